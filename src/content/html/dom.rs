@@ -1,0 +1,113 @@
+//! The general path: html5ever, with limits on the inputs that take it quadratic time.
+
+use std::cell::Cell;
+
+use ego_tree::NodeId;
+use ego_tree::iter::Edge;
+use html5ever::tokenizer::{
+    BufferQueue, TagKind, Token, TokenSink, TokenSinkResult, Tokenizer, TokenizerOpts,
+};
+use html5ever::tree_builder::{Tracer, TreeBuilder, TreeBuilderOpts, TreeSink, create_element};
+use html5ever::{QualName, TokenizerResult, local_name, ns};
+use scraper::{Html, HtmlTreeSink, Node};
+
+use super::Element;
+use super::reader::Reader;
+
+/// Tags that would nest deeper are dropped; their text stays.
+const MAX_OPEN_ELEMENTS: usize = 96;
+/// A longer tag is closed early.
+const MAX_TAG_BYTES: usize = 16 * 1024;
+const CHUNK_BYTES: usize = 4 * 1024;
+
+pub fn read(markup: &str, reader: &mut Reader) {
+    let fragment = parse(markup);
+    for edge in fragment.tree.root().traverse() {
+        match edge {
+            Edge::Open(node) => match node.value() {
+                Node::Text(text) => reader.text(text.to_string().into()),
+                Node::Element(element) => {
+                    let attributes: Vec<_> =
+                        element.attrs().map(|(name, value)| (name, value.into())).collect();
+                    reader.open(&Element { name: element.name(), attributes: &attributes });
+                }
+                _ => {}
+            },
+            Edge::Close(node) if node.value().is_element() => reader.close(),
+            Edge::Close(_) => {}
+        }
+    }
+}
+
+pub fn parse(markup: &str) -> Html {
+    let sink = HtmlTreeSink::new(Html::new_fragment());
+    let body =
+        create_element(&sink, QualName::new(None, ns!(html), local_name!("body")), Vec::new());
+    let options = TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() };
+    let builder = TreeBuilder::new_for_fragment(sink, body, None, options);
+    let limited = Limited { builder, bytes_since_token: Cell::new(0) };
+    let tokenizer = Tokenizer::new(limited, TokenizerOpts::default());
+    let input = BufferQueue::default();
+    let mut rest = markup;
+    while !rest.is_empty() {
+        let pending = &tokenizer.sink.bytes_since_token;
+        let chunk;
+        (chunk, rest) = if pending.get() > MAX_TAG_BYTES {
+            pending.set(0);
+            // Ends the tag whether or not the tokenizer is inside a quoted value.
+            ("\"'>", rest.split_once('>').map_or("", |(_, after)| after))
+        } else {
+            rest.split_at(rest.floor_char_boundary(CHUNK_BYTES))
+        };
+        pending.update(|bytes| bytes + chunk.len());
+        input.push_back(chunk.into());
+        while !matches!(tokenizer.feed(&input), TokenizerResult::Done) {}
+    }
+    tokenizer.end();
+    tokenizer.sink.builder.sink.finish()
+}
+
+struct Limited {
+    builder: TreeBuilder<NodeId, HtmlTreeSink>,
+    bytes_since_token: Cell<usize>,
+}
+
+impl TokenSink for Limited {
+    type Handle = NodeId;
+
+    fn process_token(&self, token: Token, line: u64) -> TokenSinkResult<NodeId> {
+        if !matches!(token, Token::ParseError(_)) {
+            self.bytes_since_token.set(0);
+        }
+        if let Token::TagToken(tag) = &token
+            && tag.kind == TagKind::StartTag
+        {
+            let open = Counter::default();
+            self.builder.trace_handles(&open);
+            let changes_the_text = matches!(&*tag.name, "br" | "a" | "script" | "style");
+            if open.0.get() > MAX_OPEN_ELEMENTS * if changes_the_text { 2 } else { 1 } {
+                return TokenSinkResult::Continue;
+            }
+        }
+        self.builder.process_token(token, line)
+    }
+
+    fn end(&self) {
+        self.builder.end();
+    }
+
+    fn adjusted_current_node_present_but_not_in_html_namespace(&self) -> bool {
+        self.builder.adjusted_current_node_present_but_not_in_html_namespace()
+    }
+}
+
+#[derive(Default)]
+struct Counter(Cell<usize>);
+
+impl Tracer for Counter {
+    type Handle = NodeId;
+
+    fn trace_handle(&self, _: &NodeId) {
+        self.0.update(|count| count + 1);
+    }
+}

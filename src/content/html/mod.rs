@@ -1,0 +1,57 @@
+//! Reading HTML.
+//!
+//! Nearly every comment is a few well-nested inline tags, which [`scan`] reads without building
+//! a document. Anything else goes to the full parser in [`dom`]. A property test holds the two
+//! to the same result.
+
+mod dom;
+mod reader;
+mod scan;
+
+use std::borrow::Cow;
+
+use super::Context;
+use super::token::Token;
+use reader::Reader;
+
+/// An opening tag. Names are in lower case and values are decoded.
+pub struct Element<'a> {
+    pub name: &'a str,
+    pub attributes: &'a [(&'a str, Cow<'a, str>)],
+}
+
+impl Element<'_> {
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(own, _)| *own == name).map(|(_, value)| &**value)
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = &str> {
+        self.attribute("class").unwrap_or("").split_ascii_whitespace()
+    }
+}
+
+pub(super) fn tokenize<'a>(markup: &'a str, context: Context<'a>) -> Vec<Token<'a>> {
+    scanned(markup, context).unwrap_or_else(|| parsed(markup, context))
+}
+
+pub(super) fn scanned<'a>(markup: &'a str, context: Context<'a>) -> Option<Vec<Token<'a>>> {
+    let mut reader = Reader::new(context);
+    scan::read(markup, &mut reader)?;
+    Some(reader.finish())
+}
+
+pub(super) fn parsed<'a>(markup: &str, context: Context<'a>) -> Vec<Token<'a>> {
+    let mut reader = Reader::new(context);
+    dom::read(markup, &mut reader);
+    reader.finish()
+}
+
+/// The values of an attribute on every `tag` element.
+pub fn attribute_values(markup: &str, tag: &str, attribute: &str) -> Vec<String> {
+    let fragment = dom::parse(markup);
+    let elements = fragment.tree.values().filter_map(scraper::Node::as_element);
+    elements
+        .filter(|element| element.name() == tag)
+        .filter_map(|element| element.attr(attribute).map(str::to_owned))
+        .collect()
+}

@@ -1,0 +1,107 @@
+//! The fast path: a strict scanner that gives up on anything it is not sure of.
+
+use std::borrow::Cow;
+
+use super::Element;
+use super::reader::Reader;
+
+const MAX_DEPTH: usize = 16;
+const MAX_ATTRIBUTES: usize = 16;
+
+/// `None` when the markup needs the full parser; `reader` is then of no use.
+pub fn read<'a>(markup: &'a str, reader: &mut Reader<'a>) -> Option<()> {
+    if memchr::memchr2(b'\0', b'\r', markup.as_bytes()).is_some() || markup.starts_with('\u{feff}')
+    {
+        return None;
+    }
+    let mut open = Vec::new();
+    let mut attributes = Vec::new();
+    let mut rest = markup;
+    loop {
+        let (text, tag) =
+            rest.split_at(memchr::memchr(b'<', rest.as_bytes()).unwrap_or(rest.len()));
+        if !text.is_empty() {
+            reader.text(decode(text)?);
+        }
+        if tag.is_empty() {
+            return open.is_empty().then_some(());
+        }
+        if let Some(tag) = tag.strip_prefix("</") {
+            rest = tag.strip_prefix(open.pop()?)?.strip_prefix('>')?;
+            reader.close();
+            continue;
+        }
+        let name;
+        (name, rest) = split_name(&tag[1..]);
+        attributes.clear();
+        rest = read_attributes(rest, &mut attributes)?;
+        reader.open(&Element { name, attributes: &attributes });
+        match name {
+            "br" | "wbr" => {
+                reader.close();
+                rest = rest.strip_prefix('/').unwrap_or(rest);
+            }
+            "a" if open.contains(&name) => return None,
+            "a" | "span" | "strong" | "em" | "b" | "i" | "u" | "s" | "sup" | "sub" | "small"
+                if open.len() < MAX_DEPTH =>
+            {
+                open.push(name);
+            }
+            _ => return None,
+        }
+        rest = rest.strip_prefix('>')?;
+    }
+}
+
+fn split_name(text: &str) -> (&str, &str) {
+    text.split_at(
+        text.bytes().take_while(|byte| byte.is_ascii_lowercase() || *byte == b'-').count(),
+    )
+}
+
+/// Reads `name="value"` pairs and returns what follows them.
+fn read_attributes<'a>(
+    mut rest: &'a str,
+    attributes: &mut Vec<(&'a str, Cow<'a, str>)>,
+) -> Option<&'a str> {
+    while let Some(attribute) = rest.strip_prefix(' ') {
+        let (name, after) = split_name(attribute);
+        if name.is_empty() {
+            return Some(after);
+        }
+        if attributes.len() == MAX_ATTRIBUTES {
+            return None;
+        }
+        let value;
+        (value, rest) = after.strip_prefix("=\"")?.split_once('"')?;
+        attributes.push((name, decode(value)?));
+    }
+    Some(rest)
+}
+
+fn decode(text: &str) -> Option<Cow<'_, str>> {
+    let mut decoded = String::new();
+    let mut done = 0;
+    for start in memchr::memchr_iter(b'&', text.as_bytes()) {
+        let length = text.as_bytes()[start..].iter().take(9).position(|byte| *byte == b';')?;
+        let character = match &text[start + 1..start + length] {
+            "gt" => '>',
+            "lt" => '<',
+            "amp" => '&',
+            "quot" => '"',
+            "nbsp" => '\u{a0}',
+            number => {
+                let digits = number.strip_prefix('#').filter(|digits| !digits.starts_with('+'))?;
+                // HTML gives the codes of control characters meanings of their own.
+                char::from_u32(digits.parse().ok()?).filter(|character| !character.is_control())?
+            }
+        };
+        if done == 0 {
+            decoded.reserve(text.len());
+        }
+        decoded.push_str(&text[done..start]);
+        decoded.push(character);
+        done = start + length + 1;
+    }
+    Some(if done == 0 { text.into() } else { (decoded + &text[done..]).into() })
+}

@@ -1,0 +1,56 @@
+//! Post markup as one tree, and everything that is read off it. Pure functions.
+
+mod censor;
+mod dialect;
+mod excerpt;
+pub mod html;
+mod plain;
+mod sanitize;
+mod service;
+mod split;
+mod structure;
+mod token;
+mod tree;
+mod trim;
+
+pub use censor::Censor;
+pub use dialect::{Dialect, Meaning, Newlines, Rule, Selector};
+pub use excerpt::{Excerpt, SPOILER_MASK};
+pub use plain::PlainText;
+pub use sanitize::{is_unsafe, one_line, sanitize};
+pub use service::{Service, ServiceLink};
+pub use structure::{bare_url_length, web_url};
+pub use tree::{Content, Embed, MediaKind, Node, PostLink, Scope, Tag};
+pub use trim::trim_text;
+
+/// Where a comment was posted, which decides what its markup and links mean.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub dialect: &'a Dialect,
+    /// The thread's web page, against which relative addresses resolve.
+    pub page: &'a str,
+    pub board: &'a str,
+    pub thread: u64,
+}
+
+impl Context<'_> {
+    pub fn plain_text(self, markup: &str) -> PlainText {
+        plain::from_tokens(&html::tokenize(markup, self), self)
+    }
+
+    pub fn content(self, markup: &str) -> Content {
+        structure::build(html::tokenize(markup, self), self)
+    }
+}
+
+/// The text of a name, subject or title, which servers send as HTML.
+pub fn inline_text(markup: &str) -> String {
+    if !markup.contains(['<', '&']) {
+        return one_line(markup);
+    }
+    let context = Context { dialect: &Dialect::default(), page: "", board: "", thread: 0 };
+    one_line(&context.plain_text(markup).text)
+}
+
+#[cfg(test)]
+mod tests;

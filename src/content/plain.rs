@@ -1,0 +1,94 @@
+//! A comment as plain text, and the posts it answers.
+
+use std::collections::HashSet;
+
+use super::token::{Token, typed_replies};
+use super::{Context, Scope, Tag};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PlainText {
+    pub text: String,
+    /// In order of appearance, without repeats.
+    pub replies_to: Vec<u64>,
+}
+
+pub fn from_tokens(tokens: &[Token], context: Context) -> PlainText {
+    let literal = context.dialect.literal_text;
+    let mut writer = Writer { context, plain: PlainText::default(), unscanned: 0 };
+    let mut open = Vec::new();
+    for token in tokens {
+        match token {
+            Token::Text(text) => writer.plain.text.push_str(text),
+            Token::Break => writer.newline(),
+            Token::PostLink(link) if literal => {
+                writer.link(&format!(">>{}", link.num), Some(link.num))
+            }
+            Token::PostLink(link) => {
+                writer.link(&link.label(), (link.scope != Scope::OtherBoard).then_some(link.num));
+            }
+            Token::Attachment(_) => {}
+            _ if literal => {}
+            Token::LineEdge | Token::Rule => writer.end_line(),
+            Token::Open(tag) => {
+                writer.edge(tag);
+                open.push(tag);
+            }
+            Token::Close => open.pop().into_iter().for_each(|tag| writer.edge(tag)),
+        }
+    }
+    writer.finish()
+}
+
+struct Writer<'a> {
+    context: Context<'a>,
+    plain: PlainText,
+    /// Where the text begins that has not been searched for typed replies.
+    unscanned: usize,
+}
+
+impl Writer<'_> {
+    fn newline(&mut self) {
+        if !self.plain.text.ends_with("\n\n") {
+            self.plain.text.push('\n');
+        }
+    }
+
+    fn end_line(&mut self) {
+        if !self.plain.text.ends_with('\n') {
+            self.newline();
+        }
+    }
+
+    fn edge(&mut self, tag: &Tag) {
+        match tag {
+            Tag::Paragraph => (0..2).for_each(|_| self.newline()),
+            Tag::Cell if !self.plain.text.ends_with([' ', '\n']) => self.plain.text.push(' '),
+            tag if tag.is_block() => self.end_line(),
+            _ => {}
+        }
+    }
+
+    fn link(&mut self, label: &str, reply_to: Option<u64>) {
+        self.scan();
+        self.plain.text.push_str(label);
+        self.plain.replies_to.extend(reply_to);
+        self.unscanned = self.plain.text.len();
+    }
+
+    fn scan(&mut self) {
+        let typed = typed_replies(&self.plain.text[self.unscanned..], self.context);
+        self.plain.replies_to.extend(typed.map(|(_, num)| num));
+    }
+
+    fn finish(mut self) -> PlainText {
+        self.scan();
+        let PlainText { mut text, mut replies_to } = self.plain;
+        text.truncate(text.trim_end().len());
+        text.drain(..text.len() - text.trim_start().len());
+        if replies_to.len() > 1 {
+            let mut seen = HashSet::new();
+            replies_to.retain(|num| seen.insert(*num));
+        }
+        PlainText { text, replies_to }
+    }
+}

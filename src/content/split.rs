@@ -1,0 +1,66 @@
+//! Cutting and marking a tree at offsets into its flat text.
+
+use std::ops::Range;
+
+use super::{Content, Node, Tag};
+
+impl Content {
+    /// The content before and after a byte offset into [`Node::flat_text`].
+    ///
+    /// An element that spans the offset appears in both halves; a link or an attachment is never
+    /// divided and goes to the second.
+    pub fn split_at(self, offset: usize) -> (Self, Self) {
+        let (before, after) = split(self.0, &mut Some(offset));
+        (Self(before), Self(after))
+    }
+
+    /// Wraps the text in each of the ascending `ranges` in a `tag` element.
+    pub(super) fn mark(self, ranges: &[Range<usize>], tag: &Tag) -> Self {
+        let mut offset = 0;
+        // Children come before their parents here, exactly as in the flat text.
+        self.transform(|node| {
+            let start = offset;
+            offset += node.own_text().len();
+            let Node::Text(text) = &node else { return vec![node] };
+            let mut pieces = Vec::new();
+            let mut done = 0;
+            let first = ranges.partition_point(|range| range.end <= start);
+            for range in ranges[first..].iter().take_while(|range| range.start < offset) {
+                let (from, to) = (range.start.saturating_sub(start), range.end.min(offset) - start);
+                pieces.extend((from > done).then(|| Node::text(&text[done..from])));
+                pieces.push(Node::Element(tag.clone(), vec![Node::text(&text[from..to])]));
+                done = to;
+            }
+            pieces.extend((done < text.len()).then(|| Node::text(&text[done..])));
+            pieces
+        })
+    }
+}
+
+/// `room` is how many bytes still go to the first half, and `None` once the cut is made.
+fn split(nodes: Vec<Node>, room: &mut Option<usize>) -> (Vec<Node>, Vec<Node>) {
+    let (mut before, mut after) = (Vec::new(), Vec::new());
+    for node in nodes {
+        match (node, *room) {
+            (node, None) => after.push(node),
+            (Node::Element(tag, children), Some(_)) => {
+                let (head, tail) = split(children, room);
+                *room = room.and_then(|room| room.checked_sub(tag.terminator().len()));
+                if !head.is_empty() || tail.is_empty() {
+                    before.push(Node::Element(tag.clone(), head));
+                }
+                after.extend((!tail.is_empty()).then_some(Node::Element(tag, tail)));
+            }
+            (Node::Text(mut text), Some(left)) if left > 0 && left < text.len() => {
+                after.push(Node::Text(text.split_off(text.floor_char_boundary(left))));
+                before.push(Node::Text(text));
+                *room = None;
+            }
+            (node, Some(left)) => {
+                *room = left.checked_sub(node.own_text().len());
+                if room.is_some() { before.push(node) } else { after.push(node) }
+            }
+        }
+    }
+    (before, after)
+}

@@ -1,0 +1,50 @@
+//! Markup as a flat stream with its dialect resolved: what both plain text and the tree are made of.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::{Context, Embed, PostLink, Scope, Tag};
+
+#[derive(Debug, PartialEq)]
+pub enum Token<'a> {
+    /// Never holds a newline.
+    Text(Cow<'a, str>),
+    Break,
+    /// The edge of an element that stands on its own line: a break unless the line is empty.
+    LineEdge,
+    Open(Tag),
+    Close,
+    PostLink(PostLink),
+    Attachment(Embed),
+    Rule,
+}
+
+/// The replies typed as text, such as `>>123`, with where each stands.
+pub fn typed_replies<'a>(
+    text: &'a str,
+    context: Context<'a>,
+) -> impl Iterator<Item = (Range<usize>, u64)> {
+    let prefixes = context.dialect.reply_prefixes.iter().map(String::as_str);
+    memchr::memchr_iter(b'>', text.as_bytes()).filter_map(move |start| {
+        let mut prefixes = prefixes.clone().chain([">>"]);
+        let (digits, rest) = prefixes.find_map(|prefix| {
+            let rest = text[start..].strip_prefix(prefix)?;
+            Some(rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count()))
+                .filter(|(digits, _)| !digits.is_empty())
+        })?;
+        Some((start..text.len() - rest.len(), digits.parse().ok()?))
+    })
+}
+
+impl Context<'_> {
+    pub(super) fn post_link(self, board: &str, thread: Option<u64>, num: u64) -> PostLink {
+        let scope = if board != self.board {
+            Scope::OtherBoard
+        } else if thread == Some(self.thread) {
+            Scope::SameThread
+        } else {
+            Scope::OtherThread
+        };
+        PostLink { board: board.to_owned(), thread, num, scope, url: None }
+    }
+}

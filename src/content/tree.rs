@@ -1,0 +1,297 @@
+//! The content tree and the ways to go through it.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+/// A post's body: paragraphs and other blocks, with no blank space around them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Content(pub Vec<Node>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Node {
+    /// Never holds a newline.
+    Text(String),
+    Break,
+    PostLink(PostLink),
+    Attachment(Embed),
+    /// Stands where a preview was cut.
+    ReadMore,
+    Rule,
+    Element(Tag, Vec<Node>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Tag {
+    Paragraph,
+    Bold,
+    Italic,
+    Underline,
+    Overline,
+    Strike,
+    Superscript,
+    Subscript,
+    Spoiler {
+        censored: bool,
+    },
+    /// Greentext. Its lines keep their `>`.
+    Quote,
+    /// A quotation set apart by markup rather than by `>`.
+    BlockQuote,
+    Code {
+        block: bool,
+        language: Option<String>,
+    },
+    /// Always an absolute http(s) address.
+    Link {
+        url: String,
+    },
+    Heading,
+    List,
+    Item,
+    Table,
+    Row,
+    Cell,
+    Details {
+        summary: String,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct PostLink {
+    pub board: String,
+    /// Unknown when the markup names only a board and a post.
+    pub thread: Option<u64>,
+    pub num: u64,
+    pub scope: Scope,
+    pub url: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scope {
+    SameThread,
+    OtherThread,
+    OtherBoard,
+}
+
+/// Media placed inside the text.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Embed {
+    pub kind: MediaKind,
+    pub url: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum MediaKind {
+    Image,
+    Video,
+    Audio,
+    Other,
+}
+
+impl MediaKind {
+    pub fn label(self) -> &'static str {
+        use crate::lang::label;
+        match self {
+            Self::Image => label("Picture", "Картинка"),
+            Self::Video => label("Video", "Видео"),
+            Self::Audio => label("Audio", "Аудио"),
+            Self::Other => label("File", "Файл"),
+        }
+    }
+}
+
+impl PostLink {
+    pub fn label(&self) -> String {
+        match self.scope {
+            Scope::OtherBoard => format!(">>>/{}/{}", self.board, self.num),
+            Scope::SameThread | Scope::OtherThread => format!(">>{}", self.num),
+        }
+    }
+}
+
+impl Tag {
+    /// Whether the element starts and ends a line.
+    pub fn is_block(&self) -> bool {
+        matches!(
+            self,
+            Self::Paragraph
+                | Self::BlockQuote
+                | Self::Code { block: true, .. }
+                | Self::Heading
+                | Self::List
+                | Self::Item
+                | Self::Table
+                | Self::Row
+                | Self::Details { .. }
+        )
+    }
+
+    /// What separates the element from the text that follows it.
+    pub(super) fn terminator(&self) -> &'static str {
+        match self {
+            Self::Cell => " ",
+            tag if tag.is_block() => "\n",
+            _ => "",
+        }
+    }
+}
+
+impl Node {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Text(text.into())
+    }
+
+    /// Text that may span lines, as text nodes and breaks.
+    pub fn lines(text: &str) -> Vec<Self> {
+        let mut nodes = Vec::new();
+        for (index, line) in text.split('\n').enumerate() {
+            nodes.extend((index > 0).then_some(Self::Break));
+            nodes.extend((!line.is_empty()).then(|| Self::text(line)));
+        }
+        nodes
+    }
+
+    pub fn children(&self) -> &[Self] {
+        match self {
+            Self::Element(_, children) => children,
+            _ => &[],
+        }
+    }
+
+    pub fn is_block(&self) -> bool {
+        matches!(self, Self::Rule) || matches!(self, Self::Element(tag, _) if tag.is_block())
+    }
+
+    pub fn is_blank(&self) -> bool {
+        match self {
+            Self::Text(text) => text.trim().is_empty(),
+            Self::Break => true,
+            Self::Element(_, children) => children.iter().all(Self::is_blank),
+            _ => false,
+        }
+    }
+
+    /// What a node adds to the flat text, children aside.
+    pub(super) fn own_text(&self) -> Cow<'_, str> {
+        match self {
+            Self::Text(text) => text.into(),
+            Self::Break | Self::Rule => "\n".into(),
+            Self::PostLink(link) => link.label().into(),
+            Self::Attachment(_) => ATTACHMENT_MARK.into(),
+            Self::ReadMore => "".into(),
+            Self::Element(tag, _) => tag.terminator().into(),
+        }
+    }
+
+    /// All the text of some nodes in reading order. Offsets into a tree count its bytes.
+    pub fn flat_text(nodes: &[Self]) -> String {
+        fn append(nodes: &[Node], text: &mut String) {
+            for node in nodes {
+                append(node.children(), text);
+                text.push_str(&node.own_text());
+            }
+        }
+        let mut text = String::new();
+        append(nodes, &mut text);
+        text
+    }
+}
+
+/// Unicode's object replacement character.
+pub(super) const ATTACHMENT_MARK: &str = "\u{fffc}";
+
+impl Content {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Every node, parents before their children.
+    pub fn walk(&self) -> impl Iterator<Item = &Node> {
+        let mut pending: Vec<&Node> = self.0.iter().rev().collect();
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.children().iter().rev());
+            Some(node)
+        })
+    }
+
+    /// The first node that `pick` accepts.
+    pub fn find<'a, T>(&'a self, pick: impl FnMut(&'a Node) -> Option<T>) -> Option<T> {
+        self.walk().find_map(pick)
+    }
+
+    /// Replaces each node with any number of nodes, children before their parents.
+    pub fn transform(self, mut replace: impl FnMut(Node) -> Vec<Node>) -> Self {
+        fn apply(nodes: Vec<Node>, replace: &mut impl FnMut(Node) -> Vec<Node>) -> Vec<Node> {
+            let mut replaced = Vec::with_capacity(nodes.len());
+            for node in nodes {
+                let node = match node {
+                    Node::Element(tag, children) => Node::Element(tag, apply(children, replace)),
+                    leaf => leaf,
+                };
+                replaced.extend(replace(node));
+            }
+            replaced
+        }
+        Self(apply(self.0, &mut replace))
+    }
+
+    pub fn post_links(&self) -> impl Iterator<Item = &PostLink> {
+        self.walk().filter_map(|node| match node {
+            Node::PostLink(link) => Some(link),
+            _ => None,
+        })
+    }
+
+    /// The addresses of the links, in order.
+    pub fn urls(&self) -> impl Iterator<Item = &str> {
+        self.walk().filter_map(|node| match node {
+            Node::Element(Tag::Link { url }, _) => Some(url.as_str()),
+            _ => None,
+        })
+    }
+
+    /// The content less an opening link to the post `num`.
+    pub fn without_leading_link(mut self, num: u64) -> Self {
+        if let Some(Node::Element(Tag::Paragraph, nodes)) = self.0.first_mut()
+            && matches!(nodes.first(), Some(Node::PostLink(link)) if link.num == num)
+        {
+            nodes.remove(0);
+        }
+        self.trimmed()
+    }
+
+    pub fn trimmed(mut self) -> Self {
+        trim_blank(&mut self.0);
+        self
+    }
+}
+
+/// Removes blank space from both ends, looking inside elements but not into code.
+pub(super) fn trim_blank(nodes: &mut Vec<Node>) {
+    trim_start(nodes);
+    trim_end(nodes);
+}
+
+fn trim_start(nodes: &mut Vec<Node>) {
+    nodes.drain(..nodes.iter().take_while(|node| node.is_blank()).count());
+    match nodes.first_mut() {
+        Some(Node::Text(text)) => drop(text.drain(..text.len() - text.trim_start().len())),
+        Some(Node::Element(Tag::Code { .. } | Tag::Table, _)) => {}
+        Some(Node::Element(_, children)) => trim_start(children),
+        _ => {}
+    }
+}
+
+fn trim_end(nodes: &mut Vec<Node>) {
+    while nodes.pop_if(|node| node.is_blank()).is_some() {}
+    match nodes.last_mut() {
+        Some(Node::Text(text)) => text.truncate(text.trim_end().len()),
+        Some(Node::Element(Tag::Table, _)) => {}
+        Some(Node::Element(_, children)) => trim_end(children),
+        _ => {}
+    }
+}

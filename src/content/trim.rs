@@ -1,0 +1,117 @@
+//! Shortening text at the place a reader would least mind.
+
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::tree::ATTACHMENT_MARK;
+use super::{Content, Node, Tag};
+
+// A line or a picture takes more of the screen than a letter does.
+const LINE_BREAK_COST: usize = 10;
+const ATTACHMENT_COST: usize = 40;
+
+struct Cut {
+    offset: usize,
+    mark: &'static str,
+}
+
+/// `text`, shortened to about `limit` graphemes.
+pub fn trim_text(text: &str, limit: usize) -> String {
+    match find_cut(text, limit) {
+        Some(Cut { offset, mark }) => format!("{}{mark}", text[..offset].trim_end()),
+        None => text.to_owned(),
+    }
+}
+
+impl Content {
+    /// The content shortened to about `limit` graphemes, styles kept, ending in a read-more node.
+    /// `None` when it is short enough as it is.
+    pub fn preview(&self, limit: usize) -> Option<Self> {
+        let Cut { offset, mark } = find_cut(&Node::flat_text(&self.0), limit)?;
+        let mut preview = self.clone().split_at(offset).0.trimmed();
+        let ending =
+            (!mark.is_empty()).then(|| Node::text(mark)).into_iter().chain([Node::ReadMore]);
+        match preview.0.last_mut() {
+            Some(Node::Element(Tag::Paragraph, nodes)) => nodes.extend(ending),
+            _ => preview.0.push(Node::Element(Tag::Paragraph, ending.collect())),
+        }
+        Some(preview)
+    }
+}
+
+fn find_cut(text: &str, limit: usize) -> Option<Cut> {
+    let text = text.trim_end();
+    let shortest = limit.saturating_mul(3).div_ceil(4);
+    let longest = limit.saturating_mul(6) / 5;
+    let (mut sentence_end, mut word_end, mut at_limit) = (None, None, 0);
+    let (mut cost, mut previous) = (0, " ");
+    for (offset, grapheme) in text.grapheme_indices(true) {
+        if cost <= limit {
+            at_limit = offset;
+        }
+        if cost >= shortest && is_space(grapheme) && !is_space(previous) {
+            word_end = Some(offset);
+            if ends_sentence_or_line(previous, &text[offset..]) {
+                sentence_end = Some(offset);
+            }
+        }
+        cost += match grapheme {
+            "\n" | "\r\n" => LINE_BREAK_COST,
+            ATTACHMENT_MARK => ATTACHMENT_COST,
+            _ => 1,
+        };
+        if cost > longest {
+            return Some(match (sentence_end, word_end) {
+                (Some(offset), _) => Cut { offset, mark: "" },
+                (None, Some(offset)) => Cut { offset, mark: " …" },
+                (None, None) => Cut { offset: at_limit, mark: "…" },
+            });
+        }
+        previous = grapheme;
+    }
+    None
+}
+
+fn is_space(grapheme: &str) -> bool {
+    grapheme.chars().all(char::is_whitespace)
+}
+
+/// `rest` starts with the blank space that follows `previous`.
+fn ends_sentence_or_line(previous: &str, rest: &str) -> bool {
+    let next = rest.trim_start();
+    rest[..rest.len() - next.len()].contains('\n')
+        || (matches!(previous, "." | "!" | "?" | "…") && !next.starts_with(char::is_lowercase))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::trim_text;
+
+    #[test]
+    fn prefers_a_sentence_then_a_word_then_the_limit() {
+        assert_eq!(trim_text("Short one. Then a much longer sentence follows", 12), "Short one.");
+        assert_eq!(trim_text("One two three four five six seven", 20), "One two three four five …");
+        assert_eq!(trim_text("Supercalifragilistic", 10), "Supercalif…");
+    }
+
+    #[test]
+    fn text_within_a_fifth_over_the_limit_stays_whole() {
+        assert_eq!(trim_text("twelve chars", 10), "twelve chars");
+        assert_eq!(trim_text("thirteen_char", 10), "thirteen_c…");
+    }
+
+    #[test]
+    fn a_stop_before_a_lower_case_letter_ends_no_sentence() {
+        assert_eq!(trim_text("Коты и т.д. живут долго и счастливо", 12), "Коты и т.д. …");
+    }
+
+    #[test]
+    fn a_line_end_needs_no_mark_and_breaks_cost_extra() {
+        assert_eq!(trim_text("First line\nsecond line goes on", 12), "First line");
+        assert_eq!(trim_text("a\nb\nc\nd\ne", 24), "a\nb\nc");
+    }
+
+    #[test]
+    fn graphemes_are_never_split() {
+        assert_eq!(trim_text(&"👨‍👩‍👧".repeat(9), 2), "👨‍👩‍👧👨‍👩‍👧…");
+    }
+}

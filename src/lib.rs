@@ -1,0 +1,15 @@
+//! The insides of the `dvach` binary, exposed for its tests, benchmarks and fuzz targets.
+//!
+//! This is no API: any of it may change in any release. The stable interface is the command line.
+
+#![doc(hidden)]
+
+pub mod content;
+pub mod lang;
+
+/// Property tests try the same cases on every run, so that a failure in CI can be repeated.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Config::default() }
+}
