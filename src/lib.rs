@@ -4,8 +4,14 @@
 
 #![doc(hidden)]
 
+pub mod cli;
 pub mod content;
 pub mod lang;
+pub mod model;
+pub mod net;
+pub mod render;
+pub mod site;
+pub mod text_file;
 
 /// Property tests try the same cases on every run, so that a failure in CI can be repeated.
 #[cfg(test)]

@@ -1,1 +1,15 @@
+//! The real binary, run as users run it, against servers on loopback.
 
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod config;
+mod contract;
+mod failures;
+mod filters;
+mod json;
+mod links;
+mod messy;
+mod network;
+mod people;
+mod samples;
+mod support;

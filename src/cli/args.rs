@@ -1,0 +1,79 @@
+//! The top of the clap tree, and the options that every command shares, as typed.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, ValueEnum};
+use serde::Deserialize;
+
+use super::commands::Command;
+use crate::lang::Lang;
+use crate::net::Secret;
+
+/// Read 2ch and other imageboards from a terminal
+#[derive(Parser)]
+#[command(name = "dvach", bin_name = "dvach", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  dvach --demo catalog b            try it with no network
+  dvach read b 123 --raw | jq .     the server's JSON, for scripts")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Shared options")]
+pub struct Shared {
+    /// The site [env: DVACH_DOMAIN] [default: 2ch.su]
+    #[arg(long, global = true, value_name = "SITE")]
+    pub domain: Option<String>,
+    /// Read a small built-in site, with no network
+    #[arg(long, global = true)]
+    pub demo: bool,
+    /// Send your own cookie to the site [env: DVACH_COOKIE]
+    #[arg(long, global = true, value_name = "NAME=VALUE")]
+    pub cookie: Option<Secret>,
+    /// An HTTP or SOCKS proxy [env: DVACH_PROXY]
+    #[arg(long, global = true, value_name = "URL")]
+    pub proxy: Option<String>,
+    /// Replace the User-Agent header [env: DVACH_USER_AGENT]
+    #[arg(long, global = true, value_name = "TEXT")]
+    pub user_agent: Option<String>,
+    /// How long to wait for an answer [env: DVACH_TIMEOUT] [default: 20]
+    #[arg(long, global = true, value_name = "SECONDS")]
+    pub timeout: Option<String>,
+    /// The config file [env: DVACH_CONFIG]
+    #[arg(long, global = true, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN")]
+    pub color: Option<When>,
+    /// When to make addresses clickable
+    #[arg(long, global = true, value_name = "WHEN")]
+    pub hyperlinks: Option<When>,
+    /// Wrap to this many columns [default: the terminal's]
+    #[arg(long, global = true, value_name = "N")]
+    pub width: Option<usize>,
+    /// Never start a pager
+    #[arg(long, global = true)]
+    pub no_pager: bool,
+    /// The language of labels and messages [default: the locale's]
+    #[arg(long, global = true)]
+    pub lang: Option<Lang>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum When {
+    #[default]
+    Auto,
+    Always,
+    Never,
+}
+
+impl When {
+    pub fn decide(self, automatically: impl FnOnce() -> bool) -> bool {
+        self == Self::Always || (self == Self::Auto && automatically())
+    }
+}

@@ -1,0 +1,38 @@
+use anyhow::Result;
+
+use crate::cli::app::App;
+use crate::cli::output::print_json_array;
+use crate::cli::reading::FormArgs;
+use crate::lang::tr;
+use crate::model::Query;
+use crate::render::{Line, View, lists, style};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  dvach boards\n  dvach boards игры --raw | jq -r '.[].id'")]
+pub struct Args {
+    /// Keep the boards whose id, name or category contains this
+    query: Option<Query>,
+    #[command(flatten)]
+    form: FormArgs,
+}
+
+pub fn run(Args { query, form }: Args, app: &App) -> Result<()> {
+    let source = app.site(None)?.source;
+    let all = source.boards()?;
+    let boards: Vec<_> = all
+        .iter()
+        .filter(|board| query.as_ref().is_none_or(|query| board.matches(query)))
+        .collect();
+    if let Some(form) = form.form() {
+        return Ok(print_json_array(boards.iter().map(|board| form.board(board)))?);
+    }
+    if boards.is_empty() {
+        app.console.note(&tr!("No boards found.", "Досок не найдено."));
+        return Ok(());
+    }
+    let view = View { highlight: query, ..app.view() };
+    let mut output = app.output(&view);
+    output.lines(lists::boards(&boards, &view))?;
+    output.lines(source.profile().attribution.map(|credit| Line::new(&credit, style::DIM)))?;
+    Ok(output.flush()?)
+}

@@ -1,0 +1,50 @@
+//! One file a command.
+
+mod boards;
+mod catalog;
+mod last;
+mod open;
+mod post;
+mod read;
+mod replies;
+mod search;
+
+use anyhow::Result;
+use clap::Subcommand;
+
+use super::app::App;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the site's boards
+    Boards(boards::Args),
+    /// List a board's threads
+    Catalog(catalog::Args),
+    /// Show a thread's title, figures and opening post
+    Open(open::Args),
+    /// Read a thread from a position
+    Read(read::Args),
+    /// Show one post and who replied to it
+    Post(post::Args),
+    /// Show the replies to a post, and the replies to those
+    Replies(replies::Args),
+    /// Find posts in a thread
+    Search(search::Args),
+    /// Read the end of a thread
+    Last(last::Args),
+}
+
+impl Command {
+    pub fn run(self, app: &App) -> Result<()> {
+        match self {
+            Self::Boards(args) => boards::run(args, app),
+            Self::Catalog(args) => catalog::run(args, app),
+            Self::Open(args) => open::run(args, app),
+            Self::Read(args) => read::run(args, app),
+            Self::Post(args) => post::run(args, app),
+            Self::Replies(args) => replies::run(args, app),
+            Self::Search(args) => search::run(args, app),
+            Self::Last(args) => last::run(args, app),
+        }
+    }
+}

@@ -1,0 +1,26 @@
+use anyhow::Result;
+
+use crate::cli::app::App;
+use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::target::ThreadArgs;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dvach post b 123 456\n  dvach post 'https://2ch.su/b/res/123.html#456'"
+)]
+pub struct Args {
+    #[command(flatten)]
+    thread: ThreadArgs,
+    /// The post's number [default: the URL's #anchor]
+    num: Option<String>,
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+pub fn run(args: Args, app: &App) -> Result<()> {
+    let (target, num) = args.thread.resolve_post(args.num)?;
+    let mut reading = Reading::new(args.reading, app)?;
+    let thread = reading.fetch(&target)?;
+    let post = reading.find(&thread, num);
+    reading.print_post(&thread, post)
+}

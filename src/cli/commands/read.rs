@@ -1,0 +1,42 @@
+use anyhow::Result;
+
+use crate::cli::app::App;
+use crate::cli::failure::usage;
+use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::target::ThreadArgs;
+use crate::lang::{self, tr};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dvach read b 123\n  dvach read b 123 40 -n 100\n  dvach read b 123 --raw | jq '.[].num'"
+)]
+pub struct Args {
+    #[command(flatten)]
+    thread: ThreadArgs,
+    /// The position to start from; 0 is the opening post
+    from_index: Option<String>,
+    /// How many posts
+    #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
+    limit: usize,
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+pub fn run(args: Args, app: &App) -> Result<()> {
+    let (target, from) = args.thread.resolve_with(args.from_index)?;
+    let from = from.as_deref().unwrap_or("0");
+    let from: usize = from
+        .parse()
+        .map_err(|_| usage(tr!("`{from}` is not a position", "`{from}` — не позиция")))?;
+    let mut reading = Reading::new(args.reading, app)?;
+    let thread = reading.fetch(&target)?;
+    if from >= thread.posts().len() {
+        let length = lang::POSTS.count(thread.posts().len());
+        app.console.warn(&tr!(
+            "index {from} is past the end: the thread has {length}",
+            "позиция {from} за концом треда: в нём {length}"
+        ));
+    }
+    let posts = reading.select(thread.posts().iter().skip(from), args.limit);
+    reading.print_posts(&thread, &posts)
+}

@@ -1,0 +1,59 @@
+use anyhow::Result;
+
+use crate::cli::app::App;
+use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::target::ThreadArgs;
+use crate::lang::{self, tr};
+use crate::model::Selection;
+use crate::render;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dvach replies b 123 456\n  dvach replies b 123 '>>456' -d 1 --raw"
+)]
+pub struct Args {
+    #[command(flatten)]
+    thread: ThreadArgs,
+    /// The post's number [default: the URL's #anchor]
+    num: Option<String>,
+    /// How many levels of replies
+    #[arg(short, long, default_value_t = 3, value_name = "N")]
+    depth: usize,
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+pub fn run(args: Args, app: &App) -> Result<()> {
+    let (target, num) = args.thread.resolve_post(args.num)?;
+    let mut reading = Reading::new(args.reading, app)?;
+    let thread = reading.fetch(&target)?;
+    let root = reading.find(&thread, num);
+    let tree = root.map(|root| thread.reply_tree(root, args.depth)).unwrap_or_default();
+    let Some(root) = root.filter(|_| reading.form.is_none()) else {
+        let mut posts = reading.select(tree.iter().map(|branch| branch.post), usize::MAX);
+        posts.shown.sort_by_key(|post| post.index);
+        return reading.print_posts(&thread, &posts);
+    };
+
+    let Selection { mut shown, hidden } =
+        Selection::take(tree, usize::MAX, |branch| reading.is_hidden(branch.post));
+    // With its parent hidden, a reply keeps its link and moves up to the nearest level drawn.
+    let mut deepest = 1;
+    for branch in &mut shown {
+        branch.depth = branch.depth.min(deepest);
+        deepest = branch.depth + 1;
+        if reading.is_hidden(branch.parent) {
+            branch.parent = root;
+        }
+    }
+    reading.look_up_links(shown.iter().map(|branch| branch.post).chain([root]));
+    let root = reading.post_view(root, &thread);
+    let mut output = app.output(&reading.view);
+    output.lines(root.lines(reading.view.width))?;
+    output.lines(render::reply_tree(root, &shown))?;
+    reading.finish(output, lang::POSTS, hidden)?;
+    if shown.is_empty() && hidden == 0 {
+        app.console.note(&tr!("No replies.", "Ответов нет."));
+    }
+    Ok(())
+}

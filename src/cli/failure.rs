@@ -1,0 +1,110 @@
+//! Every error's hint and exit code.
+
+use std::process::ExitCode;
+use std::{fmt, io};
+
+use super::console::Console;
+use crate::lang::tr;
+use crate::net::{self, Failure};
+use crate::site;
+
+/// A mistake in how dvach was called or configured.
+#[derive(Debug)]
+struct Usage(String);
+
+pub fn usage(message: String) -> anyhow::Error {
+    Usage(message).into()
+}
+
+impl fmt::Display for Usage {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+pub fn report(error: &anyhow::Error, console: &Console) -> ExitCode {
+    if error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    {
+        return ExitCode::SUCCESS;
+    }
+    console.error(&format!("{error:#}"));
+    if let Some(hint) = hint(error) {
+        console.hint(&hint);
+    }
+    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}
+
+fn hint(error: &anyhow::Error) -> Option<String> {
+    match error.downcast_ref() {
+        Some(error) => site_hint(error),
+        None => net_hint(error.downcast_ref()?),
+    }
+}
+
+fn site_hint(error: &site::Error) -> Option<String> {
+    use site::Error::*;
+    Some(match error {
+        Net(error) => return net_hint(error),
+        MaybeGated(_) | Refused { code: Some(-4 | -42 | 403), .. } => tr!(
+            "this board may open only with a cookie from your browser: --cookie 'usercode_auth=…'",
+            "возможно, доска открывается только с кукой из браузера: --cookie 'usercode_auth=…'"
+        ),
+        NoBoard { .. } | Refused { code: Some(-2 | -41), .. } => {
+            tr!("`dvach boards` lists the boards", "список досок покажет `dvach boards`")
+        }
+        NoThread { id, .. } => tr!(
+            "it may have expired; `dvach catalog {}` lists the live ones",
+            "возможно, он утонул; живые треды покажет `dvach catalog {}`",
+            id.board
+        ),
+        Refused { code: Some(-22), .. } => {
+            tr!("wait a little and try again", "подождите немного и повторите")
+        }
+        Refused { .. } => tr!(
+            "check the board and the number, or try again later",
+            "проверьте доску и номер или повторите позже"
+        ),
+        WebPage { .. } => tr!(
+            "it may be an anti-bot page or a block: see what a browser shows, and check --domain",
+            "возможно, это проверка на бота или блокировка: откройте сайт в браузере и проверьте --domain"
+        ),
+        Malformed { .. } => {
+            tr!("check --domain, or try again later", "проверьте --domain или повторите позже")
+        }
+    })
+}
+
+fn net_hint(error: &net::Error) -> Option<String> {
+    Some(match &error.failure {
+        Failure::Unreachable(_) | Failure::Dropped(_) => tr!(
+            "check your connection and the site's address, or try a mirror or --proxy",
+            "проверьте соединение и адрес сайта или попробуйте зеркало либо --proxy"
+        ),
+        Failure::Certificate(_) => tr!(
+            "check the address and your clock; SSL_CERT_FILE names other roots to trust",
+            "проверьте адрес и часы; другие корневые сертификаты задаёт SSL_CERT_FILE"
+        ),
+        Failure::TimedOut(_) => {
+            tr!("try again, or allow longer with --timeout", "повторите или увеличьте --timeout")
+        }
+        Failure::Challenge => tr!(
+            "pass the check in a browser, then give its cookie and user agent with --cookie and --user-agent",
+            "пройдите проверку в браузере и передайте его куку и User-Agent через --cookie и --user-agent"
+        ),
+        Failure::Status { status, .. } if status.as_u16() == 429 || status.is_server_error() => {
+            tr!(
+                "the site is busy or down; try again later",
+                "сайт перегружен или лежит; повторите позже"
+            )
+        }
+        Failure::Status { status, .. } if status.as_u16() == 403 => tr!(
+            "the site refuses this client or address; your own --cookie or --proxy may help",
+            "сайт не пускает этот клиент или адрес; могут помочь свои --cookie или --proxy"
+        ),
+        _ => return None,
+    })
+}

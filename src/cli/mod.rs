@@ -1,0 +1,35 @@
+//! The command line: parse, resolve settings, call, print.
+
+mod app;
+mod args;
+mod commands;
+mod config;
+mod console;
+mod failure;
+mod output;
+mod reading;
+mod settings;
+mod target;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::lang::Lang;
+use app::App;
+use args::Cli;
+use console::Console;
+
+pub fn main() -> ExitCode {
+    let Cli { shared, command } = Cli::parse();
+    shared.lang.unwrap_or_else(Lang::from_locale).activate();
+    let early_console = Console::new(shared.color.unwrap_or_default(), Vec::new());
+    let app = match App::new(shared) {
+        Ok(app) => app,
+        Err(error) => return failure::report(&error, &early_console),
+    };
+    match command.run(&app) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => failure::report(&error, &app.console),
+    }
+}

@@ -1,0 +1,114 @@
+//! Stdout, through a pager once there is more than a screenful.
+
+use std::io::{self, IsTerminal, Write};
+use std::process::{Child, Command, Stdio};
+
+use serde::Serialize;
+
+use super::settings::variable;
+use crate::content::is_unsafe;
+use crate::render::{Line, View};
+
+const FLUSH_BYTES: usize = 64 * 1024;
+
+pub struct Output {
+    color: bool,
+    hyperlinks: bool,
+    pending: String,
+    /// Lines left before a pager is called for. `None` once that is settled.
+    screen_left: Option<usize>,
+    pager: Option<Child>,
+}
+
+impl Output {
+    pub fn new(view: &View, may_page: bool) -> Self {
+        let size = may_page.then(|| terminal_size::terminal_size_of(io::stdout())).flatten();
+        let screen_left = size.map(|(_, height)| usize::from(height.0).saturating_sub(1));
+        Self {
+            color: view.color,
+            hyperlinks: view.hyperlinks,
+            pending: String::new(),
+            screen_left,
+            pager: None,
+        }
+    }
+
+    pub fn line(&mut self, line: &Line) -> io::Result<()> {
+        line.write(self.color, self.hyperlinks, &mut self.pending);
+        self.pending.push('\n');
+        match self.screen_left {
+            Some(0) => (self.screen_left, self.pager) = (None, start_pager()),
+            Some(left) => self.screen_left = Some(left - 1),
+            None if self.pending.len() >= FLUSH_BYTES => self.flush()?,
+            None => {}
+        }
+        Ok(())
+    }
+
+    pub fn lines(&mut self, lines: impl IntoIterator<Item = Line>) -> io::Result<()> {
+        lines.into_iter().try_for_each(|line| self.line(&line))
+    }
+
+    pub fn blank(&mut self) -> io::Result<()> {
+        self.line(&Line::default())
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        let outcome = match self.pager.as_mut().and_then(|pager| pager.stdin.as_mut()) {
+            Some(pager) => pager.write_all(self.pending.as_bytes()),
+            None => io::stdout().write_all(self.pending.as_bytes()),
+        };
+        self.pending.clear();
+        outcome
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        if let Some(pager) = &mut self.pager {
+            // How the reader left the pager is no concern of ours.
+            let _ = pager.wait();
+        }
+    }
+}
+
+/// `None` when paging is turned off or the pager cannot be started.
+fn start_pager() -> Option<Child> {
+    let named = ["DVACH_PAGER", "PAGER"].into_iter().find_map(|name| std::env::var(name).ok());
+    let words = shlex::split(named.as_deref().unwrap_or("less"))?;
+    let (program, arguments) = words.split_first()?;
+    let mut command = Command::new(program);
+    if std::path::Path::new(program).file_stem().is_some_and(|name| name == "less") {
+        command.arg("-R").env("LESSCHARSET", variable("LESSCHARSET").as_deref().unwrap_or("utf-8"));
+    }
+    command.args(arguments).stdin(Stdio::piped()).spawn().ok()
+}
+
+/// Prints one JSON value and a newline.
+pub fn print_json(value: &impl Serialize) -> io::Result<()> {
+    let mut stdout = io::BufWriter::with_capacity(FLUSH_BYTES, io::stdout().lock());
+    if stdout.get_ref().is_terminal() {
+        // JSON allows these in strings, and a terminal would obey them.
+        for character in serde_json::to_string(value)?.chars() {
+            match character > '~' && is_unsafe(character) {
+                true => write!(stdout, "\\u{:04x}", u32::from(character))?,
+                false => write!(stdout, "{character}")?,
+            }
+        }
+    } else {
+        serde_json::to_writer(&mut stdout, value)?;
+    }
+    stdout.write_all(b"\n")?;
+    stdout.flush()
+}
+
+/// Prints a JSON array without holding all of its items at once.
+pub fn print_json_array<T: Serialize>(items: impl Iterator<Item = T> + Clone) -> io::Result<()> {
+    struct Array<I>(I);
+    impl<I: Iterator<Item: Serialize> + Clone> Serialize for Array<I> {
+        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.collect_seq(self.0.clone())
+        }
+    }
+    print_json(&Array(items))
+}

@@ -1,0 +1,21 @@
+//! A board in a site's list.
+
+use serde_json::value::RawValue;
+
+use super::Query;
+
+#[derive(Clone, Debug, Default)]
+pub struct Board {
+    pub id: String,
+    pub name: String,
+    pub category: String,
+    pub url: String,
+    /// The server's own JSON, where it has any.
+    pub raw: Option<Box<RawValue>>,
+}
+
+impl Board {
+    pub fn matches(&self, query: &Query) -> bool {
+        [&self.id, &self.name, &self.category].into_iter().any(|text| query.is_in(text))
+    }
+}

@@ -1,0 +1,43 @@
+//! A board's list of live threads.
+
+use std::cmp::Reverse;
+
+use super::{Post, Query};
+
+#[derive(Clone)]
+pub struct Entry {
+    pub post: Post,
+    pub posts_count: Option<i64>,
+    pub files_count: Option<i64>,
+    pub views: Option<i64>,
+    pub tags: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Order {
+    #[default]
+    Bump,
+    Date,
+    Posts,
+    Views,
+}
+
+impl Entry {
+    pub fn matches(&self, query: &Query) -> bool {
+        self.post.subject.as_deref().is_some_and(|subject| query.is_in(subject))
+            || query.is_in(self.post.text())
+    }
+}
+
+impl Order {
+    /// Stable and descending. Bump order is the server's own.
+    pub fn sort(self, entries: &mut [&Entry]) {
+        let key: fn(&Entry) -> Option<i64> = match self {
+            Self::Bump => return,
+            Self::Date => |entry| entry.post.timestamp,
+            Self::Posts => |entry| entry.posts_count,
+            Self::Views => |entry| entry.views,
+        };
+        entries.sort_by_key(|entry| Reverse(key(entry).unwrap_or(0)));
+    }
+}

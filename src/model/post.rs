@@ -1,0 +1,145 @@
+//! A post. Its JSON is decoded, and its markup parsed, only when something asks.
+
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::{Attachment, ThreadId};
+use crate::content::{Content, Context, Dialect, MediaKind, PlainText};
+
+/// What a post says, in the same terms on every board software.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Fields {
+    pub num: u64,
+    pub timestamp: Option<i64>,
+    /// The server's wording of the time.
+    pub date: Option<String>,
+    pub name: Option<String>,
+    pub trip: Option<String>,
+    pub poster_id: Option<String>,
+    pub subject: Option<String>,
+    /// The two-letter code of the poster's flag.
+    pub country: Option<String>,
+    /// The title of an icon that the poster chose.
+    pub icon: Option<String>,
+    /// The poster's role, such as `mod`.
+    pub staff: Option<String>,
+    /// HTML in the dialect of the post's place.
+    pub comment: String,
+    pub files: Vec<Attachment>,
+    pub marks: Marks,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Marks {
+    pub sage: bool,
+    /// Written by whoever started the thread.
+    pub thread_author: bool,
+    pub banned: bool,
+    pub warned: bool,
+    pub pinned: bool,
+    pub closed: bool,
+}
+
+/// What all the posts of one thread share.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Place {
+    pub thread: ThreadId,
+    /// The thread's web page.
+    pub url: String,
+    /// What comes between that address and a post's number.
+    pub anchor: String,
+    pub dialect: Arc<Dialect>,
+}
+
+pub type Decoder = Arc<dyn Fn(&RawValue) -> Fields + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Post {
+    pub place: Arc<Place>,
+    /// Position in the thread; 0 is the opening post.
+    pub index: usize,
+    /// Gone from the site.
+    pub deleted: bool,
+    raw: Option<Box<RawValue>>,
+    decoder: Option<Decoder>,
+    fields: OnceLock<Box<Fields>>,
+    plain: OnceLock<PlainText>,
+    content: OnceLock<Content>,
+}
+
+impl Post {
+    pub fn new(place: Arc<Place>, fields: Fields, raw: Option<Box<RawValue>>) -> Self {
+        Self { fields: Box::new(fields).into(), ..Self::blank(place, raw) }
+    }
+
+    pub fn undecoded(place: Arc<Place>, raw: Box<RawValue>, decoder: Decoder) -> Self {
+        Self { decoder: Some(decoder), ..Self::blank(place, Some(raw)) }
+    }
+
+    fn blank(place: Arc<Place>, raw: Option<Box<RawValue>>) -> Self {
+        let (fields, plain, content) = Default::default();
+        Self { place, index: 0, deleted: false, raw, decoder: None, fields, plain, content }
+    }
+
+    /// The server's own JSON, where it has any.
+    pub fn raw(&self) -> Option<&RawValue> {
+        self.raw.as_deref()
+    }
+
+    pub fn url(&self) -> String {
+        format!("{}{}{}", self.place.url, self.place.anchor, self.num)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.plain().text
+    }
+
+    pub fn replies_to(&self) -> &[u64] {
+        &self.plain().replies_to
+    }
+
+    pub fn content(&self) -> &Content {
+        self.content.get_or_init(|| self.context().content(&self.comment))
+    }
+
+    /// The subject, unless it only repeats how the text begins.
+    pub fn own_subject(&self) -> Option<&str> {
+        let letters = |text| str::chars(text).filter(|character| character.is_alphanumeric());
+        self.subject.as_deref().filter(|subject| {
+            let mut text = letters(self.text());
+            letters(subject).next().is_none()
+                || !letters(subject).all(|letter| text.next() == Some(letter))
+        })
+    }
+
+    /// The attachment that best stands for the post: an uncovered picture if there is one.
+    pub fn best_thumbnail(&self) -> Option<&Attachment> {
+        let previewable = self.files.iter().filter(|file| file.preview_url().is_some());
+        previewable.min_by_key(|file| (file.spoiler, file.kind() != MediaKind::Image))
+    }
+
+    fn plain(&self) -> &PlainText {
+        self.plain.get_or_init(|| self.context().plain_text(&self.comment))
+    }
+
+    fn context(&self) -> Context<'_> {
+        let Place { thread, url, dialect, .. } = &*self.place;
+        Context { dialect, page: url, board: &thread.board, thread: thread.num }
+    }
+}
+
+impl Deref for Post {
+    type Target = Fields;
+
+    fn deref(&self) -> &Fields {
+        self.fields.get_or_init(|| match (&self.decoder, &self.raw) {
+            (Some(decode), Some(raw)) => Box::new(decode(raw)),
+            _ => Box::default(),
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! Finding literal text, whatever its case.
+
+use std::ops::Range;
+
+use regex::{Regex, RegexBuilder};
+
+#[derive(Clone, Debug)]
+pub struct Query(Regex);
+
+impl Query {
+    /// Fails only on text too long to compile.
+    pub fn new(text: &str) -> Result<Self, regex::Error> {
+        RegexBuilder::new(&regex::escape(text)).case_insensitive(true).build().map(Self)
+    }
+
+    pub fn is_in(&self, text: &str) -> bool {
+        self.0.is_match(text)
+    }
+
+    pub fn find_in(&self, text: &str) -> Vec<Range<usize>> {
+        self.0.find_iter(text).filter(|hit| !hit.is_empty()).map(|hit| hit.range()).collect()
+    }
+}
+
+impl std::str::FromStr for Query {
+    type Err = regex::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::new(text)
+    }
+}

@@ -1,0 +1,23 @@
+//! Taking the first few of something, past whatever is hidden.
+
+pub struct Selection<T> {
+    pub shown: Vec<T>,
+    /// How many candidates were passed over on the way.
+    pub hidden: usize,
+}
+
+impl<T> Selection<T> {
+    pub fn take(
+        candidates: impl IntoIterator<Item = T>,
+        limit: usize,
+        is_hidden: impl Fn(&T) -> bool,
+    ) -> Self {
+        let mut hidden = 0;
+        let visible = candidates.into_iter().filter(|candidate| {
+            let passed_over = is_hidden(candidate);
+            hidden += usize::from(passed_over);
+            !passed_over
+        });
+        Self { shown: visible.take(limit).collect(), hidden }
+    }
+}

@@ -1,0 +1,75 @@
+//! A thread: its posts and the site's figures about it.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Place, Post, ThreadId};
+
+/// What the site says of a thread, right or wrong.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Summary {
+    /// HTML, as the server sent it.
+    pub title: String,
+    pub posts_count: Option<i64>,
+    pub files_count: Option<i64>,
+    pub unique_posters: Option<i64>,
+    pub closed: bool,
+    pub archived: bool,
+    pub bump_limit: Option<u64>,
+    pub tags: Option<String>,
+}
+
+pub struct Thread {
+    pub summary: Summary,
+    /// Never empty.
+    posts: Vec<Post>,
+    positions: OnceLock<HashMap<u64, usize>>,
+    pub(super) answers: OnceLock<Vec<Vec<usize>>>,
+}
+
+impl Thread {
+    /// `None` without even an opening post.
+    pub fn new(summary: Summary, mut posts: Vec<Post>) -> Option<Self> {
+        for (index, post) in posts.iter_mut().enumerate() {
+            post.index = index;
+        }
+        let (positions, answers) = Default::default();
+        (!posts.is_empty()).then_some(Self { summary, posts, positions, answers })
+    }
+
+    pub fn posts(&self) -> &[Post] {
+        &self.posts
+    }
+
+    pub fn opening_post(&self) -> &Post {
+        &self.posts[0]
+    }
+
+    pub fn place(&self) -> &Place {
+        &self.opening_post().place
+    }
+
+    pub fn id(&self) -> &ThreadId {
+        &self.place().thread
+    }
+
+    pub fn post(&self, num: u64) -> Option<&Post> {
+        // Reversed, so that the first of two posts with one number wins.
+        let index = || self.posts.iter().rev().map(|post| (post.num, post.index)).collect();
+        self.posts.get(*self.positions.get_or_init(index).get(&num)?)
+    }
+
+    /// The site's title, else the opening post's subject. May be empty.
+    pub fn title(&self) -> String {
+        let title = Some(crate::content::inline_text(&self.summary.title))
+            .filter(|title| !title.is_empty());
+        title.or_else(|| self.opening_post().subject.clone()).unwrap_or_default()
+    }
+
+    pub fn files_count(&self) -> usize {
+        self.posts.iter().map(|post| post.files.len()).sum()
+    }
+}

@@ -1,0 +1,115 @@
+//! The address of a site.
+
+use std::fmt;
+use std::str::FromStr;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde::Deserialize;
+use url::Url;
+
+use crate::lang::tr;
+
+/// Scheme, host and an optional path prefix, with no trailing slash.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Base(Url);
+
+impl Base {
+    /// The site that serves `url`.
+    pub fn of(url: &Url) -> Self {
+        Self(url.join("/").unwrap_or_else(|_| url.clone()))
+    }
+
+    pub fn url(&self) -> &Url {
+        &self.0
+    }
+
+    pub fn host(&self) -> &str {
+        self.0.host_str().unwrap_or("")
+    }
+
+    /// How people name the site: the address without its scheme.
+    pub fn name(&self) -> &str {
+        self.0[url::Position::BeforeHost..].trim_end_matches('/')
+    }
+
+    /// A path below the base. An address that is already absolute stays as it is.
+    pub fn join(&self, path: &str) -> String {
+        if has_web_scheme(path) {
+            path.to_owned()
+        } else if path.starts_with("//") {
+            format!("{}:{path}", self.0.scheme())
+        } else {
+            format!("{self}/{}", path.trim_start_matches('/'))
+        }
+    }
+}
+
+fn has_web_scheme(address: &str) -> bool {
+    let starts_with = |scheme: &str| {
+        address.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme))
+    };
+    starts_with("http://") || starts_with("https://")
+}
+
+impl FromStr for Base {
+    type Err = String;
+
+    fn from_str(domain: &str) -> Result<Self, String> {
+        let domain = domain.trim();
+        let address =
+            if has_web_scheme(domain) { domain.to_owned() } else { format!("https://{domain}") };
+        let expected = |cause: &dyn fmt::Display| {
+            tr!(
+                "not a site's address ({cause}); write it as 2ch.su or http://127.0.0.1:8080",
+                "это не адрес сайта ({cause}); пишите 2ch.su или http://127.0.0.1:8080"
+            )
+        };
+        let url = Url::parse(&address).map_err(|error| expected(&error))?;
+        if url.query().is_some() || url.fragment().is_some() || address.matches("://").count() > 1 {
+            return Err(expected(&tr!("only a host and a path fit", "нужны только хост и путь")));
+        }
+        Ok(Self(url))
+    }
+}
+
+impl TryFrom<String> for Base {
+    type Error = String;
+
+    fn try_from(domain: String) -> Result<Self, String> {
+        domain.parse()
+    }
+}
+
+impl fmt::Display for Base {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.0.as_str().trim_end_matches('/'))
+    }
+}
+
+/// `text` made safe to stand as one path segment or one query value.
+pub fn encode_segment(text: &str) -> impl fmt::Display {
+    const RESERVED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
+    utf8_percent_encode(text, RESERVED)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Base;
+
+    #[test]
+    fn a_bare_domain_gets_https_and_a_trailing_slash_is_harmless() {
+        let join = |domain: &str| domain.parse::<Base>().unwrap().join("/b/catalog.json");
+        assert_eq!(join("2ch.su"), "https://2ch.su/b/catalog.json");
+        assert_eq!(join("httpchan.org:81/"), "https://httpchan.org:81/b/catalog.json");
+        assert_eq!(join("http://127.0.0.1:80/x/"), "http://127.0.0.1/x/b/catalog.json");
+    }
+
+    #[test]
+    fn what_is_no_web_address_is_refused() {
+        for domain in ["", "ftp://a.org", "a b", "a.org/?x"] {
+            assert!(domain.parse::<Base>().is_err(), "{domain}");
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! What can go wrong with a request.
+
+use std::error::Error as _;
+use std::time::Duration;
+use std::{fmt, io};
+
+use reqwest::StatusCode;
+
+use super::MAX_DOCUMENT_BYTES;
+use crate::lang::tr;
+
+#[derive(Debug)]
+pub struct Error {
+    /// Host and path. The query is left out, since it may hold a token.
+    pub address: String,
+    pub failure: Failure,
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    BadAddress,
+    Unreachable(String),
+    Certificate(String),
+    TimedOut(Duration),
+    /// The connection ended before the answer did.
+    Dropped(String),
+    Undecodable(String),
+    Status {
+        status: StatusCode,
+        body: Vec<u8>,
+        retry_after: Option<Duration>,
+    },
+    Challenge,
+    TooLarge,
+    TooManyRedirects,
+}
+
+pub(super) fn short_address(address: &str) -> String {
+    match url::Url::parse(address) {
+        Ok(url) if url.has_host() => {
+            url[url::Position::BeforeHost..url::Position::AfterPath].to_owned()
+        }
+        _ => address.to_owned(),
+    }
+}
+
+impl Error {
+    pub fn new(address: &str, failure: Failure) -> Self {
+        Self { address: short_address(address), failure }
+    }
+
+    pub fn status(&self) -> Option<StatusCode> {
+        match self.failure {
+            Failure::Status { status, .. } => Some(status),
+            _ => None,
+        }
+    }
+
+    pub fn is_not_found(&self) -> bool {
+        matches!(self.status(), Some(StatusCode::NOT_FOUND | StatusCode::GONE))
+    }
+
+    /// No answer came at all, so a mirror is worth a try.
+    pub fn is_unreachable(&self) -> bool {
+        use Failure::{Certificate, Dropped, TimedOut, Unreachable};
+        matches!(self.failure, Unreachable(_) | Certificate(_) | TimedOut(_) | Dropped(_))
+    }
+}
+
+impl Failure {
+    pub(super) fn from_reqwest(error: &reqwest::Error, timeout: Duration) -> Self {
+        let causes: Vec<_> =
+            std::iter::successors(error.source(), |&cause| cause.source()).collect();
+        let cause = causes.last().map_or_else(String::new, ToString::to_string);
+        let is_network = |cause: &&(dyn std::error::Error + 'static)| {
+            cause.downcast_ref::<reqwest::Error>().is_some_and(|inner| !inner.is_decode())
+                || cause.downcast_ref::<io::Error>().is_some_and(|inner| {
+                    use io::ErrorKind::{ConnectionAborted, ConnectionReset, UnexpectedEof};
+                    matches!(inner.kind(), UnexpectedEof | ConnectionReset | ConnectionAborted)
+                })
+        };
+        if error.is_timeout() {
+            Self::TimedOut(timeout)
+        } else if cause.contains("certificate") {
+            Self::Certificate(cause)
+        } else if error.is_connect() || error.is_builder() {
+            Self::Unreachable(cause)
+        } else if error.is_decode() && !causes.iter().any(is_network) {
+            Self::Undecodable(cause)
+        } else {
+            Self::Dropped(cause)
+        }
+    }
+
+    pub(super) fn from_read(error: &io::Error, timeout: Duration) -> Self {
+        match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+            Some(error) => Self::from_reqwest(error, timeout),
+            None if error.kind() == io::ErrorKind::TimedOut => Self::TimedOut(timeout),
+            None => Self::Dropped(error.to_string()),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let address = &self.address;
+        let host = address.split('/').next().unwrap_or(address);
+        formatter.write_str(&match &self.failure {
+            Failure::BadAddress => {
+                tr!("{address} is not an http(s) address", "{address} — не адрес http(s)")
+            }
+            Failure::Unreachable(cause) => {
+                tr!(
+                    "could not connect to {host}: {cause}",
+                    "не удалось соединиться с {host}: {cause}"
+                )
+            }
+            Failure::Certificate(cause) => tr!(
+                "the certificate of {host} is not trusted: {cause}",
+                "сертификату {host} нельзя доверять: {cause}"
+            ),
+            Failure::TimedOut(timeout) => tr!(
+                "{address} timed out after {} s",
+                "{address} не ответил за {} с (тайм-аут)",
+                timeout.as_secs_f64()
+            ),
+            Failure::Dropped(cause) => {
+                tr!(
+                    "the connection to {host} was dropped: {cause}",
+                    "соединение с {host} оборвалось: {cause}"
+                )
+            }
+            Failure::Undecodable(cause) => tr!(
+                "the answer from {address} could not be decompressed: {cause}",
+                "не удалось распаковать ответ {address}: {cause}"
+            ),
+            Failure::Status { status, retry_after: Some(wait), .. } => tr!(
+                "{address} answered HTTP {status} and asks to wait {} s",
+                "{address} ответил HTTP {status} и просит подождать {} с",
+                wait.as_secs()
+            ),
+            Failure::Status { status, .. } => {
+                tr!("{address} answered HTTP {status}", "{address} ответил HTTP {status}")
+            }
+            Failure::Challenge => {
+                tr!("{host} answered with an anti-bot check", "{host} ответил проверкой на бота")
+            }
+            Failure::TooLarge => tr!(
+                "the answer from {address} is too large: over {} MiB",
+                "ответ {address} слишком велик: больше {} МиБ",
+                MAX_DOCUMENT_BYTES >> 20
+            ),
+            Failure::TooManyRedirects => {
+                tr!(
+                    "{address} redirects too many times",
+                    "{address} слишком много раз перенаправляет"
+                )
+            }
+        })
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,121 @@
+//! Requests and their answers.
+
+use std::io::{self, Read};
+use std::time::Duration;
+
+use reqwest::StatusCode;
+use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+use super::{Error, Failure};
+
+/// The most that is read into memory, after decompression.
+pub const MAX_DOCUMENT_BYTES: u64 = 64 << 20;
+
+/// A GET. There is no other kind.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub url: String,
+    pub headers: HeaderMap,
+    /// The least time between two requests to this host.
+    pub gap: Duration,
+}
+
+impl Request {
+    pub fn new(url: impl Into<String>) -> Self {
+        Self { url: url.into(), ..Self::default() }
+    }
+
+    pub fn paced(self, gap: Duration) -> Self {
+        Self { gap, ..self }
+    }
+
+    pub fn header(mut self, name: HeaderName, value: Option<&str>) -> Self {
+        if let Some(value) = value.and_then(|value| HeaderValue::from_str(value).ok()) {
+            self.headers.insert(name, value);
+        }
+        self
+    }
+
+    /// Lets the server answer 304 if nothing changed since it sent `validators`.
+    pub fn unless_unchanged(self, validators: &Validators) -> Self {
+        self.header(header::IF_NONE_MATCH, validators.etag.as_deref())
+            .header(header::IF_MODIFIED_SINCE, validators.last_modified.as_deref())
+    }
+}
+
+/// What a server said to tell this version of a document from the next.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Validators {
+    pub etag: Option<String>,
+    pub last_modified: Option<String>,
+}
+
+/// An answer whose body is still to be read.
+pub struct Response<Body = Box<dyn Read + Send>> {
+    /// After redirects.
+    pub url: Url,
+    pub status: StatusCode,
+    pub headers: HeaderMap,
+    pub body: Body,
+    pub(super) timeout: Duration,
+}
+
+/// An answer read whole.
+pub type Document = Response<Vec<u8>>;
+
+impl<Body> Response<Body> {
+    pub fn header(&self, name: HeaderName) -> Option<&str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+
+    pub fn content_length(&self) -> Option<u64> {
+        self.header(header::CONTENT_LENGTH)?.parse().ok()
+    }
+
+    pub fn validators(&self) -> Validators {
+        Validators {
+            etag: self.header(header::ETAG).map(str::to_owned),
+            last_modified: self.header(header::LAST_MODIFIED).map(str::to_owned),
+        }
+    }
+
+    pub fn is_unchanged(&self) -> bool {
+        self.status == StatusCode::NOT_MODIFIED
+    }
+
+    /// Where the answer came from, as messages name it.
+    pub fn address(&self) -> String {
+        super::error::short_address(self.url.as_str())
+    }
+
+    pub fn error(&self, failure: Failure) -> Error {
+        Error::new(self.url.as_str(), failure)
+    }
+}
+
+impl Response {
+    /// Fills as much of `buffer` as has arrived; 0 at the end.
+    pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
+        self.body.read(buffer).map_err(|error| self.read_error(&error))
+    }
+
+    pub(super) fn into_document(mut self) -> Result<Document, Error> {
+        let announced = self.content_length().unwrap_or(0);
+        if announced > MAX_DOCUMENT_BYTES {
+            return Err(self.error(Failure::TooLarge));
+        }
+        let mut body = Vec::with_capacity(usize::try_from(announced).unwrap_or(0));
+        let outcome = self.body.by_ref().take(MAX_DOCUMENT_BYTES + 1).read_to_end(&mut body);
+        if outcome.map_err(|error| self.read_error(&error))? as u64 > MAX_DOCUMENT_BYTES {
+            return Err(self.error(Failure::TooLarge));
+        }
+        let Self { url, status, headers, timeout, .. } = self;
+        Ok(Document { url, status, headers, body, timeout })
+    }
+
+    fn read_error(&self, error: &io::Error) -> Error {
+        self.error(Failure::from_read(error, self.timeout))
+    }
+}

@@ -1,0 +1,57 @@
+//! Several addresses of one site.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Base, Client, Document, Error, Notice, Request};
+
+pub struct Mirrors {
+    /// Never empty.
+    bases: Vec<Base>,
+    last_reached: AtomicUsize,
+}
+
+impl Mirrors {
+    pub fn new(main: Base, others: Vec<Base>) -> Self {
+        let mut bases = vec![main];
+        for base in others {
+            bases.extend((!bases.contains(&base)).then_some(base));
+        }
+        Self { bases, last_reached: AtomicUsize::new(0) }
+    }
+
+    pub fn main(&self) -> &Base {
+        &self.bases[0]
+    }
+
+    /// The address that answered last.
+    pub fn current(&self) -> &Base {
+        &self.bases[self.last_reached.load(Ordering::Relaxed)]
+    }
+
+    /// Asks each address in turn until one answers, well or badly. If none does, the error is
+    /// that of the first.
+    pub fn get(
+        &self,
+        client: &Client,
+        request: impl Fn(&Base) -> Request,
+    ) -> Result<Document, Error> {
+        let first = self.last_reached.load(Ordering::Relaxed);
+        let first_error = match client.get(&request(&self.bases[first])) {
+            Err(error) if error.is_unreachable() => error,
+            outcome => return outcome,
+        };
+        let mut failed = first;
+        for index in (1..self.bases.len()).map(|step| (first + step) % self.bases.len()) {
+            let name = |index: usize| self.bases[index].name().to_owned();
+            client.notify(Notice::TryingMirror { failed: name(failed), mirror: name(index) });
+            match client.get(&request(&self.bases[index])) {
+                Err(error) if error.is_unreachable() => failed = index,
+                outcome => {
+                    self.last_reached.store(index, Ordering::Relaxed);
+                    return outcome;
+                }
+            }
+        }
+        Err(first_error)
+    }
+}

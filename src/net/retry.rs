@@ -1,0 +1,65 @@
+//! Which failures are worth another try, and how soon.
+
+use std::time::{Duration, SystemTime};
+
+use super::Failure;
+
+const PAUSES_MS: [u64; 3] = [250, 500, 1000];
+/// The most that `Retry-After` can make one request wait, all tries told.
+const MAX_WAIT: Duration = Duration::from_secs(30);
+
+#[derive(Default)]
+pub struct Backoff {
+    tries: usize,
+    asked_so_far: Duration,
+}
+
+impl Backoff {
+    /// How long to wait before trying again; `None` to give up.
+    pub fn pause_after(&mut self, failure: &Failure) -> Option<Duration> {
+        let asked = match failure {
+            Failure::Dropped(_) => None,
+            Failure::Status { status, retry_after, .. }
+                if matches!(status.as_u16(), 429 | 502 | 503 | 504) =>
+            {
+                *retry_after
+            }
+            _ => return None,
+        };
+        let usual = Duration::from_millis(*PAUSES_MS.get(self.tries)?);
+        self.tries += 1;
+        self.asked_so_far = self.asked_so_far.saturating_add(asked.unwrap_or_default());
+        (self.asked_so_far <= MAX_WAIT).then(|| usual.max(asked.unwrap_or_default()))
+    }
+}
+
+/// `Retry-After` is either seconds or a date.
+pub fn parse_retry_after(value: &str) -> Option<Duration> {
+    match value.trim().parse() {
+        Ok(seconds) => Some(Duration::from_secs(seconds)),
+        Err(_) => httpdate::parse_http_date(value).ok()?.duration_since(SystemTime::now()).ok(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pauses(status: u16, retry_after: Option<u64>) -> Vec<u128> {
+        let (status, retry_after) =
+            (status.try_into().unwrap(), retry_after.map(Duration::from_secs));
+        let failure = Failure::Status { status, body: Vec::new(), retry_after };
+        let mut backoff = Backoff::default();
+        std::iter::from_fn(|| backoff.pause_after(&failure))
+            .map(|pause| pause.as_millis())
+            .collect()
+    }
+
+    #[test]
+    fn waits_stay_under_three_seconds_unless_the_server_asks_and_then_under_thirty() {
+        assert_eq!(pauses(503, None), [250, 500, 1000]);
+        assert_eq!(pauses(429, Some(12)), [12_000, 12_000]);
+        assert_eq!(pauses(429, Some(30)), [30_000]);
+        assert!(pauses(429, Some(u64::MAX)).is_empty() && pauses(500, None).is_empty());
+    }
+}

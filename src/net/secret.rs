@@ -1,0 +1,99 @@
+//! Cookies and keys: who may receive them, and keeping them out of sight.
+
+use std::fmt;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use reqwest::header::{AUTHORIZATION, COOKIE, HeaderName, HeaderValue};
+use serde::Deserialize;
+use url::Url;
+
+use super::Base;
+
+/// Text that has no `Display` and hides from `Debug`.
+#[derive(Clone, Deserialize)]
+#[serde(transparent)]
+pub struct Secret(String);
+
+impl Secret {
+    /// `text` with the secret, or any value in it, starred out. Servers echo what they are sent.
+    pub fn scrub(&self, text: &str) -> String {
+        const SHORTEST_RECOGNISABLE: usize = 4;
+        let values =
+            self.0.split(';').map(|pair| pair.split_once('=').map_or(pair, |(_, value)| value));
+        values
+            .map(str::trim)
+            .filter(|value| value.len() >= SHORTEST_RECOGNISABLE)
+            .fold(text.to_owned(), |text, value| text.replace(value, "***"))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.trim().is_empty()
+    }
+
+    pub fn expose(&self) -> &str {
+        self.0.trim()
+    }
+}
+
+impl From<String> for Secret {
+    fn from(text: String) -> Self {
+        Self(text)
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("***")
+    }
+}
+
+/// A header that only certain sites are sent.
+#[derive(Clone, Debug)]
+pub struct Credential {
+    pub(super) name: HeaderName,
+    pub(super) value: HeaderValue,
+    sites: Vec<Base>,
+}
+
+impl Credential {
+    /// `None` when the cookie holds characters that a header cannot.
+    pub fn cookie(cookie: &Secret, sites: Vec<Base>) -> Option<Self> {
+        Self::new(COOKIE, cookie.expose(), sites)
+    }
+
+    pub fn basic(login: &str, key: &Secret, site: Base) -> Option<Self> {
+        let pair = BASE64_STANDARD.encode(format!("{login}:{}", key.expose()));
+        Self::new(AUTHORIZATION, &format!("Basic {pair}"), vec![site])
+    }
+
+    fn new(name: HeaderName, value: &str, sites: Vec<Base>) -> Option<Self> {
+        let mut value = HeaderValue::from_bytes(value.as_bytes()).ok()?;
+        value.set_sensitive(true);
+        Some(Self { name, value, sites })
+    }
+
+    /// The same origin as one of its sites, or that site moved from http to https.
+    pub(super) fn is_for(&self, url: &Url) -> bool {
+        self.sites.iter().map(Base::url).any(|site| {
+            site.host() == url.host()
+                && site.port() == url.port()
+                && (site.scheme() == url.scheme() || url.scheme() == "https")
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cookie_is_for_its_own_origin_only() {
+        let sites = vec!["a.example".parse().unwrap()];
+        let cookie = Credential::cookie(&"k=v".to_owned().into(), sites).unwrap();
+        let is_for = |url: &str| cookie.is_for(&url.parse().unwrap());
+        assert!(is_for("https://a.example/b/"));
+        for other in ["http://a.example/", "https://a.example:8443/", "https://cdn.a.example/"] {
+            assert!(!is_for(other), "{other}");
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! One request and one answer, with no policy.
+
+use std::str::FromStr;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use reqwest::StatusCode;
+use reqwest::blocking;
+use reqwest::header::HeaderMap;
+use serde::Deserialize;
+use url::{Host, Url};
+
+use super::{Error, Failure, Options, Response};
+use crate::lang::tr;
+
+/// A site held in memory: the body at a path, if there is one.
+pub type Canned = fn(&str) -> Option<&'static [u8]>;
+
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Proxy(Url);
+
+impl FromStr for Proxy {
+    type Err = String;
+
+    fn from_str(address: &str) -> Result<Self, String> {
+        let address =
+            if address.contains("://") { address.to_owned() } else { format!("http://{address}") };
+        let schemes = ["http", "https", "socks4", "socks4a", "socks5", "socks5h"];
+        match Url::parse(&address) {
+            Ok(url) if url.has_host() && schemes.contains(&url.scheme()) => Ok(Self(url)),
+            // The address is not repeated, since it may hold a password.
+            _ => Err(tr!(
+                "a proxy is written as http://host:port or socks5h://host:port",
+                "прокси записывается как http://хост:порт или socks5h://хост:порт"
+            )),
+        }
+    }
+}
+
+impl TryFrom<String> for Proxy {
+    type Error = String;
+
+    fn try_from(address: String) -> Result<Self, String> {
+        address.parse()
+    }
+}
+
+impl std::fmt::Display for Proxy {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let login =
+            if self.0.username().is_empty() && self.0.password().is_none() { "" } else { "***@" };
+        let host = &self.0[url::Position::BeforeHost..url::Position::AfterPort];
+        write!(formatter, "{}://{login}{host}", self.0.scheme())
+    }
+}
+
+/// Connection pools, each made when first needed. Loading root certificates takes longer than
+/// a whole plain request does, and proxy variables must not apply to loopback.
+#[derive(Default)]
+pub struct Transport {
+    plain_loopback: OnceLock<reqwest::Result<blocking::Client>>,
+    secure_loopback: OnceLock<reqwest::Result<blocking::Client>>,
+    remote: OnceLock<reqwest::Result<blocking::Client>>,
+}
+
+impl Transport {
+    /// Each wait for data is bounded by the options' timeout, and the whole by `deadline`.
+    pub fn send(
+        &self,
+        url: &Url,
+        headers: HeaderMap,
+        deadline: Option<Duration>,
+        options: &Options,
+    ) -> Result<Response, Error> {
+        let (url, timeout) = (url.clone(), options.timeout);
+        if let Some(canned) = options.canned {
+            let body = canned(url.path());
+            let status = if body.is_some() { StatusCode::OK } else { StatusCode::NOT_FOUND };
+            let body = Box::new(body.unwrap_or_default());
+            return Ok(Response { url, status, headers: HeaderMap::new(), body, timeout });
+        }
+        let fail = |error: &reqwest::Error| {
+            Error::new(url.as_str(), Failure::from_reqwest(error, timeout))
+        };
+        let mut request = self.pool(&url, options).map_err(fail)?.get(url.clone()).headers(headers);
+        if let Some(deadline) = deadline {
+            request = request.timeout(deadline);
+        }
+        let mut answer = request.send().map_err(|error| fail(&error))?;
+        let (status, headers) = (answer.status(), std::mem::take(answer.headers_mut()));
+        Ok(Response { url, status, headers, body: Box::new(answer), timeout })
+    }
+
+    fn pool(&self, url: &Url, options: &Options) -> Result<&blocking::Client, &reqwest::Error> {
+        let loopback = is_loopback(url);
+        let secure_proxy = options.proxy.as_ref().is_some_and(|proxy| proxy.0.scheme() == "https");
+        let plain = loopback && url.scheme() == "http" && !secure_proxy;
+        let pool = match (loopback, plain) {
+            (true, true) => &self.plain_loopback,
+            (true, false) => &self.secure_loopback,
+            (false, _) => &self.remote,
+        };
+        let build = || {
+            // Fails only when a provider is already installed.
+            #[expect(
+                deprecated,
+                reason = "ring lacks post-quantum key exchange, but builds in seconds"
+            )]
+            let _ = rustls::crypto::ring::default_provider().install_default();
+            let builder = blocking::Client::builder()
+                .user_agent(&options.user_agent)
+                .timeout(options.timeout)
+                .redirect(reqwest::redirect::Policy::none());
+            let builder = if plain { builder.tls_certs_only([]) } else { builder };
+            match &options.proxy {
+                Some(proxy) => builder.proxy(reqwest::Proxy::all(proxy.0.clone())?).build(),
+                None if loopback => builder.no_proxy().build(),
+                None => builder.build(),
+            }
+        };
+        pool.get_or_init(build).as_ref()
+    }
+}
+
+fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
+        None => false,
+    }
+}

@@ -1,0 +1,344 @@
+//! A content tree as lines of a given width.
+
+use std::sync::Arc;
+
+use super::style::{self, Style};
+use super::{Fit, Line, Table, View, units};
+use crate::content::{Censor, Content, Node, PostLink, Scope, Tag, web_url};
+use crate::lang::label;
+
+const NARROWEST_TEXT: usize = 10;
+
+/// What the thread around a post adds to the links in it.
+pub trait Surroundings {
+    /// A word or two to follow the link, such as `(OP)`.
+    fn remark(&self, _link: &PostLink) -> Option<Line> {
+        None
+    }
+
+    /// The target's words, for a link on a line of its own.
+    fn quote(&self, _num: u64) -> Option<String> {
+        None
+    }
+}
+
+impl Surroundings for () {}
+
+/// Content that stands alone, such as a wiki page.
+pub fn content_lines(content: &Content, view: &View, width: usize) -> Vec<Line> {
+    lay_out(content, view, width, &()).0
+}
+
+/// The lines, and the addresses of the links that are in plain sight.
+pub fn lay_out(
+    content: &Content,
+    view: &View,
+    width: usize,
+    around: &dyn Surroundings,
+) -> (Vec<Line>, Vec<Arc<str>>) {
+    let mut layout = Layout::new(view, width, around);
+    layout.nodes(&content.0, &Ink::default());
+    layout.end_row();
+    let Layout { rows, urls, .. } = layout;
+    let mut lines = Vec::with_capacity(rows.len());
+    let mut rows = rows.into_iter();
+    while let Some(Row { mut line, first, later, role }) = rows.next() {
+        let room = width.saturating_sub(first.width()).max(NARROWEST_TEXT);
+        let quoted_below = || {
+            rows.as_slice()
+                .iter()
+                .find(|row| !row.line.is_empty())
+                .is_some_and(|row| row.role == Role::Quote)
+        };
+        line = view.highlighted(line);
+        if let Role::SoleLink(num) = role
+            && view.quotes
+            && !quoted_below()
+            && let Some(quote) = around.quote(num)
+        {
+            line.push_word(&format!("│ {quote}"), style::DIM);
+            line = line.truncated(room);
+        }
+        for (index, part) in view.wrap(line, room).into_iter().enumerate() {
+            let margin = if index == 0 { &first } else { &later };
+            lines.push(
+                if margin.text().trim().is_empty() && (margin.is_empty() || part.is_empty()) {
+                    part
+                } else {
+                    part.prefixed(margin)
+                },
+            );
+        }
+    }
+    (lines, urls)
+}
+
+/// A line before wrapping, with the margins of its first and later parts.
+#[derive(Default)]
+struct Row {
+    line: Line,
+    first: Line,
+    later: Line,
+    role: Role,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Role {
+    #[default]
+    Text,
+    Quote,
+    SoleLink(u64),
+}
+
+/// What the enclosing elements do to a piece of text.
+#[derive(Clone, Default)]
+struct Ink {
+    style: Style,
+    link: Option<Arc<str>>,
+    quoted: bool,
+    spoiled: bool,
+}
+
+impl Ink {
+    fn with(&self, style: Style) -> Self {
+        Self { style: self.style.with(style), ..self.clone() }
+    }
+}
+
+struct Layout<'a> {
+    view: &'a View,
+    width: usize,
+    around: &'a dyn Surroundings,
+    rows: Vec<Row>,
+    row: Row,
+    margin: Line,
+    /// Replaces the margin once, at the start of a list item.
+    bullet: Option<Line>,
+    wants_gap: bool,
+    urls: Vec<Arc<str>>,
+}
+
+impl<'a> Layout<'a> {
+    fn new(view: &'a View, width: usize, around: &'a dyn Surroundings) -> Self {
+        let (rows, row, margin, urls) = Default::default();
+        Self { view, width, around, rows, row, margin, bullet: None, wants_gap: false, urls }
+    }
+
+    fn nodes(&mut self, nodes: &[Node], ink: &Ink) {
+        for node in nodes {
+            match node {
+                Node::Text(text) => self.write(text, ink),
+                Node::Break => self.new_row(),
+                Node::PostLink(link) => self.post_link(link, ink),
+                Node::Attachment(embed) => {
+                    let name = Node::text(format!("[{}]", embed.kind.label()));
+                    self.link(&embed.url, &[name], ink);
+                }
+                Node::ReadMore => {
+                    self.write(label(" [read more]", " [читать далее]"), &ink.with(style::DIM))
+                }
+                Node::Rule => {
+                    self.end_row();
+                    self.write(&"─".repeat(self.room().min(40)), &ink.with(style::DIM));
+                    self.end_row();
+                }
+                Node::Element(tag, children) if tag.is_block() => self.block(tag, children, ink),
+                Node::Element(tag, children) => self.inline(tag, children, ink),
+            }
+        }
+    }
+
+    fn inline(&mut self, tag: &Tag, children: &[Node], ink: &Ink) {
+        let style = match tag {
+            Tag::Link { url } => return self.link(url, children, ink),
+            Tag::Spoiler { censored: true } => {
+                return self.write(&Censor::blackout(&Node::flat_text(children)), ink);
+            }
+            Tag::Spoiler { .. } if !self.view.reveal_spoilers => {
+                let ink = Ink { spoiled: true, ..ink.with(style::CONCEALED) };
+                return self.marked("%%", children, &ink);
+            }
+            Tag::Strike => {
+                return self.marked(
+                    "~~",
+                    children,
+                    &ink.with(Style { strike: true, ..style::PLAIN }),
+                );
+            }
+            Tag::Quote => {
+                return self.nodes(children, &Ink { quoted: true, ..ink.with(style::QUOTE) });
+            }
+            Tag::Superscript | Tag::Subscript => match shifted_digits(children, tag) {
+                Some(digits) => return self.write(&digits, ink),
+                None => style::DIM,
+            },
+            Tag::Bold => style::BOLD,
+            Tag::Italic => Style { italic: true, ..style::PLAIN },
+            Tag::Underline => Style { underline: true, ..style::PLAIN },
+            Tag::Overline => Style { overline: true, ..style::PLAIN },
+            Tag::Code { .. } => style::CODE,
+            _ => style::PLAIN,
+        };
+        self.nodes(children, &ink.with(style));
+    }
+
+    /// Without colour, a style that changes the meaning of its text is spelt out with `mark`.
+    fn marked(&mut self, mark: &str, children: &[Node], ink: &Ink) {
+        let mark = if self.view.color { "" } else { mark };
+        self.write(mark, ink);
+        self.nodes(children, ink);
+        self.write(mark, ink);
+    }
+
+    fn block(&mut self, tag: &Tag, children: &[Node], ink: &Ink) {
+        let in_list = self.margin.text().ends_with("  ");
+        let stands_apart = match tag {
+            Tag::Item | Tag::Row => false,
+            Tag::List => !in_list,
+            _ => true,
+        };
+        self.end_row();
+        self.wants_gap |= stands_apart;
+        let outer = self.margin.clone();
+        match tag {
+            Tag::Heading => {
+                self.nodes(children, &ink.with(Style { underline: true, ..style::BOLD }))
+            }
+            Tag::Table => self.table(children, ink),
+            Tag::Code { .. } => self.indented("┆ ", children, &ink.with(style::CODE)),
+            Tag::BlockQuote => self.indented("│ ", children, &Ink { quoted: true, ..ink.clone() }),
+            Tag::Details { summary } => {
+                self.write(&format!("▾ {}", self.view.censored(summary)), &ink.with(style::BOLD));
+                self.end_row();
+                self.indented("│ ", children, ink);
+            }
+            Tag::Item => {
+                self.bullet = Some(outer.clone().and("• ", style::DIM));
+                self.indented("  ", children, ink);
+            }
+            _ => self.nodes(children, ink),
+        }
+        self.end_row();
+        (self.margin, self.wants_gap) = (outer, stands_apart);
+    }
+
+    fn indented(&mut self, margin: &str, children: &[Node], ink: &Ink) {
+        self.settle_gap();
+        self.margin.push(margin, style::DIM);
+        // The first block inside needs no blank line above it.
+        match children.split_first() {
+            Some((Node::Element(Tag::Paragraph, first), rest)) => {
+                self.nodes(first, ink);
+                self.nodes(rest, ink);
+            }
+            _ => self.nodes(children, ink),
+        }
+    }
+
+    fn table(&mut self, rows: &[Node], ink: &Ink) {
+        let cell = |cell: &Node| {
+            let mut layout = Self::new(self.view, usize::MAX, self.around);
+            layout.nodes(std::slice::from_ref(cell), ink);
+            layout.end_row();
+            layout.rows.iter().filter(|row| !row.line.is_empty()).fold(
+                Line::default(),
+                |mut line, row| {
+                    line.push(if line.is_empty() { "" } else { " " }, style::PLAIN);
+                    line.append(&row.line);
+                    line
+                },
+            )
+        };
+        let rows = rows.iter().map(|row| match row {
+            Node::Element(Tag::Row, cells) => cells.iter().map(cell).collect(),
+            caption => vec![cell(caption)],
+        });
+        for line in
+            (Table { rows: rows.collect(), fit: Fit::Wrap, ..Table::default() }).lines(self.room())
+        {
+            self.settle_gap();
+            self.row.line = line;
+            self.new_row();
+        }
+    }
+
+    fn link(&mut self, url: &str, children: &[Node], ink: &Ink) {
+        let target: Arc<str> = url.into();
+        self.urls.extend((!ink.spoiled).then(|| target.clone()));
+        let linked = Ink { link: Some(target), ..ink.with(style::LINK) };
+        let label = Node::flat_text(children);
+        let labelled_url = label.contains("://").then(|| web_url(label.trim(), "")).flatten();
+        let is_own_address = labelled_url.as_deref() == Some(url);
+        match children {
+            [Node::Text(address)] if is_own_address && self.view.hyperlinks => {
+                self.write(units::short_url(address), &linked);
+            }
+            _ => self.nodes(children, &linked),
+        }
+        // A label that looks like some other address is never trusted to speak for the link.
+        if !is_own_address && (!self.view.hyperlinks || labelled_url.is_some()) {
+            self.write(" ", ink);
+            self.write(&format!("<{}>", self.view.censored(url)), &ink.with(style::DIM));
+        }
+    }
+
+    fn post_link(&mut self, link: &PostLink, ink: &Ink) {
+        let alone = self.row.line.text().trim().is_empty() && !ink.spoiled && !ink.quoted;
+        let target = link.url.as_deref().map(Arc::from);
+        self.write(&link.label(), &Ink { link: target, ..ink.with(style::POST_LINK) });
+        if link.scope != Scope::SameThread {
+            self.write(" →", &ink.with(style::POST_LINK));
+        } else if let Some(remark) = self.around.remark(link) {
+            self.write(" ", ink);
+            self.row.line.append(&remark.styled(ink.style));
+        }
+        if alone && link.scope == Scope::SameThread {
+            self.row.role = Role::SoleLink(link.num);
+        }
+    }
+
+    fn write(&mut self, text: &str, ink: &Ink) {
+        self.settle_gap();
+        if self.row.line.is_empty() && ink.quoted {
+            self.row.role = Role::Quote;
+        } else if self.row.role != Role::Quote && !text.trim_start().is_empty() {
+            self.row.role = Role::Text;
+        }
+        self.row.line.push_link(text, ink.style, ink.link.clone());
+    }
+
+    fn room(&self) -> usize {
+        self.width.saturating_sub(self.margin.width()).max(NARROWEST_TEXT)
+    }
+
+    fn settle_gap(&mut self) {
+        if std::mem::take(&mut self.wants_gap)
+            && self.rows.last().is_some_and(|row| !row.line.is_empty())
+        {
+            self.rows.push(Row { first: self.margin.clone(), ..Row::default() });
+        }
+    }
+
+    fn end_row(&mut self) {
+        if !self.row.line.is_empty() {
+            self.new_row();
+        }
+    }
+
+    fn new_row(&mut self) {
+        let first = self.bullet.take().unwrap_or_else(|| self.margin.clone());
+        let row = std::mem::take(&mut self.row);
+        self.rows.push(Row { first, later: self.margin.clone(), ..row });
+    }
+}
+
+/// Digits have raised and lowered forms in every font; letters do not.
+fn shifted_digits(children: &[Node], tag: &Tag) -> Option<String> {
+    let [Node::Text(text)] = children else { return None };
+    let forms = if *tag == Tag::Superscript {
+        "⁰¹²³⁴⁵⁶⁷⁸⁹"
+    } else {
+        "₀₁₂₃₄₅₆₇₈₉"
+    };
+    text.chars().map(|digit| forms.chars().nth(digit.to_digit(10)? as usize)).collect()
+}

@@ -1,0 +1,265 @@
+//! The two JSON forms: the server's own, and ours. `docs/json.md` describes both.
+
+use std::borrow::Cow;
+
+use serde::Serialize;
+use serde_json::value::RawValue;
+
+use super::View;
+use crate::content::{Embed, Excerpt, MediaKind, Node, PostLink, ServiceLink, Tag};
+use crate::model::{Attachment, Board, Entry, LinkPreview, Marks, Post, Thread};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// The server's objects, where it has any.
+    Raw,
+    Own,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Either<'a, T> {
+    Raw(&'a RawValue),
+    Own(T),
+}
+
+impl Form {
+    fn choose<T>(self, raw: Option<&RawValue>, own: impl FnOnce() -> T) -> Either<'_, T> {
+        raw.filter(|_| self == Self::Raw).map_or_else(|| Either::Own(own()), Either::Raw)
+    }
+
+    pub fn board(self, board: &Board) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Own<'a> {
+            id: &'a str,
+            name: &'a str,
+            category: &'a str,
+            url: &'a str,
+        }
+        let Board { id, name, category, url, raw } = board;
+        self.choose(raw.as_deref(), || Own { id, name, category, url })
+    }
+
+    pub fn entry<'a>(self, entry: &'a Entry, view: &'a View) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Own<'a> {
+            #[serde(flatten)]
+            post: PostJson<'a>,
+            title: String,
+            posts_count: Option<i64>,
+            files_count: Option<i64>,
+            views: Option<i64>,
+            tags: &'a Option<String>,
+        }
+        let Entry { ref post, posts_count, files_count, views, ref tags } = *entry;
+        self.choose(post.raw(), || {
+            let title = super::lists::title(post, view);
+            Own {
+                post: PostJson::new(post, None, view),
+                title,
+                posts_count,
+                files_count,
+                views,
+                tags,
+            }
+        })
+    }
+
+    pub fn post<'a>(
+        self,
+        post: &'a Post,
+        thread: &Thread,
+        view: &'a View,
+    ) -> Either<'a, PostJson<'a>> {
+        self.choose(post.raw(), || PostJson::new(post, Some(thread), view))
+    }
+
+    pub fn opening<'a>(self, thread: &'a Thread, view: &'a View) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Opening<'a> {
+            title: String,
+            board: &'a str,
+            thread_id: u64,
+            posts_count: i64,
+            files_count: i64,
+            unique_posters: i64,
+            is_closed: bool,
+            #[serde(flatten)]
+            more: Option<More<'a>>,
+            op: Either<'a, PostJson<'a>>,
+        }
+        #[derive(Serialize)]
+        struct More<'a> {
+            is_archived: bool,
+            url: &'a str,
+        }
+        let (summary, place) = (&thread.summary, thread.place());
+        let verbatim = self == Self::Raw && !summary.title.is_empty();
+        Opening {
+            title: if verbatim { summary.title.clone() } else { thread.title() },
+            board: &place.thread.board,
+            thread_id: place.thread.num,
+            posts_count: summary.posts_count.unwrap_or(thread.posts().len() as i64),
+            files_count: summary.files_count.unwrap_or_else(|| thread.files_count() as i64),
+            unique_posters: summary.unique_posters.unwrap_or(0),
+            is_closed: summary.closed,
+            more: (self == Self::Own)
+                .then_some(More { is_archived: summary.archived, url: &place.url }),
+            op: self.post(thread.opening_post(), thread, view),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct PostJson<'a> {
+    num: u64,
+    board: &'a str,
+    thread: u64,
+    index: usize,
+    url: String,
+    timestamp: Option<i64>,
+    name: &'a Option<String>,
+    trip: &'a Option<String>,
+    poster_id: &'a Option<String>,
+    country: &'a Option<String>,
+    icon: &'a Option<String>,
+    staff: &'a Option<String>,
+    subject: &'a Option<String>,
+    text: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    preview: Option<String>,
+    #[serde(serialize_with = "serialize_nodes")]
+    content: Cow<'a, [Node]>,
+    replies_to: &'a [u64],
+    replies: Vec<u64>,
+    deleted: bool,
+    marks: Marks,
+    thumbnail_url: Option<&'a str>,
+    files: Vec<FileJson<'a>>,
+    links: Vec<LinkJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct FileJson<'a> {
+    kind: MediaKind,
+    #[serde(flatten)]
+    file: &'a Attachment,
+}
+
+#[derive(Serialize)]
+struct LinkJson<'a> {
+    url: &'a str,
+    #[serde(flatten)]
+    service: Option<ServiceLink>,
+    #[serde(flatten)]
+    preview: Option<&'a LinkPreview>,
+}
+
+impl<'a> PostJson<'a> {
+    pub fn new(post: &'a Post, thread: Option<&Thread>, view: &'a View) -> Self {
+        let content = view.censor.apply(post.content());
+        let preview = view.preview.map(|limit| match content.preview(limit) {
+            Some(preview) => preview.text(Excerpt::default()),
+            None if view.censor.is_empty() => post.text().to_owned(),
+            None => content.text(Excerpt::default()),
+        });
+        let link = |url| LinkJson {
+            url,
+            service: ServiceLink::recognise(url),
+            preview: view.links.get(url),
+        };
+        Self {
+            num: post.num,
+            board: &post.place.thread.board,
+            thread: post.place.thread.num,
+            index: post.index,
+            url: post.url(),
+            timestamp: post.timestamp,
+            name: &post.name,
+            trip: &post.trip,
+            poster_id: &post.poster_id,
+            country: &post.country,
+            icon: &post.icon,
+            staff: &post.staff,
+            subject: &post.subject,
+            text: post.text(),
+            preview,
+            content: match content {
+                Cow::Borrowed(content) => Cow::Borrowed(&content.0),
+                Cow::Owned(content) => Cow::Owned(content.0),
+            },
+            replies_to: post.replies_to(),
+            replies: thread
+                .iter()
+                .flat_map(|thread| thread.replies(post))
+                .map(|reply| reply.num)
+                .collect(),
+            deleted: post.deleted,
+            marks: post.marks,
+            thumbnail_url: post.best_thumbnail().and_then(Attachment::preview_url),
+            files: post.files.iter().map(|file| FileJson { kind: file.kind(), file }).collect(),
+            links: post.content().urls().map(link).collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct NodeJson<'a> {
+    r#type: &'static str,
+    #[serde(flatten)]
+    details: Option<Details<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "serialize_nodes")]
+    children: &'a [Node],
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Details<'a> {
+    Text { text: &'a str },
+    Spoiler { censored: bool },
+    Code { block: bool, language: &'a Option<String> },
+    Link { url: &'a str },
+    Folded { summary: &'a str },
+    PostLink(&'a PostLink),
+    Attachment(&'a Embed),
+}
+
+fn serialize_nodes<S: serde::Serializer>(nodes: &[Node], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(nodes.iter().map(|node| {
+        let (r#type, details) = match node {
+            Node::Text(text) => ("text", Some(Details::Text { text })),
+            Node::Break => ("break", None),
+            Node::PostLink(link) => ("post_link", Some(Details::PostLink(link))),
+            Node::Attachment(embed) => ("attachment", Some(Details::Attachment(embed))),
+            Node::ReadMore => ("read_more", None),
+            Node::Rule => ("rule", None),
+            Node::Element(tag, _) => describe(tag),
+        };
+        NodeJson { r#type, details, children: node.children() }
+    }))
+}
+
+fn describe(tag: &Tag) -> (&'static str, Option<Details<'_>>) {
+    match tag {
+        Tag::Paragraph => ("paragraph", None),
+        Tag::Bold => ("bold", None),
+        Tag::Italic => ("italic", None),
+        Tag::Underline => ("underline", None),
+        Tag::Overline => ("overline", None),
+        Tag::Strike => ("strike", None),
+        Tag::Superscript => ("superscript", None),
+        Tag::Subscript => ("subscript", None),
+        Tag::Spoiler { censored } => ("spoiler", Some(Details::Spoiler { censored: *censored })),
+        Tag::Quote => ("quote", None),
+        Tag::BlockQuote => ("block_quote", None),
+        Tag::Code { block, language } => ("code", Some(Details::Code { block: *block, language })),
+        Tag::Link { url } => ("link", Some(Details::Link { url })),
+        Tag::Heading => ("heading", None),
+        Tag::List => ("list", None),
+        Tag::Item => ("item", None),
+        Tag::Table => ("table", None),
+        Tag::Row => ("row", None),
+        Tag::Cell => ("cell", None),
+        Tag::Details { summary } => ("details", Some(Details::Folded { summary })),
+    }
+}

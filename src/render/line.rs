@@ -1,0 +1,178 @@
+//! A line of styled text. All terminal output passes through here, and is made safe on the way in.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::UnicodeWidthStr;
+
+use super::style::{self, Style};
+use crate::content::sanitize;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Span {
+    /// Where the span ends in its line's text.
+    end: usize,
+    pub style: Style,
+    pub link: Option<Arc<str>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Line {
+    text: String,
+    spans: Vec<Span>,
+}
+
+impl Line {
+    pub fn new(text: &str, style: Style) -> Self {
+        Self::default().and(text, style)
+    }
+
+    pub fn plain(text: &str) -> Self {
+        Self::new(text, style::PLAIN)
+    }
+
+    pub fn and(mut self, text: &str, style: Style) -> Self {
+        self.push(text, style);
+        self
+    }
+
+    pub fn push(&mut self, text: &str, style: Style) {
+        self.push_link(text, style, None);
+    }
+
+    /// Adds `text` after a space, unless the line is still empty.
+    pub fn push_word(&mut self, text: &str, style: Style) {
+        if !self.is_empty() && !text.is_empty() {
+            self.push(" ", style::PLAIN);
+        }
+        self.push(text, style);
+    }
+
+    pub fn push_link(&mut self, text: &str, style: Style, link: Option<Arc<str>>) {
+        let text = sanitize(text);
+        if memchr::memchr2(b'\t', b'\n', text.as_bytes()).is_some() {
+            self.push_safe(&text.replace('\t', "    ").replace('\n', " "), style, link);
+        } else {
+            self.push_safe(&text, style, link);
+        }
+    }
+
+    fn push_safe(&mut self, text: &str, style: Style, link: Option<Arc<str>>) {
+        if text.is_empty() {
+            return;
+        }
+        self.text.push_str(text);
+        let end = self.text.len();
+        match self.spans.last_mut() {
+            Some(last) if last.style == style && last.link == link => last.end = end,
+            _ => self.spans.push(Span { end, style, link }),
+        }
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.append_part(other, 0..other.text.len(), style::PLAIN);
+    }
+
+    /// Adds a byte range of `other`, with `overlay` laid over its styles.
+    pub(super) fn append_part(&mut self, other: &Self, range: Range<usize>, overlay: Style) {
+        let mut start = range.start;
+        let first = other.spans.partition_point(|span| span.end <= start);
+        for span in &other.spans[first..] {
+            let end = span.end.min(range.end);
+            if end <= start {
+                break;
+            }
+            self.push_safe(&other.text[start..end], span.style.with(overlay), span.link.clone());
+            start = end;
+        }
+    }
+
+    pub fn prefixed(&self, prefix: &Self) -> Self {
+        let mut line = Self {
+            text: String::with_capacity(prefix.text.len() + self.text.len()),
+            spans: Vec::new(),
+        };
+        line.append(prefix);
+        line.append(self);
+        line
+    }
+
+    pub fn styled(&self, overlay: Style) -> Self {
+        let mut line = Self::default();
+        line.append_part(self, 0..self.text.len(), overlay);
+        line
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn spans(&self) -> impl Iterator<Item = (&str, &Span)> {
+        self.spans.iter().scan(0, |start, span| {
+            Some((&self.text[std::mem::replace(start, span.end)..span.end], span))
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.text.is_empty()
+    }
+
+    pub fn width(&self) -> usize {
+        self.text.width()
+    }
+
+    /// The line with each of the ascending byte `ranges` marked as a match.
+    pub fn highlighted(self, ranges: &[Range<usize>]) -> Self {
+        if ranges.is_empty() {
+            return self;
+        }
+        let (mut line, mut done) = (Self::default(), 0);
+        for range in ranges {
+            line.append_part(&self, done..range.start, style::PLAIN);
+            line.append_part(&self, range.clone(), style::MATCH);
+            done = range.end;
+        }
+        line.append_part(&self, done..self.text.len(), style::PLAIN);
+        line
+    }
+
+    /// At most `width` columns of the line, ending in `…` if it was cut.
+    pub fn truncated(self, width: usize) -> Self {
+        if self.text.len() <= width || self.width() <= width {
+            return self;
+        }
+        let kept = self.text[..fitting_length(&self.text, width.saturating_sub(1))].trim_end();
+        let mut line = Self::default();
+        line.append_part(&self, 0..kept.len(), style::PLAIN);
+        let style = line.spans.last().map_or(style::PLAIN, |span| span.style);
+        line.and(if width == 0 { "" } else { "…" }, style)
+    }
+
+    /// Appends the line to `output` as a terminal should get it, without a newline.
+    pub fn write(&self, color: bool, hyperlinks: bool, output: &mut String) {
+        for (text, span) in self.spans() {
+            let link = span.link.as_deref().filter(|_| hyperlinks);
+            if let Some(url) = link {
+                output.extend(["\x1b]8;;", &sanitize(url).replace(['\n', '\t'], ""), "\x1b\\"]);
+            }
+            if color && span.style != style::PLAIN {
+                span.style.paint(text, output);
+            } else {
+                output.push_str(text);
+            }
+            output.extend(link.map(|_| "\x1b]8;;\x1b\\"));
+        }
+    }
+}
+
+/// How many bytes of `text` fit in `width` columns without splitting a grapheme.
+pub(super) fn fitting_length(text: &str, width: usize) -> usize {
+    let mut used = 0;
+    let mut graphemes = text.grapheme_indices(true);
+    let overflow = graphemes.find(|(_, grapheme)| {
+        used += grapheme.width();
+        used > width
+    });
+    overflow.map_or(text.len(), |(offset, _)| offset)
+}

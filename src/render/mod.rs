@@ -1,0 +1,19 @@
+//! From the model to terminal text and JSON. No network and no disk.
+
+mod body;
+pub mod json;
+mod line;
+pub mod lists;
+mod post;
+pub mod style;
+mod table;
+pub mod units;
+mod view;
+mod wrap;
+
+pub use body::content_lines;
+pub use line::{Line, Span};
+pub use post::{PostView, heading, reply_tree};
+pub use table::{Fit, Table};
+pub use view::View;
+pub use wrap::Overflow;

@@ -1,0 +1,271 @@
+//! A post for people: header, attachments, text and who replied.
+
+use std::borrow::Cow;
+
+use super::body::{Surroundings, lay_out};
+use super::{Line, View, style, units};
+use crate::content::{PostLink, ServiceLink, inline_text, one_line, trim_text};
+use crate::lang::{self, label, tr};
+use crate::model::{Attachment, Branch, LinkPreview, Post, Thread};
+
+const INDENT: &str = "  ";
+/// How long a quote is when no terminal's width bounds it.
+const QUOTE_LENGTH: usize = 100;
+
+/// A post, and what is known of where it is being shown.
+#[derive(Clone, Copy)]
+pub struct PostView<'a> {
+    pub post: &'a Post,
+    pub view: &'a View,
+    pub thread: Option<&'a Thread>,
+    /// For each post of the thread, whether a filter hides it.
+    pub hidden: &'a [bool],
+    /// The numbers of the reader's own posts.
+    pub mine: &'a [u64],
+    /// The post printed just above, which needs no quoting.
+    pub above: Option<u64>,
+    /// The post that this one hangs under in a tree, which needs no link.
+    pub parent: Option<u64>,
+}
+
+impl<'a> PostView<'a> {
+    pub fn new(post: &'a Post, thread: Option<&'a Thread>, view: &'a View) -> Self {
+        Self { post, view, thread, hidden: &[], mine: &[], above: None, parent: None }
+    }
+
+    /// The header, with the rest indented below it.
+    pub fn lines(&self, width: usize) -> Vec<Line> {
+        let mut lines = self.view.wrap(self.header(), width);
+        let indent = Line::plain(INDENT);
+        let body = self.body(width.saturating_sub(INDENT.len()));
+        lines.extend(
+            body.into_iter()
+                .map(|line| if line.is_empty() { line } else { line.prefixed(&indent) }),
+        );
+        lines
+    }
+
+    pub fn header(&self) -> Line {
+        let Self { post, view, .. } = *self;
+        let mut line = Line::default();
+        line.push_link(
+            &format!("№{}", post.num),
+            style::NUMBER,
+            view.hyperlinks.then(|| post.url().into()),
+        );
+        line.push_word(&format!("#{}", post.index), style::DIM);
+        let id_style = post.poster_id.as_deref().map_or(style::PLAIN, style::poster_id);
+        let time = post
+            .timestamp
+            .filter(|time| *time > 0)
+            .and_then(View::time)
+            .or_else(|| post.date.clone());
+        for (part, style) in [
+            (&post.name, style::PLAIN),
+            (&post.trip, style::GREEN),
+            (&post.staff.as_ref().map(|role| format!("## {role}")), style::ALERT),
+            (&post.poster_id.as_ref().map(|id| format!("ID:{id}")), id_style),
+            (&post.country.as_ref().map(|code| format!("[{code}]")), style::BLUE),
+            (&post.icon.as_ref().map(|title| format!("[{title}]")), style::BLUE),
+            (&time, style::DIM),
+        ] {
+            line.push_word(&view.censored(part.as_deref().unwrap_or("")), style);
+        }
+        let answers_me =
+            || !self.mine.is_empty() && post.replies_to().iter().any(|num| self.mine.contains(num));
+        let marks = [
+            (post.marks.thread_author, label("OP", "ОП"), style::GREEN),
+            (post.marks.sage, label("sage", "сажа"), style::RED),
+            (post.marks.pinned, label("pinned", "закреплён"), style::MAGENTA),
+            (post.marks.closed, label("closed", "закрыт"), style::RED),
+            (post.marks.banned, label("banned", "забанен"), style::ALERT),
+            (post.marks.warned, label("warned", "предупреждён"), style::RED),
+            (post.deleted, label("deleted", "удалён"), style::ALERT),
+            (self.mine.contains(&post.num), label("you", "вы"), style::MAGENTA),
+            (answers_me(), label("reply to you", "ответ вам"), style::MATCH),
+        ];
+        for (_, mark, style) in marks.into_iter().filter(|(applies, ..)| *applies) {
+            line.push_word(&format!("[{mark}]"), style);
+        }
+        line
+    }
+
+    pub fn body(&self, width: usize) -> Vec<Line> {
+        let Self { post, view, .. } = *self;
+        let mut lines = Vec::new();
+        if let Some(subject) = post.own_subject() {
+            lines.extend(
+                view.wrap(
+                    view.highlighted(Line::new(&view.censored(subject), style::SUBJECT)),
+                    width,
+                ),
+            );
+        }
+        lines.extend(post.files.iter().flat_map(|file| attachment_lines(file, view, width)));
+
+        let mut content = view.censor.apply(post.content());
+        if let Some(parent) = self.parent {
+            content = Cow::Owned(content.into_owned().without_leading_link(parent));
+        }
+        let preview = view.preview.and_then(|limit| content.preview(limit));
+        let (text, urls) = lay_out(preview.as_ref().unwrap_or(&content), view, width, self);
+        lines.extend(text);
+
+        let mut notes: Vec<_> = urls.iter().filter_map(|url| link_note(url, view)).collect();
+        notes.dedup();
+        lines.extend(
+            notes.into_iter().chain(self.backlinks()).flat_map(|line| view.wrap(line, width)),
+        );
+        lines
+    }
+
+    fn backlinks(&self) -> Option<Line> {
+        let mut line = Line::default();
+        for reply in self.thread?.replies(self.post).filter(|reply| !self.is_hidden(reply)) {
+            line.push(if line.is_empty() { label("Replies:", "Ответы:") } else { "" }, style::DIM);
+            line.push(&format!(" >>{}", reply.num), style::POST_LINK.with(style::DIM));
+        }
+        (!line.is_empty()).then_some(line)
+    }
+
+    fn is_hidden(&self, post: &Post) -> bool {
+        self.hidden.get(post.index) == Some(&true)
+    }
+}
+
+impl Surroundings for PostView<'_> {
+    fn remark(&self, link: &PostLink) -> Option<Line> {
+        if self.mine.contains(&link.num) {
+            Some(Line::new(label("(you)", "(вы)"), style::MAGENTA))
+        } else {
+            (link.num == self.post.place.thread.num)
+                .then(|| Line::new(label("(OP)", "(ОП)"), style::POST_LINK))
+        }
+    }
+
+    fn quote(&self, num: u64) -> Option<String> {
+        let needed = self.above != Some(num) && num != self.post.num;
+        let target = self.thread?.post(num).filter(|target| needed && !self.is_hidden(target))?;
+        Some(trim_text(&gist(target, self.view), QUOTE_LENGTH)).filter(|quote| !quote.is_empty())
+    }
+}
+
+/// What a post says, on one line, with nothing revealed that the post itself hides.
+pub(super) fn gist(post: &Post, view: &View) -> String {
+    view.censor.apply(post.content()).gist(post.files.first().map(Attachment::kind))
+}
+
+fn attachment_lines(file: &Attachment, view: &View, width: usize) -> Vec<Line> {
+    let mut details = vec![file.kind().label().to_owned()];
+    details.extend(file.size_bytes.map(units::size));
+    details.extend(file.width.zip(file.height).map(|(width, height)| format!("{width}×{height}")));
+    details.extend(file.duration_secs.map(units::duration));
+    let mut line =
+        Line::new("▪ ", style::BLUE).and(&view.censored(file.display_name()), style::PLAIN);
+    line.push_word(&format!("({})", details.join(", ")), style::DIM);
+    let url = view.url(&file.url);
+    if line.width() + 1 + url.width() <= width {
+        line.push(" ", style::PLAIN);
+        line.append(&url);
+        return vec![line];
+    }
+    let below = view.wrap(url, width.saturating_sub(INDENT.len()));
+    let mut lines = view.wrap(line, width);
+    lines.extend(below.iter().map(|part| part.prefixed(&Line::plain(INDENT))));
+    lines
+}
+
+fn link_note(url: &str, view: &View) -> Option<Line> {
+    let preview = view.links.get(url)?;
+    let link = ServiceLink::recognise(url)?;
+    let mut line = Line::new(&format!("▶ {}:", link.service.name()), style::MAGENTA);
+    match preview {
+        LinkPreview::Failed => line.push_word(label("no answer", "нет ответа"), style::DIM),
+        LinkPreview::Dead => line.push_word(
+            label("dead link (removed or private)", "ссылка мертва (удалено или скрыто)"),
+            style::RED,
+        ),
+        LinkPreview::Ok(info) => {
+            let shown = |text: &Option<String>| {
+                Some(trim_text(&view.censored(&one_line(text.as_deref()?)), 280))
+            };
+            line.push_word(&shown(&info.title).unwrap_or_default(), style::BOLD);
+            line.push_word(&shown(&info.text).unwrap_or_default(), style::PLAIN);
+            let start = link.start_secs.map(|start| tr!("from {}", "с {}", units::duration(start)));
+            for detail in [shown(&info.author), info.duration_secs.map(units::duration), start]
+                .into_iter()
+                .flatten()
+            {
+                line.push_word(&format!("· {detail}"), style::DIM);
+            }
+        }
+    }
+    Some(line)
+}
+
+/// A thread's title, figures and address.
+pub fn heading(thread: &Thread, view: &View) -> Vec<Line> {
+    let summary = &thread.summary;
+    // The site's counts are often short, and sometimes zero.
+    let at_least = |claimed: Option<i64>, counted: usize| claimed.unwrap_or(0).max(counted as i64);
+    let mut figures = vec![
+        lang::POSTS.count(at_least(summary.posts_count, thread.posts().len())),
+        lang::FILES.count(at_least(summary.files_count, thread.files_count())),
+    ];
+    figures.extend(
+        summary.unique_posters.filter(|count| *count > 0).map(|count| lang::POSTERS.count(count)),
+    );
+    figures.extend(summary.closed.then(|| label("closed", "закрыт").to_owned()));
+    figures.extend(summary.archived.then(|| label("archived", "в архиве").to_owned()));
+    let opening = thread.opening_post();
+    let repeats_text =
+        opening.own_subject().is_none() && opening.subject == Some(inline_text(&summary.title));
+    let title = match thread.title() {
+        title if title.is_empty() || repeats_text => super::lists::title(opening, view),
+        title => view.censored(&title).into_owned(),
+    };
+    let mut first = Line::new(&format!("/{}/", thread.id().board), style::NUMBER);
+    first.push_word(&title, style::SUBJECT);
+    let lines = [first, Line::new(&figures.join(" · "), style::DIM), view.url(&thread.place().url)];
+    lines.into_iter().flat_map(|line| view.wrap(line, view.width)).collect()
+}
+
+/// Replies drawn as a tree below the post that `root` shows.
+pub fn reply_tree(root: PostView, branches: &[Branch]) -> Vec<Line> {
+    const DEEPEST_INDENT: usize = 10;
+    // For each branch, whether a later one shares its parent.
+    let mut continues = vec![false; branches.len()];
+    let mut open_depths: Vec<usize> = Vec::new();
+    for (index, branch) in branches.iter().enumerate().rev() {
+        while open_depths.pop_if(|depth| *depth > branch.depth).is_some() {}
+        continues[index] = open_depths.last() == Some(&branch.depth);
+        open_depths.extend((!continues[index]).then_some(branch.depth));
+    }
+    let mut lines = Vec::new();
+    let mut rails: Vec<&str> = Vec::new();
+    let mut above = root.post.num;
+    for (branch, continues) in branches.iter().zip(continues) {
+        let (fork, rail) = if continues { ("├─ ", "│  ") } else { ("└─ ", "   ") };
+        rails.resize(branch.depth.min(DEEPEST_INDENT) - 1, "   ");
+        let trunk = rails.concat();
+        let post = PostView {
+            post: branch.post,
+            above: Some(above),
+            parent: Some(branch.parent.num),
+            ..root
+        };
+        lines.push(Line::new(&format!("{trunk}│"), style::DIM));
+        let width = root.view.width.saturating_sub(3 * (rails.len() + 1)).max(20);
+        let header = root.view.wrap(post.header(), width);
+        for (index, line) in header.into_iter().chain(post.body(width)).enumerate() {
+            let margin = format!("{trunk}{}", if index == 0 { fork } else { rail });
+            lines.push(line.prefixed(&Line::new(
+                if line.is_empty() { margin.trim_end() } else { &margin },
+                style::DIM,
+            )));
+        }
+        rails.push(rail);
+        above = branch.post.num;
+    }
+    lines
+}

@@ -1,0 +1,26 @@
+//! Sizes, durations and addresses as people read them.
+
+use crate::lang::label;
+
+pub fn size(bytes: u64) -> String {
+    let in_units = |shift: u8| bytes as f64 / (1_u64 << shift).max(1) as f64;
+    match bytes {
+        ..0x400 => format!("{bytes} {}", label("B", "Б")),
+        0x400..0x10_0000 => format!("{:.0} {}", in_units(10), label("KB", "КБ")),
+        0x10_0000..0x4000_0000 => format!("{:.1} {}", in_units(20), label("MB", "МБ")),
+        _ => format!("{:.1} {}", in_units(30), label("GB", "ГБ")),
+    }
+}
+
+pub fn duration(seconds: u64) -> String {
+    match seconds / 3600 {
+        0 => format!("{}:{:02}", seconds / 60, seconds % 60),
+        hours => format!("{hours}:{:02}:{:02}", seconds / 60 % 60, seconds % 60),
+    }
+}
+
+/// An address without its scheme, `www.` and trailing slash.
+pub fn short_url(url: &str) -> &str {
+    let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
+    rest.strip_prefix("www.").unwrap_or(rest).trim_end_matches('/')
+}

@@ -1,0 +1,74 @@
+//! How the reader wants things shown.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+use super::{Line, Overflow, style, units};
+use crate::content::Censor;
+use crate::model::{LinkPreviews, Query};
+
+#[derive(Clone)]
+pub struct View {
+    pub color: bool,
+    pub hyperlinks: bool,
+    /// `usize::MAX` for no wrapping.
+    pub width: usize,
+    pub overflow: Overflow,
+    pub reveal_spoilers: bool,
+    pub quotes: bool,
+    pub preview: Option<usize>,
+    pub censor: Censor,
+    pub highlight: Option<Query>,
+    pub links: LinkPreviews,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self {
+            color: false,
+            hyperlinks: false,
+            width: usize::MAX,
+            overflow: Overflow::default(),
+            reveal_spoilers: false,
+            quotes: true,
+            preview: None,
+            censor: Censor::default(),
+            highlight: None,
+            links: LinkPreviews::new(),
+        }
+    }
+}
+
+impl View {
+    pub fn censored<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        if self.censor.is_empty() { text.into() } else { self.censor.mask(text).into() }
+    }
+
+    pub fn highlighted(&self, line: Line) -> Line {
+        let matches = self.highlight.as_ref().map(|query| query.find_in(line.text()));
+        line.highlighted(&matches.unwrap_or_default())
+    }
+
+    pub fn wrap(&self, line: Line, width: usize) -> Vec<Line> {
+        line.wrapped(width, self.overflow)
+    }
+
+    /// An address: short where the terminal can link it, and whole where it has to be copied.
+    pub fn url(&self, url: &str) -> Line {
+        let shown = if self.hyperlinks { units::short_url(url) } else { url };
+        let mut line = Line::default();
+        line.push_link(&self.censored(shown), style::LINK, Some(url.into()));
+        line
+    }
+
+    /// A Unix time on the reader's clock.
+    pub fn time(timestamp: i64) -> Option<String> {
+        static ZONE: OnceLock<TimeZone> = OnceLock::new();
+        let time =
+            ZONE.get_or_init(TimeZone::system).to_datetime(Timestamp::from_second(timestamp).ok()?);
+        Some(format!("{} {:02}:{:02}", time.date(), time.hour(), time.minute()))
+    }
+}

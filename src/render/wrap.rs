@@ -1,0 +1,98 @@
+//! Wrapping a styled line at spaces.
+
+use std::ops::Range;
+
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::UnicodeWidthStr;
+
+use super::line::fitting_length;
+use super::{Line, style};
+
+/// What becomes of an address that is wider than the line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Overflow {
+    /// It stays whole, so that it can be clicked or copied; the terminal folds it.
+    #[default]
+    KeepUrls,
+    Break,
+}
+
+impl Line {
+    pub fn wrapped(self, width: usize, overflow: Overflow) -> Vec<Self> {
+        if self.text().len() <= width {
+            return vec![self];
+        }
+        let part = |range| {
+            let mut line = Self::default();
+            line.append_part(&self, range, style::PLAIN);
+            line
+        };
+        line_ranges(self.text(), width.max(1), overflow).into_iter().map(part).collect()
+    }
+}
+
+fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>> {
+    let mut lines = Vec::new();
+    let (mut line, mut used, mut offset) = (0..0, 0, 0);
+    for mut word in text.split(' ') {
+        let mut start = offset;
+        offset += word.len() + 1;
+        if word.is_empty() {
+            continue;
+        }
+        let (gap, word_width) = (start - line.end, word.width());
+        if used + gap + word_width <= width {
+            used += gap + word_width;
+            line.end = start + word.len();
+            continue;
+        }
+        lines.extend((!line.is_empty()).then_some(line));
+        if word_width > width && (overflow == Overflow::Break || !word.contains("://")) {
+            loop {
+                // At least one grapheme, or a wide one in a narrow line would never be placed.
+                let least = word.graphemes(true).next().map_or(0, str::len);
+                let length = fitting_length(word, width).max(least);
+                if length == word.len() {
+                    break;
+                }
+                lines.push(start..start + length);
+                (start, word) = (start + length, &word[length..]);
+            }
+        }
+        (line, used) = (start..start + word.len(), word.width());
+    }
+    lines.push(line);
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn wrap(text: &str, width: usize, overflow: Overflow) -> Vec<String> {
+        Line::plain(text)
+            .wrapped(width, overflow)
+            .iter()
+            .map(|line| line.text().to_owned())
+            .collect()
+    }
+
+    #[test]
+    fn urls_stay_whole_and_other_long_words_do_not() {
+        let lines = wrap("  see https://e.org/a/b/c и ааааааааааа", 9, Overflow::KeepUrls);
+        assert_eq!(lines, ["  see", "https://e.org/a/b/c", "и", "ааааааааа", "аа"]);
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(500))]
+
+        #[test]
+        fn lines_fit_and_lose_only_spaces(text in "[aя猫😀 ]{0,60}", width in 2..20_usize) {
+            let lines = wrap(&text, width, Overflow::Break);
+            prop_assert!(lines.iter().all(|line| line.width() <= width));
+            prop_assert_eq!(lines.concat().replace(' ', ""), text.replace(' ', ""));
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Makaba, the software of 2ch.
+
+mod document;
+mod markup;
+mod post;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde_json::value::RawValue;
+
+use super::{Error, Profile, Result, Source};
+use crate::content::inline_text;
+use crate::model::json::Loose;
+use crate::model::{Board, Decoder, Entry, Place, Post, Summary, Thread, ThreadId};
+use crate::net::{
+    self, Base, Client, Document, Mirrors, Request, StatusCode, Validators, encode_segment,
+};
+use document::{Listing, ThreadPage};
+
+pub struct Makaba {
+    client: Arc<Client>,
+    mirrors: Mirrors,
+}
+
+/// Every domain that 2ch has had is `2ch.` and a top-level domain.
+pub fn is_2ch(host: &str) -> bool {
+    let host = host.strip_prefix("www.").unwrap_or(host);
+    host.strip_prefix("2ch.").is_some_and(|rest| !rest.is_empty() && !rest.contains('.'))
+}
+
+impl Makaba {
+    /// Where 2ch is looked for, in order, when the user names no site.
+    pub const DOMAINS: [&str; 3] = ["2ch.su", "2ch.org", "2ch.life"];
+
+    pub fn new(client: Arc<Client>, mirrors: Mirrors) -> Self {
+        Self { client, mirrors }
+    }
+
+    fn get(&self, path: &str, known: &Validators) -> std::result::Result<Document, net::Error> {
+        self.mirrors.get(&self.client, |base| Request::new(base.join(path)).unless_unchanged(known))
+    }
+
+    fn site(&self) -> String {
+        self.mirrors.current().name().to_owned()
+    }
+
+    fn board_failure(&self, error: net::Error, not_found: Error) -> Error {
+        match document::refusal_in(&error, &self.site()) {
+            _ if error.is_not_found() => not_found,
+            Some(refusal) => refusal,
+            None if error.status() == Some(StatusCode::INTERNAL_SERVER_ERROR) => {
+                Error::MaybeGated(error)
+            }
+            None => error.into(),
+        }
+    }
+
+    /// `folder` is where the thread's files are, relative to the site: `/b` or a part of its archive.
+    fn place(&self, id: ThreadId, folder: &str) -> Arc<Place> {
+        let url = self.mirrors.current().join(&format!("{folder}/res/{}.html", id.num));
+        Arc::new(Place { thread: id, url, anchor: "#".to_owned(), dialect: markup::dialect() })
+    }
+
+    fn decoder(&self, board: &str, archive: Option<String>) -> Decoder {
+        let files = post::Files {
+            base: self.mirrors.current().clone(),
+            board: board_folder(board),
+            archive,
+        };
+        Arc::new(move |raw: &RawValue| post::decode(raw, &files))
+    }
+
+    fn read_thread(&self, id: &ThreadId, document: &Document) -> Result<Thread> {
+        let archive = archive_folder(document, self.mirrors.current(), &id.board);
+        let place = self.place(id.clone(), archive.as_ref().unwrap_or(&board_folder(&id.board)));
+        let decoder = self.decoder(&id.board, archive.clone());
+        let thread = document::read(document, &self.site(), |json| {
+            let page: ThreadPage = serde_json::from_str(json)?;
+            let posts = page
+                .posts()
+                .map(|raw| Post::undecoded(place.clone(), raw.to_owned(), decoder.clone()));
+            let posts: Vec<_> = posts.collect();
+            let opening = page.posts().next().map(Loose::from).unwrap_or_default().object();
+            let summary = Summary {
+                title: page.title.text().into_owned(),
+                posts_count: page.posts_count.integer(),
+                files_count: page.files_count.integer(),
+                unique_posters: page.unique_posters.integer(),
+                closed: page.is_closed.raw().map_or(opening.get("closed"), Loose::from).flag(),
+                archived: archive.is_some(),
+                bump_limit: page
+                    .board
+                    .object()
+                    .get("bump_limit")
+                    .count()
+                    .or(page.bump_limit.count()),
+                tags: opening.get("tags").non_empty(),
+            };
+            Ok(Thread::new(summary, posts))
+        })?;
+        thread.ok_or_else(|| Error::no_posts(&document.address()))
+    }
+}
+
+fn board_folder(board: &str) -> String {
+    format!("/{}", encode_segment(board))
+}
+
+/// The JSON has no archived flag: the final address is the only sign.
+fn archive_folder(document: &Document, base: &Base, board: &str) -> Option<String> {
+    let path = document.url.path();
+    let path = path.strip_prefix(base.url().path().trim_end_matches('/')).unwrap_or(path);
+    let (folder, _) = path.rsplit_once("/res/")?;
+    folder.strip_prefix(&board_folder(board))?.starts_with("/arch").then(|| folder.to_owned())
+}
+
+impl Source for Makaba {
+    fn profile(&self) -> Profile {
+        let main = self.mirrors.main();
+        match is_2ch(main.host()) {
+            true => Profile {
+                name: "2ch".to_owned(),
+                poll_gap: Duration::from_secs(10),
+                ..Profile::default()
+            },
+            false => Profile { name: main.name().to_owned(), ..Profile::default() },
+        }
+    }
+
+    fn boards(&self) -> Result<Vec<Board>> {
+        let document = self
+            .get("/api/mobile/v2/boards", &Validators::default())
+            .map_err(|error| document::refusal_in(&error, &self.site()).unwrap_or(error.into()))?;
+        let board = |item: Loose| {
+            let fields = item.object();
+            let id = fields.get("id").text().into_owned();
+            Board {
+                url: self.mirrors.current().join(&format!("{}/", board_folder(&id))),
+                name: inline_text(&fields.get("name").text()),
+                category: inline_text(&fields.get("category").text()),
+                raw: item.raw().map(ToOwned::to_owned),
+                id,
+            }
+        };
+        let boards = document::read(&document, &self.site(), |json| {
+            let items: Vec<Loose> = serde_json::from_str(json)?;
+            Ok(Some(items.into_iter().filter(|item| item.is_object()).map(board).collect()))
+        })?;
+        Ok(boards.unwrap_or_default())
+    }
+
+    fn catalog(&self, board: &str) -> Result<Vec<Entry>> {
+        let folder = board_folder(board);
+        let document = self
+            .get(&format!("{folder}/catalog.json"), &Validators::default())
+            .map_err(|error| {
+                self.board_failure(
+                    error,
+                    Error::NoBoard { board: board.to_owned(), site: self.site() },
+                )
+            })?;
+        let decoder = self.decoder(board, None);
+        let entry = |raw: &RawValue| {
+            let fields = Loose::from(raw).object();
+            let place =
+                self.place(ThreadId::new(board, fields.get("num").count().unwrap_or(0)), &folder);
+            Entry {
+                post: Post::undecoded(place, raw.to_owned(), decoder.clone()),
+                posts_count: fields.get("posts_count").integer(),
+                files_count: fields.get("files_count").integer(),
+                views: fields.get("views").integer(),
+                tags: fields.get("tags").non_empty(),
+            }
+        };
+        let entries = document::read(&document, &self.site(), |json| {
+            Ok(Some(serde_json::from_str::<Listing>(json)?.entries().map(entry).collect()))
+        })?;
+        Ok(entries.unwrap_or_default())
+    }
+
+    fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {
+        let folder = board_folder(&id.board);
+        let not_found = || Error::NoThread { id: id.clone(), site: self.site() };
+        let (document, from_archive) =
+            match self.get(&format!("{folder}/res/{}.json", id.num), known) {
+                Ok(document) if document.is_unchanged() => return Ok(None),
+                Ok(document) => (document, false),
+                Err(error) if error.is_not_found() => {
+                    let archived = self
+                        .get(&format!("{folder}/arch/res/{}.json", id.num), &Validators::default());
+                    (archived.map_err(|_| not_found())?, true)
+                }
+                Err(error) => return Err(self.board_failure(error, not_found())),
+            };
+        // The archive answers with a web page or an envelope when it has no such thread.
+        let thread = self
+            .read_thread(id, &document)
+            .map_err(|error| if from_archive { not_found() } else { error })?;
+        Ok(Some((thread, document.validators())))
+    }
+}

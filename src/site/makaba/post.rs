@@ -1,0 +1,117 @@
+//! One post's JSON, in any of the shapes that it has had since 2015.
+
+use serde_json::value::RawValue;
+
+use super::markup;
+use crate::content::inline_text;
+use crate::model::json::{Loose, Object};
+use crate::model::{Attachment, Fields, Marks};
+use crate::net::Base;
+
+/// Where a thread's files are.
+pub struct Files {
+    pub base: Base,
+    /// Such as `/b`.
+    pub board: String,
+    /// Such as `/b/arch/2020-01-01`.
+    pub archive: Option<String>,
+}
+
+pub fn decode(raw: &RawValue, files: &Files) -> Fields {
+    let post = Loose::from(raw).object();
+    let is_opening = post.get("parent").count().unwrap_or(0) == 0;
+    let pinned = is_opening && post.get("sticky").flag();
+    let mut comment = post.get("comment").text().into_owned();
+    if pinned {
+        // Staff HTML comes with these as literal text. A poster's own backslash is `&#92;`.
+        comment = comment.replace(r"\r\n", "").replace(r"\t", "");
+    }
+    let (name, poster_id) = markup::name_and_id(&post.get("name").text());
+    let heaven = poster_id.as_deref() == Some("Heaven");
+    let (trip, staff) = match &*post.get("trip").text() {
+        "!!%adm%!!" => (None, Some("admin".to_owned())),
+        "!!%mod%!!" => (None, Some("mod".to_owned())),
+        _ => (plain(post.get("trip")), None),
+    };
+    let email = post.get("email").text();
+    let icon = post.get("icon").text();
+    let banned = post.get("banned");
+    let warned = banned.integer() == Some(2);
+    Fields {
+        num: post.get("num").count().unwrap_or(0),
+        timestamp: post.get("timestamp").integer(),
+        date: post.get("date").non_empty(),
+        name,
+        trip,
+        poster_id: poster_id.filter(|_| !heaven),
+        subject: plain(post.get("subject")),
+        country: markup::country(&icon),
+        icon: markup::icon_title(&icon),
+        staff,
+        comment,
+        files: post
+            .get("files")
+            .items()
+            .iter()
+            .filter_map(|file| files.attachment(&file.object()))
+            .collect(),
+        marks: Marks {
+            sage: heaven || email.trim_start_matches("mailto:").eq_ignore_ascii_case("sage"),
+            thread_author: post.get("op").flag(),
+            banned: banned.flag() && !warned,
+            warned,
+            pinned,
+            closed: is_opening && post.get("closed").flag(),
+        },
+    }
+}
+
+fn plain(markup: Loose) -> Option<String> {
+    Some(inline_text(&markup.text())).filter(|text| !text.is_empty())
+}
+
+impl Files {
+    fn attachment(&self, file: &Object) -> Option<Attachment> {
+        let positive = |key| file.get(key).count().filter(|number| *number > 0);
+        let attachment = Attachment {
+            url: self.url(&file.get("path").non_empty()?),
+            thumbnail_url: file.get("thumbnail").non_empty().map(|path| self.url(&path)),
+            name: file.get("name").text().into_owned(),
+            original_name: plain(file.get("fullname")).or_else(|| plain(file.get("displayname"))),
+            mime: None,
+            size_bytes: positive("size").and_then(|kilobytes| kilobytes.checked_mul(1024)),
+            width: positive("width"),
+            height: positive("height"),
+            duration_secs: match file.get("duration_secs").integer() {
+                Some(seconds) => seconds.try_into().ok(),
+                None => clock_seconds(&file.get("duration").text()),
+            },
+            md5: file.get("md5").non_empty(),
+            spoiler: file.get("nsfw").flag(),
+        };
+        let mut attachment = attachment.completed();
+        let has_no_picture = file.get("width").integer() == Some(0);
+        if has_no_picture && attachment.mime.as_deref() == Some("video/mp4") {
+            attachment.mime = Some("audio/mp4".to_owned());
+        }
+        Some(attachment)
+    }
+
+    fn url(&self, path: &str) -> String {
+        let folder = self.archive.as_ref().unwrap_or(&self.board);
+        match path.strip_prefix(&self.board) {
+            Some(rest) if rest.starts_with("/src/") || rest.starts_with("/thumb/") => {
+                self.base.join(&format!("{folder}{rest}"))
+            }
+            _ if path.starts_with('/') || path.contains("://") => self.base.join(path),
+            _ => self.base.join(&format!("{folder}/{}", path.trim_start_matches("../"))),
+        }
+    }
+}
+
+/// Reads `00:01:25`.
+fn clock_seconds(clock: &str) -> Option<u64> {
+    clock
+        .split(':')
+        .try_fold(0_u64, |total, part| total.checked_mul(60)?.checked_add(part.parse().ok()?))
+}

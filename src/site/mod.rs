@@ -1,0 +1,48 @@
+//! From an address to the model. Commands ask a [`Source`] and never learn which one answered.
+
+mod address;
+pub mod demo;
+mod error;
+mod makaba;
+pub mod oembed;
+
+pub use address::Address;
+pub use error::Error;
+pub use makaba::Makaba;
+
+use std::time::Duration;
+
+use crate::model::{Board, Entry, Thread, ThreadId};
+use crate::net::Validators;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+pub trait Source: Send + Sync {
+    fn profile(&self) -> Profile;
+
+    fn boards(&self) -> Result<Vec<Board>>;
+
+    fn catalog(&self, board: &str) -> Result<Vec<Entry>>;
+
+    /// The thread and the marks of this version of it, or `None` if it is still the version that
+    /// `known` marks.
+    fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>>;
+
+    fn thread(&self, id: &ThreadId) -> Result<Thread> {
+        let polled = self.poll(id, &Validators::default())?;
+        polled.map(|(thread, _)| thread).ok_or_else(|| Error::no_posts(&self.profile().name))
+    }
+}
+
+/// What a site is called and how it asks to be treated.
+#[derive(Clone, Debug, Default)]
+pub struct Profile {
+    /// The same for all of a site's mirrors.
+    pub name: String,
+    /// A credit that the site's terms ask us to show.
+    pub attribution: Option<String>,
+    /// The least time between two polls of one thread.
+    pub poll_gap: Duration,
+    /// The least time between two requests for files.
+    pub media_gap: Duration,
+}

@@ -1,0 +1,107 @@
+//! Asking video and social services about their links.
+
+use std::collections::HashMap;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use crate::content::{Service, ServiceLink, inline_text};
+use crate::model::json::{self, Object};
+use crate::model::{LinkInfo, LinkPreview, LinkPreviews};
+use crate::net::{Client, Options, Request, Secret, encode_segment};
+
+/// For one look-up, and also for starting the last of them.
+const DEADLINE: Duration = Duration::from_secs(3);
+const WORKERS: usize = 16;
+
+#[derive(Clone, Default)]
+pub struct Endpoints {
+    pub replaced: HashMap<Service, String>,
+    pub instagram_token: Option<Secret>,
+}
+
+impl Endpoints {
+    fn request(&self, service: Service, link: &str) -> Request {
+        let usual = match service {
+            Service::YouTube => "https://www.youtube.com/oembed",
+            Service::Vimeo => "https://vimeo.com/api/oembed.json",
+            Service::X => "https://publish.x.com/oembed",
+            Service::Instagram => "https://graph.facebook.com/v25.0/instagram_oembed",
+        };
+        let endpoint = self.replaced.get(&service).map_or(usual, String::as_str);
+        let joint = if endpoint.contains('?') { '&' } else { '?' };
+        let mut url = format!("{endpoint}{joint}url={}&format=json", encode_segment(link));
+        if let (Service::Instagram, Some(token)) = (service, &self.instagram_token) {
+            url += &format!("&access_token={}", encode_segment(token.expose()));
+        }
+        Request::new(url)
+    }
+}
+
+/// Looks up the recognised links among `urls`, side by side. Links to one video share a look-up.
+pub fn look_up<'a>(
+    urls: impl Iterator<Item = &'a str>,
+    endpoints: &Endpoints,
+    options: Options,
+) -> LinkPreviews {
+    let mut spellings: HashMap<(Service, String), Vec<&str>> = HashMap::new();
+    for url in urls {
+        if let Some(link) = ServiceLink::recognise(url) {
+            spellings.entry((link.service, link.id)).or_default().push(url);
+        }
+    }
+    let timeout = options.timeout.min(DEADLINE);
+    let client = Client::new(Options { timeout, credentials: Vec::new(), canned: None, ..options });
+    let (started, workers) = (Instant::now(), spellings.len().min(WORKERS));
+    let queue = Mutex::new(spellings.into_iter());
+    let work = || {
+        let mut previews = Vec::new();
+        while let Some(((service, _), urls)) = queue.lock().ok().and_then(|mut queue| queue.next())
+        {
+            let preview = match started.elapsed() < DEADLINE {
+                true => fetch(&client, &endpoints.request(service, urls[0])),
+                false => LinkPreview::Failed,
+            };
+            previews.extend(urls.into_iter().map(|url| (url.to_owned(), preview.clone())));
+        }
+        previews
+    };
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap_or_default()).collect()
+    })
+}
+
+fn fetch(client: &Client, request: &Request) -> LinkPreview {
+    match client.get_once(request) {
+        Ok(document) => {
+            match json::read(&document.body, |json| Ok(info(&serde_json::from_str(json)?))) {
+                Ok(info) if info != LinkInfo::default() => LinkPreview::Ok(info),
+                _ => LinkPreview::Failed,
+            }
+        }
+        Err(error)
+            if error
+                .status()
+                .is_some_and(|status| matches!(status.as_u16(), 401 | 403 | 404 | 410)) =>
+        {
+            LinkPreview::Dead
+        }
+        Err(_) => LinkPreview::Failed,
+    }
+}
+
+fn info(answer: &Object) -> LinkInfo {
+    let title = answer.get("title").non_empty();
+    // A post on X has no title: its text is the first paragraph of the embed.
+    let embed = answer.get("html").text();
+    let paragraph =
+        embed.split_once("</p>").filter(|_| title.is_none()).map(|(start, _)| inline_text(start));
+    LinkInfo {
+        author: answer.get("author_name").non_empty(),
+        duration_secs: answer.get("duration").count(),
+        text: paragraph
+            .or_else(|| answer.get("description").non_empty())
+            .filter(|text| !text.is_empty()),
+        title,
+    }
+}

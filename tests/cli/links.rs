@@ -1,0 +1,70 @@
+//! Link previews.
+
+use std::sync::Barrier;
+
+use serde_json::json;
+
+use crate::support::*;
+
+fn reader(comment: &str) -> (Server, User) {
+    let (server, user) = serving(thread(&posts(&[comment])));
+    let user = ["YOUTUBE", "VIMEO", "X", "INSTAGRAM"].iter().fold(user, |user, service| {
+        user.env(&format!("DVACH_OEMBED_{service}"), &format!("{}/{service}", server.url))
+    });
+    (server, user.env("DVACH_COOKIE", "auth=1"))
+}
+
+#[test]
+fn links_are_recognised_but_looked_up_only_when_asked() {
+    let (server, user) = reader("https://youtu.be/abc?t=90");
+    let links = &user.run("post b 100 100 --json").json()["links"];
+    assert_eq!(
+        *links,
+        json!([{"url": "https://youtu.be/abc?t=90", "service": "youtube", "id": "abc", "start_secs": 90}])
+    );
+    assert_eq!(server.take_targets(), [THREAD]);
+}
+
+#[test]
+fn each_link_is_looked_up_once_without_the_cookie() {
+    let (server, user) = reader(
+        "https://youtu.be/abc https://youtube.com/watch?v=abc https://vimeo.com/1 https://x.com/a/status/2 https://instagram.com/p/3",
+    );
+    server.set("/YOUTUBE", Reply::ok(r#"{"title":"Cats\u001b","author_name":"Ann"}"#));
+    server.set("/VIMEO", Reply::ok(r#"{"title":"Dogs","duration":200}"#));
+    server.set(
+        "/X",
+        Reply::ok(r#"{"html":"<blockquote><p>Hi &amp; bye</p>&mdash; a</blockquote>"}"#),
+    );
+    let run = user
+        .run("read b 100 --links")
+        .ok()
+        .shows("YouTube: Cats · Ann")
+        .shows("Vimeo: Dogs · 3:20");
+    run.shows("X: Hi & bye").shows("Instagram: dead link");
+    let requests = server.take_requests();
+    assert_eq!(requests.len(), 5);
+    assert!(
+        requests[1..].iter().all(|request| request.header("cookie").is_none()
+            && request.target.ends_with("&format=json"))
+    );
+
+    let links = &user.run("post b 100 100 --links --json").json()["links"];
+    assert_eq!((&links[2]["duration_secs"], &links[4]["status"]), (&json!(200), &json!("dead")));
+}
+
+#[test]
+fn look_ups_run_side_by_side_and_a_failed_one_fails_nothing() {
+    let (server, user) = reader("https://youtu.be/a https://youtu.be/b https://vimeo.com/1");
+    let both = Barrier::new(2);
+    server.handle("/YOUTUBE", move |_| {
+        both.wait();
+        Reply::ok(r#"{"title":"t"}"#)
+    });
+    server.set("/VIMEO", Reply::new(500, ""));
+    let post = user.run("post b 100 100 --links --json").json();
+    assert_eq!(
+        [0, 1, 2].map(|index| post["links"][index]["status"].clone()),
+        ["ok", "ok", "failed"]
+    );
+}

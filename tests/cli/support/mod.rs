@@ -1,0 +1,214 @@
+//! A user with a blank home and environment, and a small site for them to read.
+
+pub mod server;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use serde_json::{Value, json};
+pub use server::{Reply, Server};
+use tempfile::TempDir;
+
+pub const THREAD: &str = "/b/res/100.json";
+
+pub struct User {
+    home: TempDir,
+    variables: Vec<(String, String)>,
+}
+
+impl User {
+    /// Reads the site at `url`. No test can reach a default site: every one is overridden.
+    pub fn of(url: &str) -> Self {
+        let user = Self { home: TempDir::new().unwrap(), variables: Vec::new() };
+        let home = user.path("").display().to_string();
+        user.env("HOME", &home).env("TZ", "UTC").env("DVACH_DOMAIN", url).env("DANBOORU_BASE", url)
+    }
+
+    /// For commands that should need no server.
+    pub fn offline() -> Self {
+        Self::of(&closed_port())
+    }
+
+    pub fn env(mut self, name: &str, value: &str) -> Self {
+        self.variables.push((name.into(), value.into()));
+        self
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.home.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub fn configure(&self, content: impl AsRef<[u8]>) -> &Self {
+        self.write(".config/dvach/config.toml", content)
+    }
+
+    /// The files below a folder of the home, by their sorted relative paths.
+    pub fn files(&self, folder: &str) -> Vec<String> {
+        fn walk(folder: &Path, root: &Path, found: &mut Vec<String>) {
+            for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+                match entry.file_type().unwrap().is_dir() {
+                    true => walk(&entry.path(), root, found),
+                    false => {
+                        found.push(entry.path().strip_prefix(root).unwrap().display().to_string())
+                    }
+                }
+            }
+        }
+        let mut found = Vec::new();
+        walk(&self.path(folder), &self.path(folder), &mut found);
+        found.sort();
+        found
+    }
+
+    pub fn program(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.env_clear().envs(self.variables.iter().cloned()).current_dir(self.home.path());
+        command
+    }
+
+    /// `line` is split as a shell would split it.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = self.program(env!("CARGO_BIN_EXE_dvach"));
+        command.args(shlex::split(line).unwrap());
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Run {
+        Run::of(self.command(line), "")
+    }
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Run {
+    pub fn of(command: Command, stdin: &str) -> Self {
+        let mut command = assert_cmd::Command::from_std(command);
+        let output = command.write_stdin(stdin).timeout(Duration::from_secs(120)).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            code: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Self {
+        assert_eq!(self.code, Some(0), "{self:#?}");
+        self
+    }
+
+    #[track_caller]
+    pub fn out(self) -> String {
+        self.ok().stdout
+    }
+
+    #[track_caller]
+    pub fn json(self) -> Value {
+        serde_json::from_str(&self.out()).unwrap()
+    }
+
+    /// One key of each object in the array printed.
+    #[track_caller]
+    pub fn each(self, key: &str) -> Vec<Value> {
+        self.json().as_array().unwrap().iter().map(|item| item[key].clone()).collect()
+    }
+
+    #[track_caller]
+    pub fn nums(self) -> Vec<u64> {
+        self.each("num").iter().map(|num| num.as_u64().unwrap()).collect()
+    }
+
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        assert!(self.stderr.contains(text), "no {text:?} on stderr in {self:#?}");
+        self
+    }
+
+    #[track_caller]
+    pub fn shows(self, text: &str) -> Self {
+        assert!(
+            self.stdout.contains(text),
+            "no {text:?} on stdout in:\n{}{}",
+            self.stdout,
+            self.stderr
+        );
+        self
+    }
+
+    #[track_caller]
+    pub fn hides(self, text: &str) -> Self {
+        assert!(
+            !self.stdout.contains(text) && !self.stderr.contains(text),
+            "{text:?} in {self:#?}"
+        );
+        self
+    }
+
+    /// Exits with `code`, prints nothing on stdout and names the cause on stderr.
+    #[track_caller]
+    pub fn fails(self, code: i32, cause: &str) -> Self {
+        assert_eq!((self.code, &*self.stdout), (Some(code), ""), "{self:#?}");
+        self.says(cause)
+    }
+}
+
+/// A loopback address that refuses connections. The socket stays bound, so that no other test's
+/// server can be given its port.
+pub fn closed_port() -> String {
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let client = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    let url = format!("http://{}", client.local_addr().unwrap());
+    std::mem::forget((client, listener));
+    url
+}
+
+pub fn link(num: u64) -> String {
+    format!(
+        r#"<a href="/b/res/100.html#{num}" class="post-reply-link" data-thread="100" data-num="{num}">>>{num}</a>"#
+    )
+}
+
+/// Posts numbered from 100, with these comments and nothing else.
+pub fn posts(comments: &[&str]) -> Vec<Value> {
+    (100..).zip(comments).map(|(num, comment)| json!({"num": num, "comment": comment})).collect()
+}
+
+pub fn thread(posts: &[Value]) -> Reply {
+    Reply::ok(json!({"threads": [{"posts": posts}]}).to_string())
+}
+
+/// A server that gives `reply` for thread /b/100, and its reader.
+pub fn serving(reply: Reply) -> (Server, User) {
+    let server = Server::start();
+    server.set(THREAD, reply);
+    let user = User::of(&server.url);
+    (server, user)
+}
+
+pub fn reader_of(comments: &[&str]) -> User {
+    serving(thread(&posts(comments))).1
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// A real capture, if `DVACH_SAMPLES` says where they are.
+pub fn sample(name: &str) -> Option<Vec<u8>> {
+    Some(std::fs::read(Path::new(&std::env::var_os("DVACH_SAMPLES")?).join(name)).unwrap())
+}
