@@ -1,4 +1,4 @@
-//! What every command is handed: the settings, and the means to reach a site and the terminal.
+//! What every command is handed: the settings, and the terminal.
 
 use std::io::IsTerminal;
 use std::sync::Arc;
@@ -7,24 +7,13 @@ use anyhow::Result;
 
 use super::args::Shared;
 use super::console::{Console, takes_color};
-use super::failure::usage;
 use super::output::Output;
 use super::settings::{Settings, variable};
-use crate::lang::tr;
-use crate::net::{self, Client, Credential, Mirrors};
-use crate::render::View;
-use crate::site::{Address, Makaba, Source, demo};
+use crate::render::{Line, View};
 
 pub struct App {
     pub settings: Settings,
     pub console: Console,
-}
-
-/// A source, and the client through which its files are to be fetched.
-#[derive(Clone)]
-pub struct Site {
-    pub source: Arc<dyn Source>,
-    pub client: Arc<Client>,
 }
 
 impl App {
@@ -34,30 +23,6 @@ impl App {
         let notices = console.clone();
         settings.net.notify = Arc::new(move |notice| notices.warn(&notice.to_string()));
         Ok(Self { settings, console })
-    }
-
-    /// The configured site, or the one that a pasted URL belongs to.
-    pub fn site(&self, _pasted: Option<&Address>) -> Result<Site> {
-        let Settings { site, mirrors, fallbacks, cookie, net, .. } = &self.settings;
-        if self.settings.demo {
-            let client =
-                Arc::new(Client::new(net::Options { canned: Some(demo::serve), ..net.clone() }));
-            let base = demo::ADDRESS.parse().map_err(usage)?;
-            return Ok(Site {
-                source: Arc::new(Makaba::new(client.clone(), Mirrors::new(base, Vec::new()))),
-                client,
-            });
-        }
-        let trusted: Vec<_> = [site].into_iter().chain(mirrors).cloned().collect();
-        let unsendable =
-            || usage(tr!("the cookie holds a control character", "в куке есть управляющий символ"));
-        let credential = cookie
-            .as_ref()
-            .map(|cookie| Credential::cookie(cookie, trusted).ok_or_else(unsendable));
-        let credentials = credential.transpose()?.into_iter().collect();
-        let client = Arc::new(Client::new(net::Options { credentials, ..net.clone() }));
-        let mirrors = Mirrors::new(site.clone(), [&mirrors[..], fallbacks].concat());
-        Ok(Site { source: Arc::new(Makaba::new(client.clone(), mirrors)), client })
     }
 
     /// How things are shown on stdout, before any command's own options.
@@ -78,6 +43,12 @@ impl App {
             censor: file.censor.clone(),
             ..View::default()
         }
+    }
+
+    pub fn print(&self, lines: Vec<Line>) -> Result<()> {
+        let mut output = self.output(&self.view());
+        output.lines(lines)?;
+        Ok(output.flush()?)
     }
 
     pub fn output(&self, view: &View) -> Output {

@@ -28,6 +28,9 @@ pub struct Shared {
     /// The site [env: DVACH_DOMAIN] [default: 2ch.su]
     #[arg(long, global = true, value_name = "SITE")]
     pub domain: Option<String>,
+    /// The site's software, or `auto` to detect it [env: DVACH_RECIPE]
+    #[arg(long, global = true, value_name = "NAME|FILE")]
+    pub recipe: Option<String>,
     /// Read a small built-in site, with no network
     #[arg(long, global = true)]
     pub demo: bool,

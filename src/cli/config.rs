@@ -20,6 +20,7 @@ use crate::text_file;
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
     pub domain: Option<Base>,
+    pub recipe: Option<String>,
     pub mirrors: Option<Vec<Base>>,
     pub cookie: Option<Secret>,
     pub proxy: Option<Proxy>,

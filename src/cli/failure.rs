@@ -3,7 +3,9 @@
 use std::process::ExitCode;
 use std::{fmt, io};
 
+use super::connect;
 use super::console::Console;
+use super::settings::Settings;
 use crate::lang::tr;
 use crate::net::{self, Failure};
 use crate::site;
@@ -24,6 +26,55 @@ impl fmt::Display for Usage {
 
 impl std::error::Error for Usage {}
 
+/// An error with a hint that only its caller could give.
+#[derive(Debug)]
+pub struct Hinted {
+    error: anyhow::Error,
+    hint: String,
+}
+
+impl Hinted {
+    #[expect(clippy::new_ret_no_self, reason = "it is only ever passed on as an error")]
+    pub fn new(error: anyhow::Error, hint: String) -> anyhow::Error {
+        Self { error, hint }.into()
+    }
+}
+
+impl fmt::Display for Hinted {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{:#}", self.error)
+    }
+}
+
+impl std::error::Error for Hinted {}
+
+/// An unknown site is taken for makaba. If its answer is not what makaba's would be, say so.
+pub fn suspect_other_software(error: anyhow::Error, settings: &Settings) -> anyhow::Error {
+    use site::Error::{Malformed, Net, NoBoard, NoThread, WebPage};
+    let is_odd = match error.downcast_ref() {
+        Some(Net(error)) => error.is_not_found(),
+        other => matches!(
+            other,
+            Some(NoBoard { .. } | NoThread { .. } | WebPage { .. } | Malformed { .. })
+        ),
+    };
+    let is_guess = || {
+        settings.recipe.is_none()
+            && !settings.demo
+            && !site::is_2ch(settings.site.host())
+            && matches!(connect::shelf().for_site(&settings.site), Ok(None))
+    };
+    if !is_odd || !is_guess() {
+        return error;
+    }
+    let other = tr!(
+        "if the site is not a 2ch, try --recipe auto",
+        "если сайт не на движке Двача, попробуйте --recipe auto"
+    );
+    let hints: Vec<_> = hint(&error).into_iter().chain([other]).collect();
+    Hinted::new(error, hints.join("\n"))
+}
+
 pub fn report(error: &anyhow::Error, console: &Console) -> ExitCode {
     if error
         .downcast_ref::<io::Error>()
@@ -32,13 +83,14 @@ pub fn report(error: &anyhow::Error, console: &Console) -> ExitCode {
         return ExitCode::SUCCESS;
     }
     console.error(&format!("{error:#}"));
-    if let Some(hint) = hint(error) {
-        console.hint(&hint);
-    }
+    hint(error).unwrap_or_default().lines().for_each(|hint| console.hint(hint));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }
 
 fn hint(error: &anyhow::Error) -> Option<String> {
+    if let Some(Hinted { hint, .. }) = error.downcast_ref() {
+        return Some(hint.clone());
+    }
     match error.downcast_ref() {
         Some(error) => site_hint(error),
         None => net_hint(error.downcast_ref()?),
@@ -67,6 +119,14 @@ fn site_hint(error: &site::Error) -> Option<String> {
         Refused { .. } => tr!(
             "check the board and the number, or try again later",
             "проверьте доску и номер или повторите позже"
+        ),
+        Recipe(_) | Misfit { .. } => tr!(
+            "save the page and run `dvach recipe check RECIPE PAGE` to see what the recipe reads",
+            "сохраните страницу и запустите `dvach recipe check РЕЦЕПТ СТРАНИЦА`: он покажет, что читает рецепт"
+        ),
+        Lacks { .. } => tr!(
+            "name the board and thread yourself, or paste a URL",
+            "укажите доску и тред сами или вставьте URL"
         ),
         WebPage { .. } => tr!(
             "it may be an anti-bot page or a block: see what a browser shows, and check --domain",

@@ -4,6 +4,7 @@ mod app;
 mod args;
 mod commands;
 mod config;
+mod connect;
 mod console;
 mod failure;
 mod output;
@@ -30,6 +31,8 @@ pub fn main() -> ExitCode {
     };
     match command.run(&app) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) => failure::report(&error, &app.console),
+        Err(error) => {
+            failure::report(&failure::suspect_other_software(error, &app.settings), &app.console)
+        }
     }
 }

@@ -145,7 +145,7 @@ impl<'a> Reading<'a> {
     }
 
     pub fn fetch(&mut self, target: &Target) -> Result<Thread> {
-        let source = self.app.site(target.pasted.as_ref())?.source;
+        let source = self.app.site(target.wanted())?.source;
         let thread = source.thread(&target.id)?;
         if thread.summary.archived {
             let id = thread.id();

@@ -18,6 +18,9 @@ pub struct Settings {
     /// The keys that have no flag or variable are read from here.
     pub file: Config,
     pub site: Base,
+    /// The user chose the site; it is not just the default.
+    pub named_site: bool,
+    pub recipe: Option<String>,
     /// Addresses of the same site that the user listed, and so trusts with the cookie.
     pub mirrors: Vec<Base>,
     /// Addresses that dvach knows by itself, which get no cookie.
@@ -50,6 +53,11 @@ pub fn typed<T: FromStr<Err: Display>>(
 }
 
 impl Settings {
+    /// The sites that may be sent the cookie.
+    pub fn trusted_sites(&self) -> Vec<Base> {
+        [&self.site].into_iter().chain(&self.mirrors).cloned().collect()
+    }
+
     pub fn resolve(flags: Shared) -> Result<Self> {
         let named = flags.config.or_else(|| variable("DVACH_CONFIG").map(PathBuf::from));
         let config_path = named.clone().or_else(|| Some(config::folder()?.join("config.toml")));
@@ -88,6 +96,9 @@ impl Settings {
         Ok(Self {
             config_path,
             site,
+            named_site: named_site.is_some(),
+            recipe: typed(flags.recipe, "--recipe", "DVACH_RECIPE")?
+                .or_else(|| file.recipe.clone().filter(|_| file_applies)),
             mirrors,
             fallbacks,
             cookie: cookie.filter(|cookie| !cookie.is_empty()),

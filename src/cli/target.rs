@@ -4,6 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use url::Url;
 
+use super::connect::Wanted;
 use super::failure::usage;
 use crate::lang::tr;
 use crate::model::{ThreadId, parse_board, parse_post_number};
@@ -94,6 +95,14 @@ impl ThreadArgs {
 }
 
 impl Target {
+    pub fn wanted(&self) -> Wanted<'_> {
+        Wanted {
+            pasted: self.pasted.as_ref(),
+            board: Some(&self.id.board),
+            thread: Some(self.id.num),
+        }
+    }
+
     fn is_placeholder(&self, typed: &str) -> bool {
         parse_post_number(typed).is_some_and(|num| num == 0 || num == self.id.num)
     }

@@ -138,7 +138,10 @@ fn push_element(tag: Tag, mut children: Vec<Node>, siblings: &mut Vec<Node>) {
         // Some engines paint their reply links as greentext.
         Tag::Quote if matches!(children[..], [Node::PostLink(_)]) => siblings.append(&mut children),
         Tag::Quote => {
-            // Others keep the line's own break inside the quote.
+            // Others keep the breaks around the line inside the quote.
+            siblings.extend(
+                children.drain(..children.iter().take_while(|node| **node == Node::Break).count()),
+            );
             let trailing_break = children.pop_if(|node| *node == Node::Break);
             siblings.push(Node::Element(tag, children));
             siblings.extend(trailing_break);

@@ -30,6 +30,8 @@ pub struct Fields {
     /// HTML in the dialect of the post's place.
     pub comment: String,
     pub files: Vec<Attachment>,
+    /// A thumbnail that a catalog shows without naming its file.
+    pub cover: Option<Attachment>,
     pub marks: Marks,
 }
 
@@ -119,7 +121,8 @@ impl Post {
 
     /// The attachment that best stands for the post: an uncovered picture if there is one.
     pub fn best_thumbnail(&self) -> Option<&Attachment> {
-        let previewable = self.files.iter().filter(|file| file.preview_url().is_some());
+        let previewable =
+            self.files.iter().chain(&self.cover).filter(|file| file.preview_url().is_some());
         previewable.min_by_key(|file| (file.spoiler, file.kind() != MediaKind::Image))
     }
 

@@ -5,6 +5,7 @@ use url::Url;
 
 use super::makaba;
 use crate::model::parse_board;
+use crate::net::Base;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Address {
@@ -36,7 +37,8 @@ impl Address {
         if let Some(archive) = folders.iter().skip(1).position(|folder| *folder == "arch") {
             folders = &folders[..=archive];
         }
-        let (board, prefix) = folders.split_last()?;
+        // A site with one board may keep it at its root.
+        let (board, prefix) = folders.split_last().or(thread.map(|_| (&"-", &[][..])))?;
         let anchor = url.fragment().unwrap_or("").trim_start_matches(char::is_alphabetic);
         Some(Self {
             url: url.clone(),
@@ -45,6 +47,12 @@ impl Address {
             thread,
             post: leading_number(anchor),
         })
+    }
+
+    /// The site that the URL belongs to.
+    pub fn base(&self) -> Base {
+        let root = Base::of(&self.url);
+        root.join(&self.prefix).parse().unwrap_or(root)
     }
 
     pub fn is_2ch(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::recipe::Fault;
 use crate::lang::tr;
 use crate::model::ThreadId;
 use crate::net::{self, Document};
@@ -18,6 +19,20 @@ pub enum Error {
     NoThread {
         id: ThreadId,
         site: String,
+        why: String,
+    },
+    Recipe(Fault),
+    /// The recipe's `keys` found nothing on the page.
+    Misfit {
+        address: String,
+        recipe: String,
+        keys: &'static str,
+    },
+    /// The software has no board list, or no catalog.
+    Lacks {
+        site: String,
+        recipe: String,
+        what: &'static str,
     },
     /// The site's own error message.
     Refused {
@@ -61,6 +76,12 @@ impl From<net::Error> for Error {
     }
 }
 
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        Self::Recipe(fault)
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&match self {
@@ -69,10 +90,21 @@ impl fmt::Display for Error {
                 "board /{board}/ was not found on {site} (HTTP 404)",
                 "доска /{board}/ не найдена на {site} (HTTP 404)"
             ),
-            Self::NoThread { id: ThreadId { board, num }, site } => tr!(
-                "/{board}/ thread {num} was not found on {site} (HTTP 404)",
-                "тред {num} в /{board}/ не найден на {site} (HTTP 404)"
+            Self::NoThread { id: ThreadId { board, num }, site, why } => tr!(
+                "/{board}/ thread {num} was not found on {site} ({why})",
+                "тред {num} в /{board}/ не найден на {site} ({why})"
             ),
+            Self::Recipe(fault) => fault.to_string(),
+            Self::Misfit { address, recipe, keys } => tr!(
+                "recipe {recipe} does not fit {address}: nothing found by {keys}",
+                "рецепт {recipe} не подходит к {address}: {keys} ничего не нашли"
+            ),
+            Self::Lacks { site, recipe, what } => {
+                tr!(
+                    "{site} has no {what} (recipe {recipe})",
+                    "у {site} нет {what} (рецепт {recipe})"
+                )
+            }
             Self::Refused { site, code: Some(code), message } => {
                 tr!(
                     "{site} answered with error {code}: {message}",

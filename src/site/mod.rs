@@ -5,10 +5,11 @@ pub mod demo;
 mod error;
 mod makaba;
 pub mod oembed;
+pub mod recipe;
 
 pub use address::Address;
 pub use error::Error;
-pub use makaba::Makaba;
+pub use makaba::{Makaba, is_2ch, is_makaba_page};
 
 use std::time::Duration;
 

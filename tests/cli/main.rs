@@ -4,6 +4,8 @@
 
 mod config;
 mod contract;
+mod engine_samples;
+mod engines;
 mod failures;
 mod filters;
 mod json;
@@ -11,5 +13,6 @@ mod links;
 mod messy;
 mod network;
 mod people;
+mod recipes;
 mod samples;
 mod support;

@@ -1,6 +1,7 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::connect::Wanted;
 use crate::cli::output::print_json_array;
 use crate::cli::reading::FormArgs;
 use crate::lang::tr;
@@ -17,7 +18,7 @@ pub struct Args {
 }
 
 pub fn run(Args { query, form }: Args, app: &App) -> Result<()> {
-    let source = app.site(None)?.source;
+    let source = app.site(Wanted::default())?.source;
     let all = source.boards()?;
     let boards: Vec<_> = all
         .iter()

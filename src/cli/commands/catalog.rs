@@ -1,6 +1,7 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::connect::Wanted;
 use crate::cli::output::print_json_array;
 use crate::cli::reading::{Reading, ReadingArgs};
 use crate::cli::target;
@@ -29,7 +30,8 @@ pub struct Args {
 pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Result<()> {
     let (board, pasted) = target::board(&board)?;
     let mut reading = Reading::new(reading, app)?;
-    let source = app.site(pasted.as_ref())?.source;
+    let source =
+        app.site(Wanted { pasted: pasted.as_ref(), board: Some(&board), thread: None })?.source;
     let all = source.catalog(&board)?;
     let mut entries: Vec<_> = all
         .iter()

@@ -6,6 +6,7 @@ mod last;
 mod open;
 mod post;
 mod read;
+mod recipe;
 mod replies;
 mod search;
 
@@ -32,6 +33,9 @@ pub enum Command {
     Search(search::Args),
     /// Read the end of a thread
     Last(last::Args),
+    /// List, inspect and test the recipes for other board software
+    #[command(subcommand)]
+    Recipe(recipe::Command),
 }
 
 impl Command {
@@ -44,6 +48,7 @@ impl Command {
             Self::Post(args) => post::run(args, app),
             Self::Replies(args) => replies::run(args, app),
             Self::Search(args) => search::run(args, app),
+            Self::Recipe(command) => recipe::run(command, app),
             Self::Last(args) => last::run(args, app),
         }
     }

@@ -15,7 +15,8 @@ use super::Element;
 use super::reader::Reader;
 
 /// Tags that would nest deeper are dropped; their text stays.
-const MAX_OPEN_ELEMENTS: usize = 96;
+const MAX_OPEN_IN_COMMENT: usize = 96;
+const MAX_OPEN_IN_PAGE: usize = 160;
 /// A longer tag is closed early.
 const MAX_TAG_BYTES: usize = 16 * 1024;
 const CHUNK_BYTES: usize = 4 * 1024;
@@ -43,9 +44,24 @@ pub fn parse(markup: &str) -> Html {
     let sink = HtmlTreeSink::new(Html::new_fragment());
     let body =
         create_element(&sink, QualName::new(None, ns!(html), local_name!("body")), Vec::new());
-    let options = TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() };
-    let builder = TreeBuilder::new_for_fragment(sink, body, None, options);
-    let limited = Limited { builder, bytes_since_token: Cell::new(0) };
+    run(TreeBuilder::new_for_fragment(sink, body, None, options()), markup, MAX_OPEN_IN_COMMENT)
+}
+
+/// A whole page, under the same limits as a comment.
+pub fn parse_page(markup: &str) -> Html {
+    run(
+        TreeBuilder::new(HtmlTreeSink::new(Html::new_document()), options()),
+        markup,
+        MAX_OPEN_IN_PAGE,
+    )
+}
+
+fn options() -> TreeBuilderOpts {
+    TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() }
+}
+
+fn run(builder: TreeBuilder<NodeId, HtmlTreeSink>, markup: &str, max_open: usize) -> Html {
+    let limited = Limited { builder, max_open, bytes_since_token: Cell::new(0) };
     let tokenizer = Tokenizer::new(limited, TokenizerOpts::default());
     let input = BufferQueue::default();
     let mut rest = markup;
@@ -54,8 +70,11 @@ pub fn parse(markup: &str) -> Html {
         let chunk;
         (chunk, rest) = if pending.get() > MAX_TAG_BYTES {
             pending.set(0);
-            // Ends the tag whether or not the tokenizer is inside a quoted value.
-            ("\"'>", rest.split_once('>').map_or("", |(_, after)| after))
+            // Closes a quoted value and skips to the tag's end, keeping the `--` of a comment's.
+            let end = rest
+                .find('>')
+                .map_or(rest.len(), |end| rest.floor_char_boundary(end.saturating_sub(2)));
+            ("\"'", &rest[end..])
         } else {
             rest.split_at(rest.floor_char_boundary(CHUNK_BYTES))
         };
@@ -69,6 +88,7 @@ pub fn parse(markup: &str) -> Html {
 
 struct Limited {
     builder: TreeBuilder<NodeId, HtmlTreeSink>,
+    max_open: usize,
     bytes_since_token: Cell<usize>,
 }
 
@@ -85,7 +105,7 @@ impl TokenSink for Limited {
             let open = Counter::default();
             self.builder.trace_handles(&open);
             let changes_the_text = matches!(&*tag.name, "br" | "a" | "script" | "style");
-            if open.0.get() > MAX_OPEN_ELEMENTS * if changes_the_text { 2 } else { 1 } {
+            if open.0.get() > self.max_open * if changes_the_text { 2 } else { 1 } {
                 return TokenSinkResult::Continue;
             }
         }

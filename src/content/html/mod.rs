@@ -12,6 +12,7 @@ use std::borrow::Cow;
 
 use super::Context;
 use super::token::Token;
+pub use dom::parse_page;
 use reader::Reader;
 
 /// An opening tag. Names are in lower case and values are decoded.
@@ -54,4 +55,16 @@ pub fn attribute_values(markup: &str, tag: &str, attribute: &str) -> Vec<String>
         .filter(|element| element.name() == tag)
         .filter_map(|element| element.attr(attribute).map(str::to_owned))
         .collect()
+}
+
+/// `text` made safe to stand in an element or a quoted attribute.
+pub fn escape(text: &str) -> Cow<'_, str> {
+    if !text.contains(['&', '<', '>', '"']) {
+        return text.into();
+    }
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .into()
 }

@@ -222,7 +222,10 @@ impl<'a> Reader<'a> {
         let (path, anchor) = href.split_once('#').unwrap_or((href, ""));
         let target = Target::in_path(path);
         let num = (rule.selector.attribute().and_then(number_in))
-            .or_else(|| leading_number(anchor.trim_start_matches(char::is_alphabetic)))
+            .or_else(|| {
+                leading_number(anchor.trim_start_matches(char::is_alphabetic))
+                    .filter(|_| target.is_some() || path.is_empty())
+            })
             .or(target.as_ref().map(|target| target.number))?;
         let mut link = match &target {
             Some(target) => self.context.post_link(
@@ -248,6 +251,10 @@ struct Target<'a> {
 
 impl<'a> Target<'a> {
     fn in_path(path: &'a str) -> Option<Self> {
+        if let Ok(number) = path.trim_end_matches(".html").parse() {
+            return Some(Self { board: None, number, is_thread: true });
+        }
+
         let (before, number, marker) =
             ["res/", "thread/", "post/"].into_iter().find_map(|marker| {
                 let (before, after) = path.rsplit_once(marker)?;

@@ -29,6 +29,13 @@ pub fn is_2ch(host: &str) -> bool {
     host.strip_prefix("2ch.").is_some_and(|rest| !rest.is_empty() && !rest.contains('.'))
 }
 
+/// Makaba's pages load their scripts and styles from a folder of that name.
+pub fn is_makaba_page(body: &[u8]) -> bool {
+    ["href=\"/makaba/", "src=\"/makaba/"]
+        .iter()
+        .any(|mark| memchr::memmem::find(body, mark.as_bytes()).is_some())
+}
+
 impl Makaba {
     /// Where 2ch is looked for, in order, when the user names no site.
     pub const DOMAINS: [&str; 3] = ["2ch.su", "2ch.org", "2ch.life"];
@@ -181,7 +188,8 @@ impl Source for Makaba {
 
     fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {
         let folder = board_folder(&id.board);
-        let not_found = || Error::NoThread { id: id.clone(), site: self.site() };
+        let not_found =
+            || Error::NoThread { id: id.clone(), site: self.site(), why: "HTTP 404".to_owned() };
         let (document, from_archive) =
             match self.get(&format!("{folder}/res/{}.json", id.num), known) {
                 Ok(document) if document.is_unchanged() => return Ok(None),

@@ -55,6 +55,7 @@ pub fn decode(raw: &RawValue, files: &Files) -> Fields {
             .iter()
             .filter_map(|file| files.attachment(&file.object()))
             .collect(),
+        cover: None,
         marks: Marks {
             sage: heaven || email.trim_start_matches("mailto:").eq_ignore_ascii_case("sage"),
             thread_author: post.get("op").flag(),

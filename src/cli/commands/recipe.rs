@@ -1,0 +1,156 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::Subcommand;
+
+use crate::cli::app::App;
+use crate::cli::connect::{self, MAKABA};
+use crate::content::one_line;
+use crate::lang::{label, tr};
+use crate::net::{Base, Request, header};
+use crate::render::{Fit, Line, Table, style};
+use crate::site::recipe::{self, Stage};
+use crate::site::{is_2ch, is_makaba_page};
+
+#[derive(Subcommand)]
+#[command(
+    after_help = "Examples:\n  dvach recipe show wakaba > mine.toml\n  dvach recipe check mine.toml thread.html"
+)]
+pub enum Command {
+    /// List the recipes and the sites they know
+    List,
+    /// Print a recipe's text
+    Show { name: String },
+    /// Tell which recipe fits a page, and how that was found
+    Detect {
+        #[arg(value_name = "URL|FILE")]
+        page: String,
+    },
+    /// Find a recipe's mistakes, and show all it reads from a saved page
+    Check { recipe: String, page: Option<PathBuf> },
+    /// Print what one key, such as Post.Subject, reads from a saved page
+    Eval {
+        recipe: String,
+        key: String,
+        page: PathBuf,
+        /// The value for %@ in the key's path
+        #[arg(long, value_name = "V", allow_hyphen_values = true)]
+        var: Option<String>,
+    },
+}
+
+pub fn run(command: Command, app: &App) -> Result<()> {
+    let text = |text: &str| text.lines().map(Line::plain).collect();
+    match command {
+        Command::List => app.print(list(app)),
+        Command::Show { name } => app.print(text(&connect::recipe(&name)?.text)),
+        Command::Detect { page } => app.print(text(&detect(&page, app)?)),
+        Command::Check { recipe, page } => check(&recipe, page.as_deref(), app),
+        Command::Eval { recipe, key, page, var } => {
+            let value = recipe::evaluate(connect::recipe(&recipe)?, &key, &read(&page)?, var)?;
+            if value.is_none() {
+                app.console.warn(&tr!(
+                    "{key} has no value on this page",
+                    "у {key} нет значения на этой странице"
+                ));
+            }
+            app.print(text(&value.unwrap_or_default()))
+        }
+    }
+}
+
+fn read(page: &Path) -> Result<Vec<u8>> {
+    std::fs::read(page)
+        .with_context(|| tr!("cannot read {}", "не удалось прочитать {}", page.display()))
+}
+
+fn list(app: &App) -> Vec<Line> {
+    let titles = [label("Recipe", "Рецепт"), label("From", "Откуда"), label("Sites", "Сайты")];
+    let mut table = Table { fit: Fit::Wrap, ..Table::with_header(&titles, &[]) };
+    for recipe in connect::shelf().all() {
+        match recipe.and_then(|recipe| Ok((recipe.sites()?, recipe))) {
+            Ok((sites, recipe)) => {
+                let hosts: Vec<_> =
+                    sites.iter().filter_map(|site| site.hosts.first().cloned()).collect();
+                let from = if Path::new(&recipe.origin).is_file() {
+                    &recipe.origin
+                } else {
+                    label("built in", "встроен")
+                };
+                table.rows.push(vec![
+                    Line::new(&recipe.name, style::NUMBER),
+                    Line::new(from, style::DIM),
+                    Line::plain(&hosts.join(", ")),
+                ]);
+            }
+            Err(fault) => app.console.warn(&fault.to_string()),
+        }
+    }
+    table.lines(app.view().width)
+}
+
+fn detect(page: &str, app: &App) -> Result<String> {
+    let describe = |name: &str, stage: Stage| {
+        let how = match stage {
+            Stage::Site => label("the host is among its sites", "хост есть в списке его сайтов"),
+            Stage::Title => {
+                label("the page names the software's title", "на странице есть название движка")
+            }
+            Stage::Identifier => label("its identifier matches", "совпал идентификатор"),
+        };
+        tr!("{name} (stage {}: {how})", "{name} (шаг {}: {how})", stage as u8)
+    };
+    let (body, content_type) = match url::Url::parse(page).ok().filter(url::Url::has_host) {
+        Some(url) if url.host_str().is_some_and(is_2ch) => {
+            return Ok(describe(MAKABA, Stage::Site));
+        }
+        Some(url) if let Some(recipe) = connect::shelf().for_site(&Base::of(&url))? => {
+            return Ok(describe(&recipe.name, Stage::Site));
+        }
+        Some(url) => {
+            let document = app.client()?.get(&Request::new(url))?;
+            let content_type = document.header(header::CONTENT_TYPE).map(str::to_owned);
+            (document.body, content_type)
+        }
+        None => (read(Path::new(page))?, None),
+    };
+    match app.recognise(&body, content_type.as_deref()) {
+        Some((recipe, stage)) => Ok(describe(&recipe.name, stage)),
+        None if is_makaba_page(&body) => Ok(describe(MAKABA, Stage::Identifier)),
+        None => Err(connect::unsupported(page)),
+    }
+}
+
+fn check(name: &str, page: Option<&Path>, app: &App) -> Result<()> {
+    let recipe = connect::recipe(name)?;
+    let report = recipe::check(recipe, page.map(read).transpose()?.as_deref());
+    let mut lines = Vec::new();
+    for (title, values) in report.sections.iter().filter(|(_, values)| !values.is_empty()) {
+        lines.push(Line::new(title, style::BOLD));
+        lines.extend(values.iter().map(|(key, value)| {
+            let line = Line::new(&format!("  {key:25}"), style::DIM);
+            line.and(&value.as_deref().map_or("—".to_owned(), one_line), style::PLAIN)
+                .truncated(app.view().width)
+        }));
+    }
+    lines.extend(report.verdict.map(|verdict| {
+        Line::plain(&tr!("The page reads as {verdict}.", "На странице: {verdict}."))
+    }));
+    lines.extend(
+        report
+            .faults
+            .is_empty()
+            .then(|| Line::new(label("Nothing is broken.", "Ошибок нет."), style::GREEN)),
+    );
+    app.print(lines)?;
+    for (key, meant) in &report.typos {
+        app.console.warn(&tr!(
+            "{key} is not a key; did you mean {meant}?",
+            "ключа {key} нет; может быть, {meant}?"
+        ));
+    }
+    if !report.faults.is_empty() {
+        bail!(report.faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
+    }
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! Where a site's pages and files are.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+use url::Url;
+
+use super::lookup::{Scope, Template};
+use super::plan::Faults;
+use super::{KnownSite, Recipe};
+use crate::content::web_url;
+use crate::net::{Base, encode_segment};
+
+pub const BUILT_IN_VARIABLES: [&str; 4] = ["base", "board", "thread", "page"];
+/// What people call the board of a site that has only one, at its root.
+const ROOT_BOARD: &str = "-";
+
+/// The site that a recipe is applied to.
+#[derive(Clone)]
+pub struct Location {
+    pub base: Base,
+    /// Its entry in the recipe's `Sites`.
+    pub known: Option<KnownSite>,
+    /// Every address, of media too, is moved below `base`.
+    pub confined: bool,
+}
+
+#[derive(Default)]
+pub struct Addresses {
+    /// In each list, an address is tried when the one before it is not found.
+    pub boards: Vec<Template>,
+    pub catalog: Vec<Template>,
+    pub thread: Vec<Template>,
+    pub more_pages: Option<(Template, std::ops::RangeInclusive<u64>)>,
+    pub board_page: Vec<Template>,
+    pub thread_page: Vec<Template>,
+    pub anchor: String,
+    pub variables: HashMap<String, String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct MorePages {
+    address: String,
+    from: u64,
+    to: u64,
+}
+
+impl Addresses {
+    pub fn new(recipe: &Recipe, faults: &mut Faults) -> Self {
+        const MORE_PAGES: &str = "Definitions.Addresses.MorePages";
+        let more_pages = recipe.setting::<Option<MorePages>>(MORE_PAGES).and_then(|more| {
+            let compile = |more: MorePages| {
+                Template::new(&more.address).map(|address| (address, more.from..=more.to))
+            };
+            more.map(compile).transpose().map_err(|cause| recipe.fault(MORE_PAGES, cause))
+        });
+        let mut templates = |name| {
+            faults
+                .or_default(recipe.parsed(&format!("Definitions.Addresses.{name}"), Template::new))
+        };
+        Self {
+            boards: templates("Boards"),
+            catalog: templates("Catalog"),
+            thread: templates("Thread"),
+            board_page: templates("BoardPage"),
+            thread_page: templates("ThreadPage"),
+            more_pages: faults.or_default(more_pages),
+            anchor: faults
+                .or_default(recipe.setting::<Option<_>>("Definitions.Addresses.Anchor"))
+                .unwrap_or("#".to_owned()),
+            variables: faults.or_default(recipe.setting("Definitions.Variables")),
+        }
+    }
+
+    pub fn variables_used(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let lists =
+            [&self.boards, &self.catalog, &self.thread, &self.board_page, &self.thread_page];
+        let templates =
+            lists.into_iter().flatten().chain(self.more_pages.iter().map(|(template, _)| template));
+        templates.flat_map(Template::variables).map(|name| ("Definitions.Addresses", name))
+    }
+}
+
+impl Location {
+    pub(super) fn scope(&self, addresses: &Addresses, board: &str, thread: Option<u64>) -> Scope {
+        let base = self.base.to_string();
+        let of_site = self.known.iter().flat_map(|site| &site.variables);
+        let defined = addresses.variables.iter().chain(of_site);
+        let mut variables: HashMap<_, _> =
+            defined.map(|(name, value)| (name.clone(), value.replace("{base}", &base))).collect();
+        let board =
+            if board == ROOT_BOARD { String::new() } else { encode_segment(board).to_string() };
+        let thread = thread.map(|thread| thread.to_string());
+        variables.extend([
+            ("base".to_owned(), base),
+            ("board".to_owned(), board),
+            ("page".to_owned(), "1".to_owned()),
+        ]);
+        variables.extend(thread.clone().map(|thread| ("thread".to_owned(), thread)));
+        Scope { variables, placeholder: thread }
+    }
+
+    pub(super) fn address(&self, template: &Template, scope: &Scope) -> Option<String> {
+        self.resolve(&template.fill(None, scope, None).ok()??, &format!("{}/", self.base))
+    }
+
+    /// An address found on `page`, made absolute. Only http and https come through.
+    pub(super) fn resolve(&self, address: &str, page: &str) -> Option<String> {
+        let absolute = web_url(address, page)?;
+        if !self.confined {
+            return Some(absolute);
+        }
+        let url = Url::parse(&absolute).ok()?;
+        let path = &url[url::Position::BeforePath..];
+        let prefix = self.base.url().path().trim_end_matches('/');
+        let below = path.strip_prefix(prefix).filter(|rest| rest.starts_with('/')).unwrap_or(path);
+        Some(format!("{}{below}", self.base))
+    }
+}

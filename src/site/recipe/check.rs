@@ -1,0 +1,206 @@
+//! Help for a recipe's author: what each key gives on a saved page, and what is broken.
+
+use super::extract::Extractor;
+use super::keys::{LOOKUPS, likely_typos};
+use super::page::Node;
+use super::plan::Plan;
+use super::{Fault, Location, Page, Recipe};
+use crate::lang::{self, tr};
+use crate::model::Post;
+
+#[derive(Default)]
+pub struct Report {
+    pub faults: Vec<Fault>,
+    /// An unknown key, and the known one that it resembles.
+    pub typos: Vec<(String, String)>,
+    /// What the page was read as, such as "a thread of 12 posts".
+    pub verdict: Option<String>,
+    /// Titled groups of keys with their values.
+    pub sections: Vec<(String, Values)>,
+}
+
+type Values = Vec<(&'static str, Option<String>)>;
+
+/// Stands in for the site that a saved page came from.
+const SITE: &str = "https://site.invalid";
+const BOARD: &str = "board";
+
+fn with_extractor<T>(
+    plan: &Plan,
+    page: &[u8],
+    placeholder: Option<String>,
+    run: impl FnOnce(&Extractor, &Page) -> Result<T, Fault>,
+) -> Result<T, Fault> {
+    let unreadable = |cause: String| {
+        plan.recipe
+            .fault("", tr!("the page is unreadable: {cause}", "страница не читается: {cause}"))
+    };
+    let page =
+        Page::parse(page, None, plan.encoding).map_err(|error| unreadable(error.to_string()))?;
+    let location =
+        Location { base: SITE.parse().map_err(unreadable)?, known: None, confined: false };
+    let mut scope = location.scope(&plan.addresses, BOARD, None);
+    scope.placeholder = placeholder;
+    run(
+        &Extractor {
+            plan,
+            location: &location,
+            url: &format!("{SITE}/{BOARD}/"),
+            board: BOARD,
+            scope,
+        },
+        &page,
+    )
+}
+
+/// One key's value. A key about a post is read on the opening post, where the recipe can find it.
+pub fn evaluate(
+    recipe: Recipe,
+    key: &str,
+    page: &[u8],
+    placeholder: Option<String>,
+) -> Result<Option<String>, Fault> {
+    let lookup = recipe
+        .lookup(key)?
+        .ok_or_else(|| recipe.fault(key, tr!("there is no such key", "такого ключа нет")))?;
+    let (plan, _) = Plan::with_faults(recipe);
+    with_extractor(&plan, page, placeholder, |extractor, page| {
+        let opening = extractor.post_nodes(page).ok().flatten().map(|(opening, _)| opening);
+        let mut contexts = Vec::new();
+        if let Some(opening) =
+            opening.filter(|_| is_about_a_post(key) || is_about_the_opening_post(key))
+        {
+            contexts.extend(
+                extractor
+                    .file_nodes(&opening)
+                    .into_iter()
+                    .flatten()
+                    .take(usize::from(is_about_a_file(key))),
+            );
+            contexts.push(opening);
+        }
+        contexts.push(page.root());
+        let mut values = contexts
+            .iter()
+            .filter_map(|context| lookup.text(context, &extractor.scope).transpose());
+        values.next().transpose().map_err(|cause| plan.recipe.fault(key, cause))
+    })
+}
+
+pub fn check(recipe: Recipe, page: Option<&[u8]>) -> Report {
+    let typos = likely_typos(&recipe.tree);
+    let (plan, faults) = Plan::with_faults(recipe);
+    let mut report = Report { faults, typos, ..Report::default() };
+    for key in ["Definitions.Addresses.Thread", "Post.OP", "Post.Number"] {
+        if plan.recipe.value(key).is_none() {
+            report.faults.push(plan.recipe.fault(
+                key,
+                tr!(
+                    "missing; no thread can be read without it",
+                    "не задан; без него тред не прочесть"
+                ),
+            ));
+        }
+    }
+    let outcome = page.map(|page| {
+        with_extractor(&plan, page, None, |extractor, page| report.read(extractor, page))
+    });
+    report.faults.extend(outcome.and_then(Result::err));
+    report.faults.dedup_by(|later, earlier| later.place == earlier.place);
+    report
+}
+
+fn is_about_a_file(key: &str) -> bool {
+    key.starts_with("Image.") && !matches!(key, "Image.Root" | "Image.Extra")
+}
+
+fn is_about_a_post(key: &str) -> bool {
+    ["Post.", "User.", "Image."].iter().any(|table| key.starts_with(table)) && key != "Post.OP"
+}
+
+fn is_about_the_opening_post(key: &str) -> bool {
+    key.starts_with("Thread.")
+        && !matches!(key, "Thread.Root" | "Thread.Replies" | "Thread.Missing")
+}
+
+impl Report {
+    fn read(&mut self, extractor: &Extractor, page: &Page) -> Result<(), Fault> {
+        self.add(tr!("The page", "Страница"), extractor, &page.root(), |key| {
+            key.starts_with("Support.")
+        });
+        if let Some((opening, replies)) = extractor.post_nodes(page)? {
+            let of_post = |key: &str| is_about_a_post(key) && !key.starts_with("Image.");
+            for (index, post) in [&opening].into_iter().chain(&replies).enumerate() {
+                self.add(tr!("Post #{index}", "Пост #{index}"), extractor, post, |key| {
+                    of_post(key) || (index == 0 && is_about_the_opening_post(key))
+                });
+                for file in extractor.file_nodes(post)? {
+                    if extractor.text("Image.URL", &file)?.is_some() {
+                        self.add(
+                            tr!("A file of post #{index}", "Файл поста #{index}"),
+                            extractor,
+                            &file,
+                            is_about_a_file,
+                        );
+                    }
+                }
+            }
+        }
+        let (thread, entries, boards) =
+            (extractor.thread(page, None)?, extractor.entries(page)?, extractor.boards(page)?);
+        let mut readings = Vec::new();
+        if let Some(thread) = &thread {
+            readings.push(tr!(
+                "a thread of {}",
+                "тред, {}",
+                lang::POSTS.count(thread.posts().len())
+            ));
+            self.check_dates(extractor, thread.posts());
+        }
+        if !entries.is_empty() {
+            readings.push(tr!(
+                "a catalog of {}",
+                "каталог, {}",
+                lang::THREADS.count(entries.len())
+            ));
+        }
+        if !boards.is_empty() {
+            readings.push(tr!("a list of boards ({})", "список досок ({})", boards.len()));
+        }
+        if readings.is_empty() {
+            let cause = tr!(
+                "the page gives no post, catalog entry or board",
+                "на странице не нашлось ни поста, ни треда, ни доски"
+            );
+            return Err(extractor.plan.recipe.fault("Post.OP", cause));
+        }
+        self.verdict = Some(readings.join("; "));
+        Ok(())
+    }
+
+    fn check_dates(&mut self, extractor: &Extractor, posts: &[Post]) {
+        if let Some(date) =
+            posts.iter().filter(|post| post.timestamp.is_none()).find_map(|post| post.date.as_ref())
+        {
+            let cause = tr!("no format reads `{date}`", "ни один формат не читает `{date}`");
+            self.faults.push(extractor.plan.recipe.fault("Definitions.Dates.Format", cause));
+        }
+    }
+
+    fn add(
+        &mut self,
+        title: String,
+        extractor: &Extractor,
+        node: &Node,
+        wanted: impl Fn(&str) -> bool,
+    ) {
+        let keys = LOOKUPS.iter().filter(|key| wanted(key) && extractor.plan.lookup(key).is_some());
+        let values = keys.map(|key| {
+            (
+                *key,
+                extractor.text(key, node).map_err(|fault| self.faults.push(fault)).ok().flatten(),
+            )
+        });
+        self.sections.push((title, values.collect()));
+    }
+}

@@ -1,0 +1,147 @@
+//! Dates as boards print them.
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::tz::{Offset, TimeZone};
+use regex::Regex;
+
+use crate::lang::tr;
+
+const MONTHS: [&str; 12] =
+    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+
+/// An ICU pattern such as `yy/MM/dd(EEE)HH:mm`, found anywhere in a text.
+pub struct DateFormat(Regex);
+
+impl DateFormat {
+    pub fn new(pattern: &str) -> Result<Self, String> {
+        let mut regex = String::new();
+        let mut rest = pattern;
+        while let Some(letter) = rest.chars().next() {
+            let run = rest.len() - rest.trim_start_matches(letter).len();
+            let field = match (letter, run) {
+                ('y', _) => r"(?<year>[0-9]{4}|[0-9]{2})",
+                ('M', 1 | 2) => r"(?<month>[0-9]{1,2})",
+                ('M', _) => r"(?<month>[A-Za-z]{3})[a-z]*",
+                ('d', _) => r"(?<day>[0-9]{1,2})",
+                ('E', _) => r"(?<weekday>[^\s0-9(),]+)",
+                ('H' | 'h', _) => r"(?<hour>[0-9]{1,2})",
+                ('m', _) => r"(?<minute>[0-9]{2})",
+                ('s', _) => r"(?<second>[0-9]{2})",
+                ('a', _) => r"(?<half>[AaPp])[Mm]",
+                (' ', _) => r"\s*",
+                ('\'', _) => {
+                    let (quoted, after) = rest[1..].split_once('\'').unwrap_or((&rest[1..], ""));
+                    (regex, rest) = (regex + &regex::escape(quoted), after);
+                    continue;
+                }
+                _ if letter.is_ascii_alphabetic() => {
+                    return Err(tr!(
+                        "`{letter}` is none of y M d E H h m s a",
+                        "`{letter}` — не одна из букв y M d E H h m s a"
+                    ));
+                }
+                _ => &regex::escape(&rest[..run]),
+            };
+            (regex, rest) = (regex + field, &rest[run..]);
+        }
+        Regex::new(&regex)
+            .map(Self)
+            .map_err(|_| tr!("`{pattern}` names a field twice", "в `{pattern}` поле повторяется"))
+    }
+
+    /// An English weekday has to agree, which tells day-first dates from year-first ones.
+    pub fn read(&self, text: &str) -> Option<DateTime> {
+        let found = self.0.captures(text)?;
+        let word = |name| Some(found.name(name)?.as_str().to_lowercase());
+        let number = |name| word(name)?.parse::<i8>().ok();
+        let year = match word("year")?.parse::<i16>().ok()? {
+            year @ ..70 => year + 2000,
+            year @ 70..100 => year + 1900,
+            year => year,
+        };
+        let month = number("month").or_else(|| {
+            (1..)
+                .zip(MONTHS)
+                .find(|(_, name)| word("month").as_deref() == Some(name))
+                .map(|(month, _)| month)
+        })?;
+        let hour = number("hour").unwrap_or(0);
+        let hour = word("half").map_or(hour, |half| hour % 12 + if half == "p" { 12 } else { 0 });
+        let time = DateTime::new(
+            year,
+            month,
+            number("day")?,
+            hour,
+            number("minute").unwrap_or(0),
+            number("second").unwrap_or(0),
+            0,
+        )
+        .ok()?;
+        let printed = word("weekday")
+            .and_then(|word| (0..).zip(WEEKDAYS).find(|(_, name)| word.starts_with(name)));
+        printed
+            .is_none_or(|(weekday, _)| weekday == time.weekday().to_monday_zero_offset())
+            .then_some(time)
+    }
+}
+
+/// An IANA name, or an offset such as `+09:00`.
+pub fn time_zone(name: &str) -> Result<TimeZone, String> {
+    jiff::fmt::temporal::DateTimeParser::new()
+        .parse_time_zone(name)
+        .map_err(|error| error.to_string())
+}
+
+/// Unix time in seconds or finer, or ISO 8601 with an offset.
+pub fn timestamp(text: &str) -> Option<i64> {
+    const YEAR_5138: i64 = 100_000_000_000;
+    match text.split('.').next()?.parse::<i64>() {
+        Ok(number) => std::iter::successors(Some(number), |number| Some(number / 1000))
+            .find(|seconds| *seconds < YEAR_5138),
+        Err(_) => text.parse().ok().map(Timestamp::as_second),
+    }
+}
+
+/// The zone of a server that printed `local` at the Unix time `instant`, if the two fit together.
+pub fn implied_zone(local: DateTime, instant: i64) -> Option<TimeZone> {
+    const QUARTER_HOUR: i64 = 900;
+    let gap = TimeZone::UTC.to_timestamp(local).ok()?.as_second().checked_sub(instant)?;
+    let offset = gap.checked_add(QUARTER_HOUR / 2)?.div_euclid(QUARTER_HOUR) * QUARTER_HOUR;
+    let fits = offset.abs() <= 14 * 3600 && (gap - offset).abs() <= 120;
+    Some(Offset::from_seconds(offset.try_into().ok().filter(|_| fits)?).ok()?.to_time_zone())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(pattern: &str, text: &str) -> Option<String> {
+        DateFormat::new(pattern).unwrap().read(text).map(|time| time.to_string())
+    }
+
+    #[test]
+    fn patterns_read_dates_amid_other_text() {
+        assert_eq!(
+            read("yy/MM/dd(E)HH:mm:ss", "x 21/01/01(金)00:00:09 ID:a").unwrap(),
+            "2021-01-01T00:00:09"
+        );
+        assert_eq!(
+            read("MMM d, yyyy 'at' h:mm a", "March 5, 1999 at 12:07 AM").unwrap(),
+            "1999-03-05T00:07:00"
+        );
+    }
+
+    #[test]
+    fn a_wrong_weekday_rules_a_pattern_out() {
+        assert!(read("yy/MM/dd(EEE)HH:mm", "10/07/25(Sun)16:10").is_some());
+        assert!(read("dd/MM/yy(EEE)HH:mm", "10/07/25(Sun)16:10").is_none());
+    }
+
+    #[test]
+    fn timestamps_come_in_any_unit() {
+        let forms = ["1691612032", "1691612032848", "1691612032848123", "2023-08-09T20:13:52.848Z"];
+        assert_eq!(forms.map(timestamp), [Some(1_691_612_032); 4]);
+    }
+}

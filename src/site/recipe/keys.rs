@@ -1,0 +1,83 @@
+//! The keys of the format, and spotting near misses of them.
+
+use serde_json::Value;
+
+use super::lookup::OPTIONS;
+
+#[rustfmt::skip]
+pub const LOOKUPS: &[&str] = &[
+    "Support.Software.Title", "Support.Software.Version", "Support.Identifier",
+    "Chan.Error",
+    "Chan.Boards.Root", "Chan.Boards.ID", "Chan.Boards.URL", "Chan.Boards.Title", "Chan.Boards.Category",
+    "Chan.Boards.Skip", "Chan.Boards.Pages",
+    "Page.Threads", "Page.OP", "Page.Empty",
+    "Thread.Root", "Thread.Replies", "Thread.Missing", "Thread.ReplyCount", "Thread.ImageCount", "Thread.Omitted",
+    "Thread.OmittedImages", "Thread.Trailing", "Thread.Posters", "Thread.Sticky", "Thread.Closed", "Thread.Archived",
+    "Post.OP", "Post.Number", "Post.Subject", "Post.Timestamp", "Post.Date", "Post.Comment", "Post.Sticky",
+    "Post.Closed", "Post.BanMessage", "Post.Deleted",
+    "User.Name", "User.Email", "User.Tripcode", "User.SecureTripcode", "User.ID", "User.Country", "User.Role",
+    "User.Authority.Mod", "User.Authority.Admin",
+    "Image.Root", "Image.Extra", "Image.Skip", "Image.URL", "Image.Thumbnail", "Image.Name", "Image.Type",
+    "Image.Size", "Image.Measure", "Image.Width", "Image.Height", "Image.Duration", "Image.MD5", "Image.Spoiler",
+    "Image.Date",
+];
+
+#[rustfmt::skip]
+pub const SETTINGS: &[&str] = &[
+    "Support.Title", "Support.Versions", "Support.Sites",
+    "Page.Separator", "Post.Omit",
+    "Definitions.Encoding", "Definitions.Attribution", "Definitions.BumpLimit", "Definitions.Variables",
+    "Definitions.Addresses.Boards", "Definitions.Addresses.Catalog", "Definitions.Addresses.MorePages",
+    "Definitions.Addresses.Thread", "Definitions.Addresses.BoardPage", "Definitions.Addresses.ThreadPage",
+    "Definitions.Addresses.Anchor",
+    "Definitions.Dates.Format", "Definitions.Dates.Timezone",
+    "Definitions.Pacing.Request", "Definitions.Pacing.Poll", "Definitions.Pacing.Media",
+    "Definitions.Markup.Elements", "Definitions.Markup.Newlines", "Definitions.Markup.ReplyPrefixes",
+    "Definitions.Markup.LinkRedirect", "Definitions.Markup.CodeTags",
+];
+
+/// ChanKit's names that look like ours but are none: dvach has no use for them.
+const INHERITED: [&str; 8] = ["Poster", "Index", "IDs", "Board", "Name", "Pages", "Age", "Home"];
+
+/// Each unknown key that is close to a known one, with that one.
+pub fn likely_typos(tree: &Value) -> Vec<(String, String)> {
+    let mut typos = Vec::new();
+    visit(tree, "", &mut typos);
+    typos
+}
+
+fn visit(value: &Value, prefix: &str, typos: &mut Vec<(String, String)>) {
+    let Value::Object(table) = value else {
+        return value.as_array().into_iter().flatten().for_each(|item| visit(item, prefix, typos));
+    };
+    let below = |key: &&'static str| key.strip_prefix(prefix)?.split('.').next();
+    let known: Vec<_> = match prefix.trim_end_matches('.') {
+        key if LOOKUPS.contains(&key) => OPTIONS.into(),
+        "Support.Sites" => vec!["URLs", "Variables"],
+        _ => LOOKUPS.iter().chain(SETTINGS).filter_map(below).collect(),
+    };
+    for (name, value) in table {
+        let distance =
+            |known: &str| strsim::damerau_levenshtein(&known.to_lowercase(), &name.to_lowercase());
+        if known.contains(&name.as_str()) {
+            visit(value, &format!("{prefix}{name}."), typos);
+        } else if let Some(nearest) = known.iter().min_by_key(|known| distance(known))
+            && distance(nearest) <= 1 + usize::from(name.len() > 5)
+            && name != "Comments"
+            && !INHERITED.contains(&name.as_str())
+        {
+            typos.push((format!("{prefix}{name}"), format!("{prefix}{nearest}")));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_manual_describes_every_key() {
+        let manual = include_str!("../../../docs/recipes.md");
+        for key in super::LOOKUPS.iter().chain(super::SETTINGS) {
+            assert!(manual.contains(&format!("`{}`", key.rsplit('.').next().unwrap())), "{key}");
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Reading any board software from a description of it. `docs/recipes.md` is the format's manual.
+//!
+//! A [`Recipe`] is only its parsed text. Each key is compiled when something needs it, so that a
+//! half-written recipe can already be detected and evaluated.
+
+mod addresses;
+mod check;
+mod dates;
+mod detect;
+mod extract;
+mod keys;
+mod lookup;
+mod page;
+mod path;
+mod plan;
+mod shelf;
+mod source;
+
+pub use addresses::Location;
+pub use check::{Report, check, evaluate};
+pub use detect::{Stage, detect};
+pub use page::Page;
+pub use shelf::Shelf;
+pub use source::RecipeSite;
+
+use std::fmt;
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::lang::tr;
+use crate::net::Base;
+use crate::text_file;
+
+#[derive(Clone)]
+pub struct Recipe {
+    pub name: String,
+    /// Its file, or the name it would have as one.
+    pub origin: String,
+    pub text: String,
+    tree: Value,
+}
+
+/// A mistake in a recipe.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub origin: String,
+    /// A dotted key, or a line when the text does not parse.
+    pub place: String,
+    pub cause: String,
+}
+
+/// A site that runs the software.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, rename_all = "PascalCase")]
+pub struct KnownSite {
+    /// Host names. The first is the main one, and `*.` stands for any subdomain.
+    #[serde(rename = "URLs")]
+    pub hosts: Vec<String>,
+    variables: std::collections::HashMap<String, String>,
+}
+
+impl Recipe {
+    pub fn load(path: &Path) -> Result<Self, Fault> {
+        let origin = path.display().to_string();
+        let unreadable = |error: std::io::Error| Fault {
+            origin: origin.clone(),
+            place: String::new(),
+            cause: error.to_string(),
+        };
+        let bytes = std::fs::read(path).map_err(unreadable)?;
+        Self::parse(&path.file_stem().unwrap_or_default().to_string_lossy(), &origin, &bytes)
+    }
+
+    pub fn parse(name: &str, origin: &str, bytes: &[u8]) -> Result<Self, Fault> {
+        let fault = |place, cause| Fault { origin: origin.to_owned(), place, cause };
+        let text = text_file::decode(bytes);
+        let is_binary = bytes.starts_with(b"bplist");
+        let tree: Value = if is_binary || text.trim_start().starts_with(['<', '{']) {
+            let bytes = if is_binary { bytes } else { text.trim_start().as_bytes() };
+            property_list(bytes).map_err(|cause| fault(String::new(), cause))?
+        } else {
+            toml::from_str(&text).map_err(|error| {
+                let line = text_file::line_at(&text, error.span().map_or(0, |span| span.start));
+                fault(tr!("line {line}", "строка {line}"), error.message().to_owned())
+            })?
+        };
+        let text = if is_binary { format!("{tree:#}\n") } else { text };
+        Ok(Self { name: name.to_owned(), origin: origin.to_owned(), text, tree })
+    }
+
+    pub fn title(&self) -> &str {
+        self.value("Support.Title").and_then(Value::as_str).unwrap_or("")
+    }
+
+    pub fn sites(&self) -> Result<Vec<KnownSite>, Fault> {
+        self.setting("Support.Sites")
+    }
+
+    /// The entry of `Support.Sites` for a site, if it has one.
+    pub fn site_at(&self, base: &Base) -> Result<Option<KnownSite>, Fault> {
+        let host = base.host();
+        let with_port = base.name().split('/').next().unwrap_or(host);
+        let matches = |listed: &String| {
+            let listed = listed.to_lowercase();
+            match listed.strip_prefix('*') {
+                Some(suffix) => host.ends_with(suffix),
+                None => [host, with_port, host.trim_start_matches("www.")].contains(&&*listed),
+            }
+        };
+        Ok(self.sites()?.into_iter().find(|site| site.hosts.iter().any(matches)))
+    }
+
+    fn value(&self, key: &str) -> Option<&Value> {
+        key.split('.').try_fold(&self.tree, |table, name| table.get(name))
+    }
+
+    /// A key that is no look-up, or its default when it is left out.
+    fn setting<T: DeserializeOwned + Default>(&self, key: &str) -> Result<T, Fault> {
+        self.value(key).map_or_else(
+            || Ok(T::default()),
+            |value| T::deserialize(value).map_err(|cause| self.fault(key, cause)),
+        )
+    }
+
+    fn fault(&self, key: &str, cause: impl fmt::Display) -> Fault {
+        Fault { origin: self.origin.clone(), place: key.to_owned(), cause: cause.to_string() }
+    }
+}
+
+fn property_list(bytes: &[u8]) -> Result<Value, String> {
+    // The reader recurses, and has no limit of its own.
+    const MOST_CONTAINERS: usize = 2000;
+    let openers = [&b"<array"[..], b"<dict", b"{", b"("];
+    if openers.iter().map(|opener| memchr::memmem::find_iter(bytes, opener).count()).sum::<usize>()
+        > MOST_CONTAINERS
+    {
+        return Err(tr!("too many tables for a recipe", "слишком много таблиц для рецепта"));
+    }
+    let list = plist::Value::from_reader(std::io::Cursor::new(bytes))
+        .map_err(|error| error.to_string())?;
+    serde_json::to_value(list).map_err(|error| error.to_string())
+}
+
+/// One value or a list of them.
+#[derive(Clone, Deserialize)]
+#[serde(untagged, expecting = "a string or a list of strings")]
+enum Strings {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl Default for Strings {
+    fn default() -> Self {
+        Self::Many(Vec::new())
+    }
+}
+
+impl Strings {
+    fn into_vec(self) -> Vec<String> {
+        match self {
+            Self::One(one) => vec![one],
+            Self::Many(many) => many,
+        }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { origin, place, cause } = self;
+        let joint = if place.is_empty() { "" } else { ", " };
+        formatter.write_str(&tr!(
+            "recipe {origin}{joint}{place}: {cause}",
+            "рецепт {origin}{joint}{place}: {cause}"
+        ))
+    }
+}
+
+impl std::error::Error for Fault {}

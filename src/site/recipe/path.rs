@@ -1,0 +1,246 @@
+//! XPath and JSONPath behind one interface.
+
+use jsonpath_rust::parser::model::JpQuery;
+use skyscraper::xpath::Xpath;
+use skyscraper::xpath::grammar::data_model::XpathItem;
+
+use super::page::Node;
+use crate::lang::tr;
+
+const PLACEHOLDER: &str = "%@";
+// Both parsers backtrack, and take exponential time on deep nesting.
+const MAX_NESTING: usize = 6;
+const MAX_LENGTH: usize = 1000;
+
+pub struct Path {
+    source: String,
+    compiled: Compiled,
+}
+
+enum Compiled {
+    Html(Box<Xpath>),
+    Json(JpQuery),
+}
+
+impl Path {
+    pub fn new(source: &str) -> Result<Self, String> {
+        let source = source.trim();
+        // `@.key` is how JSONPath's filters say "this node"; here `$` already means that.
+        let source = match source.strip_prefix('@') {
+            Some(rest) if rest.starts_with(['.', '[']) => format!("${rest}"),
+            _ => source.to_owned(),
+        };
+        Ok(Self { compiled: compile(&fill(&source, "0"))?, source })
+    }
+
+    pub fn is_absolute(&self) -> bool {
+        self.source.trim_start_matches('(').starts_with('/')
+    }
+
+    /// A path for the other kind of page selects nothing, and so does one whose placeholder has no value.
+    pub fn select<'p>(
+        &self,
+        context: &Node<'p>,
+        value: Option<&str>,
+    ) -> Result<Vec<Node<'p>>, String> {
+        if matches!(self.compiled, Compiled::Json(_)) != matches!(context, Node::Json(_)) {
+            return Ok(Vec::new());
+        }
+        let filled = match (self.source.contains(PLACEHOLDER), value) {
+            (false, _) => None,
+            (true, Some(value)) => Some(compile(&fill(&self.source, value))?),
+            (true, None) => return Ok(Vec::new()),
+        };
+        let failed = |error: &dyn std::fmt::Display| format!("`{}`: {error}", self.source);
+        match (filled.as_ref().unwrap_or(&self.compiled), context) {
+            (Compiled::Json(query), &Node::Json(value)) => {
+                let found = jsonpath_rust::query::js_path_process(query, value)
+                    .map_err(|error| failed(&error))?;
+                Ok(found
+                    .into_iter()
+                    .map(|found| found.val)
+                    .filter(|value| !value.is_null())
+                    .map(Node::Json)
+                    .collect())
+            }
+            (Compiled::Html(xpath), &Node::Html(tree, node)) => {
+                // Applied to a node, skyscraper takes a leading slash to mean that node.
+                let found = if self.is_absolute() {
+                    xpath.apply(tree)
+                } else {
+                    xpath.apply_to_item(tree, node.into())
+                };
+                let node = |item| match item {
+                    XpathItem::Node(node) => Some(Node::Html(tree, node)),
+                    XpathItem::AnyAtomicType(atom) => Some(Node::Computed(atom.to_string())),
+                    XpathItem::Function(_) => None,
+                };
+                Ok(found.map_err(|error| failed(&error))?.into_iter().filter_map(node).collect())
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+}
+
+fn compile(source: &str) -> Result<Compiled, String> {
+    let mut depth = 0_usize;
+    let too_deep = outside_literals(source).any(|(_, character)| {
+        depth = if "([{".contains(character) {
+            depth + 1
+        } else {
+            depth.saturating_sub(usize::from(")]}".contains(character)))
+        };
+        depth > MAX_NESTING
+    });
+    if too_deep || source.len() > MAX_LENGTH {
+        return Err(tr!(
+            "the path is too long or too deeply nested",
+            "путь слишком длинный или слишком вложенный"
+        ));
+    }
+    if source.starts_with('$') {
+        let invalid = |_| tr!("`{source}` is not valid JSONPath", "`{source}` — неверный JSONPath");
+        return jsonpath_rust::parser::parse_json_path(source).map(Compiled::Json).map_err(invalid);
+    }
+    let invalid = |_| tr!("`{source}` is not valid XPath", "`{source}` — неверный XPath");
+    skyscraper::xpath::parse(&group_stacked_predicates(source))
+        .map(|xpath| Compiled::Html(xpath.into()))
+        .map_err(invalid)
+}
+
+/// The characters of a path that are not inside quotes, with their offsets.
+fn outside_literals(source: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut open_quote = None;
+    source.char_indices().filter(move |&(_, character)| {
+        let was_outside = open_quote.is_none();
+        match open_quote {
+            None if matches!(character, '"' | '\'') => open_quote = Some(character),
+            Some(quote) if quote == character => open_quote = None,
+            _ => {}
+        }
+        was_outside && open_quote.is_none()
+    })
+}
+
+/// Rewrites `a[x][2]` as `(a[x])[2]`. In the first form skyscraper counts positions among all the
+/// `a`, not among those that passed `[x]`.
+fn group_stacked_predicates(source: &str) -> String {
+    let mut step_starts = vec![0];
+    let mut insertions = Vec::new();
+    for (offset, character) in outside_literals(source) {
+        match character {
+            '[' | '(' => step_starts.push(offset + 1),
+            ']' | ')' => drop(step_starts.pop()),
+            '/' | '|' | ' ' | ',' | '=' => {
+                step_starts.last_mut().into_iter().for_each(|start| *start = offset + 1)
+            }
+            _ => {}
+        }
+        let is_positional = |rest: &str| {
+            rest.starts_with(|next: char| next.is_ascii_digit())
+                || rest.starts_with("last()")
+                || rest.starts_with("position()")
+        };
+        if let Some(&start) = step_starts.last()
+            && source[offset..].strip_prefix("][").is_some_and(is_positional)
+        {
+            // A group is in document order, while a backward axis counts from the nearest node.
+            let backward =
+                source[start..].starts_with("preceding") || source[start..].starts_with("ancestor");
+            insertions
+                .extend([(start, if backward { "reverse(" } else { "(" }), (offset + 1, ")")]);
+        }
+    }
+    insertions.sort_by_key(|(offset, _)| *offset);
+    let mut grouped = source.to_owned();
+    insertions.into_iter().rev().for_each(|(offset, text)| grouped.insert_str(offset, text));
+    grouped
+}
+
+/// Puts `value` in place of each placeholder, as data: a number, or all or part of a string.
+fn fill(source: &str, value: &str) -> String {
+    let is_json = source.starts_with('$');
+    let literal = |text: &str| match (text.contains('\''), text.contains('"')) {
+        _ if is_json && text.contains('\\') => serde_json::Value::from(text).to_string(),
+        (false, _) => format!("'{text}'"),
+        (true, false) => format!("\"{text}\""),
+        (true, true) if is_json => serde_json::Value::from(text).to_string(),
+        (true, true) => format!("concat('{}')", text.replace('\'', "', \"'\", '")),
+    };
+    let mut filled = String::new();
+    let mut rest = source;
+    while let Some(start) = rest.find(['"', '\'', '%']) {
+        filled.push_str(&rest[..start]);
+        let (mark, after) = rest[start..].split_at(1);
+        if let Some(after) = rest[start..].strip_prefix(PLACEHOLDER) {
+            if is_json && filled.ends_with('.') {
+                filled.truncate(filled.len() - usize::from(!filled.ends_with("..")));
+                filled += &format!("[{}]", literal(value));
+            } else if value.parse::<u64>().is_ok() {
+                filled += value.trim_start_matches('+');
+            } else {
+                filled += &literal(value);
+            }
+            rest = after;
+        } else if let Some((text, after)) = after.split_once(mark).filter(|_| mark != "%") {
+            filled += &if text.contains(PLACEHOLDER) {
+                literal(&text.replace(PLACEHOLDER, value))
+            } else {
+                format!("{mark}{text}{mark}")
+            };
+            rest = after;
+        } else {
+            filled += mark;
+            rest = after;
+        }
+    }
+    filled + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Page;
+    use super::*;
+
+    fn texts(page: &str, path: &str, value: &str) -> Vec<String> {
+        let page = Page::parse(page.as_bytes(), None, None).unwrap();
+        let nodes = Path::new(path).unwrap().select(&page.root(), Some(value)).unwrap();
+        nodes.iter().map(|node| node.text().into_owned()).collect()
+    }
+
+    #[test]
+    fn a_value_cannot_break_out_of_an_xpath() {
+        let page = r#"<p id="a">1</p><p id="it's &quot;x&quot;">2</p>"#;
+        for path in ["//p[@id='%@']", r#"//p[@id="%@"]"#, "//p[@id=%@]"] {
+            assert_eq!(texts(page, path, "a"), ["1"]);
+            assert_eq!(texts(page, path, r#"it's "x""#), ["2"]);
+            for attack in ["' or '1'='1", r#"" or "1"="1"#, "@id", "x'] | //p | //p['"] {
+                assert!(texts(page, path, attack).is_empty(), "{path} {attack}");
+            }
+        }
+        assert_eq!(texts(page, "//p[%@]", "2"), ["2"]);
+    }
+
+    #[test]
+    fn a_value_cannot_break_out_of_a_jsonpath() {
+        let page = r#"{"a":1,"it's":2,"7":3}"#;
+        for path in ["$['%@']", r#"$["%@"]"#, "$.%@"] {
+            assert_eq!(
+                [texts(page, path, "a"), texts(page, path, "it's"), texts(page, path, "7")],
+                [["1"], ["2"], ["3"]]
+            );
+            for attack in ["*", "a','7", r#"a","7"#, r#"a\',"7"#] {
+                assert!(texts(page, path, attack).is_empty(), "{path} {attack}");
+            }
+        }
+    }
+
+    #[test]
+    fn stacked_predicates_count_among_the_nodes_that_passed() {
+        let page = "<p>0</p><p id=a>1</p><p id=b>2</p><p>3</p><hr>";
+        assert_eq!(texts(page, "//p[@id][2]", ""), ["2"]);
+        assert_eq!(texts(page, "/html/body/p[@id][last()]/text()", ""), ["2"]);
+        assert_eq!(texts(page, "//hr/preceding-sibling::p[@id][1]", ""), ["2"]);
+        assert_eq!(texts(page, "count(//p)", ""), ["4"]);
+    }
+}

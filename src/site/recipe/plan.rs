@@ -1,0 +1,155 @@
+//! A recipe with every key compiled and checked.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use encoding_rs::Encoding;
+use jiff::tz::TimeZone;
+use serde::Deserialize;
+
+use super::addresses::{Addresses, BUILT_IN_VARIABLES};
+use super::dates::{DateFormat, time_zone};
+use super::keys::LOOKUPS;
+use super::lookup::Lookup;
+use super::{Fault, Recipe, Strings};
+use crate::content::{Dialect, Meaning, Rule};
+use crate::lang::tr;
+
+pub struct Plan {
+    pub recipe: Recipe,
+    lookups: HashMap<&'static str, Lookup>,
+    pub addresses: Addresses,
+    pub dialect: Arc<Dialect>,
+    pub date_formats: Vec<DateFormat>,
+    /// `None` when it has to be worked out from the page.
+    pub zone: Option<TimeZone>,
+    pub encoding: Option<&'static Encoding>,
+    pub separator: Option<String>,
+    pub omit: Vec<String>,
+    pub attribution: Option<String>,
+    pub bump_limit: Option<u64>,
+    pub request_gap: Duration,
+    pub poll_gap: Duration,
+    pub media_gap: Duration,
+}
+
+/// Lets compiling go on past a fault, so that all of them can be shown at once.
+#[derive(Default)]
+pub struct Faults(pub Vec<Fault>);
+
+impl Faults {
+    pub fn or_default<T: Default>(&mut self, outcome: Result<T, Fault>) -> T {
+        outcome.map_err(|fault| self.0.push(fault)).unwrap_or_default()
+    }
+}
+
+impl Recipe {
+    pub(super) fn lookup(&self, key: &str) -> Result<Option<Lookup>, Fault> {
+        self.value(key)
+            .map(|written| Lookup::new(written).map_err(|cause| self.fault(key, cause)))
+            .transpose()
+    }
+
+    pub(super) fn encoding(&self) -> Result<Option<&'static Encoding>, Fault> {
+        self.parsed("Definitions.Encoding", |label| {
+            Encoding::for_label(label.as_bytes())
+                .ok_or_else(|| tr!("unknown encoding", "неизвестная кодировка"))
+        })
+        .map(|mut encodings| encodings.pop())
+    }
+
+    /// Each of a key's strings, run through `parse`.
+    pub(super) fn parsed<T>(
+        &self,
+        key: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Result<Vec<T>, Fault> {
+        let written = self.setting::<Strings>(key)?.into_vec();
+        written.iter().map(|text| parse(text).map_err(|cause| self.fault(key, cause))).collect()
+    }
+
+    fn seconds(&self, key: &str) -> Result<Duration, Fault> {
+        Duration::try_from_secs_f64(self.setting::<f64>(key)?.min(86_400.0))
+            .map_err(|cause| self.fault(key, cause))
+    }
+
+    fn dialect(&self) -> Result<Dialect, Fault> {
+        const ELEMENTS: &str = "Definitions.Markup.Elements";
+        let rule = |(selector, meaning): (String, serde_json::Value)| {
+            let meaning =
+                Meaning::deserialize(meaning).map_err(|cause| self.fault(ELEMENTS, cause))?;
+            Ok(Rule {
+                selector: selector.parse().map_err(|cause| self.fault(ELEMENTS, cause))?,
+                meaning,
+            })
+        };
+        Ok(Dialect {
+            rules: self
+                .setting::<serde_json::Map<_, _>>(ELEMENTS)?
+                .into_iter()
+                .map(rule)
+                .collect::<Result<_, _>>()?,
+            newlines: self.setting("Definitions.Markup.Newlines")?,
+            reply_prefixes: self.setting::<Strings>("Definitions.Markup.ReplyPrefixes")?.into_vec(),
+            link_redirect: self.setting("Definitions.Markup.LinkRedirect")?,
+            code_tags: self.setting("Definitions.Markup.CodeTags")?,
+            literal_text: false,
+        })
+    }
+}
+
+impl Plan {
+    pub fn new(recipe: Recipe) -> Result<Self, Fault> {
+        let (plan, faults) = Self::with_faults(recipe);
+        faults.into_iter().next().map_or(Ok(plan), Err)
+    }
+
+    /// The plan less its broken keys, and what is wrong with those.
+    pub fn with_faults(recipe: Recipe) -> (Self, Vec<Fault>) {
+        let mut faults = Faults::default();
+        let compiled =
+            LOOKUPS.iter().filter_map(|key| Some((*key, faults.or_default(recipe.lookup(key))?)));
+        let lookups: HashMap<_, _> = compiled.collect();
+        let addresses = Addresses::new(&recipe, &mut faults);
+        let sites = faults.or_default(recipe.sites());
+        let is_defined = |name: &str| {
+            BUILT_IN_VARIABLES.contains(&name)
+                || addresses.variables.contains_key(name)
+                || sites.iter().any(|site| site.variables.contains_key(name))
+        };
+        let in_lookups = LOOKUPS.iter().filter_map(|key| Some((*key, lookups.get(key)?)));
+        let in_lookups =
+            in_lookups.flat_map(|(key, lookup)| lookup.variables().map(move |name| (key, name)));
+        for (key, name) in
+            in_lookups.chain(addresses.variables_used()).filter(|(_, name)| !is_defined(name))
+        {
+            faults.0.push(
+                recipe.fault(key, tr!("no variable is called `{name}`", "нет переменной `{name}`")),
+            );
+        }
+        let plan = Self {
+            lookups,
+            addresses,
+            dialect: Arc::new(faults.or_default(recipe.dialect())),
+            date_formats: faults
+                .or_default(recipe.parsed("Definitions.Dates.Format", DateFormat::new)),
+            zone: faults.or_default(recipe.parsed("Definitions.Dates.Timezone", time_zone)).pop(),
+            encoding: faults.or_default(recipe.encoding()),
+            separator: faults.or_default(recipe.setting("Page.Separator")),
+            omit: faults.or_default(recipe.setting::<Strings>("Post.Omit")).into_vec(),
+            attribution: faults.or_default(recipe.setting("Definitions.Attribution")),
+            bump_limit: faults.or_default(recipe.setting("Definitions.BumpLimit")),
+            request_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Request")),
+            poll_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Poll")),
+            media_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Media")),
+            recipe,
+        };
+        (plan, faults.0)
+    }
+
+    pub fn lookup(&self, key: &str) -> Option<&Lookup> {
+        debug_assert!(LOOKUPS.contains(&key), "{key}");
+        self.lookups.get(key)
+    }
+}
