@@ -6,6 +6,7 @@
 
 pub mod cli;
 pub mod content;
+pub mod download;
 pub mod lang;
 pub mod model;
 pub mod net;

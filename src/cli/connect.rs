@@ -66,17 +66,13 @@ pub fn unsupported(address: &str) -> anyhow::Error {
 impl App {
     pub fn site(&self, wanted: Wanted) -> Result<Site> {
         let Settings { site, named_site, recipe: named_recipe, .. } = &self.settings;
+        let client = self.client()?;
         if self.settings.demo {
-            let client = Arc::new(Client::new(net::Options {
-                canned: Some(demo::serve),
-                ..self.settings.net.clone()
-            }));
             return Ok(makaba(
                 client,
                 Mirrors::new(demo::ADDRESS.parse().map_err(usage)?, Vec::new()),
             ));
         }
-        let client = self.client()?;
         let confined = *named_site && named_recipe.is_some();
         let foreign = wanted.pasted.filter(|address| !address.is_2ch() && !confined);
         let mut base = foreign.map_or_else(|| site.clone(), Address::base);
@@ -119,7 +115,8 @@ impl App {
             Credential::cookie(cookie, self.settings.trusted_sites()).ok_or_else(unsendable)
         };
         let credentials = self.settings.cookie.iter().map(credential).collect::<Result<_>>()?;
-        Ok(Arc::new(Client::new(net::Options { credentials, ..self.settings.net.clone() })))
+        let canned = self.settings.demo.then_some(demo::serve as net::Canned);
+        Ok(Arc::new(Client::new(net::Options { credentials, canned, ..self.settings.net.clone() })))
     }
 
     /// The recipe that a page belongs to, by the stages that need a page.

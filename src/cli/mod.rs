@@ -9,6 +9,7 @@ mod console;
 mod failure;
 mod output;
 mod reading;
+mod saving;
 mod settings;
 mod target;
 

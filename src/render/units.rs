@@ -24,3 +24,8 @@ pub fn short_url(url: &str) -> &str {
     let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
     rest.strip_prefix("www.").unwrap_or(rest).trim_end_matches('/')
 }
+
+/// The same wherever it is worked out, which a file's name has to be.
+pub fn utc_date(timestamp: i64) -> String {
+    jiff::Timestamp::from_second(timestamp).unwrap_or_default().strftime("%F").to_string()
+}

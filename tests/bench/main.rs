@@ -6,13 +6,16 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a benchmark fails by panicking")]
 
 mod corpus;
+mod download;
 mod measure;
 mod reading;
+mod recipes;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../cli/support/mod.rs"]
 mod support;
 
-const SUITES: &[(&str, fn())] = &[("reading", reading::run)];
+const SUITES: &[(&str, fn())] =
+    &[("reading", reading::run), ("recipes", recipes::run), ("download", download::run)];
 
 fn main() {
     let wanted: Vec<_> =

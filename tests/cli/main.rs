@@ -4,6 +4,7 @@
 
 mod config;
 mod contract;
+mod download;
 mod engine_samples;
 mod engines;
 mod failures;

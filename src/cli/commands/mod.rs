@@ -2,6 +2,7 @@
 
 mod boards;
 mod catalog;
+mod download;
 mod last;
 mod open;
 mod post;
@@ -33,6 +34,8 @@ pub enum Command {
     Search(search::Args),
     /// Read the end of a thread
     Last(last::Args),
+    /// Save the files of a thread, or of the posts on stdin (`-`)
+    Download(download::Args),
     /// List, inspect and test the recipes for other board software
     #[command(subcommand)]
     Recipe(recipe::Command),
@@ -49,6 +52,7 @@ impl Command {
             Self::Replies(args) => replies::run(args, app),
             Self::Search(args) => search::run(args, app),
             Self::Recipe(command) => recipe::run(command, app),
+            Self::Download(args) => download::run(args, app),
             Self::Last(args) => last::run(args, app),
         }
     }

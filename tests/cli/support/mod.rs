@@ -80,6 +80,18 @@ impl User {
         command
     }
 
+    /// Writing past `blocks` of 512 bytes in any file fails, as it would on a full disk.
+    #[cfg(unix)]
+    pub fn run_with_file_limit(&self, blocks: u32, line: &str) -> Run {
+        let mut shell = self.program("/bin/sh");
+        shell.args([
+            "-c",
+            &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {line}"),
+            env!("CARGO_BIN_EXE_dvach"),
+        ]);
+        Run::of(shell, "")
+    }
+
     pub fn run(&self, line: &str) -> Run {
         Run::of(self.command(line), "")
     }
@@ -211,4 +223,20 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 /// A real capture, if `DVACH_SAMPLES` says where they are.
 pub fn sample(name: &str) -> Option<Vec<u8>> {
     Some(std::fs::read(Path::new(&std::env::var_os("DVACH_SAMPLES")?).join(name)).unwrap())
+}
+
+pub fn md5(bytes: &[u8]) -> String {
+    use md5::{Digest, Md5};
+    format!("{:032x}", u128::from_be_bytes(Md5::digest(bytes).into()))
+}
+
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    for _ in 0..3000 {
+        if condition() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    panic!("waited in vain");
 }

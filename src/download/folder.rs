@@ -1,0 +1,123 @@
+//! Knowing which files a folder already has.
+//!
+//! A file counts as ours by its content, never by its name alone. Where the site gave no checksum,
+//! or a wrong one, the real one is noted in a hidden file in the folder.
+
+use std::collections::HashMap;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use md5::{Digest, Md5};
+
+use super::Job;
+use crate::lang::tr;
+
+/// One line for each file: the MD5 of its address's path, a space, and the MD5 of its content.
+const LEDGER: &str = ".dvach-checksums";
+
+pub struct Folder {
+    path: PathBuf,
+    noted: HashMap<String, String>,
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let named =
+            |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
+        fs::create_dir_all(path).map_err(named)?;
+        let mut ledger = String::new();
+        // Without the ledger, files are only fetched again and compared.
+        let _ = open_without_following(&path.join(LEDGER), OpenOptions::new().read(true))
+            .and_then(|mut file| file.read_to_string(&mut ledger));
+        let entries = ledger.lines().filter_map(|line| line.split_once(' '));
+        Ok(Self {
+            path: path.to_owned(),
+            noted: entries.map(|(job, md5)| (job.to_owned(), md5.to_owned())).collect(),
+        })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn make_parents(&self, job: &Job) -> io::Result<()> {
+        let mut path = self.path.clone();
+        for part in job.path.parent().into_iter().flatten() {
+            path.push(part);
+            if let Err(error) = fs::create_dir(&path)
+                && !fs::symlink_metadata(&path).is_ok_and(|found| found.is_dir())
+            {
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the job's file is, if it is here. `fetched` is the checksum of what just arrived.
+    pub fn find(&self, job: &Job, fetched: Option<&str>) -> Option<PathBuf> {
+        let noted = self.noted.get(&job.identity()).map(String::as_str);
+        let known: Vec<_> = fetched
+            .map_or([job.md5.as_deref(), noted], |md5| [Some(md5), None])
+            .into_iter()
+            .flatten()
+            .collect();
+        let paths = job.possible_paths().map(|path| self.path.join(path)).enumerate();
+        // The first name may have been taken when the file was saved, and freed since.
+        let mut paths = paths.take_while(|(attempt, path)| {
+            !known.is_empty() && (*attempt == 0 || path.symlink_metadata().is_ok())
+        });
+        let is_it = |path: &Path| {
+            md5_of(path).is_ok_and(|md5| known.iter().any(|known| known.eq_ignore_ascii_case(&md5)))
+        };
+        paths.find(|(_, path)| is_it(path)).map(|(_, path)| path)
+    }
+
+    pub fn remember(&self, job: &Job, md5: &str) -> io::Result<()> {
+        let mut ledger = open_without_following(
+            &self.path.join(LEDGER),
+            OpenOptions::new().append(true).create(true),
+        )?;
+        // The newline comes first, so that a line cut short by a full disk spoils only itself.
+        ledger.write_all(format!("\n{} {md5}", job.identity()).as_bytes())
+    }
+}
+
+/// Opens a regular file or makes one; a symlink, pipe or device at that name is an error.
+pub fn open_without_following(path: &Path, options: &mut OpenOptions) -> io::Result<File> {
+    if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+        return Err(io::Error::other(tr!(
+            "{} is not a regular file",
+            "{} — не обычный файл",
+            path.display()
+        )));
+    }
+    // Closes the gap between the look above and the opening, where the system allows.
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::custom_flags(options, libc::O_NOFOLLOW);
+    options.open(path)
+}
+
+pub fn md5_of(path: &Path) -> io::Result<String> {
+    let mut hasher = Md5::new();
+    absorb(&mut open_without_following(path, OpenOptions::new().read(true))?, &mut hasher)?;
+    Ok(hex(hasher))
+}
+
+pub fn md5_of_text(text: &str) -> String {
+    hex(Md5::new_with_prefix(text))
+}
+
+/// Feeds the rest of a file to `hasher` and returns how long that was.
+pub fn absorb(file: &mut File, hasher: &mut Md5) -> io::Result<u64> {
+    let (mut buffer, mut length) = (vec![0; 64 * 1024], 0);
+    while let count @ 1.. = file.read(&mut buffer)? {
+        hasher.update(&buffer[..count]);
+        length += count as u64;
+    }
+    Ok(length)
+}
+
+pub fn hex(hasher: Md5) -> String {
+    format!("{:032x}", u128::from_be_bytes(hasher.finalize().into()))
+}

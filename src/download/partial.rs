@@ -1,0 +1,138 @@
+//! A file on its way: hidden until it is whole, and able to go on from where it stopped.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use md5::{Digest, Md5};
+use serde::{Deserialize, Serialize};
+use tempfile::TempPath;
+
+use super::Error;
+use super::folder::{absorb, hex, open_without_following};
+use crate::net::Validators;
+
+/// Which version of the remote file the bytes so far belong to.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Version {
+    pub total: u64,
+    pub validators: Validators,
+}
+
+pub struct Partial {
+    path: PathBuf,
+    file: File,
+    length: u64,
+    hasher: Md5,
+    version: Option<Version>,
+}
+
+impl Partial {
+    pub fn open(folder: &Path, key: &str) -> io::Result<Self> {
+        let path = folder.join(format!(".dvach-{key}.part"));
+        let mut file =
+            open_without_following(&path, OpenOptions::new().read(true).write(true).create(true))?;
+        // Not every file system has locks, and one process alone needs none.
+        let _ = file.lock();
+        let mut hasher = Md5::new();
+        let length = absorb(&mut file, &mut hasher)?;
+        let note =
+            open_without_following(&path.with_extension("resume"), OpenOptions::new().read(true));
+        let version =
+            note.ok().and_then(|note| serde_json::from_reader(io::BufReader::new(note)).ok());
+        Ok(Self { path, file, length, hasher, version })
+    }
+
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    pub fn md5(&self) -> String {
+        hex(self.hasher.clone())
+    }
+
+    /// The version to ask for the rest of, if there is a rest.
+    pub fn resumable(&self) -> Option<&Version> {
+        self.version.as_ref().filter(|version| (1..version.total).contains(&self.length))
+    }
+
+    /// Drops what has arrived, to begin on `version`.
+    pub fn restart(&mut self, version: Option<Version>) -> Result<(), Error> {
+        (self.length, self.hasher, self.version) = (0, Md5::new(), version);
+        self.on_disk(|partial| {
+            partial.file.set_len(0)?;
+            partial.file.rewind()?;
+            let mut options = OpenOptions::new();
+            let mut note = open_without_following(
+                &partial.note(),
+                options.write(true).create(true).truncate(true),
+            )?;
+            note.write_all(&serde_json::to_vec(&partial.version)?)
+        })
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.on_disk(|partial| partial.file.write_all(bytes))?;
+        self.hasher.update(bytes);
+        self.length += bytes.len() as u64;
+        Ok(())
+    }
+
+    /// The last `count` bytes.
+    pub fn tail(&mut self, count: u64) -> Result<Vec<u8>, Error> {
+        self.on_disk(|partial| {
+            let mut tail = Vec::new();
+            partial.file.seek(SeekFrom::Start(partial.length - count))?;
+            partial.file.read_to_end(&mut tail).map(|_| tail)
+        })
+    }
+
+    /// Gives the file the first of `names` that is free.
+    pub fn finish(self, names: impl Iterator<Item = PathBuf>) -> io::Result<PathBuf> {
+        self.file.sync_data()?;
+        self.forget_version();
+        let mut temporary = TempPath::try_from_path(&self.path)?;
+        for name in names {
+            match temporary.persist_noclobber(&name) {
+                Ok(()) => return Ok(name),
+                Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => {
+                    temporary = taken.path
+                }
+                Err(failure) => return Err(failure.error),
+            }
+        }
+        Err(io::ErrorKind::AlreadyExists.into())
+    }
+
+    /// A rename replaces a symlink rather than following it.
+    pub fn replace(self, path: &Path) -> io::Result<()> {
+        self.forget_version();
+        let temporary = TempPath::try_from_path(&self.path)?;
+        self.file.sync_data()?;
+        Ok(temporary.persist(path)?)
+    }
+
+    pub fn keep_if_resumable(self) {
+        if self.resumable().is_none() {
+            self.discard();
+        }
+    }
+
+    // A leftover is only litter: it is hidden, and the next run takes it over.
+    pub fn discard(self) {
+        self.forget_version();
+        let _ = fs::remove_file(&self.path);
+    }
+
+    fn forget_version(&self) {
+        let _ = fs::remove_file(self.note());
+    }
+
+    fn note(&self) -> PathBuf {
+        self.path.with_extension("resume")
+    }
+
+    fn on_disk<T>(&mut self, action: impl FnOnce(&mut Self) -> io::Result<T>) -> Result<T, Error> {
+        action(self).map_err(|error| Error::Disk(self.path.clone(), error))
+    }
+}

@@ -1,0 +1,285 @@
+//! Downloading a thread's files.
+
+use std::sync::{Arc, Barrier, Mutex};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::support::server::Request;
+use crate::support::*;
+
+/// A thread of one post with these files. Any other path gives its own name as content.
+fn site(files: Value) -> (Server, User) {
+    let (server, user) =
+        serving(thread(&[json!({"num": 100, "timestamp": 1_767_258_000, "files": files})]));
+    server.handle("*", |request| Reply::ok(format!("data of {}", request.path())));
+    (server, user)
+}
+
+fn visible(user: &User, folder: &str) -> Vec<String> {
+    user.files(folder).into_iter().filter(|name| !name.starts_with('.')).collect()
+}
+
+fn file_requests(server: &Server) -> Vec<Request> {
+    server.take_requests().into_iter().filter(|request| request.path() != THREAD).collect()
+}
+
+fn content(user: &User, name: &str) -> Vec<u8> {
+    std::fs::read(user.path(name)).unwrap()
+}
+
+#[test]
+fn files_land_under_their_server_names_and_a_second_run_requests_none() {
+    let (server, user) =
+        site(json!([{"path": "/1.png"}, {"path": "/2.webm", "md5": md5(b"data of /2.webm")}]));
+    assert_eq!(
+        user.run("download b 100").says("Saved 2 files").out(),
+        "b-100/1.png\nb-100/2.webm\n"
+    );
+    assert_eq!(
+        (content(&user, "b-100/1.png"), file_requests(&server).len()),
+        (b"data of /1.png".into(), 2)
+    );
+    user.run("download https://2ch.su/b/res/100.html").ok().says("2 already there");
+    assert!(file_requests(&server).is_empty());
+    assert_eq!(user.files(""), ["b-100/.dvach-checksums", "b-100/1.png", "b-100/2.webm"]);
+}
+
+#[test]
+fn every_recipe_can_download() {
+    crate::engines::for_each(|_, server, user, file| {
+        server.set(file, Reply::ok("picture"));
+        assert_eq!(content(user, user.run("download b 100").out().trim_end()), b"picture");
+    });
+}
+
+#[test]
+fn type_template_and_dry_run_choose_and_name_without_fetching() {
+    let (server, user) = site(
+        json!([{"path": "/1.png"}, {"path": "/2.webm", "fullname": "my cat.webm", "md5": "ab"}]),
+    );
+    let template = "{board}/{thread}-{post}-{index}-{name}-{original}-{md5}-{date}.{ext}";
+    let planned =
+        user.run(&format!("download b 100 -o x --type video --dry-run --name '{template}'")).out();
+    assert_eq!(planned, "x/b/100-100-2-2-my cat-ab-2026-01-01.webm\n");
+    assert!(file_requests(&server).is_empty() && !user.path("x").exists());
+    user.run("download b 100 --name '{nmae}'").fails(2, "there is no {nmae}");
+    user.run("download b 100 --name '../{name}'").fails(2, "inside the folder");
+}
+
+#[test]
+fn hostile_names_stay_inside_each_with_its_own_name_on_every_run() {
+    let long = "я".repeat(300);
+    let names = [
+        "../../up.png",
+        "/etc/abs.png",
+        "a\nb\u{1b}.png",
+        "CON.png",
+        &long,
+        "image",
+        "image",
+        "IMAGE",
+        "image",
+        "..",
+    ];
+    let files: Vec<_> = names
+        .iter()
+        .enumerate()
+        .map(|(n, name)| json!({"path": format!("/{n}"), "name": name}))
+        .collect();
+    let (_server, user) = site(files.into());
+    let first = user.run("download b 100 -o out/in").out();
+    assert_eq!(first.lines().count(), names.len());
+    for (n, path) in first.lines().enumerate() {
+        assert_eq!(
+            (path.matches('/').count(), content(&user, path)),
+            (2, format!("data of /{n}").into())
+        );
+    }
+    assert_eq!(user.run("download b 100 -o out/in").out(), first);
+}
+
+#[cfg(unix)]
+#[test]
+fn other_files_are_never_overwritten_and_symlinks_never_followed() {
+    let (server, user) = site(json!([{"path": "/1.png"}, {"path": "/2.png"}, {"path": "/3.png"}]));
+    user.write("out/1.png", "mine").write("out/3.png", "data of /3.png");
+    std::os::unix::fs::symlink(user.path("victim"), user.path("out/2.png")).unwrap();
+    let saved = user.run("download b 100 -o out").out();
+    assert_eq!(
+        (content(&user, "out/1.png"), user.path("victim").exists()),
+        (b"mine".into(), false)
+    );
+    assert_eq!(visible(&user, "out").len(), 5);
+    server.take_requests();
+    assert_eq!(user.run("download b 100 -o out").out(), saved);
+    assert!(file_requests(&server).is_empty());
+
+    std::os::unix::fs::symlink(user.path(""), user.path("out/b")).unwrap();
+    user.run("download b 100 -o out --name '{board}/{name}'").fails(1, "3 files failed");
+}
+
+/// Serves a body that can be swapped. The first answer stalls halfway.
+fn stalling_once(server: &Server, etag: bool, honours_range: bool) -> Arc<Mutex<Vec<u8>>> {
+    let body = Arc::new(Mutex::new((0..20_000_u32).map(|n| (n % 251) as u8).collect::<Vec<_>>()));
+    let (shared, first) = (body.clone(), Mutex::new(true));
+    server.handle("/1.bin", move |request| {
+        let body = shared.lock().unwrap().clone();
+        let tag = if etag { format!("\"{}\"", md5(&body)) } else { String::new() };
+        let header = if etag { "ETag" } else { "X-None" };
+        if std::mem::take(&mut *first.lock().unwrap()) {
+            return Reply::scripted(move |stream| {
+                write!(
+                    stream,
+                    "HTTP/1.1 200 OK\r\n{header}: {tag}\r\nContent-Length: {}\r\n\r\n",
+                    body.len()
+                )?;
+                stream
+                    .write_all(&body[..10_000])
+                    .map(|()| std::thread::sleep(Duration::from_secs(60)))
+            });
+        }
+        let from = request
+            .header("range")
+            .filter(|_| honours_range && request.header("if-range").is_none_or(|own| own == tag));
+        match from.map(|range| range[6..range.len() - 1].parse::<usize>().unwrap()) {
+            Some(from) => Reply::new(206, &body[from..])
+                .with("Content-Range", &format!("bytes {from}-19999/20000")),
+            None => Reply::ok(body),
+        }
+    });
+    body
+}
+
+#[test]
+fn a_stalled_transfer_times_out_and_resumes_whatever_the_server_does_next() {
+    for (etag, honours_range, changes) in [
+        (true, true, false),
+        (true, false, false),
+        (true, true, true),
+        (false, true, false),
+        (false, true, true),
+    ] {
+        let (server, user) = site(json!([{"path": "/1.bin"}]));
+        let body = stalling_once(&server, etag, honours_range);
+        user.run("download b 100 -o out --timeout 1").fails(1, "timed out");
+        assert!(visible(&user, "out").is_empty());
+        if changes {
+            body.lock().unwrap().reverse();
+        }
+        user.run("download b 100 -o out").ok();
+        assert_eq!(
+            file_requests(&server)[1].header("range"),
+            Some(if etag { "bytes=10000-" } else { "bytes=9744-" })
+        );
+        assert!(content(&user, "out/1.bin") == *body.lock().unwrap());
+        assert_eq!(user.files("out"), [".dvach-checksums", "1.bin"]);
+    }
+}
+
+#[test]
+fn a_kill_leaves_no_cut_file_under_its_name() {
+    let (server, user) = site(json!([{"path": "/1.bin"}]));
+    let body = stalling_once(&server, true, true);
+    let mut child = user.command("download b 100 -o out").spawn().unwrap();
+    wait_until(|| {
+        user.files("out")
+            .iter()
+            .any(|name| std::fs::metadata(user.path("out").join(name)).unwrap().len() == 10_000)
+    });
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(visible(&user, "out").is_empty());
+    user.run("download b 100 -o out").ok();
+    assert!(content(&user, "out/1.bin") == *body.lock().unwrap());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_leaves_no_cut_file_under_its_name() {
+    let (server, user) = site(json!([{"path": "/1.bin"}]));
+    server.set("/1.bin", Reply::ok(vec![1; 100_000]));
+    user.run_with_file_limit(8, "download b 100 -o out").fails(1, "cannot write");
+    assert!(visible(&user, "out").is_empty());
+}
+
+#[test]
+fn a_slow_transfer_outlives_the_timeout() {
+    let (server, user) = site(json!([{"path": "/1.bin"}]));
+    server.set(
+        "/1.bin",
+        Reply::scripted(|stream| {
+            stream.write_all(b"HTTP/1.1 200 OK\r\nContent-Length: 3000\r\n\r\n")?;
+            (0..30).try_for_each(|_| {
+                stream.write_all(&[1; 100]).map(|()| std::thread::sleep(Duration::from_millis(100)))
+            })
+        }),
+    );
+    user.run("download b 100 -o out --timeout 2").ok();
+    assert_eq!(content(&user, "out/1.bin").len(), 3000);
+}
+
+#[test]
+fn one_failure_spares_the_rest_and_is_named() {
+    let (server, user) = site(
+        json!([{"path": "/page.png"}, {"path": "/gone.png"}, {"path": "file:///etc/passwd"}, {"path": "/ok.png"}]),
+    );
+    server
+        .set("/page.png", Reply::ok("<!DOCTYPE html><p>Log in"))
+        .set("/gone.png", Reply::new(404, ""))
+        .set("/file:///etc/passwd", Reply::ok(""));
+    let run = user
+        .run("download b 100 -o out")
+        .says("3 files failed")
+        .says("page.png: the server sent an HTML page")
+        .says("gone.png");
+    assert_eq!((run.code, &*run.stdout, user.files("out").len()), (Some(1), "out/ok.png\n", 2));
+}
+
+#[test]
+fn a_wrong_checksum_is_fetched_once_more_then_kept_with_a_warning() {
+    let (server, user) = site(json!([{"path": "/1.png", "md5": md5(b"other"), "size": 999}]));
+    user.run("download b 100 -o out").ok().says("checksum");
+    assert_eq!((file_requests(&server).len(), visible(&user, "out").len()), (2, 1));
+    user.run("download b 100 -o out").ok();
+    assert!(file_requests(&server).is_empty());
+}
+
+#[test]
+fn posts_come_from_stdin_and_only_the_site_gets_the_cookie() {
+    let ((server, user), (other, _)) = (site(json!([{"path": "/1.png"}])), site(json!([])));
+    let user = user.env("DVACH_COOKIE", "auth=1");
+    let array = user.run("read b 100 --json").out();
+    let line =
+        |url: &str| json!({"board": "../x", "thread": 1, "files": [{"url": url}]}).to_string();
+    let input =
+        format!("{array}{}\n{}", line(&format!("{}/2.png", other.url)), line("file:///etc/passwd"));
+    let run = Run::of(user.command("download -"), &input).says("not an http(s) address");
+    assert_eq!((run.code, &*run.stdout), (Some(1), "_x-1/2.png\nb-100/1.png\n"));
+    assert_eq!(
+        (file_requests(&server)[0].header("cookie"), file_requests(&other)[0].header("cookie")),
+        (Some("auth=1"), None)
+    );
+    Run::of(user.command("download -"), &user.run("read b 100 --raw").out()).fails(1, "--json");
+}
+
+#[test]
+fn four_connections_are_reused_and_a_429_holds_all_of_them() {
+    let (server, user) = site((0..16).map(|n| json!({"path": format!("/{n}.png")})).collect());
+    let (together, arrived) = (Barrier::new(4), Mutex::new(0));
+    server.handle("*", move |_| {
+        let turn = {
+            let mut arrived = arrived.lock().unwrap();
+            *arrived += 1;
+            *arrived
+        };
+        if turn <= 4 && together.wait().is_leader() {
+            return Reply::new(429, "").with("Retry-After", "2");
+        }
+        std::thread::sleep(Duration::from_millis(if turn <= 4 { 700 } else { 0 }));
+        Reply::ok("data")
+    });
+    user.run("download b 100").ok();
+    let requests = file_requests(&server);
+    assert!((requests[4].at - requests[3].at).as_millis() >= 1900);
+    assert!(requests.iter().all(|request| request.connection < 8));
+}
