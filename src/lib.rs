@@ -4,8 +4,10 @@
 
 #![doc(hidden)]
 
+pub mod atomic;
 pub mod cli;
 pub mod content;
+pub mod danbooru;
 pub mod download;
 pub mod lang;
 pub mod model;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::args::Shared;
+use super::args::{Shared, SiteFlags};
 use super::console::{Console, takes_color};
 use super::output::Output;
 use super::settings::{Settings, variable};
@@ -17,9 +17,12 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(flags: Shared) -> Result<Self> {
-        let mut settings = Settings::resolve(flags)?;
-        let console = Console::new(settings.color, settings.cookie.iter().cloned().collect());
+    pub fn new(site: SiteFlags, shared: Shared) -> Result<Self> {
+        let mut settings = Settings::resolve(site, shared)?;
+        let console = Console::new(
+            settings.color,
+            settings.cookie.iter().cloned().chain(settings.file.danbooru.any_api_key()).collect(),
+        );
         let notices = console.clone();
         settings.net.notify = Arc::new(move |notice| notices.warn(&notice.to_string()));
         Ok(Self { settings, console })

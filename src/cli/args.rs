@@ -1,11 +1,12 @@
 //! The top of the clap tree, and the options that every command shares, as typed.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, ValueEnum};
 use serde::Deserialize;
 
 use super::commands::Command;
+use super::danbooru;
 use crate::lang::Lang;
 use crate::net::Secret;
 
@@ -19,12 +20,36 @@ pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
     #[command(flatten)]
+    pub site: SiteFlags,
+    #[command(flatten)]
     pub shared: Shared,
 }
 
+/// Look up tags, wiki pages and posts on Danbooru, and download its pictures
+#[derive(Parser)]
+#[command(name = "danbooru", bin_name = "danbooru", version, max_term_width = 100)]
+pub struct DanbooruCli {
+    #[command(flatten)]
+    args: danbooru::Args,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+impl Cli {
+    /// Parses the arguments by the name that the program was started under.
+    pub fn from_process() -> Self {
+        let program = std::env::args_os().next().map(PathBuf::from);
+        if program.as_deref().and_then(Path::file_stem).is_none_or(|name| name != "danbooru") {
+            return Self::parse();
+        }
+        let DanbooruCli { args, shared } = DanbooruCli::parse();
+        Self { command: Command::Danbooru(args), site: SiteFlags::default(), shared }
+    }
+}
+
 #[derive(Args, Default)]
-#[command(next_help_heading = "Shared options")]
-pub struct Shared {
+#[command(next_help_heading = "Site options")]
+pub struct SiteFlags {
     /// The site [env: DVACH_DOMAIN] [default: 2ch.su]
     #[arg(long, global = true, value_name = "SITE")]
     pub domain: Option<String>,
@@ -37,6 +62,17 @@ pub struct Shared {
     /// Send your own cookie to the site [env: DVACH_COOKIE]
     #[arg(long, global = true, value_name = "NAME=VALUE")]
     pub cookie: Option<Secret>,
+    /// Read from the library, with no network
+    #[arg(long, global = true)]
+    pub offline: bool,
+    /// The library's folder [env: DVACH_LIBRARY]
+    #[arg(long, global = true, value_name = "DIR")]
+    pub library: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Shared options")]
+pub struct Shared {
     /// An HTTP or SOCKS proxy [env: DVACH_PROXY]
     #[arg(long, global = true, value_name = "URL")]
     pub proxy: Option<String>,

@@ -35,6 +35,8 @@ pub struct Config {
     #[serde(deserialize_with = "word_patterns")]
     pub censor: Censor,
     pub filter: Vec<Rule>,
+    library: Option<PathBuf>,
+    pub danbooru: super::danbooru::Config,
 }
 
 /// dvach's own folder among the platform's config files.
@@ -43,6 +45,16 @@ pub fn folder() -> Option<PathBuf> {
 }
 
 impl Config {
+    pub fn library_folder(&self) -> Option<PathBuf> {
+        match &self.library {
+            Some(folder) if let Ok(below_home) = folder.strip_prefix("~") => {
+                Some(etcetera::home_dir().ok()?.join(below_home))
+            }
+            Some(folder) => Some(folder.clone()),
+            None => Some(etcetera::choose_base_strategy().ok()?.data_dir().join("dvach")),
+        }
+    }
+
     /// A file that the user did not name need not exist.
     pub fn load(path: &Path, named: bool) -> Result<Self> {
         use std::io::ErrorKind::{NotADirectory, NotFound};

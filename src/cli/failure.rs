@@ -93,6 +93,7 @@ fn hint(error: &anyhow::Error) -> Option<String> {
     }
     match error.downcast_ref() {
         Some(error) => site_hint(error),
+        None if let Some(error) = error.downcast_ref() => super::danbooru::hint(error),
         None => net_hint(error.downcast_ref()?),
     }
 }
@@ -138,7 +139,7 @@ fn site_hint(error: &site::Error) -> Option<String> {
     })
 }
 
-fn net_hint(error: &net::Error) -> Option<String> {
+pub fn net_hint(error: &net::Error) -> Option<String> {
     Some(match &error.failure {
         Failure::Unreachable(_) | Failure::Dropped(_) => tr!(
             "check your connection and the site's address, or try a mirror or --proxy",

@@ -6,6 +6,7 @@ mod commands;
 mod config;
 mod connect;
 mod console;
+mod danbooru;
 mod failure;
 mod output;
 mod reading;
@@ -15,18 +16,17 @@ mod target;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use crate::lang::Lang;
 use app::App;
 use args::Cli;
 use console::Console;
 
 pub fn main() -> ExitCode {
-    let Cli { shared, command } = Cli::parse();
-    shared.lang.unwrap_or_else(Lang::from_locale).activate();
+    Lang::from_locale().activate();
+    let Cli { command, site, shared } = Cli::from_process();
+    shared.lang.into_iter().for_each(Lang::activate);
     let early_console = Console::new(shared.color.unwrap_or_default(), Vec::new());
-    let app = match App::new(shared) {
+    let app = match App::new(site, shared) {
         Ok(app) => app,
         Err(error) => return failure::report(&error, &early_console),
     };

@@ -15,11 +15,9 @@ use crate::lang::{self, tr};
 use crate::net::Client;
 use crate::render::units;
 
-#[derive(clap::Args, Clone, Copy)]
-pub struct WorkerArgs {
-    /// How many files to fetch at once
-    #[arg(short, long, default_value_t = 4, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
-    pub jobs: u8,
+/// Reads the value of `--jobs`.
+pub fn workers() -> clap::builder::RangedI64ValueParser<u8> {
+    clap::value_parser!(u8).range(1..=64)
 }
 
 /// Drawn on stderr, and only if that is a terminal.

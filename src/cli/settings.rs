@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use anyhow::Result;
 
-use super::args::{Shared, When};
+use super::args::{Shared, SiteFlags, When};
 use super::config::{self, Config, Seconds};
 use super::failure::usage;
 use crate::lang::{Lang, tr};
@@ -27,6 +27,9 @@ pub struct Settings {
     pub fallbacks: Vec<Base>,
     pub cookie: Option<Secret>,
     pub demo: bool,
+    pub offline: bool,
+    /// `None` when there is no home folder to put it in.
+    pub library: Option<PathBuf>,
     pub net: net::Options,
     pub color: When,
     pub hyperlinks: When,
@@ -58,7 +61,7 @@ impl Settings {
         [&self.site].into_iter().chain(&self.mirrors).cloned().collect()
     }
 
-    pub fn resolve(flags: Shared) -> Result<Self> {
+    pub fn resolve(site_flags: SiteFlags, flags: Shared) -> Result<Self> {
         let named = flags.config.or_else(|| variable("DVACH_CONFIG").map(PathBuf::from));
         let config_path = named.clone().or_else(|| Some(config::folder()?.join("config.toml")));
         let file =
@@ -67,7 +70,7 @@ impl Settings {
         flags.lang.or(file.lang).unwrap_or_else(Lang::from_locale).activate();
 
         let named_site =
-            typed(flags.domain, "--domain", "DVACH_DOMAIN")?.or_else(|| file.domain.clone());
+            typed(site_flags.domain, "--domain", "DVACH_DOMAIN")?.or_else(|| file.domain.clone());
         let mut fallbacks: Vec<Base> =
             Makaba::DOMAINS.iter().filter_map(|domain| domain.parse().ok()).collect();
         let site = named_site.clone().unwrap_or_else(|| fallbacks[0].clone());
@@ -79,7 +82,7 @@ impl Settings {
         let file_applies =
             file.domain.as_ref().is_none_or(|domain| *domain == site || mirrors.contains(&site));
         let mirrors = if file_applies { mirrors } else { Vec::new() };
-        let cookie = (flags.cookie.or_else(|| variable("DVACH_COOKIE").map(Secret::from)))
+        let cookie = (site_flags.cookie.or_else(|| variable("DVACH_COOKIE").map(Secret::from)))
             .or_else(|| file.cookie.clone().filter(|_| file_applies));
 
         let defaults = net::Options::default();
@@ -97,12 +100,17 @@ impl Settings {
             config_path,
             site,
             named_site: named_site.is_some(),
-            recipe: typed(flags.recipe, "--recipe", "DVACH_RECIPE")?
+            recipe: typed(site_flags.recipe, "--recipe", "DVACH_RECIPE")?
                 .or_else(|| file.recipe.clone().filter(|_| file_applies)),
             mirrors,
             fallbacks,
             cookie: cookie.filter(|cookie| !cookie.is_empty()),
-            demo: flags.demo,
+            demo: site_flags.demo,
+            offline: site_flags.offline,
+            library: site_flags
+                .library
+                .or_else(|| variable("DVACH_LIBRARY").map(PathBuf::from))
+                .or_else(|| file.library_folder()),
             net: net::Options {
                 user_agent: user_agent.unwrap_or(defaults.user_agent),
                 timeout: timeout.map_or(defaults.timeout, |seconds| seconds.0),

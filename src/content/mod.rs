@@ -53,4 +53,4 @@ pub fn inline_text(markup: &str) -> String {
 }
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

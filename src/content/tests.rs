@@ -31,7 +31,7 @@ fn content(markup: &str) -> Content {
 }
 
 /// The tree in a short notation: `Tag(children)`, with `/` for a break.
-fn outline(nodes: &[Node]) -> String {
+pub fn outline(nodes: &[Node]) -> String {
     let describe = |node: &Node| match node {
         Node::Text(text) => text.clone(),
         Node::Break => "/".into(),

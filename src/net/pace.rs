@@ -13,7 +13,10 @@ const MAX_PENALTY: Duration = Duration::from_secs(1);
 pub struct Pacer(Mutex<HashMap<Origin, Host>>);
 
 struct Host {
+    /// When any request may next go.
     next_turn: Instant,
+    /// The same for requests of each gap, so that files do not wait on the pace of an API.
+    paced_turns: HashMap<Duration, Instant>,
     /// The least gap between requests since the host last said "too many".
     penalty: Duration,
 }
@@ -39,7 +42,11 @@ impl Pacer {
 
     fn with_host<T>(&self, url: &Url, action: impl FnOnce(&mut Host) -> T) -> T {
         let mut hosts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let fresh = || Host { next_turn: Instant::now(), penalty: Duration::ZERO };
+        let fresh = || Host {
+            next_turn: Instant::now(),
+            paced_turns: HashMap::new(),
+            penalty: Duration::ZERO,
+        };
         action(hosts.entry(url.origin()).or_insert_with(fresh))
     }
 }
@@ -48,10 +55,13 @@ impl Host {
     /// `None` when the turn is taken, else how long until the next.
     fn take_turn(&mut self, gap: Duration) -> Option<Duration> {
         let now = Instant::now();
-        if now < self.next_turn {
-            return Some(self.next_turn - now);
+        let turn =
+            self.paced_turns.get(&gap).map_or(self.next_turn, |paced| self.next_turn.max(*paced));
+        if now < turn {
+            return Some(turn - now);
         }
-        self.next_turn = now + gap.max(self.penalty);
+        self.next_turn = now + self.penalty;
+        self.paced_turns.insert(gap, now + gap);
         self.penalty = self.penalty.mul_f32(0.95);
         None
     }

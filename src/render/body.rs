@@ -276,10 +276,20 @@ impl<'a> Layout<'a> {
             _ => self.nodes(children, &linked),
         }
         // A label that looks like some other address is never trusted to speak for the link.
-        if !is_own_address && (!self.view.hyperlinks || labelled_url.is_some()) {
+        if !is_own_address
+            && (labelled_url.is_some() || !(self.view.hyperlinks || self.leads_home(url)))
+        {
             self.write(" ", ink);
             self.write(&format!("<{}>", self.view.censored(url)), &ink.with(style::DIM));
         }
+    }
+
+    fn leads_home(&self, url: &str) -> bool {
+        self.view
+            .home
+            .as_ref()
+            .and_then(|home| url.strip_prefix(home))
+            .is_some_and(|path| path.starts_with("/wiki_pages/") || path.starts_with("/posts"))
     }
 
     fn post_link(&mut self, link: &PostLink, ink: &Ink) {

@@ -1,6 +1,7 @@
 //! From the model to terminal text and JSON. No network and no disk.
 
 mod body;
+pub mod danbooru;
 pub mod json;
 mod line;
 pub mod lists;

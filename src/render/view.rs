@@ -23,6 +23,8 @@ pub struct View {
     pub censor: Censor,
     pub highlight: Option<Query>,
     pub links: LinkPreviews,
+    /// A site whose links are too many, and too guessable, to spell out their addresses.
+    pub home: Option<String>,
 }
 
 impl Default for View {
@@ -38,6 +40,7 @@ impl Default for View {
             censor: Censor::default(),
             highlight: None,
             links: LinkPreviews::new(),
+            home: None,
         }
     }
 }

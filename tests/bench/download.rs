@@ -61,3 +61,35 @@ pub fn run() {
         measure::peak_memory(&user, &user.command("download b 100 -o big"))
     );
 }
+
+pub fn against_gallery_dl() {
+    let (server, md5) = slow_server();
+    let user = measure::user(&server.url);
+    let post = |id| {
+        json!({
+            "id": id, "md5": md5, "file_ext": "jpg", "file_url": format!("{}/{id}.jpg", server.url), "rating": "g",
+            "created_at": "2026-01-01T00:00:00.000-05:00", "tag_string": "cat", "tag_string_general": "cat",
+            "tag_string_artist": "", "tag_string_character": "", "tag_string_copyright": "", "tag_string_meta": "",
+        })
+    };
+    let posts = Reply::ok(json!((1..=FILES).rev().map(post).collect::<Vec<_>>()).to_string());
+    server.handle("/posts.json", move |request| {
+        if request.target.contains("page=b") { Reply::ok("[]") } else { posts.clone() }
+    });
+    let mut peer = user.program("gallery-dl");
+    peer.args([
+        "--sleep-request",
+        "0",
+        "-D",
+        "out",
+        &format!("Danbooru:{}/posts?tags=cat", server.url),
+    ]);
+    let (theirs, ours) = (
+        time_fresh(&user, &mut peer),
+        time_fresh(&user, &mut user.command("danbooru grab cat --original -o out")),
+    );
+    println!(
+        "{FILES} files of 200 KB: gallery-dl {theirs:.0} ms, dvach {ours:.0} ms, {:.1} times as fast",
+        theirs / ours
+    );
+}

@@ -14,8 +14,12 @@ mod recipes;
 #[path = "../cli/support/mod.rs"]
 mod support;
 
-const SUITES: &[(&str, fn())] =
-    &[("reading", reading::run), ("recipes", recipes::run), ("download", download::run)];
+const SUITES: &[(&str, fn())] = &[
+    ("reading", reading::run),
+    ("recipes", recipes::run),
+    ("download", download::run),
+    ("danbooru", download::against_gallery_dl),
+];
 
 fn main() {
     let wanted: Vec<_> =

@@ -4,6 +4,7 @@
 
 mod config;
 mod contract;
+mod danbooru;
 mod download;
 mod engine_samples;
 mod engines;

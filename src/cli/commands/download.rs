@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::cli::app::App;
-use crate::cli::saving::{Batch, WorkerArgs};
+use crate::cli::saving::{Batch, workers};
 use crate::cli::target::ThreadArgs;
 use crate::content::MediaKind;
 use crate::download::{self, Job, NameTemplate, file_name, split_extension};
@@ -34,8 +34,9 @@ pub struct Args {
     /// Names from {board} {thread} {post} {index} {name} {original} {ext} {md5} {date}
     #[arg(long, value_name = "TEMPLATE", default_value = "{name}.{ext}", value_parser = |text: &str| NameTemplate::new(text, &FIELDS))]
     name: NameTemplate,
-    #[command(flatten)]
-    workers: WorkerArgs,
+    /// How many files to fetch at once
+    #[arg(short, long, default_value_t = 4, value_name = "N", value_parser = workers())]
+    jobs: u8,
     /// Print the paths and fetch nothing
     #[arg(long)]
     dry_run: bool,
@@ -84,7 +85,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             .or_default()
             .extend(wanted.map(|(index, file)| post.job(index, file, &args.name)));
     }
-    let mut batch = Batch::new(app, &client, args.workers.jobs, gap);
+    let mut batch = Batch::new(app, &client, args.jobs, gap);
     for (folder, jobs) in folders {
         let jobs = download::with_distinct_names(jobs);
         if args.dry_run {

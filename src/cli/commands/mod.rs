@@ -15,6 +15,7 @@ use anyhow::Result;
 use clap::Subcommand;
 
 use super::app::App;
+use super::danbooru;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -36,6 +37,8 @@ pub enum Command {
     Last(last::Args),
     /// Save the files of a thread, or of the posts on stdin (`-`)
     Download(download::Args),
+    /// Tags, wiki pages, posts and pictures of Danbooru
+    Danbooru(danbooru::Args),
     /// List, inspect and test the recipes for other board software
     #[command(subcommand)]
     Recipe(recipe::Command),
@@ -53,6 +56,7 @@ impl Command {
             Self::Search(args) => search::run(args, app),
             Self::Recipe(command) => recipe::run(command, app),
             Self::Download(args) => download::run(args, app),
+            Self::Danbooru(args) => danbooru::run(args, app),
             Self::Last(args) => last::run(args, app),
         }
     }

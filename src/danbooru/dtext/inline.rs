@@ -1,0 +1,125 @@
+//! Text within a block: styles, entities and line breaks.
+
+use super::tags::{entity_at, markup_at};
+use super::{MAX_DEPTH, Parser, code, links, opening};
+use crate::content::{Node, Tag, web_url};
+
+/// How far inline text runs, short of a closing tag.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    Line,
+    Paragraph,
+    Cell,
+}
+
+impl Parser<'_> {
+    pub(super) fn inline(&mut self, reach: Reach) -> Vec<Node> {
+        let mut nodes = Vec::new();
+        let mut in_word = false;
+        while let Some(character) = self.rest.chars().next().filter(|_| !self.at_closer()) {
+            if character == '\n' {
+                if self.ends_at_newline(reach) {
+                    break;
+                }
+                nodes.push(Node::Break);
+            } else if let Some(found) =
+                self.styled(reach).or_else(|| self.link(in_word, &mut nodes))
+            {
+                nodes.extend(found);
+                in_word = false;
+                continue;
+            } else if let Some((entity, after)) = entity_at(self.rest) {
+                push_character(&mut nodes, entity);
+                self.rest = after;
+                continue;
+            } else {
+                push_character(&mut nodes, character);
+            }
+            in_word = character.is_alphanumeric();
+            self.rest = &self.rest[character.len_utf8()..];
+        }
+        nodes
+    }
+
+    fn ends_at_newline(&mut self, reach: Reach) -> bool {
+        let next_line = self.rest[1..].trim_start_matches([' ', '\t']);
+        if markup_at(next_line)
+            .is_some_and(|markup| markup.closing && self.open.contains(&markup.name))
+        {
+            self.rest = next_line;
+            return true;
+        }
+        let starts_anew = || {
+            next_line.is_empty()
+                || next_line.starts_with('\n')
+                || opening(&self.rest[1..]).is_some()
+        };
+        reach == Reach::Line || (reach == Reach::Paragraph && starts_anew())
+    }
+
+    fn styled(&mut self, reach: Reach) -> Option<Vec<Node>> {
+        let markup =
+            markup_at(self.rest).filter(|markup| !markup.closing && self.open.len() < MAX_DEPTH)?;
+        let tag = match markup.name {
+            "b" => Tag::Bold,
+            "i" | "tn" => Tag::Italic,
+            "u" => Tag::Underline,
+            "s" => Tag::Strike,
+            "spoiler" => Tag::Spoiler { censored: false },
+            "a" => Tag::Link { url: self.target(markup.attribute("href")?)? },
+            "url" if !markup.argument.is_empty() => {
+                Tag::Link { url: self.target(markup.argument.trim_matches(['"', '\'']))? }
+            }
+            name @ ("br" | "code" | "nodtext" | "url") => {
+                self.rest = markup.after;
+                let text = if name == "br" { "\n" } else { self.verbatim(name) };
+                return Some(match (name, self.target(text.trim())) {
+                    ("code", _) => vec![code(text, markup.argument, text.contains('\n'))],
+                    ("url", Some(url)) => {
+                        vec![Node::Element(Tag::Link { url }, Node::lines(text.trim()))]
+                    }
+                    _ => Node::lines(text),
+                });
+            }
+            _ => return None,
+        };
+        self.rest = markup.after;
+        Some(vec![Node::Element(tag, self.inside(markup.name, |parser| parser.inline(reach)))])
+    }
+
+    /// `nodes` may give up its last letters to the label of a wiki link that they touch.
+    fn link(&mut self, in_word: bool, nodes: &mut [Node]) -> Option<Vec<Node>> {
+        let mut link =
+            links::link_at(self.rest, in_word).filter(|_| self.open.len() < MAX_DEPTH)?;
+        if let (true, Some(Node::Text(before))) = (self.rest.starts_with("[["), nodes.last_mut()) {
+            let kept = before.trim_end_matches(|c: char| c.is_ascii_alphanumeric()).len();
+            link.label.insert_str(0, &before.split_off(kept));
+        }
+        self.rest = link.after;
+        let label = match link.label_has_markup {
+            true => Parser { rest: &link.label, site: self.site, open: vec![""; MAX_DEPTH - 2] }
+                .inline(Reach::Line),
+            false => vec![Node::text(link.label)],
+        };
+        Some(match self.target(&link.target) {
+            Some(url) => vec![Node::Element(Tag::Link { url }, label)],
+            None => label,
+        })
+    }
+
+    /// Only web addresses become links; a `mailto:` or an anchor stays its label.
+    fn target(&self, address: &str) -> Option<String> {
+        match address.strip_prefix('/') {
+            Some(path) if !path.starts_with('/') => web_url(&format!("{}/{path}", self.site), ""),
+            Some(_) => web_url(address, self.site),
+            None => web_url(address, ""),
+        }
+    }
+}
+
+fn push_character(nodes: &mut Vec<Node>, character: char) {
+    match nodes.last_mut() {
+        Some(Node::Text(text)) => text.push(character),
+        _ => nodes.push(Node::text(character)),
+    }
+}

@@ -1,0 +1,232 @@
+//! DText, Danbooru's wiki markup, as a content tree. What is not recognised is text.
+
+mod inline;
+mod links;
+mod tags;
+
+use crate::content::{Content, Embed, MediaKind, Node, Tag};
+use inline::Reach;
+use tags::{Markup, markup_at};
+
+/// Deeper tags are text, which bounds every recursion over the tree.
+const MAX_DEPTH: usize = 12;
+const MAX_COLSPAN: usize = 20;
+
+/// `site` is the address that wiki and post links lead to.
+pub fn parse(text: &str, site: &str) -> Content {
+    let text = text.replace("\r\n", "\n");
+    Content(Parser { rest: &text, site, open: Vec::new() }.blocks()).trimmed()
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    site: &'a str,
+    /// The tags that are waiting to be closed.
+    open: Vec<&'static str>,
+}
+
+/// What a line can begin.
+enum Opening<'a> {
+    Heading(&'a str),
+    Item(usize, &'a str),
+    Fence(&'a str, &'a str),
+    Embed,
+    Markup(Markup<'a>),
+}
+
+fn opening(line: &str) -> Option<Opening<'_>> {
+    let ends_line = |text: &str| {
+        text.trim_start_matches([' ', '\t']).chars().next().is_none_or(|next| next == '\n')
+    };
+    let after_stars = line.trim_start_matches('*');
+    match line.as_bytes() {
+        [b'h' | b'H', b'1'..=b'6', b'.' | b'#', ..] => {
+            let after_anchor = line[2..]
+                .trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "#-_:/&!".contains(c));
+            after_anchor.strip_prefix('.').map(Opening::Heading)
+        }
+        [b'*', ..] if after_stars.starts_with([' ', '\t']) => {
+            Some(Opening::Item(line.len() - after_stars.len(), after_stars))
+        }
+        [b'`', b'`', b'`', ..] => {
+            let (language, body) = line[3..].split_once('\n')?;
+            (!language.contains('`')).then_some(Opening::Fence(language.trim(), body))
+        }
+        [b'!', ..] => links::embed(line).map(|_| Opening::Embed),
+        _ => markup_at(line.trim_start_matches([' ', '\t']))
+            .filter(|markup| match markup.name {
+                _ if markup.closing => false,
+                "quote" | "expand" | "table" => true,
+                "spoiler" | "code" | "nodtext" | "tn" | "hr" => ends_line(markup.after),
+                _ => false,
+            })
+            .map(Opening::Markup),
+    }
+}
+
+impl<'a> Parser<'a> {
+    fn blocks(&mut self) -> Vec<Node> {
+        let mut blocks = Vec::new();
+        loop {
+            self.rest = self.rest.trim_start();
+            if self.rest.is_empty() || self.at_closer() {
+                return blocks;
+            }
+            let opening = opening(self.rest).filter(|_| self.open.len() < MAX_DEPTH);
+            blocks.push(match opening {
+                None => Node::Element(Tag::Paragraph, self.inline(Reach::Paragraph)),
+                Some(Opening::Embed) => Node::Element(Tag::Paragraph, self.line()),
+                Some(Opening::Item(..)) => self.list(1),
+                Some(Opening::Markup(markup)) => self.container(&markup),
+                Some(Opening::Heading(title)) => {
+                    self.rest = title;
+                    Node::Element(Tag::Heading, self.line())
+                }
+                Some(Opening::Fence(language, body)) => {
+                    let source;
+                    (source, self.rest) = body.split_once("\n```").unwrap_or((body, ""));
+                    code(source, language, true)
+                }
+            });
+        }
+    }
+
+    /// The rest of the line, which may be an embedded picture and its caption.
+    fn line(&mut self) -> Vec<Node> {
+        self.rest = self.rest.trim_start_matches([' ', '\t']);
+        let mut nodes = Vec::new();
+        if let Some((path, caption)) = links::embed(self.rest) {
+            nodes.push(Node::Attachment(Embed {
+                kind: MediaKind::Image,
+                url: format!("{}{path}", self.site),
+            }));
+            self.rest = caption;
+        }
+        nodes.extend(self.inline(Reach::Line));
+        nodes
+    }
+
+    /// The items from here on that have at least `depth` stars.
+    fn list(&mut self, depth: usize) -> Node {
+        let mut items = Vec::new();
+        while let Some(Opening::Item(stars, text)) =
+            opening(self.rest.strip_prefix('\n').unwrap_or(self.rest))
+            && stars >= depth
+        {
+            if stars == depth || depth == MAX_DEPTH {
+                self.rest = text;
+                items.push(Node::Element(Tag::Item, self.line()));
+                continue;
+            }
+            let deeper = self.list(depth + 1);
+            match items.last_mut() {
+                Some(Node::Element(Tag::Item, parent)) => parent.push(deeper),
+                _ => items.push(deeper),
+            }
+        }
+        Node::Element(Tag::List, items)
+    }
+
+    fn container(&mut self, markup: &Markup<'a>) -> Node {
+        self.rest = markup.after;
+        let (tag, children) = match markup.name {
+            "hr" => return Node::Rule,
+            "code" => return code(self.verbatim("code"), markup.argument, true),
+            "nodtext" => (Tag::Paragraph, Node::lines(self.verbatim("nodtext").trim())),
+            "table" => (Tag::Table, self.inside("table", Self::rows)),
+            "quote" => (Tag::BlockQuote, self.inside("quote", Self::blocks)),
+            "expand" => {
+                let summary = if markup.argument.is_empty() { "Show" } else { markup.argument };
+                (Tag::Details { summary: summary.to_owned() }, self.inside("expand", Self::blocks))
+            }
+            name => {
+                let style =
+                    if name == "tn" { Tag::Italic } else { Tag::Spoiler { censored: false } };
+                (Tag::Paragraph, vec![Node::Element(style, self.inside(name, Self::blocks))])
+            }
+        };
+        Node::Element(tag, children)
+    }
+
+    /// Whatever stands between a table's cells is dropped.
+    fn rows(&mut self) -> Vec<Node> {
+        let mut rows: Vec<Vec<Node>> = Vec::new();
+        while let Some(start) = self.rest.find(['[', '<']) {
+            self.rest = &self.rest[start..];
+            if self.at_closer() {
+                break;
+            }
+            let markup = markup_at(self.rest).filter(|markup| !markup.closing);
+            self.rest = markup.as_ref().map_or(&self.rest[1..], |markup| markup.after);
+            match (markup, rows.last_mut()) {
+                (Some(Markup { name: "tr", .. }), _) => rows.push(Vec::new()),
+                (Some(cell @ Markup { name: "td" | "th", .. }), Some(row)) => {
+                    self.open.push("tr");
+                    let words =
+                        Content(self.inside(cell.name, |parser| parser.inline(Reach::Cell)))
+                            .trimmed()
+                            .0;
+                    self.open.pop();
+                    row.push(Node::Element(
+                        Tag::Cell,
+                        if cell.name == "th" {
+                            vec![Node::Element(Tag::Bold, words)]
+                        } else {
+                            words
+                        },
+                    ));
+                    let span =
+                        cell.attribute("colspan").and_then(|span| span.parse().ok()).unwrap_or(1);
+                    row.extend(
+                        (1..MAX_COLSPAN.min(span)).map(|_| Node::Element(Tag::Cell, Vec::new())),
+                    );
+                }
+                _ => {}
+            }
+        }
+        rows.into_iter().map(|cells| Node::Element(Tag::Row, cells)).collect()
+    }
+
+    /// Runs `read` with the tag `name` open, and takes its closing tag if that comes next.
+    fn inside(
+        &mut self,
+        name: &'static str,
+        read: impl FnOnce(&mut Self) -> Vec<Node>,
+    ) -> Vec<Node> {
+        self.open.push(name);
+        let nodes = read(self);
+        self.open.pop();
+        if let Some(closer) =
+            markup_at(self.rest).filter(|markup| markup.closing && markup.name == name)
+        {
+            self.rest = closer.after;
+        }
+        nodes
+    }
+
+    fn at_closer(&self) -> bool {
+        markup_at(self.rest)
+            .is_some_and(|markup| markup.closing && self.open.contains(&markup.name))
+    }
+
+    /// The text up to the closing tag `name`, or to the end.
+    fn verbatim(&mut self, name: &str) -> &'a str {
+        let whole = self.rest;
+        let closer = whole.match_indices(['[', '<']).find_map(|(start, _)| {
+            markup_at(&whole[start..])
+                .filter(|markup| markup.closing && markup.name == name)
+                .map(|markup| (start, markup.after))
+        });
+        let end;
+        (end, self.rest) = closer.unwrap_or((whole.len(), ""));
+        &whole[..end]
+    }
+}
+
+fn code(source: &str, language: &str, block: bool) -> Node {
+    let language = (!language.is_empty()).then(|| language.to_owned());
+    Node::Element(Tag::Code { block, language }, Node::lines(source.trim_matches('\n')))
+}
+
+#[cfg(test)]
+mod tests;

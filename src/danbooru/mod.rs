@@ -1,0 +1,136 @@
+//! Danbooru's API, its objects and its wiki markup.
+
+pub mod dtext;
+mod error;
+mod objects;
+mod search;
+mod tag_filter;
+
+pub use error::Error;
+pub use objects::{Alias, Category, Pool, Post, Related, Tag, WikiPage};
+pub use search::{Found, Search};
+pub use tag_filter::TagFilter;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde_json::value::RawValue;
+
+use crate::model::json::{self, Loose};
+use crate::net::{Base, Client, Request, encode_segment};
+
+pub const USUAL_SITE: &str = "danbooru.donmai.us";
+/// The most rows that the server gives for anything but posts.
+pub const MOST_ROWS: usize = 1000;
+/// The server allows ten requests a second.
+const GAP: Duration = Duration::from_millis(250);
+
+pub type Result<T> = std::result::Result<T, Error>;
+/// The server's JSON, verbatim.
+pub type Raw = Box<RawValue>;
+
+pub struct Danbooru {
+    pub client: Arc<Client>,
+    pub base: Base,
+}
+
+impl Danbooru {
+    pub fn tags(&self, query: &str, category: Option<Category>, limit: usize) -> Result<Vec<Raw>> {
+        let (limit, category) =
+            (limit.to_string(), category.map(|category| (category as u8).to_string()));
+        let mut parameters =
+            vec![("search[name_matches]", query), ("search[order]", "count"), ("limit", &limit)];
+        parameters.extend(category.as_deref().map(|category| ("search[category]", category)));
+        self.list("/tags.json", &parameters)
+    }
+
+    pub fn aliases(&self, query: &str, limit: usize) -> Result<Vec<Raw>> {
+        let limit = limit.to_string();
+        self.list(
+            "/tag_aliases.json",
+            &[
+                ("search[antecedent_name_matches]", query),
+                ("search[status]", "active"),
+                ("limit", &limit),
+            ],
+        )
+    }
+
+    /// The page of that title as typed, else as normalised, else of the tag it is an alias of.
+    pub fn wiki(&self, title: &str) -> Result<Option<Raw>> {
+        let page = |title: &str| {
+            Result::Ok(
+                self.list("/wiki_pages.json", &[("search[title]", title), ("limit", "1")])?
+                    .into_iter()
+                    .next(),
+            )
+        };
+        // The question has been answered, with nothing; a guess that fails does not change that.
+        let guess = |title: &str| page(title).ok().flatten();
+        if let Some(found) = page(title)? {
+            return Ok(Some(found));
+        }
+        let normal = normalise_title(title);
+        let by_alias = || {
+            let aliases = self.aliases(&normal.replace('*', r"\*"), 1).ok()?;
+            guess(&Some(Alias::read(aliases.first()?).consequent).filter(|name| !name.is_empty())?)
+        };
+        if normal.is_empty() {
+            return Ok(None);
+        }
+        Ok((normal != title).then(|| guess(&normal)).flatten().or_else(by_alias))
+    }
+
+    pub fn related(&self, query: &str) -> Result<Raw> {
+        self.object("/related_tag.json", &[("query", query)])
+    }
+
+    pub fn post(&self, id: u64) -> Result<Raw> {
+        self.object(&format!("/posts/{id}.json"), &[])
+    }
+
+    pub fn pool(&self, id: u64) -> Result<Pool> {
+        Ok(Pool::read(&self.object(&format!("/pools/{id}.json"), &[])?))
+    }
+
+    fn list(&self, path: &str, parameters: &[(&str, &str)]) -> Result<Vec<Raw>> {
+        self.get(path, parameters, |json| serde_json::from_str(json))
+    }
+
+    fn object(&self, path: &str, parameters: &[(&str, &str)]) -> Result<Raw> {
+        self.get(path, parameters, |json| {
+            let raw: Raw = serde_json::from_str(json)?;
+            Loose::from(&*raw)
+                .is_object()
+                .then_some(raw)
+                .ok_or_else(|| serde::de::Error::custom("expected an object"))
+        })
+    }
+
+    fn get<T>(
+        &self,
+        path: &str,
+        parameters: &[(&str, &str)],
+        parse: impl Fn(&str) -> serde_json::Result<T>,
+    ) -> Result<T> {
+        let mut url = self.base.join(path);
+        for (index, (name, value)) in parameters.iter().enumerate() {
+            url += &format!(
+                "{}{}={}",
+                if index == 0 { '?' } else { '&' },
+                encode_segment(name),
+                encode_segment(value)
+            );
+        }
+        let document = self.client.get(&Request::new(url).paced(GAP))?;
+        json::read(&document.body, parse).map_err(|cause| Error::unreadable(&document, &cause))
+    }
+}
+
+/// A title as the server stores it.
+pub fn normalise_title(title: &str) -> String {
+    let title = title.trim().to_lowercase();
+    let words =
+        title.strip_prefix('~').unwrap_or(&title).split(|c: char| c.is_whitespace() || c == '_');
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+}

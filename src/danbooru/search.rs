@@ -1,0 +1,109 @@
+//! Getting more posts than one page holds.
+
+use std::collections::HashSet;
+
+use super::{Danbooru, Post, Raw, Result, TagFilter};
+
+const PAGE_SIZE: usize = 200;
+/// An anonymous reader's thousandth page comes reversed, and the next is refused.
+const LAST_NUMBERED_PAGE: usize = 999;
+
+pub struct Search {
+    pub tags: String,
+    pub limit: usize,
+    pub safe: bool,
+    pub filter: Option<TagFilter>,
+    /// Bounds a search with a filter.
+    pub max_pages: usize,
+    /// Asks again after a short page even when one page could have held all that is wanted.
+    pub thorough: bool,
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub posts: Vec<(Raw, Post)>,
+    /// The page after which the search stopped, though there may be more to find.
+    pub stopped_after: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Paging {
+    /// By `b<id>`, which has no depth limit but silently replaces any other order.
+    Cursor,
+    Numbered,
+    /// A random sample has no next page.
+    Impossible,
+}
+
+fn paging(tags: &str) -> Paging {
+    let tags = tags.to_lowercase();
+    let mut paging = Paging::Cursor;
+    for metatag in tags
+        .split([' ', '(', ')'])
+        .filter_map(|term| term.trim_start_matches(['-', '~']).split_once(':'))
+    {
+        match metatag {
+            ("random", _) | ("order", "random") => return Paging::Impossible,
+            ("order", "id_desc") => {}
+            ("order" | "ordpool" | "ordfav" | "ordfavgroup" | "date" | "age", _) => {
+                paging = Paging::Numbered
+            }
+            _ => {}
+        }
+    }
+    paging
+}
+
+impl Danbooru {
+    pub fn posts(&self, search: &Search) -> Result<Found> {
+        let tags = if search.safe {
+            format!("{} rating:g", search.tags).trim().to_owned()
+        } else {
+            search.tags.clone()
+        };
+        let fits_one_page = search.limit <= PAGE_SIZE && search.filter.is_none();
+        let paging =
+            if fits_one_page && !search.thorough { Paging::Impossible } else { paging(&tags) };
+        let last_page = if search.filter.is_some() { search.max_pages } else { usize::MAX };
+        let last_page =
+            if paging == Paging::Numbered { last_page.min(LAST_NUMBERED_PAGE) } else { last_page };
+        let is_wanted = |post: &Post| {
+            (!search.safe || post.is_safe())
+                && search.filter.as_ref().is_none_or(|filter| filter.accepts(post))
+        };
+
+        let (mut found, mut seen, mut lowest_id) = (Found::default(), HashSet::new(), None);
+        for number in 1..=last_page {
+            let missing = search.limit.saturating_sub(found.posts.len());
+            let size = match paging {
+                _ if missing == 0 => return Ok(found),
+                _ if search.filter.is_some() => PAGE_SIZE,
+                // Numbered pages line up only while their size stays the same.
+                Paging::Numbered => search.limit.min(PAGE_SIZE),
+                Paging::Cursor | Paging::Impossible => missing.min(PAGE_SIZE),
+            };
+            let page = lowest_id.map(|id| {
+                if paging == Paging::Cursor { format!("b{id}") } else { number.to_string() }
+            });
+            let size = size.to_string();
+            let mut parameters = vec![("tags", tags.as_str()), ("limit", &size)];
+            parameters.extend(page.as_deref().map(|page| ("page", page)));
+
+            let known = seen.len();
+            for raw in self.list("/posts.json", &parameters)? {
+                let post = Post::read(&raw);
+                lowest_id = lowest_id.into_iter().chain(post.id).min();
+                let is_new = post.id.is_none_or(|id| seen.insert(id)) || number == 1;
+                let has_room =
+                    found.posts.len() < search.limit || (fits_one_page && !search.thorough);
+                found.posts.extend((is_new && has_room && is_wanted(&post)).then_some((raw, post)));
+            }
+            // A short page proves nothing, since the server drops posts after counting them.
+            if seen.len() == known || paging == Paging::Impossible {
+                return Ok(found);
+            }
+        }
+        found.stopped_after = (found.posts.len() < search.limit).then_some(last_page);
+        Ok(found)
+    }
+}
