@@ -10,6 +10,7 @@ pub mod content;
 pub mod danbooru;
 pub mod download;
 pub mod lang;
+pub mod library;
 pub mod model;
 pub mod net;
 pub mod render;

@@ -9,6 +9,7 @@ use super::args::{Shared, SiteFlags};
 use super::console::{Console, takes_color};
 use super::output::Output;
 use super::settings::{Settings, variable};
+use crate::model::Filter;
 use crate::render::{Line, View};
 
 pub struct App {
@@ -45,6 +46,13 @@ impl App {
             quotes: file.quotes != Some(false),
             censor: file.censor.clone(),
             ..View::default()
+        }
+    }
+
+    pub fn configured_filter(&self) -> Filter {
+        Filter {
+            rules: self.settings.file.filter.iter().map(|rule| rule.0.clone()).collect(),
+            ..Filter::default()
         }
     }
 

@@ -3,28 +3,22 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::app::App;
 use super::config;
 use super::failure::{Hinted, usage};
 use super::settings::Settings;
 use crate::lang::tr;
+use crate::library::{Offline, Shelved};
 use crate::net::{
     self, Base, Client, Credential, Document, Mirrors, Request, encode_segment, header,
 };
 use crate::site::recipe::{self, Location, Page, Recipe, RecipeSite, Shelf, Stage};
-use crate::site::{self, Address, Makaba, Source, demo};
+use crate::site::{self, Address, Makaba, Origin, Profile, Site, Source, demo};
 
 pub const MAKABA: &str = "makaba";
 const AUTO: &str = "auto";
-
-/// A source, and the client through which its files are to be fetched.
-#[derive(Clone)]
-pub struct Site {
-    pub source: Arc<dyn Source>,
-    pub client: Arc<Client>,
-}
 
 /// What a command is about to ask for, which tells where to look for the site's software.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +26,14 @@ pub struct Wanted<'a> {
     pub pasted: Option<&'a Address>,
     pub board: Option<&'a str>,
     pub thread: Option<u64>,
+}
+
+struct Choice {
+    base: Base,
+    recipe: Option<Recipe>,
+    confined: bool,
+    /// The page that detection fetched.
+    at_hand: Option<Document>,
 }
 
 pub fn shelf() -> Shelf {
@@ -64,59 +66,122 @@ pub fn unsupported(address: &str) -> anyhow::Error {
 }
 
 impl App {
+    /// The site that a command reads, which with `--offline` is its copy in the library.
     pub fn site(&self, wanted: Wanted) -> Result<Site> {
+        if !self.settings.offline {
+            return self.live_site(wanted);
+        }
+        self.saved_site(&self.open(self.choose(wanted, false)?)?)
+    }
+
+    pub fn live_site(&self, wanted: Wanted) -> Result<Site> {
+        ensure!(
+            !self.settings.offline,
+            usage(tr!("this cannot be done with --offline", "с --offline это невозможно"))
+        );
+        self.open(self.choose(wanted, true)?)
+    }
+
+    /// The library's copy of a site.
+    pub fn saved_site(&self, live: &Site) -> Result<Site> {
+        let shelved = Shelved::default();
+        let options = net::Options {
+            local: vec![shelved.local()],
+            isolated: true,
+            ..net::Options::default()
+        };
+        let source =
+            Arc::new(Offline { library: self.library()?, profile: live.source.profile(), shelved });
+        Ok(Site { source, client: Arc::new(Client::new(options)), origin: live.origin.clone() })
+    }
+
+    /// Makes no request: a site's name does not depend on what detection would find.
+    pub fn profile_of(&self, wanted: Wanted) -> Result<Profile> {
+        Ok(self.open(self.choose(wanted, false)?)?.source.profile())
+    }
+
+    pub fn reconnect(&self, origin: &Origin) -> Result<Site> {
+        let recipe = origin.recipe.as_deref().map(recipe).transpose()?;
+        self.open(Choice {
+            base: origin.base.clone(),
+            recipe,
+            confined: origin.confined,
+            at_hand: None,
+        })
+    }
+
+    fn choose(&self, wanted: Wanted, may_detect: bool) -> Result<Choice> {
         let Settings { site, named_site, recipe: named_recipe, .. } = &self.settings;
-        let client = self.client()?;
         if self.settings.demo {
-            return Ok(makaba(
-                client,
-                Mirrors::new(demo::ADDRESS.parse().map_err(usage)?, Vec::new()),
-            ));
+            return Ok(Choice {
+                base: demo::ADDRESS.parse().map_err(usage)?,
+                recipe: None,
+                confined: false,
+                at_hand: None,
+            });
         }
         let confined = *named_site && named_recipe.is_some();
         let foreign = wanted.pasted.filter(|address| !address.is_2ch() && !confined);
-        let mut base = foreign.map_or_else(|| site.clone(), Address::base);
-
-        let detected = || self.detect(&base, wanted, &client);
+        let base = foreign.map_or_else(|| site.clone(), Address::base);
         let (recipe, at_hand) = match named_recipe.as_deref() {
             Some(MAKABA) => (None, None),
             Some(name) if name != AUTO => (Some(recipe(name)?), None),
             _ if site::is_2ch(base.host()) => (None, None),
             _ if let Some(recipe) = shelf().for_site(&base)? => (Some(recipe), None),
+            _ if !may_detect => (None, None),
             None if foreign.is_none() => (None, None),
             // A URL of the configured site is makaba, like that site, unless its page says otherwise.
-            None if self.settings.trusted_sites().contains(&base) => detected().unwrap_or_default(),
-            _ => detected()?,
+            None if self.settings.trusted_sites().contains(&base) => {
+                self.detect(&base, wanted).unwrap_or_default()
+            }
+            _ => self.detect(&base, wanted)?,
         };
-        let is_configured = base == *site;
-        let mirrors = self.settings.mirrors.iter().filter(|_| is_configured).cloned();
-        let Some(recipe) = recipe else {
-            let fallbacks = self.settings.fallbacks.iter().filter(|_| is_configured).cloned();
-            return Ok(makaba(client, Mirrors::new(base, mirrors.chain(fallbacks).collect())));
+        let base = match &recipe {
+            Some(recipe) if !named_site && foreign.is_none() => home_of(recipe)?,
+            _ if self.settings.mirrors.contains(&base) => site.clone(),
+            _ => base,
         };
-        if !named_site && foreign.is_none() {
-            base = home_of(&recipe)?;
-        }
-        let known = recipe.site_at(&base)?;
-        // A listed site keeps the hosts that the recipe gives it.
-        let location = Location { confined: confined && known.is_none(), known, base };
-        let mirrors = mirrors.filter(|_| *named_site).collect();
-        Ok(Site {
-            source: Arc::new(RecipeSite::new(recipe, location, mirrors, client.clone(), at_hand)?),
-            client,
-        })
+        Ok(Choice { base, recipe, confined, at_hand })
+    }
+
+    fn open(&self, Choice { base, recipe, confined, at_hand }: Choice) -> Result<Site> {
+        let client = self.client_for(base.to_string() == demo::ADDRESS)?;
+        let Settings { site, mirrors, fallbacks, .. } = &self.settings;
+        let mirrors = if base == *site { [&mirrors[..], fallbacks].concat() } else { Vec::new() };
+        let origin =
+            Origin { base: base.clone(), recipe: recipe.as_ref().map(reference_to), confined };
+        let source: Arc<dyn Source> = match recipe {
+            None => Arc::new(Makaba::new(client.clone(), Mirrors::new(base, mirrors))),
+            Some(recipe) => {
+                let known = recipe.site_at(&base)?;
+                // A listed site keeps the hosts that the recipe gives it.
+                let location = Location { confined: confined && known.is_none(), known, base };
+                Arc::new(RecipeSite::new(recipe, location, mirrors, client.clone(), at_hand)?)
+            }
+        };
+        Ok(Site { source, client, origin })
     }
 
     /// A client whose cookie goes to the configured site and its listed mirrors, and nowhere else.
     pub fn client(&self) -> Result<Arc<Client>> {
+        self.client_for(self.settings.demo)
+    }
+
+    fn client_for(&self, is_demo: bool) -> Result<Arc<Client>> {
         let unsendable =
             || usage(tr!("the cookie holds a control character", "в куке есть управляющий символ"));
         let credential = |cookie| {
             Credential::cookie(cookie, self.settings.trusted_sites()).ok_or_else(unsendable)
         };
         let credentials = self.settings.cookie.iter().map(credential).collect::<Result<_>>()?;
-        let canned = self.settings.demo.then_some(demo::serve as net::Canned);
-        Ok(Arc::new(Client::new(net::Options { credentials, canned, ..self.settings.net.clone() })))
+        let local = is_demo.then(|| Arc::new(demo::serve) as net::Local).into_iter().collect();
+        let options = self.settings.net.clone();
+        Ok(Arc::new(Client::new(net::Options {
+            credentials,
+            local,
+            isolated: is_demo || options.isolated,
+            ..options
+        })))
     }
 
     /// The recipe that a page belongs to, by the stages that need a page.
@@ -129,12 +194,8 @@ impl App {
     }
 
     /// Looks at the site's pages until one shows its software. No recipe means makaba.
-    fn detect(
-        &self,
-        base: &Base,
-        wanted: Wanted,
-        client: &Client,
-    ) -> Result<(Option<Recipe>, Option<Document>)> {
+    fn detect(&self, base: &Base, wanted: Wanted) -> Result<(Option<Recipe>, Option<Document>)> {
+        let client = self.client()?;
         let pasted = wanted
             .pasted
             .map(|address| &address.url)
@@ -173,8 +234,10 @@ impl App {
     }
 }
 
-fn makaba(client: Arc<Client>, mirrors: Mirrors) -> Site {
-    Site { source: Arc::new(Makaba::new(client.clone(), mirrors)), client }
+/// What [`recipe`] finds it by, from any folder.
+fn reference_to(recipe: &Recipe) -> String {
+    let file = Path::new(&recipe.origin).canonicalize();
+    file.map_or_else(|_| recipe.name.clone(), |file| file.display().to_string())
 }
 
 /// The site to read when the user names a recipe and nothing else: the only one it lists.

@@ -44,9 +44,12 @@ impl Console {
         self.say("", message, style::DIM);
     }
 
+    pub fn scrub(&self, message: &str) -> String {
+        self.secrets.iter().fold(message.to_owned(), |message, secret| secret.scrub(&message))
+    }
+
     fn say(&self, prefix: &str, message: &str, style: Style) {
-        let message =
-            self.secrets.iter().fold(message.to_owned(), |message, secret| secret.scrub(&message));
+        let message = self.scrub(message);
         let mut text = String::new();
         for line in format!("{prefix}{message}").lines() {
             Line::new(line, style).write(self.color, false, &mut text);

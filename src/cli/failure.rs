@@ -8,7 +8,7 @@ use super::console::Console;
 use super::settings::Settings;
 use crate::lang::tr;
 use crate::net::{self, Failure};
-use crate::site;
+use crate::{library, site};
 
 /// A mistake in how dvach was called or configured.
 #[derive(Debug)]
@@ -37,6 +37,12 @@ impl Hinted {
     #[expect(clippy::new_ret_no_self, reason = "it is only ever passed on as an error")]
     pub fn new(error: anyhow::Error, hint: String) -> anyhow::Error {
         Self { error, hint }.into()
+    }
+
+    /// `first`, and then the error's usual hint.
+    pub fn first(error: anyhow::Error, first: String) -> anyhow::Error {
+        let usual = hint(&error).unwrap_or_default();
+        Self::new(error, format!("{first}\n{usual}"))
     }
 }
 
@@ -93,6 +99,10 @@ fn hint(error: &anyhow::Error) -> Option<String> {
     }
     match error.downcast_ref() {
         Some(error) => site_hint(error),
+        None if let Some(library::Error::Damaged { .. }) = error.downcast_ref() => Some(tr!(
+            "restore it from a backup, or drop it with `dvach library remove`",
+            "восстановите его из копии или удалите: `dvach library remove`"
+        )),
         None if let Some(error) = error.downcast_ref() => super::danbooru::hint(error),
         None => net_hint(error.downcast_ref()?),
     }
@@ -125,6 +135,11 @@ fn site_hint(error: &site::Error) -> Option<String> {
             "save the page and run `dvach recipe check RECIPE PAGE` to see what the recipe reads",
             "сохраните страницу и запустите `dvach recipe check РЕЦЕПТ СТРАНИЦА`: он покажет, что читает рецепт"
         ),
+        NotSaved { .. } => tr!(
+            "`dvach library list` shows what is",
+            "что в ней есть, покажет `dvach library list`"
+        ),
+        Library(_) => return None,
         Lacks { .. } => tr!(
             "name the board and thread yourself, or paste a URL",
             "укажите доску и тред сами или вставьте URL"

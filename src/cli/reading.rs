@@ -10,6 +10,7 @@ use super::settings::variable;
 use super::target::Target;
 use crate::content::Service;
 use crate::lang::{self, Noun, tr};
+use crate::library::Key;
 use crate::model::{Filter, HideRule, Pattern, Post, Selection, Thread};
 use crate::render::json::Form;
 use crate::render::{Line, PostView, View, style};
@@ -85,15 +86,14 @@ impl FilterArgs {
     pub fn filter(self, app: &App, form: Option<Form>) -> Filter {
         let asked = !self.hide.is_empty() || self.hide_replies || self.min_replies.is_some();
         let configured = app
-            .settings
-            .file
-            .filter
-            .iter()
+            .configured_filter()
+            .rules
+            .into_iter()
             .filter(|_| !self.no_filters && (form.is_none() || asked));
         let typed =
             self.hide.into_iter().map(|text| HideRule { text: Some(text), ..HideRule::default() });
         Filter {
-            rules: configured.map(|rule| rule.0.clone()).chain(typed).collect(),
+            rules: configured.chain(typed).collect(),
             hide_replies: self.hide_replies,
             min_replies: self.min_replies.unwrap_or(0),
         }
@@ -146,7 +146,10 @@ impl<'a> Reading<'a> {
 
     pub fn fetch(&mut self, target: &Target) -> Result<Thread> {
         let source = self.app.site(target.wanted())?.source;
-        let thread = source.thread(&target.id)?;
+        let saved_as = || Key::new(&source.profile().name, &target.id);
+        let thread = source
+            .thread(&target.id)
+            .map_err(|error| self.app.mention_saved_copy(error, &saved_as()))?;
         if thread.summary.archived {
             let id = thread.id();
             self.app
@@ -183,7 +186,7 @@ impl<'a> Reading<'a> {
     }
 
     pub fn look_up_links<'t>(&mut self, posts: impl IntoIterator<Item = &'t Post>) {
-        if !self.links || self.form == Some(Form::Raw) {
+        if !self.links || self.app.settings.offline || self.form == Some(Form::Raw) {
             return;
         }
         let replaced = [Service::YouTube, Service::Vimeo, Service::X, Service::Instagram]

@@ -34,7 +34,17 @@ fn bar(template: &str) -> ProgressBar {
         .with_style(style.progress_chars("━╸ "))
 }
 
+impl Drop for Bars {
+    fn drop(&mut self) {
+        self.total.finish_and_clear();
+    }
+}
+
 impl Progress for Bars {
+    fn queued(&self, count: usize) {
+        self.total.inc_length(count as u64);
+    }
+
     fn advanced(&self, job: &Job, done: u64, total: Option<u64>) {
         let Ok(mut files) = self.files.lock() else { return };
         let bar = files.entry(job.path.clone()).or_insert_with(|| {
@@ -87,7 +97,6 @@ impl<'a> Batch<'a> {
         after: impl Fn(&Job, &Path) -> io::Result<()>,
     ) -> Result<()> {
         let Self { app, client, workers, gap, ref bars, ref mut tally } = *self;
-        bars.total.inc_length(jobs.len() as u64);
         let downloader = Downloader { client, workers, gap, progress: bars };
         Ok(downloader.save_all(folder, jobs, |job, outcome| {
             if let Err(error) = outcome.as_ref().map_or(Ok(()), |saved| after(job, &saved.path)) {
@@ -97,12 +106,32 @@ impl<'a> Batch<'a> {
         })?)
     }
 
+    pub fn downloader(&self) -> Downloader<'_> {
+        Downloader {
+            client: self.client,
+            workers: self.workers,
+            gap: self.gap,
+            progress: &self.bars,
+        }
+    }
+
+    /// Saves into a folder, printing nothing.
+    pub fn quietly(
+        &self,
+        folder: &Path,
+        jobs: &[Job],
+        mut report: impl FnMut(&Job, Outcome),
+    ) -> io::Result<()> {
+        self.downloader().save_all(folder, jobs, |job, outcome| {
+            report(job, outcome);
+            Ok(())
+        })
+    }
+
     /// Saves to the job's own path, in place of whatever is there.
     pub fn replace(&mut self, job: &Job) -> Result<()> {
         self.bars.total.inc_length(1);
-        let saved =
-            Downloader { client: self.client, workers: 1, gap: self.gap, progress: &self.bars }
-                .replace(job);
+        let saved = self.downloader().replace(job);
         self.bars.total.finish_and_clear();
         Ok(self.tally.add(self.app, job, Ok(saved?))?)
     }

@@ -115,6 +115,7 @@ impl Settings {
                 user_agent: user_agent.unwrap_or(defaults.user_agent),
                 timeout: timeout.map_or(defaults.timeout, |seconds| seconds.0),
                 proxy: typed(flags.proxy, "--proxy", "DVACH_PROXY")?.or_else(|| file.proxy.clone()),
+                isolated: site_flags.offline,
                 ..defaults
             },
             color: flags.color.or(file.color).unwrap_or_default(),

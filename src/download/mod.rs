@@ -54,6 +54,7 @@ pub type Outcome = Result<Saved, Error>;
 
 /// Told, from the workers' threads, how far each file has come.
 pub trait Progress: Sync {
+    fn queued(&self, _count: usize) {}
     fn advanced(&self, _job: &Job, _done: u64, _total: Option<u64>) {}
     fn ended(&self, _job: &Job) {}
 }
@@ -117,6 +118,7 @@ impl Downloader<'_> {
             return Ok(());
         }
         let (folder, next) = (Folder::open(folder)?, AtomicUsize::new(0));
+        self.progress.queued(jobs.len());
         let take =
             || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|index| *index < jobs.len());
         std::thread::scope(|scope| {

@@ -14,24 +14,36 @@ use crate::content::{Content, Context, Dialect, MediaKind, PlainText};
 #[serde(default)]
 pub struct Fields {
     pub num: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub timestamp: Option<i64>,
     /// The server's wording of the time.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub date: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub trip: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub poster_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub subject: Option<String>,
     /// The two-letter code of the poster's flag.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub country: Option<String>,
     /// The title of an icon that the poster chose.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub icon: Option<String>,
     /// The poster's role, such as `mod`.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub staff: Option<String>,
     /// HTML in the dialect of the post's place.
     pub comment: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub files: Vec<Attachment>,
     /// A thumbnail that a catalog shows without naming its file.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub cover: Option<Attachment>,
+    #[serde(skip_serializing_if = "Marks::is_blank")]
     pub marks: Marks,
 }
 
@@ -47,8 +59,14 @@ pub struct Marks {
     pub closed: bool,
 }
 
+impl Marks {
+    fn is_blank(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
 /// What all the posts of one thread share.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Place {
     pub thread: ThreadId,
     /// The thread's web page.
@@ -67,6 +85,8 @@ pub struct Post {
     pub index: usize,
     /// Gone from the site.
     pub deleted: bool,
+    /// Its plain text before each edit that the library saw, oldest first.
+    pub earlier_texts: Vec<String>,
     raw: Option<Box<RawValue>>,
     decoder: Option<Decoder>,
     fields: OnceLock<Box<Fields>>,
@@ -85,7 +105,17 @@ impl Post {
 
     fn blank(place: Arc<Place>, raw: Option<Box<RawValue>>) -> Self {
         let (fields, plain, content) = Default::default();
-        Self { place, index: 0, deleted: false, raw, decoder: None, fields, plain, content }
+        Self {
+            place,
+            index: 0,
+            deleted: false,
+            earlier_texts: Vec::new(),
+            raw,
+            decoder: None,
+            fields,
+            plain,
+            content,
+        }
     }
 
     /// The server's own JSON, where it has any.

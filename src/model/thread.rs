@@ -20,6 +20,8 @@ pub struct Summary {
     pub archived: bool,
     pub bump_limit: Option<u64>,
     pub tags: Option<String>,
+    /// Read from a web page that lacks its closing tags, and so may have been cut short.
+    pub unterminated: bool,
 }
 
 pub struct Thread {

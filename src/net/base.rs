@@ -4,14 +4,14 @@ use std::fmt;
 use std::str::FromStr;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use url::Url;
 
 use crate::lang::tr;
 
 /// Scheme, host and an optional path prefix, with no trailing slash.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
 pub struct Base(Url);
 
 impl Base {
@@ -26,6 +26,10 @@ impl Base {
 
     pub fn host(&self) -> &str {
         self.0.host_str().unwrap_or("")
+    }
+
+    pub fn is_loopback(&self) -> bool {
+        super::transport::is_loopback(&self.0)
     }
 
     /// How people name the site: the address without its scheme.
@@ -65,10 +69,12 @@ impl FromStr for Base {
                 "это не адрес сайта ({cause}); пишите 2ch.su или http://127.0.0.1:8080"
             )
         };
-        let url = Url::parse(&address).map_err(|error| expected(&error))?;
+        let mut url = Url::parse(&address).map_err(|error| expected(&error))?;
         if url.query().is_some() || url.fragment().is_some() || address.matches("://").count() > 1 {
             return Err(expected(&tr!("only a host and a path fit", "нужны только хост и путь")));
         }
+        let path = url.path().trim_end_matches('/').to_owned();
+        url.set_path(&path);
         Ok(Self(url))
     }
 }
@@ -78,6 +84,12 @@ impl TryFrom<String> for Base {
 
     fn try_from(domain: String) -> Result<Self, String> {
         domain.parse()
+    }
+}
+
+impl From<Base> for String {
+    fn from(base: Base) -> Self {
+        base.to_string()
     }
 }
 

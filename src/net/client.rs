@@ -13,7 +13,7 @@ use super::challenge::is_challenge;
 use super::pace::Pacer;
 use super::retry::parse_retry_after;
 use super::transport::Transport;
-use super::{Backoff, Canned, Credential, Document, Error, Failure, Proxy, Request, Response};
+use super::{Backoff, Credential, Document, Error, Failure, Local, Proxy, Request, Response};
 use crate::lang::tr;
 
 const MAX_REDIRECTS: usize = 10;
@@ -26,8 +26,10 @@ pub struct Options {
     pub timeout: Duration,
     pub proxy: Option<Proxy>,
     pub credentials: Vec<Credential>,
-    /// Answers every request in place of the network.
-    pub canned: Option<Canned>,
+    /// Asked, in order, before the network is.
+    pub local: Vec<Local>,
+    /// What none of those has is not found: the network is never used.
+    pub isolated: bool,
     pub notify: Arc<dyn Fn(Notice) + Send + Sync>,
 }
 
@@ -38,7 +40,8 @@ impl Default for Options {
             timeout: Duration::from_secs(20),
             proxy: None,
             credentials: Vec::new(),
-            canned: None,
+            local: Vec::new(),
+            isolated: false,
             notify: Arc::new(|_| {}),
         }
     }
@@ -77,6 +80,13 @@ pub struct Client {
 impl Client {
     pub fn new(options: Options) -> Self {
         Self { options, transport: Transport::default(), pacer: Pacer::default() }
+    }
+
+    /// A client like this one that asks `local` first.
+    pub fn preferring(&self, local: Local) -> Self {
+        let mut options = self.options.clone();
+        options.local.insert(0, local);
+        Self::new(options)
     }
 
     /// Reads a document whole, trying again after a passing failure.

@@ -20,4 +20,4 @@ pub use mirrors::Mirrors;
 pub use reqwest::{StatusCode, header};
 pub use retry::Backoff;
 pub use secret::{Credential, Secret};
-pub use transport::{Canned, Proxy};
+pub use transport::{Local, Proxy};

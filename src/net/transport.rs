@@ -1,20 +1,21 @@
 //! One request and one answer, with no policy.
 
+use std::io::Read;
 use std::str::FromStr;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use reqwest::StatusCode;
 use reqwest::blocking;
-use reqwest::header::HeaderMap;
+use reqwest::header::{CONTENT_LENGTH, HeaderMap};
 use serde::Deserialize;
 use url::{Host, Url};
 
 use super::{Error, Failure, Options, Response};
 use crate::lang::tr;
 
-/// A site held in memory: the body at a path, if there is one.
-pub type Canned = fn(&str) -> Option<&'static [u8]>;
+/// Answers without the network: the length and body for an address, if it has one.
+pub type Local = Arc<dyn Fn(&Url) -> Option<(u64, Box<dyn Read + Send>)> + Send + Sync>;
 
 #[derive(Clone, Deserialize)]
 #[serde(try_from = "String")]
@@ -74,11 +75,12 @@ impl Transport {
         options: &Options,
     ) -> Result<Response, Error> {
         let (url, timeout) = (url.clone(), options.timeout);
-        if let Some(canned) = options.canned {
-            let body = canned(url.path());
-            let status = if body.is_some() { StatusCode::OK } else { StatusCode::NOT_FOUND };
-            let body = Box::new(body.unwrap_or_default());
-            return Ok(Response { url, status, headers: HeaderMap::new(), body, timeout });
+        let local = options.local.iter().find_map(|local| local(&url));
+        if local.is_some() || options.isolated {
+            let status = if local.is_some() { StatusCode::OK } else { StatusCode::NOT_FOUND };
+            let (length, body) = local.unwrap_or_else(|| (0, Box::new(std::io::empty())));
+            let headers = HeaderMap::from_iter([(CONTENT_LENGTH, length.into())]);
+            return Ok(Response { url, status, headers, body, timeout });
         }
         let fail = |error: &reqwest::Error| {
             Error::new(url.as_str(), Failure::from_reqwest(error, timeout))
@@ -123,7 +125,7 @@ impl Transport {
     }
 }
 
-fn is_loopback(url: &Url) -> bool {
+pub fn is_loopback(url: &Url) -> bool {
     match url.host() {
         Some(Host::Ipv4(address)) => address.is_loopback(),
         Some(Host::Ipv6(address)) => address.is_loopback(),

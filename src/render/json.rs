@@ -133,6 +133,7 @@ pub struct PostJson<'a> {
     replies_to: &'a [u64],
     replies: Vec<u64>,
     deleted: bool,
+    earlier_texts: &'a [String],
     marks: Marks,
     thumbnail_url: Option<&'a str>,
     files: Vec<FileJson<'a>>,
@@ -156,6 +157,11 @@ struct LinkJson<'a> {
 }
 
 impl<'a> PostJson<'a> {
+    /// For a post that is shown without its thread.
+    pub fn with_replies(self, replies: Vec<u64>) -> Self {
+        Self { replies, ..self }
+    }
+
     pub fn new(post: &'a Post, thread: Option<&Thread>, view: &'a View) -> Self {
         let content = view.censor.apply(post.content());
         let preview = view.preview.map(|limit| match content.preview(limit) {
@@ -195,6 +201,7 @@ impl<'a> PostJson<'a> {
                 .map(|reply| reply.num)
                 .collect(),
             deleted: post.deleted,
+            earlier_texts: &post.earlier_texts,
             marks: post.marks,
             thumbnail_url: post.best_thumbnail().and_then(Attachment::preview_url),
             files: post.files.iter().map(|file| FileJson { kind: file.kind(), file }).collect(),

@@ -1,7 +1,9 @@
-//! The tables of boards and of a board's threads.
+//! Listings: boards, a board's threads, and the hits of a search.
+
+use std::ops::Range;
 
 use super::post::gist;
-use super::{Line, Table, View, style};
+use super::{Line, PostView, Table, View, style};
 use crate::content::{Excerpt, one_line, trim_text};
 use crate::lang::label;
 use crate::model::{Board, Entry, Post};
@@ -135,4 +137,49 @@ pub fn preview_line(post: &Post, view: &View) -> Line {
         0 => Line::default(),
         limit => view.highlighted(Line::new(&trim_text(rest, limit), style::DIM)),
     }
+}
+
+/// A found post: where it is, and the stretch of its text around the first of the `matches`.
+pub fn hit(
+    post: &Post,
+    view: &View,
+    width: usize,
+    matches: impl Fn(&str) -> Vec<Range<usize>>,
+) -> Vec<Line> {
+    const LEAD_BYTES: usize = 80;
+    const SNIPPET_LENGTH: usize = 200;
+    let excerpt = Excerpt { mask_spoilers: !view.reveal_spoilers, ..Excerpt::default() };
+    let subject = post
+        .own_subject()
+        .map(|subject| format!("{} · ", view.censored(subject)))
+        .unwrap_or_default();
+    let current = one_line(&(subject + &view.censor.apply(post.content()).text(excerpt)));
+    let earlier = post.earlier_texts.iter().map(|text| one_line(&view.censored(text)));
+    let found = std::iter::once(current.clone())
+        .chain(earlier)
+        .find_map(|text| Some((matches(&text).first()?.start, text)));
+    let (first, text) = found.unwrap_or((0, current));
+    let lead = text.floor_char_boundary(first.saturating_sub(LEAD_BYTES));
+    let start = if lead == 0 {
+        0
+    } else {
+        text[lead..first].find(' ').map_or(first, |space| lead + space + 1)
+    };
+    let snippet = Line::plain(&format!(
+        "{}{}",
+        if start == 0 { "" } else { "… " },
+        trim_text(&text[start..], SNIPPET_LENGTH)
+    ));
+    let marks = matches(snippet.text());
+
+    let header = PostView::new(post, None, view)
+        .header()
+        .prefixed(&Line::new(&format!("{} ", post.place.thread), style::BOLD));
+    let below = [snippet.highlighted(&marks), view.url(&post.url())]
+        .into_iter()
+        .flat_map(|line| view.wrap(line, width.saturating_sub(2)));
+    view.wrap(header, width)
+        .into_iter()
+        .chain(below.map(|line| line.prefixed(&Line::plain("  "))))
+        .collect()
 }

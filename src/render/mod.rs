@@ -2,6 +2,7 @@
 
 mod body;
 pub mod danbooru;
+pub mod export;
 pub mod json;
 mod line;
 pub mod lists;
@@ -14,7 +15,7 @@ mod wrap;
 
 pub use body::content_lines;
 pub use line::{Line, Span};
-pub use post::{PostView, heading, reply_tree};
+pub use post::{PostView, heading, heading_texts, reply_tree};
 pub use table::{Fit, Table};
 pub use view::View;
 pub use wrap::Overflow;

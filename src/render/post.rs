@@ -81,6 +81,7 @@ impl<'a> PostView<'a> {
             (post.marks.banned, label("banned", "забанен"), style::ALERT),
             (post.marks.warned, label("warned", "предупреждён"), style::RED),
             (post.deleted, label("deleted", "удалён"), style::ALERT),
+            (!post.earlier_texts.is_empty(), label("edited", "изменён"), style::YELLOW),
             (self.mine.contains(&post.num), label("you", "вы"), style::MAGENTA),
             (answers_me(), label("reply to you", "ответ вам"), style::MATCH),
         ];
@@ -155,14 +156,18 @@ pub(super) fn gist(post: &Post, view: &View) -> String {
     view.censor.apply(post.content()).gist(post.files.first().map(Attachment::kind))
 }
 
-fn attachment_lines(file: &Attachment, view: &View, width: usize) -> Vec<Line> {
+pub(super) fn file_details(file: &Attachment) -> String {
     let mut details = vec![file.kind().label().to_owned()];
     details.extend(file.size_bytes.map(units::size));
     details.extend(file.width.zip(file.height).map(|(width, height)| format!("{width}×{height}")));
     details.extend(file.duration_secs.map(units::duration));
+    details.join(", ")
+}
+
+fn attachment_lines(file: &Attachment, view: &View, width: usize) -> Vec<Line> {
     let mut line =
         Line::new("▪ ", style::BLUE).and(&view.censored(file.display_name()), style::PLAIN);
-    line.push_word(&format!("({})", details.join(", ")), style::DIM);
+    line.push_word(&format!("({})", file_details(file)), style::DIM);
     let url = view.url(&file.url);
     if line.width() + 1 + url.width() <= width {
         line.push(" ", style::PLAIN);
@@ -203,8 +208,8 @@ fn link_note(url: &str, view: &View) -> Option<Line> {
     Some(line)
 }
 
-/// A thread's title, figures and address.
-pub fn heading(thread: &Thread, view: &View) -> Vec<Line> {
+/// A thread's title, and its figures.
+pub fn heading_texts(thread: &Thread, view: &View) -> (String, String) {
     let summary = &thread.summary;
     // The site's counts are often short, and sometimes zero.
     let at_least = |claimed: Option<i64>, counted: usize| claimed.unwrap_or(0).max(counted as i64);
@@ -224,9 +229,15 @@ pub fn heading(thread: &Thread, view: &View) -> Vec<Line> {
         title if title.is_empty() || repeats_text => super::lists::title(opening, view),
         title => view.censored(&title).into_owned(),
     };
+    (title, figures.join(" · "))
+}
+
+/// A thread's title, figures and address.
+pub fn heading(thread: &Thread, view: &View) -> Vec<Line> {
+    let (title, figures) = heading_texts(thread, view);
     let mut first = Line::new(&format!("/{}/", thread.id().board), style::NUMBER);
     first.push_word(&title, style::SUBJECT);
-    let lines = [first, Line::new(&figures.join(" · "), style::DIM), view.url(&thread.place().url)];
+    let lines = [first, Line::new(&figures, style::DIM), view.url(&thread.place().url)];
     lines.into_iter().flat_map(|line| view.wrap(line, view.width)).collect()
 }
 

@@ -1,5 +1,9 @@
 //! The built-in site: the files of `fixtures/demo`, served in place of the network.
 
+use std::io::Read;
+
+use url::Url;
+
 /// The `.invalid` domain is reserved, so nothing can answer there by mistake.
 pub const ADDRESS: &str = "https://demo.invalid";
 
@@ -25,7 +29,9 @@ const FILES: &[(&str, &[u8])] = files![
     "/media/tea.png",
 ];
 
-pub fn serve(path: &str) -> Option<&'static [u8]> {
+pub fn serve(url: &Url) -> Option<(u64, Box<dyn Read + Send>)> {
+    let path = url.path();
     let path = if path == "/api/mobile/v2/boards" { "/boards.json" } else { path };
-    FILES.iter().find(|(own, _)| *own == path).map(|(_, body)| *body)
+    let (_, body) = FILES.iter().find(|(own, _)| *own == path)?;
+    Some((body.len() as u64, Box::new(*body)))
 }

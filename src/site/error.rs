@@ -21,6 +21,12 @@ pub enum Error {
         site: String,
         why: String,
     },
+    /// From the library as a source.
+    NotSaved {
+        what: String,
+        site: String,
+    },
+    Library(Box<dyn std::error::Error + Send + Sync>),
     Recipe(Fault),
     /// The recipe's `keys` found nothing on the page.
     Misfit {
@@ -94,6 +100,10 @@ impl fmt::Display for Error {
                 "/{board}/ thread {num} was not found on {site} ({why})",
                 "тред {num} в /{board}/ не найден на {site} ({why})"
             ),
+            Self::NotSaved { what, site } => {
+                tr!("{what} of {site} is not in the library", "{what} с {site} нет в библиотеке")
+            }
+            Self::Library(error) => error.to_string(),
             Self::Recipe(fault) => fault.to_string(),
             Self::Misfit { address, recipe, keys } => tr!(
                 "recipe {recipe} does not fit {address}: nothing found by {keys}",

@@ -11,10 +11,13 @@ pub use address::Address;
 pub use error::Error;
 pub use makaba::{Makaba, is_2ch, is_makaba_page};
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::{Board, Entry, Thread, ThreadId};
-use crate::net::Validators;
+use crate::net::{Base, Client, Validators};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -46,4 +49,31 @@ pub struct Profile {
     pub poll_gap: Duration,
     /// The least time between two requests for files.
     pub media_gap: Duration,
+}
+
+/// A source, and the client through which its files are to be fetched.
+#[derive(Clone)]
+pub struct Site {
+    pub source: Arc<dyn Source>,
+    pub client: Arc<Client>,
+    pub origin: Origin,
+}
+
+/// All it takes to reach a site again, with no detection.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Origin {
+    pub base: Base,
+    /// A recipe's name or absolute path. None is makaba.
+    pub recipe: Option<String>,
+    /// See [`recipe::Location`].
+    pub confined: bool,
+}
+
+/// No site is polled more often than this, whatever its rules, unless it is on this machine.
+fn least_poll_gap(base: &Base) -> Duration {
+    Duration::from_secs(if base.is_loopback() || base.host().ends_with(".invalid") {
+        0
+    } else {
+        10
+    })
 }

@@ -50,7 +50,7 @@ pub fn look_up<'a>(
         }
     }
     let timeout = options.timeout.min(DEADLINE);
-    let client = Client::new(Options { timeout, credentials: Vec::new(), canned: None, ..options });
+    let client = Client::new(Options { timeout, credentials: Vec::new(), ..options });
     let (started, workers) = (Instant::now(), spellings.len().min(WORKERS));
     let queue = Mutex::new(spellings.into_iter());
     let work = || {

@@ -7,6 +7,7 @@
 
 mod corpus;
 mod download;
+mod library;
 mod measure;
 mod reading;
 mod recipes;
@@ -18,6 +19,7 @@ const SUITES: &[(&str, fn())] = &[
     ("reading", reading::run),
     ("recipes", recipes::run),
     ("download", download::run),
+    ("library", library::run),
     ("danbooru", download::against_gallery_dl),
 ];
 

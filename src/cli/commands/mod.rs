@@ -3,19 +3,25 @@
 mod boards;
 mod catalog;
 mod download;
+mod export;
+mod find;
 mod last;
+mod library;
 mod open;
 mod post;
 mod read;
 mod recipe;
 mod replies;
+mod save;
 mod search;
+mod watch;
 
 use anyhow::Result;
 use clap::Subcommand;
 
 use super::app::App;
 use super::danbooru;
+use super::target::ThreadArgs;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -37,6 +43,19 @@ pub enum Command {
     Last(last::Args),
     /// Save the files of a thread, or of the posts on stdin (`-`)
     Download(download::Args),
+    /// Save a thread to the library, keeping what the site has lost
+    Save(save::Args),
+    /// Print and save new posts as they come, across rollovers
+    Watch(watch::Args),
+    /// Take a thread off the watch list
+    Unwatch(ThreadArgs),
+    /// Search all saved posts
+    Find(find::Args),
+    /// Write a thread as a web page, Markdown or JSON
+    Export(export::Args),
+    /// List, remove and check saved threads
+    #[command(subcommand)]
+    Library(library::Command),
     /// Tags, wiki pages, posts and pictures of Danbooru
     Danbooru(danbooru::Args),
     /// List, inspect and test the recipes for other board software
@@ -57,6 +76,12 @@ impl Command {
             Self::Recipe(command) => recipe::run(command, app),
             Self::Download(args) => download::run(args, app),
             Self::Danbooru(args) => danbooru::run(args, app),
+            Self::Save(args) => save::run(args, app),
+            Self::Watch(args) => watch::run(args, app),
+            Self::Unwatch(thread) => watch::unwatch(thread, app),
+            Self::Find(args) => find::run(args, app),
+            Self::Export(args) => export::run(args, app),
+            Self::Library(command) => library::run(command, app),
             Self::Last(args) => last::run(args, app),
         }
     }

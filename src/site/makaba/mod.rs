@@ -5,11 +5,10 @@ mod markup;
 mod post;
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use serde_json::value::RawValue;
 
-use super::{Error, Profile, Result, Source};
+use super::{Error, Profile, Result, Source, least_poll_gap};
 use crate::content::inline_text;
 use crate::model::json::Loose;
 use crate::model::{Board, Decoder, Entry, Place, Post, Summary, Thread, ThreadId};
@@ -103,6 +102,7 @@ impl Makaba {
                     .count()
                     .or(page.bump_limit.count()),
                 tags: opening.get("tags").non_empty(),
+                unterminated: false,
             };
             Ok(Thread::new(summary, posts))
         })?;
@@ -125,14 +125,8 @@ fn archive_folder(document: &Document, base: &Base, board: &str) -> Option<Strin
 impl Source for Makaba {
     fn profile(&self) -> Profile {
         let main = self.mirrors.main();
-        match is_2ch(main.host()) {
-            true => Profile {
-                name: "2ch".to_owned(),
-                poll_gap: Duration::from_secs(10),
-                ..Profile::default()
-            },
-            false => Profile { name: main.name().to_owned(), ..Profile::default() },
-        }
+        let name = if is_2ch(main.host()) { "2ch" } else { main.name() };
+        Profile { name: name.to_owned(), poll_gap: least_poll_gap(main), ..Profile::default() }
     }
 
     fn boards(&self) -> Result<Vec<Board>> {

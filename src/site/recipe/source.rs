@@ -9,7 +9,7 @@ use super::{Fault, Location, Page, Recipe};
 use crate::lang::label;
 use crate::model::{Board, Entry, Thread, ThreadId};
 use crate::net::{Base, Client, Document, Mirrors, Request, Validators, header};
-use crate::site::{Error, Profile, Result, Source};
+use crate::site::{Error, Profile, Result, Source, least_poll_gap};
 
 const MOST_BOARD_PAGES: u64 = 20;
 
@@ -140,6 +140,12 @@ impl RecipeSite {
     }
 }
 
+fn has_closing_tag(page: &[u8]) -> bool {
+    let end = &page[page.len().saturating_sub(8192)..];
+    end.windows(7)
+        .any(|tag| tag.eq_ignore_ascii_case(b"</html>") || tag.eq_ignore_ascii_case(b"</body>"))
+}
+
 fn is_not_found(error: &Error) -> bool {
     matches!(error, Error::Net(error) if error.is_not_found())
 }
@@ -158,7 +164,7 @@ impl Source for RecipeSite {
         Profile {
             name: main_host.map_or(base.name(), String::as_str).to_owned(),
             attribution: self.plan.attribution.clone(),
-            poll_gap: self.plan.poll_gap,
+            poll_gap: self.plan.poll_gap.max(least_poll_gap(base)),
             media_gap: self.plan.media_gap,
         }
     }
@@ -255,9 +261,9 @@ impl Source for RecipeSite {
         // A dead thread may redirect to its board, whose first thread is not the one asked for.
         let is_it = |thread: &Thread| !fetched.redirected || thread.opening_post().num == id.num;
         let thread = extractor.thread(&fetched.page, Some(id.num))?.filter(is_it);
-        Ok(Some((
-            thread.ok_or_else(|| self.misfit(&fetched, "Post.OP, Post.Number"))?,
-            fetched.document.validators(),
-        )))
+        let mut thread = thread.ok_or_else(|| self.misfit(&fetched, "Post.OP, Post.Number"))?;
+        thread.summary.unterminated =
+            matches!(fetched.page, Page::Html(_)) && !has_closing_tag(&fetched.document.body);
+        Ok(Some((thread, fetched.document.validators())))
     }
 }

@@ -1,0 +1,93 @@
+use anyhow::Result;
+use jiff::tz::TimeZone;
+
+use crate::cli::app::App;
+use crate::cli::output::print_json_array;
+use crate::cli::target;
+use crate::lang::tr;
+use crate::library::search::{Hit, Search, Terms};
+use crate::render::json::PostJson;
+use crate::render::{Line, lists};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dvach find ёжики --board b\n  dvach find '\"borrow checker\" -java compil*' --since 2026-01-01"
+)]
+pub struct Args {
+    /// Words in any form, "a phrase", -excluded, prefix*
+    #[arg(allow_hyphen_values = true)]
+    query: String,
+    /// More words
+    #[arg(hide = true)]
+    more: Vec<String>,
+    /// Only this board
+    #[arg(long, value_name = "BOARD")]
+    board: Option<String>,
+    /// Only the series that this thread belongs to
+    #[arg(long, value_name = "THREAD")]
+    series: Option<u64>,
+    /// Only posts from this day on (2026-01-31), or of the last days (7d)
+    #[arg(long, value_name = "DATE", value_parser = since)]
+    since: Option<i64>,
+    /// Only posts that were deleted from the site
+    #[arg(long)]
+    deleted: bool,
+    /// How many posts at most
+    #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
+    limit: usize,
+    /// Print the posts as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn since(typed: &str) -> Result<i64, String> {
+    let exact = || typed.parse::<jiff::Timestamp>().ok();
+    let local = || TimeZone::system().to_timestamp(typed.parse().ok()?).ok();
+    let days_ago = || {
+        Some(
+            jiff::Timestamp::now().as_second()
+                - i64::from(typed.strip_suffix('d')?.parse::<u32>().ok()?) * 86_400,
+        )
+    };
+    exact().or_else(local).map(jiff::Timestamp::as_second).or_else(days_ago).ok_or_else(|| {
+        tr!("write a date as 2026-01-31 or 7d", "дата пишется как 2026-01-31 или 7d")
+    })
+}
+
+pub fn run(args: Args, app: &App) -> Result<()> {
+    let library = app.library()?;
+    let board = args.board.as_deref().map(target::board).transpose()?.map(|(board, _)| board);
+    let mut within = None;
+    if let Some(num) = args.series {
+        let members = library
+            .keys()?
+            .into_iter()
+            .filter(|key| key.id.num == num)
+            .map(|key| library.series(&key));
+        within = Some(members.collect::<Result<Vec<_>, _>>()?.concat());
+    }
+    let terms = Terms::parse(&[vec![args.query], args.more].concat().join(" "));
+    let search = Search {
+        terms,
+        board,
+        since: args.since,
+        only_deleted: args.deleted,
+        within,
+        limit: args.limit,
+    };
+    let (hits, view) = (library.find(&search, &app.console)?, app.view());
+    if args.json {
+        return Ok(print_json_array(
+            hits.iter()
+                .map(|hit| PostJson::new(&hit.post, None, &view).with_replies(hit.replies.clone())),
+        )?);
+    }
+    if hits.is_empty() {
+        app.console
+            .note(&tr!("No saved posts found.", "Среди сохранённых постов ничего не нашлось."));
+    }
+    let lines = |Hit { post, .. }: &Hit| {
+        lists::hit(post, &view, view.width, |text| search.terms.find_in(text))
+    };
+    app.print(hits.iter().map(lines).collect::<Vec<_>>().join(&Line::default()))
+}

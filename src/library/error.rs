@@ -1,0 +1,76 @@
+//! What can go wrong in the library.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use crate::lang::tr;
+use crate::site;
+
+#[derive(Debug)]
+pub enum Error {
+    Disk {
+        path: PathBuf,
+        error: io::Error,
+    },
+    Damaged {
+        path: PathBuf,
+        cause: String,
+    },
+    Newer {
+        path: PathBuf,
+        version: u32,
+    },
+    Index(rusqlite::Error),
+    Site(site::Error),
+    /// The site's answer parses, but cannot be the whole of the thread that was saved.
+    Implausible,
+}
+
+/// Names the file that an I/O error is about.
+pub(super) trait At<T> {
+    fn at(self, path: &Path) -> Result<T, Error>;
+}
+
+impl<T> At<T> for io::Result<T> {
+    fn at(self, path: &Path) -> Result<T, Error> {
+        self.map_err(|error| Error::Disk { path: path.to_owned(), error })
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Index(error)
+    }
+}
+
+impl From<site::Error> for Error {
+    fn from(error: site::Error) -> Self {
+        Self::Site(error)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&match self {
+            Self::Disk { path, error } => format!("{}: {error}", path.display()),
+            Self::Damaged { path, cause } => {
+                tr!("{} is damaged: {cause}", "{} повреждён: {cause}", path.display())
+            }
+            Self::Newer { path, version } => tr!(
+                "{} has format version {version}, from a newer dvach; it is left untouched",
+                "у {} версия формата {version}, от более нового dvach; файл не тронут",
+                path.display()
+            ),
+            Self::Index(error) => {
+                tr!("the search index failed: {error}", "сбой поискового индекса: {error}")
+            }
+            Self::Site(error) => error.to_string(),
+            Self::Implausible => tr!(
+                "the site's answer is cut short or is another thread; the saved copy is unchanged",
+                "ответ сайта оборван или это другой тред; сохранённая копия не изменена"
+            ),
+        })
+    }
+}
+
+impl std::error::Error for Error {}

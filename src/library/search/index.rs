@@ -1,0 +1,238 @@
+//! The SQLite index. It holds only what can be worked out again from the thread files.
+
+use std::collections::HashMap;
+use std::fs::{self, File, Metadata};
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+use std::time::UNIX_EPOCH;
+
+use rusqlite::{Connection, OptionalExtension, Transaction, params};
+use serde_json::value::RawValue;
+
+use super::words::{stem, words};
+use super::{Indexing, Search};
+use crate::library::error::At;
+use crate::library::{Error, Head, Key, Library, Record, Result, parse_json};
+
+/// Raised whenever the tables or the cutting of words change, so that old indexes are rebuilt.
+const LAYOUT: i64 = 1;
+const TABLES: &str = "
+    CREATE TABLE threads (id INTEGER PRIMARY KEY, name TEXT UNIQUE, board TEXT, size INTEGER, modified INTEGER);
+    CREATE TABLE heads (thread INTEGER PRIMARY KEY, head TEXT);
+    CREATE TABLE posts (id INTEGER PRIMARY KEY, start INTEGER, end INTEGER, time INTEGER, deleted INTEGER, replies TEXT);
+    CREATE VIRTUAL TABLE texts USING fts5(stems, words, content='', contentless_delete=1, tokenize=\"ascii tokenchars '+#'\");
+";
+/// A post's id is its thread's, shifted by this, plus its position.
+const POSITION_BITS: u32 = 26;
+const THREADS_PER_COMMIT: usize = 100;
+
+pub struct Index {
+    database: Connection,
+    stems: HashMap<String, String>,
+}
+
+/// Tells one version of a file from the next.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Stamp(i64, i64);
+
+impl Stamp {
+    pub fn of(metadata: &Metadata) -> Self {
+        let modified =
+            metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+        Self(metadata.len() as i64, modified.map_or(0, |since| since.as_nanos() as i64))
+    }
+}
+
+pub struct Row {
+    pub head: String,
+    pub stamp: Stamp,
+    pub position: usize,
+    /// Where the post is in its thread's file.
+    pub bytes: Range<u64>,
+    pub replies: Vec<u64>,
+}
+
+fn name_of(key: &Key) -> String {
+    format!("{} {}", key.site, key.id)
+}
+
+impl Index {
+    pub fn open(path: &Path) -> Result<Self> {
+        let database = Connection::open(path)?;
+        match database.pragma_query_value(None, "user_version", |row| row.get(0))? {
+            LAYOUT => Self::new(database),
+            _ => Self::create(path),
+        }
+    }
+
+    pub fn create(path: &Path) -> Result<Self> {
+        for file in [path.with_extension("sqlite-journal"), path.to_owned()]
+            .iter()
+            .filter(|file| file.exists())
+        {
+            fs::remove_file(file).at(file)?;
+        }
+        Self::with_tables(Connection::open(path)?)
+    }
+
+    pub fn in_memory() -> Result<Self> {
+        Self::with_tables(Connection::open_in_memory()?)
+    }
+
+    fn with_tables(database: Connection) -> Result<Self> {
+        let index = Self::new(database)?;
+        index
+            .database
+            .execute_batch(&format!("BEGIN; {TABLES} PRAGMA user_version = {LAYOUT}; COMMIT;"))?;
+        Ok(index)
+    }
+
+    fn new(database: Connection) -> Result<Self> {
+        // Not worth waiting for the disk: a damaged index is rebuilt.
+        database.pragma_update(None, "synchronous", "OFF")?;
+        Ok(Self { database, stems: HashMap::new() })
+    }
+
+    /// Indexes the threads that changed, and forgets those that are gone.
+    pub fn synchronise(
+        &mut self,
+        library: &Library,
+        keys: &[Key],
+        indexing: &dyn Indexing,
+    ) -> Result<()> {
+        let mut known: HashMap<String, Stamp> =
+            (self.database.prepare("SELECT name, size, modified FROM threads")?)
+                .query_map([], |row| Ok((row.get(0)?, Stamp(row.get(1)?, row.get(2)?))))?
+                .collect::<rusqlite::Result<_>>()?;
+        let stamp = |key| library.thread_path(key).metadata().ok().as_ref().map(Stamp::of);
+        let stale: Vec<_> =
+            keys.iter().filter(|key| known.remove(&name_of(key)) != stamp(key)).collect();
+        if !known.is_empty() {
+            let transaction = self.database.transaction()?;
+            known.keys().try_for_each(|name| forget(&transaction, name))?;
+            transaction.commit()?;
+        }
+        indexing.begins(stale.len());
+        for batch in stale.chunks(THREADS_PER_COMMIT) {
+            let transaction = self.database.transaction()?;
+            for key in batch {
+                match replace(&transaction, &mut self.stems, library, key) {
+                    Err(error @ Error::Index(_)) => return Err(error),
+                    Err(error) => indexing.skipped(&error),
+                    Ok(()) => {}
+                }
+            }
+            transaction.commit()?;
+        }
+        Ok(())
+    }
+
+    pub fn refresh(&mut self, library: &Library, key: &Key) -> Result<()> {
+        let transaction = self.database.transaction()?;
+        replace(&transaction, &mut self.stems, library, key)?;
+        Ok(transaction.commit()?)
+    }
+
+    pub fn find(&self, search: &Search) -> Result<Vec<Row>> {
+        let Some(expression) = search.terms.expression() else { return Ok(Vec::new()) };
+        let within = search
+            .within
+            .as_ref()
+            .map(|keys| serde_json::Value::from_iter(keys.iter().map(name_of)).to_string());
+        let mut statement = self.database.prepare(&format!(
+            "SELECT head, size, modified, best.id, start, end, replies FROM (
+                 SELECT posts.*, threads.id AS thread, size, modified, rank FROM texts
+                 CROSS JOIN posts ON posts.id = texts.rowid CROSS JOIN threads ON threads.id = posts.id >> {POSITION_BITS}
+                 WHERE texts MATCH ?1 AND (?2 IS NULL OR board = ?2) AND (?3 IS NULL OR time >= ?3) AND deleted >= ?4
+                     AND (?5 IS NULL OR name IN (SELECT value FROM json_each(?5)))
+                 ORDER BY rank, time DESC LIMIT ?6
+             ) AS best JOIN heads USING (thread) ORDER BY rank, time DESC"
+        ))?;
+        let limit = i64::try_from(search.limit).unwrap_or(i64::MAX);
+        let rows = statement.query_map(
+            params![expression, search.board, search.since, search.only_deleted, within, limit],
+            |row| {
+                let number = |column| row.get::<_, i64>(column).map(i64::unsigned_abs);
+                Ok(Row {
+                    head: row.get(0)?,
+                    stamp: Stamp(row.get(1)?, row.get(2)?),
+                    position: (number(3)? % (1 << POSITION_BITS)) as usize,
+                    bytes: number(4)?..number(5)?.max(number(4)?),
+                    replies: row
+                        .get::<_, String>(6)?
+                        .split(' ')
+                        .filter_map(|num| num.parse().ok())
+                        .collect(),
+                })
+            },
+        )?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
+    }
+}
+
+fn forget(transaction: &Transaction, name: &str) -> rusqlite::Result<()> {
+    let removed =
+        transaction.query_row("DELETE FROM threads WHERE name = ? RETURNING id", [name], |row| {
+            row.get::<_, i64>(0)
+        });
+    let Some(thread) = removed.optional()? else { return Ok(()) };
+    let ids = [thread << POSITION_BITS, thread.saturating_add(1) << POSITION_BITS];
+    transaction.execute("DELETE FROM texts WHERE rowid >= ? AND rowid < ?", ids)?;
+    transaction.execute("DELETE FROM posts WHERE id >= ? AND id < ?", ids)?;
+    transaction.execute("DELETE FROM heads WHERE thread = ?", [thread]).map(drop)
+}
+
+fn replace(
+    transaction: &Transaction,
+    stems: &mut HashMap<String, String>,
+    library: &Library,
+    key: &Key,
+) -> Result<()> {
+    forget(transaction, &name_of(key))?;
+    let path = library.thread_path(key);
+    let (mut file, mut bytes) = (File::open(&path).at(&path)?, Vec::new());
+    let Stamp(size, modified) = Stamp::of(&file.metadata().at(&path)?);
+    file.read_to_end(&mut bytes).at(&path)?;
+    let spans = parse_json::<Record<&RawValue>>(&bytes, &path)?.posts;
+    let record: Record = parse_json(&bytes, &path)?;
+    let head =
+        serde_json::json!(Head { media: Default::default(), ..record.head.clone() }).to_string();
+    let Some(thread) = record.into_thread() else { return Ok(()) };
+
+    transaction.execute(
+        "INSERT INTO threads VALUES (NULL, ?, ?, ?, ?)",
+        params![name_of(key), key.id.board, size, modified],
+    )?;
+    let thread_id = transaction.last_insert_rowid();
+    transaction.execute("INSERT INTO heads VALUES (?, ?)", params![thread_id, head])?;
+    let mut add_post = transaction.prepare("INSERT INTO posts VALUES (?, ?, ?, ?, ?, ?)")?;
+    let mut add_text =
+        transaction.prepare("INSERT INTO texts (rowid, stems, words) VALUES (?, ?, ?)")?;
+    for (post, span) in thread.posts().iter().zip(spans) {
+        let id = (thread_id << POSITION_BITS) + post.index as i64;
+        let start = (span.get().as_ptr().addr() - bytes.as_ptr().addr()) as i64;
+        let replies: Vec<_> = thread.replies(post).map(|reply| reply.num.to_string()).collect();
+        add_post.execute(params![
+            id,
+            start,
+            start + span.get().len() as i64,
+            post.timestamp,
+            post.deleted,
+            replies.join(" ")
+        ])?;
+
+        let (mut stemmed, mut plain) = (String::new(), String::new());
+        let texts = post
+            .own_subject()
+            .into_iter()
+            .chain([post.text()])
+            .chain(post.earlier_texts.iter().map(String::as_str));
+        for (_, word) in texts.flat_map(words) {
+            plain.extend([&word, " "]);
+            stemmed.extend([stems.entry(word).or_insert_with_key(|word| stem(word)), " "]);
+        }
+        add_text.execute(params![id, stemmed, plain])?;
+    }
+    Ok(())
+}

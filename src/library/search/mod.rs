@@ -1,0 +1,123 @@
+//! Full-text search over every saved post.
+
+mod index;
+mod query;
+pub mod words;
+
+pub use query::Terms;
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::PathBuf;
+
+use super::error::At;
+use super::record::SavedPost;
+use super::{Error, Head, Key, Library, Result, lock_file};
+use crate::model::Post;
+use index::{Index, Row, Stamp};
+
+pub struct Search {
+    pub terms: Terms,
+    pub board: Option<String>,
+    pub since: Option<i64>,
+    pub only_deleted: bool,
+    /// Only these threads.
+    pub within: Option<Vec<Key>>,
+    pub limit: usize,
+}
+
+pub struct Hit {
+    pub site: String,
+    pub post: Post,
+    pub replies: Vec<u64>,
+}
+
+/// Told what indexing is doing, since a first run takes a while.
+pub trait Indexing {
+    fn begins(&self, threads: usize);
+    fn skipped(&self, error: &Error);
+}
+
+impl Library {
+    /// The best matches first. The index is brought up to date before it is asked.
+    pub fn find(&self, search: &Search, indexing: &dyn Indexing) -> Result<Vec<Hit>> {
+        let keys = self.keys()?;
+        if keys.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.with_index(|index| {
+            // A thread that is saved between indexing and reading has moved its posts.
+            let mut hits = Vec::new();
+            for _ in 0..5 {
+                index.synchronise(self, &keys, indexing)?;
+                let rows = index.find(search)?;
+                hits = rows
+                    .iter()
+                    .filter_map(|row| self.read_hit(row).transpose())
+                    .collect::<Result<_>>()?;
+                if hits.len() == rows.len() {
+                    break;
+                }
+            }
+            Ok(hits)
+        })
+    }
+
+    /// Builds the index afresh, and returns how many threads there are.
+    pub fn reindex(&self, indexing: &dyn Indexing) -> Result<usize> {
+        let keys = self.keys()?;
+        let _lock = self.index_lock().and_then(|file| file.lock().at(&self.root).map(|()| file))?;
+        Index::create(&self.index_path())?.synchronise(self, &keys, indexing)?;
+        Ok(keys.len())
+    }
+
+    /// Indexes one thread now, if the index is free, to spare the next search the wait.
+    pub fn index_soon(&self, key: &Key) {
+        // A failure only leaves the work to that search.
+        if let Some(_lock) = self.index_lock().ok().filter(|file| file.try_lock().is_ok()) {
+            let _ = Index::open(&self.index_path()).and_then(|mut index| index.refresh(self, key));
+        }
+    }
+
+    fn with_index<T>(&self, work: impl Fn(&mut Index) -> Result<T>) -> Result<T> {
+        let Some(_lock) = self.index_lock().ok().filter(|file| file.lock().is_ok()) else {
+            // A read-only library can still be searched, only slowly.
+            return work(&mut Index::in_memory()?);
+        };
+        match Index::open(&self.index_path()).and_then(|mut index| work(&mut index)) {
+            Err(Error::Index(_) | Error::Damaged { .. }) => {
+                work(&mut Index::create(&self.index_path())?)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// `None` if the file is no longer the one that was indexed.
+    fn read_hit(&self, row: &Row) -> Result<Option<Hit>> {
+        let damaged = |cause: serde_json::Error| Error::Damaged {
+            path: self.index_path(),
+            cause: cause.to_string(),
+        };
+        let head: Head = serde_json::from_str(&row.head).map_err(damaged)?;
+        let path = self.thread_path(&head.key());
+        let is_unchanged =
+            |file: &File| file.metadata().is_ok_and(|metadata| Stamp::of(&metadata) == row.stamp);
+        let Some(mut file) = File::open(&path).ok().filter(is_unchanged) else { return Ok(None) };
+        let mut bytes = Vec::new();
+        file.seek(SeekFrom::Start(row.bytes.start))
+            .and_then(|_| file.take(row.bytes.end - row.bytes.start).read_to_end(&mut bytes))
+            .at(&path)?;
+        let mut post =
+            serde_json::from_slice::<SavedPost>(&bytes).map_err(damaged)?.into_post(&head.place);
+        post.index = row.position;
+        Ok(Some(Hit { site: head.site, post, replies: row.replies.clone() }))
+    }
+
+    fn index_path(&self) -> PathBuf {
+        self.root.join("index.sqlite")
+    }
+
+    fn index_lock(&self) -> Result<File> {
+        lock_file(&self.root.join("locks/index"))
+    }
+}
