@@ -16,6 +16,7 @@ pub mod net;
 pub mod render;
 pub mod site;
 pub mod text_file;
+pub mod tui;
 
 /// Property tests try the same cases on every run, so that a failure in CI can be repeated.
 #[cfg(test)]

@@ -36,6 +36,7 @@ pub struct Config {
     pub censor: Censor,
     pub filter: Vec<Rule>,
     library: Option<PathBuf>,
+    pub browse: super::commands::browse::Config,
     pub danbooru: super::danbooru::Config,
 }
 

@@ -10,7 +10,7 @@ use super::config;
 use super::failure::{Hinted, usage};
 use super::settings::Settings;
 use crate::lang::tr;
-use crate::library::{Offline, Shelved};
+use crate::library::Offline;
 use crate::net::{
     self, Base, Client, Credential, Document, Mirrors, Request, encode_segment, header,
 };
@@ -71,7 +71,8 @@ impl App {
         if !self.settings.offline {
             return self.live_site(wanted);
         }
-        self.saved_site(&self.open(self.choose(wanted, false)?)?)
+        let live = self.open(self.choose(wanted, false)?)?;
+        Ok(Offline::site(self.library()?, live.source.profile(), live.origin))
     }
 
     pub fn live_site(&self, wanted: Wanted) -> Result<Site> {
@@ -80,19 +81,6 @@ impl App {
             usage(tr!("this cannot be done with --offline", "с --offline это невозможно"))
         );
         self.open(self.choose(wanted, true)?)
-    }
-
-    /// The library's copy of a site.
-    pub fn saved_site(&self, live: &Site) -> Result<Site> {
-        let shelved = Shelved::default();
-        let options = net::Options {
-            local: vec![shelved.local()],
-            isolated: true,
-            ..net::Options::default()
-        };
-        let source =
-            Arc::new(Offline { library: self.library()?, profile: live.source.profile(), shelved });
-        Ok(Site { source, client: Arc::new(Client::new(options)), origin: live.origin.clone() })
     }
 
     /// Makes no request: a site's name does not depend on what detection would find.

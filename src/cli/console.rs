@@ -1,17 +1,20 @@
 //! Messages on stderr.
 
 use std::io::{IsTerminal, Write};
+use std::sync::{Arc, OnceLock};
 
 use super::args::When;
 use crate::lang::label;
 use crate::net::Secret;
 use crate::render::Line;
 use crate::render::style::{self, Style};
+use crate::tui::Reporter;
 
 #[derive(Clone)]
 pub struct Console {
     color: bool,
     secrets: Vec<Secret>,
+    diverted: Arc<OnceLock<Reporter>>,
 }
 
 pub fn takes_color(stream: &impl IsTerminal) -> bool {
@@ -25,7 +28,11 @@ pub fn takes_color(stream: &impl IsTerminal) -> bool {
 
 impl Console {
     pub fn new(color: When, secrets: Vec<Secret>) -> Self {
-        Self { color: color.decide(|| takes_color(&std::io::stderr())), secrets }
+        Self {
+            color: color.decide(|| takes_color(&std::io::stderr())),
+            secrets,
+            diverted: Arc::default(),
+        }
     }
 
     pub fn error(&self, message: &str) {
@@ -33,7 +40,14 @@ impl Console {
     }
 
     pub fn warn(&self, message: &str) {
-        self.say(label("warning: ", "внимание: "), message, style::YELLOW);
+        match self.diverted.get() {
+            Some(report) => report(self.scrub(message)),
+            None => self.say(label("warning: ", "внимание: "), message, style::YELLOW),
+        }
+    }
+
+    pub fn divert_warnings(&self, reporter: Reporter) {
+        self.diverted.get_or_init(|| reporter);
     }
 
     pub fn hint(&self, message: &str) {

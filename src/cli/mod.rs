@@ -29,10 +29,11 @@ pub fn main() -> ExitCode {
     shared.lang.into_iter().for_each(Lang::activate);
     let early_console = Console::new(shared.color.unwrap_or_default(), Vec::new());
     let app = match App::new(site, shared) {
-        Ok(app) => app,
+        // It lasts as long as the process, and background threads may outlive any borrow.
+        Ok(app) => &*Box::leak(Box::new(app)),
         Err(error) => return failure::report(&error, &early_console),
     };
-    match command.run(&app) {
+    match command.run(app) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             failure::report(&failure::suspect_other_software(error, &app.settings), &app.console)

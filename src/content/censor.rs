@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use regex::{Regex, RegexBuilder};
 
@@ -10,13 +11,14 @@ use super::{Content, Node, Tag};
 /// Word patterns: regular expressions that ignore case, in which `^` is the start of a word,
 /// `$` its end and `.` any letter.
 #[derive(Clone, Debug, Default)]
-pub struct Censor(Vec<Regex>);
+pub struct Censor(Arc<Vec<Regex>>);
 
 impl Censor {
     pub fn add(&mut self, pattern: &str) -> Result<(), regex::Error> {
         // Checked as typed first, so that an error points into the user's own text.
         Regex::new(pattern)?;
-        self.0.push(RegexBuilder::new(&translate(pattern)).case_insensitive(true).build()?);
+        Arc::make_mut(&mut self.0)
+            .push(RegexBuilder::new(&translate(pattern)).case_insensitive(true).build()?);
         Ok(())
     }
 

@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 use super::error::At;
 use super::{Head, Key, Library, Record, Result, entries, lock_file, make_parent};
 use crate::download::{self, Downloader, Job, file_name, split_extension};
+use crate::model::Attachment;
 use crate::net;
 
 /// The saved media of the threads opened so far, for a client to read in place of the network.
@@ -35,6 +36,19 @@ impl Shelved {
             Some((file.metadata().ok()?.len(), Box::new(file)))
         })
     }
+}
+
+/// The download of a file under the server's name for it.
+pub fn job_for(file: &Attachment) -> Job {
+    let (name, extension) = split_extension(&file.name);
+    let path =
+        file_name(&format!("{name}.{}", extension.or(file.usual_extension()).unwrap_or(""))).into();
+    Job { url: file.url.clone(), path, md5: file.md5.clone(), size_hint: file.size_bytes }
+}
+
+/// Where a thread's files go when the user names no folder.
+pub fn usual_folder(board: &str, thread: u64) -> PathBuf {
+    file_name(&format!("{board}-{thread}")).into()
 }
 
 /// The same at every mirror.
@@ -66,12 +80,7 @@ impl Library {
         for post in &record.posts {
             for file in &post.fields.files {
                 essential.extend((!post.deleted).then_some(&file.url));
-                let original = Job {
-                    url: file.url.clone(),
-                    path: file_name(&file.name).into(),
-                    md5: file.md5.clone(),
-                    size_hint: file.size_bytes,
-                };
+                let original = job_for(file);
                 let thumbnail = file.thumbnail_url.as_ref().map(|url| Job {
                     url: url.clone(),
                     path: file_name(url.rsplit('/').next().unwrap_or("")).into(),

@@ -14,7 +14,7 @@ mod watcher;
 mod watchlist;
 
 pub use error::Error;
-pub use media::Shelved;
+pub use media::{Shelved, job_for, usual_folder};
 pub use merge::Changes;
 pub use offline::Offline;
 pub use record::{Head, Record};

@@ -1,19 +1,37 @@
 //! The library as a source: one site's saved threads, with no request.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
+use std::time::Duration;
 
 use super::{Key, Library, Shelved};
 use crate::model::{Board, Entry, Thread, ThreadId};
-use crate::net::Validators;
-use crate::site::{Error, Profile, Result, Source};
+use crate::net::{self, Client, Validators};
+use crate::site::{Error, Origin, Profile, Result, Site, Source};
 
 pub struct Offline {
-    pub library: Library,
-    pub profile: Profile,
-    pub shelved: Shelved,
+    library: Library,
+    profile: Profile,
+    shelved: Shelved,
 }
 
 impl Offline {
+    /// The saved copy of a site, whose client serves the saved media and nothing else.
+    pub fn site(library: Library, profile: Profile, origin: Origin) -> Site {
+        let shelved = Shelved::default();
+        let options = net::Options {
+            local: vec![shelved.local()],
+            isolated: true,
+            ..net::Options::default()
+        };
+        let source = Self {
+            library,
+            profile: Profile { poll_gap: Duration::ZERO, media_gap: Duration::ZERO, ..profile },
+            shelved,
+        };
+        Site { source: Arc::new(source), client: Arc::new(Client::new(options)), origin }
+    }
+
     fn keys(&self) -> Result<Vec<Key>> {
         let mut keys = self.library.keys().map_err(unreadable)?;
         keys.retain(|key| key.site == self.profile.name);

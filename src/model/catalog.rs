@@ -31,13 +31,13 @@ impl Entry {
 
 impl Order {
     /// Stable and descending. Bump order is the server's own.
-    pub fn sort(self, entries: &mut [&Entry]) {
+    pub fn sort<'a, T>(self, items: &mut [T], entry: impl Fn(&T) -> &'a Entry) {
         let key: fn(&Entry) -> Option<i64> = match self {
             Self::Bump => return,
             Self::Date => |entry| entry.post.timestamp,
             Self::Posts => |entry| entry.posts_count,
             Self::Views => |entry| entry.views,
         };
-        entries.sort_by_key(|entry| Reverse(key(entry).unwrap_or(0)));
+        items.sort_by_key(|item| Reverse(key(entry(item)).unwrap_or(0)));
     }
 }

@@ -110,6 +110,11 @@ impl Filter {
     pub fn hides_entry(&self, entry: &Entry) -> bool {
         let replies =
             usize::try_from(entry.posts_count.unwrap_or(0).saturating_sub(1)).unwrap_or(0);
-        replies < self.min_replies || self.rules.iter().any(|rule| rule.hides(&entry.post))
+        replies < self.min_replies || self.hides_post(&entry.post)
+    }
+
+    /// By the rules alone, for a post seen without its thread.
+    pub fn hides_post(&self, post: &Post) -> bool {
+        self.rules.iter().any(|rule| rule.hides(post))
     }
 }

@@ -1,16 +1,21 @@
 //! Finding literal text, whatever its case.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use regex::{Regex, RegexBuilder};
 
 #[derive(Clone, Debug)]
-pub struct Query(Regex);
+pub struct Query(Arc<Regex>);
 
 impl Query {
     /// Fails only on text too long to compile.
     pub fn new(text: &str) -> Result<Self, regex::Error> {
-        RegexBuilder::new(&regex::escape(text)).case_insensitive(true).build().map(Self)
+        RegexBuilder::new(&regex::escape(text))
+            .case_insensitive(true)
+            .build()
+            .map(Arc::new)
+            .map(Self)
     }
 
     pub fn is_in(&self, text: &str) -> bool {

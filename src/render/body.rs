@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::style::{self, Style};
 use super::{Fit, Line, Table, View, units};
-use crate::content::{Censor, Content, Node, PostLink, Scope, Tag, web_url};
+use crate::content::{Censor, Content, Node, PostLink, SPOILER_MASK, Scope, Tag, web_url};
 use crate::lang::label;
 
 const NARROWEST_TEXT: usize = 10;
@@ -153,6 +153,9 @@ impl<'a> Layout<'a> {
             Tag::Link { url } => return self.link(url, children, ink),
             Tag::Spoiler { censored: true } => {
                 return self.write(&Censor::blackout(&Node::flat_text(children)), ink);
+            }
+            Tag::Spoiler { .. } if self.view.mask_spoilers && !self.view.reveal_spoilers => {
+                return self.write(SPOILER_MASK, ink);
             }
             Tag::Spoiler { .. } if !self.view.reveal_spoilers => {
                 let ink = Ink { spoiled: true, ..ink.with(style::CONCEALED) };

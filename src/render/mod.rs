@@ -15,7 +15,7 @@ mod wrap;
 
 pub use body::content_lines;
 pub use line::{Line, Span};
-pub use post::{PostView, heading, heading_texts, reply_tree};
+pub use post::{PostView, file_details, gist, heading, heading_texts, reply_tree};
 pub use table::{Fit, Table};
 pub use view::View;
 pub use wrap::Overflow;

@@ -152,11 +152,11 @@ impl Surroundings for PostView<'_> {
 }
 
 /// What a post says, on one line, with nothing revealed that the post itself hides.
-pub(super) fn gist(post: &Post, view: &View) -> String {
+pub fn gist(post: &Post, view: &View) -> String {
     view.censor.apply(post.content()).gist(post.files.first().map(Attachment::kind))
 }
 
-pub(super) fn file_details(file: &Attachment) -> String {
+pub fn file_details(file: &Attachment) -> String {
     let mut details = vec![file.kind().label().to_owned()];
     details.extend(file.size_bytes.map(units::size));
     details.extend(file.width.zip(file.height).map(|(width, height)| format!("{width}×{height}")));
@@ -168,6 +168,9 @@ fn attachment_lines(file: &Attachment, view: &View, width: usize) -> Vec<Line> {
     let mut line =
         Line::new("▪ ", style::BLUE).and(&view.censored(file.display_name()), style::PLAIN);
     line.push_word(&format!("({})", file_details(file)), style::DIM);
+    if !view.file_urls {
+        return view.wrap(line, width);
+    }
     let url = view.url(&file.url);
     if line.width() + 1 + url.width() <= width {
         line.push(" ", style::PLAIN);

@@ -18,6 +18,9 @@ pub struct View {
     pub width: usize,
     pub overflow: Overflow,
     pub reveal_spoilers: bool,
+    /// Leaves a spoiler's text out, where it can neither be concealed nor scrolled past unread.
+    pub mask_spoilers: bool,
+    pub file_urls: bool,
     pub quotes: bool,
     pub preview: Option<usize>,
     pub censor: Censor,
@@ -35,6 +38,8 @@ impl Default for View {
             width: usize::MAX,
             overflow: Overflow::default(),
             reveal_spoilers: false,
+            mask_spoilers: false,
+            file_urls: true,
             quotes: true,
             preview: None,
             censor: Censor::default(),

@@ -5,6 +5,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a benchmark fails by panicking")]
 
+mod browse;
 mod corpus;
 mod download;
 mod library;
@@ -19,6 +20,7 @@ const SUITES: &[(&str, fn())] = &[
     ("reading", reading::run),
     ("recipes", recipes::run),
     ("download", download::run),
+    ("browse", browse::run),
     ("library", library::run),
     ("danbooru", download::against_gallery_dl),
 ];

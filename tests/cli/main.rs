@@ -21,4 +21,6 @@ mod people;
 mod recipes;
 mod samples;
 mod support;
+#[cfg(unix)]
+mod terminal;
 mod watch;

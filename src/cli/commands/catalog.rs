@@ -38,7 +38,7 @@ pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Resu
         .filter(|entry| query.as_ref().is_none_or(|query| entry.matches(query)))
         .collect();
     let nothing_found = entries.is_empty();
-    sort.sort(&mut entries);
+    sort.sort(&mut entries, |entry| entry);
     let Selection { shown, hidden } =
         Selection::take(entries, limit, |entry| reading.filter.hides_entry(entry));
 

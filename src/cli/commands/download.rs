@@ -10,8 +10,9 @@ use crate::cli::app::App;
 use crate::cli::saving::{Batch, workers};
 use crate::cli::target::ThreadArgs;
 use crate::content::MediaKind;
-use crate::download::{self, Job, NameTemplate, file_name, split_extension};
+use crate::download::{self, Job, NameTemplate, split_extension};
 use crate::lang::tr;
+use crate::library::usual_folder;
 use crate::model::{Attachment, Post};
 
 const FIELDS: [&str; 9] =
@@ -73,10 +74,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
 
     let mut folders: BTreeMap<PathBuf, Vec<Job>> = BTreeMap::new();
     for post in &posts {
-        let folder = args
-            .output
-            .clone()
-            .unwrap_or_else(|| file_name(&format!("{}-{}", post.board, post.thread)).into());
+        let folder = args.output.clone().unwrap_or_else(|| usual_folder(&post.board, post.thread));
         let files = (1..).zip(post.files.iter().cloned().map(Attachment::completed));
         let wanted =
             files.filter(|(_, file)| args.kinds.is_empty() || args.kinds.contains(&file.kind()));

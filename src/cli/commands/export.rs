@@ -9,7 +9,7 @@ use crate::cli::saving::Batch;
 use crate::cli::target::{Target, ThreadArgs};
 use crate::download::{self, Job, file_name};
 use crate::lang::tr;
-use crate::library::{Key, Record, Shelved};
+use crate::library::{Key, Record, Shelved, job_for};
 use crate::model::{Attachment, Thread};
 use crate::net::encode_segment;
 use crate::render::export::{self, Export};
@@ -194,16 +194,10 @@ fn save_files<'a>(
     failures: &mut Vec<String>,
 ) -> Result<HashMap<String, String>> {
     let folder = format!("{}_files", document.file_stem().unwrap_or_default().to_string_lossy());
-    let job = |file: &Attachment| Job {
-        url: file.url.clone(),
-        path: file_name(&file.name).into(),
-        md5: file.md5.clone(),
-        size_hint: file.size_bytes,
-    };
     let mut addresses = HashMap::new();
     batch.quietly(
         &document.with_file_name(&folder),
-        &download::with_distinct_names(files.map(job).collect()),
+        &download::with_distinct_names(files.map(job_for).collect()),
         |job, outcome| match outcome {
             Ok(saved) => {
                 let name = saved.path.file_name().unwrap_or_default().to_string_lossy();

@@ -1,6 +1,7 @@
 //! One file a command.
 
 mod boards;
+pub mod browse;
 mod catalog;
 mod download;
 mod export;
@@ -41,6 +42,8 @@ pub enum Command {
     Search(search::Args),
     /// Read the end of a thread
     Last(last::Args),
+    /// Read in a full-screen browser
+    Browse(browse::Args),
     /// Save the files of a thread, or of the posts on stdin (`-`)
     Download(download::Args),
     /// Save a thread to the library, keeping what the site has lost
@@ -64,7 +67,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, app: &App) -> Result<()> {
+    pub fn run(self, app: &'static App) -> Result<()> {
         match self {
             Self::Boards(args) => boards::run(args, app),
             Self::Catalog(args) => catalog::run(args, app),
@@ -82,6 +85,7 @@ impl Command {
             Self::Find(args) => find::run(args, app),
             Self::Export(args) => export::run(args, app),
             Self::Library(command) => library::run(command, app),
+            Self::Browse(args) => browse::run(args, app),
             Self::Last(args) => last::run(args, app),
         }
     }

@@ -34,9 +34,11 @@ pub struct Hit {
 
 /// Told what indexing is doing, since a first run takes a while.
 pub trait Indexing {
-    fn begins(&self, threads: usize);
-    fn skipped(&self, error: &Error);
+    fn begins(&self, _threads: usize) {}
+    fn skipped(&self, _error: &Error) {}
 }
+
+impl Indexing for () {}
 
 impl Library {
     /// The best matches first. The index is brought up to date before it is asked.

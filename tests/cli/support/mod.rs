@@ -1,5 +1,7 @@
 //! A user with a blank home and environment, and a small site for them to read.
 
+#[cfg(unix)]
+pub mod pty;
 pub mod server;
 
 use std::path::{Path, PathBuf};

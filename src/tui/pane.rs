@@ -1,0 +1,224 @@
+//! A cursor and a scroll position over rows of any height.
+//!
+//! The position is a row and a line within it, so moving never measures more than a screenful.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Row {
+    /// Into whatever the pane lists.
+    pub index: usize,
+    pub depth: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Pane {
+    pub rows: Vec<Row>,
+    pub at: Position,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Position {
+    pub cursor: usize,
+    /// The first row on screen, and how many of its lines are above the screen.
+    pub top: usize,
+    pub skipped: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Motion {
+    Down,
+    Up,
+    /// By this many lines, downwards if positive.
+    Scroll(isize),
+    To(usize),
+    /// To a row, put at the top of the screen.
+    Show(usize),
+    /// Nowhere, after the rows or the screen changed size.
+    Settle,
+}
+
+impl Pane {
+    pub fn of(indices: impl IntoIterator<Item = usize>) -> Self {
+        Self {
+            rows: indices.into_iter().map(|index| Row { index, depth: 0 }).collect(),
+            at: Position::default(),
+        }
+    }
+
+    pub fn selected(&self) -> Option<usize> {
+        self.rows.get(self.at.cursor).map(|row| row.index)
+    }
+
+    /// The row that lists `index`, else the next one after it, else the last.
+    pub fn row_near(&self, index: usize) -> usize {
+        let exact = self.rows.iter().position(|row| row.index == index);
+        exact
+            .or_else(|| self.rows.iter().position(|row| row.index > index))
+            .unwrap_or(self.rows.len().saturating_sub(1))
+    }
+
+    /// `height` gives a row's lines by its number, and `screen` is how many fit.
+    pub fn moved(
+        &self,
+        motion: Motion,
+        screen: usize,
+        height: impl Fn(usize) -> usize,
+    ) -> Position {
+        let Some(last) = self.rows.len().checked_sub(1) else { return Position::default() };
+        let at =
+            Position { cursor: self.at.cursor.min(last), top: self.at.top.min(last), ..self.at };
+        let mut mover = Mover { at, last, screen: screen.max(1), height: |row| height(row).max(1) };
+        mover.at.skipped = at.skipped.min((mover.height)(at.top) - 1);
+        let step = (mover.screen / 3).max(1);
+        match motion {
+            // A row that runs off the screen is read to its edge before the cursor leaves it.
+            Motion::Down if mover.overhang(at.cursor) > 0 => {
+                mover.scroll_down(step.min(mover.overhang(at.cursor)))
+            }
+            Motion::Up if at.top == at.cursor && at.skipped > 0 => {
+                mover.scroll_up(step.min(at.skipped))
+            }
+            Motion::Down if at.cursor == last => {}
+            Motion::Down => mover.select(at.cursor + 1),
+            Motion::Up => mover.select(at.cursor.saturating_sub(1)),
+            Motion::To(row) => mover.select(row.min(last)),
+            Motion::Show(row) => {
+                mover.at = Position { cursor: row.min(last), top: row.min(last), skipped: 0 }
+            }
+            Motion::Scroll(lines) => mover.scroll(lines),
+            Motion::Settle if at.top == at.cursor => {}
+            Motion::Settle => mover.select(at.cursor),
+        }
+        mover.fill_screen();
+        mover.at
+    }
+}
+
+struct Mover<F> {
+    at: Position,
+    last: usize,
+    screen: usize,
+    height: F,
+}
+
+impl<F: Fn(usize) -> usize> Mover<F> {
+    /// How many lines from the top of the screen down to the end of `row`; more than a screenful is enough to know.
+    fn reach(&self, row: usize) -> usize {
+        let mut lines = 0;
+        for passed in self.at.top..=row {
+            if lines > self.screen + self.at.skipped {
+                break;
+            }
+            lines += (self.height)(passed);
+        }
+        lines.saturating_sub(self.at.skipped)
+    }
+
+    fn overhang(&self, row: usize) -> usize {
+        self.reach(row).saturating_sub(self.screen)
+    }
+
+    fn select(&mut self, row: usize) {
+        self.at.cursor = row;
+        if row <= self.at.top || self.overhang(row) > 0 {
+            let is_below = row > self.at.top;
+            (self.at.top, self.at.skipped) = (row, 0);
+            self.scroll_up(if is_below {
+                self.screen.saturating_sub((self.height)(row))
+            } else {
+                0
+            });
+        }
+    }
+
+    /// The cursor stays on screen, and goes on alone once there is nothing left to scroll.
+    fn scroll(&mut self, lines: isize) {
+        let before = self.at;
+        if lines < 0 {
+            self.scroll_up(lines.unsigned_abs())
+        } else {
+            self.scroll_down(lines.unsigned_abs())
+        }
+        self.fill_screen();
+        let Position { cursor, top, skipped } = self.at;
+        let last_whole =
+            (top..=self.last).take_while(|row| self.overhang(*row) == 0).last().unwrap_or(top);
+        let first_whole = (top + usize::from(skipped > 0)).min(last_whole);
+        let rows = if lines.unsigned_abs() > 3 { self.screen } else { 1 };
+        match self.at == before {
+            true if lines < 0 => self.select(cursor.saturating_sub(rows)),
+            true => self.select((cursor + rows).min(self.last)),
+            false => self.at.cursor = cursor.clamp(first_whole, last_whole),
+        }
+    }
+
+    fn scroll_down(&mut self, lines: usize) {
+        self.at.skipped += lines;
+        while let Some(rest) = self.at.skipped.checked_sub((self.height)(self.at.top)) {
+            if self.at.top == self.last {
+                return self.at.skipped -= rest + 1;
+            }
+            (self.at.top, self.at.skipped) = (self.at.top + 1, rest);
+        }
+    }
+
+    fn scroll_up(&mut self, lines: usize) {
+        while self.at.skipped < lines && self.at.top > 0 {
+            self.at.top -= 1;
+            self.at.skipped += (self.height)(self.at.top);
+        }
+        self.at.skipped = self.at.skipped.saturating_sub(lines);
+    }
+
+    fn fill_screen(&mut self) {
+        self.scroll_up(self.screen.saturating_sub(self.reach(self.last)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn motion() -> impl Strategy<Value = Motion> {
+        let to = (0..30_usize).prop_map(Motion::To);
+        prop_oneof![
+            Just(Motion::Down),
+            Just(Motion::Up),
+            (-25..25_isize).prop_map(Motion::Scroll),
+            to,
+            (0..30_usize).prop_map(Motion::Show)
+        ]
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(500))]
+
+        #[test]
+        fn the_cursor_is_always_on_screen(
+            heights in prop::collection::vec(1..30_usize, 1..25),
+            screen in 1..20_usize,
+            motions in prop::collection::vec(motion(), 1..30),
+        ) {
+            let mut pane = Pane::of(0..heights.len());
+            for motion in motions {
+                pane.at = pane.moved(motion, screen, |row| heights[row]);
+                let Position { cursor, top, skipped } = pane.at;
+                prop_assert!(top <= cursor && skipped < heights[top]);
+                prop_assert!(heights[top..cursor].iter().sum::<usize>() < screen + skipped);
+            }
+        }
+
+        #[test]
+        fn going_down_shows_every_line(heights in prop::collection::vec(1..30_usize, 1..10), screen in 1..20_usize) {
+            let (mut pane, mut seen) = (Pane::of(0..heights.len()), screen);
+            for _ in 0..300 {
+                pane.at = pane.moved(Motion::Down, screen, |row| heights[row]);
+                let first = heights[..pane.at.top].iter().sum::<usize>() + pane.at.skipped;
+                prop_assert!(first <= seen);
+                seen = first + screen;
+            }
+            prop_assert!(seen >= heights.iter().sum() && pane.at.cursor == heights.len() - 1);
+        }
+    }
+}

@@ -1,0 +1,322 @@
+//! The reader on the demo site, with its tasks run in place and its frames drawn in memory.
+
+use std::sync::{Arc, Mutex};
+
+use proptest::prelude::*;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Rect, Size};
+use unicode_width::UnicodeWidthStr;
+
+use super::*;
+use crate::model::{Filter, HideRule, ThreadId};
+use crate::net::{self, Client, Mirrors};
+use crate::render::{Overflow, View};
+use crate::site::{Makaba, Origin, Site, demo};
+
+struct Rig {
+    browser: Browser,
+    services: Services,
+    /// Replaces thread /b/100 when set.
+    served: Arc<Mutex<Option<String>>>,
+    outside: Vec<String>,
+    _library: tempfile::TempDir,
+}
+
+fn cats() -> Route {
+    Route::Thread(ThreadId::new("b", 100), None)
+}
+
+impl Rig {
+    fn new(route: Route) -> Self {
+        Self::with(route, Filter::default(), Keymap::default())
+    }
+
+    fn with(route: Route, filter: Filter, keymap: Keymap) -> Self {
+        let served = Arc::<Mutex<Option<String>>>::default();
+        let replacement = served.clone();
+        let replaced: net::Local = Arc::new(move |url| {
+            let body =
+                replacement.lock().unwrap().clone().filter(|_| url.path() == "/b/res/100.json")?;
+            Some((body.len() as u64, Box::new(std::io::Cursor::new(body))))
+        });
+        let client = Arc::new(Client::new(net::Options {
+            local: vec![replaced, Arc::new(demo::serve)],
+            isolated: true,
+            ..Default::default()
+        }));
+        let origin = Origin { base: demo::ADDRESS.parse().unwrap(), recipe: None, confined: false };
+        let site = Site {
+            source: Arc::new(Makaba::new(
+                client.clone(),
+                Mirrors::new(origin.base.clone(), Vec::new()),
+            )),
+            client,
+            origin,
+        };
+        let (library, venue) =
+            (tempfile::tempdir().unwrap(), Venue { site: site.clone(), saved: false });
+        let view = View {
+            overflow: Overflow::Break,
+            file_urls: false,
+            mask_spoilers: true,
+            ..View::default()
+        };
+        let services = Services {
+            library: Some(library.path().into()),
+            filter,
+            view: view.clone(),
+            reconnect: Box::new(move |_| Ok(site.clone())),
+            explain: Box::new(ToString::to_string),
+            recent: Mutex::default(),
+        };
+        let browser =
+            Browser::new(route, venue, Look { view, pictures: true, refresh: None }, keymap);
+        let mut rig = Self { browser, services, served, outside: Vec::new(), _library: library };
+        rig.send(Message::Resize(Size::new(80, 20)));
+        rig
+    }
+
+    fn send(&mut self, message: Message) {
+        for effect in self.browser.update(message) {
+            match effect {
+                Effect::Run(task) => {
+                    self.services.perform(*task).into_iter().for_each(|message| self.send(message))
+                }
+                Effect::Open { url: text, .. } | Effect::Copy(text) => self.outside.push(text),
+                Effect::Suspend => {}
+                Effect::Quit => self.outside.push("quit".into()),
+            }
+        }
+    }
+
+    fn press(&mut self, keys: &str) -> &mut Self {
+        keys.split(' ').for_each(|key| self.send(Message::Key(key.parse().unwrap())));
+        self
+    }
+
+    fn serve(&mut self, comments: &[(u64, &str)]) -> &mut Self {
+        let posts: Vec<_> = comments
+            .iter()
+            .map(|(num, comment)| serde_json::json!({"num": num, "comment": comment}))
+            .collect();
+        *self.served.lock().unwrap() =
+            Some(serde_json::json!({"threads": [{"posts": posts}]}).to_string());
+        self.press("R")
+    }
+
+    fn selected(&self) -> u64 {
+        self.browser.screen.selected_post().unwrap().num
+    }
+
+    fn listed(&self) -> Vec<u64> {
+        self.browser
+            .screen
+            .focused()
+            .rows
+            .iter()
+            .map(|row| self.browser.screen.post(row.index).unwrap().num)
+            .collect()
+    }
+
+    /// With clock times blanked, since they depend on the time zone.
+    fn frame(&self) -> String {
+        let mut buffer = Buffer::empty(Rect::from((Default::default(), self.browser.size)));
+        draw(&self.browser, &Pictures::default(), &mut buffer);
+        let line = |cells: &[ratatui::buffer::Cell]| {
+            let mut covered = 0;
+            let shown = cells
+                .iter()
+                .filter(|cell| std::mem::replace(&mut covered, cell.symbol().width()) < 2);
+            shown.map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n"
+        };
+        let text: String =
+            buffer.content.chunks(usize::from(buffer.area.width).max(1)).map(line).collect();
+        regex::Regex::new(r"2026-01-0\d( \d\d:\d\d)?")
+            .unwrap()
+            .replace_all(&text, |time: &regex::Captures| "T".repeat(time[0].len()))
+            .into_owned()
+    }
+}
+
+#[test]
+fn the_screens_look_as_recorded() {
+    let mut rig = Rig::new(Route::Boards);
+    let mut frames = vec![rig.frame()];
+    for keys in
+        ["enter", "j enter", "G k k k k k enter", "enter", "esc t g", "?", "esc w W", "F к о т ы"]
+    {
+        frames.push(format!("[{keys}]\n{}", rig.press(keys).frame()));
+    }
+    rig.press("enter esc esc esc enter").send(Message::Resize(Size::new(40, 10)));
+    frames.push(rig.frame());
+    insta::assert_snapshot!(frames.join("\n"));
+}
+
+#[test]
+fn back_returns_to_exactly_where_you_were_and_forward_again() {
+    let mut rig = Rig::new(Route::Boards);
+    let catalog = rig.press("enter j").frame();
+    let thread = rig.press("enter pagedown j").frame();
+    assert_eq!(rig.press("q").frame(), catalog);
+    assert_eq!(rig.press("f").frame(), thread);
+    assert!(rig.press("esc esc esc").outside.is_empty());
+    assert_eq!(rig.press("q").outside, ["quit"]);
+}
+
+#[test]
+fn popups_stack_and_unwind() {
+    let mut rig = Rig::new(cats());
+    assert_eq!(rig.press("r").listed(), [101, 111]);
+    assert_eq!(rig.press("r r").listed(), [105]);
+    assert_eq!((rig.press("enter").selected(), rig.browser.screen.popup_count()), (103, 4));
+    assert_eq!(rig.press("esc esc esc").listed(), [101, 111]);
+    assert_eq!((rig.press("j J").selected(), rig.browser.screen.popup_count()), (111, 0));
+}
+
+#[test]
+fn several_targets_are_a_choice_and_another_thread_opens_with_history() {
+    let mut rig = Rig::new(cats());
+    assert_eq!(rig.press("G k k enter j enter").selected(), 150);
+    assert_eq!(
+        rig.press("j j enter j enter").browser.screen.route,
+        Route::Thread(ThreadId::new("pr", 200), Some(200))
+    );
+    assert_eq!(rig.press("esc esc").selected(), 110);
+}
+
+#[test]
+fn orders_keep_the_cursor_on_its_post() {
+    let mut rig = Rig::new(cats());
+    assert_eq!(
+        rig.press("j j t").listed(),
+        [100, 101, 103, 105, 102, 104, 107, 106, 108, 109, 110, 111, 112]
+    );
+    assert_eq!(
+        (rig.selected(), rig.press("m").listed().len(), rig.press("m").listed().len()),
+        (102, 8, 13)
+    );
+    assert_eq!(Rig::new(Route::Catalog("b".into())).press("O O").listed(), [100, 150]);
+}
+
+#[test]
+fn slash_searches_a_thread_and_filters_a_list_as_you_type() {
+    let mut rig = Rig::new(cats());
+    assert_eq!(rig.press("/ ё л к а").selected(), 101);
+    assert_eq!(
+        [rig.press("enter n").selected(), rig.press("n").selected(), rig.press("N").selected()],
+        [111, 101, 111]
+    );
+    assert!(rig.press("/ q").frame().contains("no match"));
+    let mut rig = Rig::new(Route::Catalog("b".into()));
+    assert_eq!(
+        (rig.press("/ к о т").listed(), rig.press("esc").listed()),
+        (vec![100], vec![150, 100])
+    );
+}
+
+#[test]
+fn a_long_post_expands_and_can_be_read_to_its_end() {
+    let mut rig = Rig::new(cats());
+    rig.serve(&[(100, &format!("{}the end", "line<br>".repeat(99))), (101, "next")]);
+    assert!(!rig.press("G").frame().contains("the end") && rig.frame().contains("[read more]"));
+    rig.press("g e");
+    assert!((0..30).any(|_| rig.press("j").frame().contains("the end") && rig.selected() == 100));
+}
+
+#[test]
+fn spoilers_are_hidden_until_revealed_even_without_colour() {
+    let mut rig = Rig::new(Route::Thread(ThreadId::new("b", 100), Some(104)));
+    assert!(!rig.frame().contains("четыре") && rig.press("s").frame().contains("четыре"));
+}
+
+#[test]
+fn filters_reach_into_popups() {
+    let rule = HideRule {
+        text: Some("сама напросилась\\.".parse().unwrap()),
+        ..HideRule::default()
+    };
+    let mut rig =
+        Rig::with(cats(), Filter { rules: vec![rule], ..Filter::default() }, Keymap::default());
+    assert_eq!(rig.press("r").listed(), [111]);
+    assert!(rig.press("esc j j enter").frame().contains("hidden by a filter"));
+}
+
+#[test]
+fn a_refresh_keeps_your_place_and_marks_the_first_new_post() {
+    let mut rig = Rig::new(cats());
+    rig.serve(&[(100, "op"), (120, "a"), (121, "b")]).press("G");
+    rig.serve(&[(100, "op"), (121, "b"), (122, "c")]);
+    let frame = rig.frame();
+    assert_eq!(rig.selected(), 121);
+    assert!(
+        frame.find("№121") < frame.find("── new posts")
+            && frame.find("── new posts") < frame.find("№122")
+    );
+    assert!(rig.serve(&[]).frame().contains("R retry") && rig.selected() == 121);
+}
+
+#[test]
+fn only_a_watched_thread_remembers_how_far_it_was_read() {
+    let mut rig = Rig::new(Route::Catalog("b".into()));
+    rig.press("j enter G esc");
+    assert_eq!(std::fs::read_dir(rig.services.library.as_ref().unwrap()).unwrap().count(), 0);
+    assert!(rig.press("enter w esc W").frame().contains("+10 /b/100"));
+    assert_eq!(rig.press("enter").selected(), 103);
+    assert!(!rig.press("G esc").frame().contains('+') && !rig.press("R").frame().contains('+'));
+}
+
+#[test]
+fn loading_shows_at_once_and_only_the_newest_request_counts() {
+    let mut rig = Rig::new(Route::Boards);
+    let Some(Effect::Run(slow)) = rig.browser.update(Message::Key("enter".parse().unwrap())).pop()
+    else {
+        panic!()
+    };
+    assert!(rig.frame().contains("Loading…"));
+    rig.press("esc j enter");
+    rig.send(rig.services.perform(*slow).unwrap());
+    assert_eq!(rig.listed(), [260, 200]);
+}
+
+#[test]
+fn files_and_links_go_outside_and_the_viewer_steps_through_the_thread() {
+    let mut rig = Rig::new(cats());
+    rig.press("y v l l o J j j o Y");
+    assert_eq!(
+        rig.outside[..2],
+        ["https://demo.invalid/b/res/100.html#100", "https://demo.invalid/media/tea.png"]
+    );
+    assert!(
+        rig.outside[2].starts_with("https://www.youtube.com/")
+            && rig.outside[3].starts_with("My cat")
+    );
+}
+
+#[test]
+fn keys_work_in_a_russian_layout_and_the_config_changes_them() {
+    assert_eq!(Rig::new(cats()).press("П л").selected(), 111);
+    let mut rig =
+        Rig::with(cats(), Filter::default(), toml::from_str("down = ['k', 'ctrl-n']").unwrap());
+    assert_eq!(rig.press("j k ctrl-n").selected(), 102);
+    assert!(rig.press(",").frame().contains("k ctrl-n"));
+    assert!(
+        toml::from_str::<Keymap>("dwon = ['x']").is_err()
+            && toml::from_str::<Keymap>("down = ['xx']").is_err()
+    );
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(60))]
+
+    #[test]
+    fn any_keys_at_any_size_draw_a_whole_frame(steps in prop::collection::vec((
+        prop::sample::select("j k G g enter enter enter esc r J t m e s v l h / к n w W F B c O R ? o u i f space pageup".split(' ').collect::<Vec<_>>()),
+        prop::option::weighted(0.2, (1..130_u16, 0..40_u16)),
+    ), 0..50)) {
+        let mut rig = Rig::new(cats());
+        for (key, size) in steps {
+            size.into_iter().for_each(|size| rig.send(Message::Resize(size.into())));
+            prop_assert_eq!(rig.press(key).frame().lines().count(), usize::from(rig.browser.size.height));
+        }
+    }
+}
