@@ -13,6 +13,7 @@ pub mod lang;
 pub mod library;
 pub mod model;
 pub mod net;
+pub mod parallel;
 pub mod render;
 pub mod site;
 pub mod text_file;

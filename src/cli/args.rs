@@ -10,12 +10,36 @@ use super::danbooru;
 use crate::lang::Lang;
 use crate::net::Secret;
 
+/// Written out, because clap's own listing of every command and option fills two screens.
+const OVERVIEW: &str = "\
+{about}
+
+{usage-heading} dvach [OPTIONS] <COMMAND>
+
+Reading (add --raw or --json for scripts; a URL can replace BOARD THREAD):
+  boards   [QUERY]              List the site's boards
+  catalog  BOARD [QUERY]        List a board's threads
+  open     BOARD THREAD         Show a thread's title, figures and opening post
+  read     BOARD THREAD [FROM]  Read a thread from a position
+  post     BOARD THREAD NUM     Show one post and who replied to it
+  replies  BOARD THREAD NUM     Show the replies to a post, as a tree
+  search   BOARD THREAD QUERY   Find posts in a thread
+  last     BOARD THREAD         Read the end of a thread
+
+Full screen:  browse
+Keeping:      download, save, watch, unwatch, find, export, library
+Other sites:  danbooru, recipe
+Setting up:   config, completions, man
+
+Options: --domain SITE, --recipe NAME, --demo, --offline, --lang en|ru, -V
+Examples:
+  dvach --demo catalog b        try it with no network
+  dvach read --help             a command's options, then the shared ones";
+
 /// Read 2ch and other imageboards from a terminal
 #[derive(Parser)]
 #[command(name = "dvach", bin_name = "dvach", version, max_term_width = 100)]
-#[command(after_help = "Examples:
-  dvach --demo catalog b            try it with no network
-  dvach read b 123 --raw | jq .     the server's JSON, for scripts")]
+#[command(help_template = OVERVIEW)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,

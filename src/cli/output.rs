@@ -36,9 +36,43 @@ impl Output {
     pub fn line(&mut self, line: &Line) -> io::Result<()> {
         line.write(self.color, self.hyperlinks, &mut self.pending);
         self.pending.push('\n');
-        match self.screen_left {
-            Some(0) => (self.screen_left, self.pager) = (None, start_pager()),
-            Some(left) => self.screen_left = Some(left - 1),
+        self.added(1)
+    }
+
+    /// Lays out `count` items on all cores, and prints them in order.
+    pub fn items(
+        &mut self,
+        count: usize,
+        lay_out: impl Fn(usize) -> Vec<Line> + Sync,
+    ) -> io::Result<()> {
+        const BATCH: usize = 1024;
+        let (color, hyperlinks) = (self.color, self.hyperlinks);
+        let render = |_, indices: &[usize]| {
+            let (mut text, mut lines) = (String::new(), 0);
+            for line in indices.iter().flat_map(|index| lay_out(*index)) {
+                line.write(color, hyperlinks, &mut text);
+                text.push('\n');
+                lines += 1;
+            }
+            (text, lines)
+        };
+        for batch in (0..count).collect::<Vec<_>>().chunks(BATCH) {
+            for (text, lines) in crate::parallel::map_parts(batch, render) {
+                if self.pending.is_empty() {
+                    self.pending = text
+                } else {
+                    self.pending += &text
+                }
+                self.added(lines)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn added(&mut self, lines: usize) -> io::Result<()> {
+        match self.screen_left.map(|left| left.checked_sub(lines)) {
+            Some(None) => (self.screen_left, self.pager) = (None, start_pager()),
+            Some(left) => self.screen_left = left,
             None if self.pending.len() >= FLUSH_BYTES => self.flush()?,
             None => {}
         }

@@ -12,6 +12,7 @@ use crate::content::Service;
 use crate::lang::{self, Noun, tr};
 use crate::library::Key;
 use crate::model::{Filter, HideRule, Pattern, Post, Selection, Thread};
+use crate::parallel;
 use crate::render::json::Form;
 use crate::render::{Line, PostView, View, style};
 use crate::site::{Source, oembed};
@@ -144,7 +145,8 @@ impl<'a> Reading<'a> {
         self.attribution = source.profile().attribution;
     }
 
-    pub fn fetch(&mut self, target: &Target) -> Result<Thread> {
+    /// The thread is never freed: the process ends sooner than its posts could be.
+    pub fn fetch(&mut self, target: &Target) -> Result<&'static Thread> {
         let source = self.app.site(target.wanted())?.source;
         let saved_as = || Key::new(&source.profile().name, &target.id);
         let thread = source
@@ -158,7 +160,7 @@ impl<'a> Reading<'a> {
         }
         self.credit(&*source);
         self.hidden = self.filter.hidden_posts(&thread);
-        Ok(thread)
+        Ok(Box::leak(Box::new(thread)))
     }
 
     pub fn is_hidden(&self, post: &Post) -> bool {
@@ -215,13 +217,15 @@ impl<'a> Reading<'a> {
             )?);
         }
         let mut output = self.app.output(&self.view);
-        let mut above = None;
-        for post in &posts.shown {
-            output.lines(above.map(|_| Line::default()))?;
-            output
-                .lines(PostView { above, ..self.post_view(post, thread) }.lines(self.view.width))?;
-            above = Some(post.num);
-        }
+        // Decoded whole first, or the reply graph would read these posts' JSON once more.
+        parallel::map(&posts.shown, |post| (post.num, post.text().len()));
+        output.items(posts.shown.len(), |index| {
+            let above = index.checked_sub(1).map(|above| posts.shown[above].num);
+            let mut lines = PostView { above, ..self.post_view(posts.shown[index], thread) }
+                .lines(self.view.width);
+            lines.splice(..0, above.map(|_| Line::default()));
+            lines
+        })?;
         self.finish(output, lang::POSTS, posts.hidden)
     }
 

@@ -14,7 +14,10 @@ pub struct PlainText {
 
 pub fn from_tokens(tokens: &[Token], context: Context) -> PlainText {
     let literal = context.dialect.literal_text;
-    let mut writer = Writer { context, plain: PlainText::default(), unscanned: 0 };
+    let room =
+        tokens.iter().map(|token| if let Token::Text(text) = token { text.len() } else { 8 }).sum();
+    let plain = PlainText { text: String::with_capacity(room), replies_to: Vec::new() };
+    let mut writer = Writer { context, plain, unscanned: 0 };
     let mut open = Vec::new();
     for token in tokens {
         match token {

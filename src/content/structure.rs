@@ -185,7 +185,9 @@ fn push_replies(text: &str, context: Context, nodes: &mut Vec<Node>) {
     for (range, num) in typed_replies(text, context) {
         if range.start >= done {
             nodes.extend((range.start > done).then(|| Node::text(&text[done..range.start])));
-            nodes.push(Node::PostLink(context.post_link(context.board, Some(context.thread), num)));
+            nodes.push(Node::PostLink(
+                context.post_link(context.board, Some(context.thread), num).into(),
+            ));
             done = range.end;
         }
     }
@@ -254,10 +256,11 @@ fn paragraphs(nodes: Vec<Node>) -> Vec<Node> {
     fn flush(paragraph: &mut Vec<Node>, blocks: &mut Vec<Node>) {
         trim_blank(paragraph);
         if !paragraph.is_empty() {
-            blocks.push(Node::Element(Tag::Paragraph, std::mem::take(paragraph)));
+            // Moved into a vector of their own size, since trees are kept.
+            blocks.push(Node::Element(Tag::Paragraph, paragraph.split_off(0)));
         }
     }
-    let (mut blocks, mut paragraph) = (Vec::new(), Vec::new());
+    let (mut blocks, mut paragraph) = (Vec::with_capacity(1), Vec::with_capacity(nodes.len()));
     let mut line_is_blank = true;
     for node in nodes {
         if node.is_block() {

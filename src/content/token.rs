@@ -14,7 +14,7 @@ pub enum Token<'a> {
     LineEdge,
     Open(Tag),
     Close,
-    PostLink(PostLink),
+    PostLink(Box<PostLink>),
     Attachment(Embed),
     Rule,
 }

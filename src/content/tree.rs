@@ -13,7 +13,7 @@ pub enum Node {
     /// Never holds a newline.
     Text(String),
     Break,
-    PostLink(PostLink),
+    PostLink(Box<PostLink>),
     Attachment(Embed),
     /// Stands where a preview was cut.
     ReadMore,
@@ -241,7 +241,7 @@ impl Content {
 
     pub fn post_links(&self) -> impl Iterator<Item = &PostLink> {
         self.walk().filter_map(|node| match node {
-            Node::PostLink(link) => Some(link),
+            Node::PostLink(link) => Some(&**link),
             _ => None,
         })
     }

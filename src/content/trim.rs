@@ -1,9 +1,7 @@
 //! Shortening text at the place a reader would least mind.
 
-use unicode_segmentation::UnicodeSegmentation;
-
 use super::tree::ATTACHMENT_MARK;
-use super::{Content, Node, Tag};
+use super::{Content, Node, Tag, graphemes};
 
 // A line or a picture takes more of the screen than a letter does.
 const LINE_BREAK_COST: usize = 10;
@@ -42,9 +40,12 @@ fn find_cut(text: &str, limit: usize) -> Option<Cut> {
     let text = text.trim_end();
     let shortest = limit.saturating_mul(3).div_ceil(4);
     let longest = limit.saturating_mul(6) / 5;
+    if text.len() <= longest && !text.contains(['\n', '\u{fffc}']) {
+        return None;
+    }
     let (mut sentence_end, mut word_end, mut at_limit) = (None, None, 0);
     let (mut cost, mut previous) = (0, " ");
-    for (offset, grapheme) in text.grapheme_indices(true) {
+    for (offset, grapheme) in graphemes(text) {
         if cost <= limit {
             at_limit = offset;
         }

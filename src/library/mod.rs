@@ -22,7 +22,7 @@ pub use successor::{Candidate, Reason};
 pub use watcher::{Event, Listener, Pass, Watcher};
 pub use watchlist::Watch;
 
-use std::fs::{self, File};
+use std::fs::{self, DirEntry, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -218,25 +218,35 @@ impl Library {
         .collect()
     }
 
-    /// The keys of the files `area/site/board/number.json`, in order.
     fn keys_in(&self, area: &str) -> Result<Vec<Key>> {
+        let mut keys: Vec<_> = self.files_in(area)?.into_iter().map(|(key, _)| key).collect();
+        keys.sort();
+        Ok(keys)
+    }
+
+    /// The files `area/site/board/number.json`.
+    fn files_in(&self, area: &str) -> Result<Vec<(Key, DirEntry)>> {
         let name = |path: &Path| {
             percent_decode_str(&path.file_name().unwrap_or_default().to_string_lossy())
                 .decode_utf8_lossy()
                 .into_owned()
         };
-        let mut keys = Vec::new();
+        let mut files = Vec::new();
         for site in entries(&self.root.join(area))? {
             for board in entries(&site)? {
-                let (site, files, board) = (name(&site), entries(&board)?, name(&board));
-                let numbers = files.iter().filter_map(|file| {
-                    file.file_name()?.to_str()?.strip_suffix(".json")?.parse().ok()
-                });
-                keys.extend(numbers.map(|num| Key::new(&site, &ThreadId::new(&board, num))));
+                let of_board = Key::new(&name(&site), &ThreadId::new(&name(&board), 0));
+                let keyed = |file: DirEntry| {
+                    Some((
+                        of_board.sibling(
+                            file.file_name().to_str()?.strip_suffix(".json")?.parse().ok()?,
+                        ),
+                        file,
+                    ))
+                };
+                files.extend(listing(&board)?.into_iter().filter_map(keyed));
             }
         }
-        keys.sort();
-        Ok(keys)
+        Ok(files)
     }
 }
 
@@ -250,17 +260,19 @@ fn folder_name(name: &str) -> String {
 }
 
 /// Nothing, for what is missing or is no folder.
-fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+fn listing(folder: &Path) -> Result<Vec<DirEntry>> {
     match folder.read_dir() {
         Err(error)
             if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) =>
         {
             Ok(Vec::new())
         }
-        listing => {
-            listing.and_then(|listing| listing.map(|entry| Ok(entry?.path())).collect()).at(folder)
-        }
+        listing => listing.and_then(Iterator::collect).at(folder),
     }
+}
+
+fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    Ok(listing(folder)?.iter().map(DirEntry::path).collect())
 }
 
 fn make_parent(path: &Path) -> Result<()> {

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
 
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde::{Deserialize, de};
@@ -40,6 +42,38 @@ fn escape_controls(json: &str) -> String {
         escaped = character == '\\' && !escaped;
     }
     mended
+}
+
+/// One value's text, which stays in the document it came in.
+#[derive(Clone)]
+pub struct Verbatim {
+    document: Arc<Vec<u8>>,
+    range: Range<usize>,
+}
+
+impl Verbatim {
+    /// `value` is copied only if it is not a part of `document`, which had to be mended.
+    pub fn within(document: &Arc<Vec<u8>>, value: &RawValue) -> Self {
+        let start = value.get().as_ptr().addr().checked_sub(document.as_ptr().addr());
+        match start
+            .map(|start| start..start + value.get().len())
+            .filter(|range| range.end <= document.len())
+        {
+            Some(range) => Self { document: document.clone(), range },
+            None => value.to_owned().into(),
+        }
+    }
+
+    pub fn text(&self) -> &str {
+        simdutf8::basic::from_utf8(&self.document[self.range.clone()]).unwrap_or_default()
+    }
+}
+
+impl From<Box<RawValue>> for Verbatim {
+    fn from(value: Box<RawValue>) -> Self {
+        let bytes = String::from(Box::<str>::from(value)).into_bytes();
+        Self { range: 0..bytes.len(), document: bytes.into() }
+    }
 }
 
 /// A value that may be missing or of the wrong type. Each reader takes what it can.

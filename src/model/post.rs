@@ -1,11 +1,13 @@
 //! A post. Its JSON is decoded, and its markup parsed, only when something asks.
 
+use std::borrow::Cow;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::json::Verbatim;
 use super::{Attachment, ThreadId};
 use crate::content::{Content, Context, Dialect, MediaKind, PlainText};
 
@@ -76,7 +78,13 @@ pub struct Place {
     pub dialect: Arc<Dialect>,
 }
 
-pub type Decoder = Arc<dyn Fn(&RawValue) -> Fields + Send + Sync>;
+pub trait Decoder: Send + Sync {
+    fn fields(&self, json: &str) -> Fields;
+
+    /// The `num` and `comment` of those fields, which is all that a search or the reply graph
+    /// needs. `None` leaves it to [`Self::fields`].
+    fn num_and_comment<'a>(&self, json: &'a str) -> Option<(u64, Cow<'a, str>)>;
+}
 
 #[derive(Clone)]
 pub struct Post {
@@ -87,23 +95,23 @@ pub struct Post {
     pub deleted: bool,
     /// Its plain text before each edit that the library saw, oldest first.
     pub earlier_texts: Vec<String>,
-    raw: Option<Box<RawValue>>,
-    decoder: Option<Decoder>,
+    raw: Option<Verbatim>,
+    decoder: Option<Arc<dyn Decoder>>,
     fields: OnceLock<Box<Fields>>,
-    plain: OnceLock<PlainText>,
+    plain: OnceLock<(u64, PlainText)>,
     content: OnceLock<Content>,
 }
 
 impl Post {
     pub fn new(place: Arc<Place>, fields: Fields, raw: Option<Box<RawValue>>) -> Self {
-        Self { fields: Box::new(fields).into(), ..Self::blank(place, raw) }
+        Self { fields: Box::new(fields).into(), ..Self::blank(place, raw.map(Verbatim::from)) }
     }
 
-    pub fn undecoded(place: Arc<Place>, raw: Box<RawValue>, decoder: Decoder) -> Self {
+    pub fn undecoded(place: Arc<Place>, raw: Verbatim, decoder: Arc<dyn Decoder>) -> Self {
         Self { decoder: Some(decoder), ..Self::blank(place, Some(raw)) }
     }
 
-    fn blank(place: Arc<Place>, raw: Option<Box<RawValue>>) -> Self {
+    fn blank(place: Arc<Place>, raw: Option<Verbatim>) -> Self {
         let (fields, plain, content) = Default::default();
         Self {
             place,
@@ -120,7 +128,7 @@ impl Post {
 
     /// The server's own JSON, where it has any.
     pub fn raw(&self) -> Option<&RawValue> {
-        self.raw.as_deref()
+        serde_json::from_str(self.raw.as_ref()?.text()).ok()
     }
 
     pub fn url(&self) -> String {
@@ -128,11 +136,11 @@ impl Post {
     }
 
     pub fn text(&self) -> &str {
-        &self.plain().text
+        &self.plain().1.text
     }
 
     pub fn replies_to(&self) -> &[u64] {
-        &self.plain().replies_to
+        &self.plain().1.replies_to
     }
 
     pub fn content(&self) -> &Content {
@@ -156,8 +164,22 @@ impl Post {
         previewable.min_by_key(|file| (file.spoiler, file.kind() != MediaKind::Image))
     }
 
-    fn plain(&self) -> &PlainText {
-        self.plain.get_or_init(|| self.context().plain_text(&self.comment))
+    /// The same as `num`, without decoding the other fields for it.
+    pub(super) fn number(&self) -> u64 {
+        self.fields.get().map_or_else(|| self.plain().0, |fields| fields.num)
+    }
+
+    fn plain(&self) -> &(u64, PlainText) {
+        self.plain.get_or_init(|| {
+            let undecoded = self
+                .decoder
+                .as_ref()
+                .zip(self.raw.as_ref())
+                .filter(|_| self.fields.get().is_none());
+            let quick = undecoded.and_then(|(decoder, raw)| decoder.num_and_comment(raw.text()));
+            let (num, comment) = quick.unwrap_or_else(|| (self.num, self.comment.as_str().into()));
+            (num, self.context().plain_text(&comment))
+        })
     }
 
     fn context(&self) -> Context<'_> {
@@ -171,7 +193,7 @@ impl Deref for Post {
 
     fn deref(&self) -> &Fields {
         self.fields.get_or_init(|| match (&self.decoder, &self.raw) {
-            (Some(decode), Some(raw)) => Box::new(decode(raw)),
+            (Some(decoder), Some(raw)) => Box::new(decoder.fields(raw.text())),
             _ => Box::default(),
         })
     }

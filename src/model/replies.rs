@@ -20,6 +20,7 @@ impl Thread {
         post: &Post,
     ) -> impl ExactSizeIterator<Item = &Post> + DoubleEndedIterator {
         let answers = self.answers.get_or_init(|| {
+            self.prepare_texts();
             let mut answers = vec![Vec::new(); self.posts().len()];
             for reply in self.posts() {
                 for target in self.targets(reply) {

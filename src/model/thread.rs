@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::{Place, Post, ThreadId};
+use crate::parallel;
 
 /// What the site says of a thread, right or wrong.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -28,6 +29,7 @@ pub struct Thread {
     pub summary: Summary,
     /// Never empty.
     posts: Vec<Post>,
+    texts_prepared: OnceLock<()>,
     positions: OnceLock<HashMap<u64, usize>>,
     pub(super) answers: OnceLock<Vec<Vec<usize>>>,
 }
@@ -38,8 +40,8 @@ impl Thread {
         for (index, post) in posts.iter_mut().enumerate() {
             post.index = index;
         }
-        let (positions, answers) = Default::default();
-        (!posts.is_empty()).then_some(Self { summary, posts, positions, answers })
+        let (texts_prepared, positions, answers) = Default::default();
+        (!posts.is_empty()).then_some(Self { summary, posts, texts_prepared, positions, answers })
     }
 
     pub fn posts(&self) -> &[Post] {
@@ -60,7 +62,10 @@ impl Thread {
 
     pub fn post(&self, num: u64) -> Option<&Post> {
         // Reversed, so that the first of two posts with one number wins.
-        let index = || self.posts.iter().rev().map(|post| (post.num, post.index)).collect();
+        let index = || {
+            self.prepare_texts();
+            self.posts.iter().rev().map(|post| (post.number(), post.index)).collect()
+        };
         self.posts.get(*self.positions.get_or_init(index).get(&num)?)
     }
 
@@ -69,6 +74,12 @@ impl Thread {
         let title = Some(crate::content::inline_text(&self.summary.title))
             .filter(|title| !title.is_empty());
         title.or_else(|| self.opening_post().subject.clone()).unwrap_or_default()
+    }
+
+    /// Works out every post's text now, on all cores, rather than one by one when asked.
+    pub fn prepare_texts(&self) {
+        self.texts_prepared
+            .get_or_init(|| drop(parallel::map(&self.posts, |post| post.text().len())));
     }
 
     pub fn files_count(&self) -> usize {

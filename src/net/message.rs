@@ -1,6 +1,7 @@
 //! Requests and their answers.
 
 use std::io::{self, Read};
+use std::sync::Arc;
 use std::time::Duration;
 
 use reqwest::StatusCode;
@@ -63,7 +64,7 @@ pub struct Response<Body = Box<dyn Read + Send>> {
 }
 
 /// An answer read whole.
-pub type Document = Response<Vec<u8>>;
+pub type Document = Response<Arc<Vec<u8>>>;
 
 impl<Body> Response<Body> {
     pub fn header(&self, name: HeaderName) -> Option<&str> {
@@ -116,7 +117,7 @@ impl Response {
             return Err(self.error(Failure::TooLarge));
         }
         let Self { url, status, headers, timeout, .. } = self;
-        Ok(Document { url, status, headers, body, timeout })
+        Ok(Document { url, status, headers, body: body.into(), timeout })
     }
 
     fn read_error(&self, error: &io::Error) -> Error {

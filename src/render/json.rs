@@ -24,8 +24,12 @@ pub enum Either<'a, T> {
 }
 
 impl Form {
-    fn choose<T>(self, raw: Option<&RawValue>, own: impl FnOnce() -> T) -> Either<'_, T> {
-        raw.filter(|_| self == Self::Raw).map_or_else(|| Either::Own(own()), Either::Raw)
+    fn choose<'a, T>(
+        self,
+        raw: impl FnOnce() -> Option<&'a RawValue>,
+        own: impl FnOnce() -> T,
+    ) -> Either<'a, T> {
+        (self == Self::Raw).then(raw).flatten().map_or_else(|| Either::Own(own()), Either::Raw)
     }
 
     pub fn board(self, board: &Board) -> impl Serialize {
@@ -37,7 +41,7 @@ impl Form {
             url: &'a str,
         }
         let Board { id, name, category, url, raw } = board;
-        self.choose(raw.as_deref(), || Own { id, name, category, url })
+        self.choose(|| raw.as_deref(), || Own { id, name, category, url })
     }
 
     pub fn entry<'a>(self, entry: &'a Entry, view: &'a View) -> impl Serialize {
@@ -52,17 +56,20 @@ impl Form {
             tags: &'a Option<String>,
         }
         let Entry { ref post, posts_count, files_count, views, ref tags } = *entry;
-        self.choose(post.raw(), || {
-            let title = super::lists::title(post, view);
-            Own {
-                post: PostJson::new(post, None, view),
-                title,
-                posts_count,
-                files_count,
-                views,
-                tags,
-            }
-        })
+        self.choose(
+            || post.raw(),
+            || {
+                let title = super::lists::title(post, view);
+                Own {
+                    post: PostJson::new(post, None, view),
+                    title,
+                    posts_count,
+                    files_count,
+                    views,
+                    tags,
+                }
+            },
+        )
     }
 
     pub fn post<'a>(
@@ -71,7 +78,7 @@ impl Form {
         thread: &Thread,
         view: &'a View,
     ) -> Either<'a, PostJson<'a>> {
-        self.choose(post.raw(), || PostJson::new(post, Some(thread), view))
+        self.choose(|| post.raw(), || PostJson::new(post, Some(thread), view))
     }
 
     pub fn opening<'a>(self, thread: &'a Thread, view: &'a View) -> impl Serialize {

@@ -3,11 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use unicode_segmentation::UnicodeSegmentation;
-use unicode_width::UnicodeWidthStr;
-
 use super::style::{self, Style};
-use crate::content::sanitize;
+use crate::content::{self, graphemes, sanitize};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Span {
@@ -61,6 +58,10 @@ impl Line {
     fn push_safe(&mut self, text: &str, style: Style, link: Option<Arc<str>>) {
         if text.is_empty() {
             return;
+        }
+        if self.text.is_empty() {
+            // Most lines fit in this, and so are allocated once.
+            self.text.reserve(text.len().max(120));
         }
         self.text.push_str(text);
         let end = self.text.len();
@@ -119,7 +120,7 @@ impl Line {
     }
 
     pub fn width(&self) -> usize {
-        self.text.width()
+        content::width(&self.text)
     }
 
     /// The line with each of the ascending byte `ranges` marked as a match.
@@ -169,9 +170,9 @@ impl Line {
 /// How many bytes of `text` fit in `width` columns without splitting a grapheme.
 pub(super) fn fitting_length(text: &str, width: usize) -> usize {
     let mut used = 0;
-    let mut graphemes = text.grapheme_indices(true);
-    let overflow = graphemes.find(|(_, grapheme)| {
-        used += grapheme.width();
+
+    let overflow = graphemes(text).find(|(_, grapheme)| {
+        used += content::width(grapheme);
         used > width
     });
     overflow.map_or(text.len(), |(offset, _)| offset)

@@ -9,13 +9,15 @@ pub mod lists;
 mod post;
 pub mod style;
 mod table;
+mod tree;
 pub mod units;
 mod view;
 mod wrap;
 
 pub use body::content_lines;
 pub use line::{Line, Span};
-pub use post::{PostView, file_details, gist, heading, heading_texts, reply_tree};
+pub use post::{PostView, file_details, gist, heading, heading_texts};
 pub use table::{Fit, Table};
+pub use tree::reply_tree;
 pub use view::View;
 pub use wrap::Overflow;

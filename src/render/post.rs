@@ -6,7 +6,7 @@ use super::body::{Surroundings, lay_out};
 use super::{Line, View, style, units};
 use crate::content::{PostLink, ServiceLink, inline_text, one_line, trim_text};
 use crate::lang::{self, label, tr};
-use crate::model::{Attachment, Branch, LinkPreview, Post, Thread};
+use crate::model::{Attachment, LinkPreview, Post, Thread};
 
 const INDENT: &str = "  ";
 /// How long a quote is when no terminal's width bounds it.
@@ -242,44 +242,4 @@ pub fn heading(thread: &Thread, view: &View) -> Vec<Line> {
     first.push_word(&title, style::SUBJECT);
     let lines = [first, Line::new(&figures, style::DIM), view.url(&thread.place().url)];
     lines.into_iter().flat_map(|line| view.wrap(line, view.width)).collect()
-}
-
-/// Replies drawn as a tree below the post that `root` shows.
-pub fn reply_tree(root: PostView, branches: &[Branch]) -> Vec<Line> {
-    const DEEPEST_INDENT: usize = 10;
-    // For each branch, whether a later one shares its parent.
-    let mut continues = vec![false; branches.len()];
-    let mut open_depths: Vec<usize> = Vec::new();
-    for (index, branch) in branches.iter().enumerate().rev() {
-        while open_depths.pop_if(|depth| *depth > branch.depth).is_some() {}
-        continues[index] = open_depths.last() == Some(&branch.depth);
-        open_depths.extend((!continues[index]).then_some(branch.depth));
-    }
-    let mut lines = Vec::new();
-    let mut rails: Vec<&str> = Vec::new();
-    let mut above = root.post.num;
-    for (branch, continues) in branches.iter().zip(continues) {
-        let (fork, rail) = if continues { ("├─ ", "│  ") } else { ("└─ ", "   ") };
-        rails.resize(branch.depth.min(DEEPEST_INDENT) - 1, "   ");
-        let trunk = rails.concat();
-        let post = PostView {
-            post: branch.post,
-            above: Some(above),
-            parent: Some(branch.parent.num),
-            ..root
-        };
-        lines.push(Line::new(&format!("{trunk}│"), style::DIM));
-        let width = root.view.width.saturating_sub(3 * (rails.len() + 1)).max(20);
-        let header = root.view.wrap(post.header(), width);
-        for (index, line) in header.into_iter().chain(post.body(width)).enumerate() {
-            let margin = format!("{trunk}{}", if index == 0 { fork } else { rail });
-            lines.push(line.prefixed(&Line::new(
-                if line.is_empty() { margin.trim_end() } else { &margin },
-                style::DIM,
-            )));
-        }
-        rails.push(rail);
-        above = branch.post.num;
-    }
-    lines
 }

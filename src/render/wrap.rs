@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use unicode_segmentation::UnicodeSegmentation;
-use unicode_width::UnicodeWidthStr;
-
 use super::line::fitting_length;
 use super::{Line, style};
+use crate::content::{self, graphemes};
 
 /// What becomes of an address that is wider than the line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,7 +17,7 @@ pub enum Overflow {
 
 impl Line {
     pub fn wrapped(self, width: usize, overflow: Overflow) -> Vec<Self> {
-        if self.text().len() <= width {
+        if self.text().len() <= width || self.width() <= width {
             return vec![self];
         }
         let part = |range| {
@@ -40,7 +38,7 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
         if word.is_empty() {
             continue;
         }
-        let (gap, word_width) = (start - line.end, word.width());
+        let (gap, word_width) = (start - line.end, content::width(word));
         if used + gap + word_width <= width {
             used += gap + word_width;
             line.end = start + word.len();
@@ -50,7 +48,7 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
         if word_width > width && (overflow == Overflow::Break || !word.contains("://")) {
             loop {
                 // At least one grapheme, or a wide one in a narrow line would never be placed.
-                let least = word.graphemes(true).next().map_or(0, str::len);
+                let least = graphemes(word).next().map_or(0, |(_, first)| first.len());
                 let length = fitting_length(word, width).max(least);
                 if length == word.len() {
                     break;
@@ -59,7 +57,7 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
                 (start, word) = (start + length, &word[length..]);
             }
         }
-        (line, used) = (start..start + word.len(), word.width());
+        (line, used) = (start..start + word.len(), content::width(word));
     }
     lines.push(line);
     lines
@@ -91,7 +89,7 @@ mod tests {
         #[test]
         fn lines_fit_and_lose_only_spaces(text in "[aя猫😀 ]{0,60}", width in 2..20_usize) {
             let lines = wrap(&text, width, Overflow::Break);
-            prop_assert!(lines.iter().all(|line| line.width() <= width));
+            prop_assert!(lines.iter().all(|line| content::width(line) <= width));
             prop_assert_eq!(lines.concat().replace(' ', ""), text.replace(' ', ""));
         }
     }

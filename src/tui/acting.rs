@@ -241,10 +241,11 @@ impl Browser {
                 .filter(|reply| reader.is_shown(reply))
                 .map(|reply| reply.index),
         );
+        let answered = Some(post.num);
         let title = tr!("Replies to >>{}", "Ответы на >>{}", post.num);
         match pane.rows.is_empty() {
             true => self.say(label("No replies.", "Ответов нет.")),
-            false => self.screen.reader_mut()?.popups.push(Popup { title, pane }),
+            false => self.screen.reader_mut()?.popups.push(Popup { title, answered, pane }),
         }
         Some(())
     }
@@ -316,7 +317,11 @@ impl Browser {
         let num = link.num;
         match (link.scope, reader.thread.post(num), link.thread) {
             (Scope::SameThread, Some(target), _) if reader.is_shown(target) => {
-                reader.popups.push(Popup { title: link.label(), pane: Pane::of([target.index]) });
+                reader.popups.push(Popup {
+                    title: link.label(),
+                    answered: None,
+                    pane: Pane::of([target.index]),
+                });
             }
             (Scope::SameThread, Some(_), _) => {
                 self.say(&tr!("Post {num} is hidden by a filter.", "Пост {num} скрыт фильтром."))

@@ -26,6 +26,8 @@ pub fn draw(browser: &Browser, pictures: &Pictures, buffer: &mut Buffer) {
     canvas.line(&chrome::title(browser, size.width.into()), whole, 0);
     canvas.line(&chrome::status(browser, size.width.into()), whole, size.height.saturating_sub(1));
 
+    canvas.buffer.set_style(Rect { height: 1, ..whole }, Modifier::UNDERLINED);
+
     let popups = screen.reader().map_or(&[][..], |reader| &reader.popups);
     if let Some(Overlay::Viewer(viewer)) = &browser.overlay {
         canvas.viewer(viewer, content);

@@ -90,10 +90,13 @@ impl Screen {
                 let Some(post) = reader.post(row.index) else { return Item::default() };
                 let indent = Line::new(&"│ ".repeat(row.depth.min(width / 12)), style::DIM);
                 let view = view_of_post(reader, post, view);
+                let popup = reader.popups.last().filter(|popup| std::ptr::eq(&popup.pane, pane));
                 let shown = PostView {
                     hidden: &reader.hidden,
                     mine: reader.watch.as_ref().map_or(&[], |watch| &watch.mine),
-                    above: above.and_then(|above| reader.post(above)).map(|above| above.num),
+                    above: popup
+                        .and_then(|popup| popup.answered)
+                        .or_else(|| Some(reader.post(above?)?.num)),
                     ..PostView::new(post, Some(&reader.thread), &view)
                 };
                 let width = width - indent.width();
@@ -105,8 +108,7 @@ impl Screen {
                     .filter(|_| !indent.is_empty())
                     .for_each(|line| *line = line.prefixed(&indent));
                 item.thumbnail.iter_mut().for_each(|thumbnail| thumbnail.column = indent.width());
-                let is_first_unread =
-                    reader.first_unread == Some(row.index) && std::ptr::eq(pane, &self.pane);
+                let is_first_unread = reader.first_unread == Some(row.index) && popup.is_none();
                 let rule = || {
                     Line::new(
                         &format!("{:─<width$}", label("── new posts ", "── новые посты ")),

@@ -20,7 +20,7 @@ const MAX_SIDE: u32 = 12_000;
 const MAX_DECODED_BYTES: u64 = 128 << 20;
 
 /// How pictures are put on the terminal.
-#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Graphics {
     #[default]
@@ -129,12 +129,16 @@ impl Pictures {
 
 fn load((url, size): &Wanted, client: &Client, picker: &Picker) -> anyhow::Result<SlicedProtocol> {
     let picture = decode(&client.get(&Request::new(url))?.body)?;
-    Ok(SlicedProtocol::new_with_resize(
-        picker,
-        picture,
-        *size,
-        Resize::Scale(Some(FilterType::Triangle)),
-    )?)
+    // Cropped to whole cells, since the padding that would otherwise be added shows as a stripe.
+    let (font, cells) =
+        (picker.font_size(), Resize::Scale(None).size_for(&picture, picker.font_size(), *size));
+    let pixels = |cells: u16, each: u16| (u32::from(cells) * u32::from(each)).max(1);
+    let fitted = picture.resize_to_fill(
+        pixels(cells.width, font.width),
+        pixels(cells.height, font.height),
+        FilterType::Triangle,
+    );
+    Ok(SlicedProtocol::new(picker, fitted, Some(cells))?)
 }
 
 fn decode(bytes: &[u8]) -> image::ImageResult<image::DynamicImage> {

@@ -17,6 +17,8 @@ pub enum Arrangement {
 
 pub struct Popup {
     pub title: String,
+    /// The post that all of these answer, which they need not each quote.
+    pub answered: Option<u64>,
     pub pane: Pane,
 }
 

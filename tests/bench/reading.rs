@@ -1,6 +1,6 @@
 //! The reading commands against curl, which does nothing with the bytes.
 
-use crate::support::{Reply, Server, THREAD, User};
+use crate::support::{Reply, Server, THREAD, User, tls};
 use crate::{corpus, measure};
 
 const COMMANDS: [&str; 6] = [
@@ -17,6 +17,13 @@ pub fn run() {
     let user = measure::user(&server.url);
     table(&server, &user, 750, 101);
     table(&server, &user, 7500, 21);
+
+    // Both trust this one certificate, and neither loads the system's roots.
+    let (server, certificate) = tls::server();
+    let user = measure::user(&server.url)
+        .env("SSL_CERT_FILE", "root.pem")
+        .env("CURL_CA_BUNDLE", "root.pem");
+    table(&server, user.write("root.pem", certificate), 750, 101);
 }
 
 pub fn table(server: &Server, user: &User, posts: usize, rounds: usize) {

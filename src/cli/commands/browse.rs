@@ -50,6 +50,30 @@ pub struct Config {
     keys: Option<Keymap>,
 }
 
+impl Config {
+    fn opener(&self) -> String {
+        self.opener
+            .clone()
+            .or_else(|| variable("BROWSER"))
+            .unwrap_or_else(|| SYSTEM_OPENER.to_owned())
+    }
+
+    fn player(&self) -> String {
+        self.player.clone().unwrap_or_else(|| self.opener())
+    }
+
+    /// For `dvach config`.
+    pub fn values(&self) -> [(&'static str, Option<String>); 5] {
+        [
+            ("browse.pictures", Some(self.pictures.unwrap_or(true).to_string())),
+            ("browse.graphics", Some(format!("{:?}", self.graphics).to_lowercase())),
+            ("browse.refresh", Some(self.refresh.unwrap_or(USUAL_REFRESH_SECONDS).to_string())),
+            ("browse.opener", Some(self.opener())),
+            ("browse.player", Some(self.player())),
+        ]
+    }
+}
+
 pub fn run(args: Args, app: &'static App) -> Result<()> {
     let has_terminal = io::stdin().is_terminal() && io::stdout().is_terminal();
     ensure!(
@@ -102,12 +126,7 @@ pub fn run(args: Args, app: &'static App) -> Result<()> {
             usage(tr!("a quote is not closed in `{line}`", "в `{line}` не закрыта кавычка"))
         })
     };
-    let opener = config
-        .opener
-        .clone()
-        .or_else(|| variable("BROWSER"))
-        .unwrap_or_else(|| SYSTEM_OPENER.to_owned());
-    let (opener, player) = (words(&opener)?, words(config.player.as_ref().unwrap_or(&opener))?);
+    let (opener, player) = (words(&config.opener())?, words(&config.player())?);
     let browser = Browser::new(
         route,
         Venue { site, saved: app.settings.offline },

@@ -23,5 +23,5 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let thread = reading.fetch(&args.thread.resolve()?)?;
     let mut posts = reading.select(thread.posts().iter().rev(), args.limit);
     posts.shown.reverse();
-    reading.print_posts(&thread, &posts)
+    reading.print_posts(thread, &posts)
 }

@@ -1,5 +1,6 @@
 //! One file a command.
 
+mod about;
 mod boards;
 pub mod browse;
 mod catalog;
@@ -64,6 +65,12 @@ pub enum Command {
     /// List, inspect and test the recipes for other board software
     #[command(subcommand)]
     Recipe(recipe::Command),
+    /// Print the config file's path and the settings in force
+    Config,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, in roff
+    Man,
 }
 
 impl Command {
@@ -86,6 +93,9 @@ impl Command {
             Self::Export(args) => export::run(args, app),
             Self::Library(command) => library::run(command, app),
             Self::Browse(args) => browse::run(args, app),
+            Self::Config => about::config(app),
+            Self::Completions { shell } => about::completions(shell),
+            Self::Man => about::man(),
             Self::Last(args) => last::run(args, app),
         }
     }

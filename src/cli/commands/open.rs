@@ -22,11 +22,11 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let thread = reading.fetch(&args.thread.resolve()?)?;
     reading.look_up_links([thread.opening_post()]);
     if let Some(form) = reading.form {
-        return Ok(print_json(&form.opening(&thread, &reading.view))?);
+        return Ok(print_json(&form.opening(thread, &reading.view))?);
     }
     let mut output = app.output(&reading.view);
-    output.lines(render::heading(&thread, &reading.view))?;
+    output.lines(render::heading(thread, &reading.view))?;
     output.blank()?;
-    output.lines(reading.post_view(thread.opening_post(), &thread).lines(reading.view.width))?;
+    output.lines(reading.post_view(thread.opening_post(), thread).lines(reading.view.width))?;
     reading.finish(output, lang::POSTS, 0)
 }

@@ -38,5 +38,5 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         ));
     }
     let posts = reading.select(thread.posts().iter().skip(from), args.limit);
-    reading.print_posts(&thread, &posts)
+    reading.print_posts(thread, &posts)
 }

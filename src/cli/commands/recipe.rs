@@ -110,7 +110,7 @@ fn detect(page: &str, app: &App) -> Result<String> {
         Some(url) => {
             let document = app.client()?.get(&Request::new(url))?;
             let content_type = document.header(header::CONTENT_TYPE).map(str::to_owned);
-            (document.body, content_type)
+            (document.body.to_vec(), content_type)
         }
         None => (read(Path::new(page))?, None),
     };

@@ -27,12 +27,12 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, num) = args.thread.resolve_post(args.num)?;
     let mut reading = Reading::new(args.reading, app)?;
     let thread = reading.fetch(&target)?;
-    let root = reading.find(&thread, num);
+    let root = reading.find(thread, num);
     let tree = root.map(|root| thread.reply_tree(root, args.depth)).unwrap_or_default();
     let Some(root) = root.filter(|_| reading.form.is_none()) else {
         let mut posts = reading.select(tree.iter().map(|branch| branch.post), usize::MAX);
         posts.shown.sort_by_key(|post| post.index);
-        return reading.print_posts(&thread, &posts);
+        return reading.print_posts(thread, &posts);
     };
 
     let Selection { mut shown, hidden } =
@@ -47,7 +47,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         }
     }
     reading.look_up_links(shown.iter().map(|branch| branch.post).chain([root]));
-    let root = reading.post_view(root, &thread);
+    let root = reading.post_view(root, thread);
     let mut output = app.output(&reading.view);
     output.lines(root.lines(reading.view.width))?;
     output.lines(render::reply_tree(root, &shown))?;

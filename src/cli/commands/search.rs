@@ -29,11 +29,12 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let query = Query::new(&text).map_err(|error| usage(error.to_string()))?;
     let mut reading = Reading::new(args.reading, app)?;
     let thread = reading.fetch(&target)?;
+    thread.prepare_texts();
     let posts =
         reading.select(thread.posts().iter().filter(|post| query.is_in(post.text())), args.limit);
     if posts.shown.is_empty() && posts.hidden == 0 && reading.form.is_none() {
         app.console.note(&tr!("No posts found.", "Постов не найдено."));
     }
     reading.view.highlight = Some(query);
-    reading.print_posts(&thread, &posts)
+    reading.print_posts(thread, &posts)
 }

@@ -141,7 +141,7 @@ impl<'a> Reader<'a> {
                 return Closing::Line;
             }
             Meaning::Reply if let Some(link) = self.post_link(element) => {
-                self.tokens.push(Token::PostLink(link));
+                self.tokens.push(Token::PostLink(link.into()));
                 return self.hide();
             }
             _ if self.in_code || self.depth == MAX_DEPTH => return Closing::Nothing,

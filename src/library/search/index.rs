@@ -95,19 +95,25 @@ impl Index {
     }
 
     /// Indexes the threads that changed, and forgets those that are gone.
-    pub fn synchronise(
-        &mut self,
-        library: &Library,
-        keys: &[Key],
-        indexing: &dyn Indexing,
-    ) -> Result<()> {
+    pub fn synchronise(&mut self, library: &Library, indexing: &dyn Indexing) -> Result<()> {
         let mut known: HashMap<String, Stamp> =
             (self.database.prepare("SELECT name, size, modified FROM threads")?)
                 .query_map([], |row| Ok((row.get(0)?, Stamp(row.get(1)?, row.get(2)?))))?
                 .collect::<rusqlite::Result<_>>()?;
-        let stamp = |key| library.thread_path(key).metadata().ok().as_ref().map(Stamp::of);
-        let stale: Vec<_> =
-            keys.iter().filter(|key| known.remove(&name_of(key)) != stamp(key)).collect();
+        let files = library.files_in("threads")?;
+        let stamps = crate::parallel::map(&files, |(key, file)| {
+            let is_link = file.file_type().is_ok_and(|kind| kind.is_symlink());
+            (
+                name_of(key),
+                if is_link { file.path().metadata() } else { file.metadata() }
+                    .ok()
+                    .as_ref()
+                    .map(Stamp::of),
+            )
+        });
+        let stale =
+            files.iter().zip(stamps).filter(|(_, (name, stamp))| known.remove(name) != *stamp);
+        let stale: Vec<_> = stale.map(|((key, _), _)| key).collect();
         if !known.is_empty() {
             let transaction = self.database.transaction()?;
             known.keys().try_for_each(|name| forget(&transaction, name))?;

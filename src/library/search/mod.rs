@@ -43,15 +43,14 @@ impl Indexing for () {}
 impl Library {
     /// The best matches first. The index is brought up to date before it is asked.
     pub fn find(&self, search: &Search, indexing: &dyn Indexing) -> Result<Vec<Hit>> {
-        let keys = self.keys()?;
-        if keys.is_empty() {
+        if !self.root.join("threads").is_dir() {
             return Ok(Vec::new());
         }
         self.with_index(|index| {
             // A thread that is saved between indexing and reading has moved its posts.
             let mut hits = Vec::new();
             for _ in 0..5 {
-                index.synchronise(self, &keys, indexing)?;
+                index.synchronise(self, indexing)?;
                 let rows = index.find(search)?;
                 hits = rows
                     .iter()
@@ -67,10 +66,9 @@ impl Library {
 
     /// Builds the index afresh, and returns how many threads there are.
     pub fn reindex(&self, indexing: &dyn Indexing) -> Result<usize> {
-        let keys = self.keys()?;
         let _lock = self.index_lock().and_then(|file| file.lock().at(&self.root).map(|()| file))?;
-        Index::create(&self.index_path())?.synchronise(self, &keys, indexing)?;
-        Ok(keys.len())
+        Index::create(&self.index_path())?.synchronise(self, indexing)?;
+        Ok(self.keys()?.len())
     }
 
     /// Indexes one thread now, if the index is free, to spare the next search the wait.

@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 
 use super::{Error, Profile, Result, Source, least_poll_gap};
 use crate::content::inline_text;
-use crate::model::json::Loose;
+use crate::model::json::{Loose, Verbatim};
 use crate::model::{Board, Decoder, Entry, Place, Post, Summary, Thread, ThreadId};
 use crate::net::{
     self, Base, Client, Document, Mirrors, Request, StatusCode, Validators, encode_segment,
@@ -68,13 +68,12 @@ impl Makaba {
         Arc::new(Place { thread: id, url, anchor: "#".to_owned(), dialect: markup::dialect() })
     }
 
-    fn decoder(&self, board: &str, archive: Option<String>) -> Decoder {
-        let files = post::Files {
+    fn decoder(&self, board: &str, archive: Option<String>) -> Arc<dyn Decoder> {
+        Arc::new(post::Files {
             base: self.mirrors.current().clone(),
             board: board_folder(board),
             archive,
-        };
-        Arc::new(move |raw: &RawValue| post::decode(raw, &files))
+        })
     }
 
     fn read_thread(&self, id: &ThreadId, document: &Document) -> Result<Thread> {
@@ -83,9 +82,13 @@ impl Makaba {
         let decoder = self.decoder(&id.board, archive.clone());
         let thread = document::read(document, &self.site(), |json| {
             let page: ThreadPage = serde_json::from_str(json)?;
-            let posts = page
-                .posts()
-                .map(|raw| Post::undecoded(place.clone(), raw.to_owned(), decoder.clone()));
+            let posts = page.posts().map(|raw| {
+                Post::undecoded(
+                    place.clone(),
+                    Verbatim::within(&document.body, raw),
+                    decoder.clone(),
+                )
+            });
             let posts: Vec<_> = posts.collect();
             let opening = page.posts().next().map(Loose::from).unwrap_or_default().object();
             let summary = Summary {
@@ -167,7 +170,11 @@ impl Source for Makaba {
             let place =
                 self.place(ThreadId::new(board, fields.get("num").count().unwrap_or(0)), &folder);
             Entry {
-                post: Post::undecoded(place, raw.to_owned(), decoder.clone()),
+                post: Post::undecoded(
+                    place,
+                    Verbatim::within(&document.body, raw),
+                    decoder.clone(),
+                ),
                 posts_count: fields.get("posts_count").integer(),
                 files_count: fields.get("files_count").integer(),
                 views: fields.get("views").integer(),

@@ -1,11 +1,13 @@
 //! One post's JSON, in any of the shapes that it has had since 2015.
 
-use serde_json::value::RawValue;
+use std::borrow::Cow;
+
+use serde::Deserialize;
 
 use super::markup;
 use crate::content::inline_text;
 use crate::model::json::{Loose, Object};
-use crate::model::{Attachment, Fields, Marks};
+use crate::model::{Attachment, Decoder, Fields, Marks};
 use crate::net::Base;
 
 /// Where a thread's files are.
@@ -17,8 +19,25 @@ pub struct Files {
     pub archive: Option<String>,
 }
 
-pub fn decode(raw: &RawValue, files: &Files) -> Fields {
-    let post = Loose::from(raw).object();
+impl Decoder for Files {
+    fn fields(&self, json: &str) -> Fields {
+        decode(&serde_json::from_str(json).unwrap_or_default(), self)
+    }
+
+    fn num_and_comment<'a>(&self, json: &'a str) -> Option<(u64, Cow<'a, str>)> {
+        #[derive(Deserialize)]
+        struct Brief<'a> {
+            num: u64,
+            #[serde(borrow)]
+            comment: Cow<'a, str>,
+        }
+        let Brief { num, comment } = serde_json::from_str(json).ok()?;
+        // What a backslash means depends on other fields.
+        memchr::memchr(b'\\', comment.as_bytes()).is_none().then_some((num, comment))
+    }
+}
+
+fn decode(post: &Object, files: &Files) -> Fields {
     let is_opening = post.get("parent").count().unwrap_or(0) == 0;
     let pinned = is_opening && post.get("sticky").flag();
     let mut comment = post.get("comment").text().into_owned();
@@ -115,4 +134,29 @@ fn clock_seconds(clock: &str) -> Option<u64> {
     clock
         .split(':')
         .try_fold(0_u64, |total, part| total.checked_mul(60)?.checked_add(part.parse().ok()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(2000))]
+
+        #[test]
+        fn the_quick_reading_agrees_with_the_full_one(members in prop::collection::vec((
+            prop::sample::select(vec!["num", "comment", "sticky", "files", r"n\u0075m", r"\ud83d"]),
+            prop::sample::select(vec!["1", "7", "-1", "2.5", "null", r#""3""#, r#""я<br>\"""#, r#""a\\t""#, r#""\ud83d""#, r#"[{"num":9}]"#]),
+        ), 0..5)) {
+            let members: Vec<_> = members.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
+            let raw = format!("{{{}}}", members.join(","));
+            let files = Files { base: "a.example".parse().unwrap(), board: "/b".into(), archive: None };
+            if let Some((num, comment)) = files.num_and_comment(&raw) {
+                let fields = files.fields(&raw);
+                prop_assert_eq!((num, &*comment), (fields.num, &*fields.comment));
+            }
+        }
+    }
 }

@@ -14,6 +14,8 @@ use crate::model::{
     Attachment, Board, Entry, Fields, Marks, Place, Post, Summary, Thread, ThreadId, parse_board,
 };
 
+use crate::parallel;
+
 type Result<T> = std::result::Result<T, Fault>;
 
 #[derive(Clone)]
@@ -129,9 +131,10 @@ impl Extractor<'_> {
         };
         let place = self.place(num.unwrap_or(first.fields.num));
         let (mut drafts, mut nodes) = (vec![first], vec![opening]);
-        for node in replies {
+        let read = parallel::map(&replies, |node| self.draft(node, false));
+        for (node, draft) in replies.into_iter().zip(read) {
             // What has no number, such as an advert dressed as a reply, is no post.
-            if let Some(draft) = self.draft(&node, false)? {
+            if let Some(draft) = draft? {
                 drafts.push(draft);
                 nodes.push(node);
             }

@@ -106,7 +106,7 @@ impl Page {
     }
 
     /// The server's own text of each object on the page.
-    pub fn verbatim(&self) -> Verbatim<'_> {
+    pub fn verbatim(&self) -> Sources<'_> {
         fn index<'p>(
             value: &'p Value,
             source: Loose<'p>,
@@ -135,13 +135,13 @@ impl Page {
         if let Self::Json(value, raw) = self {
             index(value, Loose::from(&**raw), &mut found);
         }
-        Verbatim(found)
+        Sources(found)
     }
 }
 
-pub struct Verbatim<'p>(HashMap<*const Value, Loose<'p>>);
+pub struct Sources<'p>(HashMap<*const Value, Loose<'p>>);
 
-impl Verbatim<'_> {
+impl Sources<'_> {
     /// The object's text, less the members named in `omit`.
     pub fn of(&self, node: &Node, omit: &[String]) -> Option<Box<RawValue>> {
         let Node::Json(value) = node else { return None };

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 pub mod pty;
 pub mod server;
+pub mod tls;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -85,12 +86,14 @@ impl User {
     /// Writing past `blocks` of 512 bytes in any file fails, as it would on a full disk.
     #[cfg(unix)]
     pub fn run_with_file_limit(&self, blocks: u32, line: &str) -> Run {
+        self.run_in_shell(&format!("trap '' XFSZ; ulimit -f {blocks}"), line)
+    }
+
+    /// Runs after `setup`, in the same shell.
+    #[cfg(unix)]
+    pub fn run_in_shell(&self, setup: &str, line: &str) -> Run {
         let mut shell = self.program("/bin/sh");
-        shell.args([
-            "-c",
-            &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {line}"),
-            env!("CARGO_BIN_EXE_dvach"),
-        ]);
+        shell.args(["-c", &format!("{setup}; exec \"$0\" {line}"), env!("CARGO_BIN_EXE_dvach")]);
         Run::of(shell, "")
     }
 

@@ -1,0 +1,66 @@
+//! Replies drawn as a tree.
+
+use super::{Line, PostView, style};
+use crate::model::Branch;
+use crate::parallel;
+
+const DEEPEST_INDENT: usize = 10;
+
+/// A post, and the lines of the tree to its left.
+struct Twig<'a> {
+    post: PostView<'a>,
+    trunk: String,
+    has_later_sibling: bool,
+}
+
+/// The branches below the post that `root` shows.
+pub fn reply_tree(root: PostView, branches: &[Branch]) -> Vec<Line> {
+    let (mut twigs, mut rails, mut above) = (Vec::new(), Vec::new(), root.post.num);
+    for (branch, has_later_sibling) in branches.iter().zip(later_siblings(branches)) {
+        rails.resize(branch.depth.min(DEEPEST_INDENT) - 1, rail(false));
+        let post = PostView {
+            post: branch.post,
+            above: Some(above),
+            parent: Some(branch.parent.num),
+            ..root
+        };
+        twigs.push(Twig { post, trunk: rails.concat(), has_later_sibling });
+        rails.push(rail(has_later_sibling));
+        above = branch.post.num;
+    }
+    parallel::map(&twigs, Twig::lines).into_iter().flatten().collect()
+}
+
+/// For each branch, whether a later one shares its parent.
+fn later_siblings(branches: &[Branch]) -> Vec<bool> {
+    let (mut found, mut open_depths) = (vec![false; branches.len()], Vec::new());
+    for (index, branch) in branches.iter().enumerate().rev() {
+        while open_depths.pop_if(|depth| *depth > branch.depth).is_some() {}
+        found[index] = open_depths.last() == Some(&branch.depth);
+        open_depths.extend((!found[index]).then_some(branch.depth));
+    }
+    found
+}
+
+fn rail(continues: bool) -> &'static str {
+    if continues { "│  " } else { "   " }
+}
+
+impl Twig<'_> {
+    fn lines(&self) -> Vec<Line> {
+        let margin = |end: &str| Line::new(&self.trunk, style::DIM).and(end, style::DIM);
+        let (fork, beside) = (
+            margin(if self.has_later_sibling { "├─ " } else { "└─ " }),
+            margin(rail(self.has_later_sibling)),
+        );
+        let view = self.post.view;
+        let width = view.width.saturating_sub(beside.width()).max(20);
+        let text = view.wrap(self.post.header(), width).into_iter().chain(self.post.body(width));
+        let indented = text.enumerate().map(|(index, line)| match index {
+            0 => line.prefixed(&fork),
+            _ if line.is_empty() => Line::new(beside.text().trim_end(), style::DIM),
+            _ => line.prefixed(&beside),
+        });
+        std::iter::once(margin("│")).chain(indented).collect()
+    }
+}
