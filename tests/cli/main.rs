@@ -12,9 +12,13 @@ mod export;
 mod failures;
 mod filters;
 mod find;
+mod fuzzed;
+#[cfg(unix)]
+mod hostile;
 mod json;
 mod library;
 mod links;
+mod manual;
 mod messy;
 mod network;
 mod people;
