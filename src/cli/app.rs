@@ -31,7 +31,7 @@ impl App {
 
     /// How things are shown on stdout, before any command's own options.
     pub fn view(&self) -> View {
-        let Settings { color, hyperlinks, width, file, .. } = &self.settings;
+        let Settings { color, hyperlinks, width, file, spoilers, censor, .. } = &self.settings;
         let stdout = std::io::stdout();
         let terminal_width = || Some(usize::from(terminal_size::terminal_size_of(&stdout)?.0.0));
         let width = width.or_else(terminal_width).or_else(|| variable("COLUMNS")?.parse().ok());
@@ -42,9 +42,9 @@ impl App {
                 color && stdout.is_terminal() && supports_hyperlinks::supports_hyperlinks()
             }),
             width: width.filter(|width| *width > 0).unwrap_or(usize::MAX),
-            reveal_spoilers: file.spoilers,
+            reveal_spoilers: *spoilers,
             quotes: file.quotes != Some(false),
-            censor: file.censor.clone(),
+            censor: censor.clone(),
             ..View::default()
         }
     }

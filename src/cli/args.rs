@@ -118,6 +118,12 @@ pub struct Shared {
     /// Wrap to this many columns [default: the terminal's]
     #[arg(long, global = true, value_name = "N")]
     pub width: Option<usize>,
+    /// Reveal spoilers
+    #[arg(long, global = true)]
+    pub spoilers: bool,
+    /// Mask words: ^ and $ are a word's edges, . is a letter (repeatable)
+    #[arg(long, global = true, value_name = "PATTERN")]
+    pub censor: Vec<String>,
     /// Never start a pager
     #[arg(long, global = true)]
     pub no_pager: bool,

@@ -167,6 +167,10 @@ pub fn net_hint(error: &net::Error) -> Option<String> {
         Failure::TimedOut(_) => {
             tr!("try again, or allow longer with --timeout", "повторите или увеличьте --timeout")
         }
+        Failure::TooManyRedirects => tr!(
+            "an anti-bot check does this until it gets its cookie; see --cookie",
+            "так ведёт себя проверка на бота, пока не получит свою куку; см. --cookie"
+        ),
         Failure::Challenge => tr!(
             "pass the check in a browser, then give its cookie and user agent with --cookie and --user-agent",
             "пройдите проверку в браузере и передайте его куку и User-Agent через --cookie и --user-agent"

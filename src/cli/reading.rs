@@ -4,7 +4,6 @@ use anyhow::Result;
 use clap::Args;
 
 use super::app::App;
-use super::failure::usage;
 use super::output::{Output, print_json, print_json_array};
 use super::settings::variable;
 use super::target::Target;
@@ -43,24 +42,12 @@ pub struct ViewArgs {
     /// Do not quote the posts that links point to
     #[arg(long)]
     no_quotes: bool,
-    /// Reveal spoilers
-    #[arg(long)]
-    spoilers: bool,
-    /// Mask words: ^ and $ are a word's edges, . is a letter (repeatable)
-    #[arg(long, value_name = "PATTERN")]
-    censor: Vec<String>,
 }
 
 impl ViewArgs {
-    pub fn view(&self, app: &App) -> Result<View> {
-        let mut view = app.view();
-        view.preview = self.preview;
-        view.quotes &= !self.no_quotes;
-        view.reveal_spoilers |= self.spoilers;
-        for pattern in &self.censor {
-            view.censor.add(pattern).map_err(|error| usage(format!("--censor: {error}")))?;
-        }
-        Ok(view)
+    fn view(&self, app: &App) -> View {
+        let usual = app.view();
+        View { preview: self.preview, quotes: usual.quotes && !self.no_quotes, ..usual }
     }
 }
 
@@ -127,18 +114,10 @@ pub struct Reading<'a> {
 }
 
 impl<'a> Reading<'a> {
-    pub fn new(args: ReadingArgs, app: &'a App) -> Result<Self> {
+    pub fn new(args: ReadingArgs, app: &'a App) -> Self {
         let form = args.form.form();
-        let (view, filter) = (args.view.view(app)?, args.filter.filter(app, form));
-        Ok(Self {
-            app,
-            form,
-            view,
-            filter,
-            hidden: Vec::new(),
-            links: args.links,
-            attribution: None,
-        })
+        let (view, filter) = (args.view.view(app), args.filter.filter(app, form));
+        Self { app, form, view, filter, hidden: Vec::new(), links: args.links, attribution: None }
     }
 
     pub fn credit(&mut self, source: &dyn Source) {

@@ -9,6 +9,7 @@ use anyhow::Result;
 use super::args::{Shared, SiteFlags, When};
 use super::config::{self, Config, Seconds};
 use super::failure::usage;
+use crate::content::Censor;
 use crate::lang::{Lang, tr};
 use crate::net::{self, Base, Secret};
 use crate::site::Makaba;
@@ -35,6 +36,8 @@ pub struct Settings {
     pub hyperlinks: When,
     pub width: Option<usize>,
     pub pager: bool,
+    pub spoilers: bool,
+    pub censor: Censor,
 }
 
 /// An empty variable counts as unset.
@@ -96,6 +99,10 @@ impl Settings {
                 "в User-Agent есть управляющий символ"
             )));
         }
+        let mut censor = file.censor.clone();
+        for pattern in &flags.censor {
+            censor.add(pattern).map_err(|error| usage(format!("--censor: {error}")))?;
+        }
         Ok(Self {
             config_path,
             site,
@@ -121,6 +128,8 @@ impl Settings {
             color: flags.color.or(file.color).unwrap_or_default(),
             hyperlinks: flags.hyperlinks.or(file.hyperlinks).unwrap_or_default(),
             width: flags.width,
+            spoilers: flags.spoilers || file.spoilers,
+            censor,
             pager: !flags.no_pager && file.pager != Some(false),
             file,
         })

@@ -6,6 +6,7 @@ use regex::{Regex, RegexBuilder};
 use serde::Deserialize;
 
 use super::{Entry, Post, Thread};
+use crate::lang::tr;
 
 /// A regular expression that ignores case.
 #[derive(Clone, Debug, Deserialize)]
@@ -13,15 +14,25 @@ use super::{Entry, Post, Thread};
 pub struct Pattern(Regex);
 
 impl FromStr for Pattern {
-    type Err = regex::Error;
+    type Err = String;
 
-    fn from_str(pattern: &str) -> Result<Self, Self::Err> {
-        RegexBuilder::new(pattern).case_insensitive(true).build().map(Self)
+    fn from_str(pattern: &str) -> Result<Self, String> {
+        if pattern.is_empty() {
+            return Err(tr!(
+                "an empty pattern would hide everything",
+                "пустой шаблон скрыл бы всё"
+            ));
+        }
+        RegexBuilder::new(pattern)
+            .case_insensitive(true)
+            .build()
+            .map(Self)
+            .map_err(|error| error.to_string())
     }
 }
 
 impl TryFrom<String> for Pattern {
-    type Error = regex::Error;
+    type Error = String;
 
     fn try_from(pattern: String) -> Result<Self, Self::Error> {
         pattern.parse()

@@ -2,12 +2,14 @@
 
 use reqwest::header::HeaderMap;
 
-const TITLES: [&str; 4] =
-    ["just a moment", "проверка", "attention required! | cloudflare", "ddos-guard"];
+/// With their dots, since a thread can be called "Проверка".
+const TITLES: [&str; 5] =
+    ["just a moment", "проверка...", "проверка…", "attention required! | cloudflare", "ddos-guard"];
 
 pub fn is_challenge(headers: &HeaderMap, body: &[u8]) -> bool {
     headers.contains_key("cf-mitigated")
-        || (looks_like_html(body) && title(body).is_some_and(|title| TITLES.contains(&&*title)))
+        || (looks_like_html(body)
+            && title(body).is_some_and(|title| TITLES.iter().any(|known| title.starts_with(known))))
 }
 
 /// Whether these first bytes are those of a web page.
@@ -23,5 +25,5 @@ pub fn looks_like_html(body: &[u8]) -> bool {
 fn title(body: &[u8]) -> Option<String> {
     let head = String::from_utf8_lossy(&body[..body.len().min(16 * 1024)]).to_lowercase();
     let (_, rest) = head.split_once("<title")?.1.split_once('>')?;
-    Some(rest.split_once('<')?.0.trim().trim_end_matches(['.', '…']).to_owned())
+    Some(rest.split_once('<')?.0.trim().to_owned())
 }

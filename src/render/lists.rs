@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::post::gist;
-use super::{Line, PostView, Table, View, style};
+use super::{Line, PostView, Table, View, local_time, style};
 use crate::content::{Excerpt, one_line, trim_text};
 use crate::lang::label;
 use crate::model::{Board, Entry, Post};
@@ -57,7 +57,7 @@ pub fn catalog(entries: &[&Entry], view: &View) -> Vec<Line> {
             roomy && any(|entry| entry.post.timestamp.is_some()),
             &|entry| {
                 Line::new(
-                    &entry.post.timestamp.and_then(View::time).unwrap_or_default(),
+                    &entry.post.timestamp.and_then(local_time).unwrap_or_default(),
                     style::DIM,
                 )
             },

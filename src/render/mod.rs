@@ -1,6 +1,7 @@
-//! From the model to terminal text and JSON. No network and no disk.
+//! From the model to terminal text and JSON. No network, and no file but the time zone's.
 
 mod body;
+mod clock;
 pub mod danbooru;
 pub mod export;
 pub mod json;
@@ -15,6 +16,7 @@ mod view;
 mod wrap;
 
 pub use body::content_lines;
+pub use clock::local_time;
 pub use line::{Line, Span};
 pub use post::{PostView, file_details, gist, heading, heading_texts};
 pub use table::{Fit, Table};

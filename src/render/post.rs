@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::body::{Surroundings, lay_out};
-use super::{Line, View, style, units};
+use super::{Line, View, local_time, style, units};
 use crate::content::{PostLink, ServiceLink, inline_text, one_line, trim_text};
 use crate::lang::{self, label, tr};
 use crate::model::{Attachment, LinkPreview, Post, Thread};
@@ -58,7 +58,7 @@ impl<'a> PostView<'a> {
         let time = post
             .timestamp
             .filter(|time| *time > 0)
-            .and_then(View::time)
+            .and_then(local_time)
             .or_else(|| post.date.clone());
         for (part, style) in [
             (&post.name, style::PLAIN),

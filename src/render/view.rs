@@ -1,10 +1,6 @@
 //! How the reader wants things shown.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
-
-use jiff::Timestamp;
-use jiff::tz::TimeZone;
 
 use super::{Line, Overflow, style, units};
 use crate::content::Censor;
@@ -70,13 +66,5 @@ impl View {
         let mut line = Line::default();
         line.push_link(&self.censored(shown), style::LINK, Some(url.into()));
         line
-    }
-
-    /// A Unix time on the reader's clock.
-    pub fn time(timestamp: i64) -> Option<String> {
-        static ZONE: OnceLock<TimeZone> = OnceLock::new();
-        let time =
-            ZONE.get_or_init(TimeZone::system).to_datetime(Timestamp::from_second(timestamp).ok()?);
-        Some(format!("{} {:02}:{:02}", time.date(), time.hour(), time.minute()))
     }
 }

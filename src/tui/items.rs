@@ -9,7 +9,7 @@ use super::reader::Reader;
 use super::screen::{Body, Screen, Watched};
 use crate::lang::{self, label, tr};
 use crate::model::{Board, Entry, Post};
-use crate::render::{Line, PostView, View, lists, style};
+use crate::render::{Line, PostView, View, lists, local_time, style};
 
 pub const THUMBNAIL: Size = Size::new(16, 6);
 /// The cursor's mark and a space.
@@ -188,7 +188,7 @@ fn catalog_entry(entry: &Entry, view: &View, width: usize) -> Vec<Line> {
     let counts = [(entry.posts_count, lang::POSTS), (entry.files_count, lang::FILES)]
         .into_iter()
         .filter_map(|(count, noun)| Some(noun.count(count?)));
-    let figures: Vec<_> = counts.chain(entry.post.timestamp.and_then(View::time)).collect();
+    let figures: Vec<_> = counts.chain(entry.post.timestamp.and_then(local_time)).collect();
     let mut details = Line::new(&format!("№{}", entry.post.num), style::YELLOW);
     details.push_word(&figures.join(" · "), style::DIM);
     let preview =

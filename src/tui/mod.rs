@@ -7,6 +7,7 @@ mod acting;
 mod browser;
 mod chrome;
 mod draw;
+mod following;
 mod items;
 mod keys;
 mod overlay;

@@ -66,6 +66,7 @@ fn config_rules_apply_to_people_and_leave_raw_alone() {
 
 #[test]
 fn a_bad_pattern_is_shown_with_its_fault() {
+    reader().run("read b 100 --hide ''").fails(2, "empty pattern");
     reader().run("read b 100 --hide 'ab(c'").fails(2, "    ab(c\n      ^");
     reader().run("read b 100 --censor '^ab(c'").fails(2, "    ^ab(c\n       ^");
 }

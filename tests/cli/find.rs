@@ -26,6 +26,7 @@ fn word_forms_phrases_exclusions_and_prefixes() {
         ("ежиков", &[101, 100][..]),
         ("'ежиков -яблоко'", &[101]),
         ("'-яблоко ежиков'", &[101]),
+        ("ежиков друг -n 5", &[101]),
         ("runs", &[102]),
         ("'\"borrow checker\"'", &[102]),
         ("'runni*'", &[102]),
@@ -55,6 +56,7 @@ fn nothing_typed_is_a_syntax_error() {
 #[test]
 fn a_hit_shows_a_highlighted_snippet_and_its_address() {
     let (server, user) = librarian();
+    user.run("find яблоко --censor люб").ok().shows("███ят");
     user.run("find яблоко --color always")
         .ok()
         .shows("любят \x1b[38;5;16;48;5;11mяблоки\x1b[0m")

@@ -29,7 +29,7 @@ fn the_overview_fits_a_screen_and_names_every_command() {
     let script = user.run("completions fish").out();
     let offered = script
         .lines()
-        .filter(|line| line.contains("needs_command"))
+        .filter(|line| line.contains("needs_command\" -f -a"))
         .filter_map(|line| line.split("-f -a \"").nth(1)?.split('"').next());
     let commands: Vec<_> = offered.filter(|command| *command != "help").collect();
     assert_eq!(

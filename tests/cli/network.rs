@@ -56,6 +56,15 @@ fn a_missing_thread_is_sought_in_the_archive() {
     let run = user.run("read b 100").ok().says("archive");
     run.shows("/b/arch/2020-01-02/src/100/1.png").shows("/b/arch/2020-01-02/src/100/2.png");
 
+    let oldest =
+        r#"{"thread":[[{"num":"100","name":"Аноним","image":"src/1.jpg"}],[{"num":"101"}]]}"#;
+    server.set(
+        "/b/arch/res/100.json",
+        Reply::new(302, "").with("Location", "/b/arch/wakaba/res/100.json"),
+    );
+    server.set("/b/arch/wakaba/res/100.json", Reply::ok(oldest));
+    user.run("read b 100").ok().shows("▪ 1.jpg").shows("/b/arch/wakaba/src/1.jpg").shows("№101");
+
     server.set("/b/arch/res/100.json", Reply::ok("<html>Доска не существует"));
     user.run("read b 100").fails(1, "HTTP 404");
 }

@@ -150,6 +150,17 @@ fn check_shows_every_fault_and_likely_typos() {
 }
 
 #[test]
+fn check_shows_a_catalog_and_a_board_list_field_by_field() {
+    let check = |page| {
+        User::offline()
+            .run(&format!("recipe check jschan '{}'", crate::engines::fixture_path(page)))
+            .ok()
+    };
+    check("jschan/catalog.json").shows("Thread 100").shows("Tea & cats");
+    check("jschan/boards.json").shows("Chan.Boards.Title        Random");
+}
+
+#[test]
 fn a_declared_encoding_is_honoured_and_the_header_outranks_the_page() {
     let page = std::fs::read(crate::engines::fixture_path("wakaba/thread.html")).unwrap();
     let utf8 = encoding_rs::WINDOWS_1251.decode(&page).0.into_owned();

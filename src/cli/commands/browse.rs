@@ -8,6 +8,7 @@ use serde::Deserialize;
 use crate::cli::app::App;
 use crate::cli::connect::Wanted;
 use crate::cli::failure::{self, usage};
+use crate::cli::reading::FilterArgs;
 use crate::cli::settings::variable;
 use crate::cli::target;
 use crate::lang::tr;
@@ -35,6 +36,8 @@ pub struct Args {
     /// Start with pictures off
     #[arg(long)]
     no_pictures: bool,
+    #[command(flatten)]
+    filter: FilterArgs,
 }
 
 /// The `[browse]` table of the config file.
@@ -113,7 +116,7 @@ pub fn run(args: Args, app: &'static App) -> Result<()> {
     };
     let services = Services {
         library: app.settings.library.clone(),
-        filter: app.configured_filter(),
+        filter: args.filter.filter(app, None),
         view,
         reconnect: Box::new(|origin| app.reconnect(origin)),
         explain: Box::new(|error| {

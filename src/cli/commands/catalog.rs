@@ -29,7 +29,7 @@ pub struct Args {
 
 pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Result<()> {
     let (board, pasted) = target::board(&board)?;
-    let mut reading = Reading::new(reading, app)?;
+    let mut reading = Reading::new(reading, app);
     let source =
         app.site(Wanted { pasted: pasted.as_ref(), board: Some(&board), thread: None })?.source;
     let all = source.catalog(&board)?;

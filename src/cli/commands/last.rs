@@ -19,7 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let mut reading = Reading::new(args.reading, app)?;
+    let mut reading = Reading::new(args.reading, app);
     let thread = reading.fetch(&args.thread.resolve()?)?;
     let mut posts = reading.select(thread.posts().iter().rev(), args.limit);
     posts.shown.reverse();

@@ -7,7 +7,7 @@ use crate::cli::output::print_json;
 use crate::cli::target::ThreadArgs;
 use crate::lang::{self, label, tr};
 use crate::library::{Key, Library};
-use crate::render::{Line, Table, View, lists, style};
+use crate::render::{Line, Table, lists, local_time, style};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -124,7 +124,7 @@ fn list(library: &Library, json: bool, app: &App) -> Result<()> {
             Line::new(if head.previous.is_some() { "↳ " } else { "" }, style::DIM)
                 .and(&head.place.thread.to_string(), style::NUMBER),
             Line::plain(&head.posts.to_string()),
-            Line::new(&View::time(head.changed_at).unwrap_or_default(), style::DIM),
+            Line::new(&local_time(head.changed_at).unwrap_or_default(), style::DIM),
             Line::new(&states.join(" "), style::MAGENTA),
             Line::plain(title),
         ]

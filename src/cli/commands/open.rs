@@ -18,7 +18,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let mut reading = Reading::new(args.reading, app)?;
+    let mut reading = Reading::new(args.reading, app);
     let thread = reading.fetch(&args.thread.resolve()?)?;
     reading.look_up_links([thread.opening_post()]);
     if let Some(form) = reading.form {

@@ -19,7 +19,7 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, num) = args.thread.resolve_post(args.num)?;
-    let mut reading = Reading::new(args.reading, app)?;
+    let mut reading = Reading::new(args.reading, app);
     let thread = reading.fetch(&target)?;
     let post = reading.find(thread, num);
     reading.print_post(thread, post)

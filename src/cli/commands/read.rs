@@ -28,7 +28,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let from: usize = from
         .parse()
         .map_err(|_| usage(tr!("`{from}` is not a position", "`{from}` — не позиция")))?;
-    let mut reading = Reading::new(args.reading, app)?;
+    let mut reading = Reading::new(args.reading, app);
     let thread = reading.fetch(&target)?;
     if from >= thread.posts().len() {
         let length = lang::POSTS.count(thread.posts().len());

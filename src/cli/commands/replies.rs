@@ -25,7 +25,7 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, num) = args.thread.resolve_post(args.num)?;
-    let mut reading = Reading::new(args.reading, app)?;
+    let mut reading = Reading::new(args.reading, app);
     let thread = reading.fetch(&target)?;
     let root = reading.find(thread, num);
     let tree = root.map(|root| thread.reply_tree(root, args.depth)).unwrap_or_default();

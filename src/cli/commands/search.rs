@@ -27,7 +27,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, text) = args.thread.resolve_with(args.query)?;
     let text = text.ok_or_else(|| usage(tr!("give the text to find", "укажите, что искать")))?;
     let query = Query::new(&text).map_err(|error| usage(error.to_string()))?;
-    let mut reading = Reading::new(args.reading, app)?;
+    let mut reading = Reading::new(args.reading, app);
     let thread = reading.fetch(&target)?;
     thread.prepare_texts();
     let posts =

@@ -35,9 +35,6 @@ pub struct TagsArgs {
 pub struct WikiArgs {
     #[arg(value_parser = not_blank)]
     title: String,
-    /// Reveal spoilers
-    #[arg(long)]
-    spoilers: bool,
     #[command(flatten)]
     form: RawArgs,
 }
@@ -108,7 +105,7 @@ pub fn tags(TagsArgs { query, limit, category, form }: TagsArgs, session: &Sessi
     app.print(render::tags(&tags, &app.view()))
 }
 
-pub fn wiki(WikiArgs { title, spoilers, form }: WikiArgs, session: &Session) -> Result<()> {
+pub fn wiki(WikiArgs { title, form }: WikiArgs, session: &Session) -> Result<()> {
     let app = session.app;
     let page = session.site.wiki(&title)?;
     if page.is_none() {
@@ -117,8 +114,7 @@ pub fn wiki(WikiArgs { title, spoilers, form }: WikiArgs, session: &Session) -> 
     if form.raw {
         return Ok(print_json(&page)?);
     }
-    let mut view = app.view();
-    view.reveal_spoilers |= spoilers;
+    let view = app.view();
     app.print(
         page.map(|page| render::wiki(&WikiPage::read(&page), &session.site.base.to_string(), view))
             .unwrap_or_default(),

@@ -19,6 +19,8 @@ pub struct ThreadPage<'a> {
     pub board: Loose<'a>,
     pub bump_limit: Loose<'a>,
     threads: Option<Vec<Posts<'a>>>,
+    /// The archive's `wakaba` folder has this instead, with each post in an array of its own.
+    thread: Loose<'a>,
 }
 
 #[derive(Deserialize)]
@@ -29,7 +31,10 @@ struct Posts<'a> {
 
 impl<'a> ThreadPage<'a> {
     pub fn posts(&self) -> impl Iterator<Item = &'a RawValue> {
+        let oldest =
+            self.thread.items().into_iter().flat_map(Loose::items).filter(|post| post.is_object());
         objects(self.threads.iter().flatten().next().and_then(|thread| thread.posts.as_deref()))
+            .chain(oldest.filter_map(Loose::raw))
     }
 }
 

@@ -54,6 +54,9 @@ fn decode(post: &Object, files: &Files) -> Fields {
     };
     let email = post.get("email").text();
     let icon = post.get("icon").text();
+    let listed = post.get("files").items();
+    // In the oldest archive, a post's one file is described by the post's own fields.
+    let flat = files.attachment(post, "image");
     let banned = post.get("banned");
     let warned = banned.integer() == Some(2);
     Fields {
@@ -68,11 +71,10 @@ fn decode(post: &Object, files: &Files) -> Fields {
         icon: markup::icon_title(&icon),
         staff,
         comment,
-        files: post
-            .get("files")
-            .items()
+        files: listed
             .iter()
-            .filter_map(|file| files.attachment(&file.object()))
+            .filter_map(|file| files.attachment(&file.object(), "path"))
+            .chain(flat)
             .collect(),
         cover: None,
         marks: Marks {
@@ -91,12 +93,12 @@ fn plain(markup: Loose) -> Option<String> {
 }
 
 impl Files {
-    fn attachment(&self, file: &Object) -> Option<Attachment> {
+    fn attachment(&self, file: &Object, path_key: &str) -> Option<Attachment> {
         let positive = |key| file.get(key).count().filter(|number| *number > 0);
         let attachment = Attachment {
-            url: self.url(&file.get("path").non_empty()?),
+            url: self.url(&file.get(path_key).non_empty()?),
             thumbnail_url: file.get("thumbnail").non_empty().map(|path| self.url(&path)),
-            name: file.get("name").text().into_owned(),
+            name: file.get("name").non_empty().filter(|_| path_key == "path").unwrap_or_default(),
             original_name: plain(file.get("fullname")).or_else(|| plain(file.get("displayname"))),
             mime: None,
             size_bytes: positive("size").and_then(|kilobytes| kilobytes.checked_mul(1024)),

@@ -6,7 +6,7 @@ use super::page::Node;
 use super::plan::Plan;
 use super::{Fault, Location, Page, Recipe};
 use crate::lang::{self, tr};
-use crate::model::Post;
+use crate::model::{Entry, Post};
 
 #[derive(Default)]
 pub struct Report {
@@ -157,6 +157,9 @@ impl Report {
             ));
             self.check_dates(extractor, thread.posts());
         }
+        if thread.is_none() {
+            self.add_listings(extractor, page, &entries)?;
+        }
         if !entries.is_empty() {
             readings.push(tr!(
                 "a catalog of {}",
@@ -175,6 +178,36 @@ impl Report {
             return Err(extractor.plan.recipe.fault("Post.OP", cause));
         }
         self.verdict = Some(readings.join("; "));
+        Ok(())
+    }
+
+    fn add_listings(
+        &mut self,
+        extractor: &Extractor,
+        page: &Page,
+        entries: &[Entry],
+    ) -> Result<(), Fault> {
+        for Entry { post, posts_count, .. } in entries {
+            let values = vec![
+                ("Post.Subject", post.subject.clone()),
+                ("Post.Comment", Some(post.text().to_owned())),
+                ("Post.Timestamp", post.timestamp.map(|time| time.to_string())),
+                ("Thread.ReplyCount", posts_count.map(|count| (count - 1).to_string())),
+                (
+                    "Image.Thumbnail",
+                    post.best_thumbnail().and_then(|file| file.thumbnail_url.clone()),
+                ),
+            ];
+            self.sections.push((tr!("Thread {}", "Тред {}", post.num), values));
+        }
+        let of_board = |key: &str| {
+            key.strip_prefix("Chan.Boards.").is_some_and(|name| !matches!(name, "Root" | "Pages"))
+        };
+        for board in extractor.nodes("Chan.Boards.Root", &page.root())? {
+            if extractor.text("Chan.Boards.ID", &board)?.is_some() {
+                self.add(tr!("A board", "Доска"), extractor, &board, of_board);
+            }
+        }
         Ok(())
     }
 
