@@ -41,11 +41,12 @@ impl Censor {
 
     /// `text` with each match blacked out.
     pub fn mask(&self, text: &str) -> String {
-        let mut masked = text.to_owned();
-        for range in self.matches(text).into_iter().rev() {
-            masked.replace_range(range.clone(), &Self::blackout(&text[range]));
+        let (mut masked, mut done) = (String::new(), 0);
+        for range in self.matches(text) {
+            masked.extend([&text[done..range.start], &Self::blackout(&text[range.clone()])]);
+            done = range.end;
         }
-        masked
+        masked + &text[done..]
     }
 
     pub fn blackout(text: &str) -> String {

@@ -155,6 +155,13 @@ fn absurd_markup_is_read_to_its_end() {
     }
 }
 
+#[test]
+fn reopened_styles_cannot_multiply_the_nodes() {
+    let styles: String = (0..40).map(|n| format!("<b id={n}>")).collect();
+    let markup = format!("<p>{styles}</p>{}<script>x</script>end", "<p>a</p>".repeat(2000));
+    assert!(content(&markup).walk().count() < markup.len() && plain(&markup).text.ends_with("end"));
+}
+
 fn markup() -> impl Strategy<Value = String> {
     let text = prop::sample::select(vec![
         "a",

@@ -9,6 +9,10 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde::{Deserialize, de};
 use serde_json::value::RawValue;
 
+use crate::lang::tr;
+
+const MOST_OBJECTS: usize = 300_000;
+
 /// The text of a JSON document, whatever was wrong with its encoding: a byte-order mark and
 /// invalid UTF-8 are forgiven.
 pub fn decode(body: &[u8]) -> Cow<'_, str> {
@@ -19,6 +23,14 @@ pub fn decode(body: &[u8]) -> Cow<'_, str> {
 /// Runs `read` on a document, and once more with the raw control characters in its strings
 /// escaped if that is what stopped it.
 pub fn read<T>(body: &[u8], read: impl Fn(&str) -> serde_json::Result<T>) -> serde_json::Result<T> {
+    // Millions of tiny values would take far more memory than their bytes.
+    let has_over = |byte, most| body.len() > most && memchr::memchr_iter(byte, body).count() > most;
+    if has_over(b'{', MOST_OBJECTS) || has_over(b',', 10 * MOST_OBJECTS) {
+        return Err(de::Error::custom(tr!(
+            "it holds too many values",
+            "в нём слишком много значений"
+        )));
+    }
     let text = decode(body);
     read(&text).or_else(|error| {
         if error.to_string().starts_with("control character") {

@@ -100,6 +100,7 @@ pub struct Post {
     fields: OnceLock<Box<Fields>>,
     plain: OnceLock<(u64, PlainText)>,
     content: OnceLock<Content>,
+    gist: OnceLock<Box<str>>,
 }
 
 impl Post {
@@ -112,7 +113,7 @@ impl Post {
     }
 
     fn blank(place: Arc<Place>, raw: Option<Verbatim>) -> Self {
-        let (fields, plain, content) = Default::default();
+        let (fields, plain, content, gist) = Default::default();
         Self {
             place,
             index: 0,
@@ -123,6 +124,7 @@ impl Post {
             fields,
             plain,
             content,
+            gist,
         }
     }
 
@@ -145,6 +147,17 @@ impl Post {
 
     pub fn content(&self) -> &Content {
         self.content.get_or_init(|| self.context().content(&self.comment))
+    }
+
+    /// The start of what the post says, on one line. Kept, since a thousand posts may quote it.
+    pub fn gist(&self) -> &str {
+        const LONGEST_BYTES: usize = 1000;
+        self.gist.get_or_init(|| {
+            let whole = self.content().gist(self.files.first().map(Attachment::kind));
+            let end = whole.floor_char_boundary(LONGEST_BYTES);
+            let end = if end == whole.len() { end } else { whole[..end].rfind(' ').unwrap_or(end) };
+            whole[..end].into()
+        })
     }
 
     /// The subject, unless it only repeats how the text begins.

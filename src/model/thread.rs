@@ -12,8 +12,8 @@ use crate::parallel;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Summary {
-    /// HTML, as the server sent it.
-    pub title: String,
+    /// HTML, as the server sent it. `None` on software that gives threads no title.
+    pub title: Option<String>,
     pub posts_count: Option<i64>,
     pub files_count: Option<i64>,
     pub unique_posters: Option<i64>,
@@ -71,7 +71,11 @@ impl Thread {
 
     /// The site's title, else the opening post's subject. May be empty.
     pub fn title(&self) -> String {
-        let title = Some(crate::content::inline_text(&self.summary.title))
+        let title = self
+            .summary
+            .title
+            .as_deref()
+            .map(crate::content::inline_text)
             .filter(|title| !title.is_empty());
         title.or_else(|| self.opening_post().subject.clone()).unwrap_or_default()
     }

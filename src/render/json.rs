@@ -101,9 +101,9 @@ impl Form {
             url: &'a str,
         }
         let (summary, place) = (&thread.summary, thread.place());
-        let verbatim = self == Self::Raw && !summary.title.is_empty();
+        let verbatim = summary.title.clone().filter(|_| self == Self::Raw);
         Opening {
-            title: if verbatim { summary.title.clone() } else { thread.title() },
+            title: verbatim.unwrap_or_else(|| thread.title()),
             board: &place.thread.board,
             thread_id: place.thread.num,
             posts_count: summary.posts_count.unwrap_or(thread.posts().len() as i64),

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use super::style::{self, Style};
 use crate::content::{self, graphemes, sanitize};
 
+pub const INDENT: &str = "  ";
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Span {
     /// Where the span ends in its line's text.
@@ -61,7 +63,7 @@ impl Line {
         }
         if self.text.is_empty() {
             // Most lines fit in this, and so are allocated once.
-            self.text.reserve(text.len().max(120));
+            self.text.reserve(text.len().max(120) + INDENT.len());
         }
         self.text.push_str(text);
         let end = self.text.len();
@@ -97,6 +99,16 @@ impl Line {
         line.append(prefix);
         line.append(self);
         line
+    }
+
+    /// Two columns to the right, unless it is empty.
+    pub fn indented(mut self) -> Self {
+        if !self.is_empty() {
+            self.text.insert_str(0, INDENT);
+            self.spans.insert(0, Span { end: 0, style: style::PLAIN, link: None });
+            self.spans.iter_mut().for_each(|span| span.end += INDENT.len());
+        }
+        self
     }
 
     pub fn styled(&self, overlay: Style) -> Self {

@@ -178,8 +178,5 @@ pub fn hit(
     let below = [snippet.highlighted(&marks), view.url(&post.url())]
         .into_iter()
         .flat_map(|line| view.wrap(line, width.saturating_sub(2)));
-    view.wrap(header, width)
-        .into_iter()
-        .chain(below.map(|line| line.prefixed(&Line::plain("  "))))
-        .collect()
+    view.wrap(header, width).into_iter().chain(below.map(Line::indented)).collect()
 }

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use super::body::{Surroundings, lay_out};
+use super::line::INDENT;
 use super::{Line, View, local_time, style, units};
-use crate::content::{PostLink, ServiceLink, inline_text, one_line, trim_text};
+use crate::content::{PostLink, ServiceLink, one_line, trim_text};
 use crate::lang::{self, label, tr};
 use crate::model::{Attachment, LinkPreview, Post, Thread};
 
-const INDENT: &str = "  ";
 /// How long a quote is when no terminal's width bounds it.
 const QUOTE_LENGTH: usize = 100;
 
@@ -36,12 +36,8 @@ impl<'a> PostView<'a> {
     /// The header, with the rest indented below it.
     pub fn lines(&self, width: usize) -> Vec<Line> {
         let mut lines = self.view.wrap(self.header(), width);
-        let indent = Line::plain(INDENT);
         let body = self.body(width.saturating_sub(INDENT.len()));
-        lines.extend(
-            body.into_iter()
-                .map(|line| if line.is_empty() { line } else { line.prefixed(&indent) }),
-        );
+        lines.extend(body.into_iter().map(Line::indented));
         lines
     }
 
@@ -153,7 +149,7 @@ impl Surroundings for PostView<'_> {
 
 /// What a post says, on one line, with nothing revealed that the post itself hides.
 pub fn gist(post: &Post, view: &View) -> String {
-    view.censor.apply(post.content()).gist(post.files.first().map(Attachment::kind))
+    view.censored(post.gist()).into_owned()
 }
 
 pub fn file_details(file: &Attachment) -> String {
@@ -179,7 +175,7 @@ fn attachment_lines(file: &Attachment, view: &View, width: usize) -> Vec<Line> {
     }
     let below = view.wrap(url, width.saturating_sub(INDENT.len()));
     let mut lines = view.wrap(line, width);
-    lines.extend(below.iter().map(|part| part.prefixed(&Line::plain(INDENT))));
+    lines.extend(below.into_iter().map(Line::indented));
     lines
 }
 
@@ -226,8 +222,7 @@ pub fn heading_texts(thread: &Thread, view: &View) -> (String, String) {
     figures.extend(summary.closed.then(|| label("closed", "закрыт").to_owned()));
     figures.extend(summary.archived.then(|| label("archived", "в архиве").to_owned()));
     let opening = thread.opening_post();
-    let repeats_text =
-        opening.own_subject().is_none() && opening.subject == Some(inline_text(&summary.title));
+    let repeats_text = opening.own_subject().is_none() && opening.subject == Some(thread.title());
     let title = match thread.title() {
         title if title.is_empty() || repeats_text => super::lists::title(opening, view),
         title => view.censored(&title).into_owned(),

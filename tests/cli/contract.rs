@@ -86,6 +86,12 @@ fn open_has_exactly_its_keys_and_types() {
 }
 
 #[test]
+fn open_keeps_an_empty_title_empty() {
+    let body = json!({"title": "", "threads": [{"posts": [{"num": 100, "subject": "Коты"}]}]});
+    assert_eq!(serving(Reply::ok(body.to_string())).1.run("open b 100 --raw").json()["title"], "");
+}
+
+#[test]
 fn read_and_last_take_slices() {
     let (_server, user) = site();
     assert_eq!(user.run("read b 100 -n 2 --raw").nums(), [100, 101]);

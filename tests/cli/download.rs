@@ -162,7 +162,7 @@ fn a_stalled_transfer_times_out_and_resumes_whatever_the_server_does_next() {
     ] {
         let (server, user) = site(json!([{"path": "/1.bin"}]));
         let body = stalling_once(&server, etag, honours_range);
-        user.run("download b 100 -o out --timeout 1").fails(1, "timed out");
+        user.run("download b 100 -o out --timeout 2").fails(1, "timed out");
         assert!(visible(&user, "out").is_empty());
         if changes {
             body.lock().unwrap().reverse();

@@ -87,6 +87,15 @@ fn a_compression_bomb_is_cut_off() {
 }
 
 #[test]
+fn millions_of_empty_posts_are_refused() {
+    let body = format!(r#"{{"threads":[{{"posts":[{}{{}}]}}]}}"#, "{},".repeat(5_000_000));
+    serving(Reply::ok(body))
+        .1
+        .run_in_shell("ulimit -d 400000", "read b 100")
+        .fails(1, "too many values");
+}
+
+#[test]
 fn redirects_end_and_stay_on_the_web() {
     assert_all_fail(
         &serving_all(Reply::new(302, "").with("Location", "/again")),

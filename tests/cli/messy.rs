@@ -77,6 +77,13 @@ fn absurd_nesting_neither_overflows_nor_hangs() {
 }
 
 #[test]
+fn a_huge_post_quoted_thousands_of_times_does_not_hang() {
+    let user =
+        reader_of(&[&"word ".repeat(200_000), "", &format!("{}<br>", link(100)).repeat(3000)]);
+    assert_eq!(user.run("post b 100 102 --censor ^wo").out().matches("│ ██rd").count(), 3000);
+}
+
+#[test]
 fn names_icons_and_marks_are_read_from_their_html() {
     let post = json!({
         "num": 100, "op": 1, "sticky": 23, "closed": 1, "banned": 1, "email": "mailto:sage", "trip": "!!%adm%!!",

@@ -61,7 +61,13 @@ fn options() -> TreeBuilderOpts {
 }
 
 fn run(builder: TreeBuilder<NodeId, HtmlTreeSink>, markup: &str, max_open: usize) -> Html {
-    let limited = Limited { builder, max_open, bytes_since_token: Cell::new(0) };
+    let limited = Limited {
+        builder,
+        max_open,
+        max_nodes: 1000 + markup.len() / 2,
+        in_raw_text: Cell::new(false),
+        bytes_since_token: Cell::new(0),
+    };
     let tokenizer = Tokenizer::new(limited, TokenizerOpts::default());
     let input = BufferQueue::default();
     let mut rest = markup;
@@ -89,6 +95,10 @@ fn run(builder: TreeBuilder<NodeId, HtmlTreeSink>, markup: &str, max_open: usize
 struct Limited {
     builder: TreeBuilder<NodeId, HtmlTreeSink>,
     max_open: usize,
+    /// Unclosed styles are reopened in every paragraph, so a few bytes can make many nodes.
+    max_nodes: usize,
+    /// Inside `script` or the like, whose end tag the builder must be given.
+    in_raw_text: Cell<bool>,
     bytes_since_token: Cell<usize>,
 }
 
@@ -98,6 +108,12 @@ impl TokenSink for Limited {
     fn process_token(&self, token: Token, line: u64) -> TokenSinkResult<NodeId> {
         if !matches!(token, Token::ParseError(_)) {
             self.bytes_since_token.set(0);
+        }
+        if matches!(token, Token::TagToken(_))
+            && self.builder.sink.0.borrow().tree.values().len() > self.max_nodes
+            && !self.in_raw_text.get()
+        {
+            return TokenSinkResult::Continue;
         }
         if let Token::TagToken(tag) = &token
             && tag.kind == TagKind::StartTag
@@ -109,7 +125,12 @@ impl TokenSink for Limited {
                 return TokenSinkResult::Continue;
             }
         }
-        self.builder.process_token(token, line)
+        let is_tag = matches!(token, Token::TagToken(_));
+        let result = self.builder.process_token(token, line);
+        if is_tag {
+            self.in_raw_text.set(matches!(result, TokenSinkResult::RawData(_)));
+        }
+        result
     }
 
     fn end(&self) {

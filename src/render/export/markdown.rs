@@ -60,9 +60,8 @@ fn text(remote: &str) -> String {
             '\\' | '`' | '*' | '_' | '[' | ']' | '>' | '#' | '|' | '~' => {
                 escaped.extend(['\\', character])
             }
-            '-' | '+' | '=' | '.' | ')' if offset == first_mark => {
-                escaped.extend(['\\', character])
-            }
+            '.' | ')' if offset == first_mark && offset > 0 => escaped.extend(['\\', character]),
+            '-' | '+' | '=' if offset == first_mark => escaped.extend(['\\', character]),
             '!' if offset + 1 == remote.len() => escaped.push_str("\\!"),
             _ => escaped.push(character),
         }
@@ -130,7 +129,7 @@ fn element(tag: &Tag, children: &[Node], export: &Export) -> String {
         Tag::Superscript => between("<sup>", "</sup>"),
         Tag::Subscript => between("<sub>", "</sub>"),
         Tag::Code { block: false, .. } => between("<code>", "</code>"),
-        Tag::Code { .. } => format!("\n\n{}\n\n", fenced(&source(children))),
+        Tag::Code { .. } => format!("\n{}\n\n", fenced(&source(children))),
         Tag::Link { url } => link(&inner(), Some(url.clone())),
         Tag::Paragraph | Tag::List | Tag::Table | Tag::Details { .. } => between("", "\n\n"),
         Tag::Heading => between("### ", "\n\n"),

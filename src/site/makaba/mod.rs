@@ -92,7 +92,7 @@ impl Makaba {
             let posts: Vec<_> = posts.collect();
             let opening = page.posts().next().map(Loose::from).unwrap_or_default().object();
             let summary = Summary {
-                title: page.title.text().into_owned(),
+                title: Some(page.title.text().into_owned()),
                 posts_count: page.posts_count.integer(),
                 files_count: page.files_count.integer(),
                 unique_posters: page.unique_posters.integer(),

@@ -1,5 +1,6 @@
 //! A live site read through a recipe.
 
+use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 
 use super::extract::Extractor;
@@ -172,18 +173,19 @@ impl Source for RecipeSite {
     fn boards(&self) -> Result<Vec<Board>> {
         let no_list = || self.lacks(label("board list", "списка досок"));
         let addresses = &self.plan.addresses.boards;
-        let mut boards: Vec<Board> = Vec::new();
+        let (mut boards, mut listed) = (Vec::new(), HashSet::new());
         for number in 1..=MOST_BOARD_PAGES {
             let fetched = match self.fetch_page(addresses, "", number) {
                 Err(error) if addresses.is_empty() || is_not_found(&error) => break,
                 fetched => fetched?,
             };
             let extractor = self.extractor(&fetched, "", None);
-            for board in extractor.boards(&fetched.page)? {
-                boards.extend(
-                    (!boards.iter().any(|listed| listed.url == board.url)).then_some(board),
-                );
-            }
+            boards.extend(
+                extractor
+                    .boards(&fetched.page)?
+                    .into_iter()
+                    .filter(|board| listed.insert(board.url.clone())),
+            );
             if boards.is_empty() && matches!(fetched.page, Page::Json(..)) {
                 return Err(self.misfit(&fetched, "Chan.Boards"));
             }
@@ -221,13 +223,14 @@ impl Source for RecipeSite {
             };
         }
         let Some((address, numbers)) = &addresses.more_pages else { return Ok(entries) };
+        let mut listed: HashSet<_> = entries.iter().map(|entry| entry.post.num).collect();
         for number in numbers.clone() {
             let fetched = match self.fetch_page(std::slice::from_ref(address), board, number) {
                 Err(error) if is_not_found(&error) => break,
                 fetched => fetched?,
             };
             let mut more = self.extractor(&fetched, board, None).entries(&fetched.page)?;
-            more.retain(|new| !entries.iter().any(|listed| listed.post.num == new.post.num));
+            more.retain(|entry| listed.insert(entry.post.num));
             if more.is_empty() {
                 break;
             }
