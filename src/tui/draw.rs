@@ -129,7 +129,14 @@ impl Canvas<'_> {
             top += item.lines.len() as isize;
         }
         if !is_focused {
-            self.buffer.set_style(area, Modifier::DIM);
+            for position in area.positions() {
+                // Dimmed, a spoiler's ink would part from its paper and could be read.
+                if let Some(cell) =
+                    self.buffer.cell_mut(position).filter(|cell| cell.bg == Color::Reset)
+                {
+                    cell.modifier |= Modifier::DIM;
+                }
+            }
         }
     }
 

@@ -73,6 +73,15 @@ fn only_pictures_on_screen_are_fetched_and_a_failure_can_be_retried() {
 }
 
 #[test]
+fn a_spoiler_stays_concealed_behind_a_popup() {
+    let user = reader_of(&[r#"<span class="spoiler">secret</span>"#, &link(100)]);
+    let mut pty = Pty::start(&user, "browse b 100", 80, 24);
+    pty.sees("secret").send("r").sees("go to post");
+    let is_dim = |row| pty.emulator.screen().cell(row, 2).unwrap().dim();
+    assert_eq!((is_dim(2), is_dim(3)), (false, true));
+}
+
+#[test]
 fn an_open_thread_refreshes_by_itself() {
     let (server, user) = serving(thread(&posts(&["op"])));
     user.configure("browse.refresh = 1");
