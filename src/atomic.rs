@@ -6,7 +6,7 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-pub const TEMPORARY_PREFIX: &str = ".dvach-tmp-";
+const TEMPORARY_PREFIX: &str = ".dvach-tmp-";
 
 /// A hidden file in the same folder as `path`, with the permissions of any new file.
 pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
@@ -15,12 +15,17 @@ pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
         .make_in(folder_of(path), |path| File::create_new(path))
 }
 
-/// Replaces the file at `path`. Once this returns, even a power cut leaves the new content.
-pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+/// `content` on the disk beside `path`, needing only a rename to take its place.
+pub fn prepare(path: &Path, content: &[u8]) -> io::Result<NamedTempFile> {
     let mut file = temporary_beside(path)?;
     file.as_file_mut().write_all(content)?;
     file.as_file().sync_data()?;
-    file.persist(path)?;
+    Ok(file)
+}
+
+/// Replaces the file at `path`. Once this returns, even a power cut leaves the new content.
+pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+    prepare(path, content)?.persist(path)?;
     // Not every system can sync a folder, and the rename is atomic without it.
     let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
     Ok(())

@@ -208,12 +208,11 @@ impl<'a> Reading<'a> {
         self.finish(output, lang::POSTS, posts.hidden)
     }
 
-    pub fn print_post(self, thread: &Thread, post: Option<&Post>) -> Result<()> {
+    pub fn print_post(mut self, thread: &Thread, post: Option<&Post>) -> Result<()> {
         let selection = self.select(post.into_iter(), 1);
         let Some(form) = self.form else { return self.print_posts(thread, &selection) };
-        let mut reading = self;
-        reading.look_up_links(selection.shown.iter().copied());
-        Ok(print_json(&selection.shown.first().map(|post| form.post(post, thread, &reading.view)))?)
+        self.look_up_links(selection.shown.iter().copied());
+        Ok(print_json(&selection.shown.first().map(|post| form.post(post, thread, &self.view)))?)
     }
 
     /// Ends output for people with what was hidden from them and where it all came from.

@@ -19,6 +19,14 @@ pub struct ThreadArgs {
     pub thread: Option<String>,
 }
 
+#[derive(Args)]
+pub struct PostArgs {
+    #[command(flatten)]
+    thread: ThreadArgs,
+    /// The post's number [default: the URL's #anchor]
+    num: Option<String>,
+}
+
 pub struct Target {
     pub id: ThreadId,
     pub pasted: Option<Address>,
@@ -81,11 +89,12 @@ impl ThreadArgs {
             (only, _) => Ok((target, only)),
         }
     }
+}
 
-    /// For a command about one post, which the URL's anchor may name.
-    pub fn resolve_post(self, num: Option<String>) -> Result<(Target, u64)> {
-        let after_placeholder = num.is_some();
-        let (target, typed) = self.resolve_with(num)?;
+impl PostArgs {
+    pub fn resolve(self) -> Result<(Target, u64)> {
+        let after_placeholder = self.num.is_some();
+        let (target, typed) = self.thread.resolve_with(self.num)?;
         let typed = typed.filter(|typed| after_placeholder || typed != "0");
         let anchor = target.pasted.as_ref().and_then(|address| address.post);
         let missing = || usage(tr!("give the post's number", "укажите номер поста"));

@@ -1,5 +1,6 @@
 //! Post markup as one tree, and everything that is read off it. Pure functions.
 
+mod address;
 mod censor;
 mod dialect;
 mod excerpt;
@@ -14,6 +15,7 @@ mod token;
 mod tree;
 mod trim;
 
+pub use address::{last_segment, leading_number};
 pub use censor::Censor;
 pub use dialect::{Dialect, Meaning, Newlines, Rule, Selector};
 pub use excerpt::{Excerpt, SPOILER_MASK};

@@ -98,7 +98,7 @@ pub fn open_without_following(path: &Path, options: &mut OpenOptions) -> io::Res
     options.open(path)
 }
 
-pub fn md5_of(path: &Path) -> io::Result<String> {
+fn md5_of(path: &Path) -> io::Result<String> {
     let mut hasher = Md5::new();
     absorb(&mut open_without_following(path, OpenOptions::new().read(true))?, &mut hasher)?;
     Ok(hex(hasher))

@@ -6,7 +6,6 @@ mod partial;
 mod template;
 mod transfer;
 
-pub use folder::{md5_of, open_without_following};
 pub use name::{file_name, split_extension};
 pub use template::NameTemplate;
 
@@ -82,12 +81,15 @@ pub fn with_distinct_names(jobs: Vec<Job>) -> Vec<Job> {
     distinct
 }
 
+/// An address less its scheme and host, which is the same at every mirror of a site.
+pub fn address_path(url: &str) -> String {
+    url::Url::parse(url)
+        .map_or_else(|_| url.to_owned(), |url| url[url::Position::BeforePath..].to_owned())
+}
+
 impl Job {
-    /// The same at every mirror of a site.
     fn identity(&self) -> String {
-        let path =
-            url::Url::parse(&self.url).map(|url| url[url::Position::BeforePath..].to_owned());
-        folder::md5_of_text(path.as_deref().unwrap_or(&self.url))
+        folder::md5_of_text(&address_path(&self.url))
     }
 
     /// The name it wants, and then those it takes when another file has that one.

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 
 use super::error::At;
 use super::{Head, Key, Library, Record, Result, entries, lock_file, make_parent};
-use crate::download::{self, Downloader, Job, file_name, split_extension};
+use crate::download::{self, Downloader, Job, address_path, file_name, split_extension};
 use crate::model::Attachment;
 use crate::net;
 
@@ -49,12 +49,6 @@ pub fn job_for(file: &Attachment) -> Job {
 /// Where a thread's files go when the user names no folder.
 pub fn usual_folder(board: &str, thread: u64) -> PathBuf {
     file_name(&format!("{board}-{thread}")).into()
-}
-
-/// The same at every mirror.
-fn address_path(url: &str) -> String {
-    url::Url::parse(url)
-        .map_or_else(|_| url.to_owned(), |url| url[url::Position::BeforePath..].to_owned())
 }
 
 impl Library {

@@ -1,7 +1,7 @@
 //! One look at one watched thread: fetch, save, and announce what is new.
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
+use std::io;
 use std::time::Duration;
 
 use super::error::At;
@@ -136,13 +136,8 @@ impl Watcher<'_> {
         // Written out beforehand, so that only a rename stands between telling and having told.
         let path = library.cursor_path(key);
         let prepare = || {
-            make_parent(&path).and_then(|()| {
-                let mut file = atomic::temporary_beside(&path).at(&path)?;
-                file.write_all(&to_bytes(&cursor))
-                    .and_then(|()| file.as_file().sync_data())
-                    .at(&path)
-                    .map(|()| file)
-            })
+            make_parent(&path)?;
+            atomic::prepare(&path, &to_bytes(&cursor)).at(&path)
         };
         let prepared = (before.as_ref() != Some(&cursor)).then(prepare).transpose()?;
         if let Some(thread) = thread.as_ref().filter(|_| !events.is_empty()) {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::content::MediaKind;
+use crate::content::{MediaKind, last_segment};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -54,19 +54,16 @@ impl Attachment {
     /// Fills in the name and type from the address where the server gave none.
     pub fn completed(mut self) -> Self {
         if self.name.is_empty() {
-            self.name = percent_encoding::percent_decode_str(self.url_name())
+            self.name = percent_encoding::percent_decode_str(last_segment(&self.url))
                 .decode_utf8_lossy()
                 .into_owned();
         }
         if self.mime.is_none() {
-            let names = [&self.name, self.url_name(), self.original_name.as_deref().unwrap_or("")];
+            let names =
+                [&self.name, last_segment(&self.url), self.original_name.as_deref().unwrap_or("")];
             self.mime = names.iter().find_map(|name| mime_of(name)).map(str::to_owned);
         }
         self
-    }
-
-    fn url_name(&self) -> &str {
-        self.url.split(['?', '#']).next().and_then(|path| path.rsplit('/').next()).unwrap_or("")
     }
 
     pub fn kind(&self) -> MediaKind {

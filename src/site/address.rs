@@ -4,6 +4,7 @@ use percent_encoding::percent_decode_str;
 use url::Url;
 
 use super::makaba;
+use crate::content::leading_number;
 use crate::model::parse_board;
 use crate::net::Base;
 
@@ -63,10 +64,6 @@ impl Address {
 fn is_page(segment: &str, url: &Url) -> bool {
     !url.path().ends_with('/')
         && (segment.contains('.') || segment == "catalog" || segment.parse::<u64>().is_ok())
-}
-
-fn leading_number(text: &str) -> Option<u64> {
-    text.split(|character: char| !character.is_ascii_digit()).next()?.parse().ok()
 }
 
 #[cfg(test)]

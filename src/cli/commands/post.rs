@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::reading::{Reading, ReadingArgs};
-use crate::cli::target::ThreadArgs;
+use crate::cli::target::PostArgs;
 
 #[derive(clap::Args)]
 #[command(
@@ -10,15 +10,13 @@ use crate::cli::target::ThreadArgs;
 )]
 pub struct Args {
     #[command(flatten)]
-    thread: ThreadArgs,
-    /// The post's number [default: the URL's #anchor]
-    num: Option<String>,
+    post: PostArgs,
     #[command(flatten)]
     reading: ReadingArgs,
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let (target, num) = args.thread.resolve_post(args.num)?;
+    let (target, num) = args.post.resolve()?;
     let mut reading = Reading::new(args.reading, app);
     let thread = reading.fetch(&target)?;
     let post = reading.find(thread, num);

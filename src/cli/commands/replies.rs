@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::reading::{Reading, ReadingArgs};
-use crate::cli::target::ThreadArgs;
+use crate::cli::target::PostArgs;
 use crate::lang::{self, tr};
 use crate::model::Selection;
 use crate::render;
@@ -13,9 +13,7 @@ use crate::render;
 )]
 pub struct Args {
     #[command(flatten)]
-    thread: ThreadArgs,
-    /// The post's number [default: the URL's #anchor]
-    num: Option<String>,
+    post: PostArgs,
     /// How many levels of replies
     #[arg(short, long, default_value_t = 3, value_name = "N")]
     depth: usize,
@@ -24,7 +22,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let (target, num) = args.thread.resolve_post(args.num)?;
+    let (target, num) = args.post.resolve()?;
     let mut reading = Reading::new(args.reading, app);
     let thread = reading.fetch(&target)?;
     let root = reading.find(thread, num);

@@ -6,7 +6,7 @@ use anyhow::{Result, anyhow, ensure};
 
 use super::Session;
 use crate::cli::saving::Batch;
-use crate::content::web_url;
+use crate::content::{last_segment, web_url};
 use crate::danbooru::Post;
 use crate::download::{Job, split_extension};
 use crate::lang::tr;
@@ -28,7 +28,7 @@ pub struct Args {
 pub fn job(post: &Post, original: bool, session: &Session) -> Option<(Job, String)> {
     let address = post.url(original)?;
     let url = web_url(address, &session.site.base.join("")).unwrap_or_else(|| address.to_owned());
-    let name = url.split(['?', '#']).next()?.rsplit('/').next()?;
+    let name = last_segment(&url);
     // The post's type, size and checksum are the original's, and say nothing of a sample.
     let of_original = Some(post).filter(|post| post.file_url.as_deref() == Some(address));
     let stated = of_original

@@ -9,6 +9,7 @@ use anyhow::Result;
 use super::Session;
 use super::posts::FilterArgs;
 use crate::cli::saving::Batch;
+use crate::content::last_segment;
 use crate::danbooru::{Category, Post};
 use crate::download::{self, Job, NameTemplate, file_name};
 use crate::lang::tr;
@@ -118,11 +119,7 @@ fn value(field: &str, post: &Post, index: usize, job: &Job, extension: &str) -> 
         "index" => format!("{index:04}"),
         "ext" => extension.to_owned(),
         "rating" => post.rating.clone(),
-        "name" => download::split_extension(
-            job.url.split(['?', '#']).next().and_then(|path| path.rsplit('/').next()).unwrap_or(""),
-        )
-        .0
-        .to_owned(),
+        "name" => download::split_extension(last_segment(&job.url)).0.to_owned(),
         "md5" if let Some(md5) = &post.md5 => md5.clone(),
         "date" => post.created_at.iter().flat_map(|time| time.chars().take(10)).collect(),
         _ if let Some(category) = category => {

@@ -6,7 +6,9 @@ use percent_encoding::percent_decode_str;
 
 use super::Element;
 use crate::content::token::Token;
-use crate::content::{Context, Embed, Meaning, MediaKind, Newlines, PostLink, Scope, Tag, web_url};
+use crate::content::{
+    Context, Embed, Meaning, MediaKind, Newlines, PostLink, Scope, Tag, leading_number, web_url,
+};
 
 /// Deeper styles are ignored, which bounds every recursion over the tree.
 const MAX_DEPTH: usize = 32;
@@ -267,8 +269,4 @@ impl<'a> Target<'a> {
         let board = board.map(|board| percent_decode_str(board).decode_utf8_lossy());
         Some(Self { board, number, is_thread: marker != "post/" })
     }
-}
-
-fn leading_number(text: &str) -> Option<u64> {
-    text[..text.bytes().take_while(u8::is_ascii_digit).count()].parse().ok()
 }

@@ -9,7 +9,7 @@ const MAX_LINK_BYTES: usize = 1000;
 
 /// What `word #123` leads to.
 #[rustfmt::skip]
-const ID_LINKS: [(&str, &str); 34] = [
+const ID_LINKS: [(&str, &str); 35] = [
     ("post", "/posts/"), ("pool", "/pools/"), ("wiki", "/wiki_pages/"), ("artist", "/artists/"), ("user", "/users/"),
     ("note", "/notes/"), ("comment", "/comments/"), ("forum", "/forum_posts/"), ("topic", "/forum_topics/"),
     ("alias", "/tag_aliases/"), ("implication", "/tag_implications/"), ("bur", "/bulk_update_requests/"),
@@ -28,8 +28,8 @@ const ID_LINKS: [(&str, &str); 34] = [
     ("seiga", "https://seiga.nicovideo.jp/seiga/im"),
     ("yandere", "https://yande.re/post/show/"),
     ("sankaku", "https://chan.sankakucomplex.com/post/show/"),
+    ("gelbooru", "https://gelbooru.com/index.php?page=post&s=view&id="),
 ];
-const GELBOORU: (&str, &str) = ("gelbooru", "https://gelbooru.com/index.php?page=post&s=view&id=");
 const TAG_REQUESTS: [(&str, &str); 3] =
     [("[ta:", "alias"), ("[ti:", "implication"), ("[bur:", "bur")];
 /// Tags whose bar is no label's.
@@ -182,8 +182,7 @@ fn tag_request(text: &str) -> Option<Link<'_>> {
 fn id_link(text: &str) -> Option<Link<'_>> {
     let (word, rest) = split_on_line(text, '#', 14)?;
     let word = word.strip_suffix(' ')?;
-    let (kind, path) =
-        ID_LINKS.into_iter().chain([GELBOORU]).find(|(kind, _)| kind.eq_ignore_ascii_case(word))?;
+    let (kind, path) = ID_LINKS.into_iter().find(|(kind, _)| kind.eq_ignore_ascii_case(word))?;
     let is_id_part = |byte: &u8| {
         byte.is_ascii_digit()
             || (matches!(kind, "commit" | "artstation") && byte.is_ascii_alphabetic())
