@@ -1,58 +1,49 @@
-//! What every command is handed: the settings, and the terminal.
+//! What every command is handed: the session, and the terminal.
 
 use std::io::IsTerminal;
 use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::args::{Shared, SiteFlags};
 use super::console::{Console, takes_color};
 use super::output::Output;
-use super::settings::{Settings, variable};
-use crate::model::Filter;
+use crate::jobs::Session;
 use crate::render::{Line, View};
+use crate::settings::{Environment, Flags, Settings};
+use crate::tui::Keymap;
 
 pub struct App {
-    pub settings: Settings,
+    pub session: Arc<Session>,
     pub console: Console,
+    pub keymap: Keymap,
 }
 
 impl App {
-    pub fn new(site: SiteFlags, shared: Shared) -> Result<Self> {
-        let mut settings = Settings::resolve(site, shared)?;
-        let console = Console::new(
-            settings.color,
-            settings.cookie.iter().cloned().chain(settings.file.danbooru.any_api_key()).collect(),
-        );
-        let notices = console.clone();
-        settings.net.notify = Arc::new(move |notice| notices.warn(&notice.to_string()));
-        Ok(Self { settings, console })
+    pub fn new(flags: &Flags) -> Result<Self> {
+        let settings = Settings::resolve(flags, &Environment::of_process())?;
+        let keymap = Keymap::with_changes(&settings.browse.keys)?;
+        let console = Console::new(settings.display.color);
+        let session = Session::new(settings, move |notice| console.notice(notice));
+        Ok(Self { session: Arc::new(session), console, keymap })
     }
 
     /// How things are shown on stdout, before any command's own options.
     pub fn view(&self) -> View {
-        let Settings { color, hyperlinks, width, file, spoilers, censor, .. } = &self.settings;
+        let display = &self.session.settings.display;
         let stdout = std::io::stdout();
-        let terminal_width = || Some(usize::from(terminal_size::terminal_size_of(&stdout)?.0.0));
-        let width = width.or_else(terminal_width).or_else(|| variable("COLUMNS")?.parse().ok());
-        let color = color.decide(|| takes_color(&stdout));
+        let color = display.color.decide(|| takes_color(&stdout));
+        let hyperlinks = display
+            .hyperlinks
+            .decide(|| color && stdout.is_terminal() && supports_hyperlinks::supports_hyperlinks());
+        let width = display.width.or_else(terminal_width).filter(|width| *width > 0);
         View {
             color,
-            hyperlinks: hyperlinks.decide(|| {
-                color && stdout.is_terminal() && supports_hyperlinks::supports_hyperlinks()
-            }),
-            width: width.filter(|width| *width > 0).unwrap_or(usize::MAX),
-            reveal_spoilers: *spoilers,
-            quotes: file.quotes != Some(false),
-            censor: censor.clone(),
+            hyperlinks,
+            width: width.unwrap_or(usize::MAX),
+            reveal_spoilers: display.spoilers,
+            quotes: display.quotes,
+            censor: display.censor.clone(),
             ..View::default()
-        }
-    }
-
-    pub fn configured_filter(&self) -> Filter {
-        Filter {
-            rules: self.settings.file.filter.iter().map(|rule| rule.0.clone()).collect(),
-            ..Filter::default()
         }
     }
 
@@ -62,7 +53,18 @@ impl App {
         Ok(output.flush()?)
     }
 
+    pub fn print_text(&self, text: &str) -> Result<()> {
+        self.print(text.lines().map(Line::plain).collect())
+    }
+
     pub fn output(&self, view: &View) -> Output {
-        Output::new(view, self.settings.pager)
+        Output::new(view, self.session.settings.display.pager)
+    }
+}
+
+fn terminal_width() -> Option<usize> {
+    match terminal_size::terminal_size_of(std::io::stdout()) {
+        Some((width, _)) => Some(width.0.into()),
+        None => std::env::var("COLUMNS").ok()?.parse().ok(),
     }
 }

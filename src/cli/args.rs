@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, ValueEnum};
-use serde::Deserialize;
+use clap::{Args, Parser};
 
 use super::commands::Command;
 use super::danbooru;
 use crate::lang::Lang;
 use crate::net::Secret;
+use crate::settings::{Flags, When};
 
 /// Written out, because clap's own listing of every command and option fills two screens.
 const OVERVIEW: &str = "\
@@ -46,7 +46,7 @@ pub struct Cli {
     #[command(flatten)]
     pub site: SiteFlags,
     #[command(flatten)]
-    pub shared: Shared,
+    pub shared: SharedFlags,
 }
 
 /// Look up tags, wiki pages and posts on Danbooru, and download its pictures
@@ -56,7 +56,7 @@ pub struct DanbooruCli {
     #[command(flatten)]
     args: danbooru::Args,
     #[command(flatten)]
-    shared: Shared,
+    shared: SharedFlags,
 }
 
 impl Cli {
@@ -68,6 +68,35 @@ impl Cli {
         }
         let DanbooruCli { args, shared } = DanbooruCli::parse();
         Self { command: Command::Danbooru(args), site: SiteFlags::default(), shared }
+    }
+
+    pub fn into_parts(self) -> (Command, Flags) {
+        let Self { command, site, shared } = self;
+        let danbooru_base = match &command {
+            Command::Danbooru(args) => args.base.clone(),
+            _ => None,
+        };
+        let flags = Flags {
+            config: shared.config,
+            domain: site.domain,
+            recipe: site.recipe,
+            cookie: site.cookie,
+            demo: site.demo,
+            offline: site.offline,
+            library: site.library,
+            proxy: shared.proxy,
+            user_agent: shared.user_agent,
+            timeout: shared.timeout,
+            color: shared.color,
+            hyperlinks: shared.hyperlinks,
+            width: shared.width,
+            spoilers: shared.spoilers,
+            censor: shared.censor,
+            no_pager: shared.no_pager,
+            lang: shared.lang,
+            danbooru_base,
+        };
+        (command, flags)
     }
 }
 
@@ -96,7 +125,7 @@ pub struct SiteFlags {
 
 #[derive(Args)]
 #[command(next_help_heading = "Shared options")]
-pub struct Shared {
+pub struct SharedFlags {
     /// An HTTP or SOCKS proxy [env: DVACH_PROXY]
     #[arg(long, global = true, value_name = "URL")]
     pub proxy: Option<String>,
@@ -130,19 +159,4 @@ pub struct Shared {
     /// The language of labels and messages [default: the locale's]
     #[arg(long, global = true)]
     pub lang: Option<Lang>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum When {
-    #[default]
-    Auto,
-    Always,
-    Never,
-}
-
-impl When {
-    pub fn decide(self, automatically: impl FnOnce() -> bool) -> bool {
-        self == Self::Always || (self == Self::Auto && automatically())
-    }
 }

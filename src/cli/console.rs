@@ -1,20 +1,17 @@
 //! Messages on stderr.
 
 use std::io::{IsTerminal, Write};
-use std::sync::{Arc, OnceLock};
 
-use super::args::When;
+use crate::jobs::{Explanation, Notice};
 use crate::lang::label;
-use crate::net::Secret;
 use crate::render::Line;
 use crate::render::style::{self, Style};
-use crate::tui::Reporter;
+use crate::settings::When;
 
-#[derive(Clone)]
+/// Warnings and errors come by way of the session, which takes any secret out of them.
+#[derive(Clone, Copy)]
 pub struct Console {
     color: bool,
-    secrets: Vec<Secret>,
-    diverted: Arc<OnceLock<Reporter>>,
 }
 
 pub fn takes_color(stream: &impl IsTerminal) -> bool {
@@ -27,27 +24,24 @@ pub fn takes_color(stream: &impl IsTerminal) -> bool {
 }
 
 impl Console {
-    pub fn new(color: When, secrets: Vec<Secret>) -> Self {
-        Self {
-            color: color.decide(|| takes_color(&std::io::stderr())),
-            secrets,
-            diverted: Arc::default(),
+    pub fn new(color: When) -> Self {
+        Self { color: color.decide(|| takes_color(&std::io::stderr())) }
+    }
+
+    pub fn explain(&self, error: &Explanation) {
+        self.say(label("error: ", "ошибка: "), &error.message, style::RED);
+        for hint in &error.hints {
+            self.hint(hint);
         }
     }
 
-    pub fn error(&self, message: &str) {
-        self.say(label("error: ", "ошибка: "), message, style::RED);
-    }
-
-    pub fn warn(&self, message: &str) {
-        match self.diverted.get() {
-            Some(report) => report(self.scrub(message)),
-            None => self.say(label("warning: ", "внимание: "), message, style::YELLOW),
+    pub fn notice(&self, notice: Notice) {
+        match notice {
+            Notice::Warning(message) => {
+                self.say(label("warning: ", "внимание: "), &message, style::YELLOW)
+            }
+            Notice::Progress(message) => self.note(&message),
         }
-    }
-
-    pub fn divert_warnings(&self, reporter: Reporter) {
-        self.diverted.get_or_init(|| reporter);
     }
 
     pub fn hint(&self, message: &str) {
@@ -58,12 +52,7 @@ impl Console {
         self.say("", message, style::DIM);
     }
 
-    pub fn scrub(&self, message: &str) -> String {
-        self.secrets.iter().fold(message.to_owned(), |message, secret| secret.scrub(&message))
-    }
-
     fn say(&self, prefix: &str, message: &str, style: Style) {
-        let message = self.scrub(message);
         let mut text = String::new();
         for line in format!("{prefix}{message}").lines() {
             Line::new(line, style).write(self.color, false, &mut text);

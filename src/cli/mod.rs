@@ -1,23 +1,22 @@
-//! The command line: parse, resolve settings, call, print.
+//! The command line: parse, call a job, print.
 
 mod app;
 mod args;
 mod commands;
-mod config;
-mod connect;
 mod console;
 mod danbooru;
 mod events;
 mod failure;
+mod options;
 mod output;
-mod reading;
-mod saved;
-mod saving;
-mod settings;
+mod post_input;
+mod printer;
+mod progress;
 mod target;
 
 use std::process::ExitCode;
 
+use crate::jobs::Explanation;
 use crate::lang::Lang;
 use app::App;
 use args::Cli;
@@ -25,18 +24,24 @@ use console::Console;
 
 pub fn main() -> ExitCode {
     Lang::from_locale().activate();
-    let Cli { command, site, shared } = Cli::from_process();
-    shared.lang.into_iter().for_each(Lang::activate);
-    let early_console = Console::new(shared.color.unwrap_or_default(), Vec::new());
-    let app = match App::new(site, shared) {
-        // It lasts as long as the process, and background threads may outlive any borrow.
-        Ok(app) => &*Box::leak(Box::new(app)),
-        Err(error) => return failure::report(&error, &early_console),
-    };
-    match command.run(app) {
-        Ok(()) => ExitCode::SUCCESS,
+    let (command, flags) = Cli::from_process().into_parts();
+    if let Some(lang) = flags.lang {
+        lang.activate();
+    }
+    let app = match App::new(&flags) {
+        Ok(app) => app,
         Err(error) => {
-            failure::report(&failure::suspect_other_software(error, &app.settings), &app.console)
+            let console = Console::new(flags.color.unwrap_or_default());
+            console.explain(&Explanation { message: error.to_string(), hints: Vec::new() });
+            return failure::exit_code(&error);
+        }
+    };
+    match command.run(&app) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if failure::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            app.console.explain(&app.session.explain(&error));
+            failure::exit_code(&error)
         }
     }
 }

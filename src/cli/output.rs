@@ -1,12 +1,12 @@
 //! Stdout, through a pager once there is more than a screenful.
 
 use std::io::{self, IsTerminal, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 use serde::Serialize;
 
-use super::settings::variable;
 use crate::content::is_unsafe;
+use crate::program::Program;
 use crate::render::{Line, View};
 
 const FLUSH_BYTES: usize = 64 * 1024;
@@ -22,7 +22,7 @@ pub struct Output {
 
 impl Output {
     pub fn new(view: &View, may_page: bool) -> Self {
-        let size = may_page.then(|| terminal_size::terminal_size_of(io::stdout())).flatten();
+        let size = if may_page { terminal_size::terminal_size_of(io::stdout()) } else { None };
         let screen_left = size.map(|(_, height)| usize::from(height.0).saturating_sub(1));
         Self {
             color: view.color,
@@ -46,9 +46,10 @@ impl Output {
         lay_out: impl Fn(usize) -> Vec<Line> + Sync,
     ) -> io::Result<()> {
         const BATCH: usize = 1024;
-        let (color, hyperlinks) = (self.color, self.hyperlinks);
+        let Self { color, hyperlinks, .. } = *self;
         let render = |_, indices: &[usize]| {
-            let (mut text, mut lines) = (String::new(), 0);
+            let mut text = String::new();
+            let mut lines = 0;
             for line in indices.iter().flat_map(|index| lay_out(*index)) {
                 line.write(color, hyperlinks, &mut text);
                 text.push('\n');
@@ -70,9 +71,12 @@ impl Output {
     }
 
     fn added(&mut self, lines: usize) -> io::Result<()> {
-        match self.screen_left.map(|left| left.checked_sub(lines)) {
-            Some(None) => (self.screen_left, self.pager) = (None, start_pager()),
-            Some(left) => self.screen_left = left,
+        match self.screen_left {
+            Some(left) if lines <= left => self.screen_left = Some(left - lines),
+            Some(_) => {
+                self.screen_left = None;
+                self.pager = start_pager();
+            }
             None if self.pending.len() >= FLUSH_BYTES => self.flush()?,
             None => {}
         }
@@ -109,13 +113,15 @@ impl Drop for Output {
 /// `None` when paging is turned off or the pager cannot be started.
 fn start_pager() -> Option<Child> {
     let named = ["DVACH_PAGER", "PAGER"].into_iter().find_map(|name| std::env::var(name).ok());
-    let words = shlex::split(named.as_deref().unwrap_or("less"))?;
-    let (program, arguments) = words.split_first()?;
-    let mut command = Command::new(program);
-    if std::path::Path::new(program).file_stem().is_some_and(|name| name == "less") {
-        command.arg("-R").env("LESSCHARSET", variable("LESSCHARSET").as_deref().unwrap_or("utf-8"));
+    let pager = Program::parse(named.as_deref().unwrap_or("less")).ok()??;
+    let mut command = std::process::Command::new(&pager.name);
+    if std::path::Path::new(&pager.name).file_stem().is_some_and(|name| name == "less") {
+        command.arg("-R");
+        if std::env::var_os("LESSCHARSET").is_none_or(|charset| charset.is_empty()) {
+            command.env("LESSCHARSET", "utf-8");
+        }
     }
-    command.args(arguments).stdin(Stdio::piped()).spawn().ok()
+    command.args(&pager.arguments).stdin(Stdio::piped()).spawn().ok()
 }
 
 /// Prints one JSON value and a newline.
@@ -124,9 +130,10 @@ pub fn print_json(value: &impl Serialize) -> io::Result<()> {
     if stdout.get_ref().is_terminal() {
         // JSON allows these in strings, and a terminal would obey them.
         for character in serde_json::to_string(value)?.chars() {
-            match character > '~' && is_unsafe(character) {
-                true => write!(stdout, "\\u{:04x}", u32::from(character))?,
-                false => write!(stdout, "{character}")?,
+            if character > '~' && is_unsafe(character) {
+                write!(stdout, "\\u{:04x}", u32::from(character))?;
+            } else {
+                write!(stdout, "{character}")?;
             }
         }
     } else {

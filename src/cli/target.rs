@@ -4,11 +4,11 @@ use anyhow::Result;
 use clap::Args;
 use url::Url;
 
-use super::connect::Wanted;
-use super::failure::usage;
 use crate::lang::tr;
+use crate::mistake::mistake;
 use crate::model::{ThreadId, parse_board, parse_post_number};
 use crate::site::Address;
+use crate::site::Destination;
 
 #[derive(Args)]
 pub struct ThreadArgs {
@@ -35,17 +35,17 @@ pub struct Target {
 /// A board's name, and the URL it came from if it was pasted.
 pub fn board(typed: &str) -> Result<(String, Option<Address>)> {
     if !typed.contains("://") {
-        let mistake = || {
-            usage(tr!(
+        let not_a_board = || {
+            mistake(tr!(
                 "`{typed}` is not a board's name or a URL",
                 "`{typed}` — не имя доски и не URL"
             ))
         };
-        return Ok((parse_board(typed).ok_or_else(mistake)?, None));
+        return Ok((parse_board(typed).ok_or_else(not_a_board)?, None));
     }
     let url = Url::parse(typed).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     let address = url.as_ref().and_then(Address::parse).ok_or_else(|| {
-        usage(tr!(
+        mistake(tr!(
             "`{typed}` is not the URL of a board or a thread",
             "`{typed}` — не адрес доски или треда"
         ))
@@ -54,8 +54,9 @@ pub fn board(typed: &str) -> Result<(String, Option<Address>)> {
 }
 
 pub fn post_number(typed: &str) -> Result<u64> {
-    parse_post_number(typed)
-        .ok_or_else(|| usage(tr!("`{typed}` is not a post's number", "`{typed}` — не номер поста")))
+    parse_post_number(typed).ok_or_else(|| {
+        mistake(tr!("`{typed}` is not a post's number", "`{typed}` — не номер поста"))
+    })
 }
 
 impl ThreadArgs {
@@ -72,7 +73,7 @@ impl ThreadArgs {
         let (board, pasted) = board(&self.board)?;
         let Some(num) = pasted.as_ref().and_then(|address| address.thread) else {
             let missing = || {
-                usage(tr!(
+                mistake(tr!(
                     "give the thread's number after the board",
                     "после доски укажите номер треда"
                 ))
@@ -97,15 +98,15 @@ impl PostArgs {
         let (target, typed) = self.thread.resolve_with(self.num)?;
         let typed = typed.filter(|typed| after_placeholder || typed != "0");
         let anchor = target.pasted.as_ref().and_then(|address| address.post);
-        let missing = || usage(tr!("give the post's number", "укажите номер поста"));
+        let missing = || mistake(tr!("give the post's number", "укажите номер поста"));
         let num = typed.as_deref().map(post_number).transpose()?.or(anchor).ok_or_else(missing)?;
         Ok((target, num))
     }
 }
 
 impl Target {
-    pub fn wanted(&self) -> Wanted<'_> {
-        Wanted {
+    pub fn destination(&self) -> Destination<'_> {
+        Destination {
             pasted: self.pasted.as_ref(),
             board: Some(&self.id.board),
             thread: Some(self.id.num),
@@ -118,7 +119,7 @@ impl Target {
 }
 
 fn unexpected(argument: &str) -> anyhow::Error {
-    usage(tr!(
+    mistake(tr!(
         "unexpected argument `{argument}`: the URL already names the thread",
         "лишний аргумент `{argument}`: тред уже указан в URL"
     ))

@@ -41,7 +41,8 @@ impl Censor {
 
     /// `text` with each match blacked out.
     pub fn mask(&self, text: &str) -> String {
-        let (mut masked, mut done) = (String::new(), 0);
+        let mut masked = String::new();
+        let mut done = 0;
         for range in self.matches(text) {
             masked.extend([&text[done..range.start], &Self::blackout(&text[range.clone()])]);
             done = range.end;
@@ -97,7 +98,9 @@ mod tests {
 
     fn mask(patterns: &[&str], text: &str) -> String {
         let mut censor = Censor::default();
-        patterns.iter().for_each(|pattern| censor.add(pattern).unwrap());
+        for pattern in patterns {
+            censor.add(pattern).unwrap();
+        }
         censor.mask(text)
     }
 

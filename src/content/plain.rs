@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::token::{Token, typed_replies};
-use super::{Context, Scope, Tag};
+use super::{Context, LinkScope, Tag};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PlainText {
@@ -27,7 +27,8 @@ pub fn from_tokens(tokens: &[Token], context: Context) -> PlainText {
                 writer.link(&format!(">>{}", link.num), Some(link.num))
             }
             Token::PostLink(link) => {
-                writer.link(&link.label(), (link.scope != Scope::OtherBoard).then_some(link.num));
+                writer
+                    .link(&link.label(), (link.scope != LinkScope::OtherBoard).then_some(link.num));
             }
             Token::Attachment(_) => {}
             _ if literal => {}
@@ -36,7 +37,11 @@ pub fn from_tokens(tokens: &[Token], context: Context) -> PlainText {
                 writer.edge(tag);
                 open.push(tag);
             }
-            Token::Close => open.pop().into_iter().for_each(|tag| writer.edge(tag)),
+            Token::Close => {
+                if let Some(tag) = open.pop() {
+                    writer.edge(tag);
+                }
+            }
         }
     }
     writer.finish()
@@ -64,7 +69,10 @@ impl Writer<'_> {
 
     fn edge(&mut self, tag: &Tag) {
         match tag {
-            Tag::Paragraph => (0..2).for_each(|_| self.newline()),
+            Tag::Paragraph => {
+                self.newline();
+                self.newline();
+            }
             Tag::Cell if !self.plain.text.ends_with([' ', '\n']) => self.plain.text.push(' '),
             tag if tag.is_block() => self.end_line(),
             _ => {}

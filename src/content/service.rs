@@ -59,10 +59,12 @@ impl ServiceLink {
         if id.is_empty() || !id.chars().all(is_id_part) {
             return None;
         }
-        let start = parameter("t")
-            .or_else(|| parameter("start"))
-            .or_else(|| Some(url.fragment()?.strip_prefix("t=")?.to_owned()))
-            .filter(|_| matches!(service, Service::YouTube | Service::Vimeo));
+        let start = match service {
+            Service::YouTube | Service::Vimeo => parameter("t")
+                .or_else(|| parameter("start"))
+                .or_else(|| Some(url.fragment()?.strip_prefix("t=")?.to_owned())),
+            Service::X | Service::Instagram => None,
+        };
         Some(Self { service, id, start_secs: start.as_deref().and_then(seconds) })
     }
 }

@@ -26,12 +26,17 @@ impl Content {
             let mut done = 0;
             let first = ranges.partition_point(|range| range.end <= start);
             for range in ranges[first..].iter().take_while(|range| range.start < offset) {
-                let (from, to) = (range.start.saturating_sub(start), range.end.min(offset) - start);
-                pieces.extend((from > done).then(|| Node::text(&text[done..from])));
+                let from = range.start.saturating_sub(start);
+                let to = range.end.min(offset) - start;
+                if from > done {
+                    pieces.push(Node::text(&text[done..from]));
+                }
                 pieces.push(Node::Element(tag.clone(), vec![Node::text(&text[from..to])]));
                 done = to;
             }
-            pieces.extend((done < text.len()).then(|| Node::text(&text[done..])));
+            if done < text.len() {
+                pieces.push(Node::text(&text[done..]));
+            }
             pieces
         })
     }
@@ -39,7 +44,8 @@ impl Content {
 
 /// `room` is how many bytes still go to the first half, and `None` once the cut is made.
 fn split(nodes: Vec<Node>, room: &mut Option<usize>) -> (Vec<Node>, Vec<Node>) {
-    let (mut before, mut after) = (Vec::new(), Vec::new());
+    let mut before = Vec::new();
+    let mut after = Vec::new();
     for node in nodes {
         match (node, *room) {
             (node, None) => after.push(node),
@@ -49,7 +55,9 @@ fn split(nodes: Vec<Node>, room: &mut Option<usize>) -> (Vec<Node>, Vec<Node>) {
                 if !head.is_empty() || tail.is_empty() {
                     before.push(Node::Element(tag.clone(), head));
                 }
-                after.extend((!tail.is_empty()).then_some(Node::Element(tag, tail)));
+                if !tail.is_empty() {
+                    after.push(Node::Element(tag, tail));
+                }
             }
             (Node::Text(mut text), Some(left)) if left > 0 && left < text.len() => {
                 after.push(Node::Text(text.split_off(text.floor_char_boundary(left))));

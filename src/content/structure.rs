@@ -73,7 +73,9 @@ fn code_opener(text: &str) -> Option<(&str, Option<String>, &str)> {
 fn push_code(source: &str, language: Option<String>, tokens: &mut Vec<Token>) {
     tokens.push(Token::Open(Tag::Code { block: source.contains('\n'), language }));
     for (index, line) in source.split('\n').enumerate() {
-        tokens.extend((index > 0).then_some(Token::Break));
+        if index > 0 {
+            tokens.push(Token::Break);
+        }
         tokens.push(Token::Text(Cow::Owned(line.to_owned())));
     }
     tokens.push(Token::Close);
@@ -90,10 +92,10 @@ fn nest(tokens: Vec<Token>, context: Context) -> Vec<Node> {
                 line_is_empty = was_empty && text.is_empty();
                 let verbatim =
                     |(tag, _): &(Tag, _)| matches!(tag, Tag::Code { .. } | Tag::Link { .. });
-                if parents.iter().any(verbatim) {
-                    nodes.extend((!text.is_empty()).then(|| Node::text(text)));
-                } else {
+                if !parents.iter().any(verbatim) {
                     push_linked_text(&text, context, &mut nodes);
+                } else if !text.is_empty() {
+                    nodes.push(Node::text(text));
                 }
             }
             Token::LineEdge if was_empty => line_is_empty = true,
@@ -125,15 +127,18 @@ fn push_element(tag: Tag, mut children: Vec<Node>, siblings: &mut Vec<Node>) {
             let block = block || children.contains(&Node::Break);
             children.drain(..children.iter().take_while(|node| **node == Node::Break).count());
             while block && children.pop_if(|node| node.is_blank()).is_some() {}
-            let tag = Tag::Code { block, language };
-            siblings.extend((!children.is_empty()).then_some(Node::Element(tag, children)));
+            if !children.is_empty() {
+                siblings.push(Node::Element(Tag::Code { block, language }, children));
+            }
         }
         Tag::Cell => {
             trim_blank(&mut children);
             siblings.push(Node::Element(tag, children));
         }
         _ if children.iter().all(Node::is_blank) => {
-            siblings.extend(children.into_iter().filter(|_| !tag.is_block()));
+            if !tag.is_block() {
+                siblings.append(&mut children);
+            }
         }
         // Some engines paint their reply links as greentext.
         Tag::Quote if matches!(children[..], [Node::PostLink(_)]) => siblings.append(&mut children),
@@ -184,14 +189,18 @@ fn push_replies(text: &str, context: Context, nodes: &mut Vec<Node>) {
     let mut done = 0;
     for (range, num) in typed_replies(text, context) {
         if range.start >= done {
-            nodes.extend((range.start > done).then(|| Node::text(&text[done..range.start])));
+            if range.start > done {
+                nodes.push(Node::text(&text[done..range.start]));
+            }
             nodes.push(Node::PostLink(
                 context.post_link(context.board, Some(context.thread), num).into(),
             ));
             done = range.end;
         }
     }
-    nodes.extend((done < text.len()).then(|| Node::text(&text[done..])));
+    if done < text.len() {
+        nodes.push(Node::text(&text[done..]));
+    }
 }
 
 /// The length of the address that `text` starts with, less the punctuation of the sentence around it.
@@ -203,7 +212,10 @@ pub fn bare_url_length(text: &str) -> Option<usize> {
     loop {
         address = address.trim_end_matches(['.', ',', ';', ':', '!', '?', '\'', '»', '…']);
         match address.strip_suffix(')') {
-            Some(shorter) if unmatched > 0 => (address, unmatched) = (shorter, unmatched - 1),
+            Some(shorter) if unmatched > 0 => {
+                address = shorter;
+                unmatched -= 1;
+            }
             _ => break,
         }
     }
@@ -260,7 +272,8 @@ fn paragraphs(nodes: Vec<Node>) -> Vec<Node> {
             blocks.push(Node::Element(Tag::Paragraph, paragraph.split_off(0)));
         }
     }
-    let (mut blocks, mut paragraph) = (Vec::with_capacity(1), Vec::with_capacity(nodes.len()));
+    let mut blocks = Vec::with_capacity(1);
+    let mut paragraph = Vec::with_capacity(nodes.len());
     let mut line_is_blank = true;
     for node in nodes {
         if node.is_block() {

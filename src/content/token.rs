@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{Context, Embed, PostLink, Scope, Tag};
+use super::{Context, Embed, LinkScope, PostLink, Tag};
 
 #[derive(Debug, PartialEq)]
 pub enum Token<'a> {
@@ -39,11 +39,11 @@ pub fn typed_replies<'a>(
 impl Context<'_> {
     pub(super) fn post_link(self, board: &str, thread: Option<u64>, num: u64) -> PostLink {
         let scope = if board != self.board {
-            Scope::OtherBoard
+            LinkScope::OtherBoard
         } else if thread == Some(self.thread) {
-            Scope::SameThread
+            LinkScope::SameThread
         } else {
-            Scope::OtherThread
+            LinkScope::OtherThread
         };
         PostLink { board: board.to_owned(), thread, num, scope, url: None }
     }

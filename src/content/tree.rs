@@ -63,13 +63,13 @@ pub struct PostLink {
     /// Unknown when the markup names only a board and a post.
     pub thread: Option<u64>,
     pub num: u64,
-    pub scope: Scope,
+    pub scope: LinkScope,
     pub url: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Scope {
+pub enum LinkScope {
     SameThread,
     OtherThread,
     OtherBoard,
@@ -106,8 +106,8 @@ impl MediaKind {
 impl PostLink {
     pub fn label(&self) -> String {
         match self.scope {
-            Scope::OtherBoard => format!(">>>/{}/{}", self.board, self.num),
-            Scope::SameThread | Scope::OtherThread => format!(">>{}", self.num),
+            LinkScope::OtherBoard => format!(">>>/{}/{}", self.board, self.num),
+            LinkScope::SameThread | LinkScope::OtherThread => format!(">>{}", self.num),
         }
     }
 }
@@ -148,8 +148,12 @@ impl Node {
     pub fn lines(text: &str) -> Vec<Self> {
         let mut nodes = Vec::new();
         for (index, line) in text.split('\n').enumerate() {
-            nodes.extend((index > 0).then_some(Self::Break));
-            nodes.extend((!line.is_empty()).then(|| Self::text(line)));
+            if index > 0 {
+                nodes.push(Self::Break);
+            }
+            if !line.is_empty() {
+                nodes.push(Self::text(line));
+            }
         }
         nodes
     }
@@ -279,7 +283,9 @@ pub(super) fn trim_blank(nodes: &mut Vec<Node>) {
 fn trim_start(nodes: &mut Vec<Node>) {
     nodes.drain(..nodes.iter().take_while(|node| node.is_blank()).count());
     match nodes.first_mut() {
-        Some(Node::Text(text)) => drop(text.drain(..text.len() - text.trim_start().len())),
+        Some(Node::Text(text)) => {
+            text.drain(..text.len() - text.trim_start().len());
+        }
         Some(Node::Element(Tag::Code { .. } | Tag::Table, _)) => {}
         Some(Node::Element(_, children)) => trim_start(children),
         _ => {}

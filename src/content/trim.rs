@@ -26,11 +26,14 @@ impl Content {
     pub fn preview(&self, limit: usize) -> Option<Self> {
         let Cut { offset, mark } = find_cut(&Node::flat_text(&self.0), limit)?;
         let mut preview = self.clone().split_at(offset).0.trimmed();
-        let ending =
-            (!mark.is_empty()).then(|| Node::text(mark)).into_iter().chain([Node::ReadMore]);
+        let mut ending = Vec::new();
+        if !mark.is_empty() {
+            ending.push(Node::text(mark));
+        }
+        ending.push(Node::ReadMore);
         match preview.0.last_mut() {
             Some(Node::Element(Tag::Paragraph, nodes)) => nodes.extend(ending),
-            _ => preview.0.push(Node::Element(Tag::Paragraph, ending.collect())),
+            _ => preview.0.push(Node::Element(Tag::Paragraph, ending)),
         }
         Some(preview)
     }
@@ -43,8 +46,11 @@ fn find_cut(text: &str, limit: usize) -> Option<Cut> {
     if text.len() <= longest && !text.contains(['\n', '\u{fffc}']) {
         return None;
     }
-    let (mut sentence_end, mut word_end, mut at_limit) = (None, None, 0);
-    let (mut cost, mut previous) = (0, " ");
+    let mut sentence_end = None;
+    let mut word_end = None;
+    let mut at_limit = 0;
+    let mut cost = 0;
+    let mut previous = " ";
     for (offset, grapheme) in graphemes(text) {
         if cost <= limit {
             at_limit = offset;

@@ -23,9 +23,10 @@ pub enum Error {
 
 impl Error {
     pub(super) fn unreadable(document: &Document, cause: &serde_json::Error) -> Self {
-        let cause = match net::looks_like_html(&document.body) {
-            true => tr!("it is a web page", "это веб-страница"),
-            false => trim_text(&cause.to_string(), 200),
+        let cause = if net::looks_like_html(&document.body) {
+            tr!("it is a web page", "это веб-страница")
+        } else {
+            trim_text(&cause.to_string(), 200)
         };
         Self::Malformed { address: document.address(), cause }
     }

@@ -19,7 +19,6 @@ use serde_json::value::RawValue;
 use crate::model::json::{self, Loose};
 use crate::net::{Base, Client, Request, encode_segment};
 
-pub const USUAL_SITE: &str = "danbooru.donmai.us";
 /// The most rows that the server gives for anything but posts.
 pub const MOST_ROWS: usize = 1000;
 /// The server allows ten requests a second.
@@ -36,8 +35,8 @@ pub struct Danbooru {
 
 impl Danbooru {
     pub fn tags(&self, query: &str, category: Option<Category>, limit: usize) -> Result<Vec<Raw>> {
-        let (limit, category) =
-            (limit.to_string(), category.map(|category| (category as u8).to_string()));
+        let limit = limit.to_string();
+        let category = category.map(|category| (category as u8).to_string());
         let mut parameters =
             vec![("search[name_matches]", query), ("search[order]", "count"), ("limit", &limit)];
         parameters.extend(category.as_deref().map(|category| ("search[category]", category)));
@@ -78,7 +77,12 @@ impl Danbooru {
         if normal.is_empty() {
             return Ok(None);
         }
-        Ok((normal != title).then(|| guess(&normal)).flatten().or_else(by_alias))
+        if normal != title
+            && let Some(found) = guess(&normal)
+        {
+            return Ok(Some(found));
+        }
+        Ok(by_alias())
     }
 
     pub fn related(&self, query: &str) -> Result<Raw> {
@@ -100,10 +104,10 @@ impl Danbooru {
     fn object(&self, path: &str, parameters: &[(&str, &str)]) -> Result<Raw> {
         self.get(path, parameters, |json| {
             let raw: Raw = serde_json::from_str(json)?;
-            Loose::from(&*raw)
-                .is_object()
-                .then_some(raw)
-                .ok_or_else(|| serde::de::Error::custom("expected an object"))
+            if !Loose::from(&*raw).is_object() {
+                return Err(serde::de::Error::custom("expected an object"));
+            }
+            Ok(raw)
         })
     }
 

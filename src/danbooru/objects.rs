@@ -218,20 +218,21 @@ impl Post {
     }
 
     pub fn url(&self, original: bool) -> Option<&str> {
-        self.sample_url.as_deref().filter(|_| !original).or(self.file_url.as_deref())
+        match &self.sample_url {
+            Some(sample) if !original => Some(sample),
+            _ => self.file_url.as_deref(),
+        }
     }
 
     /// Why the server gave no address for the file.
     pub fn why_hidden(&self) -> String {
-        let cause = match self.banned {
-            true => label(
-                "it is banned at the artist's request",
-                "он заблокирован по просьбе художника",
-            ),
-            false => label(
+        let cause = if self.banned {
+            label("it is banned at the artist's request", "он заблокирован по просьбе художника")
+        } else {
+            label(
                 "it needs a Gold account, was taken down, or is hidden by safe mode",
                 "нужен аккаунт Gold, либо он снят, либо скрыт безопасным режимом",
-            ),
+            )
         };
         tr!("the server hides its file: {cause}", "сервер скрывает его файл: {cause}")
     }

@@ -8,6 +8,7 @@ const PAGE_SIZE: usize = 200;
 /// An anonymous reader's thousandth page comes reversed, and the next is refused.
 const LAST_NUMBERED_PAGE: usize = 999;
 
+#[derive(Default)]
 pub struct Search {
     pub tags: String,
     pub limit: usize,
@@ -72,7 +73,9 @@ impl Danbooru {
                 && search.filter.as_ref().is_none_or(|filter| filter.accepts(post))
         };
 
-        let (mut found, mut seen, mut lowest_id) = (Found::default(), HashSet::new(), None);
+        let mut found = Found::default();
+        let mut seen = HashSet::new();
+        let mut lowest_id = None;
         for number in 1..=last_page {
             let missing = search.limit.saturating_sub(found.posts.len());
             let size = match paging {
@@ -96,14 +99,18 @@ impl Danbooru {
                 let is_new = post.id.is_none_or(|id| seen.insert(id)) || number == 1;
                 let has_room =
                     found.posts.len() < search.limit || (fits_one_page && !search.thorough);
-                found.posts.extend((is_new && has_room && is_wanted(&post)).then_some((raw, post)));
+                if is_new && has_room && is_wanted(&post) {
+                    found.posts.push((raw, post));
+                }
             }
             // A short page proves nothing, since the server drops posts after counting them.
             if seen.len() == known || paging == Paging::Impossible {
                 return Ok(found);
             }
         }
-        found.stopped_after = (found.posts.len() < search.limit).then_some(last_page);
+        if found.posts.len() < search.limit {
+            found.stopped_after = Some(last_page);
+        }
         Ok(found)
     }
 }

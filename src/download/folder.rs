@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use md5::{Digest, Md5};
 
-use super::Job;
+use super::Download;
 use crate::lang::tr;
 
 /// One line for each file: the MD5 of its address's path, a space, and the MD5 of its content.
@@ -33,7 +33,7 @@ impl Folder {
         let entries = ledger.lines().filter_map(|line| line.split_once(' '));
         Ok(Self {
             path: path.to_owned(),
-            noted: entries.map(|(job, md5)| (job.to_owned(), md5.to_owned())).collect(),
+            noted: entries.map(|(download, md5)| (download.to_owned(), md5.to_owned())).collect(),
         })
     }
 
@@ -41,9 +41,9 @@ impl Folder {
         &self.path
     }
 
-    pub fn make_parents(&self, job: &Job) -> io::Result<()> {
+    pub fn make_parents(&self, download: &Download) -> io::Result<()> {
         let mut path = self.path.clone();
-        for part in job.path.parent().into_iter().flatten() {
+        for part in download.path.parent().into_iter().flatten() {
             path.push(part);
             if let Err(error) = fs::create_dir(&path)
                 && !fs::symlink_metadata(&path).is_ok_and(|found| found.is_dir())
@@ -54,15 +54,15 @@ impl Folder {
         Ok(())
     }
 
-    /// Where the job's file is, if it is here. `fetched` is the checksum of what just arrived.
-    pub fn find(&self, job: &Job, fetched: Option<&str>) -> Option<PathBuf> {
-        let noted = self.noted.get(&job.identity()).map(String::as_str);
+    /// Where the download's file is, if it is here. `fetched` is the checksum of what just arrived.
+    pub fn find(&self, download: &Download, fetched: Option<&str>) -> Option<PathBuf> {
+        let noted = self.noted.get(&download.identity()).map(String::as_str);
         let known: Vec<_> = fetched
-            .map_or([job.md5.as_deref(), noted], |md5| [Some(md5), None])
+            .map_or([download.md5.as_deref(), noted], |md5| [Some(md5), None])
             .into_iter()
             .flatten()
             .collect();
-        let paths = job.possible_paths().map(|path| self.path.join(path)).enumerate();
+        let paths = download.possible_paths().map(|path| self.path.join(path)).enumerate();
         // The first name may have been taken when the file was saved, and freed since.
         let mut paths = paths.take_while(|(attempt, path)| {
             !known.is_empty() && (*attempt == 0 || path.symlink_metadata().is_ok())
@@ -73,13 +73,13 @@ impl Folder {
         paths.find(|(_, path)| is_it(path)).map(|(_, path)| path)
     }
 
-    pub fn remember(&self, job: &Job, md5: &str) -> io::Result<()> {
+    pub fn remember(&self, download: &Download, md5: &str) -> io::Result<()> {
         let mut ledger = open_without_following(
             &self.path.join(LEDGER),
             OpenOptions::new().append(true).create(true),
         )?;
         // The newline comes first, so that a line cut short by a full disk spoils only itself.
-        ledger.write_all(format!("\n{} {md5}", job.identity()).as_bytes())
+        ledger.write_all(format!("\n{} {md5}", download.identity()).as_bytes())
     }
 }
 
@@ -110,7 +110,8 @@ pub fn md5_of_text(text: &str) -> String {
 
 /// Feeds the rest of a file to `hasher` and returns how long that was.
 pub fn absorb(file: &mut File, hasher: &mut Md5) -> io::Result<u64> {
-    let (mut buffer, mut length) = (vec![0; 64 * 1024], 0);
+    let mut buffer = vec![0; 64 * 1024];
+    let mut length = 0;
     while let count @ 1.. = file.read(&mut buffer)? {
         hasher.update(&buffer[..count]);
         length += count as u64;

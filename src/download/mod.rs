@@ -9,7 +9,7 @@ mod transfer;
 pub use name::{file_name, split_extension};
 pub use template::NameTemplate;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
@@ -22,7 +22,7 @@ use folder::Folder;
 use partial::Partial;
 
 #[derive(Clone, Debug, Default)]
-pub struct Job {
+pub struct Download {
     pub url: String,
     /// Relative to the folder, with every part made by [`file_name`].
     pub path: PathBuf,
@@ -54,8 +54,8 @@ pub type Outcome = Result<Saved, Error>;
 /// Told, from the workers' threads, how far each file has come.
 pub trait Progress: Sync {
     fn queued(&self, _count: usize) {}
-    fn advanced(&self, _job: &Job, _done: u64, _total: Option<u64>) {}
-    fn ended(&self, _job: &Job) {}
+    fn advanced(&self, _job: &Download, _done: u64, _total: Option<u64>) {}
+    fn ended(&self, _job: &Download) {}
 }
 
 impl Progress for () {}
@@ -68,15 +68,19 @@ pub struct Downloader<'a> {
     pub progress: &'a dyn Progress,
 }
 
-/// Gives each job a name of its own, and drops exact repeats. The same jobs get the same names.
-pub fn with_distinct_names(jobs: Vec<Job>) -> Vec<Job> {
+/// Gives each download a name of its own, and drops exact repeats. The same downloads get the same names.
+pub fn with_distinct_names(downloads: Vec<Download>) -> Vec<Download> {
     // Some file systems ignore case.
     let key = |path: &Path| path.to_string_lossy().to_lowercase();
-    let (mut seen, mut taken) = (HashSet::new(), HashSet::new());
+    let mut seen = HashSet::new();
+    let mut taken = HashSet::new();
     let mut distinct = Vec::new();
-    for job in jobs.into_iter().filter(|job| seen.insert((job.url.clone(), job.path.clone()))) {
-        let path = job.possible_paths().find(|path| taken.insert(key(path)));
-        distinct.extend(path.map(|path| Job { path, ..job }));
+    for download in downloads
+        .into_iter()
+        .filter(|download| seen.insert((download.url.clone(), download.path.clone())))
+    {
+        let path = download.possible_paths().find(|path| taken.insert(key(path)));
+        distinct.extend(path.map(|path| Download { path, ..download }));
     }
     distinct
 }
@@ -87,15 +91,15 @@ pub fn address_path(url: &str) -> String {
         .map_or_else(|_| url.to_owned(), |url| url[url::Position::BeforePath..].to_owned())
 }
 
-impl Job {
+impl Download {
     fn identity(&self) -> String {
         folder::md5_of_text(&address_path(&self.url))
     }
 
     /// The name it wants, and then those it takes when another file has that one.
     fn possible_paths(&self) -> impl Iterator<Item = PathBuf> {
-        let (identity, name) =
-            (self.identity(), self.path.file_name().unwrap_or_default().to_string_lossy());
+        let identity = self.identity();
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
         let marked = (1_u32..).map(move |attempt| {
             let mark = if attempt == 1 {
                 format!("_{identity:.8}")
@@ -109,28 +113,29 @@ impl Job {
 }
 
 impl Downloader<'_> {
-    /// Fetches what the folder lacks. `report` hears of each job in order; if it fails, no more start.
+    /// Fetches what the folder lacks. `report` hears of each download in order; if it fails, no more start.
     pub fn save_all(
         &self,
         folder: &Path,
-        jobs: &[Job],
-        mut report: impl FnMut(&Job, Outcome) -> io::Result<()>,
+        downloads: &[Download],
+        mut report: impl FnMut(&Download, Outcome) -> io::Result<()>,
     ) -> io::Result<()> {
-        if jobs.is_empty() {
+        if downloads.is_empty() {
             return Ok(());
         }
-        let (folder, next) = (Folder::open(folder)?, AtomicUsize::new(0));
-        self.progress.queued(jobs.len());
+        let folder = &Folder::open(folder)?;
+        let next = AtomicUsize::new(0);
+        self.progress.queued(downloads.len());
         let take =
-            || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|index| *index < jobs.len());
+            || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|index| *index < downloads.len());
         std::thread::scope(|scope| {
             let (sender, receiver) = mpsc::channel();
-            for _ in 0..self.workers.clamp(1, jobs.len()) {
-                let (sender, folder) = (sender.clone(), &folder);
+            for _ in 0..self.workers.clamp(1, downloads.len()) {
+                let sender = sender.clone();
                 scope.spawn(move || {
                     while let Some(index) = take() {
-                        let outcome = self.save(folder, &jobs[index]);
-                        self.progress.ended(&jobs[index]);
+                        let outcome = self.save(folder, &downloads[index]);
+                        self.progress.ended(&downloads[index]);
                         if sender.send((index, outcome)).is_err() {
                             break;
                         }
@@ -138,11 +143,12 @@ impl Downloader<'_> {
                 });
             }
             drop(sender);
-            let (mut early, mut reported) = (std::collections::HashMap::new(), 0);
+            let mut early = HashMap::new();
+            let mut reported = 0;
             for (index, outcome) in receiver {
                 early.insert(index, outcome);
                 while let Some(outcome) = early.remove(&reported) {
-                    report(&jobs[reported], outcome)?;
+                    report(&downloads[reported], outcome)?;
                     reported += 1;
                 }
             }
@@ -150,21 +156,22 @@ impl Downloader<'_> {
         })
     }
 
-    fn save(&self, folder: &Folder, job: &Job) -> Outcome {
-        let disk = |error| Error::Disk(folder.path().join(&job.path), error);
+    fn save(&self, folder: &Folder, download: &Download) -> Outcome {
+        let disk = |error| Error::Disk(folder.path().join(&download.path), error);
         let already = |path| Saved { path, fetched_bytes: None, mismatched: false };
-        folder.make_parents(job).map_err(disk)?;
-        if let Some(path) = folder.find(job, None) {
+        folder.make_parents(download).map_err(disk)?;
+        if let Some(path) = folder.find(download, None) {
             return Ok(already(path));
         }
-        let key = folder::md5_of_text(&format!("{} {}", job.identity(), job.path.display()));
+        let key =
+            folder::md5_of_text(&format!("{} {}", download.identity(), download.path.display()));
         let mut partial = Partial::open(folder.path(), &key[..16]).map_err(disk)?;
         // Opening waits for any other process that is fetching this file.
-        if let Some(path) = folder.find(job, None) {
+        if let Some(path) = folder.find(download, None) {
             partial.discard();
             return Ok(already(path));
         }
-        let (md5, mismatched) = match self.fetch_checked(job, &mut partial) {
+        let (md5, mismatched) = match self.fetch_checked(download, &mut partial) {
             Ok(fetched) => fetched,
             Err(error) => {
                 partial.keep_if_resumable();
@@ -172,35 +179,36 @@ impl Downloader<'_> {
             }
         };
         let fetched_bytes = Some(partial.length());
-        if job.md5.is_none() || mismatched {
-            folder.remember(job, &md5).map_err(disk)?;
+        if download.md5.is_none() || mismatched {
+            folder.remember(download, &md5).map_err(disk)?;
         }
-        let path = match folder.find(job, Some(&md5)) {
+        let path = match folder.find(download, Some(&md5)) {
             Some(same) => {
                 partial.discard();
                 same
             }
             None => partial
-                .finish(job.possible_paths().map(|path| folder.path().join(path)))
+                .finish(download.possible_paths().map(|path| folder.path().join(path)))
                 .map_err(disk)?,
         };
         Ok(Saved { path, fetched_bytes, mismatched })
     }
 
-    /// Fetches one file to exactly `job.path`, in place of whatever is there.
-    pub fn replace(&self, job: &Job) -> Outcome {
-        let disk = |error| Error::Disk(job.path.clone(), error);
+    /// Fetches one file to exactly `download.path`, in place of whatever is there.
+    pub fn replace(&self, download: &Download) -> Outcome {
+        let disk = |error| Error::Disk(download.path.clone(), error);
         // The folder may be shared with other users, who must not be able to guess the name.
         let key = format!("{:016x}", fastrand::u64(..));
         let mut partial =
-            Partial::open(job.path.parent().unwrap_or(Path::new(".")), &key).map_err(disk)?;
-        let fetched = self.fetch_checked(job, &mut partial);
-        self.progress.ended(job);
+            Partial::open(download.path.parent().unwrap_or(Path::new(".")), &key).map_err(disk)?;
+        self.progress.queued(1);
+        let fetched = self.fetch_checked(download, &mut partial);
+        self.progress.ended(download);
         let fetched_bytes = Some(partial.length());
         match fetched {
             Ok((_, mismatched)) => {
-                partial.replace(&job.path).map_err(disk)?;
-                Ok(Saved { path: job.path.clone(), fetched_bytes, mismatched })
+                partial.replace(&download.path).map_err(disk)?;
+                Ok(Saved { path: download.path.clone(), fetched_bytes, mismatched })
             }
             Err(error) => {
                 partial.discard();
@@ -210,14 +218,18 @@ impl Downloader<'_> {
     }
 
     /// The file's MD5, and whether it differs from the promised one even on a second try.
-    fn fetch_checked(&self, job: &Job, partial: &mut Partial) -> Result<(String, bool), Error> {
+    fn fetch_checked(
+        &self,
+        download: &Download,
+        partial: &mut Partial,
+    ) -> Result<(String, bool), Error> {
         let differs = |md5: &str| {
-            job.md5.as_ref().is_some_and(|promised| !promised.eq_ignore_ascii_case(md5))
+            download.md5.as_ref().is_some_and(|promised| !promised.eq_ignore_ascii_case(md5))
         };
-        self.fetch(job, partial)?;
+        self.fetch(download, partial)?;
         if differs(&partial.md5()) {
             partial.restart(None)?;
-            self.fetch(job, partial)?;
+            self.fetch(download, partial)?;
         }
         Ok((partial.md5(), differs(&partial.md5())))
     }

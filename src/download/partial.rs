@@ -58,7 +58,9 @@ impl Partial {
 
     /// Drops what has arrived, to begin on `version`.
     pub fn restart(&mut self, version: Option<Version>) -> Result<(), Error> {
-        (self.length, self.hasher, self.version) = (0, Md5::new(), version);
+        self.length = 0;
+        self.hasher = Md5::new();
+        self.version = version;
         self.on_disk(|partial| {
             partial.file.set_len(0)?;
             partial.file.rewind()?;

@@ -26,8 +26,7 @@ impl NameTemplate {
             }
             let mut pieces = Vec::new();
             while let Some((text, after)) = rest.split_once('{') {
-                let name;
-                (name, rest) = after
+                let (name, after_field) = after
                     .split_once('}')
                     .ok_or_else(|| tr!("a `{{` is never closed", "скобка `{{` не закрыта"))?;
                 let field = fields.iter().find(|field| **field == name).ok_or_else(|| {
@@ -38,6 +37,7 @@ impl NameTemplate {
                     )
                 })?;
                 pieces.extend([Piece::Text(text.to_owned()), Piece::Field(field)]);
+                rest = after_field;
             }
             pieces.push(Piece::Text(rest.to_owned()));
             Ok(pieces)

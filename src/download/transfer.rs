@@ -4,31 +4,34 @@ use std::io::Read;
 use std::time::{Duration, Instant};
 
 use super::partial::{Partial, Version};
-use super::{Downloader, Error, Job};
+use super::{Download, Downloader, Error};
 use crate::net::{Backoff, Failure, Request, Response, StatusCode, header, looks_like_html};
 
 /// For an answer of unstated length, unless the site said that the file is larger.
 const MAX_UNANNOUNCED_BYTES: u64 = 256 << 20;
 /// With nothing else to tell a changed file by, this much is fetched again and compared.
 const OVERLAP_BYTES: u64 = 256;
-/// A trickle of fewer bytes than this in that time is a stall.
-const TRICKLE: (u64, Duration) = (160, Duration::from_secs(10));
+/// Fewer bytes than this in [`STALL_TIME`] is a stall.
+const STALL_BYTES: u64 = 160;
+const STALL_TIME: Duration = Duration::from_secs(10);
 const SNIFFED_BYTES: usize = 32;
 
 impl Downloader<'_> {
     /// Fills `partial`, trying again for as long as each try gets further.
-    pub(super) fn fetch(&self, job: &Job, partial: &mut Partial) -> Result<(), Error> {
+    pub(super) fn fetch(&self, download: &Download, partial: &mut Partial) -> Result<(), Error> {
         // Ranges count the bytes on the wire, so those must be the file's own.
-        let request = Request::new(&job.url)
+        let request = Request::new(&download.url)
             .paced(self.gap)
             .header(header::ACCEPT_ENCODING, Some("identity"));
-        let (mut backoff, mut furthest) = (Backoff::default(), partial.length());
+        let mut backoff = Backoff::default();
+        let mut furthest = partial.length();
         loop {
             let outcome = self
-                .start(job, &request, partial)
-                .and_then(|response| self.receive(job, response, partial));
-            if partial.resumable().is_some() && partial.length() > furthest + TRICKLE.0 {
-                (backoff, furthest) = (Backoff::default(), partial.length());
+                .start(download, &request, partial)
+                .and_then(|response| self.receive(download, response, partial));
+            if partial.resumable().is_some() && partial.length() > furthest + STALL_BYTES {
+                backoff = Backoff::default();
+                furthest = partial.length();
             }
             match outcome {
                 Err(Error::Net(error))
@@ -41,7 +44,7 @@ impl Downloader<'_> {
     /// An answer whose next byte is the next that `partial` needs.
     fn start(
         &self,
-        job: &Job,
+        download: &Download,
         request: &Request,
         partial: &mut Partial,
     ) -> Result<Response, Error> {
@@ -51,7 +54,7 @@ impl Downloader<'_> {
                 let strong_etag =
                     version.validators.etag.as_deref().filter(|etag| !etag.starts_with("W/"));
                 let validator = strong_etag.or(version.validators.last_modified.as_deref());
-                let overlap = if validator.is_some() || job.md5.is_some() {
+                let overlap = if validator.is_some() || download.md5.is_some() {
                     0
                 } else {
                     OVERLAP_BYTES.min(partial.length() / 2)
@@ -64,10 +67,10 @@ impl Downloader<'_> {
                 match self.client.stream(&ranged) {
                     Ok(whole) if whole.status != StatusCode::PARTIAL_CONTENT => whole,
                     Ok(mut rest) => {
-                        match continues(&mut rest, &version, from, &partial.tail(overlap)?) {
-                            true => return Ok(rest),
-                            false => self.client.stream(request)?,
+                        if continues(&mut rest, &version, from, &partial.tail(overlap)?) {
+                            return Ok(rest);
                         }
+                        self.client.stream(request)?
                     }
                     Err(error) if error.status() == Some(StatusCode::RANGE_NOT_SATISFIABLE) => {
                         self.client.stream(request)?
@@ -95,13 +98,14 @@ impl Downloader<'_> {
 
     fn receive(
         &self,
-        job: &Job,
+        download: &Download,
         mut response: Response,
         partial: &mut Partial,
     ) -> Result<(), Error> {
         let total = partial.resumable().map(|version| version.total).or(response.content_length());
         let limit = total.unwrap_or(
-            MAX_UNANNOUNCED_BYTES.max(job.size_hint.unwrap_or(0).saturating_mul(2).min(8 << 30)),
+            MAX_UNANNOUNCED_BYTES
+                .max(download.size_hint.unwrap_or(0).saturating_mul(2).min(8 << 30)),
         );
         let mut buffer = vec![0; 128 * 1024];
         let mut checkpoint = (partial.length(), Instant::now());
@@ -125,17 +129,17 @@ impl Downloader<'_> {
                         .into());
                 }
                 _ if count == 0 => return Ok(()),
-                length if length >= checkpoint.0 + TRICKLE.0 => {
+                length if length >= checkpoint.0 + STALL_BYTES => {
                     checkpoint = (length, Instant::now())
                 }
-                _ if checkpoint.1.elapsed() > TRICKLE.1.max(response.timeout()) => {
+                _ if checkpoint.1.elapsed() > STALL_TIME.max(response.timeout()) => {
                     return Err(response
-                        .error(Failure::TimedOut(TRICKLE.1.max(response.timeout())))
+                        .error(Failure::TimedOut(STALL_TIME.max(response.timeout())))
                         .into());
                 }
                 _ => {}
             }
-            self.progress.advanced(job, partial.length(), total);
+            self.progress.advanced(download, partial.length(), total);
         }
     }
 }
@@ -143,7 +147,8 @@ impl Downloader<'_> {
 /// Whether a 206 is the rest of `version` from `from` on, beginning with the bytes in `overlap`.
 fn continues(response: &mut Response, version: &Version, from: u64, overlap: &[u8]) -> bool {
     let range = response.header(header::CONTENT_RANGE).unwrap_or("");
-    let (then, now) = (&version.validators, response.validators());
+    let then = &version.validators;
+    let now = response.validators();
     let agree = |then: &Option<String>, now: &Option<String>| now.is_none() || then == now;
     let mut repeated = vec![0; overlap.len()];
     range.starts_with(&format!("bytes {from}-"))

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use crate::lang::tr;
-use crate::site;
 
 #[derive(Debug)]
 pub enum Error {
@@ -21,7 +20,7 @@ pub enum Error {
         version: u32,
     },
     Index(rusqlite::Error),
-    Site(site::Error),
+
     /// The site's answer parses, but cannot be the whole of the thread that was saved.
     Implausible,
 }
@@ -43,12 +42,6 @@ impl From<rusqlite::Error> for Error {
     }
 }
 
-impl From<site::Error> for Error {
-    fn from(error: site::Error) -> Self {
-        Self::Site(error)
-    }
-}
-
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(&match self {
@@ -64,7 +57,7 @@ impl fmt::Display for Error {
             Self::Index(error) => {
                 tr!("the search index failed: {error}", "сбой поискового индекса: {error}")
             }
-            Self::Site(error) => error.to_string(),
+
             Self::Implausible => tr!(
                 "the site's answer is cut short or is another thread; the saved copy is unchanged",
                 "ответ сайта оборван или это другой тред; сохранённая копия не изменена"

@@ -9,16 +9,16 @@ use std::sync::{Arc, Mutex};
 use sha2::{Digest, Sha256};
 
 use super::error::At;
-use super::{Head, Key, Library, Record, Result, entries, lock_file, make_parent};
-use crate::download::{self, Downloader, Job, address_path, file_name, split_extension};
+use super::{Head, Library, Record, Result, ThreadKey, entries, lock_file, make_parent};
+use crate::download::{self, Download, Downloader, address_path, file_name, split_extension};
 use crate::model::Attachment;
 use crate::net;
 
 /// The saved media of the threads opened so far, for a client to read in place of the network.
 #[derive(Clone, Default)]
-pub struct Shelved(Arc<Mutex<HashMap<String, PathBuf>>>);
+pub struct SavedMedia(Arc<Mutex<HashMap<String, PathBuf>>>);
 
-impl Shelved {
+impl SavedMedia {
     pub fn add(&self, library: &Library, head: &Head) {
         if let Ok(mut files) = self.0.lock() {
             files.extend(
@@ -39,16 +39,11 @@ impl Shelved {
 }
 
 /// The download of a file under the server's name for it.
-pub fn job_for(file: &Attachment) -> Job {
+pub fn download_of(file: &Attachment) -> Download {
     let (name, extension) = split_extension(&file.name);
     let path =
         file_name(&format!("{name}.{}", extension.or(file.usual_extension()).unwrap_or(""))).into();
-    Job { url: file.url.clone(), path, md5: file.md5.clone(), size_hint: file.size_bytes }
-}
-
-/// Where a thread's files go when the user names no folder.
-pub fn usual_folder(board: &str, thread: u64) -> PathBuf {
-    file_name(&format!("{board}-{thread}")).into()
+    Download { url: file.url.clone(), path, md5: file.md5.clone(), size_hint: file.size_bytes }
 }
 
 impl Library {
@@ -70,44 +65,51 @@ impl Library {
                 .is_some_and(|path| path.is_file())
         };
 
-        let (mut jobs, mut essential, mut queued) = (Vec::new(), HashSet::new(), HashSet::new());
+        let mut downloads = Vec::new();
+        let mut essential = HashSet::new();
+        let mut queued = HashSet::new();
         for post in &record.posts {
             for file in &post.fields.files {
-                essential.extend((!post.deleted).then_some(&file.url));
-                let original = job_for(file);
-                let thumbnail = file.thumbnail_url.as_ref().map(|url| Job {
+                if !post.deleted {
+                    essential.insert(&file.url);
+                }
+                let original = download_of(file);
+                let thumbnail = file.thumbnail_url.as_ref().map(|url| Download {
                     url: url.clone(),
                     path: file_name(url.rsplit('/').next().unwrap_or("")).into(),
-                    ..Job::default()
+                    ..Download::default()
                 });
-                jobs.extend(
-                    [original]
-                        .into_iter()
-                        .chain(thumbnail)
-                        .filter(|job| !is_here(&job.url) && queued.insert(job.url.clone())),
-                );
+                downloads.extend([original].into_iter().chain(thumbnail).filter(|download| {
+                    !is_here(&download.url) && queued.insert(download.url.clone())
+                }));
             }
         }
 
         let incoming = self.path_in("incoming", &key, "files");
-        let (mut fetched, mut failures) = (Vec::new(), Vec::new());
-        let outcome =
-            downloader.save_all(&incoming, &download::with_distinct_names(jobs), |job, outcome| {
+        let mut fetched = Vec::new();
+        let mut failures = Vec::new();
+        let outcome = downloader.save_all(
+            &incoming,
+            &download::with_distinct_names(downloads),
+            |download, outcome| {
                 match outcome {
-                    Ok(saved) => fetched.push((job.url.clone(), saved.path)),
-                    Err(error) => failures
-                        .extend(essential.contains(&job.url).then(|| (job.url.clone(), error))),
+                    Ok(saved) => fetched.push((download.url.clone(), saved.path)),
+                    Err(error) if essential.contains(&download.url) => {
+                        failures.push((download.url.clone(), error))
+                    }
+                    Err(_) => {}
                 }
                 Ok(())
-            });
+            },
+        );
         outcome.at(&incoming)?;
         let count = fetched.iter().filter(|(url, _)| essential.contains(url)).count();
-        let shelved = fetched
+        let media = fetched
             .iter()
-            .map(|(url, path)| Ok((address_path(url), self.shelve(path)?)))
+            .map(|(url, path)| Ok((address_path(url), self.store_media(path)?)))
             .collect::<Result<BTreeMap<_, _>>>()?;
-        if !shelved.is_empty() {
-            self.amend(&key, |head| head.media.extend(shelved))?;
+        if !media.is_empty() {
+            self.amend(&key, |head| head.media.extend(media))?;
         }
         if failures.is_empty() && incoming.exists() {
             fs::remove_dir_all(&incoming).at(&incoming)?;
@@ -116,7 +118,7 @@ impl Library {
     }
 
     /// Moves a fetched file to its place, and returns its name there.
-    fn shelve(&self, fetched: &Path) -> Result<String> {
+    fn store_media(&self, fetched: &Path) -> Result<String> {
         let hash = sha256_of(fetched)?;
         let folder = self.root.join("media").join(&hash[..2]);
         // The same bytes may have come before under another extension.
@@ -134,14 +136,18 @@ impl Library {
 
     /// `None` for a name that the library would not have given, such as one that leads out of it.
     pub(super) fn media_path(&self, name: &str) -> Option<PathBuf> {
-        let shard = name.get(..2).filter(|_| file_name(name) == name)?;
+        if file_name(name) != name {
+            return None;
+        }
+        let shard = name.get(..2)?;
         Some(self.root.join("media").join(shard).join(name))
     }
 
     /// Deletes the media that no thread has. With any thread unreadable, that cannot be known.
     pub(super) fn sweep_media(&self) -> Result<()> {
         let _no_saves = self.media_lock(File::lock)?;
-        let heads = self.keys()?.iter().map(|key: &Key| self.head(key)).collect::<Result<Vec<_>>>();
+        let heads =
+            self.keys()?.iter().map(|key: &ThreadKey| self.head(key)).collect::<Result<Vec<_>>>();
         let Ok(heads) = heads else { return Ok(()) };
         let used: HashSet<_> = heads
             .iter()
@@ -168,8 +174,9 @@ impl Library {
 }
 
 pub fn sha256_of(path: &Path) -> Result<String> {
-    let (mut file, mut hasher, mut buffer) =
-        (File::open(path).at(path)?, Sha256::new(), vec![0; 64 * 1024]);
+    let mut file = File::open(path).at(path)?;
+    let mut hasher = Sha256::new();
+    let mut buffer = vec![0; 64 * 1024];
     while let count @ 1.. = file.read(&mut buffer).at(path)? {
         hasher.update(&buffer[..count]);
     }

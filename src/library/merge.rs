@@ -42,9 +42,13 @@ pub fn merge(saved: Option<Record>, site: &str, thread: &Thread) -> Result<(Reco
     let mut last_live = 0;
     for (identity, mut old) in old_identities.iter().zip(old_posts) {
         if let Some(&index) = live.get(identity) {
-            (last_live, slots[index].0) = (index, Some(old));
+            last_live = index;
+            slots[index].0 = Some(old);
         } else {
-            changes.deleted += usize::from(!std::mem::replace(&mut old.deleted, true));
+            if !old.deleted {
+                old.deleted = true;
+                changes.deleted += 1;
+            }
             slots[last_live].1.push(old);
         }
     }
@@ -81,7 +85,8 @@ fn update(old: Option<SavedPost>, post: &Post, changes: &mut Changes) -> SavedPo
         earlier: Vec::new(),
     };
     let Some(mut old) = old else {
-        (changes.new, changes.any) = (changes.new + 1, true);
+        changes.new += 1;
+        changes.any = true;
         return saved;
     };
     // The raw JSON also has view counts and bump times, which are not worth a write by themselves.

@@ -5,22 +5,20 @@
 mod error;
 mod media;
 mod merge;
-mod offline;
+
 mod record;
 pub mod search;
-mod successor;
+
 mod verify;
-mod watcher;
+
 mod watchlist;
 
 pub use error::Error;
-pub use media::{Shelved, job_for, usual_folder};
-pub use merge::Changes;
-pub use offline::Offline;
+pub use media::SavedMedia;
+pub use media::download_of;
+pub use merge::{Changes, identities};
 pub use record::{Head, Record};
-pub use successor::{Candidate, Reason};
-pub use watcher::{Event, Listener, Pass, Watcher};
-pub use watchlist::Watch;
+pub use watchlist::{Seen, Watch};
 
 use std::fs::{self, DirEntry, File};
 use std::io;
@@ -47,7 +45,7 @@ pub struct Library {
 
 /// A thread among those of all sites.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Key {
+pub struct ThreadKey {
     pub site: String,
     pub id: ThreadId,
 }
@@ -57,7 +55,7 @@ struct Versioned {
     version: u32,
 }
 
-impl Key {
+impl ThreadKey {
     pub fn new(site: &str, id: &ThreadId) -> Self {
         Self { site: site.to_owned(), id: id.clone() }
     }
@@ -80,16 +78,16 @@ impl Library {
         &self.root
     }
 
-    pub fn load(&self, key: &Key) -> Result<Option<Record>> {
+    pub fn load(&self, key: &ThreadKey) -> Result<Option<Record>> {
         read_json(&self.thread_path(key))
     }
 
     /// What is known of a thread, without reading its posts.
-    pub fn head(&self, key: &Key) -> Result<Option<Head>> {
+    pub fn head(&self, key: &ThreadKey) -> Result<Option<Head>> {
         Ok(record::read_opening(&self.thread_path(key))?.map(|record| record.head))
     }
 
-    pub fn opening(&self, key: &Key) -> Result<Option<(Head, Post)>> {
+    pub fn opening(&self, key: &ThreadKey) -> Result<Option<(Head, Post)>> {
         let Some(Record { head, posts }) = record::read_opening(&self.thread_path(key))? else {
             return Ok(None);
         };
@@ -100,17 +98,17 @@ impl Library {
             .map(|post| (head, post)))
     }
 
-    pub fn has(&self, key: &Key) -> bool {
+    pub fn has(&self, key: &ThreadKey) -> bool {
         self.thread_path(key).is_file()
     }
 
-    pub fn keys(&self) -> Result<Vec<Key>> {
+    pub fn keys(&self) -> Result<Vec<ThreadKey>> {
         self.keys_in("threads")
     }
 
     /// Merges what the site shows now into the saved copy.
     pub fn save(&self, site: &str, thread: &Thread) -> Result<(Record, Changes)> {
-        let key = Key::new(site, thread.id());
+        let key = ThreadKey::new(site, thread.id());
         let _lock = self.lock(&key, "thread")?;
         let (record, changes) = merge::merge(self.load(&key)?, site, thread)?;
         if changes.any {
@@ -121,11 +119,11 @@ impl Library {
 
     /// The saved copy, if there is one, with `thread` merged in. Nothing is written.
     pub fn merged(&self, site: &str, thread: &Thread) -> Result<Record> {
-        Ok(merge::merge(self.load(&Key::new(site, thread.id()))?, site, thread)?.0)
+        Ok(merge::merge(self.load(&ThreadKey::new(site, thread.id()))?, site, thread)?.0)
     }
 
     /// Changes what is known of a saved thread. `None` if it is not saved.
-    pub fn amend(&self, key: &Key, change: impl FnOnce(&mut Head)) -> Result<Option<Record>> {
+    pub fn amend(&self, key: &ThreadKey, change: impl FnOnce(&mut Head)) -> Result<Option<Record>> {
         if !self.has(key) {
             return Ok(None);
         }
@@ -140,7 +138,7 @@ impl Library {
     }
 
     /// Removes a thread, its watch, and the media that no other thread has. False if it was not saved.
-    pub fn remove(&self, key: &Key) -> Result<bool> {
+    pub fn remove(&self, key: &ThreadKey) -> Result<bool> {
         if !self.has(key) {
             return Ok(false);
         }
@@ -149,7 +147,8 @@ impl Library {
             head => head.ok().flatten().is_none_or(|head| !head.media.is_empty()),
         };
         self.unwatch(key)?;
-        let (lock, path) = (self.lock(key, "thread")?, self.thread_path(key));
+        let lock = self.lock(key, "thread")?;
+        let path = self.thread_path(key);
         fs::remove_file(&path).at(&path)?;
         drop(lock);
         if had_media {
@@ -159,11 +158,13 @@ impl Library {
     }
 
     /// The saved threads of the chain that `key` belongs to, oldest first.
-    pub fn series(&self, key: &Key) -> Result<Vec<Key>> {
+    pub fn series(&self, key: &ThreadKey) -> Result<Vec<ThreadKey>> {
         let mut chain = std::collections::BTreeSet::new();
         let mut pending = vec![key.clone()];
         while let Some(key) = pending.pop() {
-            if let Some(head) = self.head(&key)?.filter(|_| chain.insert(key.clone())) {
+            if let Some(head) = self.head(&key)?
+                && chain.insert(key.clone())
+            {
                 pending.extend(
                     [head.previous, head.next].into_iter().flatten().map(|num| key.sibling(num)),
                 );
@@ -172,7 +173,7 @@ impl Library {
         Ok(chain.into_iter().collect())
     }
 
-    fn store(&self, key: &Key, record: &Record) -> Result<()> {
+    fn store(&self, key: &ThreadKey, record: &Record) -> Result<()> {
         let path = self.thread_path(key);
         self.write(&path, &record.to_bytes().map_err(io::Error::from).at(&path)?)
     }
@@ -190,7 +191,7 @@ impl Library {
     }
 
     /// Held until the file is dropped, and released by the system if the process dies.
-    fn lock(&self, key: &Key, purpose: &str) -> Result<File> {
+    fn lock(&self, key: &ThreadKey, purpose: &str) -> Result<File> {
         let path = self.path_in("locks", key, purpose);
         let file = lock_file(&path)?;
         file.lock().at(&path)?;
@@ -201,11 +202,11 @@ impl Library {
         self.root.join("library.json")
     }
 
-    fn thread_path(&self, key: &Key) -> PathBuf {
+    fn thread_path(&self, key: &ThreadKey) -> PathBuf {
         self.path_in("threads", key, "json")
     }
 
-    fn path_in(&self, area: &str, key: &Key, extension: &str) -> PathBuf {
+    fn path_in(&self, area: &str, key: &ThreadKey, extension: &str) -> PathBuf {
         let file = format!("{}.{extension}", key.id.num);
         [
             self.root.clone(),
@@ -218,14 +219,14 @@ impl Library {
         .collect()
     }
 
-    fn keys_in(&self, area: &str) -> Result<Vec<Key>> {
+    fn keys_in(&self, area: &str) -> Result<Vec<ThreadKey>> {
         let mut keys: Vec<_> = self.files_in(area)?.into_iter().map(|(key, _)| key).collect();
         keys.sort();
         Ok(keys)
     }
 
     /// The files `area/site/board/number.json`.
-    fn files_in(&self, area: &str) -> Result<Vec<(Key, DirEntry)>> {
+    fn files_in(&self, area: &str) -> Result<Vec<(ThreadKey, DirEntry)>> {
         let name = |path: &Path| {
             percent_decode_str(&path.file_name().unwrap_or_default().to_string_lossy())
                 .decode_utf8_lossy()
@@ -234,7 +235,7 @@ impl Library {
         let mut files = Vec::new();
         for site in entries(&self.root.join(area))? {
             for board in entries(&site)? {
-                let of_board = Key::new(&name(&site), &ThreadId::new(&name(&board), 0));
+                let of_board = ThreadKey::new(&name(&site), &ThreadId::new(&name(&board), 0));
                 let keyed = |file: DirEntry| {
                     Some((
                         of_board.sibling(
@@ -253,10 +254,10 @@ impl Library {
 /// Reversible, and one plain name on any system.
 fn folder_name(name: &str) -> String {
     let encoded = encode_segment(name).to_string();
-    match crate::download::file_name(&encoded) == encoded {
-        true => encoded,
-        false => name.bytes().map(|byte| format!("%{byte:02X}")).collect(),
+    if crate::download::file_name(&encoded) == encoded {
+        return encoded;
     }
+    name.bytes().map(|byte| format!("%{byte:02X}")).collect()
 }
 
 /// Nothing, for what is missing or is no folder.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::error::At;
-use super::{FORMAT_VERSION, Key, Result, parse_json, read_json};
+use super::{FORMAT_VERSION, Result, ThreadKey, parse_json, read_json};
 use crate::model::{Fields, Place, Post, Summary, Thread};
 
 #[derive(Serialize, Deserialize)]
@@ -50,8 +50,8 @@ pub struct SavedPost {
 }
 
 impl Head {
-    pub fn key(&self) -> Key {
-        Key::new(&self.site, &self.place.thread)
+    pub fn key(&self) -> ThreadKey {
+        ThreadKey::new(&self.site, &self.place.thread)
     }
 }
 
@@ -70,8 +70,10 @@ impl Record {
     /// `None` for a file that has no posts.
     pub fn into_thread(self) -> Option<Thread> {
         let Head { place, mut summary, .. } = self.head;
-        summary.posts_count =
-            summary.posts_count.filter(|_| self.posts.iter().all(|post| !post.deleted));
+        if self.posts.iter().any(|post| post.deleted) {
+            // The site's count leaves those out.
+            summary.posts_count = None;
+        }
         Thread::new(summary, self.posts.into_iter().map(|post| post.into_post(&place)).collect())
     }
 

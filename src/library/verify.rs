@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::media::sha256_of;
-use super::{Error, Key, Library, Result};
+use super::{Error, Library, Result, ThreadKey};
 use crate::lang::tr;
 
 #[derive(Default)]
@@ -16,7 +16,8 @@ pub struct Verdict {
 
 impl Library {
     pub fn verify(&self) -> Result<Verdict> {
-        let (mut verdict, mut media) = (Verdict::default(), HashSet::new());
+        let mut verdict = Verdict::default();
+        let mut media = HashSet::new();
         for key in self.keys()? {
             let problem = self.verify_thread(&key, &mut verdict, &mut media).err();
             verdict.problems.extend(problem);
@@ -26,14 +27,14 @@ impl Library {
         verdict.problems.extend(
             self.watched()?
                 .iter()
-                .filter_map(|key| self.watch(key).and_then(|_| self.cursor(key)).err()),
+                .filter_map(|key| self.watch(key).and_then(|_| self.seen(key)).err()),
         );
         Ok(verdict)
     }
 
     fn verify_thread(
         &self,
-        key: &Key,
+        key: &ThreadKey,
         verdict: &mut Verdict,
         media: &mut HashSet<String>,
     ) -> Result<()> {
@@ -48,8 +49,8 @@ impl Library {
             );
             return Err(Error::Damaged { path: self.thread_path(key), cause });
         }
-        (verdict.threads, verdict.posts) =
-            (verdict.threads + 1, verdict.posts + record.posts.len());
+        verdict.threads += 1;
+        verdict.posts += record.posts.len();
         media.extend(record.head.media.into_values());
         Ok(())
     }

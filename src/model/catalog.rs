@@ -24,8 +24,7 @@ pub enum Order {
 
 impl Entry {
     pub fn matches(&self, query: &Query) -> bool {
-        self.post.subject.as_deref().is_some_and(|subject| query.is_in(subject))
-            || query.is_in(self.post.text())
+        self.post.matches(query)
     }
 }
 

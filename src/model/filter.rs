@@ -100,7 +100,9 @@ impl Filter {
         for post in thread.posts() {
             for rule in self.rules.iter().filter(|rule| rule.hides(post)) {
                 hidden[post.index] = true;
-                spreading.extend((self.hide_replies || rule.hide_replies).then_some(post));
+                if self.hide_replies || rule.hide_replies {
+                    spreading.push(post);
+                }
             }
         }
         let mut visited = vec![false; hidden.len()];

@@ -43,7 +43,8 @@ pub fn read<T>(body: &[u8], read: impl Fn(&str) -> serde_json::Result<T>) -> ser
 
 fn escape_controls(json: &str) -> String {
     let mut mended = String::with_capacity(json.len());
-    let (mut in_string, mut escaped) = (false, false);
+    let mut in_string = false;
+    let mut escaped = false;
     for character in json.chars() {
         if in_string && character < ' ' {
             mended.push_str(&format!("\\u{:04x}", u32::from(character)));

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::json::Verbatim;
-use super::{Attachment, ThreadId};
+use super::{Attachment, Query, ThreadId};
 use crate::content::{Content, Context, Dialect, MediaKind, PlainText};
 
 /// What a post says, in the same terms on every board software.
@@ -113,7 +113,6 @@ impl Post {
     }
 
     fn blank(place: Arc<Place>, raw: Option<Verbatim>) -> Self {
-        let (fields, plain, content, gist) = Default::default();
         Self {
             place,
             index: 0,
@@ -121,10 +120,10 @@ impl Post {
             earlier_texts: Vec::new(),
             raw,
             decoder: None,
-            fields,
-            plain,
-            content,
-            gist,
+            fields: OnceLock::new(),
+            plain: OnceLock::new(),
+            content: OnceLock::new(),
+            gist: OnceLock::new(),
         }
     }
 
@@ -143,6 +142,16 @@ impl Post {
 
     pub fn replies_to(&self) -> &[u64] {
         &self.plain().1.replies_to
+    }
+
+    /// By its subject or its text.
+    pub fn matches(&self, query: &Query) -> bool {
+        self.subject.as_deref().is_some_and(|subject| query.is_in(subject))
+            || query.is_in(self.text())
+    }
+
+    pub fn answers_any(&self, nums: &[u64]) -> bool {
+        nums.iter().any(|num| self.replies_to().contains(num))
     }
 
     pub fn content(&self) -> &Content {
@@ -184,14 +193,14 @@ impl Post {
 
     fn plain(&self) -> &(u64, PlainText) {
         self.plain.get_or_init(|| {
-            let undecoded = self
-                .decoder
-                .as_ref()
-                .zip(self.raw.as_ref())
-                .filter(|_| self.fields.get().is_none());
-            let quick = undecoded.and_then(|(decoder, raw)| decoder.num_and_comment(raw.text()));
-            let (num, comment) = quick.unwrap_or_else(|| (self.num, self.comment.as_str().into()));
-            (num, self.context().plain_text(&comment))
+            if self.fields.get().is_none()
+                && let Some(decoder) = &self.decoder
+                && let Some(raw) = &self.raw
+                && let Some((num, comment)) = decoder.num_and_comment(raw.text())
+            {
+                return (num, self.context().plain_text(&comment));
+            }
+            (self.num, self.context().plain_text(&self.comment))
         })
     }
 

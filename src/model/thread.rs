@@ -40,8 +40,16 @@ impl Thread {
         for (index, post) in posts.iter_mut().enumerate() {
             post.index = index;
         }
-        let (texts_prepared, positions, answers) = Default::default();
-        (!posts.is_empty()).then_some(Self { summary, posts, texts_prepared, positions, answers })
+        if posts.is_empty() {
+            return None;
+        }
+        Some(Self {
+            summary,
+            posts,
+            texts_prepared: OnceLock::new(),
+            positions: OnceLock::new(),
+            answers: OnceLock::new(),
+        })
     }
 
     pub fn posts(&self) -> &[Post] {

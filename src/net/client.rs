@@ -115,11 +115,8 @@ impl Client {
 
     /// Whether to try again after `error`. If so, every request to that host waits first.
     pub fn prepare_retry(&self, request: &Request, error: &Error, backoff: &mut Backoff) -> bool {
-        let (Some(pause), Ok(url)) =
-            (backoff.pause_after(&error.failure), Url::parse(&request.url))
-        else {
-            return false;
-        };
+        let Some(pause) = backoff.pause_after(&error.failure) else { return false };
+        let Ok(url) = Url::parse(&request.url) else { return false };
         if matches!(error.failure, Failure::Status { retry_after: Some(asked), .. } if asked >= pause)
         {
             self.notify(Notice::Waiting { host: url.host_str().unwrap_or("").to_owned(), pause });

@@ -14,7 +14,9 @@ impl Mirrors {
     pub fn new(main: Base, others: Vec<Base>) -> Self {
         let mut bases = vec![main];
         for base in others {
-            bases.extend((!bases.contains(&base)).then_some(base));
+            if !bases.contains(&base) {
+                bases.push(base);
+            }
         }
         Self { bases, last_reached: AtomicUsize::new(0) }
     }

@@ -46,8 +46,8 @@ mod tests {
     use super::*;
 
     fn pauses(status: u16, retry_after: Option<u64>) -> Vec<u128> {
-        let (status, retry_after) =
-            (status.try_into().unwrap(), retry_after.map(Duration::from_secs));
+        let status = status.try_into().unwrap();
+        let retry_after = retry_after.map(Duration::from_secs);
         let failure = Failure::Status { status, body: Vec::new(), retry_after };
         let mut backoff = Backoff::default();
         std::iter::from_fn(|| backoff.pause_after(&failure))

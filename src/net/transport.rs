@@ -74,7 +74,8 @@ impl Transport {
         deadline: Option<Duration>,
         options: &Options,
     ) -> Result<Response, Error> {
-        let (url, timeout) = (url.clone(), options.timeout);
+        let url = url.clone();
+        let timeout = options.timeout;
         let local = options.local.iter().find_map(|local| local(&url));
         if local.is_some() || options.isolated {
             let status = if local.is_some() { StatusCode::OK } else { StatusCode::NOT_FOUND };
@@ -90,7 +91,8 @@ impl Transport {
             request = request.timeout(deadline);
         }
         let mut answer = request.send().map_err(|error| fail(&error))?;
-        let (status, headers) = (answer.status(), std::mem::take(answer.headers_mut()));
+        let status = answer.status();
+        let headers = std::mem::take(answer.headers_mut());
         Ok(Response { url, status, headers, body: Box::new(answer), timeout })
     }
 
@@ -105,11 +107,7 @@ impl Transport {
         };
         let build = || {
             // Fails only when a provider is already installed.
-            #[expect(
-                deprecated,
-                reason = "ring lacks post-quantum key exchange, but builds in seconds"
-            )]
-            let _ = rustls::crypto::ring::default_provider().install_default();
+            let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
             let builder = blocking::Client::builder()
                 .user_agent(&options.user_agent)
                 .timeout(options.timeout)

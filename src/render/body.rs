@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::style::{self, Style};
 use super::{Fit, Line, Table, View, units};
-use crate::content::{Censor, Content, Node, PostLink, SPOILER_MASK, Scope, Tag, web_url};
+use crate::content::{Censor, Content, LinkScope, Node, PostLink, SPOILER_MASK, Tag, web_url};
 use crate::lang::label;
 
 const NARROWEST_TEXT: usize = 10;
@@ -19,6 +19,11 @@ pub trait Surroundings {
     /// The target's words, for a link on a line of its own.
     fn quote(&self, _num: u64) -> Option<String> {
         None
+    }
+
+    /// Whether a link's label tells where it leads, so that its address need not be spelt out.
+    fn is_obvious(&self, _url: &str) -> bool {
+        false
     }
 }
 
@@ -120,8 +125,17 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     fn new(view: &'a View, width: usize, around: &'a dyn Surroundings) -> Self {
-        let (rows, row, margin, urls) = Default::default();
-        Self { view, width, around, rows, row, margin, bullet: None, wants_gap: false, urls }
+        Self {
+            view,
+            width,
+            around,
+            rows: Vec::new(),
+            row: Row::default(),
+            margin: Line::default(),
+            bullet: None,
+            wants_gap: false,
+            urls: Vec::new(),
+        }
     }
 
     fn nodes(&mut self, nodes: &[Node], ink: &Ink) {
@@ -222,7 +236,8 @@ impl<'a> Layout<'a> {
             _ => self.nodes(children, ink),
         }
         self.end_row();
-        (self.margin, self.wants_gap) = (outer, stands_apart);
+        self.margin = outer;
+        self.wants_gap = stands_apart;
     }
 
     fn indented(&mut self, margin: &str, children: &[Node], ink: &Ink) {
@@ -267,10 +282,12 @@ impl<'a> Layout<'a> {
 
     fn link(&mut self, url: &str, children: &[Node], ink: &Ink) {
         let target: Arc<str> = url.into();
-        self.urls.extend((!ink.spoiled).then(|| target.clone()));
+        if !ink.spoiled {
+            self.urls.push(target.clone());
+        }
         let linked = Ink { link: Some(target), ..ink.with(style::LINK) };
         let label = Node::flat_text(children);
-        let labelled_url = label.contains("://").then(|| web_url(label.trim(), "")).flatten();
+        let labelled_url = if label.contains("://") { web_url(label.trim(), "") } else { None };
         let is_own_address = labelled_url.as_deref() == Some(url);
         match children {
             [Node::Text(address)] if is_own_address && self.view.hyperlinks => {
@@ -280,32 +297,24 @@ impl<'a> Layout<'a> {
         }
         // A label that looks like some other address is never trusted to speak for the link.
         if !is_own_address
-            && (labelled_url.is_some() || !(self.view.hyperlinks || self.leads_home(url)))
+            && (labelled_url.is_some() || !(self.view.hyperlinks || self.around.is_obvious(url)))
         {
             self.write(" ", ink);
             self.write(&format!("<{}>", self.view.censored(url)), &ink.with(style::DIM));
         }
     }
 
-    fn leads_home(&self, url: &str) -> bool {
-        self.view
-            .home
-            .as_ref()
-            .and_then(|home| url.strip_prefix(home))
-            .is_some_and(|path| path.starts_with("/wiki_pages/") || path.starts_with("/posts"))
-    }
-
     fn post_link(&mut self, link: &PostLink, ink: &Ink) {
         let alone = self.row.line.text().trim().is_empty() && !ink.spoiled && !ink.quoted;
         let target = link.url.as_deref().map(Arc::from);
         self.write(&link.label(), &Ink { link: target, ..ink.with(style::POST_LINK) });
-        if link.scope != Scope::SameThread {
+        if link.scope != LinkScope::SameThread {
             self.write(" →", &ink.with(style::POST_LINK));
         } else if let Some(remark) = self.around.remark(link) {
             self.write(" ", ink);
             self.row.line.append(&remark.styled(ink.style));
         }
-        if alone && link.scope == Scope::SameThread {
+        if alone && link.scope == LinkScope::SameThread {
             self.row.role = Role::SoleLink(link.num);
         }
     }

@@ -19,8 +19,10 @@ pub fn local_time(timestamp: i64) -> Option<String> {
 fn from_one_file(name: Option<&str>) -> Option<TimeZone> {
     let path =
         name.map_or("/etc/localtime".into(), |name| Path::new("/usr/share/zoneinfo").join(name));
-    let is_usual = std::env::var_os("TZDIR").is_none() && path.is_file();
-    TimeZone::tzif(name.unwrap_or("Local"), &is_usual.then(|| std::fs::read(path))?.ok()?).ok()
+    if std::env::var_os("TZDIR").is_some() || !path.is_file() {
+        return None;
+    }
+    TimeZone::tzif(name.unwrap_or("Local"), &std::fs::read(path).ok()?).ok()
 }
 
 #[cfg(test)]
@@ -37,7 +39,7 @@ mod tests {
             name in prop::sample::select(vec!["UTC", "Europe/Moscow", "America/New_York", "Australia/Lord_Howe"]),
             second in 0..4_000_000_000_i64,
         ) {
-            if let (Some(quick), Ok(general)) = (from_one_file(Some(name)), TimeZone::get(name)) {
+            if let Some(quick) = from_one_file(Some(name)) && let Ok(general) = TimeZone::get(name) {
                 let instant = Timestamp::from_second(second).unwrap();
                 prop_assert_eq!(quick.to_datetime(instant), general.to_datetime(instant));
             }

@@ -1,7 +1,8 @@
 //! Danbooru's objects for people.
 
+use super::body::{Surroundings, lay_out};
 use super::style::{self, Style};
-use super::{Line, Table, View, content_lines, units};
+use super::{Line, Table, View, units};
 use crate::danbooru::{Alias, Category, Post, Related, Tag, WikiPage, dtext};
 use crate::lang::{label, tr};
 
@@ -86,8 +87,19 @@ pub fn aliases(aliases: &[Alias], view: &View) -> Vec<Line> {
     aliases.iter().map(line).collect()
 }
 
-pub fn wiki(page: &WikiPage, site: &str, view: View) -> Vec<Line> {
-    let view = View { home: Some(site.to_owned()), ..view };
+/// A wiki page's links to its own site are too many, and too guessable, to spell out.
+struct Wiki<'a> {
+    site: &'a str,
+}
+
+impl Surroundings for Wiki<'_> {
+    fn is_obvious(&self, url: &str) -> bool {
+        url.strip_prefix(self.site)
+            .is_some_and(|path| path.starts_with("/wiki_pages/") || path.starts_with("/posts"))
+    }
+}
+
+pub fn wiki(page: &WikiPage, site: &str, view: &View) -> Vec<Line> {
     let mut title = Line::new(&view.censored(&page.title), style::NUMBER);
     title.push_word(if page.deleted { label("[deleted]", "[удалена]") } else { "" }, style::ALERT);
     let mut lines = view.wrap(title, view.width);
@@ -95,9 +107,11 @@ pub fn wiki(page: &WikiPage, site: &str, view: View) -> Vec<Line> {
         let names = tr!("Other names: {}", "Другие имена: {}", page.other_names.join(", "));
         lines.extend(view.wrap(Line::new(&view.censored(&names), style::DIM), view.width));
     }
-    let body =
-        content_lines(&view.censor.apply(&dtext::parse(&page.body, site)), &view, view.width);
-    lines.extend(body.first().map(|_| Line::default()));
+    let content = dtext::parse(&page.body, site);
+    let (body, _) = lay_out(&view.censor.apply(&content), view, view.width, &Wiki { site });
+    if !body.is_empty() {
+        lines.push(Line::default());
+    }
     lines.extend(body);
     lines
 }

@@ -29,7 +29,12 @@ impl Form {
         raw: impl FnOnce() -> Option<&'a RawValue>,
         own: impl FnOnce() -> T,
     ) -> Either<'a, T> {
-        (self == Self::Raw).then(raw).flatten().map_or_else(|| Either::Own(own()), Either::Raw)
+        if self == Self::Raw
+            && let Some(raw) = raw()
+        {
+            return Either::Raw(raw);
+        }
+        Either::Own(own())
     }
 
     pub fn board(self, board: &Board) -> impl Serialize {
@@ -100,10 +105,14 @@ impl Form {
             is_archived: bool,
             url: &'a str,
         }
-        let (summary, place) = (&thread.summary, thread.place());
-        let verbatim = summary.title.clone().filter(|_| self == Self::Raw);
+        let summary = &thread.summary;
+        let place = thread.place();
+        let title = match &summary.title {
+            Some(verbatim) if self == Self::Raw => verbatim.clone(),
+            _ => thread.title(),
+        };
         Opening {
-            title: verbatim.unwrap_or_else(|| thread.title()),
+            title,
             board: &place.thread.board,
             thread_id: place.thread.num,
             posts_count: summary.posts_count.unwrap_or(thread.posts().len() as i64),

@@ -106,7 +106,9 @@ impl Line {
         if !self.is_empty() {
             self.text.insert_str(0, INDENT);
             self.spans.insert(0, Span { end: 0, style: style::PLAIN, link: None });
-            self.spans.iter_mut().for_each(|span| span.end += INDENT.len());
+            for span in &mut self.spans {
+                span.end += INDENT.len();
+            }
         }
         self
     }
@@ -140,7 +142,8 @@ impl Line {
         if ranges.is_empty() {
             return self;
         }
-        let (mut line, mut done) = (Self::default(), 0);
+        let mut line = Self::default();
+        let mut done = 0;
         for range in ranges {
             line.append_part(&self, done..range.start, style::PLAIN);
             line.append_part(&self, range.clone(), style::MATCH);
@@ -165,7 +168,7 @@ impl Line {
     /// Appends the line to `output` as a terminal should get it, without a newline.
     pub fn write(&self, color: bool, hyperlinks: bool, output: &mut String) {
         for (text, span) in self.spans() {
-            let link = span.link.as_deref().filter(|_| hyperlinks);
+            let link = if hyperlinks { span.link.as_deref() } else { None };
             if let Some(url) = link {
                 output.extend(["\x1b]8;;", &sanitize(url).replace(['\n', '\t'], ""), "\x1b\\"]);
             }
@@ -174,7 +177,9 @@ impl Line {
             } else {
                 output.push_str(text);
             }
-            output.extend(link.map(|_| "\x1b]8;;\x1b\\"));
+            if link.is_some() {
+                output.push_str("\x1b]8;;\x1b\\");
+            }
         }
     }
 }

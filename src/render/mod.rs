@@ -1,6 +1,7 @@
 //! From the model to terminal text and JSON. No network, and no file but the time zone's.
 
 mod body;
+mod byline;
 mod clock;
 pub mod danbooru;
 pub mod export;

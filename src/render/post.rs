@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::body::{Surroundings, lay_out};
 use super::line::INDENT;
-use super::{Line, View, local_time, style, units};
+use super::{Line, View, byline, style, units};
 use crate::content::{PostLink, ServiceLink, one_line, trim_text};
 use crate::lang::{self, label, tr};
 use crate::model::{Attachment, LinkPreview, Post, Thread};
@@ -49,40 +49,8 @@ impl<'a> PostView<'a> {
             style::NUMBER,
             view.hyperlinks.then(|| post.url().into()),
         );
-        line.push_word(&format!("#{}", post.index), style::DIM);
-        let id_style = post.poster_id.as_deref().map_or(style::PLAIN, style::poster_id);
-        let time = post
-            .timestamp
-            .filter(|time| *time > 0)
-            .and_then(local_time)
-            .or_else(|| post.date.clone());
-        for (part, style) in [
-            (&post.name, style::PLAIN),
-            (&post.trip, style::GREEN),
-            (&post.staff.as_ref().map(|role| format!("## {role}")), style::ALERT),
-            (&post.poster_id.as_ref().map(|id| format!("ID:{id}")), id_style),
-            (&post.country.as_ref().map(|code| format!("[{code}]")), style::BLUE),
-            (&post.icon.as_ref().map(|title| format!("[{title}]")), style::BLUE),
-            (&time, style::DIM),
-        ] {
-            line.push_word(&view.censored(part.as_deref().unwrap_or("")), style);
-        }
-        let answers_me =
-            || !self.mine.is_empty() && post.replies_to().iter().any(|num| self.mine.contains(num));
-        let marks = [
-            (post.marks.thread_author, label("OP", "ОП"), style::GREEN),
-            (post.marks.sage, label("sage", "сажа"), style::RED),
-            (post.marks.pinned, label("pinned", "закреплён"), style::MAGENTA),
-            (post.marks.closed, label("closed", "закрыт"), style::RED),
-            (post.marks.banned, label("banned", "забанен"), style::ALERT),
-            (post.marks.warned, label("warned", "предупреждён"), style::RED),
-            (post.deleted, label("deleted", "удалён"), style::ALERT),
-            (!post.earlier_texts.is_empty(), label("edited", "изменён"), style::YELLOW),
-            (self.mine.contains(&post.num), label("you", "вы"), style::MAGENTA),
-            (answers_me(), label("reply to you", "ответ вам"), style::MATCH),
-        ];
-        for (_, mark, style) in marks.into_iter().filter(|(applies, ..)| *applies) {
-            line.push_word(&format!("[{mark}]"), style);
+        for part in byline::parts(post, self.mine, view) {
+            line.push_word(&part.text, part.style);
         }
         line
     }
@@ -219,8 +187,12 @@ pub fn heading_texts(thread: &Thread, view: &View) -> (String, String) {
     figures.extend(
         summary.unique_posters.filter(|count| *count > 0).map(|count| lang::POSTERS.count(count)),
     );
-    figures.extend(summary.closed.then(|| label("closed", "закрыт").to_owned()));
-    figures.extend(summary.archived.then(|| label("archived", "в архиве").to_owned()));
+    if summary.closed {
+        figures.push(label("closed", "закрыт").to_owned());
+    }
+    if summary.archived {
+        figures.push(label("archived", "в архиве").to_owned());
+    }
     let opening = thread.opening_post();
     let repeats_text = opening.own_subject().is_none() && opening.subject == Some(thread.title());
     let title = match thread.title() {

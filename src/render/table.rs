@@ -55,7 +55,8 @@ impl Table {
         };
         let cells: Vec<_> = row.iter().zip(widths).map(fit).collect();
         let line_at = |index: usize| {
-            let (mut line, mut owed) = (Line::default(), 0);
+            let mut line = Line::default();
+            let mut owed = 0;
             for (column, (cell, width)) in cells.iter().zip(widths).enumerate() {
                 let part = cell.get(index).filter(|part| !part.is_empty());
                 let slack = width.saturating_sub(part.map_or(0, Line::width));

@@ -15,7 +15,9 @@ struct Twig<'a> {
 
 /// The branches below the post that `root` shows.
 pub fn reply_tree(root: PostView, branches: &[Branch]) -> Vec<Line> {
-    let (mut twigs, mut rails, mut above) = (Vec::new(), Vec::new(), root.post.num);
+    let mut twigs = Vec::new();
+    let mut rails = Vec::new();
+    let mut above = root.post.num;
     for (branch, has_later_sibling) in branches.iter().zip(later_siblings(branches)) {
         rails.resize(branch.depth.min(DEEPEST_INDENT) - 1, rail(false));
         let post = PostView {
@@ -33,11 +35,14 @@ pub fn reply_tree(root: PostView, branches: &[Branch]) -> Vec<Line> {
 
 /// For each branch, whether a later one shares its parent.
 fn later_siblings(branches: &[Branch]) -> Vec<bool> {
-    let (mut found, mut open_depths) = (vec![false; branches.len()], Vec::new());
+    let mut found = vec![false; branches.len()];
+    let mut open_depths = Vec::new();
     for (index, branch) in branches.iter().enumerate().rev() {
         while open_depths.pop_if(|depth| *depth > branch.depth).is_some() {}
         found[index] = open_depths.last() == Some(&branch.depth);
-        open_depths.extend((!found[index]).then_some(branch.depth));
+        if !found[index] {
+            open_depths.push(branch.depth);
+        }
     }
     found
 }
@@ -49,10 +54,8 @@ fn rail(continues: bool) -> &'static str {
 impl Twig<'_> {
     fn lines(&self) -> Vec<Line> {
         let margin = |end: &str| Line::new(&self.trunk, style::DIM).and(end, style::DIM);
-        let (fork, beside) = (
-            margin(if self.has_later_sibling { "├─ " } else { "└─ " }),
-            margin(rail(self.has_later_sibling)),
-        );
+        let fork = margin(if self.has_later_sibling { "├─ " } else { "└─ " });
+        let beside = margin(rail(self.has_later_sibling));
         let view = self.post.view;
         let width = view.width.saturating_sub(beside.width()).max(20);
         let text = view.wrap(self.post.header(), width).into_iter().chain(self.post.body(width));

@@ -22,8 +22,6 @@ pub struct View {
     pub censor: Censor,
     pub highlight: Option<Query>,
     pub links: LinkPreviews,
-    /// A site whose links are too many, and too guessable, to spell out their addresses.
-    pub home: Option<String>,
 }
 
 impl Default for View {
@@ -41,7 +39,6 @@ impl Default for View {
             censor: Censor::default(),
             highlight: None,
             links: LinkPreviews::new(),
-            home: None,
         }
     }
 }

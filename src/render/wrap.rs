@@ -31,20 +31,25 @@ impl Line {
 
 fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>> {
     let mut lines = Vec::new();
-    let (mut line, mut used, mut offset) = (0..0, 0, 0);
+    let mut line = 0..0;
+    let mut used = 0;
+    let mut offset = 0;
     for mut word in text.split(' ') {
         let mut start = offset;
         offset += word.len() + 1;
         if word.is_empty() {
             continue;
         }
-        let (gap, word_width) = (start - line.end, content::width(word));
+        let gap = start - line.end;
+        let word_width = content::width(word);
         if used + gap + word_width <= width {
             used += gap + word_width;
             line.end = start + word.len();
             continue;
         }
-        lines.extend((!line.is_empty()).then_some(line));
+        if !line.is_empty() {
+            lines.push(line);
+        }
         if word_width > width && (overflow == Overflow::Break || !word.contains("://")) {
             loop {
                 // At least one grapheme, or a wide one in a narrow line would never be placed.
@@ -54,10 +59,12 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
                     break;
                 }
                 lines.push(start..start + length);
-                (start, word) = (start + length, &word[length..]);
+                start += length;
+                word = &word[length..];
             }
         }
-        (line, used) = (start..start + word.len(), content::width(word));
+        line = start..start + word.len();
+        used = content::width(word);
     }
     lines.push(line);
     lines

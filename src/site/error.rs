@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::recipe::Fault;
 use crate::lang::tr;
+use crate::mistake::Mistake;
 use crate::model::ThreadId;
 use crate::net::{self, Document};
 
@@ -139,3 +140,40 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Why a site could not be chosen, or its software told.
+#[derive(Debug)]
+pub enum ConnectError {
+    Mistake(Mistake),
+    Recipe(Fault),
+    Net(net::Error),
+    Unsupported { address: String },
+}
+
+impl From<Fault> for ConnectError {
+    fn from(fault: Fault) -> Self {
+        Self::Recipe(fault)
+    }
+}
+
+impl From<net::Error> for ConnectError {
+    fn from(error: net::Error) -> Self {
+        Self::Net(error)
+    }
+}
+
+impl fmt::Display for ConnectError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Mistake(mistake) => mistake.fmt(formatter),
+            Self::Recipe(fault) => fault.fmt(formatter),
+            Self::Net(error) => error.fmt(formatter),
+            Self::Unsupported { address } => formatter.write_str(&tr!(
+                "the software of {address} is not supported",
+                "движок {address} не поддерживается"
+            )),
+        }
+    }
+}
+
+impl std::error::Error for ConnectError {}

@@ -1,14 +1,18 @@
 //! From an address to the model. Commands ask a [`Source`] and never learn which one answered.
 
 mod address;
+mod connector;
 pub mod demo;
+mod detect;
 mod error;
 mod makaba;
 pub mod oembed;
 pub mod recipe;
 
 pub use address::Address;
-pub use error::Error;
+pub use connector::{Connector, Destination};
+pub use detect::Detection;
+pub use error::{ConnectError, Error};
 pub use makaba::{Makaba, is_2ch, is_makaba_page};
 
 use std::sync::Arc;
@@ -57,6 +61,15 @@ pub struct Site {
     pub source: Arc<dyn Source>,
     pub client: Arc<Client>,
     pub origin: Origin,
+    /// It is the library's copy of the site.
+    pub offline: bool,
+}
+
+impl Site {
+    /// The same for all of its mirrors.
+    pub fn name(&self) -> String {
+        self.source.profile().name
+    }
 }
 
 /// All it takes to reach a site again, with no detection.

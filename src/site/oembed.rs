@@ -30,7 +30,9 @@ impl Endpoints {
         let endpoint = self.replaced.get(&service).map_or(usual, String::as_str);
         let joint = if endpoint.contains('?') { '&' } else { '?' };
         let mut url = format!("{endpoint}{joint}url={}&format=json", encode_segment(link));
-        if let (Service::Instagram, Some(token)) = (service, &self.instagram_token) {
+        if service == Service::Instagram
+            && let Some(token) = &self.instagram_token
+        {
             url += &format!("&access_token={}", encode_segment(token.expose()));
         }
         Request::new(url)
@@ -51,15 +53,17 @@ pub fn look_up<'a>(
     }
     let timeout = options.timeout.min(DEADLINE);
     let client = Client::new(Options { timeout, credentials: Vec::new(), ..options });
-    let (started, workers) = (Instant::now(), spellings.len().min(WORKERS));
+    let started = Instant::now();
+    let workers = spellings.len().min(WORKERS);
     let queue = Mutex::new(spellings.into_iter());
     let work = || {
         let mut previews = Vec::new();
         while let Some(((service, _), urls)) = queue.lock().ok().and_then(|mut queue| queue.next())
         {
-            let preview = match started.elapsed() < DEADLINE {
-                true => fetch(&client, &endpoints.request(service, urls[0])),
-                false => LinkPreview::Failed,
+            let preview = if started.elapsed() < DEADLINE {
+                fetch(&client, &endpoints.request(service, urls[0]))
+            } else {
+                LinkPreview::Failed
             };
             previews.extend(urls.into_iter().map(|url| (url.to_owned(), preview.clone())));
         }
@@ -94,8 +98,10 @@ fn info(answer: &Object) -> LinkInfo {
     let title = answer.get("title").non_empty();
     // A post on X has no title: its text is the first paragraph of the embed.
     let embed = answer.get("html").text();
-    let paragraph =
-        embed.split_once("</p>").filter(|_| title.is_none()).map(|(start, _)| inline_text(start));
+    let paragraph = match embed.split_once("</p>") {
+        Some((start, _)) if title.is_none() => Some(inline_text(start)),
+        _ => None,
+    };
     LinkInfo {
         author: answer.get("author_name").non_empty(),
         duration_secs: answer.get("duration").count(),

@@ -1,23 +1,28 @@
-//! The state, and moving about in it: history, cursor, loading and typing.
+//! The reader's state, and how a key or a message changes it.
 
+use std::sync::Arc;
 use std::time::Instant;
 
-use ratatui::crossterm::event::KeyCode;
-use ratatui::layout::{Rect, Size};
+use ratatui::layout::Size;
 
-use super::items::{Item, Look, content_area, popup_area};
-use super::keys::{Action, Key, Keymap};
-use super::overlay::Overlay;
+use super::command::Command;
+use super::history::History;
+use super::keys::{Action, KeyPress, Keymap};
+use super::menu::Menu;
+use super::page::{Direction, Page, Popup};
 use super::pane::{Motion, Pane};
-use super::screen::{Body, Route, Screen, Venue};
-use super::tasks::{Loaded, Request, Task};
-use crate::lang::{self, tr};
-use crate::model::Query;
-
-const LONGEST_HISTORY: usize = 100;
+use super::post_keys;
+use super::screens::{self, KeyContext, Loaded, Request, Route, Start};
+use super::search_box::{Edit, SearchMode};
+use super::task::{Task, TaskKind};
+use super::viewer::Viewer;
+use super::window::{Preferences, Window};
+use crate::content::{sanitize, web_url};
+use crate::lang::{label, tr};
+use crate::site::Site;
 
 pub enum Message {
-    Key(Key),
+    Key(KeyPress),
     /// Lines, downwards if positive.
     Wheel(isize),
     Resize(Size),
@@ -29,373 +34,407 @@ pub enum Message {
 }
 
 pub enum Effect {
-    Run(Box<Task>),
+    Run(Task),
     Open { url: String, is_media: bool },
     Copy(String),
     Suspend,
     Quit,
 }
 
+/// What covers the page, and takes the keys.
+pub enum Overlay {
+    Menu(Menu),
+    Viewer(Viewer),
+}
+
 pub struct Browser {
-    pub(super) screen: Screen,
-    /// The site that the reader was started on.
-    pub(super) home: Venue,
-    history: Vec<Screen>,
-    future: Vec<Screen>,
+    pub(super) history: History,
     pub(super) overlay: Option<Overlay>,
-    /// While a search is being typed, the row that it started from.
-    pub(super) typing: Option<usize>,
     pub(super) report: Option<Result<String, String>>,
-    pub(super) look: Look,
+    pub(super) window: Window,
     pub(super) keymap: Keymap,
-    pub(super) size: Size,
+    /// The site that the reader was started on.
+    home: Site,
     requests: u64,
-    pub(super) effects: Vec<Effect>,
+    effects: Vec<Effect>,
 }
 
 impl Browser {
-    /// Starts loading `route`; the first [`Self::update`] returns the effect for that.
-    pub fn new(route: Route, venue: Venue, look: Look, keymap: Keymap) -> Self {
-        let (history, future, overlay, typing, report, size, requests, effects) =
-            Default::default();
-        let (home, screen) = (venue.clone(), Screen::new(route, venue));
+    /// Starts loading; the first [`Self::update`] returns the effect for that.
+    pub fn new(start: Start, site: Site, preferences: Preferences, keymap: Keymap) -> Self {
         let mut browser = Self {
-            screen,
-            home,
-            history,
-            future,
-            overlay,
-            typing,
-            report,
-            look,
+            history: History::new(Page::new(start.route(), site.clone())),
+            overlay: None,
+            report: None,
+            window: Window { size: Size::default(), preferences },
             keymap,
-            size,
-            requests,
-            effects,
+            home: site,
+            requests: 0,
+            effects: Vec::new(),
         };
         browser.load();
         browser
     }
 
-    pub fn update(&mut self, message: Message) -> Vec<Effect> {
+    pub(super) fn page(&self) -> &Page {
+        &self.history.current
+    }
+
+    pub(super) fn update(&mut self, message: Message) -> Vec<Effect> {
         match message {
-            Message::Key(key) => {
-                self.report = None;
-                self.press(key);
-            }
+            Message::Key(key) => self.press(key),
             Message::Wheel(lines) => self.go(Motion::Scroll(lines)),
             Message::Resize(size) => {
-                self.size = size;
+                self.window.size = size;
                 self.settle();
             }
-            Message::Loaded(token, outcome) => self.loaded(token, outcome),
+            Message::Loaded(token, outcome) => self.receive(token, outcome),
             Message::Report(report) => self.report = Some(report),
             Message::RefreshDue => self.load(),
             Message::Quit => self.quit(),
         }
-        self.note_progress();
+        self.history.current.note_progress(&self.window);
         std::mem::take(&mut self.effects)
     }
 
-    /// When the open thread should next be refreshed by itself.
-    pub fn refresh_due(&self) -> Option<Instant> {
-        let Screen { venue, pending, loaded_at, .. } = &self.screen;
-        let is_live = self.screen.reader().is_some_and(|reader| !reader.thread.summary.archived)
-            && !venue.saved;
-        self.look
-            .refresh
-            .filter(|_| is_live && pending.is_none())
-            .map(|interval| *loaded_at + interval)
+    /// When the screen should next be refreshed by itself.
+    pub(super) fn refresh_due(&self) -> Option<Instant> {
+        let page = self.page();
+        let interval = self.window.preferences.refresh;
+        if interval.is_zero()
+            || page.site.offline
+            || page.pending.is_some()
+            || !page.screen.as_ref()?.refreshes_itself()
+        {
+            return None;
+        }
+        Some(page.loaded_at + interval)
     }
 
-    fn press(&mut self, key: Key) {
-        let action = self.keymap.action(key);
-        let is_text = matches!(key.code, KeyCode::Char(_)) && !key.control;
-        match key.code {
-            _ if self.typing.is_none() => {}
-            KeyCode::Char(character) if is_text => {
-                return self.retype(|typed| typed.push(character));
-            }
-            KeyCode::Char('u') => return self.retype(String::clear),
-            KeyCode::Backspace => {
-                return self.retype(|typed| {
-                    typed.truncate(typed.char_indices().next_back().map_or(0, |(last, _)| last))
-                });
-            }
-            KeyCode::Enter => return self.typing = None,
-            KeyCode::Esc if self.screen.route == Route::Library && self.screen.typed.is_empty() => {
-                self.typing = None
-            }
-            KeyCode::Esc => {
-                if self.screen.route != Route::Library {
-                    self.retype(String::clear);
-                }
-                return self.typing = None;
-            }
-            _ => self.typing = None,
+    /// A key is offered to the search box, an overlay, the screen, its post and the browser, in turn.
+    fn press(&mut self, key: KeyPress) {
+        self.report = None;
+        if self.page().search.typing_from.is_some() && self.type_key(key) {
+            return;
         }
-        let page = self.focused_area().height.saturating_sub(1).max(1) as isize;
+        let Some(action) = self.keymap.action(key) else { return };
+        if let Some(motion) = action.motion(self.focused_height()) {
+            self.go(motion);
+        } else if let Some(command) = self.offer_key(action) {
+            self.execute(command);
+        } else {
+            self.act(action);
+        }
+    }
+
+    /// False if the key is not for the search box.
+    fn type_key(&mut self, key: KeyPress) -> bool {
+        let page = &mut self.history.current;
+        let is_taken = match page.search.press(key) {
+            Edit::Changed => {
+                self.apply_search();
+                return true;
+            }
+            Edit::Cancelled if page.route.search_mode() == SearchMode::Load => {
+                !page.search.typed.is_empty()
+            }
+            Edit::Cancelled => {
+                self.end_search();
+                true
+            }
+            Edit::Accepted => true,
+            Edit::Ignored => false,
+        };
+        self.history.current.search.typing_from = None;
+        is_taken
+    }
+
+    fn offer_key(&mut self, action: Action) -> Option<Command> {
+        let page = &mut self.history.current;
+        match &mut self.overlay {
+            Some(Overlay::Viewer(viewer)) => viewer.act(action, &page.site),
+            Some(Overlay::Menu(menu)) => {
+                let chosen = menu.act(action)?;
+                self.overlay = None;
+                Some(chosen)
+            }
+            None if page.site.offline && matches!(action, Action::Save | Action::Watch) => {
+                Some(Command::say(label("This is the saved copy.", "Это сохранённая копия.")))
+            }
+            None => self
+                .offer_key_to_screen(action)
+                .or_else(|| post_keys::act(action, self.page(), &self.window.preferences.view)),
+        }
+    }
+
+    fn offer_key_to_screen(&mut self, action: Action) -> Option<Command> {
+        let page = &mut self.history.current;
+        let context = KeyContext {
+            selected: page.focused().selected(),
+            site: &page.site,
+            view: &self.window.preferences.view,
+        };
+        let action = if action == Action::Right { Action::Enter } else { action };
+        let command = page.screen.as_mut()?.act(action, &context)?;
+        page.arrange();
+        self.settle();
+        Some(command)
+    }
+
+    /// What a key does when nothing in view has a use of its own for it.
+    fn act(&mut self, action: Action) {
+        let is_viewing = matches!(self.overlay, Some(Overlay::Viewer(_)));
+        let page = &mut self.history.current;
         match action {
-            None => {}
-            Some(Action::Down) => self.go(Motion::Down),
-            Some(Action::Up) => self.go(Motion::Up),
-            Some(Action::HalfDown) => self.go(Motion::Scroll((page + 1) / 2)),
-            Some(Action::HalfUp) => self.go(Motion::Scroll(-(page + 1) / 2)),
-            Some(Action::PageDown) => self.go(Motion::Scroll(page)),
-            Some(Action::PageUp) => self.go(Motion::Scroll(-page)),
-            Some(Action::First) => self.go(Motion::To(0)),
-            Some(Action::Last) => self.go(Motion::To(usize::MAX)),
-            Some(action) => self.act(action),
-        }
-    }
-
-    fn retype(&mut self, edit: impl FnOnce(&mut String)) {
-        edit(&mut self.screen.typed);
-        self.screen.query = Some(&self.screen.typed)
-            .filter(|typed| !typed.is_empty())
-            .and_then(|typed| Query::new(typed).ok());
-        let start = self.typing.unwrap_or(self.screen.focused().at.cursor);
-        match self.screen.body {
-            _ if self.screen.route == Route::Library => self.load(),
-            Body::Thread(_) => self.go(Motion::To(self.next_match(start, 0).unwrap_or(start))),
-            _ => {
-                self.screen.arrange();
+            Action::Quit => self.quit(),
+            Action::Suspend => self.effects.push(Effect::Suspend),
+            Action::Back | Action::Left => {
+                self.back();
+            }
+            Action::Leave => {
+                let is_at_start = !self.back();
+                if is_at_start {
+                    self.quit();
+                }
+            }
+            Action::View if is_viewing => self.overlay = None,
+            Action::Pictures if is_viewing || self.overlay.is_none() => {
+                self.window.preferences.pictures = !self.window.preferences.pictures;
                 self.settle();
             }
+            _ if self.overlay.is_some() => {}
+            Action::Enter | Action::Right if page.screen.is_none() && page.pending.is_none() => {
+                self.load()
+            }
+            Action::Refresh => self.load(),
+            Action::Forward if self.history.can_go_forward() => self.travel(History::go_forward),
+            Action::Search => self.start_typing(),
+            Action::Next => self.go_to_match(Direction::Forward),
+            Action::Previous => self.go_to_match(Direction::Backward),
+            Action::Jump if let Some(index) = self.page().focused().selected() => {
+                self.execute(Command::JumpTo(index))
+            }
+            Action::Spoilers => {
+                let view = &mut self.window.preferences.view;
+                view.reveal_spoilers = !view.reveal_spoilers;
+            }
+            Action::Help => self.overlay = Some(Overlay::Menu(Menu::of_keys(&self.keymap))),
+            _ if let Some(route) = screens::opened_by(action) => {
+                self.open(route, self.home.clone())
+            }
+            _ => {}
         }
     }
 
-    /// The first matching row from `start + step` on, round the end; backwards for a negative step.
-    pub(super) fn next_match(&self, start: usize, step: isize) -> Option<usize> {
-        let (reader, query, rows) =
-            (self.screen.reader()?, self.screen.query.as_ref()?, &self.screen.focused().rows);
-        let count = rows.len();
-        let row = |turn| {
-            if step < 0 {
-                (start + 2 * count - 1 - turn) % count
-            } else {
-                (start + step.unsigned_abs() + turn) % count
+    fn execute(&mut self, command: Command) {
+        let page = &mut self.history.current;
+        match command {
+            Command::Nothing => {}
+            Command::Say(text) => self.report = Some(Ok(text)),
+            Command::Go(motion) => self.go(motion),
+            Command::JumpTo(index) => {
+                self.overlay.take_if(|overlay| matches!(overlay, Overlay::Viewer(_)));
+                page.jump_to(index, &self.window);
+            }
+            Command::Open(route) => self.open(route, self.page().site.clone()),
+            Command::Reload => self.load(),
+            Command::ShowPopup(popup) => page.popups.push(popup),
+            Command::ShowPost { title, num } => {
+                if let Some(index) = page.screen.as_ref().and_then(|screen| screen.index_of(num)) {
+                    page.popups.push(Popup { title, answered: None, pane: Pane::of([index]) });
+                }
+            }
+            Command::ShowMenu(menu) => self.overlay = Some(Overlay::Menu(menu)),
+            Command::ShowViewer(viewer) => self.overlay = Some(Overlay::Viewer(viewer)),
+            Command::OpenOutside { url, is_media } => {
+                // Only a web address is ever given to another program.
+                if let Some(url) = web_url(&url, "") {
+                    self.effects.push(Effect::Open { url, is_media });
+                }
+            }
+            Command::Copy(text) => {
+                self.effects.push(Effect::Copy(sanitize(&text).into_owned()));
+                self.report = Some(Ok(tr!("Copied.", "Скопировано.")));
+            }
+            Command::Run(task) => {
+                if task.kind == TaskKind::Download {
+                    self.report = Some(Ok(tr!("Downloading…", "Скачиваем…")));
+                }
+                self.effects.push(Effect::Run(task));
+            }
+        }
+    }
+
+    fn start_typing(&mut self) {
+        let page = &mut self.history.current;
+        page.search.typing_from = Some(page.focused().at.cursor);
+    }
+
+    fn apply_search(&mut self) {
+        let page = &mut self.history.current;
+        match page.route.search_mode() {
+            SearchMode::Load => self.load(),
+            SearchMode::Filter => {
+                page.arrange();
+                self.settle();
+            }
+            SearchMode::Find => {
+                let start = page.search.typing_from.unwrap_or(page.focused().at.cursor);
+                let row = page.find_match(start, Direction::Forward).unwrap_or(start);
+                self.go(Motion::To(row));
+            }
+        }
+    }
+
+    fn end_search(&mut self) {
+        self.history.current.search.clear();
+        self.apply_search();
+    }
+
+    /// In a list every row matches, so this is the next row.
+    fn go_to_match(&mut self, direction: Direction) {
+        let page = self.page();
+        let pane = page.focused();
+        let (start, in_a_list) = match direction {
+            Direction::Forward => (pane.at.cursor + 1, Motion::Down),
+            Direction::Backward => {
+                ((pane.at.cursor + pane.rows.len()).saturating_sub(1), Motion::Up)
             }
         };
-        (0..count).map(row).find(|row| reader.matches(rows[*row].index, query))
-    }
-
-    fn focused_area(&self) -> Rect {
-        if self.overlay.is_some() || self.screen.popup_count() > 0 {
-            popup_area(self.size)
-        } else {
-            content_area(self.size)
+        if page.route.search_mode() != SearchMode::Find {
+            return self.go(in_a_list);
+        }
+        match page.find_match(start, direction) {
+            Some(row) => self.go(Motion::To(row)),
+            None => self.report = Some(Ok(tr!("No match.", "Совпадений нет."))),
         }
     }
 
-    pub(super) fn go(&mut self, motion: Motion) {
-        let area = self.focused_area();
+    fn focused_height(&self) -> u16 {
+        let is_covered = self.overlay.is_some() || !self.page().popups.is_empty();
+        if is_covered { self.window.popup_area().height } else { self.window.content_area().height }
+    }
+
+    fn go(&mut self, motion: Motion) {
         match &mut self.overlay {
             Some(Overlay::Menu(menu)) => {
-                menu.pane.at = menu.pane.moved(motion, area.height.into(), |_| 1)
+                menu.pane.at =
+                    menu.pane.moved(motion, self.window.popup_area().height.into(), |_| 1)
             }
-            Some(Overlay::Viewer(viewer)) => viewer.step(match motion {
-                Motion::Down | Motion::Scroll(1..) => 1,
-                Motion::Up | Motion::Scroll(_) => -1,
-                Motion::To(0) => isize::MIN,
-                Motion::To(_) => isize::MAX / 2,
-                Motion::Show(_) | Motion::Settle => 0,
-            }),
-            None => self.screen.focused_mut().at = self.moved(self.screen.focused(), motion, area),
+            Some(Overlay::Viewer(viewer)) => viewer.go(motion),
+            None => self.history.current.go(motion, &self.window),
         }
     }
 
-    fn moved(&self, pane: &Pane, motion: Motion, area: Rect) -> super::pane::Position {
-        let heights = std::cell::RefCell::new(std::collections::HashMap::new());
-        let height = |row| {
-            *heights
-                .borrow_mut()
-                .entry(row)
-                .or_insert_with(|| self.screen.item(pane, row, area.width, &self.look).lines.len())
-        };
-        pane.moved(motion, area.height.into(), height)
-    }
-
-    /// Moves in the screen itself, whatever covers it.
-    pub(super) fn go_beneath(&mut self, motion: Motion) {
-        self.screen.pane.at = self.moved(&self.screen.pane, motion, content_area(self.size));
-    }
-
-    pub(super) fn settle(&mut self) {
-        self.go_beneath(Motion::Settle);
-        if self.screen.popup_count() > 0 || matches!(self.overlay, Some(Overlay::Menu(_))) {
+    /// Brings the cursor back into view, after rows or the window changed size.
+    fn settle(&mut self) {
+        self.history.current.go_beneath(Motion::Settle, &self.window);
+        if !self.page().popups.is_empty() || matches!(self.overlay, Some(Overlay::Menu(_))) {
             self.go(Motion::Settle);
         }
     }
 
-    /// The rows of a pane that are on screen, each with its number.
-    pub(super) fn visible(&self, pane: &Pane, area: Rect) -> Vec<(usize, Item)> {
-        let mut room = usize::from(area.height) + pane.at.skipped;
-        let next = |row| {
-            (room > 0)
-                .then(|| self.screen.item(pane, row, area.width, &self.look))
-                .inspect(|item| room = room.saturating_sub(item.lines.len().max(1)))
-                .map(|item| (row, item))
-        };
-        (pane.at.top..pane.rows.len()).map_while(next).collect()
-    }
-
-    pub(super) fn visit(&mut self, route: Route, venue: Venue) {
-        if route == self.screen.route && !matches!(route, Route::Thread(..)) {
-            return;
+    fn open(&mut self, route: Arc<dyn Route>, site: Site) {
+        let page = self.page();
+        if route.opens_anew() || route.name(&site) != page.route.name(&page.site) {
+            self.leave_screen();
+            self.history.push(Page::new(route, site));
         }
-        self.keep_progress();
-        self.history.push(std::mem::replace(&mut self.screen, Screen::new(route, venue)));
-        self.history.drain(..self.history.len().saturating_sub(LONGEST_HISTORY));
-        self.future.clear();
+        if self.page().route.search_mode() == SearchMode::Load {
+            self.start_typing();
+        }
+        self.load();
     }
 
     /// Undoes the latest thing that can be undone. False at the very start.
-    pub(super) fn back(&mut self) -> bool {
-        if self.overlay.take().is_some()
-            || self.screen.reader_mut().is_some_and(|reader| reader.popups.pop().is_some())
-        {
+    fn back(&mut self) -> bool {
+        let page = &mut self.history.current;
+        if self.overlay.take().is_some() || page.popups.pop().is_some() {
             self.settle();
-        } else if self.screen.query.is_some() && self.screen.route != Route::Library {
-            self.retype(String::clear);
-        } else if self.screen.pending.take().is_some() && self.history.is_empty() {
-            (self.screen.failure, self.screen.loaded_at) =
-                (Some(tr!("Cancelled.", "Отменено.")), Instant::now());
-        } else {
-            let Some(previous) = self.history.pop() else { return false };
-            let left = self.switch_to(previous);
-            self.future.push(left);
+            return true;
         }
-        true
+        if page.search.query.is_some() && page.route.search_mode() != SearchMode::Load {
+            self.end_search();
+            return true;
+        }
+        let was_loading = page.pending.take().is_some();
+        if self.history.can_go_back() {
+            self.travel(History::go_back);
+            return true;
+        }
+        if was_loading {
+            self.history.current.failure = Some(tr!("Cancelled.", "Отменено."));
+            self.history.current.loaded_at = Instant::now();
+        }
+        was_loading
     }
 
-    pub(super) fn forward(&mut self) {
-        if let Some(next) = self.future.pop() {
-            let left = self.switch_to(next);
-            self.history.push(left);
-        }
-    }
-
-    fn switch_to(&mut self, screen: Screen) -> Screen {
-        self.keep_progress();
-        let left = std::mem::replace(&mut self.screen, screen);
-        if let (Body::Watched(threads), Some(reader)) = (&mut self.screen.body, left.reader()) {
-            for watched in
-                threads.iter_mut().filter(|watched| watched.key.id == *reader.thread.id())
-            {
-                watched.count(&reader.thread, Some(reader.read));
-            }
-        }
-        if matches!(self.screen.body, Body::Empty) && self.screen.pending.is_none() {
+    fn travel(&mut self, step: fn(&mut History)) {
+        self.leave_screen();
+        step(&mut self.history);
+        if self.page().screen.is_none() && self.page().pending.is_none() {
             self.load();
         }
         self.settle();
-        left
     }
 
-    /// Asks for the screen's content, in place of any earlier request.
-    pub(super) fn load(&mut self) {
-        self.requests += 1;
-        let screen = &mut self.screen;
-        (screen.pending, screen.failure) = (Some(self.requests), None);
-        let is_refresh = !matches!(screen.body, Body::Empty);
-        let request = Request {
-            route: screen.route.clone(),
-            venue: screen.venue.clone(),
-            typed: screen.typed.clone(),
-            elsewhere: screen.elsewhere.clone(),
-            is_refresh,
-        };
-        self.run(Task::Load(self.requests, request));
-    }
-
-    fn loaded(&mut self, token: u64, outcome: Result<Box<Loaded>, String>) {
-        let is_current = self.screen.pending == Some(token);
-        let mut screens = std::slice::from_mut(&mut self.screen)
-            .iter_mut()
-            .chain(&mut self.history)
-            .chain(&mut self.future);
-        let Some(screen) = screens.find(|screen| screen.pending == Some(token)) else { return };
-        (screen.pending, screen.loaded_at) = (None, Instant::now());
-        let Loaded { body, venue, note } = match outcome {
-            Ok(loaded) => *loaded,
-            Err(failure) => return screen.failure = Some(failure),
-        };
-        let is_first = matches!(screen.body, Body::Empty);
-        let newest = |screen: &Screen| {
-            screen.reader().and_then(|reader| reader.shown().next_back()).map(|post| post.num)
-        };
-        let before = newest(screen);
-        (screen.venue, screen.elsewhere) = (venue, None);
-        screen.replace(body);
-        if !is_current {
-            return;
-        }
-        let new_posts = self.screen.reader().zip(before).map_or(0, |(reader, before)| {
-            reader.shown().rev().take_while(|post| post.num > before).count()
-        });
-        let news =
-            (new_posts > 0).then(|| tr!("New: {}", "Новое: {}", lang::POSTS.count(new_posts)));
-        self.report = note.or(news).map(Ok).or(self.report.take());
-        match (self.starting_post().filter(|_| is_first), &self.screen.route) {
-            (Some(index), _) => self.go_beneath(Motion::Show(self.screen.pane.row_near(index))),
-            // The saved counts show at once; the sites' follow.
-            (None, Route::Watched) if is_first && !self.home.saved => self.load(),
-            (None, _) => self.settle(),
+    fn leave_screen(&mut self) {
+        let page = &self.history.current;
+        if let Some(screen) = &page.screen
+            && let Some(task) = screen.on_leaving(&page.site)
+        {
+            self.effects.push(Effect::Run(task));
         }
     }
 
-    /// The post that was asked for, else the first unread one, else the last read.
-    fn starting_post(&self) -> Option<usize> {
-        let (Route::Thread(_, wanted), Some(reader)) = (&self.screen.route, self.screen.reader())
-        else {
-            return None;
-        };
-        let index = |num: Option<u64>| reader.thread.post(num?).map(|post| post.index);
-        index(*wanted).or(reader.first_unread).or(index(Some(reader.read)))
-    }
-
-    /// In thread order, all that has been on screen counts as read.
-    fn note_progress(&mut self) {
-        let Some(reader) =
-            self.screen.reader().filter(|reader| reader.arrangement == Default::default())
-        else {
-            return;
-        };
-        let (pane, area) = (&self.screen.pane, content_area(self.size));
-        let visible = self.visible(pane, area);
-        let lines: usize = visible.iter().map(|(_, item)| item.lines.len()).sum();
-        let last_is_cut = lines > pane.at.skipped + usize::from(area.height) + 1;
-        let latest = visible
-            .last()
-            .map(|(row, _)| row.saturating_sub(last_is_cut.into()).max(pane.at.cursor));
-        let latest = latest
-            .and_then(|row| reader.post(pane.rows.get(row)?.index))
-            .map_or(0, |post| post.num);
-        self.screen
-            .reader_mut()
-            .into_iter()
-            .for_each(|reader| reader.read = reader.read.max(latest));
-    }
-
-    fn keep_progress(&mut self) {
-        let site = self.screen.venue.site.source.profile().name;
-        if let Some(reader) = self.screen.reader().filter(|reader| {
-            reader.watch.as_ref().is_some_and(|watch| watch.read < Some(reader.read))
-        }) {
-            self.run(Task::Remember(
-                crate::library::Key::new(&site, reader.thread.id()),
-                reader.read,
-            ));
-        }
-    }
-
-    pub(super) fn quit(&mut self) {
-        self.keep_progress();
+    fn quit(&mut self) {
+        self.leave_screen();
         self.effects.push(Effect::Quit);
     }
 
-    pub(super) fn run(&mut self, task: Task) {
-        self.effects.push(Effect::Run(Box::new(task)));
+    /// Asks for the page's content, in place of any earlier request.
+    fn load(&mut self) {
+        self.requests += 1;
+        let page = &mut self.history.current;
+        page.pending = Some(self.requests);
+        page.failure = None;
+        let route = page.route.clone();
+        let request = Request {
+            site: page.site.clone(),
+            preferences: self.window.preferences.clone(),
+            typed: page.search.typed.clone(),
+            is_refresh: page.screen.is_some(),
+        };
+        self.effects.push(Effect::Run(Task::load(self.requests, move |session| {
+            route.load(session, request)
+        })));
+    }
+
+    fn receive(&mut self, token: u64, outcome: Result<Box<Loaded>, String>) {
+        let is_in_view = self.page().pending == Some(token);
+        let Some(page) = self.history.awaiting(token) else { return };
+        page.pending = None;
+        page.loaded_at = Instant::now();
+        let Loaded { screen, site, then } = match outcome {
+            Ok(loaded) => *loaded,
+            Err(failure) => {
+                page.failure = Some(failure);
+                return;
+            }
+        };
+        if let Some(site) = site {
+            page.site = site;
+        }
+        let news = page.replace_screen(screen);
+        if !is_in_view {
+            return;
+        }
+        if let Some(news) = news {
+            self.report = Some(Ok(news));
+        }
+        self.settle();
+        for command in then {
+            self.execute(command);
+        }
     }
 }

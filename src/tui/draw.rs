@@ -6,12 +6,13 @@ use ratatui::style::{Color, Modifier};
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use ratatui_image::sliced::SlicedImage;
 
-use super::browser::Browser;
-use super::chrome;
-use super::items::{GUTTER, Item, THUMBNAIL, content_area, popup_area};
-use super::overlay::{Overlay, Viewer};
+use super::bars;
+use super::browser::{Browser, Overlay};
+use super::item::{GUTTER, Item, THUMBNAIL};
+use super::menu::Menu;
 use super::pane::Pane;
-use super::pictures::{Pictures, Wanted};
+use super::pictures::{PictureKey, Pictures};
+use super::viewer::Viewer;
 use crate::content::MediaKind;
 use crate::lang::label;
 use crate::render::Line;
@@ -19,76 +20,72 @@ use crate::render::style::{self, Style};
 
 /// Also tells `pictures` which ones this frame has room for.
 pub fn draw(browser: &Browser, pictures: &Pictures, buffer: &mut Buffer) {
-    let size = buffer.area.as_size();
+    let whole = Rect::new(0, 0, buffer.area.width, buffer.area.height);
     let mut canvas = Canvas { browser, pictures, buffer, wanted: Vec::new() };
-    let (screen, content, whole) =
-        (&browser.screen, content_area(size), Rect::new(0, 0, size.width, size.height));
-    canvas.line(&chrome::title(browser, size.width.into()), whole, 0);
-    canvas.line(&chrome::status(browser, size.width.into()), whole, size.height.saturating_sub(1));
-
+    canvas.line(&bars::title(browser, whole.width.into()), whole, 0);
+    canvas.line(&bars::status(browser, whole.width.into()), whole, whole.height.saturating_sub(1));
     canvas.buffer.set_style(Rect { height: 1, ..whole }, Modifier::UNDERLINED);
-
-    let popups = screen.reader().map_or(&[][..], |reader| &reader.popups);
-    if let Some(Overlay::Viewer(viewer)) = &browser.overlay {
-        canvas.viewer(viewer, content);
-    } else {
-        canvas.centred(&chrome::placeholder(browser), content);
-        canvas.pane(
-            &screen.pane,
-            &browser.visible(&screen.pane, content),
-            content,
-            popups.is_empty() && browser.overlay.is_none(),
-        );
-    }
-    let area = popup_area(size);
-    match (&browser.overlay, popups.last()) {
-        (Some(Overlay::Viewer(_)), _) | (None, None) => {}
-        (None, Some(popup)) => {
-            let depth =
-                if popups.len() > 1 { format!(" · {}", popups.len()) } else { String::new() };
-            canvas.framed(
-                &format!("{}{depth}", popup.title),
-                &popup.pane,
-                &browser.visible(&popup.pane, area),
-                area,
-            );
+    match &browser.overlay {
+        Some(Overlay::Viewer(viewer)) => canvas.viewer(viewer, browser.window.content_area()),
+        Some(Overlay::Menu(menu)) => {
+            canvas.page();
+            canvas.menu(menu);
         }
-        (Some(Overlay::Menu(menu)), _) => {
-            let entries =
-                menu.entries.iter().enumerate().skip(menu.pane.at.top).take(area.height.into());
-            let width = area.width.saturating_sub(GUTTER).into();
-            let items: Vec<_> = entries
-                .map(|(row, (line, _))| (row, Item::of(vec![line.clone().truncated(width)])))
-                .collect();
-            canvas.framed(&menu.title, &menu.pane, &items, area);
+        None => {
+            canvas.page();
+            canvas.top_popup();
         }
     }
-    pictures.want(&canvas.wanted, &screen.venue.site.client);
+    pictures.want(&canvas.wanted, &browser.page().site.client);
 }
 
 struct Canvas<'a> {
     browser: &'a Browser,
     pictures: &'a Pictures,
     buffer: &'a mut Buffer,
-    wanted: Vec<Wanted>,
+    wanted: Vec<PictureKey>,
 }
 
 impl Canvas<'_> {
+    fn page(&mut self) {
+        let Browser { window, overlay, .. } = self.browser;
+        let page = self.browser.page();
+        let is_focused = page.popups.is_empty() && overlay.is_none();
+        self.centred(&bars::placeholder(self.browser), window.content_area());
+        self.pane(&page.pane, &page.visible(None, window), window.content_area(), is_focused);
+    }
+
+    fn top_popup(&mut self) {
+        let window = &self.browser.window;
+        let page = self.browser.page();
+        let Some(popup) = page.popups.last() else { return };
+        let title = match page.popups.len() {
+            1 => popup.title.clone(),
+            depth => format!("{} · {depth}", popup.title),
+        };
+        self.framed(&title, &popup.pane, &page.visible(Some(popup), window), window.popup_area());
+    }
+
+    fn menu(&mut self, menu: &Menu) {
+        let area = self.browser.window.popup_area();
+        let width = area.width.saturating_sub(GUTTER).into();
+        let entries =
+            menu.entries.iter().enumerate().skip(menu.pane.at.top).take(area.height.into());
+        let items: Vec<_> = entries
+            .map(|(row, (line, _))| (row, Item::of(vec![line.clone().truncated(width)])))
+            .collect();
+        self.framed(&menu.title, &menu.pane, &items, area);
+    }
+
     fn line(&mut self, line: &Line, area: Rect, row: u16) {
+        if row >= area.height || area.y + row >= self.buffer.area.height {
+            return;
+        }
         let mut x = area.x;
-        for (text, span) in line
-            .spans()
-            .filter(|_| row < area.height && area.y + row < self.buffer.area.height)
-            .collect::<Vec<_>>()
-        {
-            let style = convert(span.style, self.browser.look.view.color);
-            (x, _) = self.buffer.set_stringn(
-                x,
-                area.y + row,
-                text,
-                area.right().saturating_sub(x).into(),
-                style,
-            );
+        for (text, span) in line.spans() {
+            let style = convert(span.style, self.browser.window.preferences.view.color);
+            let room = area.right().saturating_sub(x).into();
+            x = self.buffer.set_stringn(x, area.y + row, text, room, style).0;
         }
     }
 
@@ -96,7 +93,11 @@ impl Canvas<'_> {
         let lines: Vec<_> = lines
             .iter()
             .flat_map(|line| {
-                self.browser.look.view.wrap(line.clone(), area.width.saturating_sub(2).into())
+                self.browser
+                    .window
+                    .preferences
+                    .view
+                    .wrap(line.clone(), area.width.saturating_sub(2).into())
             })
             .collect();
         let first = area.height.saturating_sub(lines.len() as u16) / 2;
@@ -119,7 +120,7 @@ impl Canvas<'_> {
                 }
                 self.line(line, text_area, y);
             }
-            if let Some(thumbnail) = item.thumbnail.as_ref().filter(|_| is_focused) {
+            if is_focused && let Some(thumbnail) = &item.thumbnail {
                 let position = (
                     thumbnail.column as i16,
                     (top + thumbnail.line as isize).clamp(-1000, 1000) as i16,
@@ -144,7 +145,10 @@ impl Canvas<'_> {
         let rows = (y..y + THUMBNAIL.height as i16)
             .filter_map(|row| u16::try_from(row).ok().filter(|row| *row < area.height));
         let rows: Vec<_> = rows.collect();
-        let shade = match url.filter(|_| !rows.is_empty()).map(|url| self.picture(url, THUMBNAIL)) {
+        if rows.is_empty() {
+            return;
+        }
+        let shade = match url.map(|url| self.picture(url, THUMBNAIL)) {
             Some(Some(Ok(picture))) => {
                 return SlicedImage::new(&picture, (x, y).into()).render(area, self.buffer);
             }
@@ -154,7 +158,9 @@ impl Canvas<'_> {
         };
         let stand_in = Line::plain(&" ".repeat(x.unsigned_abs().into()))
             .and(&shade.repeat(THUMBNAIL.width.into()), style::DIM);
-        rows.into_iter().for_each(|row| self.line(&stand_in, area, row));
+        for row in rows {
+            self.line(&stand_in, area, row);
+        }
     }
 
     fn picture(&mut self, url: &str, size: Size) -> Option<super::pictures::Decoded> {
@@ -175,7 +181,7 @@ impl Canvas<'_> {
         let inner = Rect { y: most.y + (most.height - height) / 2, height, ..most };
         let outer = inner.outer(Margin::new(1, 1)).intersection(self.buffer.area);
         Clear.render(outer, self.buffer);
-        let border = convert(style::CYAN, self.browser.look.view.color);
+        let border = convert(style::CYAN, self.browser.window.preferences.view.color);
         Block::bordered()
             .border_type(BorderType::Rounded)
             .border_style(border)
@@ -194,15 +200,18 @@ impl Canvas<'_> {
     }
 
     fn viewer(&mut self, viewer: &Viewer, area: Rect) {
-        let (file, look) = (viewer.file(), &self.browser.look);
+        let file = viewer.file();
+        let preferences = &self.browser.window.preferences;
         let url = if file.kind() == MediaKind::Image {
             Some(file.url.as_str())
         } else {
             file.preview_url()
         };
         let note = match url {
-            _ if !look.pictures => label("Pictures are off.", "Картинки выключены.").to_owned(),
-            _ if file.spoiler && !viewer.uncovered && !look.view.reveal_spoilers => {
+            _ if !preferences.pictures => {
+                label("Pictures are off.", "Картинки выключены.").to_owned()
+            }
+            _ if file.spoiler && !viewer.uncovered && !preferences.view.reveal_spoilers => {
                 label("Spoiler", "Спойлер").to_owned()
             }
             None => file.kind().label().to_owned(),
@@ -233,7 +242,7 @@ fn convert(style: Style, color: bool) -> ratatui::style::Style {
         (style.strike, Modifier::CROSSED_OUT),
         (style.background.is_some() && !color, Modifier::REVERSED),
     ];
-    let paint = |index: Option<u8>| index.filter(|_| color).map(Color::Indexed);
+    let paint = |index: Option<u8>| if color { index.map(Color::Indexed) } else { None };
     let add_modifier =
         modifiers.into_iter().filter(|(on, _)| *on).map(|(_, modifier)| modifier).collect();
     ratatui::style::Style {

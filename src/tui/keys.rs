@@ -1,13 +1,14 @@
 //! The one table of keys, which dispatch, the help screen and the config all read.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
-use serde::Deserialize;
 
+use super::pane::Motion;
 use crate::lang::{label, tr};
+use crate::mistake::Mistake;
+use crate::settings::KeyBinding;
 
 macro_rules! actions {
     ($($action:ident $name:literal $keys:literal $en:literal $ru:literal)*) => {
@@ -64,6 +65,42 @@ actions! {
     Quit "quit" "ctrl-c Q" "quit" "выход"
 }
 
+impl Action {
+    /// The movement that it stands for, in a pane of that height.
+    pub fn motion(self, height: u16) -> Option<Motion> {
+        let page = height.saturating_sub(1).max(1) as isize;
+        let half = (page + 1) / 2;
+        Some(match self {
+            Self::Down => Motion::Down,
+            Self::Up => Motion::Up,
+            Self::HalfDown => Motion::Scroll(half),
+            Self::HalfUp => Motion::Scroll(-half),
+            Self::PageDown => Motion::Scroll(page),
+            Self::PageUp => Motion::Scroll(-page),
+            Self::First => Motion::To(0),
+            Self::Last => Motion::To(usize::MAX),
+            _ => return None,
+        })
+    }
+}
+
+/// An action, and what the status line says beside its key.
+pub struct Hint(pub Action, pub &'static str);
+
+impl Hint {
+    pub fn open() -> Self {
+        Self(Action::Enter, label("open", "открыть"))
+    }
+
+    pub fn back() -> Self {
+        Self(Action::Back, label("back", "назад"))
+    }
+
+    pub fn retry() -> Self {
+        Self(Action::Refresh, label("retry", "повторить"))
+    }
+}
+
 const NAMED: [(&str, KeyCode); 14] = [
     ("enter", KeyCode::Enter),
     ("esc", KeyCode::Esc),
@@ -86,12 +123,12 @@ const RUSSIAN: &str = "йцукенгшщзхъфывапролджэячсми�
 const LATIN: &str = "qwertyuiop[]asdfghjkl;'zxcvbnm,.`/QWERTYUIOP{}ASDFGHJKL:\"ZXCVBNM<>~?";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Key {
+pub struct KeyPress {
     pub code: KeyCode,
     pub control: bool,
 }
 
-impl Key {
+impl KeyPress {
     fn in_latin(self) -> Self {
         let latin = RUSSIAN
             .chars()
@@ -101,7 +138,7 @@ impl Key {
     }
 }
 
-impl From<KeyEvent> for Key {
+impl From<KeyEvent> for KeyPress {
     fn from(event: KeyEvent) -> Self {
         // Windows reports AltGr as Ctrl and Alt together.
         let control = event.modifiers.contains(KeyModifiers::CONTROL)
@@ -110,7 +147,7 @@ impl From<KeyEvent> for Key {
     }
 }
 
-impl FromStr for Key {
+impl FromStr for KeyPress {
     type Err = String;
 
     fn from_str(written: &str) -> Result<Self, String> {
@@ -126,7 +163,7 @@ impl FromStr for Key {
     }
 }
 
-impl fmt::Display for Key {
+impl fmt::Display for KeyPress {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(if self.control { "ctrl-" } else { "" })?;
         match (NAMED.iter().find(|(_, code)| *code == self.code), self.code) {
@@ -137,9 +174,8 @@ impl fmt::Display for Key {
     }
 }
 
-#[derive(Clone, Deserialize)]
-#[serde(try_from = "BTreeMap<String, Vec<String>>")]
-pub struct Keymap(Vec<(Key, Action)>);
+#[derive(Clone)]
+pub struct Keymap(Vec<(KeyPress, Action)>);
 
 impl Default for Keymap {
     fn default() -> Self {
@@ -150,41 +186,40 @@ impl Default for Keymap {
     }
 }
 
-/// An action's keys replace its usual ones, and are taken from whatever else had them.
-impl TryFrom<BTreeMap<String, Vec<String>>> for Keymap {
-    type Error = String;
-
-    fn try_from(changes: BTreeMap<String, Vec<String>>) -> Result<Self, String> {
+impl Keymap {
+    pub fn with_changes(changes: &[KeyBinding]) -> Result<Self, Mistake> {
         let mut keymap = Self::default();
-        for (name, keys) in changes {
-            let unknown = || {
-                tr!(
-                    "no action is called `{name}`; `?` in the reader lists them",
-                    "действия `{name}` нет; список — по `?` в читалке"
-                )
-            };
-            let &(action, ..) =
-                TABLE.iter().find(|(_, own, ..)| *own == name).ok_or_else(unknown)?;
-            let keys = keys.iter().map(|key| key.parse()).collect::<Result<Vec<Key>, _>>()?;
-            keymap.0.retain(|(key, own)| *own != action && !keys.contains(key));
-            keymap.0.extend(keys.into_iter().map(|key| (key, action)));
+        for KeyBinding { action, keys, place } in changes {
+            keymap.rebind(action, keys).map_err(|cause| Mistake(format!("{place}: {cause}")))?;
         }
         Ok(keymap)
     }
-}
 
-impl Keymap {
-    /// Ctrl-C quits whatever the config says.
-    pub fn action(&self, key: Key) -> Option<Action> {
-        let bound = |key| self.0.iter().find(|(own, _)| *own == key).map(|(_, action)| *action);
-        let is_interrupt = key.in_latin() == Key { code: KeyCode::Char('c'), control: true };
-        is_interrupt
-            .then_some(Action::Quit)
-            .or_else(|| bound(key))
-            .or_else(|| bound(key.in_latin()))
+    /// An action's keys replace its usual ones, and are taken from whatever else had them.
+    pub(super) fn rebind(&mut self, name: &str, keys: &[impl AsRef<str>]) -> Result<(), String> {
+        let Some(&(action, ..)) = TABLE.iter().find(|(_, own, ..)| *own == name) else {
+            return Err(tr!(
+                "no action is called `{name}`; `?` in the reader lists them",
+                "действия `{name}` нет; список — по `?` в читалке"
+            ));
+        };
+        let keys =
+            keys.iter().map(|key| key.as_ref().parse()).collect::<Result<Vec<KeyPress>, _>>()?;
+        self.0.retain(|(key, own)| *own != action && !keys.contains(key));
+        self.0.extend(keys.into_iter().map(|key| (key, action)));
+        Ok(())
     }
 
-    pub fn keys(&self, action: Action) -> impl Iterator<Item = Key> {
+    /// Ctrl-C quits whatever the config says.
+    pub fn action(&self, key: KeyPress) -> Option<Action> {
+        let bound = |key| self.0.iter().find(|(own, _)| *own == key).map(|(_, action)| *action);
+        if key.in_latin() == (KeyPress { code: KeyCode::Char('c'), control: true }) {
+            return Some(Action::Quit);
+        }
+        bound(key).or_else(|| bound(key.in_latin()))
+    }
+
+    pub fn keys(&self, action: Action) -> impl Iterator<Item = KeyPress> {
         self.0.iter().filter(move |(_, own)| *own == action).map(|(key, _)| *key)
     }
 

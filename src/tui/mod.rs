@@ -1,32 +1,34 @@
 //! The full-screen reader.
 //!
 //! [`Browser`] is the state. It turns messages into changes and [`Effect`]s, and touches neither
-//! the terminal nor the network; `run` does both, and `draw` only looks.
+//! the terminal nor the network; `run` does both, and `draw` only looks. Each kind of screen is a
+//! module of `screens`, and all that they share (history, cursor, search, popups) is here.
 
-mod acting;
+mod bars;
 mod browser;
-mod chrome;
+mod command;
 mod draw;
-mod following;
-mod items;
+mod history;
+mod item;
 mod keys;
-mod overlay;
+mod menu;
+mod page;
 mod pane;
 mod pictures;
-mod reader;
+mod post_keys;
 mod run;
-mod screen;
-mod tasks;
+mod screens;
+mod search_box;
+mod task;
 mod terminal;
+mod viewer;
+mod window;
 
-pub use browser::{Browser, Effect, Message};
-pub use draw::draw;
-pub use items::Look;
-pub use keys::{Key, Keymap};
-pub use pictures::{Graphics, Pictures};
-pub use run::{Reporter, Runtime};
-pub use screen::{Route, Venue};
-pub use tasks::Services;
+pub use browser::Browser;
+pub use keys::Keymap;
+pub use run::run;
+pub use screens::Start;
+pub use window::Preferences;
 
 #[cfg(test)]
 mod tests;

@@ -36,12 +36,20 @@ pub enum Motion {
     Settle,
 }
 
+impl Row {
+    /// A row for each of `indices`, with no indent.
+    pub fn flat(indices: impl IntoIterator<Item = usize>) -> Vec<Self> {
+        indices.into_iter().map(|index| Self { index, depth: 0 }).collect()
+    }
+}
+
 impl Pane {
     pub fn of(indices: impl IntoIterator<Item = usize>) -> Self {
-        Self {
-            rows: indices.into_iter().map(|index| Row { index, depth: 0 }).collect(),
-            at: Position::default(),
-        }
+        Self { rows: Row::flat(indices), at: Position::default() }
+    }
+
+    pub fn lists(&self, index: usize) -> bool {
+        self.rows.iter().any(|row| row.index == index)
     }
 
     pub fn selected(&self) -> Option<usize> {
@@ -121,12 +129,11 @@ impl<F: Fn(usize) -> usize> Mover<F> {
         self.at.cursor = row;
         if row <= self.at.top || self.overhang(row) > 0 {
             let is_below = row > self.at.top;
-            (self.at.top, self.at.skipped) = (row, 0);
-            self.scroll_up(if is_below {
-                self.screen.saturating_sub((self.height)(row))
-            } else {
-                0
-            });
+            self.at.top = row;
+            self.at.skipped = 0;
+            if is_below {
+                self.scroll_up(self.screen.saturating_sub((self.height)(row)));
+            }
         }
     }
 
@@ -144,10 +151,12 @@ impl<F: Fn(usize) -> usize> Mover<F> {
             (top..=self.last).take_while(|row| self.overhang(*row) == 0).last().unwrap_or(top);
         let first_whole = (top + usize::from(skipped > 0)).min(last_whole);
         let rows = if lines.unsigned_abs() > 3 { self.screen } else { 1 };
-        match self.at == before {
-            true if lines < 0 => self.select(cursor.saturating_sub(rows)),
-            true => self.select((cursor + rows).min(self.last)),
-            false => self.at.cursor = cursor.clamp(first_whole, last_whole),
+        if self.at != before {
+            self.at.cursor = cursor.clamp(first_whole, last_whole);
+        } else if lines < 0 {
+            self.select(cursor.saturating_sub(rows));
+        } else {
+            self.select((cursor + rows).min(self.last));
         }
     }
 
@@ -155,9 +164,11 @@ impl<F: Fn(usize) -> usize> Mover<F> {
         self.at.skipped += lines;
         while let Some(rest) = self.at.skipped.checked_sub((self.height)(self.at.top)) {
             if self.at.top == self.last {
-                return self.at.skipped -= rest + 1;
+                self.at.skipped -= rest + 1;
+                return;
             }
-            (self.at.top, self.at.skipped) = (self.at.top + 1, rest);
+            self.at.top += 1;
+            self.at.skipped = rest;
         }
     }
 
@@ -211,7 +222,8 @@ mod tests {
 
         #[test]
         fn going_down_shows_every_line(heights in prop::collection::vec(1..30_usize, 1..10), screen in 1..20_usize) {
-            let (mut pane, mut seen) = (Pane::of(0..heights.len()), screen);
+            let mut pane = Pane::of(0..heights.len());
+            let mut seen = screen;
             for _ in 0..300 {
                 pane.at = pane.moved(Motion::Down, screen, |row| heights[row]);
                 let first = heights[..pane.at.top].iter().sum::<usize>() + pane.at.skipped;

@@ -10,70 +10,55 @@ use ratatui_image::picker::cap_parser::QueryStdioOptions;
 use ratatui_image::picker::{Picker, ProtocolType};
 use ratatui_image::sliced::SlicedProtocol;
 use ratatui_image::{FilterType, Resize};
-use serde::Deserialize;
 
 use crate::net::{Client, Request};
+use crate::settings::Graphics;
 
 const WORKERS: usize = 3;
 const MOST_KEPT: usize = 100;
 const MAX_SIDE: u32 = 12_000;
 const MAX_DECODED_BYTES: u64 = 128 << 20;
 
-/// How pictures are put on the terminal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Graphics {
-    #[default]
-    Auto,
-    Kitty,
-    Iterm2,
-    Sixel,
-    Halfblocks,
-}
-
-impl Graphics {
-    /// Asks the terminal, so nothing else may be reading it.
-    pub(super) fn picker(self) -> Picker {
-        let ask = || {
-            Picker::from_query_stdio_with_options(QueryStdioOptions {
-                timeout_ms: 300,
-                ..Default::default()
-            })
-            .ok()
-        };
-        let mut picker =
-            (self != Self::Halfblocks).then(ask).flatten().unwrap_or_else(Picker::halfblocks);
-        match self {
-            Self::Kitty => picker.set_protocol_type(ProtocolType::Kitty),
-            Self::Iterm2 => picker.set_protocol_type(ProtocolType::Iterm2),
-            Self::Sixel => picker.set_protocol_type(ProtocolType::Sixel),
-            Self::Auto | Self::Halfblocks => {}
-        }
-        picker
+/// Asks the terminal, so nothing else may be reading it.
+pub fn picker(graphics: Graphics) -> Picker {
+    if graphics == Graphics::Halfblocks {
+        return Picker::halfblocks();
     }
+    let options = QueryStdioOptions { timeout_ms: 300, ..Default::default() };
+    let mut picker =
+        Picker::from_query_stdio_with_options(options).unwrap_or_else(|_| Picker::halfblocks());
+    match graphics {
+        Graphics::Kitty => picker.set_protocol_type(ProtocolType::Kitty),
+        Graphics::Iterm2 => picker.set_protocol_type(ProtocolType::Iterm2),
+        Graphics::Sixel => picker.set_protocol_type(ProtocolType::Sixel),
+        Graphics::Auto | Graphics::Halfblocks => {}
+    }
+    picker
 }
 
 /// An address, and the cells that its picture has to fit.
-pub type Wanted = (String, Size);
+pub type PictureKey = (String, Size);
 pub type Decoded = Result<Arc<SlicedProtocol>, String>;
 
 #[derive(Default)]
-struct Shared {
+struct Queue {
     /// Replaced on every frame, so what has scrolled away is never fetched.
-    queue: Vec<(Wanted, Arc<Client>)>,
-    underway: HashSet<Wanted>,
-    done: HashMap<Wanted, Decoded>,
+    queue: Vec<(PictureKey, Arc<Client>)>,
+    underway: HashSet<PictureKey>,
+    done: HashMap<PictureKey, Decoded>,
 }
 
 /// With no workers started, nothing ever arrives.
 #[derive(Clone, Default)]
-pub struct Pictures(Arc<(Mutex<Shared>, Condvar)>);
+pub struct Pictures(Arc<(Mutex<Queue>, Condvar)>);
 
 impl Pictures {
     pub(super) fn start(picker: Picker, arrived: impl Fn() + Clone + Send + 'static) -> Self {
         let pictures = Self::default();
         for _ in 0..WORKERS {
-            let (pictures, picker, arrived) = (pictures.clone(), picker.clone(), arrived.clone());
+            let pictures = pictures.clone();
+            let picker = picker.clone();
+            let arrived = arrived.clone();
             std::thread::spawn(move || {
                 while let Some((wanted, client)) = pictures.take_work() {
                     let decoded = load(&wanted, &client, &picker)
@@ -89,12 +74,12 @@ impl Pictures {
         pictures
     }
 
-    pub(super) fn get(&self, wanted: &Wanted) -> Option<Decoded> {
+    pub(super) fn get(&self, wanted: &PictureKey) -> Option<Decoded> {
         self.shared().done.get(wanted).cloned()
     }
 
     /// Says which pictures the last frame had room for.
-    pub(super) fn want(&self, on_screen: &[Wanted], client: &Arc<Client>) {
+    pub(super) fn want(&self, on_screen: &[PictureKey], client: &Arc<Client>) {
         let mut shared = self.shared();
         if shared.done.len() > MOST_KEPT {
             shared.done.retain(|wanted, _| on_screen.contains(wanted));
@@ -108,12 +93,17 @@ impl Pictures {
         }
     }
 
-    /// So that failed pictures are tried again, and all are sent anew to a terminal that was reset.
-    pub(super) fn forget(&self, all: bool) {
-        self.shared().done.retain(|_, decoded| decoded.is_ok() && !all);
+    /// So that they are tried again.
+    pub(super) fn forget_failures(&self) {
+        self.shared().done.retain(|_, decoded| decoded.is_ok());
     }
 
-    fn take_work(&self) -> Option<(Wanted, Arc<Client>)> {
+    /// So that all are sent anew to a terminal that was reset.
+    pub(super) fn forget_all(&self) {
+        self.shared().done.clear();
+    }
+
+    fn take_work(&self) -> Option<(PictureKey, Arc<Client>)> {
         let mut shared =
             self.0.1.wait_while(self.shared(), |shared| shared.queue.is_empty()).ok()?;
         let (wanted, client) = shared.queue.pop()?;
@@ -122,16 +112,20 @@ impl Pictures {
         Some((wanted, client))
     }
 
-    fn shared(&self) -> MutexGuard<'_, Shared> {
+    fn shared(&self) -> MutexGuard<'_, Queue> {
         self.0.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-fn load((url, size): &Wanted, client: &Client, picker: &Picker) -> anyhow::Result<SlicedProtocol> {
+fn load(
+    (url, size): &PictureKey,
+    client: &Client,
+    picker: &Picker,
+) -> anyhow::Result<SlicedProtocol> {
     let picture = decode(&client.get(&Request::new(url))?.body)?;
     // Cropped to whole cells, since the padding that would otherwise be added shows as a stripe.
-    let (font, cells) =
-        (picker.font_size(), Resize::Scale(None).size_for(&picture, picker.font_size(), *size));
+    let font = picker.font_size();
+    let cells = Resize::Scale(None).size_for(&picture, font, *size);
     let pixels = |cells: u16, each: u16| (u32::from(cells) * u32::from(each)).max(1);
     let fitted = picture.resize_to_fill(
         pixels(cells.width, font.width),
@@ -143,8 +137,9 @@ fn load((url, size): &Wanted, client: &Client, picker: &Picker) -> anyhow::Resul
 
 fn decode(bytes: &[u8]) -> image::ImageResult<image::DynamicImage> {
     let mut limits = Limits::default();
-    (limits.max_image_width, limits.max_image_height, limits.max_alloc) =
-        (Some(MAX_SIDE), Some(MAX_SIDE), Some(MAX_DECODED_BYTES));
+    limits.max_image_width = Some(MAX_SIDE);
+    limits.max_image_height = Some(MAX_SIDE);
+    limits.max_alloc = Some(MAX_DECODED_BYTES);
     let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
     reader.limits(limits);
     reader.decode()

@@ -1,7 +1,7 @@
 //! The event loop. It sleeps until something happens, and never waits for anything else.
 
 use std::io;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
@@ -10,10 +10,15 @@ use std::time::{Duration, Instant};
 use ratatui::crossterm::event::{self, Event, KeyEventKind, MouseEventKind};
 use ratatui::layout::Size;
 
-use super::tasks::Task;
+use super::browser::{Browser, Effect, Message};
+use super::draw::draw;
+use super::pictures::{self, Pictures};
+use super::task::{Task, TaskKind};
 use super::terminal::{self, Guard, Terminal};
-use super::{Browser, Effect, Graphics, Message, Pictures, Services, draw};
+use crate::jobs::{Notice, Session};
 use crate::lang::tr;
+use crate::mistake::mistake;
+use crate::program::Program;
 
 const WHEEL_LINES: isize = 3;
 /// How long quitting waits for the library to be written.
@@ -26,62 +31,48 @@ enum Input {
     Suspend,
 }
 
-/// Shows a warning in the status line, where stderr would spoil the screen.
-pub type Reporter = Box<dyn Fn(String) + Send + Sync>;
+/// Takes the terminal over until the user quits.
+pub fn run(session: Arc<Session>, mut browser: Browser) -> anyhow::Result<()> {
+    let settings = &session.settings.browse;
+    let opener = Program::parse(&settings.opener).map_err(mistake)?;
+    let player = Program::parse(&settings.player).map_err(mistake)?;
+    let (sender, receiver) = mpsc::channel();
+    listen_for_signals(sender.clone())?;
+    let guard = Guard::new();
+    let terminal = terminal::enter()?;
+    let for_pictures = sender.clone();
+    let pictures = Pictures::start(pictures::picker(settings.graphics), move || {
+        drop(for_pictures.send(Input::Redraw))
+    });
+    // A terminal that does not understand the question about graphics prints part of it.
+    terminal::clear()?;
+    listen_for_notices(&session, sender.clone());
+    listen_for_keys(sender.clone());
 
-pub struct Runtime {
-    pub services: Arc<Services>,
-    pub graphics: Graphics,
-    /// Commands with their arguments: for links and pictures, and for video and audio.
-    pub opener: Vec<String>,
-    pub player: Vec<String>,
+    let mut event_loop =
+        EventLoop { session, terminal, pictures, sender, opener, player, last_writer: None };
+    let outcome = event_loop.serve(&mut browser, &receiver);
+    drop(guard);
+    event_loop.wait_for_writes();
+    // Its destructor would complain aloud if the terminal were gone.
+    std::mem::forget(event_loop.terminal);
+    Ok(outcome?)
 }
 
-impl Runtime {
-    pub fn run(
-        &self,
-        mut browser: Browser,
-        divert_warnings: impl FnOnce(Reporter),
-    ) -> io::Result<()> {
-        let (sender, receiver) = mpsc::channel();
-        listen_for_signals(sender.clone())?;
-        let guard = Guard::new();
-        let terminal = terminal::enter()?;
-        let (for_pictures, for_warnings) = (sender.clone(), sender.clone());
-        let pictures =
-            Pictures::start(self.graphics.picker(), move || drop(for_pictures.send(Input::Redraw)));
-        // A terminal that does not understand the question about graphics prints part of it.
-        terminal::clear()?;
-        divert_warnings(Box::new(move |warning| {
-            drop(for_warnings.send(Input::Message(Message::Report(Err(warning)))))
-        }));
-        listen_for_keys(sender.clone());
-
-        let mut session =
-            Session { runtime: self, terminal, pictures, sender, writers: Vec::new() };
-        let outcome = session.serve(&mut browser, &receiver);
-        drop(guard);
-        let started = Instant::now();
-        while started.elapsed() < PARTING_WAIT
-            && session.writers.iter().any(|writer| !writer.is_finished())
-        {
-            thread::sleep(Duration::from_millis(5));
-        }
-        // Its destructor would complain aloud if the terminal were gone.
-        std::mem::forget(session.terminal);
-        outcome
-    }
-}
-
-struct Session<'a> {
-    runtime: &'a Runtime,
+struct EventLoop {
+    session: Arc<Session>,
     terminal: Terminal,
     pictures: Pictures,
     sender: Sender<Input>,
-    writers: Vec<JoinHandle<()>>,
+    /// For links and pictures.
+    opener: Option<Program>,
+    /// For video and audio.
+    player: Option<Program>,
+    /// It ends only after all the earlier ones have.
+    last_writer: Option<JoinHandle<()>>,
 }
 
-impl Session<'_> {
+impl EventLoop {
     fn serve(&mut self, browser: &mut Browser, receiver: &Receiver<Input>) -> io::Result<()> {
         let mut input = Input::Message(Message::Resize(self.terminal.size()?));
         loop {
@@ -113,13 +104,16 @@ impl Session<'_> {
         match effect {
             Effect::Quit => return Ok(false),
             Effect::Copy(text) => terminal::copy(&text)?,
-            Effect::Run(task) => self.start(*task),
+            Effect::Run(task) => self.start(task),
             Effect::Open { url, is_media } => {
-                self.open(&url, if is_media { &self.runtime.player } else { &self.runtime.opener })
+                let program = if is_media { &self.player } else { &self.opener };
+                if let Some(program) = program {
+                    send(&self.sender, Message::Report(open(program, &url)));
+                }
             }
             Effect::Suspend => {
                 self.terminal = terminal::suspend()?;
-                self.pictures.forget(true);
+                self.pictures.forget_all();
                 send(&self.sender, Message::Resize(self.terminal.size()?));
             }
         }
@@ -127,43 +121,66 @@ impl Session<'_> {
     }
 
     fn start(&mut self, task: Task) {
-        if matches!(task, Task::Load(..)) {
-            self.pictures.forget(false);
+        let kind = task.kind;
+        if kind == TaskKind::Load {
+            self.pictures.forget_failures();
         }
-        let (must_finish, services, sender) =
-            (task.must_finish(), self.runtime.services.clone(), self.sender.clone());
         // Writes keep their order: watching and then unwatching must end unwatched.
-        let earlier = must_finish.then(|| self.writers.pop()).flatten();
+        let earlier = if kind == TaskKind::Write { self.last_writer.take() } else { None };
+        let session = self.session.clone();
+        let sender = self.sender.clone();
         let worker = thread::spawn(move || {
-            earlier.map(JoinHandle::join);
-            services.perform(task).into_iter().for_each(|message| send(&sender, message));
+            if let Some(earlier) = earlier {
+                let _ = earlier.join();
+            }
+            if let Some(message) = task.perform(&session) {
+                send(&sender, message);
+            }
         });
-        self.writers.extend(must_finish.then_some(worker));
+        if kind == TaskKind::Write {
+            self.last_writer = Some(worker);
+        }
     }
 
-    fn open(&self, url: &str, command: &[String]) {
-        let Some((program, arguments)) = command.split_first() else { return };
-        let spawned = Command::new(program)
-            .args(arguments)
-            .arg(url)
-            .stdin(Stdio::null())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn();
-        send(
-            &self.sender,
-            Message::Report(match spawned {
-                Ok(mut child) => {
-                    thread::spawn(move || child.wait());
-                    Ok(tr!("Opened with {program}.", "Открыто в {program}."))
-                }
-                Err(error) => Err(tr!(
-                    "cannot run {program}: {error}; set `opener` in the config",
-                    "не удалось запустить {program}: {error}; задайте `opener` в настройках"
-                )),
-            }),
-        );
+    fn wait_for_writes(&self) {
+        let Some(writer) = &self.last_writer else { return };
+        let started = Instant::now();
+        while !writer.is_finished() && started.elapsed() < PARTING_WAIT {
+            thread::sleep(Duration::from_millis(5));
+        }
     }
+}
+
+fn open(program: &Program, url: &str) -> Result<String, String> {
+    let name = &program.name;
+    let spawned = program
+        .command()
+        .arg(url)
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn();
+    match spawned {
+        Ok(mut child) => {
+            thread::spawn(move || child.wait());
+            Ok(tr!("Opened with {name}.", "Открыто в {name}."))
+        }
+        Err(error) => Err(tr!(
+            "cannot run {name}: {error}; set `opener` in the config",
+            "не удалось запустить {name}: {error}; задайте `opener` в настройках"
+        )),
+    }
+}
+
+/// They go to the status line, since stderr would spoil the screen.
+fn listen_for_notices(session: &Session, sender: Sender<Input>) {
+    session.redirect_notices(move |notice| {
+        let report = match notice {
+            Notice::Warning(text) => Err(text),
+            Notice::Progress(text) => Ok(text),
+        };
+        send(&sender, Message::Report(report));
+    });
 }
 
 // The receiver is gone only when the reader is quitting.

@@ -7,71 +7,57 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
 use unicode_width::UnicodeWidthStr;
 
+use super::browser::{Effect, Message};
+use super::draw::draw;
+use super::pictures::Pictures;
 use super::*;
+use crate::jobs::Session;
 use crate::model::{Filter, HideRule, ThreadId};
-use crate::net::{self, Client, Mirrors};
-use crate::render::{Overflow, View};
-use crate::site::{Makaba, Origin, Site, demo};
+use crate::net;
+use crate::render::View;
+use crate::settings::{Environment, Flags, Settings};
+use crate::site::Destination;
 
 struct Rig {
     browser: Browser,
-    services: Services,
+    session: Session,
     /// Replaces thread /b/100 when set.
     served: Arc<Mutex<Option<String>>>,
     outside: Vec<String>,
     _library: tempfile::TempDir,
 }
 
-fn cats() -> Route {
-    Route::Thread(ThreadId::new("b", 100), None)
+fn cats() -> Start {
+    Start::Thread(ThreadId::new("b", 100), None)
 }
 
 impl Rig {
-    fn new(route: Route) -> Self {
-        Self::with(route, Filter::default(), Keymap::default())
+    fn new(start: Start) -> Self {
+        Self::with(start, Filter::default(), Keymap::default())
     }
 
-    fn with(route: Route, filter: Filter, keymap: Keymap) -> Self {
+    fn with(start: Start, filter: Filter, keymap: Keymap) -> Self {
         let served = Arc::<Mutex<Option<String>>>::default();
         let replacement = served.clone();
         let replaced: net::Local = Arc::new(move |url| {
-            let body =
-                replacement.lock().unwrap().clone().filter(|_| url.path() == "/b/res/100.json")?;
+            if url.path() != "/b/res/100.json" {
+                return None;
+            }
+            let body = replacement.lock().unwrap().clone()?;
             Some((body.len() as u64, Box::new(std::io::Cursor::new(body))))
         });
-        let client = Arc::new(Client::new(net::Options {
-            local: vec![replaced, Arc::new(demo::serve)],
-            isolated: true,
-            ..Default::default()
-        }));
-        let origin = Origin { base: demo::ADDRESS.parse().unwrap(), recipe: None, confined: false };
-        let site = Site {
-            source: Arc::new(Makaba::new(
-                client.clone(),
-                Mirrors::new(origin.base.clone(), Vec::new()),
-            )),
-            client,
-            origin,
+        let library = tempfile::tempdir().unwrap();
+        let flags = Flags { demo: true, library: Some(library.path().into()), ..Flags::default() };
+        let mut settings = Settings::resolve(&flags, &Environment::blank()).unwrap();
+        settings.net.local.push(replaced);
+        let preferences = Preferences {
+            pictures: true,
+            ..Preferences::new(&settings.browse, View::default(), filter)
         };
-        let (library, venue) =
-            (tempfile::tempdir().unwrap(), Venue { site: site.clone(), saved: false });
-        let view = View {
-            overflow: Overflow::Break,
-            file_urls: false,
-            mask_spoilers: true,
-            ..View::default()
-        };
-        let services = Services {
-            library: Some(library.path().into()),
-            filter,
-            view: view.clone(),
-            reconnect: Box::new(move |_| Ok(site.clone())),
-            explain: Box::new(ToString::to_string),
-            recent: Mutex::default(),
-        };
-        let browser =
-            Browser::new(route, venue, Look { view, pictures: true, refresh: None }, keymap);
-        let mut rig = Self { browser, services, served, outside: Vec::new(), _library: library };
+        let session = Session::new(settings, |_| {});
+        let site = session.site(Destination::default()).unwrap();
+        let browser = Browser::new(start, site, preferences, keymap);
+        let mut rig = Self { browser, session, served, outside: Vec::new(), _library: library };
         rig.send(Message::Resize(Size::new(80, 20)));
         rig
     }
@@ -80,7 +66,9 @@ impl Rig {
         for effect in self.browser.update(message) {
             match effect {
                 Effect::Run(task) => {
-                    self.services.perform(*task).into_iter().for_each(|message| self.send(message))
+                    if let Some(message) = task.perform(&self.session) {
+                        self.send(message);
+                    }
                 }
                 Effect::Open { url: text, .. } | Effect::Copy(text) => self.outside.push(text),
                 Effect::Suspend => {}
@@ -105,22 +93,22 @@ impl Rig {
     }
 
     fn selected(&self) -> u64 {
-        self.browser.screen.selected_post().unwrap().num
+        self.browser.page().selected_post().unwrap().num
     }
 
     fn listed(&self) -> Vec<u64> {
         self.browser
-            .screen
+            .page()
             .focused()
             .rows
             .iter()
-            .map(|row| self.browser.screen.post(row.index).unwrap().num)
+            .map(|row| self.browser.page().post(row.index).unwrap().num)
             .collect()
     }
 
     /// With clock times blanked, since they depend on the time zone.
     fn frame(&self) -> String {
-        let mut buffer = Buffer::empty(Rect::from((Default::default(), self.browser.size)));
+        let mut buffer = Buffer::empty(Rect::from((Default::default(), self.browser.window.size)));
         draw(&self.browser, &Pictures::default(), &mut buffer);
         let line = |cells: &[ratatui::buffer::Cell]| {
             let mut covered = 0;
@@ -140,7 +128,7 @@ impl Rig {
 
 #[test]
 fn the_screens_look_as_recorded() {
-    let mut rig = Rig::new(Route::Boards);
+    let mut rig = Rig::new(Start::Boards);
     let mut frames = vec![rig.frame()];
     for keys in
         ["enter", "j enter", "G k k k k k enter", "enter", "esc t g", "?", "esc w W", "F к о т ы"]
@@ -154,7 +142,7 @@ fn the_screens_look_as_recorded() {
 
 #[test]
 fn back_returns_to_exactly_where_you_were_and_forward_again() {
-    let mut rig = Rig::new(Route::Boards);
+    let mut rig = Rig::new(Start::Boards);
     let catalog = rig.press("enter j").frame();
     let thread = rig.press("enter pagedown j").frame();
     assert_eq!(rig.press("q").frame(), catalog);
@@ -168,18 +156,17 @@ fn popups_stack_and_unwind() {
     let mut rig = Rig::new(cats());
     assert_eq!(rig.press("r").listed(), [101, 111]);
     assert_eq!(rig.press("r r").listed(), [105]);
-    assert_eq!((rig.press("enter").selected(), rig.browser.screen.popup_count()), (103, 4));
+    assert_eq!((rig.press("enter").selected(), rig.browser.page().popups.len()), (103, 4));
     assert_eq!(rig.press("esc esc esc").listed(), [101, 111]);
-    assert_eq!((rig.press("j J").selected(), rig.browser.screen.popup_count()), (111, 0));
+    assert_eq!((rig.press("j J").selected(), rig.browser.page().popups.len()), (111, 0));
 }
 
 #[test]
 fn several_targets_are_a_choice_and_another_thread_opens_with_history() {
     let mut rig = Rig::new(cats());
     assert_eq!(rig.press("G k k enter j enter").selected(), 150);
-    assert_eq!(
-        rig.press("j j enter j enter").browser.screen.route,
-        Route::Thread(ThreadId::new("pr", 200), Some(200))
+    assert!(
+        rig.press("j j enter j enter").frame().starts_with(" /pr/200 ") && rig.selected() == 200
     );
     assert_eq!(rig.press("esc esc").selected(), 110);
 }
@@ -195,7 +182,7 @@ fn orders_keep_the_cursor_on_its_post() {
         (rig.selected(), rig.press("m").listed().len(), rig.press("m").listed().len()),
         (102, 8, 13)
     );
-    assert_eq!(Rig::new(Route::Catalog("b".into())).press("O O").listed(), [100, 150]);
+    assert_eq!(Rig::new(Start::Catalog("b".into())).press("O O").listed(), [100, 150]);
 }
 
 #[test]
@@ -207,7 +194,7 @@ fn slash_searches_a_thread_and_filters_a_list_as_you_type() {
         [111, 101, 111]
     );
     assert!(rig.press("/ q").frame().contains("no match"));
-    let mut rig = Rig::new(Route::Catalog("b".into()));
+    let mut rig = Rig::new(Start::Catalog("b".into()));
     assert_eq!(
         (rig.press("/ к о т").listed(), rig.press("esc").listed()),
         (vec![100], vec![150, 100])
@@ -225,7 +212,7 @@ fn a_long_post_expands_and_can_be_read_to_its_end() {
 
 #[test]
 fn spoilers_are_hidden_until_revealed_even_without_colour() {
-    let mut rig = Rig::new(Route::Thread(ThreadId::new("b", 100), Some(104)));
+    let mut rig = Rig::new(Start::Thread(ThreadId::new("b", 100), Some(104)));
     assert!(!rig.frame().contains("четыре") && rig.press("s").frame().contains("четыре"));
 }
 
@@ -257,9 +244,9 @@ fn a_refresh_keeps_your_place_and_marks_the_first_new_post() {
 
 #[test]
 fn only_a_watched_thread_remembers_how_far_it_was_read() {
-    let mut rig = Rig::new(Route::Catalog("b".into()));
+    let mut rig = Rig::new(Start::Catalog("b".into()));
     rig.press("j enter G esc");
-    assert_eq!(std::fs::read_dir(rig.services.library.as_ref().unwrap()).unwrap().count(), 0);
+    assert_eq!(std::fs::read_dir(rig.session.library_folder().unwrap()).unwrap().count(), 0);
     assert!(rig.press("enter w esc W").frame().contains("+10 /b/100"));
     assert_eq!(rig.press("enter").selected(), 103);
     assert!(!rig.press("G esc").frame().contains('+') && !rig.press("R").frame().contains('+'));
@@ -267,14 +254,14 @@ fn only_a_watched_thread_remembers_how_far_it_was_read() {
 
 #[test]
 fn loading_shows_at_once_and_only_the_newest_request_counts() {
-    let mut rig = Rig::new(Route::Boards);
+    let mut rig = Rig::new(Start::Boards);
     let Some(Effect::Run(slow)) = rig.browser.update(Message::Key("enter".parse().unwrap())).pop()
     else {
         panic!()
     };
     assert!(rig.frame().contains("Loading…"));
     rig.press("esc j enter");
-    rig.send(rig.services.perform(*slow).unwrap());
+    rig.send(slow.perform(&rig.session).unwrap());
     assert_eq!(rig.listed(), [260, 200]);
 }
 
@@ -295,14 +282,19 @@ fn files_and_links_go_outside_and_the_viewer_steps_through_the_thread() {
 #[test]
 fn keys_work_in_a_russian_layout_and_the_config_changes_them() {
     assert_eq!(Rig::new(cats()).press("П л").selected(), 111);
-    let mut rig =
-        Rig::with(cats(), Filter::default(), toml::from_str("down = ['k', 'ctrl-n']").unwrap());
+    let mut keymap = Keymap::default();
+    keymap.rebind("down", &["k", "ctrl-n"]).unwrap();
+    let mut rig = Rig::with(cats(), Filter::default(), keymap.clone());
     assert_eq!(rig.press("j k ctrl-n").selected(), 102);
     assert!(rig.press(",").frame().contains("k ctrl-n"));
-    assert!(
-        toml::from_str::<Keymap>("dwon = ['x']").is_err()
-            && toml::from_str::<Keymap>("down = ['xx']").is_err()
-    );
+    assert!(keymap.rebind("dwon", &["x"]).is_err() && keymap.rebind("down", &["xx"]).is_err());
+}
+
+#[test]
+fn saving_indexes_the_thread_as_the_command_does() {
+    let mut rig = Rig::new(cats());
+    assert!(rig.press("S").frame().contains("Saved /b/100: 13 posts."));
+    assert!(rig.session.library_folder().unwrap().join("index.sqlite").is_file());
 }
 
 proptest! {
@@ -315,8 +307,10 @@ proptest! {
     ), 0..50)) {
         let mut rig = Rig::new(cats());
         for (key, size) in steps {
-            size.into_iter().for_each(|size| rig.send(Message::Resize(size.into())));
-            prop_assert_eq!(rig.press(key).frame().lines().count(), usize::from(rig.browser.size.height));
+            if let Some(size) = size {
+                rig.send(Message::Resize(size.into()));
+            }
+            prop_assert_eq!(rig.press(key).frame().lines().count(), usize::from(rig.browser.window.size.height));
         }
     }
 }

@@ -3,35 +3,55 @@
 //! `cargo bench` runs every suite and `cargo bench -- reading` one. `docs/performance.md` says
 //! what each needs installed.
 
-#![allow(clippy::unwrap_used, clippy::panic, reason = "a benchmark fails by panicking")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "a benchmark fails by panicking"
+)]
 
+#[cfg(unix)]
 mod browse;
+#[cfg(unix)]
 mod corpus;
+#[cfg(unix)]
 mod download;
+#[cfg(unix)]
 mod library;
+#[cfg(unix)]
 mod measure;
+#[cfg(unix)]
 mod reading;
+#[cfg(unix)]
 mod recipes;
+#[cfg(unix)]
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../cli/support/mod.rs"]
 mod support;
 
-const SUITES: &[(&str, fn())] = &[
-    ("reading", reading::run),
-    ("recipes", recipes::run),
-    ("download", download::run),
-    ("browse", browse::run),
-    ("library", library::run),
-    ("danbooru", download::against_gallery_dl),
-];
-
+#[cfg(unix)]
 fn main() {
+    let suites: [(&str, fn()); 6] = [
+        ("reading", reading::run),
+        ("recipes", recipes::run),
+        ("download", download::run),
+        ("browse", browse::run),
+        ("library", library::run),
+        ("danbooru", download::against_gallery_dl),
+    ];
     let wanted: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    for (name, run) in SUITES {
+    for (name, run) in suites {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             println!("\n## {name}");
             run();
         }
     }
+}
+
+#[cfg(not(unix))]
+fn main() {
+    eprintln!(
+        "The benchmark needs pseudo-terminals, /proc and GNU time, so it runs only on Linux."
+    );
 }

@@ -325,18 +325,19 @@ fn a_pool_is_numbered_in_reading_order_with_its_gaps() {
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn real_samples_render_with_no_markup_left() {
-    let Some(posts) = sample("danbooru/posts_2022_general.json") else { return };
+    let posts = sample("danbooru/posts_2022_general.json");
     let (server, user) = site(
         "/tags.json",
-        serde_json::from_slice(&sample("danbooru/tags_2020_by_count.json").unwrap()).unwrap(),
+        serde_json::from_slice(&sample("danbooru/tags_2020_by_count.json")).unwrap(),
     );
     let count = serde_json::from_slice::<Vec<Value>>(&posts).unwrap().len();
     server.set("/posts.json", Reply::ok(posts));
     assert_eq!(user.run("danbooru posts a -n 200").out().lines().count(), count + 1);
     user.run("danbooru tags 'a*'").ok().shows("general");
     for name in ["wiki_body_touhou", "wiki_body_help_users"] {
-        let body = String::from_utf8(sample(&format!("danbooru/{name}.dtext")).unwrap()).unwrap();
+        let body = String::from_utf8(sample(&format!("danbooru/{name}.dtext"))).unwrap();
         server.set("/wiki_pages.json", Reply::ok(json!([{"body": body}]).to_string()));
         user.run("danbooru wiki a --width 80")
             .ok()

@@ -1,4 +1,4 @@
-//! Real captures of other software. These tests run when `DVACH_SAMPLES` names their folder.
+//! Real captures of other software. `DVACH_SAMPLES` names their folder, and `--ignored` runs these.
 //!
 //! `--recipe` with `--domain` confines every address to the test's own server.
 
@@ -6,13 +6,15 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-fn run(recipe: &str, name: &str, command: &str) -> Option<(Run, String)> {
+fn run(recipe: &str, name: &str, command: &str) -> (Run, String) {
     let server = Server::start();
-    server.set("*", Reply::ok(sample(name)?));
-    Some((User::of(&server.url).run(&format!("{command} --recipe {recipe} --json")), server.url))
+    server.set("*", Reply::ok(sample(name)));
+    let run = User::of(&server.url).run(&format!("{command} --recipe {recipe} --json"));
+    (run, server.url)
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn real_threads_give_their_posts_links_times_and_files() {
     // Posts, files and reply links in all; then the opening post's number, time and first file.
     #[rustfmt::skip]
@@ -36,9 +38,7 @@ fn real_threads_give_their_posts_links_times_and_files() {
             .find(|part| ["crypto", "s"].contains(part))
             .or((recipe == "jschan").then_some("pol"))
             .unwrap_or("b");
-        let Some((run, site)) = run(recipe, name, &format!("read {board} {num} -n 999")) else {
-            return;
-        };
+        let (run, site) = run(recipe, name, &format!("read {board} {num} -n 999"));
         let posts: Vec<Value> = serde_json::from_value(run.json()).unwrap();
         let total = |key: &str| posts.iter().map(|post| post[key].as_array().unwrap().len()).sum();
         assert_eq!([posts.len(), total("files"), total("replies_to")], counts, "{name}");
@@ -57,6 +57,7 @@ fn real_threads_give_their_posts_links_times_and_files() {
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn real_catalogs_and_board_lists_give_their_rows() {
     for (recipe, name, command, rows) in [
         ("yotsuba", "4chan/catalog-po.json", "catalog po", 4),
@@ -75,20 +76,20 @@ fn real_catalogs_and_board_lists_give_their_rows() {
         ("futaba", "futaba/catalog-2010-img.sjis.htm", "catalog b -n 999", 75),
         ("futaba", "futaba/catalog-modern.skeleton.html", "catalog b", 6),
     ] {
-        let Some((run, _)) = run(recipe, name, command) else { return };
+        let (run, _) = run(recipe, name, command);
         assert_eq!(run.each("url").len(), rows, "{name}");
     }
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn a_restyled_fork_is_an_error() {
-    let Some((run, _)) = run("kusabax", "kusabax/thread-restyled-fork.html", "read test 7") else {
-        return;
-    };
+    let (run, _) = run("kusabax", "kusabax/thread-restyled-fork.html", "read test 7");
     run.fails(1, "does not fit");
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn real_pages_are_detected() {
     for (name, recipe) in [
         ("vichan/index-net.html", "vichan (stage 2"),
@@ -98,7 +99,7 @@ fn real_pages_are_detected() {
         ("futaba/thread-2010-jun-13042338.sjis.htm", "futaba (stage 2"),
         ("futaba/thread-modern-may.skeleton.html", "futaba (stage 3"),
     ] {
-        let Some(page) = sample(name) else { return };
+        let page = sample(name);
         User::offline().write("page", page).run("recipe detect page").ok().shows(recipe);
     }
 }

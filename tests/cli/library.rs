@@ -244,12 +244,10 @@ fn a_watcher_a_save_and_a_search_at_once_lose_nothing() {
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn the_two_real_captures_of_one_thread_merge_with_39_deleted() {
-    let (Some(early), Some(late)) =
-        (sample("2ch/2017_mobi_thread_287.json"), sample("2ch/2017_mobi_thread_737.json"))
-    else {
-        return;
-    };
+    let early = sample("2ch/2017_mobi_thread_287.json");
+    let late = sample("2ch/2017_mobi_thread_737.json");
     let server = Server::start();
     server.set_sequence("*", vec![Reply::ok(early), Reply::ok(late)]);
     let user = User::of(&server.url);

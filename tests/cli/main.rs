@@ -1,6 +1,11 @@
 //! The real binary, run as users run it, against servers on loopback.
 
-#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "a test fails by panicking"
+)]
 
 mod config;
 mod contract;

@@ -1,17 +1,18 @@
-//! Real captures of 2ch. These tests run when `DVACH_SAMPLES` names their folder.
+//! Real captures of 2ch. `DVACH_SAMPLES` names their folder, and `--ignored` runs these.
 
 use serde_json::Value;
 
 use crate::support::*;
 
-fn reader(name: &str) -> Option<(Value, User)> {
-    let body = sample(&format!("2ch/{name}.json"))?;
+fn reader(name: &str) -> (Value, User) {
+    let body = sample(&format!("2ch/{name}.json"));
     let server = Server::start();
     server.set("*", Reply::ok(body.clone()));
-    Some((serde_json::from_slice(&body).unwrap(), User::of(&server.url)))
+    (serde_json::from_slice(&body).unwrap(), User::of(&server.url))
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn real_threads_come_back_whole_and_render() {
     let linked = regex::Regex::new(r#"data-num="(\d+)""#).unwrap();
     for (name, thread) in [
@@ -20,7 +21,7 @@ fn real_threads_come_back_whole_and_render() {
         ("2026_po_thread_12", "po 63459413"),
         ("2016_mlp_thread_closed", "mlp 3643907"),
     ] {
-        let Some((capture, user)) = reader(name) else { return };
+        let (capture, user) = reader(name);
         let posts = &capture["threads"][0]["posts"];
         assert_eq!(user.run(&format!("read {thread} -n 999 --raw")).json(), *posts);
         assert!(user.run(&format!("open {thread} --raw")).json()["unique_posters"].is_i64());
@@ -47,18 +48,20 @@ fn real_threads_come_back_whole_and_render() {
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn real_catalogs_and_boards_come_back_whole_and_render() {
     for name in ["2017_mobi_catalog", "2026_po_catalog_excerpt"] {
-        let Some((capture, user)) = reader(name) else { return };
+        let (capture, user) = reader(name);
         assert_eq!(user.run("catalog b -n 999 --raw").json(), capture["threads"]);
         user.run("catalog b -n 999 --sort posts").ok().hides("&#").hides(r"\r\n");
     }
-    let Some((capture, user)) = reader("2026_boards_excerpt") else { return };
+    let (capture, user) = reader("2026_boards_excerpt");
     assert_eq!(user.run("boards --raw").json(), capture);
 }
 
 #[test]
+#[ignore = "needs DVACH_SAMPLES"]
 fn a_real_error_envelope_is_named() {
-    let Some((_, user)) = reader("2026_error_-31") else { return };
+    let (_, user) = reader("2026_error_-31");
     user.run("open b 1").fails(1, "error -31");
 }

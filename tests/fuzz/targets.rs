@@ -53,8 +53,13 @@ fn show_thread(thread: Thread) {
         assert_safe(&[lists::preview_line(post, &VIEW)]);
         show(post.content(), post.comment.len() % 40);
     }
-    let (thumbnails, files) = Default::default();
-    let export = Export { threads: &[thread], view: &VIEW, attribution: None, thumbnails, files };
+    let export = Export {
+        threads: &[Arc::new(thread)],
+        view: &VIEW,
+        attribution: None,
+        thumbnails: Default::default(),
+        files: Default::default(),
+    };
     assert!(!export::html(&export).contains("<script"));
     export::markdown(&export);
 }

@@ -1,12 +1,12 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::connect::Wanted;
+use crate::cli::options::FormArgs;
 use crate::cli::output::print_json_array;
-use crate::cli::reading::FormArgs;
 use crate::lang::tr;
 use crate::model::Query;
 use crate::render::{Line, View, lists, style};
+use crate::site::Destination;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dvach boards\n  dvach boards игры --raw | jq -r '.[].id'")]
@@ -18,7 +18,7 @@ pub struct Args {
 }
 
 pub fn run(Args { query, form }: Args, app: &App) -> Result<()> {
-    let source = app.site(Wanted::default())?.source;
+    let source = app.session.site(Destination::default())?.source;
     let all = source.boards()?;
     let boards: Vec<_> = all
         .iter()

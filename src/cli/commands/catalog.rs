@@ -1,13 +1,14 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::connect::Wanted;
+use crate::cli::options::ReadingArgs;
 use crate::cli::output::print_json_array;
-use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::printer::Printer;
 use crate::cli::target;
 use crate::lang::{self, tr};
 use crate::model::{Order, Query, Selection};
 use crate::render::lists;
+use crate::site::Destination;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dvach catalog b --sort posts -n 10\n  dvach catalog pr rust")]
@@ -29,9 +30,11 @@ pub struct Args {
 
 pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Result<()> {
     let (board, pasted) = target::board(&board)?;
-    let mut reading = Reading::new(reading, app);
-    let source =
-        app.site(Wanted { pasted: pasted.as_ref(), board: Some(&board), thread: None })?.source;
+    let mut printer = Printer::new(reading, app);
+    let source = app
+        .session
+        .site(Destination { pasted: pasted.as_ref(), board: Some(&board), thread: None })?
+        .source;
     let all = source.catalog(&board)?;
     let mut entries: Vec<_> = all
         .iter()
@@ -40,20 +43,20 @@ pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Resu
     let nothing_found = entries.is_empty();
     sort.sort(&mut entries, |entry| entry);
     let Selection { shown, hidden } =
-        Selection::take(entries, limit, |entry| reading.filter.hides_entry(entry));
+        Selection::take(entries, limit, |entry| printer.filter.hides_entry(entry));
 
-    if let Some(form) = reading.form {
-        reading.look_up_links(shown.iter().map(|entry| &entry.post));
-        return Ok(print_json_array(shown.iter().map(|entry| form.entry(entry, &reading.view)))?);
+    if let Some(form) = printer.form {
+        printer.look_up_links(shown.iter().map(|entry| &entry.post));
+        return Ok(print_json_array(shown.iter().map(|entry| form.entry(entry, &printer.view)))?);
     }
     if nothing_found {
         app.console.note(&tr!("No threads found.", "Тредов не найдено."));
     }
-    reading.credit(&*source);
-    reading.view.highlight = query;
-    let mut output = app.output(&reading.view);
+    printer.credit(&*source);
+    printer.view.highlight = query;
+    let mut output = app.output(&printer.view);
     if !shown.is_empty() {
-        output.lines(lists::catalog(&shown, &reading.view))?;
+        output.lines(lists::catalog(&shown, &printer.view))?;
     }
-    reading.finish(output, lang::THREADS, hidden)
+    printer.finish(output, lang::THREADS, hidden)
 }

@@ -4,6 +4,7 @@ use jiff::tz::TimeZone;
 use crate::cli::app::App;
 use crate::cli::output::print_json_array;
 use crate::cli::target;
+use crate::jobs::find;
 use crate::lang::tr;
 use crate::library::search::{Hit, Search, Terms};
 use crate::render::json::PostJson;
@@ -55,17 +56,8 @@ fn since(typed: &str) -> Result<i64, String> {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let library = app.library()?;
     let board = args.board.as_deref().map(target::board).transpose()?.map(|(board, _)| board);
-    let mut within = None;
-    if let Some(num) = args.series {
-        let members = library
-            .keys()?
-            .into_iter()
-            .filter(|key| key.id.num == num)
-            .map(|key| library.series(&key));
-        within = Some(members.collect::<Result<Vec<_>, _>>()?.concat());
-    }
+    let within = args.series.map(|thread| find::series_with(&app.session, thread)).transpose()?;
     let terms = Terms::parse(&[vec![args.query], args.more].concat().join(" "));
     let search = Search {
         terms,
@@ -75,7 +67,8 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         within,
         limit: args.limit,
     };
-    let (hits, view) = (library.find(&search, &app.console)?, app.view());
+    let hits = find::in_library(&app.session, &search)?;
+    let view = app.view();
     if args.json {
         return Ok(print_json_array(
             hits.iter()

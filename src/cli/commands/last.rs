@@ -1,7 +1,8 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::options::ReadingArgs;
+use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
 
 #[derive(clap::Args)]
@@ -19,9 +20,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let mut reading = Reading::new(args.reading, app);
-    let thread = reading.fetch(&args.thread.resolve()?)?;
-    let mut posts = reading.select(thread.posts().iter().rev(), args.limit);
+    let mut printer = Printer::new(args.reading, app);
+    let thread = printer.fetch(&args.thread.resolve()?)?;
+    let mut posts = printer.select(thread.posts().iter().rev(), args.limit);
     posts.shown.reverse();
-    reading.print_posts(thread, &posts)
+    printer.print_posts(thread, &posts)
 }

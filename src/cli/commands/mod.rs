@@ -1,14 +1,16 @@
 //! One file a command.
 
-mod about;
 mod boards;
-pub mod browse;
+mod browse;
 mod catalog;
+mod completions;
+mod config;
 mod download;
 mod export;
 mod find;
 mod last;
 mod library;
+mod man;
 mod open;
 mod post;
 mod read;
@@ -16,6 +18,7 @@ mod recipe;
 mod replies;
 mod save;
 mod search;
+mod unwatch;
 mod watch;
 
 use anyhow::Result;
@@ -74,7 +77,7 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, app: &'static App) -> Result<()> {
+    pub fn run(self, app: &App) -> Result<()> {
         match self {
             Self::Boards(args) => boards::run(args, app),
             Self::Catalog(args) => catalog::run(args, app),
@@ -88,14 +91,14 @@ impl Command {
             Self::Danbooru(args) => danbooru::run(args, app),
             Self::Save(args) => save::run(args, app),
             Self::Watch(args) => watch::run(args, app),
-            Self::Unwatch(thread) => watch::unwatch(thread, app),
+            Self::Unwatch(thread) => unwatch::run(thread, app),
             Self::Find(args) => find::run(args, app),
             Self::Export(args) => export::run(args, app),
             Self::Library(command) => library::run(command, app),
             Self::Browse(args) => browse::run(args, app),
-            Self::Config => about::config(app),
-            Self::Completions { shell } => about::completions(shell),
-            Self::Man => about::man(),
+            Self::Config => config::run(app),
+            Self::Completions { shell } => completions::run(shell),
+            Self::Man => man::run(),
             Self::Last(args) => last::run(args, app),
         }
     }

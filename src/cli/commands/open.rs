@@ -1,8 +1,9 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::options::ReadingArgs;
 use crate::cli::output::print_json;
-use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
 use crate::{lang, render};
 
@@ -18,15 +19,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let mut reading = Reading::new(args.reading, app);
-    let thread = reading.fetch(&args.thread.resolve()?)?;
-    reading.look_up_links([thread.opening_post()]);
-    if let Some(form) = reading.form {
-        return Ok(print_json(&form.opening(thread, &reading.view))?);
+    let mut printer = Printer::new(args.reading, app);
+    let thread = printer.fetch(&args.thread.resolve()?)?;
+    printer.look_up_links([thread.opening_post()]);
+    if let Some(form) = printer.form {
+        return Ok(print_json(&form.opening(thread, &printer.view))?);
     }
-    let mut output = app.output(&reading.view);
-    output.lines(render::heading(thread, &reading.view))?;
+    let mut output = app.output(&printer.view);
+    output.lines(render::heading(thread, &printer.view))?;
     output.blank()?;
-    output.lines(reading.post_view(thread.opening_post(), thread).lines(reading.view.width))?;
-    reading.finish(output, lang::POSTS, 0)
+    output.lines(printer.post_view(thread.opening_post(), thread).lines(printer.view.width))?;
+    printer.finish(output, lang::POSTS, 0)
 }

@@ -1,7 +1,8 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::options::ReadingArgs;
+use crate::cli::printer::Printer;
 use crate::cli::target::PostArgs;
 
 #[derive(clap::Args)]
@@ -17,8 +18,8 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, num) = args.post.resolve()?;
-    let mut reading = Reading::new(args.reading, app);
-    let thread = reading.fetch(&target)?;
-    let post = reading.find(thread, num);
-    reading.print_post(thread, post)
+    let mut printer = Printer::new(args.reading, app);
+    let thread = printer.fetch(&target)?;
+    let post = printer.find(thread, num);
+    printer.print_post(thread, post)
 }

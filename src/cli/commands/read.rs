@@ -1,10 +1,11 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::failure::usage;
-use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::options::ReadingArgs;
+use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
 use crate::lang::{self, tr};
+use crate::mistake::mistake;
 
 #[derive(clap::Args)]
 #[command(
@@ -27,16 +28,16 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let from = from.as_deref().unwrap_or("0");
     let from: usize = from
         .parse()
-        .map_err(|_| usage(tr!("`{from}` is not a position", "`{from}` — не позиция")))?;
-    let mut reading = Reading::new(args.reading, app);
-    let thread = reading.fetch(&target)?;
+        .map_err(|_| mistake(tr!("`{from}` is not a position", "`{from}` — не позиция")))?;
+    let mut printer = Printer::new(args.reading, app);
+    let thread = printer.fetch(&target)?;
     if from >= thread.posts().len() {
         let length = lang::POSTS.count(thread.posts().len());
-        app.console.warn(&tr!(
+        app.session.warn(&tr!(
             "index {from} is past the end: the thread has {length}",
             "позиция {from} за концом треда: в нём {length}"
         ));
     }
-    let posts = reading.select(thread.posts().iter().skip(from), args.limit);
-    reading.print_posts(thread, &posts)
+    let posts = printer.select(thread.posts().iter().skip(from), args.limit);
+    printer.print_posts(thread, &posts)
 }

@@ -4,13 +4,13 @@ use anyhow::{Context, Result, bail};
 use clap::Subcommand;
 
 use crate::cli::app::App;
-use crate::cli::connect::{self, MAKABA};
+
 use crate::content::one_line;
 use crate::lang::{label, tr};
-use crate::net::{Base, Request, header};
+
 use crate::render::{Fit, Line, Table, style};
+use crate::site::Detection;
 use crate::site::recipe::{self, Stage};
-use crate::site::{is_2ch, is_makaba_page};
 
 #[derive(Subcommand)]
 #[command(
@@ -40,21 +40,21 @@ pub enum Command {
 }
 
 pub fn run(command: Command, app: &App) -> Result<()> {
-    let text = |text: &str| text.lines().map(Line::plain).collect();
+    let connector = &app.session.connector;
     match command {
         Command::List => app.print(list(app)),
-        Command::Show { name } => app.print(text(&connect::recipe(&name)?.text)),
-        Command::Detect { page } => app.print(text(&detect(&page, app)?)),
+        Command::Show { name } => app.print_text(&connector.recipe(&name)?.text),
+        Command::Detect { page } => detect(&page, app),
         Command::Check { recipe, page } => check(&recipe, page.as_deref(), app),
         Command::Eval { recipe, key, page, var } => {
-            let value = recipe::evaluate(connect::recipe(&recipe)?, &key, &read(&page)?, var)?;
+            let value = recipe::evaluate(connector.recipe(&recipe)?, &key, &read(&page)?, var)?;
             if value.is_none() {
-                app.console.warn(&tr!(
+                app.session.warn(&tr!(
                     "{key} has no value on this page",
                     "у {key} нет значения на этой странице"
                 ));
             }
-            app.print(text(&value.unwrap_or_default()))
+            app.print_text(&value.unwrap_or_default())
         }
     }
 }
@@ -67,7 +67,7 @@ fn read(page: &Path) -> Result<Vec<u8>> {
 fn list(app: &App) -> Vec<Line> {
     let titles = [label("Recipe", "Рецепт"), label("From", "Откуда"), label("Sites", "Сайты")];
     let mut table = Table { fit: Fit::Wrap, ..Table::with_header(&titles, &[]) };
-    for recipe in connect::shelf().all() {
+    for recipe in app.session.connector.recipes().all() {
         match recipe.and_then(|recipe| Ok((recipe.sites()?, recipe))) {
             Ok((sites, recipe)) => {
                 let hosts: Vec<_> =
@@ -83,46 +83,30 @@ fn list(app: &App) -> Vec<Line> {
                     Line::plain(&hosts.join(", ")),
                 ]);
             }
-            Err(fault) => app.console.warn(&fault.to_string()),
+            Err(fault) => app.session.warn(&fault.to_string()),
         }
     }
     table.lines(app.view().width)
 }
 
-fn detect(page: &str, app: &App) -> Result<String> {
-    let describe = |name: &str, stage: Stage| {
-        let how = match stage {
-            Stage::Site => label("the host is among its sites", "хост есть в списке его сайтов"),
-            Stage::Title => {
-                label("the page names the software's title", "на странице есть название движка")
-            }
-            Stage::Identifier => label("its identifier matches", "совпал идентификатор"),
-        };
-        tr!("{name} (stage {}: {how})", "{name} (шаг {}: {how})", stage as u8)
+fn detect(page: &str, app: &App) -> Result<()> {
+    let connector = &app.session.connector;
+    let Detection { name, stage } = match url::Url::parse(page) {
+        Ok(url) if url.has_host() => connector.identify_url(&url)?,
+        _ => connector.identify_page(page, &read(Path::new(page))?, None)?,
     };
-    let (body, content_type) = match url::Url::parse(page).ok().filter(url::Url::has_host) {
-        Some(url) if url.host_str().is_some_and(is_2ch) => {
-            return Ok(describe(MAKABA, Stage::Site));
+    let how = match stage {
+        Stage::Site => label("the host is among its sites", "хост есть в списке его сайтов"),
+        Stage::Title => {
+            label("the page names the software's title", "на странице есть название движка")
         }
-        Some(url) if let Some(recipe) = connect::shelf().for_site(&Base::of(&url))? => {
-            return Ok(describe(&recipe.name, Stage::Site));
-        }
-        Some(url) => {
-            let document = app.client()?.get(&Request::new(url))?;
-            let content_type = document.header(header::CONTENT_TYPE).map(str::to_owned);
-            (document.body.to_vec(), content_type)
-        }
-        None => (read(Path::new(page))?, None),
+        Stage::Identifier => label("its identifier matches", "совпал идентификатор"),
     };
-    match app.recognise(&body, content_type.as_deref()) {
-        Some((recipe, stage)) => Ok(describe(&recipe.name, stage)),
-        None if is_makaba_page(&body) => Ok(describe(MAKABA, Stage::Identifier)),
-        None => Err(connect::unsupported(page)),
-    }
+    app.print_text(&tr!("{name} (stage {}: {how})", "{name} (шаг {}: {how})", stage as u8))
 }
 
 fn check(name: &str, page: Option<&Path>, app: &App) -> Result<()> {
-    let recipe = connect::recipe(name)?;
+    let recipe = app.session.connector.recipe(name)?;
     let report = recipe::check(recipe, page.map(read).transpose()?.as_deref());
     let mut lines = Vec::new();
     for (title, values) in report.sections.iter().filter(|(_, values)| !values.is_empty()) {
@@ -136,15 +120,12 @@ fn check(name: &str, page: Option<&Path>, app: &App) -> Result<()> {
     lines.extend(report.verdict.map(|verdict| {
         Line::plain(&tr!("The page reads as {verdict}.", "На странице: {verdict}."))
     }));
-    lines.extend(
-        report
-            .faults
-            .is_empty()
-            .then(|| Line::new(label("Nothing is broken.", "Ошибок нет."), style::GREEN)),
-    );
+    if report.faults.is_empty() {
+        lines.push(Line::new(label("Nothing is broken.", "Ошибок нет."), style::GREEN));
+    }
     app.print(lines)?;
     for (key, meant) in &report.typos {
-        app.console.warn(&tr!(
+        app.session.warn(&tr!(
             "{key} is not a key; did you mean {meant}?",
             "ключа {key} нет; может быть, {meant}?"
         ));

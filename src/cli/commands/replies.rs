@@ -1,7 +1,8 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::options::ReadingArgs;
+use crate::cli::printer::Printer;
 use crate::cli::target::PostArgs;
 use crate::lang::{self, tr};
 use crate::model::Selection;
@@ -23,33 +24,34 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, num) = args.post.resolve()?;
-    let mut reading = Reading::new(args.reading, app);
-    let thread = reading.fetch(&target)?;
-    let root = reading.find(thread, num);
+    let mut printer = Printer::new(args.reading, app);
+    let thread = printer.fetch(&target)?;
+    let root = printer.find(thread, num);
     let tree = root.map(|root| thread.reply_tree(root, args.depth)).unwrap_or_default();
-    let Some(root) = root.filter(|_| reading.form.is_none()) else {
-        let mut posts = reading.select(tree.iter().map(|branch| branch.post), usize::MAX);
+    let root = if printer.form.is_none() { root } else { None };
+    let Some(root) = root else {
+        let mut posts = printer.select(tree.iter().map(|branch| branch.post), usize::MAX);
         posts.shown.sort_by_key(|post| post.index);
-        return reading.print_posts(thread, &posts);
+        return printer.print_posts(thread, &posts);
     };
 
     let Selection { mut shown, hidden } =
-        Selection::take(tree, usize::MAX, |branch| reading.is_hidden(branch.post));
+        Selection::take(tree, usize::MAX, |branch| printer.is_hidden(branch.post));
     // With its parent hidden, a reply keeps its link and moves up to the nearest level drawn.
     let mut deepest = 1;
     for branch in &mut shown {
         branch.depth = branch.depth.min(deepest);
         deepest = branch.depth + 1;
-        if reading.is_hidden(branch.parent) {
+        if printer.is_hidden(branch.parent) {
             branch.parent = root;
         }
     }
-    reading.look_up_links(shown.iter().map(|branch| branch.post).chain([root]));
-    let root = reading.post_view(root, thread);
-    let mut output = app.output(&reading.view);
-    output.lines(root.lines(reading.view.width))?;
+    printer.look_up_links(shown.iter().map(|branch| branch.post).chain([root]));
+    let root = printer.post_view(root, thread);
+    let mut output = app.output(&printer.view);
+    output.lines(root.lines(printer.view.width))?;
     output.lines(render::reply_tree(root, &shown))?;
-    reading.finish(output, lang::POSTS, hidden)?;
+    printer.finish(output, lang::POSTS, hidden)?;
     if shown.is_empty() && hidden == 0 {
         app.console.note(&tr!("No replies.", "Ответов нет."));
     }

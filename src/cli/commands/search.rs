@@ -1,10 +1,11 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::failure::usage;
-use crate::cli::reading::{Reading, ReadingArgs};
+use crate::cli::options::ReadingArgs;
+use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
 use crate::lang::tr;
+use crate::mistake::mistake;
 use crate::model::Query;
 
 #[derive(clap::Args)]
@@ -25,16 +26,16 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, text) = args.thread.resolve_with(args.query)?;
-    let text = text.ok_or_else(|| usage(tr!("give the text to find", "укажите, что искать")))?;
-    let query = Query::new(&text).map_err(|error| usage(error.to_string()))?;
-    let mut reading = Reading::new(args.reading, app);
-    let thread = reading.fetch(&target)?;
+    let text = text.ok_or_else(|| mistake(tr!("give the text to find", "укажите, что искать")))?;
+    let query = Query::new(&text).map_err(|error| mistake(error.to_string()))?;
+    let mut printer = Printer::new(args.reading, app);
+    let thread = printer.fetch(&target)?;
     thread.prepare_texts();
     let posts =
-        reading.select(thread.posts().iter().filter(|post| query.is_in(post.text())), args.limit);
-    if posts.shown.is_empty() && posts.hidden == 0 && reading.form.is_none() {
+        printer.select(thread.posts().iter().filter(|post| query.is_in(post.text())), args.limit);
+    if posts.shown.is_empty() && posts.hidden == 0 && printer.form.is_none() {
         app.console.note(&tr!("No posts found.", "Постов не найдено."));
     }
-    reading.view.highlight = Some(query);
-    reading.print_posts(thread, &posts)
+    printer.view.highlight = Some(query);
+    printer.print_posts(thread, &posts)
 }

@@ -12,7 +12,7 @@ use html5ever::{QualName, TokenizerResult, local_name, ns};
 use scraper::{Html, HtmlTreeSink, Node};
 
 use super::Element;
-use super::reader::Reader;
+use super::token_builder::TokenBuilder;
 
 /// Tags that would nest deeper are dropped; their text stays.
 const MAX_OPEN_IN_COMMENT: usize = 96;
@@ -21,20 +21,20 @@ const MAX_OPEN_IN_PAGE: usize = 160;
 const MAX_TAG_BYTES: usize = 16 * 1024;
 const CHUNK_BYTES: usize = 4 * 1024;
 
-pub fn read(markup: &str, reader: &mut Reader) {
+pub fn read(markup: &str, tokens: &mut TokenBuilder) {
     let fragment = parse(markup);
     for edge in fragment.tree.root().traverse() {
         match edge {
             Edge::Open(node) => match node.value() {
-                Node::Text(text) => reader.text(text.to_string().into()),
+                Node::Text(text) => tokens.text(text.to_string().into()),
                 Node::Element(element) => {
                     let attributes: Vec<_> =
                         element.attrs().map(|(name, value)| (name, value.into())).collect();
-                    reader.open(&Element { name: element.name(), attributes: &attributes });
+                    tokens.open(&Element { name: element.name(), attributes: &attributes });
                 }
                 _ => {}
             },
-            Edge::Close(node) if node.value().is_element() => reader.close(),
+            Edge::Close(node) if node.value().is_element() => tokens.close(),
             Edge::Close(_) => {}
         }
     }
@@ -73,8 +73,7 @@ fn run(builder: TreeBuilder<NodeId, HtmlTreeSink>, markup: &str, max_open: usize
     let mut rest = markup;
     while !rest.is_empty() {
         let pending = &tokenizer.sink.bytes_since_token;
-        let chunk;
-        (chunk, rest) = if pending.get() > MAX_TAG_BYTES {
+        let (chunk, after) = if pending.get() > MAX_TAG_BYTES {
             pending.set(0);
             // Closes a quoted value and skips to the tag's end, keeping the `--` of a comment's.
             let end = rest
@@ -84,6 +83,7 @@ fn run(builder: TreeBuilder<NodeId, HtmlTreeSink>, markup: &str, max_open: usize
         } else {
             rest.split_at(rest.floor_char_boundary(CHUNK_BYTES))
         };
+        rest = after;
         pending.update(|bytes| bytes + chunk.len());
         input.push_back(chunk.into());
         while !matches!(tokenizer.feed(&input), TokenizerResult::Done) {}

@@ -5,15 +5,15 @@
 //! to the same result.
 
 mod dom;
-mod reader;
 mod scan;
+mod token_builder;
 
 use std::borrow::Cow;
 
 use super::Context;
 use super::token::Token;
 pub use dom::parse_page;
-use reader::Reader;
+use token_builder::TokenBuilder;
 
 /// An opening tag. Names are in lower case and values are decoded.
 pub struct Element<'a> {
@@ -36,15 +36,15 @@ pub(super) fn tokenize<'a>(markup: &'a str, context: Context<'a>) -> Vec<Token<'
 }
 
 pub(super) fn scanned<'a>(markup: &'a str, context: Context<'a>) -> Option<Vec<Token<'a>>> {
-    let mut reader = Reader::new(context);
-    scan::read(markup, &mut reader)?;
-    Some(reader.finish())
+    let mut builder = TokenBuilder::new(context);
+    scan::read(markup, &mut builder)?;
+    Some(builder.finish())
 }
 
 pub(super) fn parsed<'a>(markup: &str, context: Context<'a>) -> Vec<Token<'a>> {
-    let mut reader = Reader::new(context);
-    dom::read(markup, &mut reader);
-    reader.finish()
+    let mut builder = TokenBuilder::new(context);
+    dom::read(markup, &mut builder);
+    builder.finish()
 }
 
 /// The values of an attribute on every `tag` element.

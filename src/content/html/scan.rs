@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 
 use super::Element;
-use super::reader::Reader;
+use super::token_builder::TokenBuilder;
 
 const MAX_DEPTH: usize = 16;
 const MAX_ATTRIBUTES: usize = 16;
 
-/// `None` when the markup needs the full parser; `reader` is then of no use.
-pub fn read<'a>(markup: &'a str, reader: &mut Reader<'a>) -> Option<()> {
+/// `None` when the markup needs the full parser; `builder` is then of no use.
+pub fn read<'a>(markup: &'a str, builder: &mut TokenBuilder<'a>) -> Option<()> {
     if memchr::memchr2(b'\0', b'\r', markup.as_bytes()).is_some() || markup.starts_with('\u{feff}')
     {
         return None;
@@ -21,24 +21,23 @@ pub fn read<'a>(markup: &'a str, reader: &mut Reader<'a>) -> Option<()> {
         let (text, tag) =
             rest.split_at(memchr::memchr(b'<', rest.as_bytes()).unwrap_or(rest.len()));
         if !text.is_empty() {
-            reader.text(decode(text)?);
+            builder.text(decode(text)?);
         }
         if tag.is_empty() {
             return open.is_empty().then_some(());
         }
         if let Some(tag) = tag.strip_prefix("</") {
             rest = tag.strip_prefix(open.pop()?)?.strip_prefix('>')?;
-            reader.close();
+            builder.close();
             continue;
         }
-        let name;
-        (name, rest) = split_name(&tag[1..]);
+        let (name, after_name) = split_name(&tag[1..]);
         attributes.clear();
-        rest = read_attributes(rest, &mut attributes)?;
-        reader.open(&Element { name, attributes: &attributes });
+        rest = read_attributes(after_name, &mut attributes)?;
+        builder.open(&Element { name, attributes: &attributes });
         match name {
             "br" | "wbr" => {
-                reader.close();
+                builder.close();
                 rest = rest.strip_prefix('/').unwrap_or(rest);
             }
             "a" if open.contains(&name) => return None,
@@ -72,9 +71,9 @@ fn read_attributes<'a>(
         if attributes.len() == MAX_ATTRIBUTES {
             return None;
         }
-        let value;
-        (value, rest) = after.strip_prefix("=\"")?.split_once('"')?;
+        let (value, after_value) = after.strip_prefix("=\"")?.split_once('"')?;
         attributes.push((name, decode(value)?));
+        rest = after_value;
     }
     Some(rest)
 }

@@ -16,7 +16,9 @@ impl Parser<'_> {
     pub(super) fn inline(&mut self, reach: Reach) -> Vec<Node> {
         let mut nodes = Vec::new();
         let mut in_word = false;
-        while let Some(character) = self.rest.chars().next().filter(|_| !self.at_closer()) {
+        while let Some(character) = self.rest.chars().next()
+            && !self.at_closer()
+        {
             if character == '\n' {
                 if self.ends_at_newline(reach) {
                     break;
@@ -89,17 +91,23 @@ impl Parser<'_> {
 
     /// `nodes` may give up its last letters to the label of a wiki link that they touch.
     fn link(&mut self, in_word: bool, nodes: &mut [Node]) -> Option<Vec<Node>> {
-        let mut link =
-            links::link_at(self.rest, in_word).filter(|_| self.open.len() < MAX_DEPTH)?;
-        if let (true, Some(Node::Text(before))) = (self.rest.starts_with("[["), nodes.last_mut()) {
+        if self.open.len() >= MAX_DEPTH {
+            return None;
+        }
+        let mut link = links::link_at(self.rest, in_word)?;
+        if self.rest.starts_with("[[")
+            && let Some(Node::Text(before)) = nodes.last_mut()
+        {
             let kept = before.trim_end_matches(|c: char| c.is_ascii_alphanumeric()).len();
             link.label.insert_str(0, &before.split_off(kept));
         }
         self.rest = link.after;
-        let label = match link.label_has_markup {
-            true => Parser { rest: &link.label, site: self.site, open: vec![""; MAX_DEPTH - 2] }
-                .inline(Reach::Line),
-            false => vec![Node::text(link.label)],
+        let label = if link.label_has_markup {
+            let mut parser =
+                Parser { rest: &link.label, site: self.site, open: vec![""; MAX_DEPTH - 2] };
+            parser.inline(Reach::Line)
+        } else {
+            vec![Node::text(link.label)]
         };
         Some(match self.target(&link.target) {
             Some(url) => vec![Node::Element(Tag::Link { url }, label)],

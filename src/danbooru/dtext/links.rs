@@ -57,9 +57,10 @@ pub fn link_at(text: &str, in_word: bool) -> Option<Link<'_>> {
             let (inside, after) = split_on_line(&text[1..], '>', MAX_LINK_BYTES)?;
             match inside.strip_prefix('@') {
                 Some(name) => Some(mention(name, after)),
-                None => is_address(inside)
-                    .then(|| link(inside, inside, after))
-                    .filter(|_| inside.contains(':')),
+                None if is_address(inside) && inside.contains(':') => {
+                    Some(link(inside, inside, after))
+                }
+                None => None,
             }
         }
         _ if in_word => None,
@@ -116,11 +117,14 @@ fn doubly_enclosed<'a>(
 /// An empty label means the name without its last qualifier.
 fn label_of<'a>(name: &'a str, label: Option<&'a str>) -> &'a str {
     match label {
-        Some("") => name
-            .rsplit_once('(')
-            .filter(|_| name.ends_with(')'))
-            .map_or(name, |(bare, _)| bare.trim_end_matches([' ', '_'])),
-        label => label.unwrap_or(name),
+        Some("")
+            if name.ends_with(')')
+                && let Some((bare, _)) = name.rsplit_once('(') =>
+        {
+            bare.trim_end_matches([' ', '_'])
+        }
+        Some("") | None => name,
+        Some(label) => label,
     }
 }
 

@@ -72,7 +72,7 @@ impl<'a> Parser<'a> {
             if self.rest.is_empty() || self.at_closer() {
                 return blocks;
             }
-            let opening = opening(self.rest).filter(|_| self.open.len() < MAX_DEPTH);
+            let opening = if self.open.len() < MAX_DEPTH { opening(self.rest) } else { None };
             blocks.push(match opening {
                 None => Node::Element(Tag::Paragraph, self.inline(Reach::Paragraph)),
                 Some(Opening::Embed) => Node::Element(Tag::Paragraph, self.line()),
@@ -83,8 +83,8 @@ impl<'a> Parser<'a> {
                     Node::Element(Tag::Heading, self.line())
                 }
                 Some(Opening::Fence(language, body)) => {
-                    let source;
-                    (source, self.rest) = body.split_once("\n```").unwrap_or((body, ""));
+                    let (source, after) = body.split_once("\n```").unwrap_or((body, ""));
+                    self.rest = after;
                     code(source, language, true)
                 }
             });
@@ -217,8 +217,8 @@ impl<'a> Parser<'a> {
                 .filter(|markup| markup.closing && markup.name == name)
                 .map(|markup| (start, markup.after))
         });
-        let end;
-        (end, self.rest) = closer.unwrap_or((whole.len(), ""));
+        let (end, after) = closer.unwrap_or((whole.len(), ""));
+        self.rest = after;
         &whole[..end]
     }
 }

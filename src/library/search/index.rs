@@ -13,7 +13,7 @@ use serde_json::value::RawValue;
 use super::words::{stem, words};
 use super::{Indexing, Search};
 use crate::library::error::At;
-use crate::library::{Error, Head, Key, Library, Record, Result, parse_json};
+use crate::library::{Error, Head, Library, Record, Result, ThreadKey, parse_json};
 
 /// Raised whenever the tables or the cutting of words change, so that old indexes are rebuilt.
 const LAYOUT: i64 = 1;
@@ -53,17 +53,20 @@ pub struct Row {
     pub replies: Vec<u64>,
 }
 
-fn name_of(key: &Key) -> String {
+fn name_of(key: &ThreadKey) -> String {
     format!("{} {}", key.site, key.id)
 }
 
 impl Index {
     pub fn open(path: &Path) -> Result<Self> {
         let database = Connection::open(path)?;
-        match database.pragma_query_value(None, "user_version", |row| row.get(0))? {
-            LAYOUT => Self::new(database),
-            _ => Self::create(path),
+        let layout: i64 = database.pragma_query_value(None, "user_version", |row| row.get(0))?;
+        if layout == LAYOUT {
+            return Self::new(database);
         }
+        // Windows cannot delete a file that is open.
+        drop(database);
+        Self::create(path)
     }
 
     pub fn create(path: &Path) -> Result<Self> {
@@ -134,7 +137,7 @@ impl Index {
         Ok(())
     }
 
-    pub fn refresh(&mut self, library: &Library, key: &Key) -> Result<()> {
+    pub fn refresh(&mut self, library: &Library, key: &ThreadKey) -> Result<()> {
         let transaction = self.database.transaction()?;
         replace(&transaction, &mut self.stems, library, key)?;
         Ok(transaction.commit()?)
@@ -193,11 +196,12 @@ fn replace(
     transaction: &Transaction,
     stems: &mut HashMap<String, String>,
     library: &Library,
-    key: &Key,
+    key: &ThreadKey,
 ) -> Result<()> {
     forget(transaction, &name_of(key))?;
     let path = library.thread_path(key);
-    let (mut file, mut bytes) = (File::open(&path).at(&path)?, Vec::new());
+    let mut file = File::open(&path).at(&path)?;
+    let mut bytes = Vec::new();
     let Stamp(size, modified) = Stamp::of(&file.metadata().at(&path)?);
     file.read_to_end(&mut bytes).at(&path)?;
     let spans = parse_json::<Record<&RawValue>>(&bytes, &path)?.posts;
@@ -228,7 +232,8 @@ fn replace(
             replies.join(" ")
         ])?;
 
-        let (mut stemmed, mut plain) = (String::new(), String::new());
+        let mut stemmed = String::new();
+        let mut plain = String::new();
         let texts = post
             .own_subject()
             .into_iter()

@@ -12,17 +12,18 @@ use std::path::PathBuf;
 
 use super::error::At;
 use super::record::SavedPost;
-use super::{Error, Head, Key, Library, Result, lock_file};
+use super::{Error, Head, Library, Result, ThreadKey, lock_file};
 use crate::model::Post;
 use index::{Index, Row, Stamp};
 
+#[derive(Default)]
 pub struct Search {
     pub terms: Terms,
     pub board: Option<String>,
     pub since: Option<i64>,
     pub only_deleted: bool,
     /// Only these threads.
-    pub within: Option<Vec<Key>>,
+    pub within: Option<Vec<ThreadKey>>,
     pub limit: usize,
 }
 
@@ -34,11 +35,9 @@ pub struct Hit {
 
 /// Told what indexing is doing, since a first run takes a while.
 pub trait Indexing {
-    fn begins(&self, _threads: usize) {}
-    fn skipped(&self, _error: &Error) {}
+    fn begins(&self, threads: usize);
+    fn skipped(&self, error: &Error);
 }
-
-impl Indexing for () {}
 
 impl Library {
     /// The best matches first. The index is brought up to date before it is asked.
@@ -72,7 +71,7 @@ impl Library {
     }
 
     /// Indexes one thread now, if the index is free, to spare the next search the wait.
-    pub fn index_soon(&self, key: &Key) {
+    pub fn index_soon(&self, key: &ThreadKey) {
         // A failure only leaves the work to that search.
         if let Some(_lock) = self.index_lock().ok().filter(|file| file.try_lock().is_ok()) {
             let _ = Index::open(&self.index_path()).and_then(|mut index| index.refresh(self, key));

@@ -26,7 +26,9 @@ pub fn html(export: &Export) -> String {
         label("en", "ru"),
         text(&title),
     );
-    export.threads.iter().for_each(|thread| page.thread(thread));
+    for thread in export.threads {
+        page.thread(thread);
+    }
     page.html.extend(
         export.attribution.iter().map(|credit| format!("<footer>{}</footer>\n", text(credit))),
     );
@@ -65,12 +67,15 @@ impl Page<'_> {
             text(&title),
             text(&figures)
         );
-        thread.posts().iter().for_each(|post| self.post(post, thread));
+        for post in thread.posts() {
+            self.post(post, thread);
+        }
         self.html += "</section>\n";
     }
 
     fn post(&mut self, post: &Post, thread: &Thread) {
-        let (view, num) = (self.export.view, post.num);
+        let view = self.export.view;
+        let num = post.num;
         let class = if post.deleted { " class=\"deleted\"" } else { "" };
         let byline = text(&self.export.byline(post));
         self.html += &format!(

@@ -15,7 +15,9 @@ pub fn markdown(export: &Export) -> String {
             "{} · {figures}",
             link(&text(&thread.id().to_string()), web_url(&thread.place().url, ""))
         ));
-        thread.posts().iter().for_each(|post| add_post(post, thread, export, &mut blocks));
+        for post in thread.posts() {
+            add_post(post, thread, export, &mut blocks);
+        }
     }
     blocks.extend(export.attribution.as_deref().map(text));
     blocks.retain(|block| !block.is_empty());
@@ -41,10 +43,9 @@ fn add_post(post: &Post, thread: &Thread, export: &Export, blocks: &mut Vec<Stri
     }));
     let replies: Vec<_> =
         thread.replies(post).map(|reply| format!(r"[\>\>{0}](#{0})", reply.num)).collect();
-    blocks.extend(
-        (!replies.is_empty())
-            .then(|| format!("{} {}", label("Replies:", "Ответы:"), replies.join(" "))),
-    );
+    if !replies.is_empty() {
+        blocks.push(format!("{} {}", label("Replies:", "Ответы:"), replies.join(" ")));
+    }
 }
 
 fn text(remote: &str) -> String {
@@ -115,9 +116,9 @@ fn element(tag: &Tag, children: &[Node], export: &Export) -> String {
     let between = |open: &str, close: &str| format!("{open}{}{close}", inner());
     // Emphasis must touch its text.
     let marked = |mark: &str| {
-        Some(inner())
-            .map(|inner| inner.replacen(inner.trim(), &format!("{mark}{}{mark}", inner.trim()), 1))
-            .unwrap_or_default()
+        let inner = inner();
+        let words = inner.trim();
+        inner.replacen(words, &format!("{mark}{words}{mark}"), 1)
     };
     match tag {
         Tag::Spoiler { censored: true } => Censor::blackout(&Node::flat_text(children)),

@@ -1,4 +1,4 @@
-//! Threads as documents. Both forms are written from the content tree, never from the site's markup.
+//! Threads as documents. Each form is written from the content tree, never from the site's markup.
 
 mod html;
 mod markdown;
@@ -7,19 +7,48 @@ pub use html::html;
 pub use markdown::markdown;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::{PostView, View};
+use super::json::PostJson;
+use super::{View, byline};
 use crate::content::web_url;
 use crate::model::{Attachment, Post, Thread};
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    #[value(alias = "htm")]
+    Html,
+    #[value(alias = "markdown")]
+    Md,
+    Json,
+}
+
 pub struct Export<'a> {
     /// One thread, or a series in order.
-    pub threads: &'a [Thread],
+    pub threads: &'a [Arc<Thread>],
     pub view: &'a View,
     pub attribution: Option<String>,
     /// By address: the bytes of thumbnails, and the relative addresses of saved files.
     pub thumbnails: HashMap<String, Vec<u8>>,
     pub files: HashMap<String, String>,
+}
+
+pub fn document(export: &Export, format: Format) -> serde_json::Result<String> {
+    match format {
+        Format::Html => Ok(html(export)),
+        Format::Md => Ok(markdown(export)),
+        Format::Json => json(export),
+    }
+}
+
+fn json(export: &Export) -> serde_json::Result<String> {
+    let mut posts = Vec::new();
+    for thread in export.threads {
+        posts.extend(
+            thread.posts().iter().map(|post| PostJson::new(post, Some(thread), export.view)),
+        );
+    }
+    Ok(serde_json::to_string(&posts)? + "\n")
 }
 
 impl Export<'_> {
@@ -36,9 +65,10 @@ impl Export<'_> {
             .find_map(|thread| thread.post(num))
     }
 
-    /// The header as the terminal shows it, less the number at its start.
+    /// Who wrote a post and when, and what marks it has.
     fn byline(&self, post: &Post) -> String {
-        let header = PostView::new(post, None, self.view).header();
-        header.text().split_once(' ').map_or("", |(_, rest)| rest).to_owned()
+        let parts: Vec<_> =
+            byline::parts(post, &[], self.view).into_iter().map(|part| part.text).collect();
+        parts.join(" ")
     }
 }

@@ -36,9 +36,6 @@ pub fn is_makaba_page(body: &[u8]) -> bool {
 }
 
 impl Makaba {
-    /// Where 2ch is looked for, in order, when the user names no site.
-    pub const DOMAINS: [&str; 3] = ["2ch.su", "2ch.org", "2ch.life"];
-
     pub fn new(client: Arc<Client>, mirrors: Mirrors) -> Self {
         Self { client, mirrors }
     }

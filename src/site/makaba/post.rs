@@ -65,7 +65,7 @@ fn decode(post: &Object, files: &Files) -> Fields {
         date: post.get("date").non_empty(),
         name,
         trip,
-        poster_id: poster_id.filter(|_| !heaven),
+        poster_id: if heaven { None } else { poster_id },
         subject: plain(post.get("subject")),
         country: markup::country(&icon),
         icon: markup::icon_title(&icon),
@@ -95,10 +95,12 @@ fn plain(markup: Loose) -> Option<String> {
 impl Files {
     fn attachment(&self, file: &Object, path_key: &str) -> Option<Attachment> {
         let positive = |key| file.get(key).count().filter(|number| *number > 0);
+        // Where the post's own fields describe its file, `name` is the poster's.
+        let name = if path_key == "path" { file.get("name").non_empty() } else { None };
         let attachment = Attachment {
             url: self.url(&file.get(path_key).non_empty()?),
             thumbnail_url: file.get("thumbnail").non_empty().map(|path| self.url(&path)),
-            name: file.get("name").non_empty().filter(|_| path_key == "path").unwrap_or_default(),
+            name: name.unwrap_or_default(),
             original_name: plain(file.get("fullname")).or_else(|| plain(file.get("displayname"))),
             mime: None,
             size_bytes: positive("size").and_then(|kilobytes| kilobytes.checked_mul(1024)),

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use url::Url;
 
-use super::lookup::{Scope, Template};
+use super::lookup::{Bindings, Template};
 use super::plan::Faults;
 use super::{KnownSite, Recipe};
 use crate::content::web_url;
@@ -83,7 +83,12 @@ impl Addresses {
 }
 
 impl Location {
-    pub(super) fn scope(&self, addresses: &Addresses, board: &str, thread: Option<u64>) -> Scope {
+    pub(super) fn bindings(
+        &self,
+        addresses: &Addresses,
+        board: &str,
+        thread: Option<u64>,
+    ) -> Bindings {
         let base = self.base.to_string();
         let of_site = self.known.iter().flat_map(|site| &site.variables);
         let defined = addresses.variables.iter().chain(of_site);
@@ -98,11 +103,11 @@ impl Location {
             ("page".to_owned(), "1".to_owned()),
         ]);
         variables.extend(thread.clone().map(|thread| ("thread".to_owned(), thread)));
-        Scope { variables, placeholder: thread }
+        Bindings { variables, placeholder: thread }
     }
 
-    pub(super) fn address(&self, template: &Template, scope: &Scope) -> Option<String> {
-        self.resolve(&template.fill(None, scope, None).ok()??, &format!("{}/", self.base))
+    pub(super) fn address(&self, template: &Template, bindings: &Bindings) -> Option<String> {
+        self.resolve(&template.fill(None, bindings, None).ok()??, &format!("{}/", self.base))
     }
 
     /// An address found on `page`, made absolute. Only http and https come through.

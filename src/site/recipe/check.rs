@@ -39,15 +39,15 @@ fn with_extractor<T>(
         Page::parse(page, None, plan.encoding).map_err(|error| unreadable(error.to_string()))?;
     let location =
         Location { base: SITE.parse().map_err(unreadable)?, known: None, confined: false };
-    let mut scope = location.scope(&plan.addresses, BOARD, None);
-    scope.placeholder = placeholder;
+    let mut bindings = location.bindings(&plan.addresses, BOARD, None);
+    bindings.placeholder = placeholder;
     run(
         &Extractor {
             plan,
             location: &location,
             url: &format!("{SITE}/{BOARD}/"),
             board: BOARD,
-            scope,
+            bindings,
         },
         &page,
     )
@@ -67,22 +67,18 @@ pub fn evaluate(
     with_extractor(&plan, page, placeholder, |extractor, page| {
         let opening = extractor.post_nodes(page).ok().flatten().map(|(opening, _)| opening);
         let mut contexts = Vec::new();
-        if let Some(opening) =
-            opening.filter(|_| is_about_a_post(key) || is_about_the_opening_post(key))
+        if let Some(opening) = opening
+            && (is_about_a_post(key) || is_about_the_opening_post(key))
         {
-            contexts.extend(
-                extractor
-                    .file_nodes(&opening)
-                    .into_iter()
-                    .flatten()
-                    .take(usize::from(is_about_a_file(key))),
-            );
+            if is_about_a_file(key) {
+                contexts.extend(extractor.file_nodes(&opening).into_iter().flatten().next());
+            }
             contexts.push(opening);
         }
         contexts.push(page.root());
         let mut values = contexts
             .iter()
-            .filter_map(|context| lookup.text(context, &extractor.scope).transpose());
+            .filter_map(|context| lookup.text(context, &extractor.bindings).transpose());
         values.next().transpose().map_err(|cause| plan.recipe.fault(key, cause))
     })
 }
@@ -146,8 +142,9 @@ impl Report {
                 }
             }
         }
-        let (thread, entries, boards) =
-            (extractor.thread(page, None)?, extractor.entries(page)?, extractor.boards(page)?);
+        let thread = extractor.thread(page, None)?;
+        let entries = extractor.entries(page)?;
+        let boards = extractor.boards(page)?;
         let mut readings = Vec::new();
         if let Some(thread) = &thread {
             readings.push(tr!(

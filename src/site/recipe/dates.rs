@@ -33,7 +33,8 @@ impl DateFormat {
                 (' ', _) => r"\s*",
                 ('\'', _) => {
                     let (quoted, after) = rest[1..].split_once('\'').unwrap_or((&rest[1..], ""));
-                    (regex, rest) = (regex + &regex::escape(quoted), after);
+                    regex += &regex::escape(quoted);
+                    rest = after;
                     continue;
                 }
                 _ if letter.is_ascii_alphabetic() => {
@@ -44,7 +45,8 @@ impl DateFormat {
                 }
                 _ => &regex::escape(&rest[..run]),
             };
-            (regex, rest) = (regex + field, &rest[run..]);
+            regex += field;
+            rest = &rest[run..];
         }
         Regex::new(&regex)
             .map(Self)
@@ -109,8 +111,10 @@ pub fn implied_zone(local: DateTime, instant: i64) -> Option<TimeZone> {
     const QUARTER_HOUR: i64 = 900;
     let gap = TimeZone::UTC.to_timestamp(local).ok()?.as_second().checked_sub(instant)?;
     let offset = gap.checked_add(QUARTER_HOUR / 2)?.div_euclid(QUARTER_HOUR) * QUARTER_HOUR;
-    let fits = offset.abs() <= 14 * 3600 && (gap - offset).abs() <= 120;
-    Some(Offset::from_seconds(offset.try_into().ok().filter(|_| fits)?).ok()?.to_time_zone())
+    if offset.abs() > 14 * 3600 || (gap - offset).abs() > 120 {
+        return None;
+    }
+    Some(Offset::from_seconds(offset.try_into().ok()?).ok()?.to_time_zone())
 }
 
 #[cfg(test)]

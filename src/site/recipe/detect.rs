@@ -1,6 +1,6 @@
 //! Telling which software made a page.
 
-use super::lookup::Scope;
+use super::lookup::Bindings;
 use super::{Fault, Page, Recipe, Strings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,8 @@ pub fn detect<'r>(
 fn has_title(recipe: &Recipe, page: &Page) -> Result<bool, Fault> {
     // The outer option is the key, the inner its value on this page.
     let read = |key| {
-        let value = recipe.lookup(key)?.map(|lookup| lookup.text(&page.root(), &Scope::default()));
+        let value =
+            recipe.lookup(key)?.map(|lookup| lookup.text(&page.root(), &Bindings::default()));
         value.transpose().map_err(|cause| recipe.fault(key, cause))
     };
     if read("Support.Software.Title")?
@@ -49,5 +50,5 @@ fn has_title(recipe: &Recipe, page: &Page) -> Result<bool, Fault> {
 fn has_identifier(recipe: &Recipe, page: &Page) -> Result<bool, Fault> {
     const KEY: &str = "Support.Identifier";
     let Some(lookup) = recipe.lookup(KEY)? else { return Ok(false) };
-    lookup.holds(&page.root(), &Scope::default()).map_err(|cause| recipe.fault(KEY, cause))
+    lookup.holds(&page.root(), &Bindings::default()).map_err(|cause| recipe.fault(KEY, cause))
 }

@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 
-use super::lookup::{Lookup, Scope};
+use super::lookup::{Bindings, Lookup};
 use super::page::{Node, Page};
 use super::plan::Plan;
 use super::{Fault, Location, dates};
@@ -25,7 +25,7 @@ pub struct Extractor<'a> {
     /// The page's own address.
     pub url: &'a str,
     pub board: &'a str,
-    pub scope: Scope,
+    pub bindings: Bindings,
 }
 
 /// A post whose time may still lack a zone.
@@ -42,7 +42,7 @@ impl Extractor<'_> {
         for node in self.nodes("Chan.Boards.Root", &page.root())? {
             let link = self.text("Chan.Boards.URL", &node)?;
             let of_board = Self {
-                scope: Scope { placeholder: link.clone(), ..self.scope.clone() },
+                bindings: Bindings { placeholder: link.clone(), ..self.bindings.clone() },
                 ..self.clone()
             };
             let id = self.text("Chan.Boards.ID", &node)?.map(|id| {
@@ -52,13 +52,13 @@ impl Extractor<'_> {
             if self.holds("Chan.Boards.Skip", &node)? {
                 continue;
             }
-            let scope = self.location.scope(&self.plan.addresses, &id, None);
+            let bindings = self.location.bindings(&self.plan.addresses, &id, None);
             let usual = self
                 .plan
                 .addresses
                 .board_page
                 .first()
-                .and_then(|page| self.location.address(page, &scope));
+                .and_then(|page| self.location.address(page, &bindings));
             boards.push(Board {
                 name: of_board.text("Chan.Boards.Title", &node)?.unwrap_or_default(),
                 category: of_board.text("Chan.Boards.Category", &node)?.unwrap_or_default(),
@@ -82,7 +82,8 @@ impl Extractor<'_> {
         let threads =
             if parts.is_empty() { listed } else { parts.iter().filter_map(Page::part).collect() };
         let verbatim = page.verbatim();
-        let (mut drafts, mut figures) = (Vec::new(), Vec::new());
+        let mut drafts = Vec::new();
+        let mut figures = Vec::new();
         for thread in threads {
             let opening =
                 self.nodes("Page.OP", &thread)?.into_iter().next().unwrap_or(thread.clone());
@@ -130,7 +131,8 @@ impl Extractor<'_> {
             ..Summary::default()
         };
         let place = self.place(num.unwrap_or(first.fields.num));
-        let (mut drafts, mut nodes) = (vec![first], vec![opening]);
+        let mut drafts = vec![first];
+        let mut nodes = vec![opening];
         let read = parallel::map(&replies, |node| self.draft(node, false));
         for (node, draft) in replies.into_iter().zip(read) {
             // What has no number, such as an advert dressed as a reply, is no post.
@@ -158,12 +160,12 @@ impl Extractor<'_> {
 
     fn place(&self, thread: u64) -> Arc<Place> {
         let addresses = &self.plan.addresses;
-        let scope = self.location.scope(addresses, self.board, Some(thread));
+        let bindings = self.location.bindings(addresses, self.board, Some(thread));
         let page = addresses.thread_page.first().or(addresses.thread.last());
         Arc::new(Place {
             thread: ThreadId::new(self.board, thread),
             url: page
-                .and_then(|page| self.location.address(page, &scope))
+                .and_then(|page| self.location.address(page, &bindings))
                 .unwrap_or_else(|| self.url.to_owned()),
             anchor: addresses.anchor.clone(),
             dialect: self.plan.dialect.clone(),
@@ -212,7 +214,7 @@ impl Extractor<'_> {
             icon: None,
             staff,
             comment: self
-                .apply("Post.Comment", |lookup| lookup.markup(node, &self.scope))?
+                .apply("Post.Comment", |lookup| lookup.markup(node, &self.bindings))?
                 .unwrap_or_default(),
             files,
             cover: covers.into_iter().next(),
@@ -250,7 +252,9 @@ impl Extractor<'_> {
 
     pub fn file_nodes<'p>(&self, post: &Node<'p>) -> Result<Vec<Node<'p>>> {
         let mut nodes = self.nodes("Image.Root", post)?;
-        nodes.extend(nodes.is_empty().then(|| post.clone()));
+        if nodes.is_empty() {
+            nodes.push(post.clone());
+        }
         nodes.extend(self.nodes("Image.Extra", post)?);
         Ok(nodes)
     }
@@ -265,7 +269,8 @@ impl Extractor<'_> {
                         .and_then(|found| self.location.resolve(found.lines().next()?, self.url)),
                 )
             };
-            let (url, thumbnail_url) = (address("Image.URL")?, address("Image.Thumbnail")?);
+            let url = address("Image.URL")?;
+            let thumbnail_url = address("Image.Thumbnail")?;
             if (url.is_none() && thumbnail_url.is_none()) || self.holds("Image.Skip", node)? {
                 continue;
             }
@@ -291,7 +296,7 @@ impl Extractor<'_> {
     }
 
     pub fn text(&self, key: &str, node: &Node) -> Result<Option<String>> {
-        self.apply(key, |lookup| lookup.text(node, &self.scope))
+        self.apply(key, |lookup| lookup.text(node, &self.bindings))
     }
 
     /// The first whole number in the value.
@@ -303,12 +308,12 @@ impl Extractor<'_> {
     }
 
     pub fn holds(&self, key: &str, node: &Node) -> Result<bool> {
-        self.apply(key, |lookup| lookup.holds(node, &self.scope))
+        self.apply(key, |lookup| lookup.holds(node, &self.bindings))
     }
 
     pub fn nodes<'p>(&self, key: &str, node: &Node<'p>) -> Result<Vec<Node<'p>>> {
         Ok(self
-            .apply(key, |lookup| lookup.nodes(node, &self.scope))?
+            .apply(key, |lookup| lookup.nodes(node, &self.bindings))?
             .into_iter()
             .map(Node::element)
             .collect())

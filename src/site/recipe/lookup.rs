@@ -14,7 +14,7 @@ use crate::lang::tr;
 
 /// What a look-up can refer to besides the page.
 #[derive(Clone, Default)]
-pub struct Scope {
+pub struct Bindings {
     /// For `{name}` in a template.
     pub variables: HashMap<String, String>,
     /// For `%@` in a path.
@@ -61,30 +61,36 @@ impl Lookup {
         }
     }
 
-    pub fn text(&self, context: &Node, scope: &Scope) -> Result<Option<String>, String> {
-        self.first(context, scope, |way| way.value(context, scope, |node| node.text().into_owned()))
+    pub fn text(&self, context: &Node, bindings: &Bindings) -> Result<Option<String>, String> {
+        self.first(context, bindings, |way| {
+            way.value(context, bindings, |node| node.text().into_owned())
+        })
     }
 
-    pub fn markup(&self, context: &Node, scope: &Scope) -> Result<Option<String>, String> {
-        self.first(context, scope, |way| way.value(context, scope, Node::markup))
+    pub fn markup(&self, context: &Node, bindings: &Bindings) -> Result<Option<String>, String> {
+        self.first(context, bindings, |way| way.value(context, bindings, Node::markup))
     }
 
-    pub fn nodes<'p>(&self, context: &Node<'p>, scope: &Scope) -> Result<Vec<Node<'p>>, String> {
-        let found = self.first(context, scope, |way| {
-            Ok(Some(way.select(context, scope)?).filter(|nodes| !nodes.is_empty()))
+    pub fn nodes<'p>(
+        &self,
+        context: &Node<'p>,
+        bindings: &Bindings,
+    ) -> Result<Vec<Node<'p>>, String> {
+        let found = self.first(context, bindings, |way| {
+            Ok(Some(way.select(context, bindings)?).filter(|nodes| !nodes.is_empty()))
         });
         Ok(found?.unwrap_or_default())
     }
 
     /// A bare path says yes by selecting something that is set; one with a regex, by giving a value.
-    pub fn holds(&self, context: &Node, scope: &Scope) -> Result<bool, String> {
+    pub fn holds(&self, context: &Node, bindings: &Bindings) -> Result<bool, String> {
         let test = |way: &Way| match (&way.regex, &way.node_regex, &way.template) {
             (None, None, None) => {
-                Ok(way.select(context, scope)?.iter().any(Node::is_set).then_some(()))
+                Ok(way.select(context, bindings)?.iter().any(Node::is_set).then_some(()))
             }
-            _ => Ok(way.value(context, scope, |node| node.text().into_owned())?.map(drop)),
+            _ => Ok(way.value(context, bindings, |node| node.text().into_owned())?.map(drop)),
         };
-        Ok(self.first(context, scope, test)?.is_some())
+        Ok(self.first(context, bindings, test)?.is_some())
     }
 
     /// The `{name}`s that its templates need.
@@ -95,11 +101,11 @@ impl Lookup {
     fn first<T>(
         &self,
         context: &Node,
-        scope: &Scope,
+        bindings: &Bindings,
         read: impl Fn(&Way) -> Result<Option<T>, String>,
     ) -> Result<Option<T>, String> {
         for way in &self.0 {
-            if way.when.as_ref().map_or(Ok(true), |when| when.holds(context, scope))?
+            if way.when.as_ref().map_or(Ok(true), |when| when.holds(context, bindings))?
                 && let Some(found) = read(way)?
             {
                 return Ok(Some(found));
@@ -139,16 +145,16 @@ impl Way {
         })
     }
 
-    fn select<'p>(&self, context: &Node<'p>, scope: &Scope) -> Result<Vec<Node<'p>>, String> {
+    fn select<'p>(&self, context: &Node<'p>, bindings: &Bindings) -> Result<Vec<Node<'p>>, String> {
         let mut selections =
-            self.paths.iter().map(|path| path.select(context, scope.placeholder.as_deref()));
+            self.paths.iter().map(|path| path.select(context, bindings.placeholder.as_deref()));
         selections.find(|nodes| !nodes.as_ref().is_ok_and(Vec::is_empty)).unwrap_or(Ok(Vec::new()))
     }
 
     fn value<'p>(
         &self,
         context: &Node<'p>,
-        scope: &Scope,
+        bindings: &Bindings,
         read: impl Fn(&Node<'p>) -> String,
     ) -> Result<Option<String>, String> {
         let piece = |node: &Node<'p>| {
@@ -156,12 +162,12 @@ impl Way {
             let text = if is_markup { inline_text(&read(node)) } else { read(node) };
             capture(self.node_regex.as_ref(), text.trim()).map(str::to_owned)
         };
-        let pieces: Vec<_> = self.select(context, scope)?.iter().filter_map(piece).collect();
+        let pieces: Vec<_> = self.select(context, bindings)?.iter().filter_map(piece).collect();
         let joined = pieces.join("\n");
         let value = capture(self.regex.as_ref(), joined.trim());
         match &self.template {
             Some(template) if value.is_some() || self.paths.is_empty() => {
-                template.fill(Some(context), scope, value)
+                template.fill(Some(context), bindings, value)
             }
             _ => Ok(value.map(str::to_owned)),
         }
@@ -191,10 +197,10 @@ impl Template {
     pub fn new(mut rest: &str) -> Result<Self, String> {
         let mut pieces = Vec::new();
         while let Some((text, after)) = rest.split_once('{') {
-            let hole;
-            (hole, rest) = after
+            let (hole, after_hole) = after
                 .split_once('}')
                 .ok_or_else(|| tr!("a `{{` is never closed", "скобка `{{` не закрыта"))?;
+            rest = after_hole;
             pieces.push(Piece::Text(text.to_owned()));
             pieces.push(match hole {
                 "value" => Piece::Value,
@@ -216,7 +222,7 @@ impl Template {
     pub fn fill(
         &self,
         context: Option<&Node>,
-        scope: &Scope,
+        bindings: &Bindings,
         value: Option<&str>,
     ) -> Result<Option<String>, String> {
         let mut filled = String::new();
@@ -224,9 +230,9 @@ impl Template {
             let part = match (piece, context) {
                 (Piece::Text(text), _) => Some(text.clone()),
                 (Piece::Value, _) => value.map(str::to_owned),
-                (Piece::Variable(name), _) => scope.variables.get(name).cloned(),
+                (Piece::Variable(name), _) => bindings.variables.get(name).cloned(),
                 (Piece::Path(path), Some(context)) => {
-                    let nodes = path.select(context, scope.placeholder.as_deref())?;
+                    let nodes = path.select(context, bindings.placeholder.as_deref())?;
                     nodes
                         .first()
                         .map(|node| node.text().trim().to_owned())

@@ -13,14 +13,15 @@ mod lookup;
 mod page;
 mod path;
 mod plan;
-mod shelf;
+mod registry;
 mod source;
+mod xpath;
 
 pub use addresses::Location;
 pub use check::{Report, check, evaluate};
 pub use detect::{Stage, detect};
 pub use page::Page;
-pub use shelf::Shelf;
+pub use registry::Registry;
 pub use source::RecipeSite;
 
 use std::fmt;

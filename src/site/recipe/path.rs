@@ -1,10 +1,9 @@
 //! XPath and JSONPath behind one interface.
 
 use jsonpath_rust::parser::model::JpQuery;
-use skyscraper::xpath::Xpath;
-use skyscraper::xpath::grammar::data_model::XpathItem;
 
 use super::page::Node;
+use super::xpath::{Expression, Item};
 use crate::lang::tr;
 
 const PLACEHOLDER: &str = "%@";
@@ -18,7 +17,7 @@ pub struct Path {
 }
 
 enum Compiled {
-    Html(Box<Xpath>),
+    Html(Expression),
     Json(JpQuery),
 }
 
@@ -31,10 +30,6 @@ impl Path {
             _ => source.to_owned(),
         };
         Ok(Self { compiled: compile(&fill(&source, "0"))?, source })
-    }
-
-    pub fn is_absolute(&self) -> bool {
-        self.source.trim_start_matches('(').starts_with('/')
     }
 
     /// A path for the other kind of page selects nothing, and so does one whose placeholder has no value.
@@ -63,19 +58,13 @@ impl Path {
                     .map(Node::Json)
                     .collect())
             }
-            (Compiled::Html(xpath), &Node::Html(tree, node)) => {
-                // Applied to a node, skyscraper takes a leading slash to mean that node.
-                let found = if self.is_absolute() {
-                    xpath.apply(tree)
-                } else {
-                    xpath.apply_to_item(tree, node.into())
-                };
+            (Compiled::Html(expression), &Node::Html(node)) => {
+                let found = expression.evaluate(node).map_err(|error| failed(&error))?;
                 let node = |item| match item {
-                    XpathItem::Node(node) => Some(Node::Html(tree, node)),
-                    XpathItem::AnyAtomicType(atom) => Some(Node::Computed(atom.to_string())),
-                    XpathItem::Function(_) => None,
+                    Item::Node(node) => Node::Html(node),
+                    Item::Value(value) => Node::Computed(value),
                 };
-                Ok(found.map_err(|error| failed(&error))?.into_iter().filter_map(node).collect())
+                Ok(found.into_iter().map(node).collect())
             }
             _ => Ok(Vec::new()),
         }
@@ -102,14 +91,12 @@ fn compile(source: &str) -> Result<Compiled, String> {
         let invalid = |_| tr!("`{source}` is not valid JSONPath", "`{source}` — неверный JSONPath");
         return jsonpath_rust::parser::parse_json_path(source).map(Compiled::Json).map_err(invalid);
     }
-    let invalid = |_| tr!("`{source}` is not valid XPath", "`{source}` — неверный XPath");
-    skyscraper::xpath::parse(&group_stacked_predicates(source))
-        .map(|xpath| Compiled::Html(xpath.into()))
-        .map_err(invalid)
+    let invalid = || tr!("`{source}` is not valid XPath", "`{source}` — неверный XPath");
+    Expression::parse(source).map(Compiled::Html).ok_or_else(invalid)
 }
 
 /// The characters of a path that are not inside quotes, with their offsets.
-fn outside_literals(source: &str) -> impl Iterator<Item = (usize, char)> {
+pub(super) fn outside_literals(source: &str) -> impl Iterator<Item = (usize, char)> {
     let mut open_quote = None;
     source.char_indices().filter(move |&(_, character)| {
         let was_outside = open_quote.is_none();
@@ -120,41 +107,6 @@ fn outside_literals(source: &str) -> impl Iterator<Item = (usize, char)> {
         }
         was_outside && open_quote.is_none()
     })
-}
-
-/// Rewrites `a[x][2]` as `(a[x])[2]`. In the first form skyscraper counts positions among all the
-/// `a`, not among those that passed `[x]`.
-fn group_stacked_predicates(source: &str) -> String {
-    let mut step_starts = vec![0];
-    let mut insertions = Vec::new();
-    for (offset, character) in outside_literals(source) {
-        match character {
-            '[' | '(' => step_starts.push(offset + 1),
-            ']' | ')' => drop(step_starts.pop()),
-            '/' | '|' | ' ' | ',' | '=' => {
-                step_starts.last_mut().into_iter().for_each(|start| *start = offset + 1)
-            }
-            _ => {}
-        }
-        let is_positional = |rest: &str| {
-            rest.starts_with(|next: char| next.is_ascii_digit())
-                || rest.starts_with("last()")
-                || rest.starts_with("position()")
-        };
-        if let Some(&start) = step_starts.last()
-            && source[offset..].strip_prefix("][").is_some_and(is_positional)
-        {
-            // A group is in document order, while a backward axis counts from the nearest node.
-            let backward =
-                source[start..].starts_with("preceding") || source[start..].starts_with("ancestor");
-            insertions
-                .extend([(start, if backward { "reverse(" } else { "(" }), (offset + 1, ")")]);
-        }
-    }
-    insertions.sort_by_key(|(offset, _)| *offset);
-    let mut grouped = source.to_owned();
-    insertions.into_iter().rev().for_each(|(offset, text)| grouped.insert_str(offset, text));
-    grouped
 }
 
 /// Puts `value` in place of each placeholder, as data: a number, or all or part of a string.
@@ -182,7 +134,9 @@ fn fill(source: &str, value: &str) -> String {
                 filled += &literal(value);
             }
             rest = after;
-        } else if let Some((text, after)) = after.split_once(mark).filter(|_| mark != "%") {
+        } else if mark != "%"
+            && let Some((text, after)) = after.split_once(mark)
+        {
             filled += &if text.contains(PLACEHOLDER) {
                 literal(&text.replace(PLACEHOLDER, value))
             } else {
@@ -233,14 +187,5 @@ mod tests {
                 assert!(texts(page, path, attack).is_empty(), "{path} {attack}");
             }
         }
-    }
-
-    #[test]
-    fn stacked_predicates_count_among_the_nodes_that_passed() {
-        let page = "<p>0</p><p id=a>1</p><p id=b>2</p><p>3</p><hr>";
-        assert_eq!(texts(page, "//p[@id][2]", ""), ["2"]);
-        assert_eq!(texts(page, "/html/body/p[@id][last()]/text()", ""), ["2"]);
-        assert_eq!(texts(page, "//hr/preceding-sibling::p[@id][1]", ""), ["2"]);
-        assert_eq!(texts(page, "count(//p)", ""), ["4"]);
     }
 }

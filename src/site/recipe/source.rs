@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 
 use super::extract::Extractor;
-use super::lookup::{Scope, Template};
+use super::lookup::{Bindings, Template};
 use super::plan::Plan;
 use super::{Fault, Location, Page, Recipe};
 use crate::lang::label;
@@ -20,7 +20,7 @@ pub struct RecipeSite {
     location: Location,
     mirrors: Mirrors,
     /// The page that detection fetched, kept in case it is the first one wanted.
-    at_hand: Mutex<Option<Document>>,
+    prefetched: Mutex<Option<Document>>,
 }
 
 /// A page, and where it came from.
@@ -37,7 +37,7 @@ impl RecipeSite {
         location: Location,
         mirrors: Vec<Base>,
         client: Arc<Client>,
-        at_hand: Option<Document>,
+        prefetched: Option<Document>,
     ) -> std::result::Result<Self, Fault> {
         let mirrors = Mirrors::new(location.base.clone(), mirrors);
         Ok(Self {
@@ -45,7 +45,7 @@ impl RecipeSite {
             client,
             location,
             mirrors,
-            at_hand: Mutex::new(at_hand),
+            prefetched: Mutex::new(prefetched),
         })
     }
 
@@ -53,33 +53,33 @@ impl RecipeSite {
     fn fetch(
         &self,
         addresses: &[Template],
-        scope: impl Fn(&Location) -> Scope,
+        bindings: impl Fn(&Location) -> Bindings,
         known: &Validators,
     ) -> Result<Option<Fetched>> {
         let at = |base: &Base| Location { base: base.clone(), ..self.location.clone() };
         let mut outcome = Err(self.lacks(label("such pages", "таких страниц")));
         for template in addresses {
             let url =
-                |base: &Base| at(base).address(template, &scope(&at(base))).unwrap_or_default();
+                |base: &Base| at(base).address(template, &bindings(&at(base))).unwrap_or_default();
             let request = |base: &Base| {
                 Request::new(url(base)).paced(self.plan.request_gap).unless_unchanged(known)
             };
             let wanted = url(self.mirrors.current());
-            let at_hand = self
-                .at_hand
+            let prefetched = self
+                .prefetched
                 .lock()
                 .ok()
                 .and_then(|mut kept| kept.take_if(|kept| kept.url.as_str() == wanted));
-            let document = match at_hand.map_or_else(|| self.mirrors.get(&self.client, request), Ok)
-            {
-                Ok(document) if document.is_unchanged() => return Ok(None),
-                Ok(document) => document,
-                Err(error) if error.is_not_found() => {
-                    outcome = Err(error.into());
-                    continue;
-                }
-                Err(error) => return Err(error.into()),
-            };
+            let document =
+                match prefetched.map_or_else(|| self.mirrors.get(&self.client, request), Ok) {
+                    Ok(document) if document.is_unchanged() => return Ok(None),
+                    Ok(document) => document,
+                    Err(error) if error.is_not_found() => {
+                        outcome = Err(error.into());
+                        continue;
+                    }
+                    Err(error) => return Err(error.into()),
+                };
             let page = Page::parse(
                 &document.body,
                 document.header(header::CONTENT_TYPE),
@@ -99,12 +99,12 @@ impl RecipeSite {
 
     /// Page `number` of a listing.
     fn fetch_page(&self, addresses: &[Template], board: &str, number: u64) -> Result<Fetched> {
-        let scope = |location: &Location| {
-            let mut scope = location.scope(&self.plan.addresses, board, None);
-            scope.variables.insert("page".to_owned(), number.to_string());
-            scope
+        let bindings = |location: &Location| {
+            let mut bindings = location.bindings(&self.plan.addresses, board, None);
+            bindings.variables.insert("page".to_owned(), number.to_string());
+            bindings
         };
-        self.fetch(addresses, scope, &Validators::default())?
+        self.fetch(addresses, bindings, &Validators::default())?
             .ok_or_else(|| Error::no_posts(&self.site()))
     }
 
@@ -115,8 +115,8 @@ impl RecipeSite {
         thread: Option<u64>,
     ) -> Extractor<'a> {
         let Fetched { location, document, .. } = fetched;
-        let scope = location.scope(&self.plan.addresses, board, thread);
-        Extractor { plan: &self.plan, location, url: document.url.as_str(), board, scope }
+        let bindings = location.bindings(&self.plan.addresses, board, thread);
+        Extractor { plan: &self.plan, location, url: document.url.as_str(), board, bindings }
     }
 
     fn site(&self) -> String {
@@ -159,9 +159,8 @@ impl Source for RecipeSite {
             .as_ref()
             .map(|site| &site.hosts)
             .filter(|hosts| !hosts.iter().any(|host| host.starts_with('*')));
-        let main_host = hosts
-            .and_then(|hosts| hosts.first())
-            .filter(|_| base.url().path() == "/" && base.url().port().is_none());
+        let is_whole_host = base.url().path() == "/" && base.url().port().is_none();
+        let main_host = if is_whole_host { hosts.and_then(|hosts| hosts.first()) } else { None };
         Profile {
             name: main_host.map_or(base.name(), String::as_str).to_owned(),
             attribution: self.plan.attribution.clone(),
@@ -173,7 +172,8 @@ impl Source for RecipeSite {
     fn boards(&self) -> Result<Vec<Board>> {
         let no_list = || self.lacks(label("board list", "списка досок"));
         let addresses = &self.plan.addresses.boards;
-        let (mut boards, mut listed) = (Vec::new(), HashSet::new());
+        let mut boards = Vec::new();
+        let mut listed = HashSet::new();
         for number in 1..=MOST_BOARD_PAGES {
             let fetched = match self.fetch_page(addresses, "", number) {
                 Err(error) if addresses.is_empty() || is_not_found(&error) => break,
@@ -205,9 +205,10 @@ impl Source for RecipeSite {
             return Err(self.lacks(label("catalog", "каталога")));
         }
         let first = self.fetch_page(&addresses.catalog, board, 1).map_err(|error| {
-            match is_not_found(&error) {
-                true => Error::NoBoard { board: board.to_owned(), site: self.site() },
-                false => error,
+            if is_not_found(&error) {
+                Error::NoBoard { board: board.to_owned(), site: self.site() }
+            } else {
+                error
             }
         })?;
         let extractor = self.extractor(&first, board, None);
@@ -250,8 +251,8 @@ impl Source for RecipeSite {
         }
         let gone =
             |why: &str| Error::NoThread { id: id.clone(), site: self.site(), why: why.to_owned() };
-        let scope = |location: &Location| location.scope(addresses, &id.board, Some(id.num));
-        let fetched = self.fetch(&addresses.thread, scope, known);
+        let bindings = |location: &Location| location.bindings(addresses, &id.board, Some(id.num));
+        let fetched = self.fetch(&addresses.thread, bindings, known);
         let Some(fetched) =
             fetched.map_err(|error| if is_not_found(&error) { gone("HTTP 404") } else { error })?
         else {

@@ -25,7 +25,22 @@ impl User {
     pub fn of(url: &str) -> Self {
         let user = Self { home: TempDir::new().unwrap(), variables: Vec::new() };
         let home = user.path("").display().to_string();
-        user.env("HOME", &home).env("TZ", "UTC").env("DVACH_DOMAIN", url).env("DANBOORU_BASE", url)
+        let user = user
+            .env("HOME", &home)
+            .env("TZ", "UTC")
+            .env("DVACH_DOMAIN", url)
+            .env("DANBOORU_BASE", url);
+        if cfg!(windows) { user.with_windows_folders(&home) } else { user }
+    }
+
+    /// Windows ignores `HOME`, and without these it would find the real user's folders.
+    fn with_windows_folders(self, home: &str) -> Self {
+        self.env("USERPROFILE", home)
+            .env("TMP", home)
+            .env("APPDATA", &format!("{home}/.config"))
+            .env("DVACH_LIBRARY", &format!("{home}/.local/share/dvach"))
+            // No socket opens without it.
+            .env("SystemRoot", &std::env::var("SystemRoot").unwrap())
     }
 
     /// For commands that should need no server.
@@ -225,9 +240,10 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-/// A real capture, if `DVACH_SAMPLES` says where they are.
-pub fn sample(name: &str) -> Option<Vec<u8>> {
-    Some(std::fs::read(Path::new(&std::env::var_os("DVACH_SAMPLES")?).join(name)).unwrap())
+/// A real capture.
+pub fn sample(name: &str) -> Vec<u8> {
+    let folder = std::env::var_os("DVACH_SAMPLES").expect("DVACH_SAMPLES should name the captures");
+    std::fs::read(Path::new(&folder).join(name)).unwrap()
 }
 
 pub fn md5(bytes: &[u8]) -> String {

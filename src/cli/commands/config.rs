@@ -1,0 +1,63 @@
+use anyhow::Result;
+use clap::ValueEnum;
+
+use crate::cli::app::App;
+use crate::lang::{Lang, label};
+use crate::render::{Line, style};
+use crate::settings::Settings;
+
+const HIDDEN: &str = "***";
+
+pub fn run(app: &App) -> Result<()> {
+    let settings = &app.session.settings;
+    let mut heading = Line::default();
+    if let Some(path) = &settings.config_path {
+        heading.push(&path.display().to_string(), style::BOLD);
+    }
+    if !settings.config_path.as_ref().is_some_and(|path| path.exists()) {
+        heading.push_word(label("(no such file)", "(файла нет)"), style::DIM);
+    }
+    let mut lines = vec![heading];
+    for (key, value) in values(settings) {
+        let value = value.as_deref().unwrap_or("—");
+        lines.push(Line::new(&format!("{key:18}"), style::DIM).and(value, style::PLAIN));
+    }
+    app.print(lines)
+}
+
+fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
+    let Settings { site, net, display, browse, danbooru, .. } = settings;
+    let mirrors = site.mirrors.iter().chain(&site.fallbacks).map(ToString::to_string);
+    let danbooru_base = danbooru.base().map_or_else(|mistake| mistake.0, |base| base.to_string());
+    vec![
+        ("domain", Some(site.base.to_string())),
+        ("mirrors", mirrors.reduce(|list, mirror| format!("{list} {mirror}"))),
+        ("recipe", site.recipe.clone()),
+        ("cookie", site.cookie.as_ref().map(|_| HIDDEN.to_owned())),
+        ("proxy", net.proxy.as_ref().map(ToString::to_string)),
+        ("user_agent", Some(net.user_agent.clone())),
+        ("timeout", Some(net.timeout.as_secs_f64().to_string())),
+        ("library", settings.library.as_ref().map(|folder| folder.display().to_string())),
+        ("color", word(display.color)),
+        ("hyperlinks", word(display.hyperlinks)),
+        ("pager", Some(display.pager.to_string())),
+        ("lang", word(Lang::current())),
+        ("spoilers", Some(display.spoilers.to_string())),
+        ("quotes", Some(display.quotes.to_string())),
+        ("censor", Some(display.censor.len().to_string())),
+        ("filter", Some(settings.filter.len().to_string())),
+        ("danbooru.base", Some(danbooru_base)),
+        ("danbooru.login", danbooru.login().cloned()),
+        ("danbooru.api_key", danbooru.api_key().map(|_| HIDDEN.to_owned())),
+        ("danbooru.safe", Some(danbooru.is_safe().to_string())),
+        ("browse.pictures", Some(browse.pictures.unwrap_or(true).to_string())),
+        ("browse.graphics", Some(format!("{:?}", browse.graphics).to_lowercase())),
+        ("browse.refresh", Some(browse.refresh.as_secs().to_string())),
+        ("browse.opener", Some(browse.opener.clone())),
+        ("browse.player", Some(browse.player.clone())),
+    ]
+}
+
+fn word(choice: impl ValueEnum) -> Option<String> {
+    Some(choice.to_possible_value()?.get_name().to_owned())
+}

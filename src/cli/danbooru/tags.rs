@@ -1,0 +1,164 @@
+//! The commands about tags: `tags`, `wiki`, `related` and `aliases`.
+
+use anyhow::Result;
+use clap::Args;
+
+use crate::cli::app::App;
+use crate::cli::output::print_json;
+use crate::danbooru::{self, Alias, Category, MOST_ROWS, Raw, Related, Tag, WikiPage};
+use crate::jobs::danbooru::Booru;
+use crate::lang::tr;
+use crate::render::danbooru as render;
+
+#[derive(Args)]
+pub struct RawArgs {
+    /// Print the server's own JSON
+    #[arg(long)]
+    pub raw: bool,
+}
+
+#[derive(Args)]
+pub struct TagsArgs {
+    /// A whole name, or a pattern with *
+    #[arg(value_parser = not_blank)]
+    query: String,
+    /// How many tags
+    #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
+    limit: usize,
+    /// Only this category, by word or number
+    #[arg(short, long, ignore_case = true)]
+    category: Option<Category>,
+    #[command(flatten)]
+    form: RawArgs,
+}
+
+#[derive(Args)]
+pub struct WikiArgs {
+    #[arg(value_parser = not_blank)]
+    title: String,
+    #[command(flatten)]
+    form: RawArgs,
+}
+
+#[derive(Args)]
+pub struct RelatedArgs {
+    /// A tag or a search
+    #[arg(value_parser = not_blank)]
+    query: String,
+    /// How many tags in each list
+    #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
+    limit: usize,
+    #[command(flatten)]
+    form: RawArgs,
+}
+
+#[derive(Args)]
+pub struct AliasesArgs {
+    /// An old name, or a pattern with *
+    #[arg(value_parser = not_blank)]
+    query: String,
+    /// How many aliases
+    #[arg(short = 'n', long, default_value_t = 10, value_name = "N")]
+    limit: usize,
+    #[command(flatten)]
+    form: RawArgs,
+}
+
+/// The server answers an empty filter with everything.
+fn not_blank(text: &str) -> Result<String, String> {
+    (!text.trim().is_empty())
+        .then(|| text.to_owned())
+        .ok_or_else(|| tr!("it must not be empty", "не может быть пустым"))
+}
+
+/// The server reads a limit of 0 as 1, and silently caps a large one.
+fn rows(
+    limit: usize,
+    app: &App,
+    fetch: impl FnOnce() -> danbooru::Result<Vec<Raw>>,
+) -> Result<Vec<Raw>> {
+    let rows = if limit == 0 { Vec::new() } else { fetch()? };
+    if limit > MOST_ROWS && rows.len() == MOST_ROWS {
+        app.session.warn(&tr!(
+            "the server gives {MOST_ROWS} rows at most",
+            "сервер отдаёт не больше {MOST_ROWS} строк"
+        ));
+    }
+    Ok(rows)
+}
+
+pub fn tags(
+    TagsArgs { query, limit, category, form }: TagsArgs,
+    booru: &Booru,
+    app: &App,
+) -> Result<()> {
+    let found = rows(limit, app, || booru.api.tags(&query, category, limit))?;
+    if found.is_empty() && limit > 0 {
+        app.console.note(&tr!("No tags found.", "Тегов не найдено."));
+        if !query.contains('*') {
+            app.console.hint(&tr!(
+                "without * the whole name must match; try '*{query}*'",
+                "без * имя должно совпасть целиком; попробуйте '*{query}*'"
+            ));
+        }
+    }
+    if form.raw {
+        return Ok(print_json(&found)?);
+    }
+    let tags: Vec<_> = found.iter().filter_map(|raw| Tag::read((&**raw).into())).collect();
+    app.print(render::tags(&tags, &app.view()))
+}
+
+pub fn wiki(WikiArgs { title, form }: WikiArgs, booru: &Booru, app: &App) -> Result<()> {
+    let page = booru.api.wiki(&title)?;
+    if page.is_none() {
+        app.session.warn(&tr!("no wiki page is called `{title}`", "вики-страницы `{title}` нет"));
+    }
+    if form.raw {
+        return Ok(print_json(&page)?);
+    }
+    let view = app.view();
+    app.print(
+        page.map(|page| render::wiki(&WikiPage::read(&page), &booru.api.base.to_string(), &view))
+            .unwrap_or_default(),
+    )
+}
+
+pub fn related(
+    RelatedArgs { query, limit, form }: RelatedArgs,
+    booru: &Booru,
+    app: &App,
+) -> Result<()> {
+    let answer = booru.api.related(&query)?;
+    if form.raw {
+        return Ok(print_json(&answer)?);
+    }
+    let mut related = Related::read(&answer);
+    if related.wiki_page_tags.is_empty() && related.related_tags.is_empty() {
+        app.console.note(&tr!("No related tags found.", "Связанных тегов не найдено."));
+    }
+    related.wiki_page_tags.truncate(limit);
+    related.related_tags.truncate(limit);
+    app.print(render::related(&related, &app.view()))
+}
+
+pub fn aliases(
+    AliasesArgs { query, limit, form }: AliasesArgs,
+    booru: &Booru,
+    app: &App,
+) -> Result<()> {
+    let found = rows(limit, app, || booru.api.aliases(&query, limit))?;
+    if form.raw {
+        return Ok(print_json(&found)?);
+    }
+    if found.is_empty() {
+        app.console.note(&tr!(
+            "No aliases found. Only old names are searched.",
+            "Алиасов не найдено. Поиск идёт только по старым именам."
+        ));
+    }
+    app.print(render::aliases(
+        &found.iter().map(|raw| Alias::read(raw)).collect::<Vec<_>>(),
+        &app.view(),
+    ))
+}

@@ -1,0 +1,134 @@
+//! Printing a reading command's posts, for people or as JSON.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::app::App;
+use super::options::ReadingArgs;
+use super::output::{Output, print_json, print_json_array};
+use super::target::Target;
+use crate::jobs::{fetch, links};
+use crate::lang::{self, Noun, tr};
+use crate::model::{Filter, Post, Selection, Thread};
+use crate::parallel;
+use crate::render::json::Form;
+use crate::render::{Line, PostView, View, style};
+use crate::site::Source;
+
+pub struct Printer<'a> {
+    pub app: &'a App,
+    pub form: Option<Form>,
+    pub view: View,
+    pub filter: Filter,
+    /// For each post of the fetched thread, whether the filter hides it.
+    hidden: Vec<bool>,
+    links: bool,
+    attribution: Option<String>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(args: ReadingArgs, app: &'a App) -> Self {
+        let form = args.form.form();
+        let view = args.view.view(app);
+        let filter = args.filter.filter(app, form);
+        Self { app, form, view, filter, hidden: Vec::new(), links: args.links, attribution: None }
+    }
+
+    pub fn credit(&mut self, source: &dyn Source) {
+        self.attribution = source.profile().attribution;
+    }
+
+    /// The thread is never freed: the process ends sooner than its posts could be.
+    pub fn fetch(&mut self, target: &Target) -> Result<&'static Thread> {
+        let session = &self.app.session;
+        let site = session.site(target.destination())?;
+        let thread: &Arc<Thread> = Box::leak(Box::new(fetch::thread(session, &site, &target.id)?));
+        if thread.summary.archived {
+            let id = thread.id();
+            session.warn(&tr!("{id} comes from the site's archive", "{id} взят из архива сайта"));
+        }
+        self.credit(&*site.source);
+        self.hidden = self.filter.hidden_posts(thread);
+        Ok(thread)
+    }
+
+    pub fn is_hidden(&self, post: &Post) -> bool {
+        self.hidden.get(post.index) == Some(&true)
+    }
+
+    pub fn select<'t>(
+        &self,
+        posts: impl Iterator<Item = &'t Post>,
+        limit: usize,
+    ) -> Selection<&'t Post> {
+        Selection::take(posts, limit, |post| self.is_hidden(post))
+    }
+
+    /// The post, or a warning that there is none.
+    pub fn find<'t>(&self, thread: &'t Thread, num: u64) -> Option<&'t Post> {
+        let post = thread.post(num);
+        if post.is_none() {
+            let id = thread.id();
+            self.app
+                .session
+                .warn(&tr!("post {num} was not found in {id}", "пост {num} не найден в {id}"));
+        }
+        post
+    }
+
+    pub fn look_up_links<'t>(&mut self, posts: impl IntoIterator<Item = &'t Post>) {
+        if self.links && self.form != Some(Form::Raw) {
+            self.view.links = links::look_up(&self.app.session, posts);
+        }
+    }
+
+    pub fn post_view<'t>(&'t self, post: &'t Post, thread: &'t Thread) -> PostView<'t> {
+        PostView { hidden: &self.hidden, ..PostView::new(post, Some(thread), &self.view) }
+    }
+
+    pub fn print_posts(mut self, thread: &Thread, posts: &Selection<&Post>) -> Result<()> {
+        self.look_up_links(posts.shown.iter().copied());
+        if let Some(form) = self.form {
+            return Ok(print_json_array(
+                posts.shown.iter().map(|post| form.post(post, thread, &self.view)),
+            )?);
+        }
+        let mut output = self.app.output(&self.view);
+        // Decoded whole first, or the reply graph would read these posts' JSON once more.
+        parallel::map(&posts.shown, |post| (post.num, post.text().len()));
+        output.items(posts.shown.len(), |index| {
+            let above = index.checked_sub(1).map(|above| posts.shown[above].num);
+            let mut lines = PostView { above, ..self.post_view(posts.shown[index], thread) }
+                .lines(self.view.width);
+            if above.is_some() {
+                lines.insert(0, Line::default());
+            }
+            lines
+        })?;
+        self.finish(output, lang::POSTS, posts.hidden)
+    }
+
+    pub fn print_post(mut self, thread: &Thread, post: Option<&Post>) -> Result<()> {
+        let selection = self.select(post.into_iter(), 1);
+        let Some(form) = self.form else { return self.print_posts(thread, &selection) };
+        self.look_up_links(selection.shown.iter().copied());
+        Ok(print_json(&selection.shown.first().map(|post| form.post(post, thread, &self.view)))?)
+    }
+
+    /// Ends output for people with what was hidden from them and where it all came from.
+    pub fn finish(&self, mut output: Output, noun: Noun, hidden: usize) -> Result<()> {
+        let mut notes = Vec::new();
+        if hidden > 0 {
+            notes.push(tr!("{} hidden by filters", "Скрыто фильтрами: {}", noun.count(hidden)));
+        }
+        notes.extend(self.attribution.clone());
+        if !notes.is_empty() {
+            output.blank()?;
+        }
+        for note in &notes {
+            output.lines(self.view.wrap(Line::new(note, style::DIM), self.view.width))?;
+        }
+        Ok(output.flush()?)
+    }
+}

@@ -1,0 +1,279 @@
+//! Gives elements and text their meaning in a dialect.
+
+use std::borrow::Cow;
+
+use percent_encoding::percent_decode_str;
+
+use super::Element;
+use crate::content::token::Token;
+use crate::content::{
+    Context, Embed, LinkScope, Meaning, MediaKind, Newlines, PostLink, Tag, leading_number, web_url,
+};
+
+/// Deeper styles are ignored, which bounds every recursion over the tree.
+const MAX_DEPTH: usize = 32;
+
+/// What to do when an element closes.
+enum Closing {
+    Nothing,
+    Tag,
+    Code,
+    Line,
+    QuotedLine,
+    Hidden,
+}
+
+pub struct TokenBuilder<'a> {
+    context: Context<'a>,
+    tokens: Vec<Token<'a>>,
+    open: Vec<Closing>,
+    depth: usize,
+    hidden: bool,
+    in_code: bool,
+    /// The last break came from a newline, so a `<br>` right after it says the same thing.
+    after_newline: bool,
+}
+
+impl<'a> TokenBuilder<'a> {
+    pub fn new(context: Context<'a>) -> Self {
+        Self {
+            context,
+            tokens: Vec::with_capacity(16),
+            open: Vec::new(),
+            depth: 0,
+            hidden: false,
+            in_code: false,
+            after_newline: false,
+        }
+    }
+
+    pub fn finish(self) -> Vec<Token<'a>> {
+        self.tokens
+    }
+
+    pub fn text(&mut self, text: Cow<'a, str>) {
+        if self.hidden {
+            return;
+        }
+        let newlines = match self.context.dialect.newlines {
+            Newlines::Space if self.in_code => Newlines::Break,
+            newlines => newlines,
+        };
+        if newlines == Newlines::Space {
+            return self.push_flowing(text);
+        }
+        if !text.contains('\n') {
+            return self.push_text(text);
+        }
+        for (index, line) in text.split('\n').enumerate() {
+            let repeats_br = newlines == Newlines::Break
+                && !self.after_newline
+                && self.tokens.last() == Some(&Token::Break);
+            if index > 0 {
+                if !repeats_br {
+                    self.tokens.push(Token::Break);
+                }
+                self.after_newline = newlines == Newlines::Break;
+            }
+            self.push_text(line.to_owned().into());
+        }
+    }
+
+    /// Adds text in which a newline and the indentation around it are one space at most.
+    fn push_flowing(&mut self, text: Cow<'a, str>) {
+        if !text.contains('\n') {
+            return self.push_text(text);
+        }
+        let mut flowed = text.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
+        let line_has_text =
+            matches!(self.tokens.last(), Some(Token::Text(_) | Token::Close | Token::PostLink(_)));
+        if !flowed.is_empty() && text.ends_with(|c: char| c.is_ascii_whitespace()) {
+            flowed.push(' ');
+        }
+        if line_has_text && text.starts_with(|c: char| c.is_ascii_whitespace()) {
+            flowed.insert(0, ' ');
+        }
+        self.push_text(flowed.into());
+    }
+
+    fn push_text(&mut self, text: Cow<'a, str>) {
+        if text.is_empty() {
+            return;
+        }
+        self.after_newline = false;
+        match self.tokens.last_mut() {
+            // Joined so that an address split by `<wbr>` is found whole.
+            Some(Token::Text(previous)) => previous.to_mut().push_str(&text),
+            _ => self.tokens.push(Token::Text(text)),
+        }
+    }
+
+    pub fn open(&mut self, element: &Element) {
+        let closing = if self.hidden { Closing::Nothing } else { self.begin(element) };
+        self.open.push(closing);
+    }
+
+    pub fn close(&mut self) {
+        match self.open.pop() {
+            None | Some(Closing::Nothing) => {}
+            Some(Closing::Hidden) => self.hidden = false,
+            Some(Closing::Line) => self.tokens.push(Token::LineEdge),
+            Some(closing @ (Closing::Tag | Closing::Code | Closing::QuotedLine)) => {
+                self.depth -= 1;
+                self.tokens.push(Token::Close);
+                match closing {
+                    Closing::Code => self.in_code = false,
+                    Closing::QuotedLine => self.tokens.push(Token::LineEdge),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn begin(&mut self, element: &Element) -> Closing {
+        let tag = match self.context.dialect.meaning(element) {
+            Meaning::Plain => return Closing::Nothing,
+            Meaning::Hidden => return self.hide(),
+            Meaning::Break => return self.line_break(),
+            Meaning::Rule => return self.leaf(Some(Token::Rule)),
+            Meaning::Image => {
+                let url = element.attribute("src").and_then(|src| web_url(src, self.context.page));
+                return self
+                    .leaf(url.map(|url| Token::Attachment(Embed { kind: MediaKind::Image, url })));
+            }
+            Meaning::Line => {
+                self.tokens.push(Token::LineEdge);
+                return Closing::Line;
+            }
+            Meaning::Reply if let Some(link) = self.post_link(element) => {
+                self.tokens.push(Token::PostLink(link.into()));
+                return self.hide();
+            }
+            _ if self.in_code || self.depth == MAX_DEPTH => return Closing::Nothing,
+            Meaning::Reply | Meaning::Link => match self.link_target(element) {
+                Some(url) => Tag::Link { url },
+                None => return Closing::Nothing,
+            },
+            meaning @ (Meaning::Code | Meaning::CodeBlock) => {
+                let language = element.classes().find_map(|class| {
+                    class.strip_prefix("lang-").or_else(|| class.strip_prefix("language-"))
+                });
+                Tag::Code {
+                    block: meaning == Meaning::CodeBlock,
+                    language: language.map(str::to_owned),
+                }
+            }
+            Meaning::Bold => Tag::Bold,
+            Meaning::Italic => Tag::Italic,
+            Meaning::Underline => Tag::Underline,
+            Meaning::Overline => Tag::Overline,
+            Meaning::Strike => Tag::Strike,
+            Meaning::Superscript => Tag::Superscript,
+            Meaning::Subscript => Tag::Subscript,
+            Meaning::Spoiler => Tag::Spoiler { censored: false },
+            Meaning::Quote => Tag::Quote,
+            Meaning::BlockQuote => Tag::BlockQuote,
+            Meaning::Paragraph => Tag::Paragraph,
+            Meaning::Heading => Tag::Heading,
+            Meaning::List => Tag::List,
+            Meaning::Item => Tag::Item,
+            Meaning::Table => Tag::Table,
+            Meaning::Row => Tag::Row,
+            Meaning::Cell => Tag::Cell,
+        };
+        let closing = match tag {
+            Tag::Code { .. } => Closing::Code,
+            Tag::Quote if matches!(element.name, "p" | "div" | "blockquote") => Closing::QuotedLine,
+            _ => Closing::Tag,
+        };
+        if matches!(closing, Closing::QuotedLine) {
+            self.tokens.push(Token::LineEdge);
+        }
+        self.in_code = matches!(closing, Closing::Code);
+        self.depth += 1;
+        self.tokens.push(Token::Open(tag));
+        closing
+    }
+
+    fn hide(&mut self) -> Closing {
+        self.hidden = true;
+        Closing::Hidden
+    }
+
+    fn leaf(&mut self, token: Option<Token<'a>>) -> Closing {
+        self.tokens.extend(token);
+        Closing::Nothing
+    }
+
+    fn line_break(&mut self) -> Closing {
+        let repeats_newline =
+            std::mem::take(&mut self.after_newline) && self.tokens.last() == Some(&Token::Break);
+        if !repeats_newline {
+            self.tokens.push(Token::Break);
+        }
+        Closing::Nothing
+    }
+
+    fn link_target(&self, element: &Element) -> Option<String> {
+        let href = element.attribute("href")?;
+        let redirect = self.context.dialect.link_redirect.as_deref();
+        let target =
+            redirect.and_then(|marker| href.split_once(marker)).map_or(href, |(_, real)| real);
+        web_url(target, self.context.page)
+    }
+
+    /// The post is named by the attribute that the rule selects on, if that is a number, and
+    /// otherwise by the address.
+    fn post_link(&self, element: &Element) -> Option<PostLink> {
+        let Context { dialect, board, thread, page } = self.context;
+        let number_in = |attribute| element.attribute(attribute)?.trim().parse::<u64>().ok();
+        let rule = dialect.rules.iter().find(|rule| rule.selector.matches(element))?;
+        let href = element.attribute("href").unwrap_or("");
+        let (path, anchor) = href.split_once('#').unwrap_or((href, ""));
+        let target = LinkPath::in_path(path);
+        let mut num = rule.selector.attribute().and_then(number_in);
+        if num.is_none() && (target.is_some() || path.is_empty()) {
+            num = leading_number(anchor.trim_start_matches(char::is_alphabetic));
+        }
+        let num = num.or(target.as_ref().map(|target| target.number))?;
+        let mut link = match &target {
+            Some(target) => self.context.post_link(
+                target.board.as_deref().unwrap_or(board),
+                target.is_thread.then_some(target.number),
+                num,
+            ),
+            None => self.context.post_link(board, number_in("data-thread").or(Some(thread)), num),
+        };
+        if link.scope != LinkScope::SameThread && target.is_some() {
+            link.url = web_url(href, page);
+        }
+        Some(link)
+    }
+}
+
+/// What a path such as `/b/res/1.html`, `/b/thread/1/slug` or `/b/post/2/` points to.
+struct LinkPath<'a> {
+    board: Option<Cow<'a, str>>,
+    number: u64,
+    is_thread: bool,
+}
+
+impl<'a> LinkPath<'a> {
+    fn in_path(path: &'a str) -> Option<Self> {
+        if let Ok(number) = path.trim_end_matches(".html").parse() {
+            return Some(Self { board: None, number, is_thread: true });
+        }
+
+        let (before, number, marker) =
+            ["res/", "thread/", "post/"].into_iter().find_map(|marker| {
+                let (before, after) = path.rsplit_once(marker)?;
+                Some((before, leading_number(after)?, marker))
+            })?;
+        let before = before.split_once("/arch/").map_or(before, |(board, _)| board);
+        let board = before.rsplit('/').find(|segment| !segment.is_empty());
+        // A dot means a host name or `..`: the link names no board.
+        let board = board.filter(|board| !board.contains(['.', ':']));
+        let board = board.map(|board| percent_decode_str(board).decode_utf8_lossy());
+        Some(Self { board, number, is_thread: marker != "post/" })
+    }
+}

@@ -1,0 +1,144 @@
+//! Reading Danbooru under the user's settings, and saving its pictures.
+
+pub mod grab;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Result, bail, ensure};
+
+use super::Session;
+use super::download::Tally;
+use crate::content::{last_segment, web_url};
+use crate::danbooru::{Danbooru, Post, Raw, Search};
+use crate::download::{Download, Downloader, Progress, split_extension};
+use crate::lang::tr;
+use crate::mistake::mistake;
+use crate::net::{self, Client};
+
+pub struct Booru<'a> {
+    pub session: &'a Session,
+    pub api: Danbooru,
+    /// Keep to posts rated General.
+    pub safe: bool,
+}
+
+/// A post's file, still to be given its path.
+struct Picture {
+    download: Download,
+    extension: String,
+}
+
+impl<'a> Booru<'a> {
+    pub fn connect(session: &'a Session, safe: bool) -> Result<Self> {
+        let settings = &session.settings;
+        if settings.site.demo || settings.offline {
+            return Err(mistake(tr!(
+                "Danbooru has no --demo or --offline",
+                "у Danbooru нет режимов --demo и --offline"
+            )));
+        }
+        let base = settings.danbooru.base()?;
+        let credentials = Vec::from_iter(settings.danbooru.credential(&base)?);
+        let client =
+            Arc::new(Client::new(net::Options { credentials, ..session.connector.net.clone() }));
+        Ok(Self {
+            session,
+            api: Danbooru { client, base },
+            safe: safe || settings.danbooru.is_safe(),
+        })
+    }
+
+    pub fn post(&self, id: u64) -> Result<(Raw, Post)> {
+        let raw = self.api.post(id)?;
+        let post = Post::read(&raw);
+        if self.safe && !post.is_safe() {
+            let rating = post.rating_name();
+            bail!(tr!(
+                "post {id} is rated {rating}, and --safe is on",
+                "у поста {id} рейтинг {rating}, а включён --safe"
+            ));
+        }
+        Ok((raw, post))
+    }
+
+    pub fn search(&self, search: Search) -> Result<Vec<(Raw, Post)>> {
+        let found = self.api.posts(&Search { safe: self.safe, ..search })?;
+        if let Some(pages) = found.stopped_after {
+            self.session.warn(&tr!(
+                "stopped after scanning {pages} pages; see --max-pages",
+                "просмотрено страниц: {pages}; дальше — с --max-pages"
+            ));
+        }
+        Ok(found.posts)
+    }
+
+    /// Saves one post's picture in place of whatever is at `output`, and returns its path.
+    pub fn download(
+        &self,
+        id: u64,
+        output: Option<PathBuf>,
+        original: bool,
+        progress: &dyn Progress,
+    ) -> Result<PathBuf> {
+        let (_, post) = self.post(id)?;
+        let Some(Picture { mut download, extension }) = self.picture_of(&post, original) else {
+            bail!(tr!(
+                "post {id} cannot be downloaded; {}",
+                "пост {id} не скачать; {}",
+                post.why_hidden()
+            ));
+        };
+        download.path = output_path(output, &format!("danbooru_{id}.{extension}"))?;
+        let saved = self.downloader(1, progress).replace(&download)?;
+        Tally::default().add(self.session, &download, Ok(saved));
+        Ok(download.path)
+    }
+
+    fn downloader<'d>(&'d self, workers: u8, progress: &'d dyn Progress) -> Downloader<'d> {
+        Downloader {
+            client: &self.api.client,
+            workers: workers.into(),
+            gap: Duration::ZERO,
+            progress,
+        }
+    }
+
+    /// `None` for a post whose file the server hides.
+    fn picture_of(&self, post: &Post, original: bool) -> Option<Picture> {
+        let address = post.url(original)?;
+        let url = web_url(address, &self.api.base.join("")).unwrap_or_else(|| address.to_owned());
+        let mut extension = split_extension(last_segment(&url)).1;
+        let mut md5 = None;
+        // The post's type and checksum are the original's, and say nothing of a sample.
+        if post.file_url.as_deref() == Some(address) {
+            let is_plain = |stated: &&str| stated.bytes().all(|byte| byte.is_ascii_alphanumeric());
+            extension = extension.or(post.file_ext.as_deref().filter(is_plain));
+            md5 = post.md5.clone();
+        }
+        let extension = extension.unwrap_or("bin").to_owned();
+        Some(Picture {
+            download: Download { url, md5, size_hint: post.file_size, ..Download::default() },
+            extension,
+        })
+    }
+}
+
+/// Makes the folders above it.
+fn output_path(output: Option<PathBuf>, usual_name: &str) -> Result<PathBuf> {
+    let path = match output {
+        Some(folder) if folder.is_dir() && !folder.is_symlink() => folder.join(usual_name),
+        Some(path) => path,
+        None if Path::new("/tmp").is_dir() => Path::new("/tmp").join(usual_name),
+        None => std::env::temp_dir().join(usual_name),
+    };
+    // Renaming over /dev/null or /dev/stdout would replace the device itself.
+    let is_special = path.parent() == Some(Path::new("/dev"))
+        || path.symlink_metadata().is_ok_and(|found| !found.is_file() && !found.is_symlink());
+    ensure!(!is_special, tr!("{} is not a regular file", "{} — не обычный файл", path.display()));
+    if let Some(folder) = path.parent() {
+        std::fs::create_dir_all(folder)?;
+    }
+    Ok(path)
+}

@@ -1,0 +1,168 @@
+//! Making one document of a thread or a series.
+
+use std::collections::HashMap;
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+
+use super::download::{USUAL_WORKERS, downloader};
+use super::{Session, fetch};
+use crate::download::{self, Download, Downloader, Progress};
+use crate::lang::tr;
+use crate::library::{Record, SavedMedia, ThreadKey, download_of};
+use crate::model::{Attachment, Thread, ThreadId};
+use crate::net::encode_segment;
+use crate::render::View;
+use crate::render::export::{self, Export, Format};
+use crate::site::Site;
+
+/// A larger "thumbnail" is the whole picture, and is not worth embedding.
+const MAX_THUMBNAIL_BYTES: u64 = 512 * 1024;
+
+pub struct Options<'a> {
+    pub format: Format,
+    pub view: &'a View,
+    /// Include the other saved threads of its series.
+    pub series: bool,
+    /// The document's path, if the full files are to be saved beside it.
+    pub media_beside: Option<&'a Path>,
+}
+
+pub struct Exported {
+    pub document: String,
+    /// Of the full files. The document links to the site's copy of each.
+    pub failures: Vec<String>,
+}
+
+pub fn export(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Exported> {
+    let threads = gather(session, site, id, options.series)?;
+    let client = site.client.preferring(saved_media(session, site, &threads)?.local());
+    let downloader = Downloader { client: &client, ..downloader(site, USUAL_WORKERS, progress) };
+    let files: Vec<_> =
+        threads.iter().flat_map(|thread| thread.posts()).flat_map(|post| &post.files).collect();
+    let mut export = Export {
+        threads: &threads,
+        view: options.view,
+        attribution: site.source.profile().attribution,
+        thumbnails: HashMap::new(),
+        files: HashMap::new(),
+    };
+    if options.format == Format::Html {
+        export.thumbnails = thumbnails(&files, &downloader)?;
+    }
+    let mut failures = Vec::new();
+    if let Some(document) = options.media_beside {
+        export.files = save_files(&files, document, &downloader, &mut failures)?;
+    }
+    Ok(Exported { document: export::document(&export, options.format)?, failures })
+}
+
+pub fn write(path: &Path, document: &str) -> Result<()> {
+    // Renaming over a device or a link to one would replace it.
+    let outcome = if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+        std::fs::write(path, document)
+    } else {
+        crate::atomic::replace(path, document.as_bytes())
+    };
+    outcome.with_context(|| tr!("cannot write {}", "не удалось записать {}", path.display()))
+}
+
+/// The thread, amid its series if that is wanted.
+fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result<Vec<Arc<Thread>>> {
+    let fullest = fetch::fullest(session, site, id)?;
+    if let Some(error) = fullest.library_failure {
+        return Err(error);
+    }
+    if fullest.saved_site.is_some() {
+        session.warn(&tr!(
+            "{id} is gone from the site; exporting the saved copy",
+            "{id} пропал с сайта; берём сохранённую копию"
+        ));
+    }
+    let mut threads = vec![fullest.thread];
+    if series {
+        let library = session.library()?;
+        for other in library.series(&ThreadKey::new(&site.name(), id))? {
+            if other.id != *id
+                && let Some(thread) = library.load(&other)?.and_then(Record::into_thread)
+            {
+                threads.push(Arc::new(thread));
+            }
+        }
+        threads.sort_by_key(|thread| thread.id().num);
+    }
+    Ok(threads)
+}
+
+fn saved_media(session: &Session, site: &Site, threads: &[Arc<Thread>]) -> Result<SavedMedia> {
+    let library = session.library()?;
+    let media = SavedMedia::default();
+    for thread in threads {
+        if let Some(head) = library.head(&ThreadKey::new(&site.name(), thread.id()))? {
+            media.add(&library, &head);
+        }
+    }
+    Ok(media)
+}
+
+/// One that cannot be had is left out: the page still names its file.
+fn thumbnails(
+    files: &[&Attachment],
+    downloader: &Downloader,
+) -> io::Result<HashMap<String, Vec<u8>>> {
+    let has_small_picture = |file: &&&Attachment| {
+        file.thumbnail_url.is_some()
+            || file.size_bytes.is_some_and(|size| size <= MAX_THUMBNAIL_BYTES)
+    };
+    let addresses = files.iter().filter(has_small_picture).filter_map(|file| file.preview_url());
+    let downloads = addresses.map(|url| Download {
+        url: url.to_owned(),
+        path: "thumbnail".into(),
+        ..Download::default()
+    });
+    let downloads = download::with_distinct_names(downloads.collect());
+    let folder = tempfile::tempdir()?;
+    let mut pictures = HashMap::new();
+    downloader.save_all(folder.path(), &downloads, |download, outcome| {
+        if let Ok(saved) = outcome
+            && saved.fetched_bytes <= Some(MAX_THUMBNAIL_BYTES)
+            && let Ok(bytes) = std::fs::read(saved.path)
+        {
+            pictures.insert(download.url.clone(), bytes);
+        }
+        Ok(())
+    })?;
+    Ok(pictures)
+}
+
+/// Saves into `NAME_files` beside the document, and returns each file's address relative to it.
+fn save_files(
+    files: &[&Attachment],
+    document: &Path,
+    downloader: &Downloader,
+    failures: &mut Vec<String>,
+) -> io::Result<HashMap<String, String>> {
+    let folder = format!("{}_files", document.file_stem().unwrap_or_default().to_string_lossy());
+    let downloads = download::with_distinct_names(files.iter().copied().map(download_of).collect());
+    let mut addresses = HashMap::new();
+    downloader.save_all(&document.with_file_name(&folder), &downloads, |download, outcome| {
+        match outcome {
+            Ok(saved) => {
+                let name = saved.path.file_name().unwrap_or_default().to_string_lossy();
+                let address = format!("{}/{}", encode_segment(&folder), encode_segment(&name));
+                addresses.insert(download.url.clone(), address);
+            }
+            Err(error) => failures.push(format!("{}: {error}", download.path.display())),
+        }
+        Ok(())
+    })?;
+    Ok(addresses)
+}

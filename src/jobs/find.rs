@@ -1,0 +1,22 @@
+//! Searching the saved posts.
+
+use anyhow::Result;
+
+use super::Session;
+use crate::library::ThreadKey;
+use crate::library::search::{Hit, Search};
+
+/// The best matches first.
+pub fn in_library(session: &Session, search: &Search) -> Result<Vec<Hit>> {
+    Ok(session.library()?.find(search, session)?)
+}
+
+/// The members of every series that has a thread of this number, on any site and board.
+pub fn series_with(session: &Session, thread: u64) -> Result<Vec<ThreadKey>> {
+    let library = session.library()?;
+    let mut members = Vec::new();
+    for key in library.keys()?.iter().filter(|key| key.id.num == thread) {
+        members.extend(library.series(key)?);
+    }
+    Ok(members)
+}

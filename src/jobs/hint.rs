@@ -1,0 +1,194 @@
+//! What to try after each kind of error.
+
+use std::fmt;
+
+use crate::lang::tr;
+use crate::net::{self, Failure};
+use crate::site::ConnectError;
+use crate::{danbooru, library, site};
+
+/// An error with hints that only its caller could give.
+#[derive(Debug)]
+struct Hinted {
+    error: anyhow::Error,
+    hints: Vec<String>,
+}
+
+impl fmt::Display for Hinted {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{:#}", self.error)
+    }
+}
+
+impl std::error::Error for Hinted {}
+
+/// The error with `hint` before its usual ones.
+pub(super) fn with_hint(error: anyhow::Error, hint: String) -> anyhow::Error {
+    let hints = [hint].into_iter().chain(hints(&error)).collect();
+    Hinted { error, hints }.into()
+}
+
+pub(super) fn hints(error: &anyhow::Error) -> Vec<String> {
+    match error.downcast_ref::<Hinted>() {
+        Some(hinted) => hinted.hints.clone(),
+        None => Vec::from_iter(usual_hint(error)),
+    }
+}
+
+/// Whether a site answered, but not as makaba would have.
+pub(super) fn suggests_other_software(error: &anyhow::Error) -> bool {
+    use site::Error::{Malformed, Net, NoBoard, NoThread, WebPage};
+    match error.downcast_ref() {
+        Some(Net(error)) => error.is_not_found(),
+        Some(NoBoard { .. } | NoThread { .. } | WebPage { .. } | Malformed { .. }) => true,
+        _ => false,
+    }
+}
+
+fn usual_hint(error: &anyhow::Error) -> Option<String> {
+    if let Some(error) = error.downcast_ref() {
+        site_hint(error)
+    } else if let Some(error) = error.downcast_ref() {
+        connect_hint(error)
+    } else if let Some(error) = error.downcast_ref() {
+        library_hint(error)
+    } else if let Some(error) = error.downcast_ref() {
+        danbooru_hint(error)
+    } else {
+        net_hint(error.downcast_ref()?)
+    }
+}
+
+fn connect_hint(error: &ConnectError) -> Option<String> {
+    match error {
+        ConnectError::Net(error) => net_hint(error),
+        ConnectError::Unsupported { .. } => Some(tr!(
+            "name a recipe with --recipe NAME (see `dvach recipe list`), or write one (see docs/recipes.md)",
+            "укажите рецепт: --recipe ИМЯ (см. `dvach recipe list`) или напишите свой (см. docs/recipes.md)"
+        )),
+        ConnectError::Mistake(_) | ConnectError::Recipe(_) => None,
+    }
+}
+
+fn library_hint(error: &library::Error) -> Option<String> {
+    match error {
+        library::Error::Damaged { .. } => Some(tr!(
+            "restore it from a backup, or drop it with `dvach library remove`",
+            "восстановите его из копии или удалите: `dvach library remove`"
+        )),
+        _ => None,
+    }
+}
+
+fn site_hint(error: &site::Error) -> Option<String> {
+    use site::Error::*;
+    Some(match error {
+        Net(error) => return net_hint(error),
+        MaybeGated(_) | Refused { code: Some(-4 | -42 | 403), .. } => tr!(
+            "this board may open only with a cookie from your browser: --cookie 'usercode_auth=…'",
+            "возможно, доска открывается только с кукой из браузера: --cookie 'usercode_auth=…'"
+        ),
+        NoBoard { .. } | Refused { code: Some(-2 | -41), .. } => {
+            tr!("`dvach boards` lists the boards", "список досок покажет `dvach boards`")
+        }
+        NoThread { id, .. } => tr!(
+            "it may have expired; `dvach catalog {}` lists the live ones",
+            "возможно, он утонул; живые треды покажет `dvach catalog {}`",
+            id.board
+        ),
+        Refused { code: Some(-22), .. } => {
+            tr!("wait a little and try again", "подождите немного и повторите")
+        }
+        Refused { .. } => tr!(
+            "check the board and the number, or try again later",
+            "проверьте доску и номер или повторите позже"
+        ),
+        Recipe(_) | Misfit { .. } => tr!(
+            "save the page and run `dvach recipe check RECIPE PAGE` to see what the recipe reads",
+            "сохраните страницу и запустите `dvach recipe check РЕЦЕПТ СТРАНИЦА`: он покажет, что читает рецепт"
+        ),
+        NotSaved { .. } => tr!(
+            "`dvach library list` shows what is",
+            "что в ней есть, покажет `dvach library list`"
+        ),
+        Library(_) => return None,
+        Lacks { .. } => tr!(
+            "name the board and thread yourself, or paste a URL",
+            "укажите доску и тред сами или вставьте URL"
+        ),
+        WebPage { .. } => tr!(
+            "it may be an anti-bot page or a block: see what a browser shows, and check --domain",
+            "возможно, это проверка на бота или блокировка: откройте сайт в браузере и проверьте --domain"
+        ),
+        Malformed { .. } => {
+            tr!("check --domain, or try again later", "проверьте --domain или повторите позже")
+        }
+    })
+}
+
+fn net_hint(error: &net::Error) -> Option<String> {
+    Some(match &error.failure {
+        Failure::Unreachable(_) | Failure::Dropped(_) => tr!(
+            "check your connection and the site's address, or try a mirror or --proxy",
+            "проверьте соединение и адрес сайта или попробуйте зеркало либо --proxy"
+        ),
+        Failure::Certificate(_) => tr!(
+            "check the address and your clock; SSL_CERT_FILE names other roots to trust",
+            "проверьте адрес и часы; другие корневые сертификаты задаёт SSL_CERT_FILE"
+        ),
+        Failure::TimedOut(_) => {
+            tr!("try again, or allow longer with --timeout", "повторите или увеличьте --timeout")
+        }
+        Failure::TooManyRedirects => tr!(
+            "an anti-bot check does this until it gets its cookie; see --cookie",
+            "так ведёт себя проверка на бота, пока не получит свою куку; см. --cookie"
+        ),
+        Failure::Challenge => tr!(
+            "pass the check in a browser, then give its cookie and user agent with --cookie and --user-agent",
+            "пройдите проверку в браузере и передайте его куку и User-Agent через --cookie и --user-agent"
+        ),
+        Failure::Status { status, .. } if status.as_u16() == 429 || status.is_server_error() => {
+            tr!(
+                "the site is busy or down; try again later",
+                "сайт перегружен или лежит; повторите позже"
+            )
+        }
+        Failure::Status { status, .. } if status.as_u16() == 403 => tr!(
+            "the site refuses this client or address; your own --cookie or --proxy may help",
+            "сайт не пускает этот клиент или адрес; могут помочь свои --cookie или --proxy"
+        ),
+        _ => return None,
+    })
+}
+
+fn danbooru_hint(error: &danbooru::Error) -> Option<String> {
+    let danbooru::Error::Net { error, class, .. } = error else {
+        return Some(tr!("check --base", "проверьте --base"));
+    };
+    Some(match (error.status().map_or(0, |status| status.as_u16()), class.as_str()) {
+        (422, "PostQuery::Error") => tr!(
+            "a search takes only one order: or limit:",
+            "в запросе может быть только один order: или limit:"
+        ),
+        (422, _) => tr!(
+            "search with two tags and give the rest to --filter, or log in with a higher account",
+            "ищите по двум тегам, а остальные передайте в --filter, либо войдите с аккаунтом выше"
+        ),
+        (410, _) => tr!(
+            "only the default order can be read to any depth: drop order:",
+            "на любую глубину читается только обычный порядок: уберите order:"
+        ),
+        (500, "ActiveRecord::QueryCanceled" | "Rack::Timeout::RequestTimeoutException") => tr!(
+            "the search timed out: narrow it with a rarer tag or age:<1y",
+            "поиск не уложился во время: сузьте его редким тегом или age:<1y"
+        ),
+        (401, _) | (403, "User::PrivilegeError" | "Pundit::NotAuthorizedError") => {
+            tr!(
+                "check DANBOORU_LOGIN and DANBOORU_API_KEY",
+                "проверьте DANBOORU_LOGIN и DANBOORU_API_KEY"
+            )
+        }
+        (404, _) => tr!("check the id, and --base", "проверьте номер и --base"),
+        _ => return net_hint(error),
+    })
+}

@@ -1,0 +1,42 @@
+//! Listing the library's threads.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+
+use super::Session;
+use crate::library::{Head, ThreadKey};
+use crate::model::Post;
+
+pub struct SavedThread {
+    pub head: Head,
+    pub opening: Post,
+    pub is_watched: bool,
+    /// The first thread of its series, which may be itself.
+    pub series: ThreadKey,
+}
+
+/// Each series together. A thread that cannot be read is warned of and left out.
+pub fn saved_threads(session: &Session) -> Result<Vec<SavedThread>> {
+    let library = session.library()?;
+    let mut threads = Vec::new();
+    // Keys come in order, so a thread's predecessor has been seen before it.
+    let mut series_of = HashMap::<ThreadKey, ThreadKey>::new();
+    for key in library.keys()? {
+        let (head, opening) = match library.opening(&key) {
+            Ok(Some(found)) => found,
+            Ok(None) => continue,
+            Err(error) => {
+                session.warn(&error.to_string());
+                continue;
+            }
+        };
+        let previous = key.sibling(head.previous.unwrap_or(key.id.num));
+        let series = series_of.get(&previous).cloned().unwrap_or(previous);
+        let is_watched = library.watch(&key).is_ok_and(|watch| watch.is_some());
+        series_of.insert(key, series.clone());
+        threads.push(SavedThread { head, opening, is_watched, series });
+    }
+    threads.sort_by(|one, other| one.series.cmp(&other.series));
+    Ok(threads)
+}

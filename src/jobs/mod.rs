@@ -1,0 +1,19 @@
+//! Each thing that a user can ask for, once. The command line and the reader both call these.
+//!
+//! A job takes a [`Session`] and plain values, and returns data. What the user should hear of
+//! meanwhile goes out as a [`Notice`] or an event. Nothing here knows of clap, stdout or a screen.
+
+pub mod danbooru;
+pub mod download;
+pub mod export;
+pub mod fetch;
+pub mod find;
+mod hint;
+pub mod links;
+pub mod list;
+mod offline;
+pub mod save;
+mod session;
+pub mod watch;
+
+pub use session::{Explanation, Notice, Session};

@@ -1,0 +1,92 @@
+//! The library as a source: one site's saved threads, with no request.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::library::{self, Library, Record, SavedMedia, ThreadKey};
+use crate::model::{Board, Entry, Thread, ThreadId};
+use crate::net::{self, Client, Validators};
+use crate::site::{Error, Origin, Profile, Result, Site, Source};
+
+pub struct Offline {
+    library: Library,
+    profile: Profile,
+    media: SavedMedia,
+}
+
+impl Offline {
+    /// The saved copy of a site, whose client serves the saved media and nothing else.
+    pub fn site(library: Library, profile: Profile, origin: Origin) -> Site {
+        let media = SavedMedia::default();
+        let options =
+            net::Options { local: vec![media.local()], isolated: true, ..net::Options::default() };
+        let source = Self {
+            library,
+            profile: Profile { poll_gap: Duration::ZERO, media_gap: Duration::ZERO, ..profile },
+            media,
+        };
+        Site {
+            source: Arc::new(source),
+            client: Arc::new(Client::new(options)),
+            origin,
+            offline: true,
+        }
+    }
+
+    fn keys(&self) -> Result<Vec<ThreadKey>> {
+        let mut keys = self.library.keys().map_err(unreadable)?;
+        keys.retain(|key| key.site == self.profile.name);
+        Ok(keys)
+    }
+
+    fn not_saved(&self, what: String) -> Error {
+        Error::NotSaved { what, site: self.profile.name.clone() }
+    }
+}
+
+fn unreadable(error: library::Error) -> Error {
+    Error::Library(error.into())
+}
+
+impl Source for Offline {
+    fn profile(&self) -> Profile {
+        self.profile.clone()
+    }
+
+    fn boards(&self) -> Result<Vec<Board>> {
+        let mut keys = self.keys()?;
+        keys.dedup_by(|later, earlier| later.id.board == earlier.id.board);
+        Ok(keys.into_iter().map(|key| Board { id: key.id.board, ..Board::default() }).collect())
+    }
+
+    fn catalog(&self, board: &str) -> Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        for key in self.keys()?.iter().filter(|key| key.id.board == board) {
+            let Some((head, post)) = self.library.opening(key).map_err(unreadable)? else {
+                continue;
+            };
+            self.media.add(&self.library, &head);
+            let posts_count = head.posts.try_into().ok();
+            let files_count = head.summary.files_count;
+            entries.push((
+                head.changed_at,
+                Entry { post, posts_count, files_count, views: None, tags: head.summary.tags },
+            ));
+        }
+        if entries.is_empty() {
+            return Err(self.not_saved(format!("/{board}/")));
+        }
+        entries.sort_by_key(|(changed_at, entry)| Reverse((*changed_at, entry.post.num)));
+        Ok(entries.into_iter().map(|(_, entry)| entry).collect())
+    }
+
+    fn poll(&self, id: &ThreadId, _: &Validators) -> Result<Option<(Thread, Validators)>> {
+        let record =
+            self.library.load(&ThreadKey::new(&self.profile.name, id)).map_err(unreadable)?;
+        let thread = record
+            .inspect(|record| self.media.add(&self.library, &record.head))
+            .and_then(Record::into_thread);
+        Ok(Some((thread.ok_or_else(|| self.not_saved(id.to_string()))?, Validators::default())))
+    }
+}

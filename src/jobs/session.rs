@@ -1,0 +1,169 @@
+//! What every job starts from: the settings, the way to sites and the library, and the user's ear.
+
+use std::path::Path;
+use std::sync::{Arc, PoisonError, RwLock};
+
+use anyhow::{Context, Result};
+
+use super::fetch::RecentThreads;
+use super::hint;
+use super::offline::Offline;
+use crate::lang::{self, tr};
+use crate::library::search::Indexing;
+use crate::library::{self, Library, ThreadKey};
+use crate::mistake::mistake;
+use crate::model::{Filter, ThreadId};
+use crate::net::{self, Secret};
+use crate::settings::Settings;
+use crate::site::{Connector, Destination, Origin, Profile, Site};
+
+/// Something that the user should hear of while a job is under way. It holds no secret.
+pub enum Notice {
+    Warning(String),
+    Progress(String),
+}
+
+/// An error in words, with no secret in them.
+pub struct Explanation {
+    pub message: String,
+    pub hints: Vec<String>,
+}
+
+pub struct Session {
+    pub settings: Settings,
+    pub connector: Connector,
+    pub(super) recent: RecentThreads,
+    notifier: Arc<Notifier>,
+}
+
+struct Notifier {
+    secrets: Vec<Secret>,
+    listener: RwLock<Box<dyn Fn(Notice) + Send + Sync>>,
+}
+
+impl Notifier {
+    fn scrub(&self, text: &str) -> String {
+        self.secrets.iter().fold(text.to_owned(), |text, secret| secret.scrub(&text))
+    }
+
+    fn send(&self, notice: Notice) {
+        self.listener.read().unwrap_or_else(PoisonError::into_inner)(notice);
+    }
+
+    fn warn(&self, message: &str) {
+        self.send(Notice::Warning(self.scrub(message)));
+    }
+}
+
+impl Session {
+    pub fn new(settings: Settings, listener: impl Fn(Notice) + Send + Sync + 'static) -> Self {
+        let notifier = Arc::new(Notifier {
+            secrets: settings.secrets(),
+            listener: RwLock::new(Box::new(listener)),
+        });
+        let for_requests = notifier.clone();
+        let for_recipes = notifier.clone();
+        let site = &settings.site;
+        let connector = Connector {
+            base: site.base.clone(),
+            is_named: site.is_named,
+            recipe: site.recipe.clone(),
+            mirrors: site.mirrors.clone(),
+            fallbacks: site.fallbacks.clone(),
+            cookie: site.cookie.clone(),
+            demo: site.demo,
+            recipe_folder: settings.recipe_folder.clone(),
+            net: net::Options {
+                notify: Arc::new(move |notice| for_requests.warn(&notice.to_string())),
+                ..settings.net.clone()
+            },
+            warn: Box::new(move |message| for_recipes.warn(&message)),
+        };
+        Self { settings, connector, recent: RecentThreads::default(), notifier }
+    }
+
+    /// The site to read, which with `--offline` is its copy in the library.
+    pub fn site(&self, destination: Destination) -> Result<Site> {
+        if !self.settings.offline {
+            return self.live_site(destination);
+        }
+        let live = self.connector.connect_undetected(destination)?;
+        Ok(Offline::site(self.library()?, live.source.profile(), live.origin))
+    }
+
+    pub fn live_site(&self, destination: Destination) -> Result<Site> {
+        if self.settings.offline {
+            return Err(mistake(tr!(
+                "this cannot be done with --offline",
+                "с --offline это невозможно"
+            )));
+        }
+        Ok(self.connector.connect(destination)?)
+    }
+
+    /// The library's copy of the site called `name`.
+    pub fn saved_site(&self, name: &str, origin: Origin) -> Result<Site> {
+        let profile = Profile { name: name.to_owned(), ..Profile::default() };
+        Ok(Offline::site(self.library()?, profile, origin))
+    }
+
+    /// Where the library keeps a thread. No request is made.
+    pub fn key_of(&self, destination: Destination, id: &ThreadId) -> Result<ThreadKey> {
+        Ok(ThreadKey::new(&self.connector.connect_undetected(destination)?.name(), id))
+    }
+
+    pub fn library_folder(&self) -> Result<&Path> {
+        let missing = || {
+            tr!("there is no home folder; give --library", "нет домашней папки; укажите --library")
+        };
+        self.settings.library.as_deref().with_context(missing)
+    }
+
+    pub fn library(&self) -> Result<Library> {
+        Ok(Library::open(self.library_folder()?)?)
+    }
+
+    /// The config file's rules, and no others.
+    pub fn filter(&self) -> Filter {
+        Filter { rules: self.settings.filter.clone(), ..Filter::default() }
+    }
+
+    pub fn warn(&self, message: &str) {
+        self.notifier.warn(message);
+    }
+
+    /// From now on, notices go to `listener`.
+    pub fn redirect_notices(&self, listener: impl Fn(Notice) + Send + Sync + 'static) {
+        *self.notifier.listener.write().unwrap_or_else(PoisonError::into_inner) =
+            Box::new(listener);
+    }
+
+    pub fn explain(&self, error: &anyhow::Error) -> Explanation {
+        let mut hints = hint::hints(error);
+        if hint::suggests_other_software(error) && self.connector.assumes_makaba() {
+            hints.push(tr!(
+                "if the site is not a 2ch, try --recipe auto",
+                "если сайт не на движке Двача, попробуйте --recipe auto"
+            ));
+        }
+        Explanation {
+            message: self.notifier.scrub(&format!("{error:#}")),
+            hints: hints.iter().map(|hint| self.notifier.scrub(hint)).collect(),
+        }
+    }
+}
+
+impl Indexing for Session {
+    fn begins(&self, threads: usize) {
+        const NOTICEABLE: usize = 50;
+        if threads >= NOTICEABLE {
+            let threads = lang::THREADS.count(threads);
+            self.notifier
+                .send(Notice::Progress(tr!("Indexing {threads}…", "Индексируем {threads}…")));
+        }
+    }
+
+    fn skipped(&self, error: &library::Error) {
+        self.warn(&error.to_string());
+    }
+}

@@ -1,0 +1,63 @@
+//! What stands after a post's number: its position, author, time and marks.
+
+use super::style::{self, Style};
+use super::{View, local_time};
+use crate::lang::label;
+use crate::model::Post;
+
+pub struct Part {
+    pub text: String,
+    /// How a terminal shows it.
+    pub style: Style,
+}
+
+/// `mine` holds the numbers of the user's own posts.
+pub fn parts(post: &Post, mine: &[u64], view: &View) -> Vec<Part> {
+    let mut parts = vec![Part { text: format!("#{}", post.index), style: style::DIM }];
+    let mut add = |text: &str, style| {
+        if !text.is_empty() {
+            parts.push(Part { text: view.censored(text).into_owned(), style });
+        }
+    };
+    if let Some(name) = &post.name {
+        add(name, style::PLAIN);
+    }
+    if let Some(trip) = &post.trip {
+        add(trip, style::GREEN);
+    }
+    if let Some(role) = &post.staff {
+        add(&format!("## {role}"), style::ALERT);
+    }
+    if let Some(id) = &post.poster_id {
+        add(&format!("ID:{id}"), style::poster_id(id));
+    }
+    for badge in [&post.country, &post.icon].into_iter().flatten() {
+        add(&format!("[{badge}]"), style::BLUE);
+    }
+    let time = post.timestamp.filter(|time| *time > 0).and_then(local_time);
+    if let Some(time) = time.as_ref().or(post.date.as_ref()) {
+        add(time, style::DIM);
+    }
+    add_marks(post, mine, &mut parts);
+    parts
+}
+
+fn add_marks(post: &Post, mine: &[u64], parts: &mut Vec<Part>) {
+    let marks = [
+        (post.marks.thread_author, label("OP", "ОП"), style::GREEN),
+        (post.marks.sage, label("sage", "сажа"), style::RED),
+        (post.marks.pinned, label("pinned", "закреплён"), style::MAGENTA),
+        (post.marks.closed, label("closed", "закрыт"), style::RED),
+        (post.marks.banned, label("banned", "забанен"), style::ALERT),
+        (post.marks.warned, label("warned", "предупреждён"), style::RED),
+        (post.deleted, label("deleted", "удалён"), style::ALERT),
+        (!post.earlier_texts.is_empty(), label("edited", "изменён"), style::YELLOW),
+        (mine.contains(&post.num), label("you", "вы"), style::MAGENTA),
+        (post.answers_any(mine), label("reply to you", "ответ вам"), style::MATCH),
+    ];
+    for (applies, mark, style) in marks {
+        if applies {
+            parts.push(Part { text: format!("[{mark}]"), style });
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The settings of the full-screen reader.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::Environment;
+use super::file::ConfigFile;
+
+const USUAL_REFRESH_SECONDS: u32 = 60;
+const SYSTEM_OPENER: &str = match std::env::consts::OS.as_bytes() {
+    b"macos" => "open",
+    b"windows" => "rundll32 url.dll,FileProtocolHandler",
+    _ => "xdg-open",
+};
+
+/// The `[browse]` table of the config file.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct BrowseTable {
+    pictures: Option<bool>,
+    graphics: Graphics,
+    refresh: Option<u32>,
+    opener: Option<String>,
+    player: Option<String>,
+    keys: BTreeMap<String, Spanned<Vec<String>>>,
+}
+
+/// How pictures are put on the terminal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Graphics {
+    #[default]
+    Auto,
+    Kitty,
+    Iterm2,
+    Sixel,
+    Halfblocks,
+}
+
+pub struct BrowseSettings {
+    /// `None` leaves it to whether there is colour.
+    pub pictures: Option<bool>,
+    pub graphics: Graphics,
+    /// Zero is never.
+    pub refresh: Duration,
+    /// Command lines: for links and pictures, and for video and audio.
+    pub opener: String,
+    pub player: String,
+    pub keys: Vec<KeyBinding>,
+}
+
+/// Other keys for an action, as written. Only the reader knows which names there are.
+pub struct KeyBinding {
+    pub action: String,
+    pub keys: Vec<String>,
+    /// Its file and line, for a message.
+    pub place: String,
+}
+
+impl BrowseSettings {
+    pub(super) fn resolve(environment: &Environment, file: &ConfigFile) -> Self {
+        let table = &file.browse;
+        let opener = table.opener.clone().or_else(|| environment.variable("BROWSER"));
+        let opener = opener.unwrap_or_else(|| SYSTEM_OPENER.to_owned());
+        let keys = table.keys.iter().map(|(action, keys)| KeyBinding {
+            action: action.clone(),
+            keys: keys.get_ref().clone(),
+            place: file.place_of(keys.span().start),
+        });
+        Self {
+            pictures: table.pictures,
+            graphics: table.graphics,
+            refresh: Duration::from_secs(table.refresh.unwrap_or(USUAL_REFRESH_SECONDS).into()),
+            player: table.player.clone().unwrap_or_else(|| opener.clone()),
+            opener,
+            keys: keys.collect(),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Which Danbooru to read, and as whom.
+
+use serde::Deserialize;
+
+use super::file::ConfigFile;
+use super::{Environment, Flags, Result};
+use crate::lang::tr;
+use crate::mistake::Mistake;
+use crate::net::{Base, Credential, Secret};
+
+const USUAL_SITE: &str = "danbooru.donmai.us";
+
+/// The `[danbooru]` table of the config file.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct DanbooruTable {
+    base: Option<Base>,
+    login: Option<String>,
+    api_key: Option<Secret>,
+    safe: bool,
+}
+
+/// A mistake here is told only when Danbooru is asked for, so that it stops no other command.
+pub struct DanbooruSettings {
+    typed_base: Result<Option<Base>>,
+    variable_login: Option<String>,
+    variable_key: Option<Secret>,
+    table: DanbooruTable,
+}
+
+impl DanbooruSettings {
+    pub(super) fn new(flags: &Flags, environment: &Environment, file: &ConfigFile) -> Self {
+        Self {
+            typed_base: environment.flag_or_variable(
+                &flags.danbooru_base,
+                "--base",
+                "DANBOORU_BASE",
+            ),
+            variable_login: environment.variable("DANBOORU_LOGIN"),
+            variable_key: environment.secret("DANBOORU_API_KEY"),
+            table: file.danbooru.clone(),
+        }
+    }
+
+    pub fn base(&self) -> Result<Base> {
+        match self.typed_base.clone()?.or_else(|| self.table.base.clone()) {
+            Some(base) => Ok(base),
+            None => USUAL_SITE.parse().map_err(Mistake),
+        }
+    }
+
+    pub fn login(&self) -> Option<&String> {
+        self.variable_login.as_ref().or(self.table.login.as_ref())
+    }
+
+    pub fn api_key(&self) -> Option<&Secret> {
+        self.variable_key.as_ref().or(self.table.api_key.as_ref())
+    }
+
+    pub fn is_safe(&self) -> bool {
+        self.table.safe
+    }
+
+    pub fn credential(&self, base: &Base) -> Result<Option<Credential>> {
+        // A file that names its site speaks of that site alone.
+        let account = if self.table.base.as_ref().is_none_or(|own| own == base) {
+            (self.login(), self.api_key())
+        } else {
+            (self.variable_login.as_ref(), self.variable_key.as_ref())
+        };
+        match account {
+            (Some(login), Some(key)) => Ok(Credential::basic(login, key, base.clone())),
+            (None, None) => Ok(None),
+            _ => Err(Mistake(tr!(
+                "set both DANBOORU_LOGIN and DANBOORU_API_KEY, or neither",
+                "задайте и DANBOORU_LOGIN, и DANBOORU_API_KEY либо ни то ни другое"
+            ))),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The config file. `docs/configuration.md` describes each key.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer};
+
+use super::browse::BrowseTable;
+use super::danbooru::DanbooruTable;
+use super::{Environment, Seconds, When};
+use crate::content::Censor;
+use crate::lang::{Lang, tr};
+use crate::mistake::Mistake;
+use crate::model::HideRule;
+use crate::net::{Base, Proxy, Secret};
+use crate::text_file;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ConfigFile {
+    pub domain: Option<Base>,
+    pub recipe: Option<String>,
+    pub mirrors: Option<Vec<Base>>,
+    pub cookie: Option<Secret>,
+    pub proxy: Option<Proxy>,
+    pub user_agent: Option<String>,
+    pub timeout: Option<Seconds>,
+    pub color: Option<When>,
+    pub hyperlinks: Option<When>,
+    pub pager: Option<bool>,
+    pub lang: Option<Lang>,
+    pub spoilers: bool,
+    pub quotes: Option<bool>,
+    #[serde(deserialize_with = "word_patterns")]
+    pub censor: Censor,
+    pub filter: Vec<CheckedRule>,
+    library: Option<PathBuf>,
+    pub browse: BrowseTable,
+    pub danbooru: DanbooruTable,
+    #[serde(skip)]
+    path: PathBuf,
+    #[serde(skip)]
+    text: String,
+}
+
+impl ConfigFile {
+    pub fn load_if_there(path: &Path) -> Result<Self, Mistake> {
+        match path.metadata() {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                Ok(Self::default())
+            }
+            _ => Self::load(path),
+        }
+    }
+
+    pub fn load(path: &Path) -> Result<Self, Mistake> {
+        let bytes = std::fs::read(path).map_err(|error| {
+            Mistake(tr!(
+                "cannot read {}: {error}",
+                "не удалось прочитать {}: {error}",
+                path.display()
+            ))
+        })?;
+        let text = text_file::decode(&bytes);
+        match toml::from_str(&text) {
+            Ok(file) => Ok(Self { path: path.to_owned(), text, ..file }),
+            Err(error) => {
+                let offset = error.span().map_or(0, |span| span.start);
+                Err(Mistake(format!("{}: {}", place(path, &text, offset), error.message())))
+            }
+        }
+    }
+
+    /// The file and the line of a byte offset, as a message names them.
+    pub fn place_of(&self, offset: usize) -> String {
+        place(&self.path, &self.text, offset)
+    }
+
+    /// A file that names its site speaks of that site alone.
+    pub fn speaks_of(&self, site: &Base) -> bool {
+        self.domain.as_ref().is_none_or(|domain| domain == site)
+            || self.mirrors.iter().flatten().any(|mirror| mirror == site)
+    }
+
+    pub fn library_folder(&self, environment: &Environment) -> Option<PathBuf> {
+        match &self.library {
+            Some(folder) if let Ok(below_home) = folder.strip_prefix("~") => {
+                Some(environment.home.as_ref()?.join(below_home))
+            }
+            Some(folder) => Some(folder.clone()),
+            None => environment.data_folder.clone(),
+        }
+    }
+}
+
+/// The line is named but not shown, since it may hold a cookie.
+fn place(path: &Path, text: &str, offset: usize) -> String {
+    let line = text_file::line_at(text, offset);
+    tr!("{}, line {line}", "{}, строка {line}", path.display())
+}
+
+/// A filter that has a condition, and so does not hide everything.
+#[derive(Deserialize)]
+#[serde(try_from = "HideRule")]
+pub struct CheckedRule(pub HideRule);
+
+impl TryFrom<HideRule> for CheckedRule {
+    type Error = String;
+
+    fn try_from(rule: HideRule) -> Result<Self, String> {
+        if !rule.has_condition() {
+            return Err(tr!("this filter has no condition", "у этого фильтра нет условия"));
+        }
+        Ok(Self(rule))
+    }
+}
+
+fn word_patterns<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Censor, D::Error> {
+    let mut censor = Censor::default();
+    for pattern in Vec::<String>::deserialize(deserializer)? {
+        censor.add(&pattern).map_err(D::Error::custom)?;
+    }
+    Ok(censor)
+}

@@ -1,0 +1,217 @@
+//! XPath over HTML. This is the only file that knows skyscraper.
+//!
+//! skyscraper's own HTML parser has no limit on depth, so a page is parsed by html5ever and copied
+//! into skyscraper's tree. The only way in is a deprecated API, which is why its version is pinned.
+//! It also gets two things wrong, and both are made up for here. `conformance.rs` holds what any
+//! engine in its place has to pass.
+
+use std::borrow::Cow;
+
+use indextree::{Arena, NodeId};
+use skyscraper::html::{HtmlComment, HtmlNode, HtmlTag, HtmlText};
+use skyscraper::xpath::grammar::XpathItemTreeNode as TreeNode;
+use skyscraper::xpath::grammar::data_model::XpathItem;
+use skyscraper::xpath::{Xpath, XpathItemTree};
+
+use super::path::outside_literals;
+use crate::content::html;
+
+pub struct Document(XpathItemTree);
+
+/// An element, attribute, text or comment, or the document itself.
+#[derive(Clone, Copy)]
+pub struct Node<'d> {
+    tree: &'d XpathItemTree,
+    node: &'d TreeNode,
+}
+
+pub struct Expression {
+    compiled: Box<Xpath>,
+    is_absolute: bool,
+}
+
+pub enum Item<'d> {
+    Node(Node<'d>),
+    /// What a function gave, as text.
+    Value(String),
+}
+
+impl Document {
+    #[expect(deprecated, reason = "the only way to give skyscraper a tree")]
+    pub fn parse(markup: &str) -> Self {
+        use skyscraper::html::{DocumentNode, HtmlDocument};
+
+        let mut arena = Arena::new();
+        let root = copy(html::parse_page(markup).root_element(), &mut arena);
+        Self(XpathItemTree::from(&HtmlDocument::new(arena, DocumentNode::new(root))))
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        Node { tree: &self.0, node: self.0.root() }
+    }
+
+    pub fn first_element(&self, name: &str) -> Option<Node<'_>> {
+        self.0.iter().map(|node| Node { tree: &self.0, node }).find(|node| node.is_element(name))
+    }
+}
+
+fn copy(element: scraper::ElementRef, arena: &mut Arena<HtmlNode>) -> NodeId {
+    let attributes =
+        element.value().attrs().map(|(name, value)| (name.to_owned(), value.to_owned()));
+    let tag = HtmlTag { name: element.value().name().to_owned(), attributes: attributes.collect() };
+    let copied = arena.new_node(HtmlNode::Tag(tag));
+    for child in element.children() {
+        let child = match child.value() {
+            scraper::Node::Text(text) => arena.new_node(HtmlNode::Text(HtmlText {
+                value: text.to_string(),
+                only_whitespace: false,
+            })),
+            scraper::Node::Comment(text) => {
+                arena.new_node(HtmlNode::Comment(HtmlComment::new(text.to_string())))
+            }
+            _ if let Some(element) = scraper::ElementRef::wrap(child) => copy(element, arena),
+            _ => continue,
+        };
+        copied.append(child, arena);
+    }
+    copied
+}
+
+impl<'d> Node<'d> {
+    pub fn text(self) -> Cow<'d, str> {
+        match self.node {
+            TreeNode::AttributeNode(attribute) => attribute.value.as_str().into(),
+            TreeNode::CommentNode(comment) => comment.content.as_str().into(),
+            TreeNode::TextNode(text) => text.content.as_str().into(),
+            other => other.text_content(self.tree).into(),
+        }
+    }
+
+    /// An element's inner HTML, or any other node's text as HTML.
+    pub fn inner_html(self) -> String {
+        match self.node {
+            TreeNode::ElementNode(_) => to_html(&self.children()),
+            _ => html::escape(&self.text()).into_owned(),
+        }
+    }
+
+    /// The element that an attribute belongs to; any other node as it is.
+    pub fn owner(self) -> Self {
+        match self.node {
+            TreeNode::AttributeNode(_) if let Some(node) = self.node.parent(self.tree) => {
+                Self { node, ..self }
+            }
+            _ => self,
+        }
+    }
+
+    pub fn children(self) -> Vec<Self> {
+        self.node.children(self.tree).into_iter().map(|node| Self { node, ..self }).collect()
+    }
+
+    pub fn is_element(self, name: &str) -> bool {
+        matches!(self.node, TreeNode::ElementNode(element) if element.name == name)
+    }
+}
+
+/// The nodes as markup, less their comments.
+pub fn to_html(nodes: &[Node]) -> String {
+    let mut markup = String::new();
+    for Node { tree, node } in nodes {
+        serialize(tree, node, &mut markup);
+    }
+    markup
+}
+
+fn serialize(tree: &XpathItemTree, node: &TreeNode, markup: &mut String) {
+    match node {
+        TreeNode::TextNode(text) => markup.push_str(&html::escape(&text.content)),
+        TreeNode::ElementNode(element) => {
+            markup.extend(["<", &element.name]);
+            // Sorted, because the tree keeps them in no order and saved posts are compared.
+            let mut attributes = element.attributes(tree);
+            attributes.sort_by_key(|attribute| &attribute.name);
+            for attribute in attributes {
+                markup.extend([" ", &attribute.name, "=\"", &html::escape(&attribute.value), "\""]);
+            }
+            markup.push('>');
+            for child in element.children(tree) {
+                serialize(tree, child, markup);
+            }
+            if !matches!(&*element.name, "br" | "wbr" | "hr" | "img" | "input") {
+                markup.extend(["</", &element.name, ">"]);
+            }
+        }
+        _ => {}
+    }
+}
+
+impl Expression {
+    /// `None` for what is not XPath.
+    pub fn parse(source: &str) -> Option<Self> {
+        let compiled = skyscraper::xpath::parse(&group_stacked_predicates(source)).ok()?;
+        Some(Self {
+            compiled: compiled.into(),
+            is_absolute: source.trim_start_matches('(').starts_with('/'),
+        })
+    }
+
+    pub fn evaluate<'d>(&self, context: Node<'d>) -> Result<Vec<Item<'d>>, String> {
+        let tree = context.tree;
+        // Applied to a node, skyscraper takes a leading slash to mean that node.
+        let found = if self.is_absolute {
+            self.compiled.apply(tree)
+        } else {
+            self.compiled.apply_to_item(tree, context.node.into())
+        };
+        let items =
+            found.map_err(|error| error.to_string())?.into_iter().filter_map(|item| match item {
+                XpathItem::Node(node) => Some(Item::Node(Node { tree, node })),
+                XpathItem::AnyAtomicType(atom) => Some(Item::Value(atom.to_string())),
+                XpathItem::Function(_) => None,
+            });
+        Ok(items.collect())
+    }
+}
+
+/// Rewrites `a[x][2]` as `(a[x])[2]`. In the first form skyscraper counts positions among all the
+/// `a`, not among those that passed `[x]`.
+fn group_stacked_predicates(source: &str) -> String {
+    let mut step_starts = vec![0];
+    let mut insertions = Vec::new();
+    for (offset, character) in outside_literals(source) {
+        match character {
+            '[' | '(' => step_starts.push(offset + 1),
+            ']' | ')' => {
+                step_starts.pop();
+            }
+            '/' | '|' | ' ' | ',' | '=' if let Some(start) = step_starts.last_mut() => {
+                *start = offset + 1
+            }
+            _ => {}
+        }
+        let is_positional = |rest: &str| {
+            rest.starts_with(|next: char| next.is_ascii_digit())
+                || rest.starts_with("last()")
+                || rest.starts_with("position()")
+        };
+        if let Some(&start) = step_starts.last()
+            && source[offset..].strip_prefix("][").is_some_and(is_positional)
+        {
+            // A group is in document order, while a backward axis counts from the nearest node.
+            let backward =
+                source[start..].starts_with("preceding") || source[start..].starts_with("ancestor");
+            insertions
+                .extend([(start, if backward { "reverse(" } else { "(" }), (offset + 1, ")")]);
+        }
+    }
+    insertions.sort_by_key(|(offset, _)| *offset);
+    let mut grouped = source.to_owned();
+    for (offset, text) in insertions.into_iter().rev() {
+        grouped.insert_str(offset, text);
+    }
+    grouped
+}
+
+#[cfg(test)]
+mod conformance;

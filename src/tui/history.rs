@@ -1,0 +1,59 @@
+//! The page in view, and those behind and ahead of it.
+
+use super::page::Page;
+
+const LONGEST: usize = 100;
+
+pub struct History {
+    pub current: Page,
+    behind: Vec<Page>,
+    ahead: Vec<Page>,
+}
+
+impl History {
+    pub fn new(first: Page) -> Self {
+        Self { current: first, behind: Vec::new(), ahead: Vec::new() }
+    }
+
+    pub fn can_go_back(&self) -> bool {
+        !self.behind.is_empty()
+    }
+
+    pub fn can_go_forward(&self) -> bool {
+        !self.ahead.is_empty()
+    }
+
+    pub fn push(&mut self, page: Page) {
+        self.behind.push(std::mem::replace(&mut self.current, page));
+        if self.behind.len() > LONGEST {
+            self.behind.remove(0);
+        }
+        self.ahead.clear();
+    }
+
+    pub fn go_back(&mut self) {
+        switch(&mut self.current, &mut self.behind, &mut self.ahead);
+    }
+
+    pub fn go_forward(&mut self) {
+        switch(&mut self.current, &mut self.ahead, &mut self.behind);
+    }
+
+    /// The page that waits for the answer to this request, wherever it is by now.
+    pub fn awaiting(&mut self, token: u64) -> Option<&mut Page> {
+        let mut pages =
+            [&mut self.current].into_iter().chain(&mut self.behind).chain(&mut self.ahead);
+        pages.find(|page| page.pending == Some(token))
+    }
+}
+
+fn switch(current: &mut Page, from: &mut Vec<Page>, to: &mut Vec<Page>) {
+    let Some(page) = from.pop() else { return };
+    let left = std::mem::replace(current, page);
+    if let Some(screen) = &mut current.screen
+        && let Some(left) = &left.screen
+    {
+        screen.return_from(&**left);
+    }
+    to.push(left);
+}

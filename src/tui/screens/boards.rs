@@ -1,0 +1,85 @@
+//! The site's boards, by category.
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+
+use super::catalog::CatalogRoute;
+use super::{KeyContext, Loaded, Request, Route, RowContext, Screen};
+use crate::jobs::Session;
+use crate::lang::label;
+use crate::model::{Board, Query};
+use crate::render::{Line, style};
+use crate::site::Site;
+use crate::tui::command::Command;
+use crate::tui::item::Item;
+use crate::tui::keys::{Action, Hint};
+use crate::tui::page::Page;
+use crate::tui::pane::Row;
+
+pub struct BoardsRoute;
+
+struct BoardsScreen {
+    boards: Vec<Board>,
+}
+
+impl Route for BoardsRoute {
+    fn name(&self, site: &Site) -> String {
+        site.name()
+    }
+
+    fn load(&self, _: &Session, request: Request) -> Result<Loaded> {
+        let mut boards = request.site.source.boards()?;
+        let mut first_of_category = HashMap::new();
+        for (index, board) in boards.iter().enumerate() {
+            first_of_category.entry(board.category.clone()).or_insert(index);
+        }
+        boards.sort_by_key(|board| first_of_category.get(&board.category).copied());
+        Ok(Loaded::new(BoardsScreen { boards }))
+    }
+}
+
+impl Screen for BoardsScreen {
+    fn rows(&self) -> Vec<Row> {
+        Row::flat(0..self.boards.len())
+    }
+
+    fn item(&self, row: Row, context: &RowContext) -> Item {
+        let view = &context.view;
+        let board = &self.boards[row.index];
+        let category_above = context.above.map(|above| self.boards[above].category.as_str());
+        let mut heading = Vec::new();
+        if category_above.unwrap_or("") != board.category {
+            if category_above.is_some() {
+                heading.push(Line::default());
+            }
+            heading.push(Line::new(&view.censored(&board.category), style::BOLD));
+        }
+        let id = format!("/{}/", board.id);
+        let line = Line::new(&format!("{id:9} "), style::NUMBER)
+            .and(&view.censored(&board.name), style::PLAIN);
+        Item::of(vec![view.highlighted(line)]).under_heading(heading)
+    }
+
+    fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
+        let board = &self.boards[context.selected?];
+        match action {
+            Action::Enter => Some(Command::open(CatalogRoute { board: board.id.clone() })),
+            _ => None,
+        }
+    }
+
+    fn hints(&self, _: &Page) -> Vec<Hint> {
+        vec![
+            Hint::open(),
+            Hint(Action::Search, label("filter", "фильтр")),
+            Hint(Action::Watched, label("watched", "отслеживаемые")),
+            Hint(Action::Library, label("library", "библиотека")),
+            Hint(Action::Leave, label("leave", "выйти")),
+        ]
+    }
+
+    fn matches(&self, index: usize, query: &Query) -> bool {
+        self.boards[index].matches(query)
+    }
+}

@@ -1,0 +1,89 @@
+//! A thread's posts less those that a filter hides, and the orders that they can be listed in.
+
+use std::sync::Arc;
+
+use crate::model::{Filter, Post, Thread};
+use crate::tui::pane::Row;
+
+/// A post with this many replies is popular in any thread.
+const MANY_REPLIES: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Arrangement {
+    Flat,
+    Tree,
+    Popular,
+}
+
+pub struct Posts {
+    pub thread: Arc<Thread>,
+    /// For each post, whether a filter hides it.
+    pub hidden: Vec<bool>,
+    pub hidden_count: usize,
+}
+
+impl Posts {
+    pub fn new(thread: Arc<Thread>, filter: &Filter) -> Self {
+        // The reply graph is worked out now, so that no key press has to wait for it.
+        let _ = thread.replies(thread.opening_post());
+        let hidden = filter.hidden_posts(&thread);
+        Self { hidden_count: hidden.iter().filter(|hidden| **hidden).count(), hidden, thread }
+    }
+
+    pub fn get(&self, index: usize) -> Option<&Post> {
+        self.thread.posts().get(index)
+    }
+
+    pub fn is_shown(&self, post: &Post) -> bool {
+        self.hidden.get(post.index) != Some(&true)
+    }
+
+    pub fn shown(&self) -> impl DoubleEndedIterator<Item = &Post> {
+        self.thread.posts().iter().filter(|post| self.is_shown(post))
+    }
+
+    pub fn first_after(&self, num: u64) -> Option<usize> {
+        self.shown().find(|post| post.num > num).map(|post| post.index)
+    }
+
+    /// The post `num`, or the first after it if it is gone.
+    pub fn at_or_after(&self, num: u64) -> Option<usize> {
+        self.thread.post(num).map(|post| post.index).or_else(|| self.first_after(num))
+    }
+
+    pub fn rows(&self, arrangement: Arrangement) -> Vec<Row> {
+        match arrangement {
+            Arrangement::Flat => Row::flat(self.shown().map(|post| post.index)),
+            Arrangement::Tree => self.tree(),
+            Arrangement::Popular => self.popular(),
+        }
+    }
+
+    fn popular(&self) -> Vec<Row> {
+        let replies = |post: &Post| self.thread.replies(post).len();
+        let enough = self.shown().skip(1).map(replies).max().unwrap_or(0).clamp(1, MANY_REPLIES);
+        Row::flat(self.shown().filter(|post| replies(post) >= enough).map(|post| post.index))
+    }
+
+    /// Each post under the first earlier one that it answers. Answers to the opening post start branches.
+    fn tree(&self) -> Vec<Row> {
+        let mut children = vec![Vec::new(); self.thread.posts().len()];
+        let mut pending = Vec::new();
+        for post in self.shown().rev() {
+            let can_be_parent =
+                |target: &&Post| (1..post.index).contains(&target.index) && self.is_shown(target);
+            match self.thread.targets(post).find(can_be_parent) {
+                Some(parent) => children[parent.index].push(post.index),
+                None => pending.push(Row { index: post.index, depth: 0 }),
+            }
+        }
+        let mut rows = Vec::new();
+        while let Some(row) = pending.pop() {
+            pending.extend(
+                children[row.index].iter().map(|&index| Row { index, depth: row.depth + 1 }),
+            );
+            rows.push(row);
+        }
+        rows
+    }
+}

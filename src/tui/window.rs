@@ -1,0 +1,63 @@
+//! How much room there is, and how the user wants it filled.
+
+use std::time::Duration;
+
+use ratatui::layout::{Rect, Size};
+
+use crate::model::Filter;
+use crate::render::{Overflow, View};
+use crate::settings::BrowseSettings;
+
+#[derive(Clone)]
+pub struct Preferences {
+    pub view: View,
+    pub filter: Filter,
+    pub pictures: bool,
+    /// How often an open thread is refreshed. Zero is never.
+    pub refresh: Duration,
+}
+
+impl Preferences {
+    /// `usual` is how the other commands show posts.
+    pub fn new(settings: &BrowseSettings, usual: View, filter: Filter) -> Self {
+        let view = View {
+            hyperlinks: false,
+            overflow: Overflow::Break,
+            file_urls: false,
+            mask_spoilers: !usual.color,
+            ..usual
+        };
+        Self {
+            pictures: settings.pictures.unwrap_or(view.color),
+            refresh: settings.refresh,
+            view,
+            filter,
+        }
+    }
+}
+
+pub struct Window {
+    pub size: Size,
+    pub preferences: Preferences,
+}
+
+impl Window {
+    /// Everything between the title and the status line.
+    pub fn content_area(&self) -> Rect {
+        Rect::new(0, 1, self.size.width, self.size.height.saturating_sub(2))
+    }
+
+    /// The most that a popup can hold, inside its border.
+    pub fn popup_area(&self) -> Rect {
+        let content = self.content_area();
+        let width =
+            content.width.saturating_sub(if self.size.width > 60 { 10 } else { 2 }).min(104);
+        let height = content.height.saturating_sub(if self.size.height > 20 { 6 } else { 2 });
+        Rect::new(
+            (content.width - width) / 2,
+            content.y + (content.height - height) / 2,
+            width,
+            height,
+        )
+    }
+}
