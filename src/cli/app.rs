@@ -6,25 +6,38 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::console::{Console, takes_color};
+use super::debug;
 use super::output::Output;
+use super::words::Words;
 use crate::jobs::Session;
 use crate::render::{Line, View};
-use crate::settings::{Environment, Flags, Settings};
+use crate::settings::{Environment, Flags, Settings, When};
 use crate::tui::Keymap;
 
 pub struct App {
     pub session: Arc<Session>,
     pub console: Console,
     pub keymap: Keymap,
+    /// The command line, for offering the next one.
+    pub words: Words,
 }
 
 impl App {
-    pub fn new(flags: &Flags) -> Result<Self> {
+    pub fn new(flags: &Flags, words: Words) -> Result<Self> {
         let settings = Settings::resolve(flags, &Environment::of_process())?;
+        if flags.debug {
+            debug::start(&settings);
+        }
         let keymap = Keymap::with_changes(&settings.browse.keys)?;
         let console = Console::new(settings.display.color);
         let session = Session::new(settings, move |notice| console.notice(notice));
-        Ok(Self { session: Arc::new(session), console, keymap })
+        Ok(Self { session: Arc::new(session), console, keymap, words })
+    }
+
+    /// Whether output for people takes the terminal's form, with quotes and trees. In a pipe it
+    /// holds only what was selected, so that `grep` finds nothing else.
+    pub fn has_terminal_form(&self) -> bool {
+        self.session.settings.display.color == When::Always || std::io::stdout().is_terminal()
     }
 
     /// How things are shown on stdout, before any command's own options.
@@ -41,7 +54,7 @@ impl App {
             hyperlinks,
             width: width.unwrap_or(usize::MAX),
             reveal_spoilers: display.spoilers,
-            quotes: display.quotes,
+            quotes: display.quotes && self.has_terminal_form(),
             censor: display.censor.clone(),
             ..View::default()
         }

@@ -1,6 +1,6 @@
 //! The top of the clap tree, and the options that every command shares, as typed.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Parser};
 
@@ -14,32 +14,33 @@ use crate::settings::{Flags, When};
 const OVERVIEW: &str = "\
 {about}
 
-{usage-heading} dvach [OPTIONS] <COMMAND>
+{usage-heading} dvach [OPTIONS] <COMMAND>, or dvach URL
 
-Reading (add --raw or --json for scripts; a URL can replace BOARD THREAD):
+Reading (add --raw or --json for scripts; b/123 or a URL is BOARD THREAD):
   boards   [QUERY]              List the site's boards
   catalog  BOARD [QUERY]        List a board's threads
   open     BOARD THREAD         Show a thread's title, figures and opening post
   read     BOARD THREAD [FROM]  Read a thread from a position
   post     BOARD THREAD NUM     Show one post and who replied to it
-  replies  BOARD THREAD NUM     Show the replies to a post, as a tree
+  replies  BOARD THREAD NUM     Show the replies to a post
   search   BOARD THREAD QUERY   Find posts in a thread
   last     BOARD THREAD         Read the end of a thread
+  browse   [BOARD [THREAD]]     Read full screen, with pictures and popups
 
-Full screen:  browse
 Keeping:      download, save, watch, unwatch, find, export, library
 Other sites:  danbooru, recipe
 Setting up:   config, completions, man
+The site:     --domain SITE, else DVACH_DOMAIN, else 2ch.su
+Options:      --recipe NAME, --demo, --offline, --debug, --lang en|ru, -V
 
-Options: --domain SITE, --recipe NAME, --demo, --offline, --lang en|ru, -V
-Examples:
-  dvach --demo catalog b        try it with no network
-  dvach read --help             a command's options, then the shared ones";
+Examples:     dvach --demo catalog b    try it with no network
+              dvach --demo browse       the same, full screen
+              dvach read --help         a command's options";
 
 /// Read 2ch and other imageboards from a terminal
 #[derive(Parser)]
 #[command(name = "dvach", bin_name = "dvach", version, max_term_width = 100)]
-#[command(help_template = OVERVIEW)]
+#[command(help_template = OVERVIEW, args_override_self = true)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -52,6 +53,7 @@ pub struct Cli {
 /// Look up tags, wiki pages and posts on Danbooru, and download its pictures
 #[derive(Parser)]
 #[command(name = "danbooru", bin_name = "danbooru", version, max_term_width = 100)]
+#[command(args_override_self = true)]
 pub struct DanbooruCli {
     #[command(flatten)]
     args: danbooru::Args,
@@ -59,17 +61,13 @@ pub struct DanbooruCli {
     shared: SharedFlags,
 }
 
-impl Cli {
-    /// Parses the arguments by the name that the program was started under.
-    pub fn from_process() -> Self {
-        let program = std::env::args_os().next().map(PathBuf::from);
-        if program.as_deref().and_then(Path::file_stem).is_none_or(|name| name != "danbooru") {
-            return Self::parse();
-        }
-        let DanbooruCli { args, shared } = DanbooruCli::parse();
+impl From<DanbooruCli> for Cli {
+    fn from(DanbooruCli { args, shared }: DanbooruCli) -> Self {
         Self { command: Command::Danbooru(args), site: SiteFlags::default(), shared }
     }
+}
 
+impl Cli {
     pub fn into_parts(self) -> (Command, Flags) {
         let Self { command, site, shared } = self;
         let danbooru_base = match &command {
@@ -94,6 +92,7 @@ impl Cli {
             censor: shared.censor,
             no_pager: shared.no_pager,
             lang: shared.lang,
+            debug: shared.debug,
             danbooru_base,
         };
         (command, flags)
@@ -139,10 +138,10 @@ pub struct SharedFlags {
     #[arg(long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
     /// When to use colour
-    #[arg(long, global = true, value_name = "WHEN")]
+    #[arg(long, global = true, value_name = "WHEN", ignore_case = true)]
     pub color: Option<When>,
     /// When to make addresses clickable
-    #[arg(long, global = true, value_name = "WHEN")]
+    #[arg(long, global = true, value_name = "WHEN", ignore_case = true)]
     pub hyperlinks: Option<When>,
     /// Wrap to this many columns [default: the terminal's]
     #[arg(long, global = true, value_name = "N")]
@@ -157,6 +156,9 @@ pub struct SharedFlags {
     #[arg(long, global = true)]
     pub no_pager: bool,
     /// The language of labels and messages [default: the locale's]
-    #[arg(long, global = true)]
+    #[arg(long, global = true, ignore_case = true)]
     pub lang: Option<Lang>,
+    /// Log each request and answer to stderr, with no secrets
+    #[arg(long, global = true)]
+    pub debug: bool,
 }

@@ -5,43 +5,49 @@ mod args;
 mod commands;
 mod console;
 mod danbooru;
+mod debug;
 mod events;
 mod failure;
 mod options;
 mod output;
+mod parse;
 mod post_input;
 mod printer;
 mod progress;
 mod target;
+mod words;
 
 use std::process::ExitCode;
 
 use crate::jobs::Explanation;
 use crate::lang::Lang;
+use crate::net::hide_logins;
 use app::App;
-use args::Cli;
+
 use console::Console;
 
 pub fn main() -> ExitCode {
     Lang::from_locale().activate();
-    let (command, flags) = Cli::from_process().into_parts();
+    let (cli, words) = parse::process_arguments();
+    let (command, flags) = cli.into_parts();
     if let Some(lang) = flags.lang {
         lang.activate();
     }
-    let app = match App::new(&flags) {
-        Ok(app) => app,
-        Err(error) => {
-            let console = Console::new(flags.color.unwrap_or_default());
-            console.explain(&Explanation { message: error.to_string(), hints: Vec::new() });
-            return failure::exit_code(&error);
-        }
-    };
-    match command.run(&app) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if failure::is_closed_pipe(&error) => ExitCode::SUCCESS,
-        Err(error) => {
-            app.console.explain(&app.session.explain(&error));
-            failure::exit_code(&error)
+    let mut app = None;
+    let outcome = command
+        .run_without_settings()
+        .unwrap_or_else(|| command.run(app.insert(App::new(&flags, words)?)));
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    if failure::is_closed_pipe(&error) {
+        return ExitCode::SUCCESS;
+    }
+    match app {
+        Some(app) => app.console.explain(&app.session.explain(&error)),
+        None => {
+            let explanation =
+                Explanation { message: hide_logins(&error.to_string()), hints: Vec::new() };
+            Console::new(flags.color.unwrap_or_default()).explain(&explanation);
         }
     }
+    failure::exit_code(&error)
 }

@@ -12,6 +12,22 @@ pub fn workers() -> clap::builder::RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(1..=64)
 }
 
+#[derive(Args, Clone, Copy)]
+pub struct LimitArgs {
+    /// How many to show
+    #[arg(short = 'n', long, visible_alias = "count", default_value_t = 20, value_name = "N")]
+    limit: usize,
+    /// Show them all
+    #[arg(long, overrides_with = "limit")]
+    all: bool,
+}
+
+impl LimitArgs {
+    pub fn limit(self) -> usize {
+        if self.all { usize::MAX } else { self.limit }
+    }
+}
+
 #[derive(Args, Clone, Copy, Default)]
 pub struct FormArgs {
     /// Print the server's own JSON
@@ -41,7 +57,10 @@ pub struct ViewArgs {
     /// Shorten each post to about N characters
     #[arg(long, value_name = "N")]
     preview: Option<usize>,
-    /// Do not quote the posts that links point to
+    /// Quote the posts that links point to, even in a pipe
+    #[arg(long, overrides_with = "no_quotes")]
+    quotes: bool,
+    /// Do not quote them, even on a terminal
     #[arg(long)]
     no_quotes: bool,
 }
@@ -49,7 +68,11 @@ pub struct ViewArgs {
 impl ViewArgs {
     pub fn view(&self, app: &App) -> View {
         let usual = app.view();
-        View { preview: self.preview, quotes: usual.quotes && !self.no_quotes, ..usual }
+        View {
+            preview: self.preview,
+            quotes: self.quotes || (usual.quotes && !self.no_quotes),
+            ..usual
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Printing a reading command's posts, for people or as JSON.
 
+use std::io::IsTerminal;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -25,6 +26,8 @@ pub struct Printer<'a> {
     hidden: Vec<bool>,
     links: bool,
     attribution: Option<String>,
+    /// The last line, when `-n` left something out.
+    way_on: Option<String>,
 }
 
 impl<'a> Printer<'a> {
@@ -32,7 +35,16 @@ impl<'a> Printer<'a> {
         let form = args.form.form();
         let view = args.view.view(app);
         let filter = args.filter.filter(app, form);
-        Self { app, form, view, filter, hidden: Vec::new(), links: args.links, attribution: None }
+        Self {
+            app,
+            form,
+            view,
+            filter,
+            hidden: Vec::new(),
+            links: args.links,
+            attribution: None,
+            way_on: None,
+        }
     }
 
     pub fn credit(&mut self, source: &dyn Source) {
@@ -51,6 +63,37 @@ impl<'a> Printer<'a> {
         self.credit(&*site.source);
         self.hidden = self.filter.hidden_posts(thread);
         Ok(thread)
+    }
+
+    /// `None`, after a warning, for a thread with no posts at all.
+    pub fn fetch_unless_empty(&mut self, target: &Target) -> Result<Option<&'static Thread>> {
+        match self.fetch(target) {
+            Err(error) if fetch::is_empty_thread(&error) => {
+                self.app.session.warn(&tr!("{} has no posts", "в {} нет постов", target.id));
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Whether there is a person to tell what `-n` left out.
+    pub fn tells_of_more(&self) -> bool {
+        self.form.is_none() && std::io::stdout().is_terminal()
+    }
+
+    /// Ends the output with how much of `total` it showed, and the `command` that goes on.
+    pub fn offer_more(&mut self, shown: usize, total: usize, command: &str) {
+        self.way_on = Some(tr!(
+            "{shown} of {total} · more: {command}",
+            "{shown} из {total} · дальше: {command}"
+        ));
+    }
+
+    pub fn print_no_posts(&self) -> Result<()> {
+        if self.form.is_some() {
+            print_json(&[(); 0])?;
+        }
+        Ok(())
     }
 
     pub fn is_hidden(&self, post: &Post) -> bool {
@@ -123,12 +166,14 @@ impl<'a> Printer<'a> {
             notes.push(tr!("{} hidden by filters", "Скрыто фильтрами: {}", noun.count(hidden)));
         }
         notes.extend(self.attribution.clone());
-        if !notes.is_empty() {
+        if !notes.is_empty() || self.way_on.is_some() {
             output.blank()?;
         }
         for note in &notes {
             output.lines(self.view.wrap(Line::new(note, style::DIM), self.view.width))?;
         }
+        // Not wrapped, so that the command can be copied.
+        output.lines(self.way_on.as_ref().map(|text| Line::new(text, style::DIM)))?;
         Ok(output.flush()?)
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::app::App;
@@ -45,12 +45,7 @@ impl Bars {
             "Saved {saved} ({size}); {already} already there.",
             "Сохранено: {saved} ({size}); уже было: {already}."
         ));
-        if !tally.failures.is_empty() {
-            let count = lang::FILES.count(tally.failures.len());
-            let list = tally.failures.join("\n  ");
-            bail!(tr!("{count} failed:\n  {list}", "не удалось сохранить {count}:\n  {list}"));
-        }
-        Ok(())
+        tally.failures.into_result()
     }
 }
 

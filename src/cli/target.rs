@@ -6,16 +6,15 @@ use url::Url;
 
 use crate::lang::tr;
 use crate::mistake::mistake;
-use crate::model::{ThreadId, parse_board, parse_post_number};
-use crate::site::Address;
-use crate::site::Destination;
+use crate::model::{ThreadId, parse_board, parse_post_number, parse_thread};
+use crate::site::{Address, Destination};
 
 #[derive(Args)]
 pub struct ThreadArgs {
-    /// A board such as `b` or `/b/`, or a thread's URL
+    /// A board such as `b`, a thread such as `b/123`, or a thread's URL
     #[arg(value_name = "BOARD|URL")]
     pub board: String,
-    /// The thread's number; leave it out after a URL
+    /// The thread's number, if it is not already given
     pub thread: Option<String>,
 }
 
@@ -27,30 +26,60 @@ pub struct PostArgs {
     num: Option<String>,
 }
 
-pub struct Target {
-    pub id: ThreadId,
-    pub pasted: Option<Address>,
+/// What one word names: `b`, `b/123`, `b/123#456` or a URL.
+pub struct Place {
+    pub board: String,
+    pub thread: Option<u64>,
+    pub post: Option<u64>,
+    pasted: Option<Address>,
 }
 
-/// A board's name, and the URL it came from if it was pasted.
-pub fn board(typed: &str) -> Result<(String, Option<Address>)> {
-    if !typed.contains("://") {
-        let not_a_board = || {
-            mistake(tr!(
-                "`{typed}` is not a board's name or a URL",
-                "`{typed}` — не имя доски и не URL"
-            ))
-        };
-        return Ok((parse_board(typed).ok_or_else(not_a_board)?, None));
+pub struct Target {
+    pub id: ThreadId,
+    place: Place,
+}
+
+impl Place {
+    pub fn parse(typed: &str) -> Result<Self> {
+        if typed.contains("://") {
+            let url = Url::parse(typed).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+            let Some(address) = url.as_ref().and_then(Address::parse) else {
+                return Err(mistake(tr!(
+                    "`{typed}` is not the URL of a board or a thread",
+                    "`{typed}` — не адрес доски или треда"
+                )));
+            };
+            return Ok(Self {
+                board: address.board.clone(),
+                thread: address.thread,
+                post: address.post,
+                pasted: Some(address),
+            });
+        }
+        if let Some((id, post)) = parse_thread(typed) {
+            return Ok(Self { board: id.board, thread: Some(id.num), post, pasted: None });
+        }
+        match parse_board(typed.trim().trim_start_matches(">>>")) {
+            Some(board) => Ok(Self { board, thread: None, post: None, pasted: None }),
+            None => Err(mistake(tr!(
+                "`{typed}` is not a board's name, a thread such as b/123, or a URL",
+                "`{typed}` — не имя доски, не тред вида b/123 и не URL"
+            ))),
+        }
     }
-    let url = Url::parse(typed).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    let address = url.as_ref().and_then(Address::parse).ok_or_else(|| {
-        mistake(tr!(
-            "`{typed}` is not the URL of a board or a thread",
-            "`{typed}` — не адрес доски или треда"
-        ))
-    })?;
-    Ok((address.board.clone(), Some(address)))
+
+    pub fn destination(&self) -> Destination<'_> {
+        Destination { pasted: self.pasted.as_ref(), board: Some(&self.board), thread: None }
+    }
+}
+
+pub fn names_thread(word: &str) -> bool {
+    Place::parse(word).is_ok_and(|place| place.thread.is_some())
+}
+
+/// Only with a slash, since a bare word is more likely a mistyped command.
+pub fn names_board(word: &str) -> bool {
+    word.contains('/') && Place::parse(word).is_ok_and(|place| place.thread.is_none())
 }
 
 pub fn post_number(typed: &str) -> Result<u64> {
@@ -67,21 +96,31 @@ impl ThreadArgs {
         }
     }
 
-    /// For a command that takes one more argument, `last`. After a URL that argument moves up
-    /// into the thread's place, unless a placeholder stands there.
+    /// Like [`Self::resolve`], but any number may follow a word that names the thread. That word wins.
+    pub fn resolve_ignoring_number(self) -> Result<Target> {
+        match self.resolve_with(None)? {
+            (_, Some(extra)) if parse_post_number(&extra).is_none() => Err(unexpected(&extra)),
+            (target, _) => Ok(target),
+        }
+    }
+
+    /// For a command that takes one more argument, `last`. When the first word names the thread,
+    /// that argument moves up into the thread's place, unless a placeholder stands there.
     pub fn resolve_with(self, last: Option<String>) -> Result<(Target, Option<String>)> {
-        let (board, pasted) = board(&self.board)?;
-        let Some(num) = pasted.as_ref().and_then(|address| address.thread) else {
-            let missing = || {
-                mistake(tr!(
+        let place = Place::parse(&self.board)?;
+        let Some(num) = place.thread else {
+            let Some(typed) = self.thread else {
+                return Err(mistake(tr!(
                     "give the thread's number after the board",
                     "после доски укажите номер треда"
-                ))
+                )));
             };
-            let num = post_number(&self.thread.ok_or_else(missing)?)?;
-            return Ok((Target { id: ThreadId { board, num }, pasted }, last));
+            return Ok((
+                Target { id: ThreadId::new(&place.board, post_number(&typed)?), place },
+                last,
+            ));
         };
-        let target = Target { id: ThreadId { board, num }, pasted };
+        let target = Target { id: ThreadId::new(&place.board, num), place };
         match (self.thread, last) {
             (Some(middle), Some(last)) if target.is_placeholder(&middle) => {
                 Ok((target, Some(last)))
@@ -97,20 +136,16 @@ impl PostArgs {
         let after_placeholder = self.num.is_some();
         let (target, typed) = self.thread.resolve_with(self.num)?;
         let typed = typed.filter(|typed| after_placeholder || typed != "0");
-        let anchor = target.pasted.as_ref().and_then(|address| address.post);
-        let missing = || mistake(tr!("give the post's number", "укажите номер поста"));
-        let num = typed.as_deref().map(post_number).transpose()?.or(anchor).ok_or_else(missing)?;
-        Ok((target, num))
+        match typed.as_deref().map(post_number).transpose()?.or(target.place.post) {
+            Some(num) => Ok((target, num)),
+            None => Err(mistake(tr!("give the post's number", "укажите номер поста"))),
+        }
     }
 }
 
 impl Target {
     pub fn destination(&self) -> Destination<'_> {
-        Destination {
-            pasted: self.pasted.as_ref(),
-            board: Some(&self.id.board),
-            thread: Some(self.id.num),
-        }
+        Destination { thread: Some(self.id.num), ..self.place.destination() }
     }
 
     fn is_placeholder(&self, typed: &str) -> bool {
@@ -120,7 +155,7 @@ impl Target {
 
 fn unexpected(argument: &str) -> anyhow::Error {
     mistake(tr!(
-        "unexpected argument `{argument}`: the URL already names the thread",
-        "лишний аргумент `{argument}`: тред уже указан в URL"
+        "unexpected argument `{argument}`: the first one already names the thread",
+        "лишний аргумент `{argument}`: тред уже указан в первом"
     ))
 }

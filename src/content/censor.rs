@@ -8,8 +8,10 @@ use regex::{Regex, RegexBuilder};
 
 use super::{Content, Node, Tag};
 
+const EDGE_GROUP: &str = "dvach_edge_";
+
 /// Word patterns: regular expressions that ignore case, in which `^` is the start of a word,
-/// `$` its end and `.` any letter.
+/// `$` its end and `.` any letter. A word is a run of letters.
 #[derive(Clone, Debug, Default)]
 pub struct Censor(Arc<Vec<Regex>>);
 
@@ -56,9 +58,10 @@ impl Censor {
 
     /// Ascending and disjoint.
     fn matches(&self, text: &str) -> Vec<Range<usize>> {
-        let found = self.0.iter().flat_map(|pattern| pattern.find_iter(text));
-        let mut ranges: Vec<_> =
-            found.filter(|hit| !hit.is_empty()).map(|hit| hit.range()).collect();
+        let mut ranges = Vec::new();
+        for pattern in self.0.iter() {
+            find_all(pattern, text, &mut ranges);
+        }
         ranges.sort_by_key(|range| range.start);
         ranges.dedup_by(|next, kept| {
             let overlaps = next.start <= kept.end;
@@ -71,14 +74,41 @@ impl Censor {
     }
 }
 
+/// Adds each match less its edges, which belong to no word.
+fn find_all(pattern: &Regex, text: &str, ranges: &mut Vec<Range<usize>>) {
+    let mut from = 0;
+    while let Some(captures) = pattern.captures_at(text, from) {
+        let mut range = captures.get_match().range();
+        let edges = pattern.capture_names().flatten().filter(|name| name.starts_with(EDGE_GROUP));
+        for edge in edges.filter_map(|name| captures.name(name)) {
+            if edge.start() == range.start {
+                range.start = edge.end();
+            } else if edge.end() == range.end {
+                range.end = edge.start();
+            }
+        }
+        let Some(next) = text[range.start..].chars().next() else { return };
+        from = range.end.max(range.start + next.len_utf8());
+        if !range.is_empty() {
+            ranges.push(range);
+        }
+    }
+}
+
+/// To a regex, digits and `_` are parts of a word, and it cannot look around. So at an edge one
+/// of those may be matched, in a group that is then cut off the match.
+fn edge(boundary: &str, number: usize) -> String {
+    format!(r"(?:\b{{{boundary}}}|(?<{EDGE_GROUP}{number}>[\w--\p{{L}}\p{{M}}]))")
+}
+
 fn translate(pattern: &str) -> String {
     let mut regex = String::new();
     let mut open_classes = 0_usize;
     let mut characters = pattern.chars();
     while let Some(character) = characters.next() {
         match character {
-            '^' if open_classes == 0 => regex.push_str(r"\b{start-half}"),
-            '$' if open_classes == 0 => regex.push_str(r"\b{end-half}"),
+            '^' if open_classes == 0 => regex.push_str(&edge("start-half", regex.len())),
+            '$' if open_classes == 0 => regex.push_str(&edge("end-half", regex.len())),
             '.' if open_classes == 0 => regex.push_str(r"[\p{L}\p{M}]"),
             _ => regex.push(character),
         }
@@ -108,6 +138,11 @@ mod tests {
     fn anchors_are_the_edges_of_a_word() {
         assert_eq!(mask(&["^cat$"], "Cat, bobcat, cats"), "███, bobcat, cats");
         assert_eq!(mask(&["cat"], "cat bobcat"), "███ bob███");
+        assert_eq!(
+            mask(&["^cat$"], "cat_cat1 2cat_ cat1cat bobcat1"),
+            "███_███1 2███_ ███1███ bobcat1"
+        );
+        assert_eq!(mask(&["^c4t$", "^кот.*$"], "c4t_x 1котик2"), "███_x 1█████2");
     }
 
     #[test]

@@ -9,7 +9,8 @@ pub const SPOILER_MASK: &str = "░░░";
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Excerpt {
     pub skip_quotes: bool,
-    pub skip_post_links: bool,
+    /// Leaves out the lines that hold nothing but links to posts.
+    pub skip_link_lines: bool,
     pub mask_spoilers: bool,
     pub first_line: bool,
     pub first_line_of_code: bool,
@@ -21,6 +22,9 @@ impl Content {
     pub fn text(&self, excerpt: Excerpt) -> String {
         let mut text = String::new();
         append(&self.0, excerpt, &mut text);
+        if excerpt.skip_link_lines {
+            text = text.split_inclusive('\n').filter(|line| !is_only_post_links(line)).collect();
+        }
         let text = text.trim();
         let text = if excerpt.first_line { text.lines().next().unwrap_or("") } else { text };
         match excerpt.attachment {
@@ -30,29 +34,37 @@ impl Content {
     }
 
     /// One line that tells what the post says: the author's own words, else what they quoted,
-    /// else the posts they linked, else what they attached. Spoilers stay hidden.
-    pub fn gist(&self, attachment: Option<MediaKind>) -> String {
+    /// else its subject, else the posts they linked, else what they attached. Spoilers stay hidden.
+    pub fn gist(&self, subject: Option<&str>, attachment: Option<MediaKind>) -> String {
         let embedded = self.find(|node| match node {
             Node::Attachment(embed) => Some(embed.kind),
             _ => None,
         });
         let all = Excerpt { mask_spoilers: true, first_line_of_code: true, ..Excerpt::default() };
-        [
-            Excerpt { skip_quotes: true, skip_post_links: true, ..all },
-            Excerpt { skip_post_links: true, ..all },
-            Excerpt { attachment: attachment.or(embedded), ..all },
-        ]
-        .into_iter()
-        .map(|excerpt| one_line(&self.text(excerpt)))
-        .find(|text| !text.is_empty())
-        .unwrap_or_default()
+        let take = |excerpt| Some(one_line(&self.text(excerpt))).filter(|text| !text.is_empty());
+        take(Excerpt { skip_quotes: true, skip_link_lines: true, ..all })
+            .or_else(|| take(Excerpt { skip_link_lines: true, ..all }))
+            .or_else(|| subject.map(one_line))
+            .or_else(|| take(Excerpt { attachment: attachment.or(embedded), ..all }))
+            .unwrap_or_default()
     }
+}
+
+fn is_only_post_links(line: &str) -> bool {
+    let is_link = |rest: &str| {
+        let rest = rest.trim_end_matches(|c: char| c.is_whitespace() || matches!(c, ',' | ';'));
+        let number = rest
+            .strip_prefix(">/")
+            .and_then(|path| path.split_once('/'))
+            .map_or(rest, |(_, number)| number);
+        number.parse::<u64>().is_ok()
+    };
+    line.trim_start().strip_prefix(">>").is_some_and(|links| links.split(">>").all(is_link))
 }
 
 fn append(nodes: &[Node], excerpt: Excerpt, text: &mut String) {
     for node in nodes {
         match node {
-            Node::PostLink(_) if excerpt.skip_post_links => {}
             Node::Attachment(_) => {}
             Node::Element(tag, children) => append_element(tag, children, excerpt, text),
             leaf => text.push_str(&leaf.own_text()),

@@ -15,7 +15,7 @@ mod token;
 mod tree;
 mod trim;
 
-pub use address::{last_segment, leading_number};
+pub use address::{last_segment, leading_number, short_url};
 pub use censor::Censor;
 pub use dialect::{Dialect, Meaning, Newlines, Rule, Selector};
 pub use excerpt::{Excerpt, SPOILER_MASK};
@@ -47,7 +47,12 @@ impl Context<'_> {
     }
 }
 
-/// The text of a name, subject or title, which servers send as HTML.
+/// A subject, a title or a file's name: text in which only entities have a meaning.
+pub fn entity_text(text: &str) -> String {
+    inline_text(&text.replace('<', "&lt;"))
+}
+
+/// The text of a short piece of HTML, such as a poster's name, on one line.
 pub fn inline_text(markup: &str) -> String {
     if !markup.contains(['<', '&']) {
         return one_line(markup);

@@ -1,18 +1,48 @@
-//! Recognising links to video and social services.
+//! Recognising links to well-known services.
 
 use serde::Serialize;
 use url::Url;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Service {
-    YouTube,
-    Vimeo,
-    X,
-    Instagram,
+macro_rules! services {
+    ($($service:ident $name:literal [$($domain:literal),+])*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+        #[serde(rename_all = "lowercase")]
+        pub enum Service { $($service),* }
+
+        /// Each service, its name for people, and its domains, whose subdomains are its own too.
+        const SERVICES: &[(Service, &str, &[&str])] = &[$((Service::$service, $name, &[$($domain),+])),*];
+    };
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+services! {
+    YouTube "YouTube" ["youtube.com", "youtu.be", "youtube-nocookie.com"]
+    Vimeo "Vimeo" ["vimeo.com"]
+    X "X" ["x.com", "twitter.com"]
+    Instagram "Instagram" ["instagram.com"]
+    Telegram "Telegram" ["t.me", "telegram.me", "telegram.org"]
+    Vk "VK" ["vk.com", "vk.ru", "vkvideo.ru", "vk.cc"]
+    Wikipedia "Wikipedia" ["wikipedia.org"]
+    GitHub "GitHub" ["github.com"]
+    GitLab "GitLab" ["gitlab.com"]
+    Reddit "Reddit" ["reddit.com", "redd.it"]
+    Twitch "Twitch" ["twitch.tv"]
+    TikTok "TikTok" ["tiktok.com"]
+    Rutube "Rutube" ["rutube.ru"]
+    Discord "Discord" ["discord.com", "discord.gg"]
+    Facebook "Facebook" ["facebook.com", "fb.watch"]
+    Bluesky "Bluesky" ["bsky.app"]
+    SoundCloud "SoundCloud" ["soundcloud.com"]
+    Spotify "Spotify" ["spotify.com"]
+    Steam "Steam" ["steampowered.com", "steamcommunity.com"]
+    Imgur "Imgur" ["imgur.com"]
+    Pixiv "pixiv" ["pixiv.net"]
+    Pastebin "Pastebin" ["pastebin.com"]
+    Habr "Habr" ["habr.com"]
+    StackOverflow "Stack Overflow" ["stackoverflow.com"]
+}
+
+/// A video or a post, which its service can be asked about.
+#[derive(Clone, Debug, PartialEq)]
 pub struct ServiceLink {
     pub service: Service,
     pub id: String,
@@ -20,38 +50,44 @@ pub struct ServiceLink {
 }
 
 impl Service {
+    /// The service that any of its pages belongs to.
+    pub fn of(address: &str) -> Option<Self> {
+        Self::of_host(Url::parse(address).ok()?.host_str()?)
+    }
+
+    fn of_host(host: &str) -> Option<Self> {
+        let is_within = |domain: &&str| {
+            host.strip_suffix(domain).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
+        };
+        SERVICES
+            .iter()
+            .find(|(.., domains)| domains.iter().any(is_within))
+            .map(|(service, ..)| *service)
+    }
+
     pub fn name(self) -> &'static str {
-        match self {
-            Self::YouTube => "YouTube",
-            Self::Vimeo => "Vimeo",
-            Self::X => "X",
-            Self::Instagram => "Instagram",
-        }
+        SERVICES.iter().find(|(service, ..)| *service == self).map_or("", |(_, name, _)| name)
     }
 }
 
 impl ServiceLink {
     pub fn recognise(address: &str) -> Option<Self> {
         let url = Url::parse(address).ok()?;
-        let subdomains = ["www.", "m.", "mobile.", "music.", "player."];
         let host = url.host_str()?;
-        let host = subdomains.iter().find_map(|prefix| host.strip_prefix(prefix)).unwrap_or(host);
+        let service = Service::of_host(host)?;
         let path: Vec<_> = url.path_segments()?.filter(|segment| !segment.is_empty()).collect();
         let parameter = |name| Some(url.query_pairs().find(|(key, _)| key == name)?.1.into_owned());
-        let (service, id) = match (host, &path[..]) {
-            ("youtube.com", ["watch"]) => (Service::YouTube, parameter("v")?),
-            ("youtu.be", [id])
-            | ("youtube.com" | "youtube-nocookie.com", ["shorts" | "embed" | "live", id]) => {
-                (Service::YouTube, (*id).to_owned())
-            }
-            ("vimeo.com", [.., id]) if id.parse::<u64>().is_ok() => {
-                (Service::Vimeo, (*id).to_owned())
-            }
-            ("x.com" | "twitter.com", [_, "status", id, ..] | ["i", "web", "status", id]) => {
-                (Service::X, (*id).to_owned())
-            }
-            ("instagram.com", ["p" | "reel" | "tv", id] | [_, "p" | "reel", id]) => {
-                (Service::Instagram, (*id).to_owned())
+        let is_number = |text: &str| text.parse::<u64>().is_ok();
+        let id = match (service, &path[..]) {
+            (Service::YouTube, [id]) if host.ends_with("youtu.be") => (*id).to_owned(),
+            (Service::YouTube, ["watch"]) => parameter("v")?,
+            // What follows the number is the key to an unlisted video.
+            (Service::Vimeo, [id, _]) if is_number(id) => (*id).to_owned(),
+            (Service::Vimeo, [.., id]) if is_number(id) => (*id).to_owned(),
+            (Service::YouTube, ["shorts" | "embed" | "live", id])
+            | (Service::X, [_, "status", id, ..] | ["i", "web", "status", id])
+            | (Service::Instagram, ["p" | "reel" | "tv", id] | [_, "p" | "reel", id]) => {
+                (*id).to_owned()
             }
             _ => return None,
         };
@@ -63,7 +99,7 @@ impl ServiceLink {
             Service::YouTube | Service::Vimeo => parameter("t")
                 .or_else(|| parameter("start"))
                 .or_else(|| Some(url.fragment()?.strip_prefix("t=")?.to_owned())),
-            Service::X | Service::Instagram => None,
+            _ => None,
         };
         Some(Self { service, id, start_secs: start.as_deref().and_then(seconds) })
     }
@@ -85,7 +121,7 @@ fn seconds(time: &str) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::Service::*;
-    use super::ServiceLink;
+    use super::{Service, ServiceLink};
 
     #[test]
     fn each_form_of_link_gives_its_service_id_and_start() {
@@ -95,12 +131,31 @@ mod tests {
             ("https://m.youtube.com/shorts/abc/", YouTube, "abc", None),
             ("https://youtube.com/embed/abc?start=5", YouTube, "abc", Some(5)),
             ("https://vimeo.com/123#t=2m", Vimeo, "123", Some(120)),
+            ("https://vimeo.com/123/9a8b7c", Vimeo, "123", None),
+            ("https://vimeo.com/123/456", Vimeo, "123", None),
             ("https://twitter.com/cat/status/42/photo/1?t=99", X, "42", None),
             ("https://www.instagram.com/reel/Cx1/", Instagram, "Cx1", None),
         ] {
             let expected = ServiceLink { service, id: id.into(), start_secs: start };
             assert_eq!(ServiceLink::recognise(address), Some(expected), "{address}");
         }
+    }
+
+    #[test]
+    fn any_page_of_a_service_names_it() {
+        let services = [
+            "youtube.com/@cats",
+            "t.me/tea/5",
+            "ru.m.wikipedia.org/wiki/x",
+            "old.reddit.com/",
+            "art.me/",
+            "x.com.example/",
+        ]
+        .map(|page| Service::of(&format!("https://{page}")));
+        assert_eq!(
+            services,
+            [Some(YouTube), Some(Telegram), Some(Wikipedia), Some(Reddit), None, None]
+        );
     }
 
     #[test]

@@ -8,6 +8,9 @@ use super::token::{Token, typed_replies};
 use super::tree::trim_blank;
 use super::{Content, Context, Node, Tag};
 
+/// Chinese and Japanese put no space between an address and the bracket or stop after it.
+const ADDRESS_ENDS: &str = "<>\"「」『』（）【】〈〉《》〔〕［］｛｝〖〗〘〙｢｣。、，";
+
 pub fn build(tokens: Vec<Token>, context: Context) -> Content {
     let tokens = if context.dialect.code_tags { lift_typed_code(tokens) } else { tokens };
     Content(paragraphs(join_quotes(nest(tokens, context))))
@@ -206,7 +209,7 @@ fn push_replies(text: &str, context: Context, nodes: &mut Vec<Node>) {
 /// The length of the address that `text` starts with, less the punctuation of the sentence around it.
 pub fn bare_url_length(text: &str) -> Option<usize> {
     let host = text.strip_prefix("https://").or_else(|| text.strip_prefix("http://"))?;
-    let is_end = |c: char| c.is_whitespace() || c.is_control() || matches!(c, '<' | '>' | '"');
+    let is_end = |c: char| c.is_whitespace() || c.is_control() || ADDRESS_ENDS.contains(c);
     let mut address = host.split(is_end).next()?;
     let mut unmatched = address.matches(')').count().saturating_sub(address.matches('(').count());
     loop {

@@ -115,7 +115,7 @@ fn newlines_mean_what_the_dialect_says() {
 
 #[test]
 fn a_gist_is_own_words_then_quotes_then_the_attachment() {
-    let gist = |markup| content(markup).gist(Some(MediaKind::Video));
+    let gist = |markup| content(markup).gist(None, Some(MediaKind::Video));
     assert_eq!(
         gist(r#"&gt;&gt;1<br>&gt;q<br>it was <span class="spoiler">him</span>"#),
         "it was ░░░"
@@ -123,6 +123,8 @@ fn a_gist_is_own_words_then_quotes_then_the_attachment() {
     assert_eq!(gist("&gt;&gt;1<br>&gt;q"), ">q");
     assert_eq!(gist("[code]one<br>two[/code]"), "one");
     assert_eq!(gist(""), "Video");
+    assert_eq!(gist("&gt;&gt;1, &gt;&gt;2&gt;&gt;3<br>as &gt;&gt;4 said"), "as >>4 said");
+    assert_eq!(content("&gt;&gt;1").gist(Some("Tea"), Some(MediaKind::Video)), "Tea");
 }
 
 #[test]

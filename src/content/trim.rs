@@ -70,12 +70,22 @@ fn find_cut(text: &str, limit: usize) -> Option<Cut> {
             return Some(match (sentence_end, word_end) {
                 (Some(offset), _) => Cut { offset, mark: "" },
                 (None, Some(offset)) => Cut { offset, mark: " …" },
+                (None, None) if is_at_line_end(text, at_limit) => {
+                    Cut { offset: at_limit, mark: "" }
+                }
                 (None, None) => Cut { offset: at_limit, mark: "…" },
             });
         }
         previous = grapheme;
     }
     None
+}
+
+/// Whether the blank space around `offset` holds a line break.
+fn is_at_line_end(text: &str, offset: usize) -> bool {
+    let start = text[..offset].trim_end().len();
+    let end = text.len() - text[offset..].trim_start().len();
+    text[start..end].contains('\n')
 }
 
 fn is_space(grapheme: &str) -> bool {
@@ -115,6 +125,8 @@ mod tests {
     fn a_line_end_needs_no_mark_and_breaks_cost_extra() {
         assert_eq!(trim_text("First line\nsecond line goes on", 12), "First line");
         assert_eq!(trim_text("a\nb\nc\nd\ne", 24), "a\nb\nc");
+        assert_eq!(trim_text("Abc\nDef", 10), "Abc");
+        assert_eq!(trim_text("Abc \n\nDef", 10), "Abc");
     }
 
     #[test]

@@ -1,19 +1,25 @@
 //! Downloading posts' files into folders.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use std::time::Duration;
+
+use anyhow::anyhow;
 use serde::Deserialize;
 
 use super::Session;
+use super::hint::{time_to_return, with_hint};
 use crate::content::MediaKind;
 use crate::download::{
     self, Download, Downloader, NameTemplate, Outcome, Progress, file_name, split_extension,
 };
-use crate::lang::tr;
+use crate::lang::{self, tr};
 use crate::library::download_of;
 use crate::model::{Attachment, Post};
+use crate::net;
 use crate::render::units;
 use crate::site::Site;
 
@@ -54,7 +60,55 @@ pub struct Tally {
     pub saved: usize,
     pub bytes: u64,
     pub already_there: usize,
-    pub failures: Vec<String>,
+    pub failures: Failures,
+}
+
+/// The files that did not come. Those that were never asked for, because their host wants a
+/// pause, are told of together.
+#[derive(Default)]
+pub struct Failures {
+    lines: Vec<String>,
+    postponed: usize,
+    wait: Option<Duration>,
+}
+
+impl Failures {
+    pub fn add(&mut self, name: impl Display, error: &download::Error) {
+        if let download::Error::Net(error) = error {
+            self.wait = self.wait.max(error.asked_wait());
+            if matches!(error.failure, net::Failure::Postponed(_)) {
+                self.postponed += 1;
+                return;
+            }
+        }
+        self.lines.push(format!("{name}: {error}"));
+    }
+
+    pub fn count(&self) -> usize {
+        self.lines.len() + self.postponed
+    }
+
+    /// An error that names them all, if there are any.
+    pub fn into_result(mut self) -> anyhow::Result<()> {
+        if self.count() == 0 {
+            return Ok(());
+        }
+        let count = lang::FILES.count(self.count());
+        if self.postponed > 0 {
+            let postponed = lang::FILES.count(self.postponed);
+            self.lines.push(tr!(
+                "{postponed} not asked for, since the site wants a pause",
+                "не запрошено, пока сайт просит подождать: {postponed}"
+            ));
+        }
+        let list = self.lines.join("\n  ");
+        let error =
+            anyhow!(tr!("{count} failed:\n  {list}", "не удалось сохранить {count}:\n  {list}"));
+        Err(match self.wait.and_then(time_to_return) {
+            Some(hint) => with_hint(error, hint),
+            None => error,
+        })
+    }
 }
 
 impl From<&Post> for PostFiles {
@@ -160,7 +214,7 @@ impl Tally {
         let saved = match outcome {
             Ok(saved) => saved,
             Err(error) => {
-                self.failures.push(format!("{}: {error}", download.path.display()));
+                self.failures.add(download.path.display(), &error);
                 return None;
             }
         };

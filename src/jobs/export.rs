@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
-use super::download::{USUAL_WORKERS, downloader};
+use super::download::{Failures, USUAL_WORKERS, downloader};
 use super::{Session, fetch};
 use crate::download::{self, Download, Downloader, Progress};
 use crate::lang::tr;
@@ -33,7 +33,7 @@ pub struct Options<'a> {
 pub struct Exported {
     pub document: String,
     /// Of the full files. The document links to the site's copy of each.
-    pub failures: Vec<String>,
+    pub failures: Failures,
 }
 
 pub fn export(
@@ -58,7 +58,7 @@ pub fn export(
     if options.format == Format::Html {
         export.thumbnails = thumbnails(&files, &downloader)?;
     }
-    let mut failures = Vec::new();
+    let mut failures = Failures::default();
     if let Some(document) = options.media_beside {
         export.files = save_files(&files, document, &downloader, &mut failures)?;
     }
@@ -148,7 +148,7 @@ fn save_files(
     files: &[&Attachment],
     document: &Path,
     downloader: &Downloader,
-    failures: &mut Vec<String>,
+    failures: &mut Failures,
 ) -> io::Result<HashMap<String, String>> {
     let folder = format!("{}_files", document.file_stem().unwrap_or_default().to_string_lossy());
     let downloads = download::with_distinct_names(files.iter().copied().map(download_of).collect());
@@ -160,7 +160,7 @@ fn save_files(
                 let address = format!("{}/{}", encode_segment(&folder), encode_segment(&name));
                 addresses.insert(download.url.clone(), address);
             }
-            Err(error) => failures.push(format!("{}: {error}", download.path.display())),
+            Err(error) => failures.add(download.path.display(), &error),
         }
         Ok(())
     })?;

@@ -54,6 +54,11 @@ pub fn thread(session: &Session, site: &Site, id: &ThreadId) -> Result<Arc<Threa
     ask(session, site, id).map_err(|error| mention_saved_copy(session, site, id, error))
 }
 
+/// Whether [`thread`] failed only because the site's answer has no posts in it.
+pub fn is_empty_thread(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(site::Error::NoPosts { .. }))
+}
+
 /// The live thread with the posts that only the library has, else the saved copy. Writes nothing.
 pub fn fullest(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
     match ask(session, site, id) {
@@ -100,7 +105,8 @@ fn mention_saved_copy(
     id: &ThreadId,
     error: site::Error,
 ) -> anyhow::Error {
-    if site.offline || !is_saved(session, site, id) {
+    if site.offline || matches!(error, site::Error::NoPosts { .. }) || !is_saved(session, site, id)
+    {
         return error.into();
     }
     let hint = tr!(

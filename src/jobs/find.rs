@@ -11,11 +11,15 @@ pub fn in_library(session: &Session, search: &Search) -> Result<Vec<Hit>> {
     Ok(session.library()?.find(search, session)?)
 }
 
-/// The members of every series that has a thread of this number, on any site and board.
-pub fn series_with(session: &Session, thread: u64) -> Result<Vec<ThreadKey>> {
+/// The members of every series that has a thread of this number, on any site.
+pub fn series_with(session: &Session, board: Option<&str>, thread: u64) -> Result<Vec<ThreadKey>> {
     let library = session.library()?;
     let mut members = Vec::new();
-    for key in library.keys()?.iter().filter(|key| key.id.num == thread) {
+    for key in library
+        .keys()?
+        .iter()
+        .filter(|key| key.id.num == thread && board.is_none_or(|board| key.id.board == board))
+    {
         members.extend(library.series(key)?);
     }
     Ok(members)

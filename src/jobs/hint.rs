@@ -1,11 +1,13 @@
 //! What to try after each kind of error.
 
 use std::fmt;
+use std::time::Duration;
 
 use crate::lang::tr;
 use crate::net::{self, Failure};
+use crate::render::local_time;
 use crate::site::ConnectError;
-use crate::{danbooru, library, site};
+use crate::{danbooru, download, library, site};
 
 /// An error with hints that only its caller could give.
 #[derive(Debug)]
@@ -54,6 +56,8 @@ fn usual_hint(error: &anyhow::Error) -> Option<String> {
         library_hint(error)
     } else if let Some(error) = error.downcast_ref() {
         danbooru_hint(error)
+    } else if let Some(download::Error::Net(error)) = error.downcast_ref() {
+        net_hint(error)
     } else {
         net_hint(error.downcast_ref()?)
     }
@@ -111,6 +115,7 @@ fn site_hint(error: &site::Error) -> Option<String> {
             "`dvach library list` shows what is",
             "что в ней есть, покажет `dvach library list`"
         ),
+        Archive { cause, .. } => return site_hint(cause),
         Library(_) => return None,
         Lacks { .. } => tr!(
             "name the board and thread yourself, or paste a URL",
@@ -120,13 +125,27 @@ fn site_hint(error: &site::Error) -> Option<String> {
             "it may be an anti-bot page or a block: see what a browser shows, and check --domain",
             "возможно, это проверка на бота или блокировка: откройте сайт в браузере и проверьте --domain"
         ),
-        Malformed { .. } => {
+        Malformed { .. } | NoPosts { .. } => {
             tr!("check --domain, or try again later", "проверьте --domain или повторите позже")
         }
     })
 }
 
+/// When a site that asked to wait may be asked again.
+pub(super) fn time_to_return(wait: Duration) -> Option<String> {
+    // The clock shows minutes, so the next one is named.
+    let end = jiff::Timestamp::now()
+        .as_second()
+        .saturating_add_unsigned(wait.as_secs())
+        .saturating_add(60);
+    let time = local_time(end)?;
+    Some(tr!("try again at {time}", "повторите в {time}"))
+}
+
 fn net_hint(error: &net::Error) -> Option<String> {
+    if let Some(wait) = error.asked_wait() {
+        return time_to_return(wait);
+    }
     Some(match &error.failure {
         Failure::Unreachable(_) | Failure::Dropped(_) => tr!(
             "check your connection and the site's address, or try a mirror or --proxy",

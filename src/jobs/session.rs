@@ -1,7 +1,7 @@
 //! What every job starts from: the settings, the way to sites and the library, and the user's ear.
 
 use std::path::Path;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, Once, PoisonError, RwLock};
 
 use anyhow::{Context, Result};
 
@@ -43,7 +43,7 @@ struct Notifier {
 
 impl Notifier {
     fn scrub(&self, text: &str) -> String {
-        self.secrets.iter().fold(text.to_owned(), |text, secret| secret.scrub(&text))
+        net::scrub(text, &self.secrets)
     }
 
     fn send(&self, notice: Notice) {
@@ -62,7 +62,7 @@ impl Session {
             listener: RwLock::new(Box::new(listener)),
         });
         let for_requests = notifier.clone();
-        let for_recipes = notifier.clone();
+
         let site = &settings.site;
         let connector = Connector {
             base: site.base.clone(),
@@ -71,13 +71,14 @@ impl Session {
             mirrors: site.mirrors.clone(),
             fallbacks: site.fallbacks.clone(),
             cookie: site.cookie.clone(),
+            cookie_software: site.cookie_software.clone(),
             demo: site.demo,
             recipe_folder: settings.recipe_folder.clone(),
             net: net::Options {
-                notify: Arc::new(move |notice| for_requests.warn(&notice.to_string())),
+                warn: Arc::new(move |message| for_requests.warn(message)),
                 ..settings.net.clone()
             },
-            warn: Box::new(move |message| for_recipes.warn(&message)),
+            warned_of_cookie: Once::new(),
         };
         Self { settings, connector, recent: RecentThreads::default(), notifier }
     }
@@ -130,6 +131,11 @@ impl Session {
 
     pub fn warn(&self, message: &str) {
         self.notifier.warn(message);
+    }
+
+    /// From now on, a wait that a site asks for is sat through, where a command would give up.
+    pub fn be_patient(&self) {
+        self.connector.net.pacer.be_patient();
     }
 
     /// From now on, notices go to `listener`.

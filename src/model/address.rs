@@ -30,6 +30,20 @@ pub fn parse_board(typed: &str) -> Option<String> {
     (!board.trim_matches('.').is_empty() && !board.contains(is_foreign)).then(|| board.to_owned())
 }
 
+/// `b/123`, `/b/123`, `>>>/b/123` or `/b/res/123.html`, and the post of a `#456` after it.
+pub fn parse_thread(typed: &str) -> Option<(ThreadId, Option<u64>)> {
+    let typed = typed.trim().trim_start_matches(">>>");
+    let (path, post) = match typed.split_once('#') {
+        Some((path, anchor)) => (path, Some(anchor.trim_start_matches(['p', 'q']).parse().ok()?)),
+        None => (typed, None),
+    };
+    let (board, num) = match path.trim_matches('/').split('/').collect::<Vec<_>>()[..] {
+        [board, num] | [board, "res" | "thread", num] => (board, num.trim_end_matches(".html")),
+        _ => return None,
+    };
+    Some((ThreadId { board: parse_board(board)?, num: num.parse().ok()? }, post))
+}
+
 /// `123`, `>>123`, `№123`, `#123` or `No.123`.
 pub fn parse_post_number(typed: &str) -> Option<u64> {
     let typed = typed.trim();

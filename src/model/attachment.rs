@@ -24,30 +24,14 @@ pub struct Attachment {
     pub spoiler: bool,
 }
 
-const MIME_TYPES: [(&str, &str); 23] = [
-    ("jpg", "image/jpeg"),
-    ("jpeg", "image/jpeg"),
-    ("png", "image/png"),
-    ("apng", "image/apng"),
-    ("gif", "image/gif"),
-    ("webp", "image/webp"),
-    ("avif", "image/avif"),
-    ("bmp", "image/bmp"),
-    ("svg", "image/svg+xml"),
-    ("webm", "video/webm"),
-    ("mp4", "video/mp4"),
-    ("mov", "video/quicktime"),
-    ("mkv", "video/x-matroska"),
-    ("mp3", "audio/mpeg"),
-    ("ogg", "audio/ogg"),
-    ("opus", "audio/opus"),
+/// Where the common tables disagree with what imageboards, and so `--json`, call a type.
+const OWN_TYPES: [(&str, &str); 6] = [
     ("flac", "audio/flac"),
-    ("wav", "audio/wav"),
+    ("opus", "audio/opus"),
     ("m4a", "audio/mp4"),
-    ("pdf", "application/pdf"),
-    ("zip", "application/zip"),
-    ("swf", "application/x-shockwave-flash"),
-    ("txt", "text/plain"),
+    ("ogg", "audio/ogg"),
+    ("mov", "video/quicktime"),
+    ("mp3", "audio/mpeg"),
 ];
 
 impl Attachment {
@@ -61,24 +45,23 @@ impl Attachment {
         if self.mime.is_none() {
             let names =
                 [&self.name, last_segment(&self.url), self.original_name.as_deref().unwrap_or("")];
-            self.mime = names.iter().find_map(|name| mime_of(name)).map(str::to_owned);
+            // An address may end in the name of a script, so a name that tells of media comes first.
+            let types = names.iter().filter_map(|name| mime_of(name));
+            self.mime =
+                types.min_by_key(|mime| kind_of(mime) == MediaKind::Other).map(str::to_owned);
         }
         self
     }
 
     pub fn kind(&self) -> MediaKind {
-        match self.mime.as_deref().and_then(|mime| mime.split('/').next()) {
-            Some("image") => MediaKind::Image,
-            Some("video") => MediaKind::Video,
-            Some("audio") => MediaKind::Audio,
-            _ => MediaKind::Other,
-        }
+        kind_of(self.mime.as_deref().unwrap_or(""))
     }
 
     /// The extension that files of its type usually have.
     pub fn usual_extension(&self) -> Option<&'static str> {
         let mime = self.mime.as_deref()?;
-        MIME_TYPES.iter().find(|(_, known)| *known == mime).map(|(extension, _)| *extension)
+        let own = OWN_TYPES.iter().find(|(_, own)| *own == mime);
+        own.map(|(extension, _)| *extension).or_else(|| mime2ext::mime2ext(mime))
     }
 
     /// The name that tells a reader most.
@@ -94,8 +77,39 @@ impl Attachment {
 
 fn mime_of(name: &str) -> Option<&'static str> {
     let (_, extension) = name.rsplit_once('.')?;
-    MIME_TYPES
-        .iter()
-        .find(|(known, _)| known.eq_ignore_ascii_case(extension))
-        .map(|(_, mime)| *mime)
+    let own = OWN_TYPES.iter().find(|(own, _)| own.eq_ignore_ascii_case(extension));
+    own.map(|(_, mime)| *mime).or_else(|| mime_guess::from_ext(extension).first_raw())
+}
+
+fn kind_of(mime: &str) -> MediaKind {
+    match mime.split('/').next() {
+        Some("image") => MediaKind::Image,
+        Some("video") => MediaKind::Video,
+        Some("audio") => MediaKind::Audio,
+        _ => MediaKind::Other,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Attachment;
+
+    #[test]
+    fn names_and_types_lead_to_each_other() {
+        let pairs = "jpg image/jpeg, png image/png, apng image/apng, gif image/gif, webp image/webp, \
+            avif image/avif, bmp image/bmp, svg image/svg+xml, webm video/webm, mp4 video/mp4, \
+            mov video/quicktime, mkv video/x-matroska, mp3 audio/mpeg, ogg audio/ogg, opus audio/opus, \
+            flac audio/flac, wav audio/wav, m4a audio/mp4, pdf application/pdf, zip application/zip, \
+            swf application/x-shockwave-flash, txt text/plain, jxl image/jxl, epub application/epub+zip";
+        let found = pairs.split(", ").map(|pair| {
+            let name = format!("a.{}", pair.split(' ').next().unwrap().to_uppercase());
+            let file = Attachment { name, ..Attachment::default() }.completed();
+            format!(
+                "{} {}",
+                file.usual_extension().unwrap_or("?"),
+                file.mime.as_deref().unwrap_or("?")
+            )
+        });
+        assert_eq!(found.collect::<Vec<_>>().join(", "), pairs);
+    }
 }

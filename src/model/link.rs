@@ -10,6 +10,9 @@ pub struct LinkInfo {
     pub author: Option<String>,
     pub duration_secs: Option<u64>,
     pub text: Option<String>,
+    pub thumbnail_url: Option<String>,
+    /// The link works, but its owner lets nothing be told of it.
+    pub embedding_off: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -13,7 +13,7 @@ mod replies;
 mod select;
 mod thread;
 
-pub use address::{ThreadId, parse_board, parse_post_number};
+pub use address::{ThreadId, parse_board, parse_post_number, parse_thread};
 pub use attachment::Attachment;
 pub use board::Board;
 pub use catalog::{Entry, Order};

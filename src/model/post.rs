@@ -162,7 +162,9 @@ impl Post {
     pub fn gist(&self) -> &str {
         const LONGEST_BYTES: usize = 1000;
         self.gist.get_or_init(|| {
-            let whole = self.content().gist(self.files.first().map(Attachment::kind));
+            // Where a board makes the subject from the text, it would give away a spoiler.
+            let whole =
+                self.content().gist(self.own_subject(), self.files.first().map(Attachment::kind));
             let end = whole.floor_char_boundary(LONGEST_BYTES);
             let end = if end == whole.len() { end } else { whole[..end].rfind(' ').unwrap_or(end) };
             whole[..end].into()

@@ -8,7 +8,8 @@ use super::{Post, Thread};
 #[derive(Clone, Copy)]
 pub struct Branch<'a> {
     pub post: &'a Post,
-    pub parent: &'a Post,
+    /// The number of the post that it answers.
+    pub parent: u64,
     /// 1 for a direct reply to the root.
     pub depth: usize,
 }
@@ -42,25 +43,41 @@ impl Thread {
         targets.filter(|target| target.index != post.index)
     }
 
-    /// Replies to `root` and to those, `max_depth` levels down, each under the parent that gives
-    /// it the shortest way to the root. Parents come before their replies.
-    pub fn reply_tree<'a>(&'a self, root: &'a Post, max_depth: usize) -> Vec<Branch<'a>> {
-        let mut children = vec![Vec::new(); self.posts().len()];
+    /// Replies to the post `root` and to those, `max_depth` levels down, each under the parent that
+    /// gives it the shortest way to the root. Parents come before their replies. The root need not
+    /// be in the thread: a deleted post keeps its replies.
+    pub fn reply_tree(&self, root: u64, max_depth: usize) -> Vec<Branch<'_>> {
+        if max_depth == 0 {
+            return Vec::new();
+        }
         let mut reached = vec![false; self.posts().len()];
-        reached[root.index] = true;
-        let mut frontier = VecDeque::from([(root, 1)]);
-        while let Some((parent, depth)) =
-            frontier.pop_front().filter(|(_, depth)| *depth <= max_depth)
+        if let Some(root) = self.post(root) {
+            reached[root.index] = true;
+        }
+        let mut first_level = Vec::new();
+        for post in self.posts() {
+            if !reached[post.index] && post.replies_to().contains(&root) {
+                reached[post.index] = true;
+                first_level.push(Branch { post, parent: root, depth: 1 });
+            }
+        }
+        let mut children = vec![Vec::new(); self.posts().len()];
+        let mut frontier = VecDeque::from(first_level.clone());
+        while let Some(parent) = frontier.pop_front()
+            && parent.depth < max_depth
         {
-            for post in self.replies(parent) {
-                if !std::mem::replace(&mut reached[post.index], true) {
-                    children[parent.index].push(Branch { post, parent, depth });
-                    frontier.push_back((post, depth + 1));
+            for post in self.replies(parent.post) {
+                if !reached[post.index] {
+                    reached[post.index] = true;
+                    let branch =
+                        Branch { post, parent: parent.post.number(), depth: parent.depth + 1 };
+                    children[parent.post.index].push(branch);
+                    frontier.push_back(branch);
                 }
             }
         }
         let mut tree = Vec::new();
-        let mut pending: Vec<_> = children[root.index].iter().rev().collect();
+        let mut pending: Vec<_> = first_level.iter().rev().collect();
         while let Some(branch) = pending.pop() {
             tree.push(*branch);
             pending.extend(children[branch.post.index].iter().rev());

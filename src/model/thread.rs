@@ -12,7 +12,7 @@ use crate::parallel;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Summary {
-    /// HTML, as the server sent it. `None` on software that gives threads no title.
+    /// Text with entities, as the server sent it. `None` on software that gives threads no title.
     pub title: Option<String>,
     pub posts_count: Option<i64>,
     pub files_count: Option<i64>,
@@ -83,7 +83,7 @@ impl Thread {
             .summary
             .title
             .as_deref()
-            .map(crate::content::inline_text)
+            .map(crate::content::entity_text)
             .filter(|title| !title.is_empty());
         title.or_else(|| self.opening_post().subject.clone()).unwrap_or_default()
     }

@@ -1,40 +1,76 @@
 //! The address of a site.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
 use url::Url;
 
+use super::Secret;
 use crate::lang::tr;
 
 /// Scheme, host and an optional path prefix, with no trailing slash.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+///
+/// A login that was typed inside the address is kept apart from it. It is never shown, stored or
+/// compared, and reaches the site only as a [`super::Credential`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub struct Base(Url);
+pub struct Base {
+    url: Url,
+    login: Option<Box<Login>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Login {
+    pub name: Secret,
+    pub password: Secret,
+}
 
 impl Base {
     /// The site that serves `url`.
     pub fn of(url: &Url) -> Self {
-        Self(url.join("/").unwrap_or_else(|_| url.clone()))
+        Self::at(url, "")
+    }
+
+    /// The site that is installed at `path` on the host of `url`.
+    pub fn at(url: &Url, path: &str) -> Self {
+        let decode =
+            |part: &str| Secret::from(percent_decode_str(part).decode_utf8_lossy().into_owned());
+        let login = match (url.username(), url.password()) {
+            ("", None) => None,
+            (name, password) => Some(Box::new(Login {
+                name: decode(name),
+                password: decode(password.unwrap_or("")),
+            })),
+        };
+        let mut url = without_login(url.clone());
+        url.set_path(path.trim_end_matches('/'));
+        url.set_query(None);
+        url.set_fragment(None);
+        Self { url, login }
+    }
+
+    pub fn login(&self) -> Option<&Login> {
+        self.login.as_deref()
     }
 
     pub fn url(&self) -> &Url {
-        &self.0
+        &self.url
     }
 
     pub fn host(&self) -> &str {
-        self.0.host_str().unwrap_or("")
+        self.url.host_str().unwrap_or("")
     }
 
     pub fn is_loopback(&self) -> bool {
-        super::transport::is_loopback(&self.0)
+        super::transport::is_loopback(&self.url)
     }
 
     /// How people name the site: the address without its scheme.
     pub fn name(&self) -> &str {
-        self.0[url::Position::BeforeHost..].trim_end_matches('/')
+        self.url[url::Position::BeforeHost..].trim_end_matches('/')
     }
 
     /// A path below the base. An address that is already absolute stays as it is.
@@ -42,7 +78,7 @@ impl Base {
         if has_web_scheme(path) {
             path.to_owned()
         } else if path.starts_with("//") {
-            format!("{}:{path}", self.0.scheme())
+            format!("{}:{path}", self.url.scheme())
         } else {
             format!("{self}/{}", path.trim_start_matches('/'))
         }
@@ -69,13 +105,25 @@ impl FromStr for Base {
                 "это не адрес сайта ({cause}); пишите 2ch.su или http://127.0.0.1:8080"
             )
         };
-        let mut url = Url::parse(&address).map_err(|error| expected(&error))?;
+        let url = Url::parse(&address).map_err(|error| expected(&error))?;
         if url.query().is_some() || url.fragment().is_some() || address.matches("://").count() > 1 {
             return Err(expected(&tr!("only a host and a path fit", "нужны только хост и путь")));
         }
-        let path = url.path().trim_end_matches('/').to_owned();
-        url.set_path(&path);
-        Ok(Self(url))
+        Ok(Self::at(&url, url.path()))
+    }
+}
+
+impl PartialEq for Base {
+    fn eq(&self, other: &Self) -> bool {
+        self.url == other.url
+    }
+}
+
+impl Eq for Base {}
+
+impl Hash for Base {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.url.hash(state);
     }
 }
 
@@ -95,8 +143,15 @@ impl From<Base> for String {
 
 impl fmt::Display for Base {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(self.0.as_str().trim_end_matches('/'))
+        formatter.write_str(self.url.as_str().trim_end_matches('/'))
     }
+}
+
+pub fn without_login(mut url: Url) -> Url {
+    // These fail only on an address that cannot have a login.
+    let _ = url.set_username("");
+    let _ = url.set_password(None);
+    url
 }
 
 /// `text` made safe to stand as one path segment or one query value.

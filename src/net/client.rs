@@ -1,6 +1,5 @@
 //! The policy around a request: redirects, credentials, pacing and retries.
 
-use std::fmt;
 use std::io::Read;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -10,10 +9,12 @@ use reqwest::header::{LOCATION, RETRY_AFTER};
 use url::Url;
 
 use super::challenge::is_challenge;
-use super::pace::Pacer;
-use super::retry::parse_retry_after;
+use super::retry::{MAX_WAIT, parse_retry_after};
 use super::transport::Transport;
-use super::{Backoff, Credential, Document, Error, Failure, Local, Proxy, Request, Response};
+use super::{
+    Backoff, Credential, Document, Error, Failure, Local, Pacer, Proxy, Request, Response, journal,
+    without_login,
+};
 use crate::lang::tr;
 
 const MAX_REDIRECTS: usize = 10;
@@ -30,7 +31,10 @@ pub struct Options {
     pub local: Vec<Local>,
     /// What none of those has is not found: the network is never used.
     pub isolated: bool,
-    pub notify: Arc<dyn Fn(Notice) + Send + Sync>,
+    /// Shared by every client made from these options, since a host's wait binds them all.
+    pub pacer: Arc<Pacer>,
+    /// Told what the user should know while a request is still under way.
+    pub warn: Arc<dyn Fn(&str) + Send + Sync>,
 }
 
 impl Default for Options {
@@ -42,44 +46,20 @@ impl Default for Options {
             credentials: Vec::new(),
             local: Vec::new(),
             isolated: false,
-            notify: Arc::new(|_| {}),
+            pacer: Arc::default(),
+            warn: Arc::new(|_| {}),
         }
-    }
-}
-
-/// Something the user should know while a request is still under way.
-pub enum Notice {
-    Waiting { host: String, pause: Duration },
-    TryingMirror { failed: String, mirror: String },
-}
-
-impl fmt::Display for Notice {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&match self {
-            Self::Waiting { host, pause } => tr!(
-                "{host} asks to slow down; waiting {:.0} s",
-                "{host} просит не спешить; ждём {:.0} с",
-                pause.as_secs_f64()
-            ),
-            Self::TryingMirror { failed, mirror } => {
-                tr!(
-                    "{failed} cannot be reached; trying {mirror}",
-                    "{failed} недоступен; пробуем {mirror}"
-                )
-            }
-        })
     }
 }
 
 pub struct Client {
     options: Options,
     transport: Transport,
-    pacer: Pacer,
 }
 
 impl Client {
     pub fn new(options: Options) -> Self {
-        Self { options, transport: Transport::default(), pacer: Pacer::default() }
+        Self { options, transport: Transport::default() }
     }
 
     /// A client like this one that asks `local` first.
@@ -115,21 +95,74 @@ impl Client {
 
     /// Whether to try again after `error`. If so, every request to that host waits first.
     pub fn prepare_retry(&self, request: &Request, error: &Error, backoff: &mut Backoff) -> bool {
-        let Some(pause) = backoff.pause_after(&error.failure) else { return false };
         let Ok(url) = Url::parse(&request.url) else { return false };
-        if matches!(error.failure, Failure::Status { retry_after: Some(asked), .. } if asked >= pause)
-        {
-            self.notify(Notice::Waiting { host: url.host_str().unwrap_or("").to_owned(), pause });
+        let pacer = &self.options.pacer;
+        let Some(pause) = backoff.pause_after(&error.failure) else {
+            let Some(wait) = error.asked_wait() else { return false };
+            // This request gives up, and no other may go in its place.
+            pacer.close(&url, wait);
+            return pacer.is_patient() && backoff.may_try_again();
+        };
+        log::debug!("trying again in {} ms, since {error}", pause.as_millis());
+        if error.asked_wait().is_some_and(|asked| asked >= pause) {
+            self.warn_of_wait(&url, pause);
         }
         if error.status() == Some(StatusCode::TOO_MANY_REQUESTS) {
-            self.pacer.slow_down(&url);
+            pacer.slow_down(&url);
         }
-        self.pacer.pause(&url, pause);
+        pacer.pause(&url, pause);
         true
     }
 
-    pub(super) fn notify(&self, notice: Notice) {
-        (self.options.notify)(notice);
+    pub(super) fn warn(&self, message: &str) {
+        (self.options.warn)(message);
+    }
+
+    fn warn_of_wait(&self, url: &Url, wait: Duration) {
+        let host = url.host_str().unwrap_or("");
+        let seconds = wait.as_secs_f64();
+        self.warn(&tr!(
+            "{host} asks to slow down; waiting {seconds:.0} s",
+            "{host} просит не спешить; ждём {seconds:.0} с"
+        ));
+    }
+
+    fn wait_for_turn(&self, url: &Url, gap: Duration) -> Result<(), Error> {
+        while let Err(left) = self.options.pacer.wait_for_turn(url, gap) {
+            if !self.options.pacer.is_patient() {
+                return Err(Error::new(url.as_str(), Failure::Postponed(left)));
+            }
+            self.warn_of_wait(url, left);
+            std::thread::sleep(left);
+        }
+        Ok(())
+    }
+
+    /// One hop. A wait that its answer asks for binds the whole host from this moment.
+    fn send(
+        &self,
+        url: &Url,
+        request: &Request,
+        time_left: Option<Duration>,
+    ) -> Result<Response, Error> {
+        let mut headers = request.headers.clone();
+        for credential in
+            self.options.credentials.iter().filter(|credential| credential.is_for(url))
+        {
+            headers.insert(&credential.name, credential.value.clone());
+        }
+        journal::request(url, &headers);
+        let started = Instant::now();
+        let sent = self.transport.send(url, headers, time_left, &self.options);
+        let mut response = sent.inspect_err(|error| log::debug!("no answer: {error}"))?;
+        response.url = without_login(response.url);
+        journal::answer(&response, started.elapsed());
+        match asked_wait(&response) {
+            Some(wait) if wait > MAX_WAIT => self.options.pacer.close(url, wait),
+            Some(wait) => self.options.pacer.pause(url, wait),
+            None => {}
+        }
+        Ok(response)
     }
 
     // Redirects are followed here, not by reqwest, so that each hop gets only its own credentials.
@@ -140,15 +173,9 @@ impl Client {
     ) -> Result<Response, Error> {
         let mut url = web_address(Url::parse(&request.url), &request.url)?;
         for _ in 0..=MAX_REDIRECTS {
-            let mut headers = request.headers.clone();
-            for credential in
-                self.options.credentials.iter().filter(|credential| credential.is_for(&url))
-            {
-                headers.insert(&credential.name, credential.value.clone());
-            }
-            self.pacer.wait_for_turn(&url, request.gap);
+            self.wait_for_turn(&url, request.gap)?;
             let started = Instant::now();
-            let response = self.transport.send(&url, headers, time_left, &self.options)?;
+            let response = self.send(&url, request, time_left)?;
             time_left = time_left.map(|left| left.saturating_sub(started.elapsed()));
             match response.headers.get(LOCATION) {
                 _ if response.status.is_success() || response.is_unchanged() => {
@@ -157,6 +184,7 @@ impl Client {
                 Some(location) if response.status.is_redirection() => {
                     let location = String::from_utf8_lossy(location.as_bytes());
                     url = web_address(url.join(&location), &location)?;
+                    journal::redirect(&url);
                 }
                 _ => return Err(refusal(response)),
             }
@@ -170,6 +198,14 @@ fn web_address(parsed: Result<Url, url::ParseError>, typed: &str) -> Result<Url,
     url.ok_or_else(|| Error { address: typed.to_owned(), failure: Failure::BadAddress })
 }
 
+/// Only a refusal can ask to wait.
+fn asked_wait(response: &Response) -> Option<Duration> {
+    if response.status.as_u16() < 400 {
+        return None;
+    }
+    response.header(RETRY_AFTER).and_then(parse_retry_after)
+}
+
 fn refusal(mut response: Response) -> Error {
     let mut body = Vec::new();
     // The status is the news; a body that fails to arrive changes nothing.
@@ -177,6 +213,6 @@ fn refusal(mut response: Response) -> Error {
     if is_challenge(&response.headers, &body) {
         return response.error(Failure::Challenge);
     }
-    let retry_after = response.header(RETRY_AFTER).and_then(parse_retry_after);
+    let retry_after = asked_wait(&response);
     response.error(Failure::Status { status: response.status, body, retry_after })
 }

@@ -30,6 +30,8 @@ pub enum Failure {
         body: Vec<u8>,
         retry_after: Option<Duration>,
     },
+    /// Not sent, because the host has asked to wait, and this long is left.
+    Postponed(Duration),
     Challenge,
     TooLarge,
     TooManyRedirects,
@@ -52,6 +54,15 @@ impl Error {
     pub fn status(&self) -> Option<StatusCode> {
         match self.failure {
             Failure::Status { status, .. } => Some(status),
+            _ => None,
+        }
+    }
+
+    /// How long the host wants to be left alone.
+    pub fn asked_wait(&self) -> Option<Duration> {
+        match self.failure {
+            Failure::Status { retry_after, .. } => retry_after,
+            Failure::Postponed(left) => Some(left),
             _ => None,
         }
     }
@@ -134,14 +145,25 @@ impl fmt::Display for Error {
                 "the answer from {address} could not be decompressed: {cause}",
                 "не удалось распаковать ответ {address}: {cause}"
             ),
-            Failure::Status { status, retry_after: Some(wait), .. } => tr!(
-                "{address} answered HTTP {status} and asks to wait {} s",
-                "{address} ответил HTTP {status} и просит подождать {} с",
-                wait.as_secs()
-            ),
-            Failure::Status { status, .. } => {
-                tr!("{address} answered HTTP {status}", "{address} ответил HTTP {status}")
+            Failure::Status { status, retry_after, .. } => {
+                let status =
+                    format!("{} {}", status.as_u16(), status.canonical_reason().unwrap_or(""));
+                let status = status.trim_end();
+                match retry_after.map(whole_seconds) {
+                    Some(wait) => tr!(
+                        "{address} answered HTTP {status} and asks to wait {wait} s",
+                        "{address} ответил HTTP {status} и просит подождать {wait} с"
+                    ),
+                    None => {
+                        tr!("{address} answered HTTP {status}", "{address} ответил HTTP {status}")
+                    }
+                }
             }
+            Failure::Postponed(left) => tr!(
+                "{host} has asked to wait, and {} s are left",
+                "{host} просил подождать, осталось {} с",
+                whole_seconds(*left)
+            ),
             Failure::Challenge => {
                 tr!("{host} answered with an anti-bot check", "{host} ответил проверкой на бота")
             }
@@ -158,6 +180,10 @@ impl fmt::Display for Error {
             }
         })
     }
+}
+
+fn whole_seconds(wait: Duration) -> u64 {
+    wait.as_secs_f64().ceil() as u64
 }
 
 impl std::error::Error for Error {}

@@ -100,6 +100,14 @@ impl<Body> Response<Body> {
     }
 }
 
+impl Document {
+    /// Enough of it for `--debug` to show what kind of answer it is.
+    pub fn beginning(&self) -> String {
+        const SHOWN_BYTES: usize = 400;
+        format!("{:?}", String::from_utf8_lossy(&self.body[..self.body.len().min(SHOWN_BYTES)]))
+    }
+}
+
 impl Response {
     /// Fills as much of `buffer` as has arrived; 0 at the end.
     pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {

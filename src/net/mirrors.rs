@@ -2,7 +2,8 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Base, Client, Document, Error, Notice, Request};
+use super::{Base, Client, Document, Error, Request};
+use crate::lang::tr;
 
 pub struct Mirrors {
     /// Never empty.
@@ -44,8 +45,12 @@ impl Mirrors {
         };
         let mut failed = first;
         for index in (1..self.bases.len()).map(|step| (first + step) % self.bases.len()) {
-            let name = |index: usize| self.bases[index].name().to_owned();
-            client.notify(Notice::TryingMirror { failed: name(failed), mirror: name(index) });
+            let unreachable = self.bases[failed].name();
+            let mirror = self.bases[index].name();
+            client.warn(&tr!(
+                "{unreachable} cannot be reached; trying {mirror}",
+                "{unreachable} недоступен; пробуем {mirror}"
+            ));
             match client.get(&request(&self.bases[index])) {
                 Err(error) if error.is_unreachable() => failed = index,
                 outcome => {

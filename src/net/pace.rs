@@ -1,6 +1,7 @@
-//! Spacing out requests to a host, across all the threads that make them.
+//! Spacing out requests to a host, across all the clients and threads that make them.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -8,9 +9,14 @@ use url::{Origin, Url};
 
 const FIRST_PENALTY: Duration = Duration::from_millis(50);
 const MAX_PENALTY: Duration = Duration::from_secs(1);
+/// A longer wait is taken for a mistake.
+const LONGEST_CLOSURE: Duration = Duration::from_secs(24 * 3600);
 
 #[derive(Default)]
-pub struct Pacer(Mutex<HashMap<Origin, Host>>);
+pub struct Pacer {
+    hosts: Mutex<HashMap<Origin, Host>>,
+    is_patient: AtomicBool,
+}
 
 struct Host {
     /// When any request may next go.
@@ -19,50 +25,84 @@ struct Host {
     paced_turns: HashMap<Duration, Instant>,
     /// The least gap between requests since the host last said "too many".
     penalty: Duration,
+    /// The end of a wait that it asked for, and that is too long for a command to sit through.
+    closed_until: Instant,
+}
+
+enum Turn {
+    Taken,
+    In(Duration),
+    Closed(Duration),
 }
 
 impl Pacer {
-    pub fn wait_for_turn(&self, url: &Url, gap: Duration) {
+    /// From now on, a request to a closed host waits for it to open, however long that takes.
+    pub fn be_patient(&self) {
+        self.is_patient.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn is_patient(&self) -> bool {
+        self.is_patient.load(Ordering::Relaxed)
+    }
+
+    /// Fails, with the time left, while the host is closed.
+    pub(super) fn wait_for_turn(&self, url: &Url, gap: Duration) -> Result<(), Duration> {
         // Asked again after each sleep, because another thread may have paused the host meanwhile.
-        while let Some(wait) = self.with_host(url, |host| host.take_turn(gap)) {
-            std::thread::sleep(wait);
+        loop {
+            match self.with_host(url, |host| host.take_turn(gap)) {
+                Turn::Taken => return Ok(()),
+                Turn::In(wait) => std::thread::sleep(wait),
+                Turn::Closed(left) => return Err(left),
+            }
         }
     }
 
     /// Holds back every request to the host for `pause`.
-    pub fn pause(&self, url: &Url, pause: Duration) {
+    pub(super) fn pause(&self, url: &Url, pause: Duration) {
         self.with_host(url, |host| host.next_turn = host.next_turn.max(Instant::now() + pause));
     }
 
-    pub fn slow_down(&self, url: &Url) {
+    /// Refuses every request to the host for `wait`.
+    pub fn close(&self, url: &Url, wait: Duration) {
+        let until = Instant::now() + wait.min(LONGEST_CLOSURE);
+        self.with_host(url, |host| host.closed_until = host.closed_until.max(until));
+    }
+
+    pub(super) fn slow_down(&self, url: &Url) {
         self.with_host(url, |host| {
             host.penalty = (host.penalty * 2).clamp(FIRST_PENALTY, MAX_PENALTY)
         });
     }
 
     fn with_host<T>(&self, url: &Url, action: impl FnOnce(&mut Host) -> T) -> T {
-        let mut hosts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let fresh = || Host {
-            next_turn: Instant::now(),
-            paced_turns: HashMap::new(),
-            penalty: Duration::ZERO,
+        let mut hosts = self.hosts.lock().unwrap_or_else(PoisonError::into_inner);
+        let fresh = || {
+            let now = Instant::now();
+            Host {
+                next_turn: now,
+                paced_turns: HashMap::new(),
+                penalty: Duration::ZERO,
+                closed_until: now,
+            }
         };
         action(hosts.entry(url.origin()).or_insert_with(fresh))
     }
 }
 
 impl Host {
-    /// `None` when the turn is taken, else how long until the next.
-    fn take_turn(&mut self, gap: Duration) -> Option<Duration> {
+    fn take_turn(&mut self, gap: Duration) -> Turn {
         let now = Instant::now();
+        if now < self.closed_until {
+            return Turn::Closed(self.closed_until - now);
+        }
         let turn =
             self.paced_turns.get(&gap).map_or(self.next_turn, |paced| self.next_turn.max(*paced));
         if now < turn {
-            return Some(turn - now);
+            return Turn::In(turn - now);
         }
         self.next_turn = now + self.penalty;
         self.paced_turns.insert(gap, now + gap);
         self.penalty = self.penalty.mul_f32(0.95);
-        None
+        Turn::Taken
     }
 }

@@ -6,22 +6,27 @@ use super::Failure;
 
 const PAUSES_MS: [u64; 3] = [250, 500, 1000];
 /// The most that `Retry-After` can make one request wait, all tries told.
-const MAX_WAIT: Duration = Duration::from_secs(30);
+pub(super) const MAX_WAIT: Duration = Duration::from_secs(30);
 
 #[derive(Default)]
 pub struct Backoff {
     tries: usize,
+    patient_tries: usize,
     asked_so_far: Duration,
 }
 
 impl Backoff {
+    /// For a client that sits through any wait: a few tries, however long the pauses are.
+    pub(super) fn may_try_again(&mut self) -> bool {
+        self.patient_tries += 1;
+        self.patient_tries <= PAUSES_MS.len()
+    }
+
     /// How long to wait before trying again; `None` to give up.
     pub fn pause_after(&mut self, failure: &Failure) -> Option<Duration> {
         let asked = match failure {
             Failure::Dropped(_) => None,
-            Failure::Status { status, retry_after, .. }
-                if matches!(status.as_u16(), 429 | 502 | 503 | 504) =>
-            {
+            Failure::Status { status, retry_after, .. } if matches!(status.as_u16(), 408 | 429 | 502..=504 | 520..=524) => {
                 *retry_after
             }
             _ => return None,
@@ -36,7 +41,7 @@ impl Backoff {
 /// `Retry-After` is either seconds or a date.
 pub fn parse_retry_after(value: &str) -> Option<Duration> {
     match value.trim().parse() {
-        Ok(seconds) => Some(Duration::from_secs(seconds)),
+        Ok(seconds) => Duration::try_from_secs_f64(f64::min(seconds, f64::from(u32::MAX))).ok(),
         Err(_) => httpdate::parse_http_date(value).ok()?.duration_since(SystemTime::now()).ok(),
     }
 }

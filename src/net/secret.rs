@@ -16,7 +16,7 @@ pub struct Secret(String);
 
 impl Secret {
     /// `text` with the secret, or any value in it, starred out. Servers echo what they are sent.
-    pub fn scrub(&self, text: &str) -> String {
+    fn scrub(&self, text: &str) -> String {
         const SHORTEST_RECOGNISABLE: usize = 4;
         let values =
             self.0.split(';').map(|pair| pair.split_once('=').map_or(pair, |(_, value)| value));
@@ -47,6 +47,26 @@ impl fmt::Debug for Secret {
     }
 }
 
+/// `text` with the login starred out of every address in it.
+pub fn hide_logins(text: &str) -> String {
+    let mut parts = text.split("://");
+    let mut hidden = parts.next().unwrap_or("").to_owned();
+    for part in parts {
+        hidden.push_str("://");
+        let authority = part.split(|c: char| c.is_whitespace() || c == '/').next().unwrap_or("");
+        match authority.rfind('@') {
+            Some(end) => hidden.extend(["***", &part[end..]]),
+            None => hidden.push_str(part),
+        }
+    }
+    hidden
+}
+
+/// `text` with no secret and no address's login left in it.
+pub fn scrub(text: &str, secrets: &[Secret]) -> String {
+    secrets.iter().fold(hide_logins(text), |text, secret| secret.scrub(&text))
+}
+
 /// A header that only certain sites are sent.
 #[derive(Clone, Debug)]
 pub struct Credential {
@@ -64,6 +84,12 @@ impl Credential {
     pub fn basic(login: &str, key: &Secret, site: Base) -> Option<Self> {
         let pair = BASE64_STANDARD.encode(format!("{login}:{}", key.expose()));
         Self::new(AUTHORIZATION, &format!("Basic {pair}"), vec![site])
+    }
+
+    /// For the login inside a site's address, if it has one.
+    pub fn of_address(site: &Base) -> Option<Self> {
+        let login = site.login()?;
+        Self::basic(login.name.expose(), &login.password, site.clone())
     }
 
     fn new(name: HeaderName, value: &str, sites: Vec<Base>) -> Option<Self> {
@@ -85,6 +111,15 @@ impl Credential {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_login_is_starred_out_of_any_address_in_a_text() {
+        let text = "`http://me:p@ss@a.example/x@y` and socks5://k@b.example, c@d.example";
+        assert_eq!(
+            hide_logins(text),
+            "`http://***@a.example/x@y` and socks5://***@b.example, c@d.example"
+        );
+    }
 
     #[test]
     fn a_cookie_is_for_its_own_origin_only() {

@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use super::style::{self, Style};
-use super::{Fit, Line, Table, View, units};
-use crate::content::{Censor, Content, LinkScope, Node, PostLink, SPOILER_MASK, Tag, web_url};
+use super::{Fit, Line, Table, View};
+use crate::content::{
+    Censor, Content, LinkScope, Node, PostLink, SPOILER_MASK, Service, Tag, short_url, web_url,
+};
 use crate::lang::label;
 
 const NARROWEST_TEXT: usize = 10;
+/// A wider table is run together as text: its padding would grow with the square of its size.
+const MOST_COLUMNS: usize = 24;
 
 /// What the thread around a post adds to the links in it.
 pub trait Surroundings {
@@ -258,22 +262,19 @@ impl<'a> Layout<'a> {
             let mut layout = Self::new(self.view, usize::MAX, self.around);
             layout.nodes(std::slice::from_ref(cell), ink);
             layout.end_row();
-            layout.rows.iter().filter(|row| !row.line.is_empty()).fold(
-                Line::default(),
-                |mut line, row| {
-                    line.push(if line.is_empty() { "" } else { " " }, style::PLAIN);
-                    line.append(&row.line);
-                    line
-                },
-            )
+            joined(layout.rows.iter().map(|row| &row.line), " ")
         };
         let rows = rows.iter().map(|row| match row {
             Node::Element(Tag::Row, cells) => cells.iter().map(cell).collect(),
             caption => vec![cell(caption)],
         });
-        for line in
-            (Table { rows: rows.collect(), fit: Fit::Wrap, ..Table::default() }).lines(self.room())
-        {
+        let rows: Vec<Vec<Line>> = rows.collect();
+        let lines = if rows.iter().any(|cells| cells.len() > MOST_COLUMNS) {
+            rows.iter().map(|cells| joined(cells, " │ ")).collect()
+        } else {
+            Table { rows, fit: Fit::Wrap, ..Table::default() }.lines(self.room())
+        };
+        for line in lines {
             self.settle_gap();
             self.row.line = line;
             self.new_row();
@@ -291,9 +292,14 @@ impl<'a> Layout<'a> {
         let is_own_address = labelled_url.as_deref() == Some(url);
         match children {
             [Node::Text(address)] if is_own_address && self.view.hyperlinks => {
-                self.write(units::short_url(address), &linked);
+                self.write(&self.view.censored(&short_url(address)), &linked);
             }
             _ => self.nodes(children, &linked),
+        }
+        if self.view.hyperlinks
+            && let Some(service) = Service::of(url)
+        {
+            self.write(&format!(" [{}]", service.name()), &ink.with(style::DIM));
         }
         // A label that looks like some other address is never trusted to speak for the link.
         if !is_own_address
@@ -352,6 +358,18 @@ impl<'a> Layout<'a> {
         let row = std::mem::take(&mut self.row);
         self.rows.push(Row { first, later: self.margin.clone(), ..row });
     }
+}
+
+/// The lines that have any text, as one.
+fn joined<'a>(lines: impl IntoIterator<Item = &'a Line>, joint: &str) -> Line {
+    let mut whole = Line::default();
+    for line in lines.into_iter().filter(|line| !line.is_empty()) {
+        if !whole.is_empty() {
+            whole.push(joint, style::PLAIN);
+        }
+        whole.append(line);
+    }
+    whole
 }
 
 /// Digits have raised and lowered forms in every font; letters do not.

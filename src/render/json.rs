@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use super::View;
-use crate::content::{Embed, Excerpt, MediaKind, Node, PostLink, ServiceLink, Tag};
+use crate::content::{Embed, Excerpt, MediaKind, Node, PostLink, Service, ServiceLink, Tag};
 use crate::model::{Attachment, Board, Entry, LinkPreview, Marks, Post, Thread};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,9 +167,28 @@ struct FileJson<'a> {
 struct LinkJson<'a> {
     url: &'a str,
     #[serde(flatten)]
-    service: Option<ServiceLink>,
+    service: Option<ServiceJson>,
     #[serde(flatten)]
     preview: Option<&'a LinkPreview>,
+}
+
+/// Only a video or a post has an id.
+#[derive(Serialize)]
+struct ServiceJson {
+    service: Service,
+    id: Option<String>,
+    start_secs: Option<u64>,
+}
+
+impl ServiceJson {
+    fn of(url: &str) -> Option<Self> {
+        Some(match ServiceLink::recognise(url) {
+            Some(ServiceLink { service, id, start_secs }) => {
+                Self { service, id: Some(id), start_secs }
+            }
+            None => Self { service: Service::of(url)?, id: None, start_secs: None },
+        })
+    }
 }
 
 impl<'a> PostJson<'a> {
@@ -185,11 +204,8 @@ impl<'a> PostJson<'a> {
             None if view.censor.is_empty() => post.text().to_owned(),
             None => content.text(Excerpt::default()),
         });
-        let link = |url| LinkJson {
-            url,
-            service: ServiceLink::recognise(url),
-            preview: view.links.get(url),
-        };
+        let link =
+            |url| LinkJson { url, service: ServiceJson::of(url), preview: view.links.get(url) };
         Self {
             num: post.num,
             board: &post.place.thread.board,

@@ -2,16 +2,19 @@
 
 use std::ops::Range;
 
+use super::line::{INDENT, fitting_length};
 use super::post::gist;
 use super::{Line, PostView, Table, View, local_time, style};
-use crate::content::{Excerpt, one_line, trim_text};
-use crate::lang::label;
+use crate::content::{self, Excerpt, one_line, trim_text};
+use crate::lang::{self, label};
 use crate::model::{Board, Entry, Post};
 
 const TITLE_LENGTH: usize = 60;
 const PREVIEW_LENGTH: usize = 140;
 /// Below this the catalog leaves out its lesser columns.
 const ROOMY: usize = 90;
+/// Below this its columns would crowd out the text, and each thread is a short paragraph.
+const NARROWEST_TABLE: usize = 80;
 
 pub fn boards(boards: &[&Board], view: &View) -> Vec<Line> {
     let titles = [label("Board", "Доска"), label("Name", "Название"), label("Category", "Раздел")];
@@ -31,65 +34,97 @@ pub fn boards(boards: &[&Board], view: &View) -> Vec<Line> {
 }
 
 pub fn catalog(entries: &[&Entry], view: &View) -> Vec<Line> {
-    let roomy = view.width >= ROOMY;
-    let any = |known: fn(&Entry) -> bool| entries.iter().any(|entry| known(entry));
-    let number = |count: Option<i64>| count.map(|count| count.to_string()).unwrap_or_default();
-    type Column<'a> = (&'a str, bool, &'a dyn Fn(&Entry) -> Line);
-    let columns: [Column; 6] = [
-        (label("Thread", "Тред"), true, &|entry| {
-            let mut line = Line::default();
-            line.push_link(
-                &entry.post.num.to_string(),
-                style::NUMBER,
-                Some(entry.post.place.url.as_str().into()),
+    if view.width < NARROWEST_TABLE {
+        stacked_catalog(entries, view)
+    } else {
+        catalog_table(entries, view)
+    }
+}
+
+fn stacked_catalog(entries: &[&Entry], view: &View) -> Vec<Line> {
+    let mut lines = Vec::new();
+    for entry in entries {
+        let mut first = number_cell(entry).and(" ", style::PLAIN);
+        let (title, preview) =
+            title_and_preview(entry, view, view.width.saturating_sub(first.width()));
+        first.append(&title);
+        lines.push(first);
+        for below in [Line::new(&figures(entry), style::DIM), preview]
+            .into_iter()
+            .filter(|line| !line.is_empty())
+        {
+            lines.extend(
+                view.wrap(below, view.width.saturating_sub(INDENT.len()))
+                    .into_iter()
+                    .map(Line::indented),
             );
-            line
-        }),
-        (label("Posts", "Посты"), true, &|entry| Line::plain(&number(entry.posts_count))),
-        (label("Files", "Файлы"), true, &|entry| {
-            Line::new(&number(entry.files_count), style::DIM)
-        }),
-        (label("Views", "Просм."), roomy && any(|entry| entry.views.is_some()), &|entry| {
-            Line::new(&number(entry.views), style::DIM)
-        }),
-        (
-            label("Started", "Создан"),
-            roomy && any(|entry| entry.post.timestamp.is_some()),
-            &|entry| {
-                Line::new(
-                    &entry.post.timestamp.and_then(local_time).unwrap_or_default(),
-                    style::DIM,
-                )
-            },
-        ),
-        (label("Subject", "Тема"), true, &|entry| title_line(entry, view)),
+        }
+    }
+    lines
+}
+
+fn catalog_table(entries: &[&Entry], view: &View) -> Vec<Line> {
+    type Column = (&'static str, fn(&Entry) -> Line);
+    let mut columns: Vec<Column> = vec![
+        (label("Thread", "Тред"), number_cell),
+        (label("Posts", "Посты"), |entry| count_cell(entry.posts_count, style::PLAIN)),
+        (label("Files", "Файлы"), |entry| count_cell(entry.files_count, style::DIM)),
     ];
-    let columns: Vec<_> = columns.into_iter().filter(|(_, shown, _)| *shown).collect();
-    let titles: Vec<_> = columns.iter().map(|(title, ..)| *title).collect();
-    let mut table = Table::with_header(&titles, &[0, 1, 2, 3][..(titles.len() - 1).min(4)]);
+    if view.width >= ROOMY && entries.iter().any(|entry| entry.views.is_some()) {
+        columns.push((label("Views", "Просм."), |entry| count_cell(entry.views, style::DIM)));
+    }
+    if view.width >= ROOMY && entries.iter().any(|entry| entry.post.timestamp.is_some()) {
+        columns.push((label("Started", "Создан"), |entry| {
+            Line::new(&entry.post.timestamp.and_then(local_time).unwrap_or_default(), style::DIM)
+        }));
+    }
+    let titles: Vec<_> = columns.iter().map(|(title, _)| *title).collect();
+    let mut table = Table::with_header(&titles, &[0, 1, 2, 3][..titles.len().min(4)]);
     table
         .rows
-        .extend(entries.iter().map(|entry| columns.iter().map(|(.., cell)| cell(entry)).collect()));
+        .extend(entries.iter().map(|entry| columns.iter().map(|(_, cell)| cell(entry)).collect()));
 
     // The figures keep their width; the subject and the preview below it take what is left.
     let mut widths = table.column_widths(usize::MAX);
-    widths.pop();
     let indent: usize = widths.iter().map(|width| width + 2).sum();
     let room = view.width.saturating_sub(indent).max(12);
-    widths.push(room.min(2 * TITLE_LENGTH));
+    let title_width = room.min(2 * TITLE_LENGTH);
+    widths.push(title_width);
     let margin = Line::plain(&" ".repeat(indent));
-    let mut lines = table.row_lines(&table.rows[0], &widths);
+    let with_last = |row: &[Line], last: Line| table.row_lines(&[row, &[last]].concat(), &widths);
+    let mut lines = with_last(&table.rows[0], Line::new(label("Subject", "Тема"), style::DIM));
     for (row, entry) in table.rows[1..].iter().zip(entries) {
-        lines.extend(table.row_lines(row, &widths));
-        let preview = Some(preview_line(&entry.post, view)).filter(|line| !line.is_empty());
-        lines.extend(
-            preview
-                .into_iter()
-                .flat_map(|line| view.wrap(line, room))
-                .map(|line| line.prefixed(&margin)),
-        );
+        let (title, preview) = title_and_preview(entry, view, title_width);
+        lines.extend(with_last(row, title));
+        if !preview.is_empty() {
+            lines.extend(view.wrap(preview, room).iter().map(|line| line.prefixed(&margin)));
+        }
     }
     lines
+}
+
+fn number_cell(entry: &Entry) -> Line {
+    let mut line = Line::default();
+    line.push_link(
+        &entry.post.num.to_string(),
+        style::NUMBER,
+        Some(entry.post.place.url.as_str().into()),
+    );
+    line
+}
+
+fn count_cell(count: Option<i64>, style: style::Style) -> Line {
+    Line::new(&count.map(|count| count.to_string()).unwrap_or_default(), style)
+}
+
+/// A thread's posts, files and start, as far as they are known.
+pub fn figures(entry: &Entry) -> String {
+    let figures = [
+        entry.posts_count.map(|count| lang::POSTS.count(count)),
+        entry.files_count.map(|count| lang::FILES.count(count)),
+        entry.post.timestamp.and_then(local_time),
+    ];
+    figures.into_iter().flatten().collect::<Vec<_>>().join(" · ")
 }
 
 /// The subject, or the start of the text when the subject is empty or only repeats it.
@@ -100,7 +135,7 @@ pub fn title(post: &Post, view: &View) -> String {
     let excerpt = Excerpt {
         first_line: true,
         skip_quotes: true,
-        skip_post_links: true,
+        skip_link_lines: true,
         mask_spoilers: true,
         ..Excerpt::default()
     };
@@ -108,31 +143,58 @@ pub fn title(post: &Post, view: &View) -> String {
     trim_text(&if first_line.is_empty() { gist(post, view) } else { first_line }, TITLE_LENGTH)
 }
 
-pub fn title_line(entry: &Entry, view: &View) -> Line {
+/// The title with its marks in at most `width` columns, and the opening text on one line from
+/// where that title leaves off.
+pub fn title_and_preview(entry: &Entry, view: &View, width: usize) -> (Line, Line) {
+    let post = &entry.post;
     let mut line = Line::default();
-    if entry.post.marks.pinned {
+    if post.marks.pinned {
         line.push_word(label("[pinned]", "[закреплён]"), style::MAGENTA);
     }
-    if entry.post.marks.closed {
+    if post.marks.closed {
         line.push_word(label("[closed]", "[закрыт]"), style::RED);
     }
-    line.push_word(&title(&entry.post, view), style::SUBJECT);
-    if let Some(tags) = &entry.tags {
-        line.push_word(&format!("#{}", view.censored(tags)), style::CYAN);
+    let mut title = title(post, view);
+    if post.own_subject().is_none() {
+        let taken = if line.is_empty() { 0 } else { line.width() + 1 };
+        title = shortened(title, width.saturating_sub(taken));
     }
-    view.highlighted(line)
+    line.push_word(&title, style::SUBJECT);
+    let is_whole = line.width() <= width;
+    if let Some(tags) = &entry.tags {
+        let tagged = line
+            .clone()
+            .and(" ", style::PLAIN)
+            .and(&format!("#{}", view.censored(tags)), style::CYAN);
+        if tagged.width() <= width {
+            line = tagged;
+        }
+    }
+    let shown = if is_whole { title.trim_end_matches(" …") } else { "" };
+    (view.highlighted(line.truncated(width)), preview_after(shown, post, view))
 }
 
-/// The opening text on one line, from where the title leaves off.
-pub fn preview_line(post: &Post, view: &View) -> Line {
+/// `title` cut at a word's end to fit `width`, if it does not.
+fn shortened(title: String, width: usize) -> String {
+    const MARK: &str = " …";
+    if content::width(&title) <= width {
+        return title;
+    }
+    let fitting = &title[..fitting_length(&title, width.saturating_sub(1))];
+    match fitting.rsplit_once(' ') {
+        Some((words, _)) => format!("{words}{MARK}"),
+        None => title,
+    }
+}
+
+fn preview_after(title: &str, post: &Post, view: &View) -> Line {
     let excerpt = Excerpt {
         mask_spoilers: !view.reveal_spoilers,
         first_line_of_code: true,
         ..Excerpt::default()
     };
     let text = one_line(&view.censor.apply(post.content()).text(excerpt));
-    let title = title(post, view);
-    let rest = text.strip_prefix(title.trim_end_matches(" …")).unwrap_or(&text).trim_start();
+    let rest = text.strip_prefix(title).unwrap_or(&text).trim_start();
     match view.preview.unwrap_or(PREVIEW_LENGTH) {
         0 => Line::default(),
         limit => view.highlighted(Line::new(&trim_text(rest, limit), style::DIM)),

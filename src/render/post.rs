@@ -129,10 +129,15 @@ pub fn file_details(file: &Attachment) -> String {
 }
 
 fn attachment_lines(file: &Attachment, view: &View, width: usize) -> Vec<Line> {
-    let mut line =
-        Line::new("▪ ", style::BLUE).and(&view.censored(file.display_name()), style::PLAIN);
+    let mut line = Line::new("▪ ", style::BLUE);
+    let name = view.censored(file.display_name());
+    if view.hyperlinks {
+        line.push_link(&name, style::LINK, Some(file.url.as_str().into()));
+    } else {
+        line.push(&name, style::PLAIN);
+    }
     line.push_word(&format!("({})", file_details(file)), style::DIM);
-    if !view.file_urls {
+    if view.hyperlinks || !view.file_urls {
         return view.wrap(line, width);
     }
     let url = view.url(&file.url);
@@ -157,6 +162,10 @@ fn link_note(url: &str, view: &View) -> Option<Line> {
             label("dead link (removed or private)", "ссылка мертва (удалено или скрыто)"),
             style::RED,
         ),
+        LinkPreview::Ok(info) if info.embedding_off => line.push_word(
+            label("no details (embedding is off)", "подробностей нет (встраивание отключено)"),
+            style::DIM,
+        ),
         LinkPreview::Ok(info) => {
             let shown = |text: &Option<String>| {
                 Some(trim_text(&view.censored(&one_line(text.as_deref()?)), 280))
@@ -169,6 +178,12 @@ fn link_note(url: &str, view: &View) -> Option<Line> {
                 .flatten()
             {
                 line.push_word(&format!("· {detail}"), style::DIM);
+            }
+            if let Some(thumbnail) = &info.thumbnail_url {
+                line.push(" · ", style::DIM);
+                let text =
+                    if view.hyperlinks { label("thumbnail", "превью") } else { thumbnail };
+                line.push_link(&view.censored(text), style::LINK, Some(thumbnail.as_str().into()));
             }
         }
     }

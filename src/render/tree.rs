@@ -1,7 +1,7 @@
 //! Replies drawn as a tree.
 
 use super::{Line, PostView, style};
-use crate::model::Branch;
+use crate::model::{Branch, Post};
 use crate::parallel;
 
 const DEEPEST_INDENT: usize = 10;
@@ -13,22 +13,24 @@ struct Twig<'a> {
     has_later_sibling: bool,
 }
 
-/// The branches below the post that `root` shows.
-pub fn reply_tree(root: PostView, branches: &[Branch]) -> Vec<Line> {
+/// The branches below a post. `show` gives how each of their posts would be shown alone.
+pub fn reply_tree<'a>(
+    branches: &[Branch<'a>],
+    show: impl Fn(&'a Post) -> PostView<'a>,
+) -> Vec<Line> {
     let mut twigs = Vec::new();
     let mut rails = Vec::new();
-    let mut above = root.post.num;
+    let mut above = None;
     for (branch, has_later_sibling) in branches.iter().zip(later_siblings(branches)) {
         rails.resize(branch.depth.min(DEEPEST_INDENT) - 1, rail(false));
         let post = PostView {
-            post: branch.post,
-            above: Some(above),
-            parent: Some(branch.parent.num),
-            ..root
+            above: above.or(Some(branch.parent)),
+            parent: Some(branch.parent),
+            ..show(branch.post)
         };
         twigs.push(Twig { post, trunk: rails.concat(), has_later_sibling });
         rails.push(rail(has_later_sibling));
-        above = branch.post.num;
+        above = Some(branch.post.num);
     }
     parallel::map(&twigs, Twig::lines).into_iter().flatten().collect()
 }

@@ -1,4 +1,4 @@
-//! Sizes, durations and addresses as people read them.
+//! Sizes, durations and dates as people read them.
 
 use crate::lang::label;
 
@@ -17,12 +17,6 @@ pub fn duration(seconds: u64) -> String {
         0 => format!("{}:{:02}", seconds / 60, seconds % 60),
         hours => format!("{hours}:{:02}:{:02}", seconds / 60 % 60, seconds % 60),
     }
-}
-
-/// An address without its scheme, `www.` and trailing slash.
-pub fn short_url(url: &str) -> &str {
-    let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
-    rest.strip_prefix("www.").unwrap_or(rest).trim_end_matches('/')
 }
 
 /// The same wherever it is worked out, which a file's name has to be.

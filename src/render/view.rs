@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Line, Overflow, style, units};
-use crate::content::Censor;
+use super::{Line, Overflow, style};
+use crate::content::{Censor, short_url};
 use crate::model::{LinkPreviews, Query};
 
 #[derive(Clone)]
@@ -59,7 +59,7 @@ impl View {
 
     /// An address: short where the terminal can link it, and whole where it has to be copied.
     pub fn url(&self, url: &str) -> Line {
-        let shown = if self.hyperlinks { units::short_url(url) } else { url };
+        let shown = if self.hyperlinks { &short_url(url) } else { url };
         let mut line = Line::default();
         line.push_link(&self.censored(shown), style::LINK, Some(url.into()));
         line

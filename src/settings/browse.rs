@@ -8,6 +8,7 @@ use toml::Spanned;
 
 use super::Environment;
 use super::file::ConfigFile;
+use super::values::{lenient, word};
 
 const USUAL_REFRESH_SECONDS: u32 = 60;
 const SYSTEM_OPENER: &str = match std::env::consts::OS.as_bytes() {
@@ -20,8 +21,11 @@ const SYSTEM_OPENER: &str = match std::env::consts::OS.as_bytes() {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct BrowseTable {
+    #[serde(deserialize_with = "lenient")]
     pictures: Option<bool>,
-    graphics: Graphics,
+    #[serde(deserialize_with = "word")]
+    graphics: Option<Graphics>,
+    #[serde(deserialize_with = "lenient")]
     refresh: Option<u32>,
     opener: Option<String>,
     player: Option<String>,
@@ -29,8 +33,7 @@ pub struct BrowseTable {
 }
 
 /// How pictures are put on the terminal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Graphics {
     #[default]
     Auto,
@@ -72,7 +75,7 @@ impl BrowseSettings {
         });
         Self {
             pictures: table.pictures,
-            graphics: table.graphics,
+            graphics: table.graphics.unwrap_or_default(),
             refresh: Duration::from_secs(table.refresh.unwrap_or(USUAL_REFRESH_SECONDS).into()),
             player: table.player.clone().unwrap_or_else(|| opener.clone()),
             opener,

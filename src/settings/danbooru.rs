@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::file::ConfigFile;
+use super::values::lenient;
 use super::{Environment, Flags, Result};
 use crate::lang::tr;
 use crate::mistake::Mistake;
@@ -17,7 +18,8 @@ pub struct DanbooruTable {
     base: Option<Base>,
     login: Option<String>,
     api_key: Option<Secret>,
-    safe: bool,
+    #[serde(deserialize_with = "lenient")]
+    safe: Option<bool>,
 }
 
 /// A mistake here is told only when Danbooru is asked for, so that it stops no other command.
@@ -58,10 +60,23 @@ impl DanbooruSettings {
     }
 
     pub fn is_safe(&self) -> bool {
-        self.table.safe
+        self.table.safe.unwrap_or(false)
+    }
+
+    /// Whether the file's key is kept from `base` because the file names no site for it.
+    pub fn withholds_key_from(&self, base: &Base) -> bool {
+        let host = base.host();
+        let is_home = host == "donmai.us" || host.ends_with(".donmai.us") || base.is_loopback();
+        self.variable_key.is_none()
+            && self.table.api_key.is_some()
+            && self.table.base.is_none()
+            && !is_home
     }
 
     pub fn credential(&self, base: &Base) -> Result<Option<Credential>> {
+        if self.withholds_key_from(base) {
+            return Ok(None);
+        }
         // A file that names its site speaks of that site alone.
         let account = if self.table.base.as_ref().is_none_or(|own| own == base) {
             (self.login(), self.api_key())

@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::browse::BrowseTable;
 use super::danbooru::DanbooruTable;
+use super::values::{lenient, word};
 use super::{Environment, Seconds, When};
 use crate::content::Censor;
 use crate::lang::{Lang, tr};
@@ -25,12 +26,19 @@ pub struct ConfigFile {
     pub cookie: Option<Secret>,
     pub proxy: Option<Proxy>,
     pub user_agent: Option<String>,
+    #[serde(deserialize_with = "lenient")]
     pub timeout: Option<Seconds>,
+    #[serde(deserialize_with = "word")]
     pub color: Option<When>,
+    #[serde(deserialize_with = "word")]
     pub hyperlinks: Option<When>,
+    #[serde(deserialize_with = "lenient")]
     pub pager: Option<bool>,
+    #[serde(deserialize_with = "word")]
     pub lang: Option<Lang>,
-    pub spoilers: bool,
+    #[serde(deserialize_with = "lenient")]
+    pub spoilers: Option<bool>,
+    #[serde(deserialize_with = "lenient")]
     pub quotes: Option<bool>,
     #[serde(deserialize_with = "word_patterns")]
     pub censor: Censor,

@@ -46,6 +46,7 @@ pub struct Flags {
     pub censor: Vec<String>,
     pub no_pager: bool,
     pub lang: Option<Lang>,
+    pub debug: bool,
     pub danbooru_base: Option<String>,
 }
 
@@ -75,6 +76,8 @@ pub struct SiteSettings {
     /// Addresses that dvach knows by itself, which get no cookie.
     pub fallbacks: Vec<Base>,
     pub cookie: Option<Secret>,
+    /// A cookie from a file with no `domain` is for this software only: the file's, else 2ch's.
+    pub cookie_software: Option<String>,
     pub demo: bool,
 }
 
@@ -127,7 +130,15 @@ impl Settings {
 
     /// All that must be kept out of messages.
     pub fn secrets(&self) -> Vec<Secret> {
-        self.site.cookie.iter().chain(self.danbooru.api_key()).cloned().collect()
+        let keys = [
+            self.site.cookie.as_ref(),
+            self.danbooru.api_key(),
+            self.links.instagram_token.as_ref(),
+        ];
+        let danbooru = self.danbooru.base().ok();
+        let sites = [&self.site.base].into_iter().chain(&self.site.mirrors).chain(&danbooru);
+        let passwords = sites.filter_map(Base::login).map(|login| &login.password);
+        keys.into_iter().flatten().chain(passwords).cloned().collect()
     }
 }
 
@@ -149,12 +160,22 @@ impl SiteSettings {
             mirrors: Vec::new(),
             fallbacks,
             cookie: flags.cookie.clone().or_else(|| environment.secret("DVACH_COOKIE")),
+            cookie_software: None,
             demo: flags.demo,
         };
         if file.speaks_of(&site.base) {
             site.mirrors = file.mirrors.clone().unwrap_or_default();
             site.recipe = site.recipe.or_else(|| file.recipe.clone());
-            site.cookie = site.cookie.or_else(|| file.cookie.clone());
+            if site.cookie.is_none()
+                && let Some(cookie) = &file.cookie
+                && !cookie.is_empty()
+            {
+                site.cookie = Some(cookie.clone());
+                if file.domain.is_none() {
+                    let named = file.recipe.as_deref().filter(|name| *name != "auto");
+                    site.cookie_software = Some(named.unwrap_or("makaba").to_owned());
+                }
+            }
         }
         site.cookie = site.cookie.filter(|cookie| !cookie.is_empty());
         Ok(site)
@@ -199,7 +220,7 @@ impl DisplaySettings {
             hyperlinks: flags.hyperlinks.or(file.hyperlinks).unwrap_or_default(),
             width: flags.width,
             pager: !flags.no_pager && file.pager.unwrap_or(true),
-            spoilers: flags.spoilers || file.spoilers,
+            spoilers: flags.spoilers || file.spoilers.unwrap_or(false),
             quotes: file.quotes.unwrap_or(true),
             censor,
         })

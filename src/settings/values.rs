@@ -1,13 +1,18 @@
 //! Kinds of value that both a flag and the config file can give.
 
+use std::fmt::Display;
+use std::str::FromStr;
 use std::time::Duration;
 
-use serde::Deserialize;
+use clap::ValueEnum;
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer};
+
+use serde_json::Value;
 
 use crate::lang::tr;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub enum When {
     #[default]
     Auto,
@@ -26,15 +31,15 @@ impl When {
 }
 
 /// A positive length of time, at most a year.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "f64")]
+#[derive(Clone, Copy)]
 pub struct Seconds(pub Duration);
 
-impl TryFrom<f64> for Seconds {
-    type Error = String;
+impl FromStr for Seconds {
+    type Err = String;
 
-    fn try_from(seconds: f64) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, String> {
         const YEAR: f64 = 365.0 * 24.0 * 3600.0;
+        let seconds: f64 = text.trim().parse().unwrap_or(f64::NAN);
         if seconds > 0.0 {
             Ok(Self(Duration::from_secs_f64(seconds.min(YEAR))))
         } else {
@@ -43,10 +48,25 @@ impl TryFrom<f64> for Seconds {
     }
 }
 
-impl std::str::FromStr for Seconds {
-    type Err = String;
+/// A number or a switch in the config file, in or out of quotes.
+pub(super) fn lenient<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
+    let text = match Value::deserialize(deserializer)? {
+        Value::String(text) => text.trim().to_lowercase(),
+        other => other.to_string(),
+    };
+    text.parse().map(Some).map_err(D::Error::custom)
+}
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        text.trim().parse().unwrap_or(f64::NAN).try_into()
-    }
+/// One of a few words in the config file, in any case.
+pub(super) fn word<'de, D: Deserializer<'de>, T: ValueEnum>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
+    let text = String::deserialize(deserializer)?;
+    T::from_str(text.trim(), true).map(Some).map_err(|_| {
+        let words = T::value_variants().iter().filter_map(T::to_possible_value);
+        let words = words.map(|word| word.get_name().to_owned()).collect::<Vec<_>>().join(", ");
+        D::Error::custom(tr!("`{text}` is none of {words}", "`{text}` — не одно из слов: {words}"))
+    })
 }

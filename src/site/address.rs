@@ -52,8 +52,7 @@ impl Address {
 
     /// The site that the URL belongs to.
     pub fn base(&self) -> Base {
-        let root = Base::of(&self.url);
-        root.join(&self.prefix).parse().unwrap_or(root)
+        Base::at(&self.url, &self.prefix)
     }
 
     pub fn is_2ch(&self) -> bool {

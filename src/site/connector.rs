@@ -1,7 +1,7 @@
 //! Choosing the site (the demo, the configured one or a pasted URL's) and its software.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 
 use super::recipe::{Location, Recipe, RecipeSite, Registry};
 use super::{Address, ConnectError, Makaba, Origin, Site, Source, demo, is_2ch};
@@ -24,10 +24,12 @@ pub struct Connector {
     pub mirrors: Vec<Base>,
     pub fallbacks: Vec<Base>,
     pub cookie: Option<Secret>,
+    /// When nothing says which site the cookie is from: the only software that may be sent it.
+    pub cookie_software: Option<String>,
     pub demo: bool,
     pub recipe_folder: Option<PathBuf>,
     pub net: net::Options,
-    pub warn: Box<dyn Fn(String) + Send + Sync>,
+    pub warned_of_cookie: Once,
 }
 
 /// What is about to be asked for, which tells where to look for the site's software.
@@ -65,7 +67,16 @@ impl Connector {
 
     /// A client whose cookie goes to the configured site and its listed mirrors, and nowhere else.
     pub fn client(&self) -> Result<Arc<Client>> {
-        self.new_client(self.demo)
+        if self.demo {
+            return self.client_for(&demo::ADDRESS.parse().map_err(mistake)?, None);
+        }
+        let software = match self.known_software(&self.base)? {
+            Some(software) => Some(software),
+            None if self.recipe.is_none() => Some(Software::default()),
+            None => None,
+        };
+        self.warn_if_cookie_is_withheld(&self.base, software.as_ref());
+        self.client_for(&self.base, software.as_ref())
     }
 
     pub fn recipes(&self) -> Registry {
@@ -146,7 +157,9 @@ impl Connector {
 
     fn guess_software(&self, base: &Base, destination: Destination) -> Result<Software> {
         if self.recipe.is_some() {
-            return self.detect(base, destination);
+            return self
+                .detect(base, destination)
+                .inspect_err(|_| self.warn_if_cookie_is_withheld(base, None));
         }
         if self.foreign_site(destination).is_none() {
             return Ok(Software::default());
@@ -160,8 +173,13 @@ impl Connector {
     }
 
     fn open(&self, base: Base, software: Software, confined: bool) -> Result<Site> {
+        log::debug!(
+            "reading {base} as {}",
+            software.recipe.as_ref().map_or(MAKABA, |recipe| &recipe.origin)
+        );
+        self.warn_if_cookie_is_withheld(&base, Some(&software));
+        let client = self.client_for(&base, Some(&software))?;
         let Software { recipe, prefetched } = software;
-        let client = self.new_client(base.to_string() == demo::ADDRESS)?;
         let mirrors = if base == self.base {
             [&self.mirrors[..], &self.fallbacks].concat()
         } else {
@@ -181,9 +199,19 @@ impl Connector {
         Ok(Site { source, client, origin, offline: false })
     }
 
-    fn new_client(&self, is_demo: bool) -> Result<Arc<Client>> {
+    /// `software` is what the site at `base` runs, if that is known by now.
+    pub(super) fn client_for(
+        &self,
+        base: &Base,
+        software: Option<&Software>,
+    ) -> Result<Arc<Client>> {
         let mut options = self.net.clone();
-        if let Some(cookie) = &self.cookie {
+        options
+            .credentials
+            .extend(self.trusted_sites().iter().chain([base]).filter_map(Credential::of_address));
+        if let Some(cookie) = &self.cookie
+            && self.may_send_cookie(base, software)
+        {
             let Some(credential) = Credential::cookie(cookie, self.trusted_sites()) else {
                 return Err(mistake(tr!(
                     "the cookie holds a control character",
@@ -192,11 +220,36 @@ impl Connector {
             };
             options.credentials.push(credential);
         }
-        if is_demo {
+        if base.to_string() == demo::ADDRESS {
             options.local.push(Arc::new(demo::serve));
             options.isolated = true;
         }
         Ok(Arc::new(Client::new(options)))
+    }
+
+    fn may_send_cookie(&self, base: &Base, software: Option<&Software>) -> bool {
+        let Some(owner) = &self.cookie_software else { return true };
+        let Some(software) = software else { return false };
+        let is_owner = match &software.recipe {
+            None => owner == MAKABA,
+            Some(recipe) => self.recipe(owner).is_ok_and(|named| named.origin == recipe.origin),
+        };
+        is_owner && self.trusted_sites().contains(base)
+    }
+
+    /// Any other site than the configured one never gets the cookie, and that needs no telling.
+    fn warn_if_cookie_is_withheld(&self, base: &Base, software: Option<&Software>) {
+        if self.net.isolated
+            || !self.trusted_sites().contains(base)
+            || self.may_send_cookie(base, software)
+        {
+            return;
+        }
+        let site = base.name();
+        self.warned_of_cookie.call_once(|| (self.net.warn)(&tr!(
+"the config file's cookie was not sent to {site}, since the file names no site for it; to send it, put `domain = \"{base}\"` in the file or use --cookie",
+"кука из файла настроек не отправлена на {site}: в файле не указан её сайт; чтобы отправить, добавьте в файл `domain = \"{base}\"` или используйте --cookie"
+)));
     }
 
     fn trusted_sites(&self) -> Vec<Base> {

@@ -22,7 +22,7 @@ impl Connector {
         if let Some(recipe) = self.recipes().for_site(&Base::of(url))? {
             return Ok(Detection { name: recipe.name, stage: Stage::Site });
         }
-        let document = self.client()?.get(&Request::new(url.as_str()))?;
+        let document = self.client_for(&Base::of(url), None)?.get(&Request::new(url.as_str()))?;
         self.identify_page(url.as_str(), &document.body, document.header(header::CONTENT_TYPE))
     }
 
@@ -44,7 +44,7 @@ impl Connector {
 
     /// Looks at the site's pages until one shows its software.
     pub(super) fn detect(&self, base: &Base, destination: Destination) -> Result<Software> {
-        let client = self.client()?;
+        let client = self.client_for(base, None)?;
         let mut first_refusal = None;
         let mut saw_a_page = false;
         for page in telling_pages(base, destination) {
@@ -59,11 +59,17 @@ impl Connector {
             if is_makaba_page(&document.body) {
                 return Ok(Software::default());
             }
-            if let Some((recipe, _)) =
+            if let Some((recipe, stage)) =
                 self.recipe_of_page(&document.body, document.header(header::CONTENT_TYPE))
             {
+                log::debug!("{} fits {} at stage {}", recipe.name, document.address(), stage as u8);
                 return Ok(Software { recipe: Some(recipe), prefetched: Some(document) });
             }
+            log::debug!(
+                "no recipe fits {}, which begins: {}",
+                document.address(),
+                document.beginning()
+            );
             saw_a_page = true;
         }
         match first_refusal {
@@ -75,7 +81,7 @@ impl Connector {
     }
 
     fn recipe_of_page(&self, body: &[u8], content_type: Option<&str>) -> Option<(Recipe, Stage)> {
-        let warn = |fault: Fault| (self.warn)(fault.to_string());
+        let warn = |fault: Fault| (self.net.warn)(&fault.to_string());
         let recipes: Vec<_> =
             self.recipes().all().filter_map(|recipe| recipe.map_err(warn).ok()).collect();
         let page = Page::parse(body, content_type, None).ok()?;

@@ -22,6 +22,15 @@ pub enum Error {
         site: String,
         why: String,
     },
+    /// The thread is not on its board, and the archive that might have it failed.
+    Archive {
+        id: ThreadId,
+        cause: Box<Error>,
+    },
+    /// The answer has the shape of a thread, with an empty list of posts.
+    NoPosts {
+        address: String,
+    },
     /// From the library as a source.
     NotSaved {
         what: String,
@@ -58,6 +67,15 @@ pub enum Error {
 }
 
 impl Error {
+    /// The failed request behind it, if there is one.
+    pub fn request_error(&self) -> Option<&net::Error> {
+        match self {
+            Self::Net(error) | Self::MaybeGated(error) => Some(error),
+            Self::Archive { cause, .. } => cause.request_error(),
+            _ => None,
+        }
+    }
+
     pub(super) fn no_posts(address: &str) -> Self {
         Self::Malformed {
             address: address.to_owned(),
@@ -67,6 +85,7 @@ impl Error {
 
     pub(super) fn unreadable(document: &Document, cause: &dyn fmt::Display) -> Self {
         let address = document.address();
+        log::debug!("{address} is unreadable, and begins: {}", document.beginning());
         if net::looks_like_html(&document.body) {
             Self::WebPage { address }
         } else if document.body.trim_ascii().is_empty() {
@@ -101,6 +120,13 @@ impl fmt::Display for Error {
                 "/{board}/ thread {num} was not found on {site} ({why})",
                 "тред {num} в /{board}/ не найден на {site} ({why})"
             ),
+            Self::Archive { id, cause } => tr!(
+                "{id} is not on its board, and the archive could not be read: {cause}",
+                "{id} нет на доске, а архив прочитать не удалось: {cause}"
+            ),
+            Self::NoPosts { address } => {
+                tr!("the answer from {address} holds no posts", "в ответе {address} нет постов")
+            }
             Self::NotSaved { what, site } => {
                 tr!("{what} of {site} is not in the library", "{what} с {site} нет в библиотеке")
             }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use crate::content::{Service, ServiceLink, inline_text};
+use crate::content::{Service, ServiceLink, inline_text, web_url};
 use crate::model::json::{self, Object};
 use crate::model::{LinkInfo, LinkPreview, LinkPreviews};
 use crate::net::{Client, Options, Request, Secret, encode_segment};
@@ -20,12 +20,13 @@ pub struct Endpoints {
 }
 
 impl Endpoints {
-    fn request(&self, service: Service, link: &str) -> Request {
+    fn request(&self, service: Service, link: &str) -> Option<Request> {
         let usual = match service {
             Service::YouTube => "https://www.youtube.com/oembed",
             Service::Vimeo => "https://vimeo.com/api/oembed.json",
             Service::X => "https://publish.x.com/oembed",
             Service::Instagram => "https://graph.facebook.com/v25.0/instagram_oembed",
+            _ => return None,
         };
         let endpoint = self.replaced.get(&service).map_or(usual, String::as_str);
         let joint = if endpoint.contains('?') { '&' } else { '?' };
@@ -35,7 +36,7 @@ impl Endpoints {
         {
             url += &format!("&access_token={}", encode_segment(token.expose()));
         }
-        Request::new(url)
+        Some(Request::new(url))
     }
 }
 
@@ -60,10 +61,9 @@ pub fn look_up<'a>(
         let mut previews = Vec::new();
         while let Some(((service, _), urls)) = queue.lock().ok().and_then(|mut queue| queue.next())
         {
-            let preview = if started.elapsed() < DEADLINE {
-                fetch(&client, &endpoints.request(service, urls[0]))
-            } else {
-                LinkPreview::Failed
+            let preview = match endpoints.request(service, urls[0]) {
+                Some(request) if started.elapsed() < DEADLINE => fetch(&client, service, &request),
+                _ => LinkPreview::Failed,
             };
             previews.extend(urls.into_iter().map(|url| (url.to_owned(), preview.clone())));
         }
@@ -75,7 +75,7 @@ pub fn look_up<'a>(
     })
 }
 
-fn fetch(client: &Client, request: &Request) -> LinkPreview {
+fn fetch(client: &Client, service: Service, request: &Request) -> LinkPreview {
     match client.get_once(request) {
         Ok(document) => {
             match json::read(&document.body, |json| Ok(info(&serde_json::from_str(json)?))) {
@@ -83,14 +83,15 @@ fn fetch(client: &Client, request: &Request) -> LinkPreview {
                 _ => LinkPreview::Failed,
             }
         }
-        Err(error)
-            if error
-                .status()
-                .is_some_and(|status| matches!(status.as_u16(), 401 | 403 | 404 | 410)) =>
-        {
-            LinkPreview::Dead
-        }
-        Err(_) => LinkPreview::Failed,
+        Err(error) => match (service, error.status().map(|status| status.as_u16())) {
+            (Service::YouTube, Some(401)) => {
+                LinkPreview::Ok(LinkInfo { embedding_off: true, ..LinkInfo::default() })
+            }
+            // That is about our token, not about the post.
+            (Service::Instagram, Some(401)) => LinkPreview::Failed,
+            (_, Some(401 | 403 | 404 | 410)) => LinkPreview::Dead,
+            _ => LinkPreview::Failed,
+        },
     }
 }
 
@@ -108,6 +109,8 @@ fn info(answer: &Object) -> LinkInfo {
         text: paragraph
             .or_else(|| answer.get("description").non_empty())
             .filter(|text| !text.is_empty()),
+        thumbnail_url: web_url(&answer.get("thumbnail_url").text(), ""),
+        embedding_off: false,
         title,
     }
 }

@@ -399,13 +399,18 @@ impl Browser {
         page.pending = Some(self.requests);
         page.failure = None;
         let route = page.route.clone();
+        let kind = if route.shows_writes() && page.screen.is_none() {
+            TaskKind::LoadAfterWrites
+        } else {
+            TaskKind::Load
+        };
         let request = Request {
             site: page.site.clone(),
             preferences: self.window.preferences.clone(),
             typed: page.search.typed.clone(),
             is_refresh: page.screen.is_some(),
         };
-        self.effects.push(Effect::Run(Task::load(self.requests, move |session| {
+        self.effects.push(Effect::Run(Task::load(kind, self.requests, move |session| {
             route.load(session, request)
         })));
     }

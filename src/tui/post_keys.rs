@@ -81,10 +81,7 @@ pub fn download(site: &Site, posts: Vec<PostFiles>) -> Command {
         let plan = download::plan(&posts, &download::Options::default());
         let downloader = download::downloader(&site, USUAL_WORKERS, &());
         let tally = download::run(session, &downloader, &plan, |_, _| Ok(()))?;
-        if let Some(first) = tally.failures.first() {
-            let count = lang::FILES.count(tally.failures.len());
-            bail!(tr!("{count} failed, such as {first}", "не скачано: {count}, например {first}"));
-        }
+        tally.failures.into_result()?;
         let count = lang::FILES.count(tally.saved + tally.already_there);
         Ok(plan.keys().next().map(|folder| tr!("{count} in {}", "{count} в {}", folder.display())))
     }))

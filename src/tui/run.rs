@@ -33,6 +33,7 @@ enum Input {
 
 /// Takes the terminal over until the user quits.
 pub fn run(session: Arc<Session>, mut browser: Browser) -> anyhow::Result<()> {
+    session.be_patient();
     let settings = &session.settings.browse;
     let opener = Program::parse(&settings.opener).map_err(mistake)?;
     let player = Program::parse(&settings.player).map_err(mistake)?;
@@ -126,7 +127,8 @@ impl EventLoop {
             self.pictures.forget_failures();
         }
         // Writes keep their order: watching and then unwatching must end unwatched.
-        let earlier = if kind == TaskKind::Write { self.last_writer.take() } else { None };
+        let is_ordered = matches!(kind, TaskKind::Write | TaskKind::LoadAfterWrites);
+        let earlier = if is_ordered { self.last_writer.take() } else { None };
         let session = self.session.clone();
         let sender = self.sender.clone();
         let worker = thread::spawn(move || {
@@ -137,7 +139,7 @@ impl EventLoop {
                 send(&sender, message);
             }
         });
-        if kind == TaskKind::Write {
+        if is_ordered {
             self.last_writer = Some(worker);
         }
     }

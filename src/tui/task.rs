@@ -16,6 +16,8 @@ pub struct Task {
 #[derive(Clone, Copy, PartialEq)]
 pub enum TaskKind {
     Load,
+    /// A load that has to see what earlier tasks wrote.
+    LoadAfterWrites,
     /// A change to the library. These keep their order, and quitting waits for them.
     Write,
     Download,
@@ -24,6 +26,7 @@ pub enum TaskKind {
 impl Task {
     /// `token` tells this request from later ones.
     pub fn load(
+        kind: TaskKind,
         token: u64,
         load: impl FnOnce(&Session) -> Result<Loaded> + Send + 'static,
     ) -> Self {
@@ -31,7 +34,7 @@ impl Task {
             let outcome = load(session).map(Box::new).map_err(|error| in_words(session, &error));
             Some(Message::Loaded(token, outcome))
         };
-        Self { kind: TaskKind::Load, work: Box::new(work) }
+        Self { kind, work: Box::new(work) }
     }
 
     /// What `job` returns, if anything, goes to the status line.

@@ -238,9 +238,69 @@ fn usage_errors_exit_two_before_any_request() {
         "nonsense",
         &format!("post {URL}"),
         &format!("post {URL} 7 8"),
-        &format!("open {URL} 7"),
+        &format!("open {URL} x"),
     ] {
         user.run(line).fails(2, "error");
     }
     assert!(server.take_targets().is_empty());
+}
+
+#[test]
+fn replies_to_a_post_that_is_gone_are_still_listed() {
+    let user = reader_of(&["op", &link(99), &link(101)]);
+    assert_eq!(user.run("replies b 100 99 --raw").says("99 was not found").nums(), [101, 102]);
+    assert_eq!(user.run("replies b 100 99 -d 1 --raw").nums(), [101]);
+    user.run("replies b 100 99 --tree").ok().shows("№99\n│\n└─ №101");
+}
+
+#[test]
+fn a_thread_with_no_posts_is_a_soft_miss_but_a_bad_answer_to_the_library() {
+    let (server, user) = serving(thread(&[]));
+    server.set("/b/thread/100.json", Reply::ok(r#"{"posts":[]}"#));
+    for software in ["makaba", "yotsuba"] {
+        for (command, printed) in [
+            ("read b 100", "[]\n"),
+            ("last b 100", "[]\n"),
+            ("search b 100 a", "[]\n"),
+            ("replies b 100 100", "[]\n"),
+            ("post b 100 100", "null\n"),
+        ] {
+            let line = format!("{command} --recipe {software}");
+            assert_eq!(user.run(&format!("{line} --raw")).says("has no posts").out(), printed);
+            assert_eq!(user.run(&line).out(), "");
+        }
+    }
+    user.run("open b 100").fails(1, "no posts");
+    user.run("save b 100").fails(1, "no posts");
+}
+
+#[test]
+fn a_subject_or_title_is_text_with_entities() {
+    let post = json!({"num": 100, "subject": "Vec<T> &amp; <b>", "comment": "x"});
+    let (server, user) = serving(Reply::ok(
+        json!({"title": "A<i> &lt;3", "threads": [{"posts": [post]}]}).to_string(),
+    ));
+    server.set("/b/catalog.json", Reply::ok(json!({"threads": [post]}).to_string()));
+    server.set(
+        "/b/thread/100.json",
+        Reply::ok(json!({"posts": [{"no": 100, "sub": post["subject"]}]}).to_string()),
+    );
+    assert_eq!(user.run("catalog b 'vec<t> &' --raw").nums(), [100]);
+    user.run("open b 100").ok().shows("/b/ A<i> <3").shows("Vec<T> & <b>");
+    user.run("read b 100 --recipe yotsuba").ok().shows("Vec<T> & <b>");
+}
+
+#[test]
+fn a_pipe_gets_no_text_of_a_post_that_was_not_selected() {
+    let user = reader_of(&["alpha", &link(100), &link(100), &link(101)]);
+    user.run("last b 100 -n 2").ok().hides("alpha");
+    for flags in ["--quotes", "--no-quotes --quotes", "--color always"] {
+        user.run(&format!("last b 100 -n 2 {flags}")).ok().shows("alpha");
+    }
+    let numbers = |flags: &str| {
+        let text = user.run(&format!("replies b 100 100 {flags}")).out();
+        text.split('№').skip(1).map(|post| post[..3].parse().unwrap()).collect::<Vec<u64>>()
+    };
+    assert_eq!(numbers(""), [101, 102, 103]);
+    assert_eq!([numbers("--tree"), numbers("--color always")], [[100, 101, 103, 102]; 2]);
 }

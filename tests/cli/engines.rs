@@ -120,7 +120,7 @@ fn all_eight_commands_work_on_every_recipe() {
 
         assert_eq!(user.run("replies b 100 100 --json").nums(), [101, 102]);
         assert_eq!(user.run("search b 100 КОТОМ --json").nums(), [102]);
-        user.run("last b 100 -n 1").ok().shows("№102 #2").shows(">>101 │ I take");
+        user.run("last b 100 -n 1 --quotes").ok().shows("№102 #2").shows(">>101 │ I take");
         user.run("open b 7").fails(1, "thread 7 was not found");
     });
 }

@@ -65,7 +65,7 @@ fn answers_that_hold_no_thread_are_parse_failures() {
         "[]",
         "null",
         r#"{"threads":[]}"#,
-        r#"{"threads":[{"posts":[]}]}"#,
+        r#"{"threads":[{}]}"#,
         r#"{"threads":7}"#,
     ] {
         read(Reply::ok(body)).fails(1, "could not parse");

@@ -68,3 +68,23 @@ fn look_ups_run_side_by_side_and_a_failed_one_fails_nothing() {
         ["ok", "ok", "failed"]
     );
 }
+
+#[test]
+fn a_video_has_its_thumbnail_and_youtubes_401_is_no_dead_link() {
+    let (server, user) =
+        reader("https://youtu.be/a 「https://vimeo.com/1/2f」と https://github.com/a");
+    server.set("/YOUTUBE", Reply::new(401, ""));
+    server.set("/VIMEO", Reply::ok(r#"{"title":"Dogs","thumbnail_url":"https://e.org/1.jpg"}"#));
+    user.run("read b 100 --links")
+        .ok()
+        .shows("embedding is off")
+        .shows("Dogs · https://e.org/1.jpg")
+        .hides("dead");
+    assert!(server.take_targets().iter().any(|target| target.contains("vimeo.com%2F1%2F2f&")));
+    let links = &user.run("post b 100 100 --links --json").json()["links"];
+    assert_eq!([&links[0]["status"], &links[1]["thumbnail_url"]], ["ok", "https://e.org/1.jpg"]);
+    assert_eq!(
+        links[2],
+        json!({"url": "https://github.com/a", "service": "github", "id": null, "start_secs": null})
+    );
+}

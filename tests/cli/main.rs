@@ -9,6 +9,7 @@
 
 mod config;
 mod contract;
+mod credentials;
 mod danbooru;
 mod download;
 mod engine_samples;
@@ -18,6 +19,8 @@ mod failures;
 mod filters;
 mod find;
 mod fuzzed;
+#[cfg(target_os = "linux")]
+mod growth;
 #[cfg(unix)]
 mod hostile;
 mod json;
@@ -27,9 +30,11 @@ mod manual;
 mod messy;
 mod network;
 mod people;
+mod politeness;
 mod recipes;
 mod samples;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod typing;
 mod watch;

@@ -49,11 +49,8 @@ fn a_commands_own_options_come_before_the_shared_ones() {
         [("read", "--min-replies"), ("download", "--dry-run"), ("danbooru grab", "--max-pages")]
     {
         let help = User::offline().run(&format!("{command} --help")).out();
-        assert!(
-            help.find(own).unwrap()
-                < help.find("--proxy").unwrap().min(help.find("--domain").unwrap()),
-            "{help}"
-        );
+        let shared = help.find("--proxy").unwrap().min(help.find("--domain").unwrap_or(usize::MAX));
+        assert!(help.find(own).unwrap() < shared, "{help}");
     }
 }
 

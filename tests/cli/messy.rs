@@ -80,7 +80,10 @@ fn absurd_nesting_neither_overflows_nor_hangs() {
 fn a_huge_post_quoted_thousands_of_times_does_not_hang() {
     let user =
         reader_of(&[&"word ".repeat(200_000), "", &format!("{}<br>", link(100)).repeat(3000)]);
-    assert_eq!(user.run("post b 100 102 --censor ^wo").out().matches("│ ██rd").count(), 3000);
+    assert_eq!(
+        user.run("post b 100 102 --quotes --censor ^wo").out().matches("│ ██rd").count(),
+        3000
+    );
 }
 
 #[test]

@@ -14,7 +14,7 @@ fn passing_failures_are_retried() {
     let cut = Reply::scripted(|stream| {
         stream.write_all(b"HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\n{")
     });
-    let statuses = [429, 502, 503, 504].map(|status| Reply::new(status, ""));
+    let statuses = [408, 429, 502, 503, 504, 520, 522, 524].map(|status| Reply::new(status, ""));
     for failure in statuses.into_iter().chain([Reply::scripted(|_| Ok(())), cut]) {
         let (server, user) = serving(good());
         server.set_sequence(THREAD, vec![failure, good()]);

@@ -11,10 +11,10 @@ fn the_demo_looks_as_recorded() {
         "boards",
         "catalog b",
         "open b 100",
-        "read b 100",
-        "read b 150",
-        "replies b 100 100",
-        "search b 100 ёлка",
+        "read b 100 --quotes",
+        "read b 150 --quotes",
+        "replies b 100 100 --quotes --tree",
+        "search b 100 ёлка --quotes",
     ];
     for (width, color) in [(60, "never"), (60, "always"), (120, "never"), (120, "always")] {
         let run = |command| {
@@ -42,18 +42,20 @@ fn a_link_alone_on_its_line_quotes_its_target() {
         &format!("{}<br>&gt;It was", link(101)),
         &format!("{} yes", link(101)),
     ]);
-    let text = user.run("read b 100 1 --spoilers").out();
+    let text = user.run("read b 100 1 --spoilers --quotes").out();
     let links: Vec<_> =
         text.lines().map(str::trim).filter(|line| line.starts_with(">>101")).collect();
     assert_eq!(links, [">>101", ">>101 │ It was ░░░", ">>101", ">>101 yes"]);
-    user.run("read b 100 --no-quotes").ok().hides("│");
+    user.run("read b 100 --color always --no-quotes").ok().hides("│");
 }
 
 #[test]
 fn a_post_with_only_a_file_is_quoted_by_its_kind() {
     let mut posts = posts(&["op", "", "", &link(101)]);
     posts[1]["files"] = serde_json::json!([{"path": "/b/src/1.webm"}]);
-    serving(thread(&posts)).1.run("post b 100 103").ok().shows(">>101 │ Video");
+    serving(thread(&posts)).1.run("post b 100 103 --quotes").ok().shows(">>101 │ Video");
+    posts[1]["subject"] = "Tea".into();
+    serving(thread(&posts)).1.run("post b 100 103 --quotes").ok().shows(">>101 │ Tea");
 }
 
 #[test]
@@ -101,6 +103,50 @@ fn addresses_are_short_only_where_they_can_be_clicked() {
     linked
         .shows("\x1b]8;;https://www.e.org/a/\x1b\\e.org/a\x1b]8;;\x1b\\")
         .shows("<https://evil.example/>");
+}
+
+#[test]
+fn where_links_are_clickable_a_file_is_its_name_and_a_service_is_named() {
+    let post = serde_json::json!({"num": 100, "comment": "https://t.me/tea?utm_source=x", "files": [{"path": "/b/src/1.png"}]});
+    let (server, user) = serving(thread(&[post]));
+    let text = user
+        .run("read b 100 --hyperlinks always")
+        .ok()
+        .shows("\\t.me/tea\x1b]8;;\x1b\\ [Telegram]")
+        .out();
+    assert!(
+        text.contains(&format!(
+            "▪ \x1b]8;;{}/b/src/1.png\x1b\\1.png\x1b]8;;\x1b\\ (Picture)\n",
+            server.url
+        )),
+        "{text}"
+    );
+}
+
+#[test]
+fn the_catalog_loses_no_word_between_a_title_and_its_preview() {
+    let text = "One two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen";
+    let server = Server::start();
+    let entry =
+        serde_json::json!({"num": 123456789, "comment": text, "sticky": 1, "tags": "numbers"});
+    server.set("*", Reply::ok(serde_json::json!({"threads": [entry]}).to_string()));
+    for width in [20, 40, 60, 80, 90, 200] {
+        let shown = User::of(&server.url).run(&format!("catalog b --width {width}")).out();
+        let words: Vec<_> = shown
+            .split_whitespace()
+            .filter(|word| text.split(' ').any(|own| own == *word))
+            .collect();
+        assert_eq!(words.join(" "), text, "{shown}");
+        assert!(shown.lines().all(|line| line.chars().count() <= width), "{shown}");
+    }
+}
+
+#[test]
+fn a_table_too_wide_for_columns_is_run_together() {
+    reader_of(&[&format!("<table><tr>{}<td>end", "<td>a".repeat(30))])
+        .run("read b 100")
+        .ok()
+        .shows("a │ a │ end");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use dvach::content::{Censor, Content, ServiceLink, is_unsafe};
 use dvach::download::NameTemplate;
 use dvach::library::Record;
 use dvach::library::search::Terms;
-use dvach::model::{Thread, ThreadId};
+use dvach::model::{Entry, Thread, ThreadId};
 use dvach::net::{self, Base, Client, Mirrors};
 use dvach::render::export::{self, Export};
 use dvach::render::{Line, PostView, View, content_lines, lists};
@@ -39,7 +39,7 @@ fn assert_safe(lines: &[Line]) {
 
 fn show(content: &Content, width: usize) {
     assert_safe(&content_lines(content, &View::default(), width));
-    content.preview(width).iter().for_each(|preview| drop(preview.gist(None)));
+    content.preview(width).iter().for_each(|preview| drop(preview.gist(None, None)));
 }
 
 fn show_thread(thread: Thread) {
@@ -50,7 +50,18 @@ fn show_thread(thread: Thread) {
     });
     for post in thread.posts() {
         assert_safe(&PostView::new(post, Some(&thread), &VIEW).lines(30));
-        assert_safe(&[lists::preview_line(post, &VIEW)]);
+        let entry = Entry {
+            post: post.clone(),
+            posts_count: None,
+            files_count: None,
+            views: None,
+            tags: None,
+        };
+        assert_safe(&<[Line; 2]>::from(lists::title_and_preview(
+            &entry,
+            &VIEW,
+            post.comment.len() % 40,
+        )));
         show(post.content(), post.comment.len() % 40);
     }
     let export = Export {

@@ -3,8 +3,9 @@ use std::io::{self, IsTerminal};
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::debug;
 use crate::cli::options::FilterArgs;
-use crate::cli::target;
+use crate::cli::target::{self, Place};
 use crate::lang::tr;
 use crate::mistake::mistake;
 use crate::model::ThreadId;
@@ -13,10 +14,10 @@ use crate::tui::{self, Browser, Preferences, Start};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  dvach --demo browse\n  dvach browse pr 123\n\nPress ? inside for the keys."
+    after_help = "Examples:\n  dvach --demo browse\n  dvach browse pr\n  dvach browse pr/123\n  dvach https://2ch.su/pr/res/123.html\n\nPress ? inside for the keys."
 )]
 pub struct Args {
-    /// A board or a URL to start at [default: the list of boards]
+    /// A board, a thread such as `b/123`, or a URL to start at [default: the list of boards]
     #[arg(value_name = "BOARD|URL")]
     board: Option<String>,
     /// The thread to start at
@@ -35,22 +36,27 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "для `browse` нужен терминал; в конвейере используйте `read` или `catalog`"
         )));
     }
-    let (board, pasted) = args.board.as_deref().map(target::board).transpose()?.unzip();
-    let pasted = pasted.flatten();
+    let place = args.board.as_deref().map(Place::parse).transpose()?;
     let typed = args.thread.as_deref().map(target::post_number).transpose()?;
-    let thread = pasted.as_ref().and_then(|address| address.thread).or(typed);
-    let site = app.session.site(Destination {
-        pasted: pasted.as_ref(),
-        board: board.as_deref(),
-        thread,
-    })?;
-    let start = match (board, thread) {
-        (Some(board), Some(num)) => {
-            Start::Thread(ThreadId { board, num }, pasted.and_then(|address| address.post))
+    let (start, destination) = match &place {
+        None => (Start::Boards, Destination::default()),
+        Some(place) => {
+            let thread = place.thread.or(typed);
+            let start = match thread {
+                Some(num) => Start::Thread(ThreadId::new(&place.board, num), place.post),
+                None => Start::Catalog(place.board.clone()),
+            };
+            (start, Destination { thread, ..place.destination() })
         }
-        (Some(board), None) => Start::Catalog(board),
-        (None, _) => Start::Boards,
     };
+    let site = app.session.site(destination)?;
+    if log::max_level() >= log::Level::Debug && io::stderr().is_terminal() {
+        app.session.warn(&tr!(
+            "--debug would spoil the screen; send it to a file with 2>FILE",
+            "--debug испортит экран; направьте его в файл: 2>ФАЙЛ"
+        ));
+        debug::stop();
+    }
     let mut preferences =
         Preferences::new(&app.session.settings.browse, app.view(), args.filter.filter(app, None));
     if args.no_pictures {

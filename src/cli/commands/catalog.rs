@@ -1,14 +1,13 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::options::ReadingArgs;
+use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::output::print_json_array;
 use crate::cli::printer::Printer;
-use crate::cli::target;
+use crate::cli::target::Place;
 use crate::lang::{self, tr};
 use crate::model::{Order, Query, Selection};
 use crate::render::lists;
-use crate::site::Destination;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dvach catalog b --sort posts -n 10\n  dvach catalog pr rust")]
@@ -18,32 +17,34 @@ pub struct Args {
     board: String,
     /// Keep the threads whose subject or opening text contains this
     query: Option<Query>,
-    /// How many threads
-    #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
-    limit: usize,
+    #[command(flatten)]
+    limit: LimitArgs,
     /// The order; `bump` is the site's own
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(short, long, value_enum, ignore_case = true, default_value_t)]
     sort: Order,
     #[command(flatten)]
     reading: ReadingArgs,
 }
 
 pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Result<()> {
-    let (board, pasted) = target::board(&board)?;
+    let place = Place::parse(&board)?;
     let mut printer = Printer::new(reading, app);
-    let source = app
-        .session
-        .site(Destination { pasted: pasted.as_ref(), board: Some(&board), thread: None })?
-        .source;
-    let all = source.catalog(&board)?;
+    let source = app.session.site(place.destination())?.source;
+    let all = source.catalog(&place.board)?;
     let mut entries: Vec<_> = all
         .iter()
         .filter(|entry| query.as_ref().is_none_or(|query| entry.matches(query)))
         .collect();
     let nothing_found = entries.is_empty();
     sort.sort(&mut entries, |entry| entry);
+    let mut entries = entries.into_iter();
     let Selection { shown, hidden } =
-        Selection::take(entries, limit, |entry| printer.filter.hides_entry(entry));
+        Selection::take(&mut entries, limit.limit(), |entry| printer.filter.hides_entry(entry));
+    if printer.tells_of_more()
+        && let left @ 1.. = entries.filter(|entry| !printer.filter.hides_entry(entry)).count()
+    {
+        printer.offer_more(shown.len(), shown.len() + left, &app.words.continued_with("--all"));
+    }
 
     if let Some(form) = printer.form {
         printer.look_up_links(shown.iter().map(|entry| &entry.post));

@@ -51,7 +51,7 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
         ("danbooru.api_key", danbooru.api_key().map(|_| HIDDEN.to_owned())),
         ("danbooru.safe", Some(danbooru.is_safe().to_string())),
         ("browse.pictures", Some(browse.pictures.unwrap_or(true).to_string())),
-        ("browse.graphics", Some(format!("{:?}", browse.graphics).to_lowercase())),
+        ("browse.graphics", word(browse.graphics)),
         ("browse.refresh", Some(browse.refresh.as_secs().to_string())),
         ("browse.opener", Some(browse.opener.clone())),
         ("browse.player", Some(browse.player.clone())),

@@ -1,7 +1,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::ValueEnum;
 
 use crate::cli::app::App;
@@ -54,8 +54,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         }
         _ => io::stdout().write_all(exported.document.as_bytes())?,
     }
-    ensure!(exported.failures.is_empty(), exported.failures.join("\n"));
-    Ok(())
+    exported.failures.into_result()
 }
 
 fn format_of(path: &Path) -> Option<Format> {

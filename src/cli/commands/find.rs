@@ -3,9 +3,10 @@ use jiff::tz::TimeZone;
 
 use crate::cli::app::App;
 use crate::cli::output::print_json_array;
-use crate::cli::target;
+use crate::cli::target::{self, Place};
 use crate::jobs::find;
 use crate::lang::tr;
+use crate::library::ThreadKey;
 use crate::library::search::{Hit, Search, Terms};
 use crate::render::json::PostJson;
 use crate::render::{Line, lists};
@@ -26,7 +27,7 @@ pub struct Args {
     board: Option<String>,
     /// Only the series that this thread belongs to
     #[arg(long, value_name = "THREAD")]
-    series: Option<u64>,
+    series: Option<String>,
     /// Only posts from this day on (2026-01-31), or of the last days (7d)
     #[arg(long, value_name = "DATE", value_parser = since)]
     since: Option<i64>,
@@ -55,9 +56,19 @@ fn since(typed: &str) -> Result<i64, String> {
     })
 }
 
+/// `typed` is a thread's number, with or without its board.
+fn series(typed: &str, app: &App) -> Result<Vec<ThreadKey>> {
+    match Place::parse(typed) {
+        Ok(Place { board, thread: Some(num), .. }) => {
+            find::series_with(&app.session, Some(&board), num)
+        }
+        _ => find::series_with(&app.session, None, target::post_number(typed)?),
+    }
+}
+
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let board = args.board.as_deref().map(target::board).transpose()?.map(|(board, _)| board);
-    let within = args.series.map(|thread| find::series_with(&app.session, thread)).transpose()?;
+    let board = args.board.as_deref().map(Place::parse).transpose()?.map(|place| place.board);
+    let within = args.series.as_deref().map(|thread| series(thread, app)).transpose()?;
     let terms = Terms::parse(&[vec![args.query], args.more].concat().join(" "));
     let search = Search {
         terms,

@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::options::ReadingArgs;
+use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
 
@@ -12,17 +12,18 @@ use crate::cli::target::ThreadArgs;
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
-    /// How many posts
-    #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
-    limit: usize,
+    #[command(flatten)]
+    limit: LimitArgs,
     #[command(flatten)]
     reading: ReadingArgs,
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let mut printer = Printer::new(args.reading, app);
-    let thread = printer.fetch(&args.thread.resolve()?)?;
-    let mut posts = printer.select(thread.posts().iter().rev(), args.limit);
+    let Some(thread) = printer.fetch_unless_empty(&args.thread.resolve()?)? else {
+        return printer.print_no_posts();
+    };
+    let mut posts = printer.select(thread.posts().iter().rev(), args.limit.limit());
     posts.shown.reverse();
     printer.print_posts(thread, &posts)
 }

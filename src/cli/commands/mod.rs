@@ -46,7 +46,7 @@ pub enum Command {
     Search(search::Args),
     /// Read the end of a thread
     Last(last::Args),
-    /// Read in a full-screen browser
+    /// Read full screen, with pictures and popups
     Browse(browse::Args),
     /// Save the files of a thread, or of the posts on stdin (`-`)
     Download(download::Args),
@@ -77,6 +77,15 @@ pub enum Command {
 }
 
 impl Command {
+    /// The commands that a mistake in the config file must not break. `None` for all the others.
+    pub fn run_without_settings(&self) -> Option<Result<()>> {
+        match self {
+            Self::Completions { shell } => Some(completions::run(*shell)),
+            Self::Man => Some(man::run()),
+            _ => None,
+        }
+    }
+
     pub fn run(self, app: &App) -> Result<()> {
         match self {
             Self::Boards(args) => boards::run(args, app),
@@ -97,8 +106,7 @@ impl Command {
             Self::Library(command) => library::run(command, app),
             Self::Browse(args) => browse::run(args, app),
             Self::Config => config::run(app),
-            Self::Completions { shell } => completions::run(shell),
-            Self::Man => man::run(),
+            Self::Completions { .. } | Self::Man => self.run_without_settings().unwrap_or(Ok(())),
             Self::Last(args) => last::run(args, app),
         }
     }

@@ -1,7 +1,9 @@
 use anyhow::Result;
+use serde_json::Value;
 
 use crate::cli::app::App;
 use crate::cli::options::ReadingArgs;
+use crate::cli::output::print_json;
 use crate::cli::printer::Printer;
 use crate::cli::target::PostArgs;
 
@@ -19,7 +21,12 @@ pub struct Args {
 pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, num) = args.post.resolve()?;
     let mut printer = Printer::new(args.reading, app);
-    let thread = printer.fetch(&target)?;
+    let Some(thread) = printer.fetch_unless_empty(&target)? else {
+        if printer.form.is_some() {
+            print_json(&Value::Null)?;
+        }
+        return Ok(());
+    };
     let post = printer.find(thread, num);
     printer.print_post(thread, post)
 }

@@ -1,43 +1,100 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::options::ReadingArgs;
+use crate::cli::options::{LimitArgs, ReadingArgs};
+use crate::cli::parse;
 use crate::cli::printer::Printer;
-use crate::cli::target::ThreadArgs;
+use crate::cli::target::{self, ThreadArgs};
 use crate::lang::{self, tr};
 use crate::mistake::mistake;
+use crate::model::Thread;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  dvach read b 123\n  dvach read b 123 40 -n 100\n  dvach read b 123 --raw | jq '.[].num'"
+    after_help = "Examples:\n  dvach read b 123\n  dvach read b/123 40 -n 100\n  dvach read b/123 --from-post 456 --all\n  dvach read b 123 --raw | jq '.[].num'"
 )]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
     /// The position to start from; 0 is the opening post
     from_index: Option<String>,
-    /// How many posts
-    #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
-    limit: usize,
+    /// Start from the post with this number
+    #[arg(long, value_name = "NUM")]
+    from_post: Option<String>,
+    #[command(flatten)]
+    limit: LimitArgs,
     #[command(flatten)]
     reading: ReadingArgs,
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let (target, from) = args.thread.resolve_with(args.from_index)?;
-    let from = from.as_deref().unwrap_or("0");
-    let from: usize = from
-        .parse()
-        .map_err(|_| mistake(tr!("`{from}` is not a position", "`{from}` — не позиция")))?;
+    let (target, typed_index) = args.thread.resolve_with(args.from_index)?;
+    let index = typed_index.as_deref().map(position).transpose()?.unwrap_or(0);
+    let from_post = args.from_post.as_deref().map(target::post_number).transpose()?;
+    if index > 0 && from_post.is_some() {
+        return Err(mistake(tr!(
+            "give a position or --from-post, not both",
+            "укажите либо позицию, либо --from-post"
+        )));
+    }
     let mut printer = Printer::new(args.reading, app);
-    let thread = printer.fetch(&target)?;
-    if from >= thread.posts().len() {
-        let length = lang::POSTS.count(thread.posts().len());
-        app.session.warn(&tr!(
-            "index {from} is past the end: the thread has {length}",
-            "позиция {from} за концом треда: в нём {length}"
+    let Some(thread) = printer.fetch_unless_empty(&target)? else {
+        return printer.print_no_posts();
+    };
+    let from = match from_post {
+        Some(num) => position_of_post(&printer, thread, num),
+        None => {
+            warn_if_past_the_end(app, thread, index);
+            index
+        }
+    };
+    let posts = printer.select(thread.posts().iter().skip(from), args.limit.limit());
+    let next = posts.shown.last().map_or(from, |last| last.index + 1);
+    if printer.tells_of_more()
+        && thread.posts().iter().skip(next).any(|post| !printer.is_hidden(post))
+    {
+        let mut words = app.words.clone().without_option("--from-post");
+        if typed_index.is_some() {
+            words = words.without_last_positional(&parse::command());
+        }
+        printer.offer_more(
+            posts.shown.len(),
+            thread.posts().len(),
+            &words.continued_with(&next.to_string()),
+        );
+    }
+    printer.print_posts(thread, &posts)
+}
+
+fn position(typed: &str) -> Result<usize> {
+    typed.parse().map_err(|_| {
+        mistake(tr!(
+            "`{typed}` is not a position; a post's number goes after --from-post",
+            "`{typed}` — не позиция; номер поста указывается после --from-post"
+        ))
+    })
+}
+
+/// A post that is gone is stood for by the next one.
+fn position_of_post(printer: &Printer, thread: &Thread, num: u64) -> usize {
+    let post =
+        printer.find(thread, num).or_else(|| thread.posts().iter().find(|post| post.num > num));
+    post.map_or(thread.posts().len(), |post| post.index)
+}
+
+fn warn_if_past_the_end(app: &App, thread: &Thread, index: usize) {
+    if index < thread.posts().len() {
+        return;
+    }
+    let length = lang::POSTS.count(thread.posts().len());
+    app.session.warn(&tr!(
+        "index {index} is past the end: the thread has {length}",
+        "позиция {index} за концом треда: в нём {length}"
+    ));
+    if thread.post(index as u64).is_some() {
+        app.console.hint(&tr!(
+            "to start from the post of that number, use --from-post {index}",
+            "чтобы начать с поста с таким номером, укажите --from-post {index}"
         ));
     }
-    let posts = printer.select(thread.posts().iter().skip(from), args.limit);
-    printer.print_posts(thread, &posts)
 }

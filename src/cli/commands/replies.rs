@@ -5,8 +5,8 @@ use crate::cli::options::ReadingArgs;
 use crate::cli::printer::Printer;
 use crate::cli::target::PostArgs;
 use crate::lang::{self, tr};
-use crate::model::Selection;
-use crate::render;
+use crate::model::{Branch, Selection, Thread};
+use crate::render::{self, Line, style};
 
 #[derive(clap::Args)]
 #[command(
@@ -18,6 +18,9 @@ pub struct Args {
     /// How many levels of replies
     #[arg(short, long, default_value_t = 3, value_name = "N")]
     depth: usize,
+    /// Draw the post and its replies as a tree even in a pipe
+    #[arg(long)]
+    tree: bool,
     #[command(flatten)]
     reading: ReadingArgs,
 }
@@ -25,16 +28,23 @@ pub struct Args {
 pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, num) = args.post.resolve()?;
     let mut printer = Printer::new(args.reading, app);
-    let thread = printer.fetch(&target)?;
-    let root = printer.find(thread, num);
-    let tree = root.map(|root| thread.reply_tree(root, args.depth)).unwrap_or_default();
-    let root = if printer.form.is_none() { root } else { None };
-    let Some(root) = root else {
-        let mut posts = printer.select(tree.iter().map(|branch| branch.post), usize::MAX);
-        posts.shown.sort_by_key(|post| post.index);
-        return printer.print_posts(thread, &posts);
+    let Some(thread) = printer.fetch_unless_empty(&target)? else {
+        return printer.print_no_posts();
     };
+    let root = printer.find(thread, num);
+    let tree = thread.reply_tree(num, args.depth);
+    if printer.form.is_none() && root.is_some() && tree.is_empty() {
+        app.console.note(&tr!("No replies.", "Ответов нет."));
+    }
+    if printer.form.is_none() && (args.tree || app.has_terminal_form()) {
+        return print_tree(printer, thread, num, tree);
+    }
+    let mut posts = printer.select(tree.iter().map(|branch| branch.post), usize::MAX);
+    posts.shown.sort_by_key(|post| post.index);
+    printer.print_posts(thread, &posts)
+}
 
+fn print_tree(mut printer: Printer, thread: &Thread, root: u64, tree: Vec<Branch>) -> Result<()> {
     let Selection { mut shown, hidden } =
         Selection::take(tree, usize::MAX, |branch| printer.is_hidden(branch.post));
     // With its parent hidden, a reply keeps its link and moves up to the nearest level drawn.
@@ -42,18 +52,17 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     for branch in &mut shown {
         branch.depth = branch.depth.min(deepest);
         deepest = branch.depth + 1;
-        if printer.is_hidden(branch.parent) {
+        if thread.post(branch.parent).is_some_and(|parent| printer.is_hidden(parent)) {
             branch.parent = root;
         }
     }
-    printer.look_up_links(shown.iter().map(|branch| branch.post).chain([root]));
-    let root = printer.post_view(root, thread);
-    let mut output = app.output(&printer.view);
-    output.lines(root.lines(printer.view.width))?;
-    output.lines(render::reply_tree(root, &shown))?;
-    printer.finish(output, lang::POSTS, hidden)?;
-    if shown.is_empty() && hidden == 0 {
-        app.console.note(&tr!("No replies.", "Ответов нет."));
+    printer.look_up_links(shown.iter().map(|branch| branch.post).chain(thread.post(root)));
+    let mut output = printer.app.output(&printer.view);
+    match thread.post(root) {
+        Some(post) => output.lines(printer.post_view(post, thread).lines(printer.view.width))?,
+        None if shown.is_empty() => {}
+        None => output.line(&Line::new(&format!("№{root}"), style::DIM))?,
     }
-    Ok(())
+    output.lines(render::reply_tree(&shown, |post| printer.post_view(post, thread)))?;
+    printer.finish(output, lang::POSTS, hidden)
 }

@@ -1,8 +1,9 @@
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::progress::Bars;
 use crate::cli::target::ThreadArgs;
+use crate::jobs::download::Failures;
 use crate::jobs::save::{self, Stored};
 use crate::lang::{self, tr};
 use crate::library::Changes;
@@ -33,13 +34,14 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         "Saved {id}: {posts} ({new} new, {deleted} deleted, {edited} edited)",
         "Сохранён {id}: {posts} (новых: {new}, удалённых: {deleted}, изменённых: {edited})"
     );
-    let mut failures = Vec::new();
+    let mut failures = Failures::default();
     if args.media {
         let media = save::media(session, &site, &record, &Bars::new(app))?;
         summary += &tr!("; fetched {}", "; скачано: {}", lang::FILES.count(media.files));
-        failures.extend(media.failures.iter().map(|(url, error)| format!("{url}: {error}")));
+        for (url, error) in &media.failures {
+            failures.add(url, error);
+        }
     }
     app.print_text(&summary)?;
-    ensure!(failures.is_empty(), failures.join("\n"));
-    Ok(())
+    failures.into_result()
 }

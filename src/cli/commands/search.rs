@@ -1,7 +1,7 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::options::ReadingArgs;
+use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
 use crate::lang::tr;
@@ -17,9 +17,8 @@ pub struct Args {
     thread: ThreadArgs,
     /// The text to find, in any case
     query: Option<String>,
-    /// How many posts at most
-    #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
-    limit: usize,
+    #[command(flatten)]
+    limit: LimitArgs,
     #[command(flatten)]
     reading: ReadingArgs,
 }
@@ -29,11 +28,21 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let text = text.ok_or_else(|| mistake(tr!("give the text to find", "укажите, что искать")))?;
     let query = Query::new(&text).map_err(|error| mistake(error.to_string()))?;
     let mut printer = Printer::new(args.reading, app);
-    let thread = printer.fetch(&target)?;
+    let Some(thread) = printer.fetch_unless_empty(&target)? else {
+        return printer.print_no_posts();
+    };
     thread.prepare_texts();
-    let posts =
-        printer.select(thread.posts().iter().filter(|post| query.is_in(post.text())), args.limit);
-    if posts.shown.is_empty() && posts.hidden == 0 && printer.form.is_none() {
+    let mut matches = thread.posts().iter().filter(|post| query.is_in(post.text()));
+    let posts = printer.select(&mut matches, args.limit.limit());
+    if printer.tells_of_more()
+        && let left @ 1.. = matches.filter(|post| !printer.is_hidden(post)).count()
+    {
+        printer.offer_more(
+            posts.shown.len(),
+            posts.shown.len() + left,
+            &app.words.continued_with("--all"),
+        );
+    } else if posts.shown.is_empty() && posts.hidden == 0 && printer.form.is_none() {
         app.console.note(&tr!("No posts found.", "Постов не найдено."));
     }
     printer.view.highlight = Some(query);

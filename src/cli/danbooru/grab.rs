@@ -14,9 +14,9 @@ use crate::jobs::danbooru::grab::{self, NAME_FIELDS, Options};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A search, such as 'cat solo'
+    /// A search, such as: cat solo
     #[arg(required_unless_present = "pool")]
-    tags: Option<String>,
+    tags: Vec<String>,
     /// How many posts [default: 100, or the whole pool]
     #[arg(short = 'n', long, value_name = "N")]
     limit: Option<usize>,
@@ -44,7 +44,7 @@ pub struct Args {
 
 pub fn run(args: Args, booru: &Booru, app: &App) -> Result<()> {
     let options = Options {
-        tags: args.tags.unwrap_or_default(),
+        tags: args.tags.join(" "),
         pool: args.pool,
         limit: args.limit,
         filter: args.filter.filter,

@@ -13,7 +13,7 @@ use crate::jobs::danbooru::Booru;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  danbooru tags 'cat*' -c general\n  danbooru wiki touhou\n  danbooru grab 'cat solo' --safe -n 20"
+    after_help = "Examples:\n  danbooru tags 'cat*' -c general\n  danbooru wiki touhou\n  danbooru grab cat solo --safe -n 20"
 )]
 pub struct Args {
     #[command(subcommand)]

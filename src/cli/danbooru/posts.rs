@@ -22,8 +22,9 @@ pub struct PostArgs {
 
 #[derive(Args)]
 pub struct PostsArgs {
-    /// A search, such as 'cat order:score'
-    tags: String,
+    /// A search, such as: cat solo order:score
+    #[arg(required = true)]
+    tags: Vec<String>,
     /// How many posts
     #[arg(short = 'n', long, default_value_t = 10, value_name = "N")]
     limit: usize,
@@ -66,7 +67,13 @@ pub fn posts(
     app: &App,
 ) -> Result<()> {
     let FilterArgs { filter, max_pages } = filter;
-    let found = booru.search(Search { tags, limit, filter, max_pages, ..Search::default() })?;
+    let found = booru.search(Search {
+        tags: tags.join(" "),
+        limit,
+        filter,
+        max_pages,
+        ..Search::default()
+    })?;
     if form.raw {
         return Ok(print_json_array(found.iter().map(|(raw, _)| raw))?);
     }

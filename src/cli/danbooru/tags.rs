@@ -34,8 +34,8 @@ pub struct TagsArgs {
 
 #[derive(Args)]
 pub struct WikiArgs {
-    #[arg(value_parser = not_blank)]
-    title: String,
+    #[arg(required = true, value_parser = not_blank)]
+    title: Vec<String>,
     #[command(flatten)]
     form: RawArgs,
 }
@@ -43,8 +43,8 @@ pub struct WikiArgs {
 #[derive(Args)]
 pub struct RelatedArgs {
     /// A tag or a search
-    #[arg(value_parser = not_blank)]
-    query: String,
+    #[arg(required = true, value_parser = not_blank)]
+    query: Vec<String>,
     /// How many tags in each list
     #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
     limit: usize,
@@ -66,9 +66,10 @@ pub struct AliasesArgs {
 
 /// The server answers an empty filter with everything.
 fn not_blank(text: &str) -> Result<String, String> {
-    (!text.trim().is_empty())
-        .then(|| text.to_owned())
-        .ok_or_else(|| tr!("it must not be empty", "не может быть пустым"))
+    if text.trim().is_empty() {
+        return Err(tr!("it must not be empty", "не может быть пустым"));
+    }
+    Ok(text.to_owned())
 }
 
 /// The server reads a limit of 0 as 1, and silently caps a large one.
@@ -110,6 +111,7 @@ pub fn tags(
 }
 
 pub fn wiki(WikiArgs { title, form }: WikiArgs, booru: &Booru, app: &App) -> Result<()> {
+    let title = title.join(" ");
     let page = booru.api.wiki(&title)?;
     if page.is_none() {
         app.session.warn(&tr!("no wiki page is called `{title}`", "вики-страницы `{title}` нет"));
@@ -129,7 +131,7 @@ pub fn related(
     booru: &Booru,
     app: &App,
 ) -> Result<()> {
-    let answer = booru.api.related(&query)?;
+    let answer = booru.api.related(&query.join(" "))?;
     if form.raw {
         return Ok(print_json(&answer)?);
     }

@@ -65,7 +65,8 @@ pub fn link_at(text: &str, in_word: bool) -> Option<Link<'_>> {
         }
         _ if in_word => None,
         b'@' => {
-            let word = text[1..].split(|c: char| c.is_whitespace() || "@[<".contains(c)).next()?;
+            let word =
+                near(&text[1..]).split(|c: char| c.is_whitespace() || "@[<".contains(c)).next()?;
             let name = word.trim_end_matches(|c: char| c.is_ascii_punctuation() && c != '_');
             (name.chars().count() > 1 && name.starts_with(char::is_alphanumeric))
                 .then(|| mention(name, &text[1 + name.len()..]))
@@ -83,13 +84,18 @@ pub fn embed(text: &str) -> Option<(String, &str)> {
     Some((target, after.strip_prefix(':').unwrap_or(after)))
 }
 
+/// As much of `text` as a link can take up. Looking no further keeps parsing linear.
+fn near(text: &str) -> &str {
+    &text[..text.floor_char_boundary(MAX_LINK_BYTES)]
+}
+
 fn is_address(text: &str) -> bool {
     ["http://", "https://", "mailto:", "/", "#"].iter().any(|start| text.starts_with(start))
         && !text.contains(char::is_whitespace)
 }
 
 fn bare_url(text: &str) -> Option<(&str, &str)> {
-    let length = bare_url_length(&text[..text.floor_char_boundary(MAX_LINK_BYTES)])?;
+    let length = bare_url_length(near(text))?;
     // A closing tag may follow with no space between.
     Some(text.split_at(text[..length].find("[/").unwrap_or(length)))
 }
@@ -159,7 +165,8 @@ fn quoted_link(text: &str) -> Option<Link<'_>> {
     let (target, after) = match rest.strip_prefix('[') {
         Some(bracketed) => split_on_line(bracketed, ']', MAX_LINK_BYTES)?,
         None => bare_url(rest).unwrap_or_else(|| {
-            let word = rest.split(|c: char| c.is_whitespace() || c == '[').next().unwrap_or("");
+            let word =
+                near(rest).split(|c: char| c.is_whitespace() || c == '[').next().unwrap_or("");
             rest.split_at(word.trim_end_matches(['.', ',', ';', ':', '!', '?', ')']).len())
         }),
     };

@@ -10,7 +10,7 @@ use super::{Booru, Picture};
 use crate::content::last_segment;
 use crate::danbooru::{Category, Pool, Post, Raw, Search, TagFilter};
 use crate::download::{
-    Download, NameTemplate, Progress, file_name, split_extension, with_distinct_names,
+    Download, Error, NameTemplate, Progress, file_name, split_extension, with_distinct_names,
 };
 use crate::jobs::download::{self, Plan, Tally};
 use crate::lang::tr;
@@ -86,11 +86,14 @@ pub fn run(
             && let Some(post) = posts_by_url.get(&download.url)
             && let Err(error) = write_tags(post, path)
         {
-            tag_failures.push(format!("{}: {error}", download.path.display()));
+            tag_failures
+                .push((download.path.clone(), Error::Disk(path.with_extension("txt"), error)));
         }
         on_file(path)
     })?;
-    tally.failures.append(&mut tag_failures);
+    for (name, error) in tag_failures {
+        tally.failures.add(name.display(), &error);
+    }
     Ok(tally)
 }
 

@@ -15,7 +15,7 @@ use crate::danbooru::{Danbooru, Post, Raw, Search};
 use crate::download::{Download, Downloader, Progress, split_extension};
 use crate::lang::tr;
 use crate::mistake::mistake;
-use crate::net::{self, Client};
+use crate::net::{self, Client, Credential};
 
 pub struct Booru<'a> {
     pub session: &'a Session,
@@ -40,7 +40,17 @@ impl<'a> Booru<'a> {
             )));
         }
         let base = settings.danbooru.base()?;
-        let credentials = Vec::from_iter(settings.danbooru.credential(&base)?);
+        if settings.danbooru.withholds_key_from(&base) {
+            let site = base.name();
+            session.warn(&tr!(
+"the config file's API key was not sent to {site}, since the file names no site for it; to send it, put `base = \"{base}\"` under [danbooru]",
+"ключ API из файла настроек не отправлен на {site}: в файле не указан его сайт; чтобы отправить, добавьте `base = \"{base}\"` в [danbooru]"
+));
+        }
+        let credentials = Credential::of_address(&base)
+            .into_iter()
+            .chain(settings.danbooru.credential(&base)?)
+            .collect();
         let client =
             Arc::new(Client::new(net::Options { credentials, ..session.connector.net.clone() }));
         Ok(Self {

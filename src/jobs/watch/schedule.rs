@@ -11,6 +11,7 @@ use crate::jobs::Session;
 use crate::lang::tr;
 use crate::library::{Library, ThreadKey};
 use crate::site::{self, Origin, Site};
+use crate::{download, net};
 
 /// A quiet or failing thread is asked less and less often, down to this many intervals.
 const SLOWEST: u32 = 10;
@@ -109,7 +110,17 @@ impl<'a> Watcher<'a> {
             Err(Failure::Thread(error)) => Outcome { troubles: vec![error], ..Outcome::default() },
             Err(Failure::Listener(error)) => return Err(error.into()),
         };
+        let failed_requests = outcome.troubles.iter().filter_map(request_error);
+        let asked_wait =
+            failed_requests.filter_map(net::Error::asked_wait).max().unwrap_or_default();
         for trouble in &outcome.troubles {
+            // The wait was announced when the site asked for it.
+            if !self.options.once
+                && request_error(trouble)
+                    .is_some_and(|error| matches!(error.failure, net::Failure::Postponed(_)))
+            {
+                continue;
+            }
             self.failures += 1;
             listener.failed(key, &self.session.explain(trouble).message)?;
             if is_named && matches!(trouble.downcast_ref(), Some(site::Error::NoThread { .. })) {
@@ -121,7 +132,7 @@ impl<'a> Watcher<'a> {
                 ));
             }
         }
-        self.plan_next_turn(key, &outcome, shortest);
+        self.plan_next_turn(key, &outcome, shortest, asked_wait);
         if let Some(successor) = outcome.successor
             && !self.chain.is_empty()
             && !self.chain.contains(&successor)
@@ -164,13 +175,29 @@ impl<'a> Watcher<'a> {
         Ok(site)
     }
 
-    fn plan_next_turn(&mut self, key: &ThreadKey, outcome: &Outcome, shortest: Duration) {
+    fn plan_next_turn(
+        &mut self,
+        key: &ThreadKey,
+        outcome: &Outcome,
+        shortest: Duration,
+        asked_wait: Duration,
+    ) {
         let pause = match self.turns.get(key) {
             Some(last) if !outcome.had_news => (last.pause * 3 / 2).min(shortest * SLOWEST),
             _ => shortest,
         };
-        let due =
-            if self.options.once || outcome.finished { None } else { Some(Instant::now() + pause) };
+        let due = if self.options.once || outcome.finished {
+            None
+        } else {
+            Some(Instant::now() + pause.max(asked_wait))
+        };
         self.turns.insert(key.clone(), Turn { due, pause });
+    }
+}
+
+fn request_error(trouble: &anyhow::Error) -> Option<&net::Error> {
+    match trouble.downcast_ref() {
+        Some(download::Error::Net(error)) => Some(error),
+        _ => trouble.downcast_ref::<site::Error>()?.request_error(),
     }
 }

@@ -25,11 +25,21 @@ pub struct ThreadPage<'a> {
 
 #[derive(Deserialize)]
 struct Posts<'a> {
-    #[serde(borrow)]
+    // May be null, but must be there.
+    #[serde(borrow, deserialize_with = "Option::deserialize")]
     posts: Option<Vec<&'a RawValue>>,
 }
 
 impl<'a> ThreadPage<'a> {
+    /// Whether it has a thread whose list of posts is empty, as against no thread at all.
+    pub fn is_empty_thread(&self) -> bool {
+        self.threads
+            .iter()
+            .flatten()
+            .next()
+            .is_some_and(|thread| thread.posts.as_ref().is_none_or(Vec::is_empty))
+    }
+
     pub fn posts(&self) -> impl Iterator<Item = &'a RawValue> {
         let oldest =
             self.thread.items().into_iter().flat_map(Loose::items).filter(|post| post.is_object());

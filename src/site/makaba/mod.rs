@@ -4,12 +4,14 @@ mod document;
 mod markup;
 mod post;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use serde_json::value::RawValue;
 
 use super::{Error, Profile, Result, Source, least_poll_gap};
-use crate::content::inline_text;
+use crate::content::entity_text;
+use crate::lang::tr;
 use crate::model::json::{Loose, Verbatim};
 use crate::model::{Board, Decoder, Entry, Place, Post, Summary, Thread, ThreadId};
 use crate::net::{
@@ -48,9 +50,8 @@ impl Makaba {
         self.mirrors.current().name().to_owned()
     }
 
-    fn board_failure(&self, error: net::Error, not_found: Error) -> Error {
+    fn board_failure(&self, error: net::Error) -> Error {
         match document::refusal_in(&error, &self.site()) {
-            _ if error.is_not_found() => not_found,
             Some(refusal) => refusal,
             None if error.status() == Some(StatusCode::INTERNAL_SERVER_ERROR) => {
                 Error::MaybeGated(error)
@@ -77,8 +78,10 @@ impl Makaba {
         let archive = archive_folder(document, self.mirrors.current(), &id.board);
         let place = self.place(id.clone(), archive.as_ref().unwrap_or(&board_folder(&id.board)));
         let decoder = self.decoder(&id.board, archive.clone());
+        let is_empty = Cell::new(false);
         let thread = document::read(document, &self.site(), |json| {
             let page: ThreadPage = serde_json::from_str(json)?;
+            is_empty.set(page.is_empty_thread());
             let posts = page.posts().map(|raw| {
                 Post::undecoded(
                     place.clone(),
@@ -106,7 +109,34 @@ impl Makaba {
             };
             Ok(Thread::new(summary, posts))
         })?;
-        thread.ok_or_else(|| Error::no_posts(&document.address()))
+        match thread {
+            Some(thread) => Ok(thread),
+            None if is_empty.get() => Err(Error::NoPosts { address: document.address() }),
+            None => Err(Error::unreadable(document, &tr!("it holds no posts", "в нём нет постов"))),
+        }
+    }
+
+    fn no_thread(&self, id: &ThreadId) -> Error {
+        Error::NoThread { id: id.clone(), site: self.site(), why: "HTTP 404".to_owned() }
+    }
+
+    /// For a thread that its board does not have.
+    fn archived_thread(&self, id: &ThreadId) -> Result<(Thread, Validators)> {
+        let path = format!("{}/arch/res/{}.json", board_folder(&id.board), id.num);
+        let outcome = match self.get(&path, &Validators::default()) {
+            Ok(document) => {
+                self.read_thread(id, &document).map(|thread| (thread, document.validators()))
+            }
+            Err(error) if error.is_not_found() => return Err(self.no_thread(id)),
+            Err(error) => Err(document::refusal_in(&error, &self.site()).unwrap_or(error.into())),
+        };
+        outcome.map_err(|error| match error {
+            // These are the archive's own ways to say that it has no such board, thread or route.
+            Error::WebPage { .. } | Error::Refused { code: Some(-2 | -3 | -31 | 667), .. } => {
+                self.no_thread(id)
+            }
+            cause => Error::Archive { id: id.clone(), cause: cause.into() },
+        })
     }
 }
 
@@ -138,8 +168,8 @@ impl Source for Makaba {
             let id = fields.get("id").text().into_owned();
             Board {
                 url: self.mirrors.current().join(&format!("{}/", board_folder(&id))),
-                name: inline_text(&fields.get("name").text()),
-                category: inline_text(&fields.get("category").text()),
+                name: entity_text(&fields.get("name").text()),
+                category: entity_text(&fields.get("category").text()),
                 raw: item.raw().map(ToOwned::to_owned),
                 id,
             }
@@ -156,10 +186,11 @@ impl Source for Makaba {
         let document = self
             .get(&format!("{folder}/catalog.json"), &Validators::default())
             .map_err(|error| {
-                self.board_failure(
-                    error,
-                    Error::NoBoard { board: board.to_owned(), site: self.site() },
-                )
+                if error.is_not_found() {
+                    Error::NoBoard { board: board.to_owned(), site: self.site() }
+                } else {
+                    self.board_failure(error)
+                }
             })?;
         let decoder = self.decoder(board, None);
         let entry = |raw: &RawValue| {
@@ -185,24 +216,11 @@ impl Source for Makaba {
     }
 
     fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {
-        let folder = board_folder(&id.board);
-        let not_found =
-            || Error::NoThread { id: id.clone(), site: self.site(), why: "HTTP 404".to_owned() };
-        let (document, from_archive) =
-            match self.get(&format!("{folder}/res/{}.json", id.num), known) {
-                Ok(document) if document.is_unchanged() => return Ok(None),
-                Ok(document) => (document, false),
-                Err(error) if error.is_not_found() => {
-                    let archived = self
-                        .get(&format!("{folder}/arch/res/{}.json", id.num), &Validators::default());
-                    (archived.map_err(|_| not_found())?, true)
-                }
-                Err(error) => return Err(self.board_failure(error, not_found())),
-            };
-        // The archive answers with a web page or an envelope when it has no such thread.
-        let thread = self
-            .read_thread(id, &document)
-            .map_err(|error| if from_archive { not_found() } else { error })?;
-        Ok(Some((thread, document.validators())))
+        match self.get(&format!("{}/res/{}.json", board_folder(&id.board), id.num), known) {
+            Ok(document) if document.is_unchanged() => Ok(None),
+            Ok(document) => Ok(Some((self.read_thread(id, &document)?, document.validators()))),
+            Err(error) if error.is_not_found() => self.archived_thread(id).map(Some),
+            Err(error) => Err(self.board_failure(error)),
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::Deserialize;
 
 use super::markup;
-use crate::content::inline_text;
+use crate::content::{entity_text, inline_text};
 use crate::model::json::{Loose, Object};
 use crate::model::{Attachment, Decoder, Fields, Marks};
 use crate::net::Base;
@@ -50,7 +50,7 @@ fn decode(post: &Object, files: &Files) -> Fields {
     let (trip, staff) = match &*post.get("trip").text() {
         "!!%adm%!!" => (None, Some("admin".to_owned())),
         "!!%mod%!!" => (None, Some("mod".to_owned())),
-        _ => (plain(post.get("trip")), None),
+        trip => (Some(inline_text(trip)).filter(|trip| !trip.is_empty()), None),
     };
     let email = post.get("email").text();
     let icon = post.get("icon").text();
@@ -88,8 +88,8 @@ fn decode(post: &Object, files: &Files) -> Fields {
     }
 }
 
-fn plain(markup: Loose) -> Option<String> {
-    Some(inline_text(&markup.text())).filter(|text| !text.is_empty())
+fn plain(text: Loose) -> Option<String> {
+    Some(entity_text(&text.text())).filter(|text| !text.is_empty())
 }
 
 impl Files {

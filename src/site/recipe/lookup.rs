@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::Strings;
 use super::page::Node;
 use super::path::Path;
-use crate::content::inline_text;
+use crate::content::{entity_text, inline_text};
 use crate::lang::tr;
 
 /// What a look-up can refer to besides the page.
@@ -30,7 +30,8 @@ struct Way {
     regex: Option<Regex>,
     when: Option<Lookup>,
     template: Option<Template>,
-    html: bool,
+    /// How a JSON string becomes text.
+    decode: Option<fn(&str) -> String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -47,9 +48,11 @@ struct Written {
     template: Option<String>,
     #[serde(rename = "HTML")]
     html: bool,
+    entities: bool,
 }
 
-pub const OPTIONS: [&str; 6] = ["Path", "NodeRegex", "Regex", "When", "Template", "HTML"];
+pub const OPTIONS: [&str; 7] =
+    ["Path", "NodeRegex", "Regex", "When", "Template", "HTML", "Entities"];
 
 impl Lookup {
     pub fn new(written: &Value) -> Result<Self, String> {
@@ -123,7 +126,7 @@ impl Way {
             }
             table => Written::deserialize(table),
         };
-        let Written { path, node_regex, regex, when, template, html } =
+        let Written { path, node_regex, regex, when, template, html, entities } =
             written.map_err(|error| error.to_string())?;
         let paths =
             path.into_vec().iter().map(|path| Path::new(path)).collect::<Result<Vec<_>, _>>()?;
@@ -141,7 +144,13 @@ impl Way {
             regex: compile("Regex", regex)?,
             when: when.as_ref().map(Lookup::new).transpose()?,
             template: template.as_deref().map(Template::new).transpose()?,
-            html,
+            decode: if html {
+                Some(inline_text)
+            } else if entities {
+                Some(entity_text)
+            } else {
+                None
+            },
         })
     }
 
@@ -158,8 +167,10 @@ impl Way {
         read: impl Fn(&Node<'p>) -> String,
     ) -> Result<Option<String>, String> {
         let piece = |node: &Node<'p>| {
-            let is_markup = self.html && matches!(node, Node::Json(_));
-            let text = if is_markup { inline_text(&read(node)) } else { read(node) };
+            let text = match (self.decode, node) {
+                (Some(decode), Node::Json(_)) => decode(&read(node)),
+                _ => read(node),
+            };
             capture(self.node_regex.as_ref(), text.trim()).map(str::to_owned)
         };
         let pieces: Vec<_> = self.select(context, bindings)?.iter().filter_map(piece).collect();

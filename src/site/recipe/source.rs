@@ -129,6 +129,10 @@ impl RecipeSite {
 
     /// Why a page gave nothing: the site's own words, or else that the recipe does not fit.
     fn misfit(&self, fetched: &Fetched, keys: &'static str) -> Error {
+        log::debug!(
+            "{keys} found nothing in an answer that begins: {}",
+            fetched.document.beginning()
+        );
         match self.extractor(fetched, "", None).text("Chan.Error", &fetched.page.root()) {
             Ok(Some(message)) => Error::Refused { site: self.site(), code: None, message },
             Ok(None) => Error::Misfit {
@@ -265,6 +269,12 @@ impl Source for RecipeSite {
         // A dead thread may redirect to its board, whose first thread is not the one asked for.
         let is_it = |thread: &Thread| !fetched.redirected || thread.opening_post().num == id.num;
         let thread = extractor.thread(&fetched.page, Some(id.num))?.filter(is_it);
+        if thread.is_none()
+            && let Page::Json(value, _) = &fetched.page
+            && value["posts"].as_array().is_some_and(Vec::is_empty)
+        {
+            return Err(Error::NoPosts { address: fetched.document.address() });
+        }
         let mut thread = thread.ok_or_else(|| self.misfit(&fetched, "Post.OP, Post.Number"))?;
         thread.summary.unterminated =
             matches!(fetched.page, Page::Html(_)) && !has_closing_tag(&fetched.document.body);

@@ -7,10 +7,10 @@ use anyhow::Result;
 use super::thread::ThreadRoute;
 use super::{Heading, KeyContext, Loaded, Request, Route, RowContext, Screen};
 use crate::jobs::Session;
-use crate::lang::{self, label};
+use crate::lang::label;
 use crate::library::Watch;
 use crate::model::{Entry, Order, Post, Query};
-use crate::render::{Line, View, lists, local_time, style};
+use crate::render::{Line, View, lists, style};
 use crate::site::Site;
 use crate::tui::command::Command;
 use crate::tui::item::Item;
@@ -124,17 +124,14 @@ impl Screen for CatalogScreen {
 }
 
 fn entry_lines(entry: &Entry, view: &View, width: usize) -> Vec<Line> {
-    let figures = [
-        entry.posts_count.map(|count| lang::POSTS.count(count)),
-        entry.files_count.map(|count| lang::FILES.count(count)),
-        entry.post.timestamp.and_then(local_time),
-    ];
-    let figures: Vec<_> = figures.into_iter().flatten().collect();
     let mut details = Line::new(&format!("№{}", entry.post.num), style::YELLOW);
-    details.push_word(&figures.join(" · "), style::DIM);
-    let mut lines = vec![lists::title_line(entry, view).truncated(width), details.truncated(width)];
-    let preview =
-        lists::preview_line(&entry.post, &View { preview: Some(PREVIEW_LENGTH), ..view.clone() });
+    details.push_word(&lists::figures(entry), style::DIM);
+    let (title, preview) = lists::title_and_preview(
+        entry,
+        &View { preview: Some(PREVIEW_LENGTH), ..view.clone() },
+        width,
+    );
+    let mut lines = vec![title, details.truncated(width)];
     if !preview.is_empty() {
         lines.extend(view.wrap(preview, width));
     }

@@ -86,6 +86,11 @@ pub trait Route: Send + Sync {
         None
     }
 
+    /// Whether it shows what other screens write, and so has to wait for that.
+    fn shows_writes(&self) -> bool {
+        false
+    }
+
     /// Whether going to it from a screen of the same name is a step in the history.
     fn opens_anew(&self) -> bool {
         false

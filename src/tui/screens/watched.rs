@@ -42,6 +42,10 @@ impl Route for WatchedRoute {
         Ok(loaded)
     }
 
+    fn shows_writes(&self) -> bool {
+        true
+    }
+
     fn when_empty(&self) -> Option<(&'static str, Hint)> {
         let hint = Hint(Action::Watch, label("in a thread watches it", "в треде — следить"));
         Some((label("No thread is watched.", "Нет отслеживаемых тредов."), hint))

@@ -1,0 +1,80 @@
+//! From the process's arguments to a command, forgiving what people are likely to type.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, CommandFactory, FromArgMatches};
+
+use super::args::{Cli, DanbooruCli, SiteFlags};
+use super::target;
+use super::words::Words;
+use crate::net::hide_logins;
+
+/// The commands whose words are a search, in which `-word` leaves something out.
+const SEARCHES: [&str; 4] = ["find", "posts", "grab", "related"];
+
+/// The whole clap tree.
+pub fn command() -> clap::Command {
+    // A subcommand's own argument stands in for the global one of its name.
+    let site_flags = SiteFlags::augment_args(clap::Command::new("site"));
+    let hidden = site_flags.get_arguments().map(|flag| flag.clone().hide(true));
+    Cli::command().mut_subcommand("danbooru", |danbooru| danbooru.args(hidden))
+}
+
+/// Parses by the name that the program was started under, and exits after help or a mistake.
+/// Also returns the words as they were understood.
+pub fn process_arguments() -> (Cli, Words) {
+    let mut arguments = std::env::args_os();
+    let program = arguments.next().map(PathBuf::from);
+    let typed = Words(arguments.collect());
+    if program.as_deref().and_then(Path::file_stem).is_some_and(|name| name == "danbooru") {
+        let (cli, words): (DanbooruCli, _) = parse_or_exit(DanbooruCli::command, typed);
+        return (cli.into(), words);
+    }
+    parse_or_exit(command, typed)
+}
+
+fn parse_or_exit<T: FromArgMatches>(tree: fn() -> clap::Command, typed: Words) -> (T, Words) {
+    let parse = |words: &Words| {
+        T::from_arg_matches_mut(&mut tree().no_binary_name(true).try_get_matches_from(&words.0)?)
+    };
+    let mut error = match parse(&typed) {
+        Ok(parsed) => return (parsed, typed),
+        Err(error) => error,
+    };
+    if error.use_stderr() {
+        for words in likely_meanings(&tree(), &typed) {
+            match parse(&words) {
+                Ok(parsed) => return (parsed, words),
+                Err(nearer) => error = nearer,
+            }
+        }
+    }
+    exit(&error)
+}
+
+/// What a line that does not parse may have meant, the likeliest first.
+fn likely_meanings(root: &clap::Command, typed: &Words) -> Vec<Words> {
+    let mut meanings = Vec::from_iter(typed.with_negations_last(root, &SEARCHES));
+    if root.find_subcommand("read").is_some() {
+        if io::stdin().is_terminal() && io::stdout().is_terminal() {
+            meanings.extend(typed.with_command(root, "browse", |word| {
+                target::names_thread(word) || target::names_board(word)
+            }));
+        }
+        meanings.extend(typed.with_command(root, "read", target::names_thread));
+        meanings.extend(typed.with_command(root, "catalog", target::names_board));
+    }
+    meanings
+}
+
+/// clap repeats the word that it refuses, which may be an address with a password.
+fn exit(error: &clap::Error) -> ! {
+    let message = error.render().to_string();
+    let hidden = hide_logins(&message);
+    if hidden == message {
+        error.exit();
+    }
+    eprint!("{hidden}");
+    std::process::exit(error.exit_code())
+}
