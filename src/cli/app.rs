@@ -34,7 +34,7 @@ impl App {
         Ok(Self { session: Arc::new(session), console, keymap, words })
     }
 
-    /// Whether output for people takes the terminal's form, with quotes and trees. In a pipe it
+    /// Whether output for people takes the terminal's form, with any quote and with trees. In a pipe it
     /// holds only what was selected, so that `grep` finds nothing else.
     pub fn has_terminal_form(&self) -> bool {
         self.session.settings.display.color == When::Always || std::io::stdout().is_terminal()
@@ -54,7 +54,7 @@ impl App {
             hyperlinks,
             width: width.unwrap_or(usize::MAX),
             reveal_spoilers: display.spoilers,
-            quotes: display.quotes && self.has_terminal_form(),
+            quotes: display.quotes,
             censor: display.censor.clone(),
             ..View::default()
         }

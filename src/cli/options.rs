@@ -57,10 +57,10 @@ pub struct ViewArgs {
     /// Shorten each post to about N characters
     #[arg(long, value_name = "N")]
     preview: Option<usize>,
-    /// Quote the posts that links point to, even in a pipe
+    /// Quote the posts that links point to; a pipe otherwise gets only those selected
     #[arg(long, overrides_with = "no_quotes")]
-    quotes: bool,
-    /// Do not quote them, even on a terminal
+    pub quotes: bool,
+    /// Quote none of them
     #[arg(long)]
     no_quotes: bool,
 }

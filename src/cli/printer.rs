@@ -1,5 +1,6 @@
 //! Printing a reading command's posts, for people or as JSON.
 
+use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::sync::Arc;
 
@@ -24,6 +25,8 @@ pub struct Printer<'a> {
     pub filter: Filter,
     /// For each post of the fetched thread, whether the filter hides it.
     hidden: Vec<bool>,
+    /// In a pipe, the posts that are printed, which are the only ones that may be quoted.
+    quotable: Option<HashSet<u64>>,
     links: bool,
     attribution: Option<String>,
     /// The last line, when `-n` left something out.
@@ -33,6 +36,8 @@ pub struct Printer<'a> {
 impl<'a> Printer<'a> {
     pub fn new(args: ReadingArgs, app: &'a App) -> Self {
         let form = args.form.form();
+        let quotable =
+            if args.view.quotes || app.has_terminal_form() { None } else { Some(HashSet::new()) };
         let view = args.view.view(app);
         let filter = args.filter.filter(app, form);
         Self {
@@ -41,6 +46,7 @@ impl<'a> Printer<'a> {
             view,
             filter,
             hidden: Vec::new(),
+            quotable,
             links: args.links,
             attribution: None,
             way_on: None,
@@ -126,8 +132,18 @@ impl<'a> Printer<'a> {
         }
     }
 
+    pub fn allow_quoting<'t>(&mut self, posts: impl IntoIterator<Item = &'t Post>) {
+        if let Some(quotable) = &mut self.quotable {
+            quotable.extend(posts.into_iter().map(|post| post.num));
+        }
+    }
+
     pub fn post_view<'t>(&'t self, post: &'t Post, thread: &'t Thread) -> PostView<'t> {
-        PostView { hidden: &self.hidden, ..PostView::new(post, Some(thread), &self.view) }
+        PostView {
+            hidden: &self.hidden,
+            quotable: self.quotable.as_ref(),
+            ..PostView::new(post, Some(thread), &self.view)
+        }
     }
 
     pub fn print_posts(mut self, thread: &Thread, posts: &Selection<&Post>) -> Result<()> {
@@ -140,6 +156,7 @@ impl<'a> Printer<'a> {
         let mut output = self.app.output(&self.view);
         // Decoded whole first, or the reply graph would read these posts' JSON once more.
         parallel::map(&posts.shown, |post| (post.num, post.text().len()));
+        self.allow_quoting(posts.shown.iter().copied());
         output.items(posts.shown.len(), |index| {
             let above = index.checked_sub(1).map(|above| posts.shown[above].num);
             let mut lines = PostView { above, ..self.post_view(posts.shown[index], thread) }

@@ -1,6 +1,7 @@
 //! A post for people: header, attachments, text and who replied.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use super::body::{Surroundings, lay_out};
 use super::line::INDENT;
@@ -20,6 +21,8 @@ pub struct PostView<'a> {
     pub thread: Option<&'a Thread>,
     /// For each post of the thread, whether a filter hides it.
     pub hidden: &'a [bool],
+    /// The numbers of the posts that a link may quote. `None` is all of them.
+    pub quotable: Option<&'a HashSet<u64>>,
     /// The numbers of the reader's own posts.
     pub mine: &'a [u64],
     /// The post printed just above, which needs no quoting.
@@ -30,7 +33,16 @@ pub struct PostView<'a> {
 
 impl<'a> PostView<'a> {
     pub fn new(post: &'a Post, thread: Option<&'a Thread>, view: &'a View) -> Self {
-        Self { post, view, thread, hidden: &[], mine: &[], above: None, parent: None }
+        Self {
+            post,
+            view,
+            thread,
+            hidden: &[],
+            quotable: None,
+            mine: &[],
+            above: None,
+            parent: None,
+        }
     }
 
     /// The header, with the rest indented below it.
@@ -109,6 +121,9 @@ impl Surroundings for PostView<'_> {
     }
 
     fn quote(&self, num: u64) -> Option<String> {
+        if self.quotable.is_some_and(|quotable| !quotable.contains(&num)) {
+            return None;
+        }
         let needed = self.above != Some(num) && num != self.post.num;
         let target = self.thread?.post(num).filter(|target| needed && !self.is_hidden(target))?;
         Some(trim_text(&gist(target, self.view), QUOTE_LENGTH)).filter(|quote| !quote.is_empty())

@@ -294,6 +294,7 @@ fn a_subject_or_title_is_text_with_entities() {
 fn a_pipe_gets_no_text_of_a_post_that_was_not_selected() {
     let user = reader_of(&["alpha", &link(100), &link(100), &link(101)]);
     user.run("last b 100 -n 2").ok().hides("alpha");
+    user.run("read b 100").ok().shows(">>100 (OP) │ alpha");
     for flags in ["--quotes", "--no-quotes --quotes", "--color always"] {
         user.run(&format!("last b 100 -n 2 {flags}")).ok().shows("alpha");
     }

@@ -42,11 +42,11 @@ fn a_link_alone_on_its_line_quotes_its_target() {
         &format!("{}<br>&gt;It was", link(101)),
         &format!("{} yes", link(101)),
     ]);
-    let text = user.run("read b 100 1 --spoilers --quotes").out();
+    let text = user.run("read b 100 1 --spoilers").out();
     let links: Vec<_> =
         text.lines().map(str::trim).filter(|line| line.starts_with(">>101")).collect();
     assert_eq!(links, [">>101", ">>101 │ It was ░░░", ">>101", ">>101 yes"]);
-    user.run("read b 100 --color always --no-quotes").ok().hides("│");
+    user.run("read b 100 --no-quotes").ok().hides("│");
 }
 
 #[test]

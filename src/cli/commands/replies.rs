@@ -56,7 +56,9 @@ fn print_tree(mut printer: Printer, thread: &Thread, root: u64, tree: Vec<Branch
             branch.parent = root;
         }
     }
-    printer.look_up_links(shown.iter().map(|branch| branch.post).chain(thread.post(root)));
+    let posts = shown.iter().map(|branch| branch.post).chain(thread.post(root));
+    printer.look_up_links(posts.clone());
+    printer.allow_quoting(posts);
     let mut output = printer.app.output(&printer.view);
     match thread.post(root) {
         Some(post) => output.lines(printer.post_view(post, thread).lines(printer.view.width))?,
