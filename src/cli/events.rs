@@ -122,18 +122,24 @@ impl<'a> Announcer<'a> {
             Event::Deleted(post) => ("deleted", about(post)),
             Event::Closed => ("closed", Value::Null),
             Event::Dead => ("dead", Value::Null),
-            Event::Rollover(next) => {
+            Event::Revived => ("revived", Value::Null),
+            Event::Rollover { next, replaces } => {
                 let reasons: Vec<_> = next.reasons.iter().map(|reason| reason.code()).collect();
-                ("rollover", json!({"from": news.key.id.num, "to": next.num, "reasons": reasons}))
+                let from = news.key.id.num;
+                (
+                    "rollover",
+                    json!({"from": from, "to": next.num, "reasons": reasons, "replaces": replaces}),
+                )
             }
-            Event::Started | Event::Undecided(_) => return None,
+            Event::Started | Event::Unlinked(_) | Event::Undecided(_) => return None,
         })
     }
 
     fn describe(&self, candidate: &Candidate) -> String {
         let reasons: Vec<_> = candidate.reasons.iter().map(ToString::to_string).collect();
         let title = trim_text(&self.view.censored(&candidate.title), 60);
-        format!("{} “{title}” ({})", candidate.num, reasons.join("; "))
+        let title = if title.is_empty() { title } else { format!(" “{title}”") };
+        format!("{}{title} ({})", candidate.num, reasons.join("; "))
     }
 
     fn warn_of_candidates(&self, key: &ThreadKey, candidates: &[Candidate]) {
@@ -142,9 +148,9 @@ impl<'a> Announcer<'a> {
             .map(|candidate| format!("\n  {}", self.describe(candidate)))
             .collect();
         self.app.session.warn(&tr!(
-            "{} has no clear successor yet. Candidates:{list}",
-            "у {} пока нет явного переката. Кандидаты:{list}",
-            key.id
+            "{0} has no clear successor yet; name one with `dvach watch {0} --next NUM`. Candidates:{list}",
+"у {0} пока нет явного переката; укажите его сами: `dvach watch {0} --next НОМЕР`. Кандидаты:{list}",
+key.id
         ));
     }
 
@@ -191,7 +197,16 @@ impl<'a> Announcer<'a> {
                 Event::Dead => {
                     notice(tr!("{id} is dead; the copy stays", "{id} утонул; копия осталась"))
                 }
-                Event::Rollover(next) => notice(tr!(
+                Event::Revived => notice(tr!("{id} is back", "{id} снова на месте")),
+                Event::Unlinked(wrong) => {
+                    notice(tr!("{id} no longer leads to {wrong}", "{id} больше не ведёт в {wrong}"))
+                }
+                Event::Rollover { next, replaces: Some(wrong) } => notice(tr!(
+                    "{id} rolls over into {}, and not into {wrong}",
+                    "{id} перекатился в {}, а не в {wrong}",
+                    self.describe(next)
+                )),
+                Event::Rollover { next, replaces: None } => notice(tr!(
                     "{id} rolls over into {}",
                     "{id} перекатился в {}",
                     self.describe(next)

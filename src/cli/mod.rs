@@ -8,6 +8,7 @@ mod danbooru;
 mod debug;
 mod events;
 mod failure;
+mod library;
 mod options;
 mod output;
 mod parse;

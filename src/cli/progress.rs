@@ -36,8 +36,8 @@ impl Bars {
     }
 
     /// Fails if any download did.
-    pub fn finish(self, tally: Tally, app: &App) -> Result<()> {
-        drop(self);
+    pub fn finish(&self, tally: Tally, app: &App) -> Result<()> {
+        self.total.finish_and_clear();
         let saved = lang::FILES.count(tally.saved);
         let size = units::size(tally.bytes);
         let already = tally.already_there;

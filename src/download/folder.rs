@@ -5,8 +5,9 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use md5::{Digest, Md5};
 
@@ -18,7 +19,14 @@ const LEDGER: &str = ".dvach-checksums";
 
 pub struct Folder {
     path: PathBuf,
+    ledger: Mutex<Ledger>,
+}
+
+#[derive(Default)]
+struct Ledger {
     noted: HashMap<String, String>,
+    /// How much of its file has been read.
+    length: u64,
 }
 
 impl Folder {
@@ -26,15 +34,25 @@ impl Folder {
         let named =
             |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
         fs::create_dir_all(path).map_err(named)?;
-        let mut ledger = String::new();
+        let folder = Self { path: path.to_owned(), ledger: Mutex::default() };
+        folder.read_ledger();
+        Ok(folder)
+    }
+
+    /// Takes in what has been added since the last time, perhaps by another process.
+    pub fn read_ledger(&self) {
+        let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut added = String::new();
         // Without the ledger, files are only fetched again and compared.
-        let _ = open_without_following(&path.join(LEDGER), OpenOptions::new().read(true))
-            .and_then(|mut file| file.read_to_string(&mut ledger));
-        let entries = ledger.lines().filter_map(|line| line.split_once(' '));
-        Ok(Self {
-            path: path.to_owned(),
-            noted: entries.map(|(download, md5)| (download.to_owned(), md5.to_owned())).collect(),
-        })
+        let _ = open_without_following(&self.path.join(LEDGER), OpenOptions::new().read(true))
+            .and_then(|mut file| {
+                file.seek(SeekFrom::Start(ledger.length))?;
+                file.read_to_string(&mut added)
+            });
+        ledger.length += added.len() as u64;
+        for (address, md5) in added.lines().filter_map(|line| line.split_once(' ')) {
+            ledger.noted.insert(address.to_owned(), md5.to_owned());
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -56,12 +74,15 @@ impl Folder {
 
     /// Where the download's file is, if it is here. `fetched` is the checksum of what just arrived.
     pub fn find(&self, download: &Download, fetched: Option<&str>) -> Option<PathBuf> {
-        let noted = self.noted.get(&download.identity()).map(String::as_str);
-        let known: Vec<_> = fetched
-            .map_or([download.md5.as_deref(), noted], |md5| [Some(md5), None])
-            .into_iter()
-            .flatten()
-            .collect();
+        let noted = self
+            .ledger
+            .lock()
+            .ok()
+            .and_then(|ledger| ledger.noted.get(&download.identity()).cloned());
+        let known: Vec<_> = match fetched {
+            Some(md5) => vec![md5],
+            None => download.checksum().into_iter().chain(noted.as_deref()).collect(),
+        };
         let paths = download.possible_paths().map(|path| self.path.join(path)).enumerate();
         // The first name may have been taken when the file was saved, and freed since.
         let mut paths = paths.take_while(|(attempt, path)| {
@@ -104,8 +125,8 @@ fn md5_of(path: &Path) -> io::Result<String> {
     Ok(hex(hasher))
 }
 
-pub fn md5_of_text(text: &str) -> String {
-    hex(Md5::new_with_prefix(text))
+pub fn md5_of_bytes(bytes: &[u8]) -> String {
+    hex(Md5::new_with_prefix(bytes))
 }
 
 /// Feeds the rest of a file to `hasher` and returns how long that was.

@@ -1,11 +1,15 @@
 //! From a list of addresses to files in a folder, in parallel, with nothing overwritten.
 
+mod check;
 mod folder;
 mod name;
 mod partial;
+mod soundness;
 mod template;
 mod transfer;
 
+pub use check::Recompressors;
+pub use folder::{hex, md5_of_bytes};
 pub use name::{file_name, split_extension};
 pub use template::NameTemplate;
 
@@ -20,6 +24,7 @@ use crate::lang::tr;
 use crate::net::{self, Client};
 use folder::Folder;
 use partial::Partial;
+use soundness::Flaw;
 
 #[derive(Clone, Debug, Default)]
 pub struct Download {
@@ -27,8 +32,10 @@ pub struct Download {
     /// Relative to the folder, with every part made by [`file_name`].
     pub path: PathBuf,
     pub md5: Option<String>,
-    /// Bounds an answer that does not state its length, and is used for nothing else.
-    pub size_hint: Option<u64>,
+    /// Even a rough one bounds an answer that does not state its length.
+    pub size: Option<u64>,
+    pub size_is_exact: bool,
+    pub mime: Option<String>,
 }
 
 #[derive(Debug)]
@@ -36,8 +43,6 @@ pub struct Saved {
     pub path: PathBuf,
     /// `None` when the file was already there.
     pub fetched_bytes: Option<u64>,
-    /// Fetched twice, and neither time did it match its checksum.
-    pub mismatched: bool,
 }
 
 #[derive(Debug)]
@@ -47,6 +52,17 @@ pub enum Error {
     WebPage,
     Empty,
     Endless,
+    /// It is not what the site promised, and looks broken.
+    Unsound(Flaw),
+}
+
+impl Error {
+    pub fn request_error(&self) -> Option<&net::Error> {
+        match self {
+            Self::Net(error) => Some(error),
+            _ => None,
+        }
+    }
 }
 
 pub type Outcome = Result<Saved, Error>;
@@ -66,23 +82,33 @@ pub struct Downloader<'a> {
     /// The least time between two requests to a host.
     pub gap: Duration,
     pub progress: &'a dyn Progress,
+    pub recompressors: &'a Recompressors,
 }
 
-/// Gives each download a name of its own, and drops exact repeats. The same downloads get the same names.
-pub fn with_distinct_names(downloads: Vec<Download>) -> Vec<Download> {
-    // Some file systems ignore case.
-    let key = |path: &Path| path.to_string_lossy().to_lowercase();
-    let mut seen = HashSet::new();
-    let mut taken = HashSet::new();
-    let mut distinct = Vec::new();
-    for download in downloads
-        .into_iter()
-        .filter(|download| seen.insert((download.url.clone(), download.path.clone())))
-    {
-        let path = download.possible_paths().find(|path| taken.insert(key(path)));
-        distinct.extend(path.map(|path| Download { path, ..download }));
+/// Gives each download of one folder a name of its own, and drops exact repeats. The same
+/// downloads get the same names.
+#[derive(Default)]
+pub struct Namer {
+    seen: HashSet<(String, PathBuf)>,
+    /// In lower case, since some file systems ignore it.
+    taken: HashSet<String>,
+}
+
+impl Namer {
+    pub fn name(&mut self, download: Download) -> Option<Download> {
+        if !self.seen.insert((download.url.clone(), download.path.clone())) {
+            return None;
+        }
+        let path = download
+            .possible_paths()
+            .find(|path| self.taken.insert(path.to_string_lossy().to_lowercase()))?;
+        Some(Download { path, ..download })
     }
-    distinct
+}
+
+pub fn with_distinct_names(downloads: Vec<Download>) -> Vec<Download> {
+    let mut namer = Namer::default();
+    downloads.into_iter().filter_map(|download| namer.name(download)).collect()
 }
 
 /// An address less its scheme and host, which is the same at every mirror of a site.
@@ -93,7 +119,7 @@ pub fn address_path(url: &str) -> String {
 
 impl Download {
     fn identity(&self) -> String {
-        folder::md5_of_text(&address_path(&self.url))
+        md5_of_bytes(address_path(&self.url).as_bytes())
     }
 
     /// The name it wants, and then those it takes when another file has that one.
@@ -120,6 +146,25 @@ impl Downloader<'_> {
         downloads: &[Download],
         mut report: impl FnMut(&Download, Outcome) -> io::Result<()>,
     ) -> io::Result<()> {
+        let mut early = HashMap::new();
+        let mut reported = 0;
+        self.save_each(folder, downloads, |index, outcome| {
+            early.insert(index, outcome);
+            while let Some(outcome) = early.remove(&reported) {
+                report(&downloads[reported], outcome)?;
+                reported += 1;
+            }
+            Ok(())
+        })
+    }
+
+    /// The same, but `report` hears of each by its index, as soon as it ends.
+    pub fn save_each(
+        &self,
+        folder: &Path,
+        downloads: &[Download],
+        mut report: impl FnMut(usize, Outcome) -> io::Result<()>,
+    ) -> io::Result<()> {
         if downloads.is_empty() {
             return Ok(());
         }
@@ -143,43 +188,33 @@ impl Downloader<'_> {
                 });
             }
             drop(sender);
-            let mut early = HashMap::new();
-            let mut reported = 0;
-            for (index, outcome) in receiver {
-                early.insert(index, outcome);
-                while let Some(outcome) = early.remove(&reported) {
-                    report(&downloads[reported], outcome)?;
-                    reported += 1;
-                }
-            }
-            Ok(())
+            receiver.into_iter().try_for_each(|(index, outcome)| report(index, outcome))
         })
     }
 
     fn save(&self, folder: &Folder, download: &Download) -> Outcome {
         let disk = |error| Error::Disk(folder.path().join(&download.path), error);
-        let already = |path| Saved { path, fetched_bytes: None, mismatched: false };
+        let already = |path| Saved { path, fetched_bytes: None };
         folder.make_parents(download).map_err(disk)?;
         if let Some(path) = folder.find(download, None) {
             return Ok(already(path));
         }
         let key =
-            folder::md5_of_text(&format!("{} {}", download.identity(), download.path.display()));
+            md5_of_bytes(format!("{} {}", download.identity(), download.path.display()).as_bytes());
         let mut partial = Partial::open(folder.path(), &key[..16]).map_err(disk)?;
         // Opening waits for any other process that is fetching this file.
+        folder.read_ledger();
         if let Some(path) = folder.find(download, None) {
             partial.discard();
             return Ok(already(path));
         }
-        let (md5, mismatched) = match self.fetch_checked(download, &mut partial) {
-            Ok(fetched) => fetched,
-            Err(error) => {
-                partial.keep_if_resumable();
-                return Err(error);
-            }
-        };
+        if let Err(error) = self.fetch_checked(download, &mut partial) {
+            partial.keep_if_resumable();
+            return Err(error);
+        }
+        let md5 = partial.md5();
         let fetched_bytes = Some(partial.length());
-        if download.md5.is_none() || mismatched {
+        if !download.checksum().is_some_and(|promised| promised.eq_ignore_ascii_case(&md5)) {
             folder.remember(download, &md5).map_err(disk)?;
         }
         let path = match folder.find(download, Some(&md5)) {
@@ -191,7 +226,7 @@ impl Downloader<'_> {
                 .finish(download.possible_paths().map(|path| folder.path().join(path)))
                 .map_err(disk)?,
         };
-        Ok(Saved { path, fetched_bytes, mismatched })
+        Ok(Saved { path, fetched_bytes })
     }
 
     /// Fetches one file to exactly `download.path`, in place of whatever is there.
@@ -206,32 +241,15 @@ impl Downloader<'_> {
         self.progress.ended(download);
         let fetched_bytes = Some(partial.length());
         match fetched {
-            Ok((_, mismatched)) => {
+            Ok(()) => {
                 partial.replace(&download.path).map_err(disk)?;
-                Ok(Saved { path: download.path.clone(), fetched_bytes, mismatched })
+                Ok(Saved { path: download.path.clone(), fetched_bytes })
             }
             Err(error) => {
                 partial.discard();
                 Err(error)
             }
         }
-    }
-
-    /// The file's MD5, and whether it differs from the promised one even on a second try.
-    fn fetch_checked(
-        &self,
-        download: &Download,
-        partial: &mut Partial,
-    ) -> Result<(String, bool), Error> {
-        let differs = |md5: &str| {
-            download.md5.as_ref().is_some_and(|promised| !promised.eq_ignore_ascii_case(md5))
-        };
-        self.fetch(download, partial)?;
-        if differs(&partial.md5()) {
-            partial.restart(None)?;
-            self.fetch(download, partial)?;
-        }
-        Ok((partial.md5(), differs(&partial.md5())))
     }
 }
 
@@ -253,6 +271,11 @@ impl fmt::Display for Error {
                 "сервер прислал HTML-страницу вместо файла"
             ),
             Self::Empty => tr!("the server sent an empty file", "сервер прислал пустой файл"),
+            Self::Unsound(flaw) => tr!(
+                "the file does not match its checksum or size, and {}",
+                "у файла не сходится контрольная сумма или размер, и {}",
+                flaw.describe()
+            ),
             Self::Endless => tr!(
                 "the answer states no length and is too large",
                 "ответ без указанной длины слишком велик"

@@ -5,11 +5,13 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use md5::{Digest, Md5};
+use same_file::Handle;
 use serde::{Deserialize, Serialize};
 use tempfile::TempPath;
 
 use super::Error;
 use super::folder::{absorb, hex, open_without_following};
+use super::soundness::{Flaw, flaw_of};
 use crate::net::Validators;
 
 /// Which version of the remote file the bytes so far belong to.
@@ -30,10 +32,7 @@ pub struct Partial {
 impl Partial {
     pub fn open(folder: &Path, key: &str) -> io::Result<Self> {
         let path = folder.join(format!(".dvach-{key}.part"));
-        let mut file =
-            open_without_following(&path, OpenOptions::new().read(true).write(true).create(true))?;
-        // Not every file system has locks, and one process alone needs none.
-        let _ = file.lock();
+        let mut file = lock(&path)?;
         let mut hasher = Md5::new();
         let length = absorb(&mut file, &mut hasher)?;
         let note =
@@ -89,6 +88,10 @@ impl Partial {
         })
     }
 
+    pub fn flaw(&mut self, mime: Option<&str>) -> Result<Option<Flaw>, Error> {
+        self.on_disk(|partial| flaw_of(&mut partial.file, mime))
+    }
+
     /// Gives the file the first of `names` that is free.
     pub fn finish(self, names: impl Iterator<Item = PathBuf>) -> io::Result<PathBuf> {
         self.file.sync_data()?;
@@ -136,5 +139,23 @@ impl Partial {
 
     fn on_disk<T>(&mut self, action: impl FnOnce(&mut Self) -> io::Result<T>) -> Result<T, Error> {
         action(self).map_err(|error| Error::Disk(self.path.clone(), error))
+    }
+}
+
+/// Waits for the file at `path` to be free. Whoever held it may have finished and renamed it
+/// meanwhile, and then it is no longer the file at `path`, and must not be touched.
+fn lock(path: &Path) -> io::Result<File> {
+    loop {
+        let file =
+            open_without_following(path, OpenOptions::new().read(true).write(true).create(true))?;
+        // Not every file system has locks, and one process alone needs none.
+        if file.lock().is_err() {
+            return Ok(file);
+        }
+        match Handle::from_path(path) {
+            Ok(there) if there == Handle::from_file(file.try_clone()?)? => return Ok(file),
+            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+            _ => {}
+        }
     }
 }

@@ -54,7 +54,7 @@ impl Downloader<'_> {
                 let strong_etag =
                     version.validators.etag.as_deref().filter(|etag| !etag.starts_with("W/"));
                 let validator = strong_etag.or(version.validators.last_modified.as_deref());
-                let overlap = if validator.is_some() || download.md5.is_some() {
+                let overlap = if validator.is_some() || download.checksum().is_some() {
                     0
                 } else {
                     OVERLAP_BYTES.min(partial.length() / 2)
@@ -104,8 +104,7 @@ impl Downloader<'_> {
     ) -> Result<(), Error> {
         let total = partial.resumable().map(|version| version.total).or(response.content_length());
         let limit = total.unwrap_or(
-            MAX_UNANNOUNCED_BYTES
-                .max(download.size_hint.unwrap_or(0).saturating_mul(2).min(8 << 30)),
+            MAX_UNANNOUNCED_BYTES.max(download.size.unwrap_or(0).saturating_mul(2).min(8 << 30)),
         );
         let mut buffer = vec![0; 128 * 1024];
         let mut checkpoint = (partial.length(), Instant::now());

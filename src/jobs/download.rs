@@ -1,25 +1,25 @@
 //! Downloading posts' files into folders.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
-
+use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::anyhow;
+use anyhow::{Result, anyhow};
 use serde::Deserialize;
 
-use super::Session;
 use super::hint::{time_to_return, with_hint};
+use super::{Session, offline};
 use crate::content::MediaKind;
 use crate::download::{
-    self, Download, Downloader, NameTemplate, Outcome, Progress, file_name, split_extension,
+    self, Download, Downloader, NameTemplate, Namer, Outcome, Progress, file_name, split_extension,
 };
 use crate::lang::{self, tr};
 use crate::library::download_of;
 use crate::model::{Attachment, Post};
-use crate::net;
+use crate::net::{self, Client};
 use crate::render::units;
 use crate::site::Site;
 
@@ -53,6 +53,12 @@ pub struct Options {
 
 /// The downloads for each folder.
 pub type Plan = BTreeMap<PathBuf, Vec<Download>>;
+
+/// Plans posts as they come, so that no file is planned twice and no two get one name.
+pub struct Planner {
+    options: Options,
+    namers: HashMap<PathBuf, Namer>,
+}
 
 /// How a run of downloads went.
 #[derive(Default)]
@@ -88,8 +94,13 @@ impl Failures {
         self.lines.len() + self.postponed
     }
 
+    /// A line for each that was asked for, in order.
+    pub fn lines(&self) -> &[String] {
+        &self.lines
+    }
+
     /// An error that names them all, if there are any.
-    pub fn into_result(mut self) -> anyhow::Result<()> {
+    pub fn into_result(mut self) -> Result<()> {
         if self.count() == 0 {
             return Ok(());
         }
@@ -151,66 +162,107 @@ impl PostFiles {
     }
 }
 
-pub fn plan(posts: &[PostFiles], options: &Options) -> Plan {
-    let mut folders = Plan::new();
-    for post in posts {
-        let folder = options.folder.clone().unwrap_or_else(|| post.usual_folder());
-        let downloads = folders.entry(folder).or_default();
-        for (index, file) in (1..).zip(&post.files) {
-            let file = file.clone().completed();
-            if !options.kinds.is_empty() && !options.kinds.contains(&file.kind()) {
-                continue;
-            }
-            let mut download = download_of(&file);
-            if let Some(template) = &options.name {
-                download.path = post.path_of(&file, index, template);
-            }
-            downloads.push(download);
-        }
+impl Planner {
+    pub fn new(options: Options) -> Self {
+        Self { options, namers: HashMap::new() }
     }
-    folders
-        .into_iter()
-        .map(|(folder, downloads)| (folder, download::with_distinct_names(downloads)))
-        .collect()
+
+    pub fn plan(&mut self, posts: &[PostFiles]) -> Plan {
+        let Options { folder, kinds, name } = &self.options;
+        let mut plan = Plan::new();
+        for post in posts {
+            let folder = folder.clone().unwrap_or_else(|| post.usual_folder());
+            let namer = self.namers.entry(folder.clone()).or_default();
+            let downloads = plan.entry(folder).or_default();
+            for (index, file) in (1..).zip(&post.files) {
+                let file = file.clone().completed();
+                if !kinds.is_empty() && !kinds.contains(&file.kind()) {
+                    continue;
+                }
+                let mut download = download_of(&file);
+                if let Some(template) = name {
+                    download.path = post.path_of(&file, index, template);
+                }
+                downloads.extend(namer.name(download));
+            }
+        }
+        plan
+    }
 }
 
 /// A downloader that keeps to the site's pace.
-pub fn downloader<'a>(site: &'a Site, workers: u8, progress: &'a dyn Progress) -> Downloader<'a> {
+pub fn downloader<'a>(
+    session: &'a Session,
+    site: &'a Site,
+    progress: &'a dyn Progress,
+) -> Downloader<'a> {
     Downloader {
-        client: &site.client,
-        workers: workers.into(),
         gap: site.source.profile().media_gap,
-        progress,
+        ..downloader_of_any_site(session, &site.client, progress)
     }
+}
+
+pub fn downloader_of_any_site<'a>(
+    session: &'a Session,
+    client: &'a Client,
+    progress: &'a dyn Progress,
+) -> Downloader<'a> {
+    Downloader {
+        client,
+        workers: USUAL_WORKERS.into(),
+        gap: Duration::ZERO,
+        progress,
+        recompressors: &session.recompressors,
+    }
+}
+
+/// With `--offline` it has only the files that [`offer_saved_files`] has found.
+pub fn client_of_any_site(session: &Session) -> Result<Arc<Client>> {
+    if session.settings.offline {
+        return Ok(offline::client(session));
+    }
+    Ok(session.connector.client()?)
+}
+
+/// Looks in the library for the posts' files. A post does not name its site, so all are tried.
+pub fn offer_saved_files(session: &Session, posts: &[PostFiles]) -> Result<()> {
+    let library = session.library()?;
+    for key in library.keys()? {
+        let is_of_thread =
+            |post: &&PostFiles| post.thread == key.id.num && post.board == key.id.board;
+        let posts: Vec<_> = posts.iter().filter(is_of_thread).collect();
+        if !posts.is_empty()
+            && let Some(record) = library.or_warn(library.load(&key)).flatten()
+        {
+            for post in posts {
+                session.saved_media.add_as(&library, &record, post.num, &post.files);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// One failure spares the rest. `on_file` hears, in order, of each file that is there afterwards.
 pub fn run(
-    session: &Session,
     downloader: &Downloader,
     plan: &Plan,
+    tally: &mut Tally,
     mut on_file: impl FnMut(&Download, &Path) -> io::Result<()>,
-) -> io::Result<Tally> {
-    let mut tally = Tally::default();
+) -> io::Result<()> {
     for (folder, downloads) in plan {
         downloader.save_all(folder, downloads, |download, outcome| {
-            match tally.add(session, download, outcome) {
+            match tally.add(download, outcome) {
                 Some(path) => on_file(download, &path),
                 None => Ok(()),
             }
         })?;
     }
-    Ok(tally)
+    Ok(())
 }
 
 impl Tally {
     /// Returns the file's path, if it is there.
-    pub(super) fn add(
-        &mut self,
-        session: &Session,
-        download: &Download,
-        outcome: Outcome,
-    ) -> Option<PathBuf> {
+    fn add(&mut self, download: &Download, outcome: Outcome) -> Option<PathBuf> {
         let saved = match outcome {
             Ok(saved) => saved,
             Err(error) => {
@@ -224,13 +276,6 @@ impl Tally {
                 self.bytes += bytes;
             }
             None => self.already_there += 1,
-        }
-        if saved.mismatched {
-            let path = saved.path.display();
-            session.warn(&tr!(
-                "{path} does not match its checksum; kept, since some hosts recompress",
-                "у {path} не сходится контрольная сумма; файл оставлен: некоторые сайты пережимают"
-            ));
         }
         Some(saved.path)
     }

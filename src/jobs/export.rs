@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
-use super::download::{Failures, USUAL_WORKERS, downloader};
+use super::download::{Failures, downloader};
 use super::{Session, fetch};
 use crate::download::{self, Download, Downloader, Progress};
 use crate::lang::tr;
-use crate::library::{Record, SavedMedia, ThreadKey, download_of};
+use crate::library::{ThreadKey, download_of};
 use crate::model::{Attachment, Thread, ThreadId};
 use crate::net::encode_segment;
 use crate::render::View;
@@ -44,8 +44,7 @@ pub fn export(
     progress: &dyn Progress,
 ) -> Result<Exported> {
     let threads = gather(session, site, id, options.series)?;
-    let client = site.client.preferring(saved_media(session, site, &threads)?.local());
-    let downloader = Downloader { client: &client, ..downloader(site, USUAL_WORKERS, progress) };
+    let downloader = downloader(session, site, progress);
     let files: Vec<_> =
         threads.iter().flat_map(|thread| thread.posts()).flat_map(|post| &post.files).collect();
     let mut export = Export {
@@ -90,27 +89,17 @@ fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result
     let mut threads = vec![fullest.thread];
     if series {
         let library = session.library()?;
-        for other in library.series(&ThreadKey::new(&site.name(), id))? {
+        for other in library.series(&ThreadKey::new(&site.name(), id)) {
             if other.id != *id
-                && let Some(thread) = library.load(&other)?.and_then(Record::into_thread)
+                && let Some(record) = library.load(&other)?
             {
-                threads.push(Arc::new(thread));
+                session.saved_media.add(&library, &record);
+                threads.extend(record.into_thread().map(Arc::new));
             }
         }
         threads.sort_by_key(|thread| thread.id().num);
     }
     Ok(threads)
-}
-
-fn saved_media(session: &Session, site: &Site, threads: &[Arc<Thread>]) -> Result<SavedMedia> {
-    let library = session.library()?;
-    let media = SavedMedia::default();
-    for thread in threads {
-        if let Some(head) = library.head(&ThreadKey::new(&site.name(), thread.id()))? {
-            media.add(&library, &head);
-        }
-    }
-    Ok(media)
 }
 
 /// One that cannot be had is left out: the page still names its file.

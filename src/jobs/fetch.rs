@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::Session;
 use super::hint::with_hint;
 use crate::lang::tr;
-use crate::library::{Record, ThreadKey};
+use crate::library::ThreadKey;
 use crate::model::{Thread, ThreadId};
 use crate::site::{self, Site};
 
@@ -92,7 +92,9 @@ fn with_saved_posts(session: &Session, site: &Site, live: &Thread) -> Result<Opt
     if !library.has(&key) {
         return Ok(None);
     }
-    Ok(Record::into_thread(library.merged(&key.site, live)?))
+    let record = library.merged(&key.site, live)?;
+    session.saved_media.add(&library, &record);
+    Ok(record.into_thread())
 }
 
 fn is_saved(session: &Session, site: &Site, id: &ThreadId) -> bool {

@@ -8,7 +8,11 @@ use crate::library::search::{Hit, Search};
 
 /// The best matches first.
 pub fn in_library(session: &Session, search: &Search) -> Result<Vec<Hit>> {
-    Ok(session.library()?.find(search, session)?)
+    let hits = session.library()?.find(search, session)?;
+    for hit in &hits {
+        session.saved_media.add_all(&hit.media);
+    }
+    Ok(hits)
 }
 
 /// The members of every series that has a thread of this number, on any site.
@@ -20,7 +24,7 @@ pub fn series_with(session: &Session, board: Option<&str>, thread: u64) -> Resul
         .iter()
         .filter(|key| key.id.num == thread && board.is_none_or(|board| key.id.board == board))
     {
-        members.extend(library.series(key)?);
+        members.extend(library.series(key));
     }
     Ok(members)
 }

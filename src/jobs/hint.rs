@@ -25,7 +25,7 @@ impl fmt::Display for Hinted {
 impl std::error::Error for Hinted {}
 
 /// The error with `hint` before its usual ones.
-pub(super) fn with_hint(error: anyhow::Error, hint: String) -> anyhow::Error {
+pub fn with_hint(error: anyhow::Error, hint: String) -> anyhow::Error {
     let hints = [hint].into_iter().chain(hints(&error)).collect();
     Hinted { error, hints }.into()
 }
@@ -77,8 +77,12 @@ fn connect_hint(error: &ConnectError) -> Option<String> {
 fn library_hint(error: &library::Error) -> Option<String> {
     match error {
         library::Error::Damaged { .. } => Some(tr!(
-            "restore it from a backup, or drop it with `dvach library remove`",
-            "восстановите его из копии или удалите: `dvach library remove`"
+            "`dvach library repair` sets it aside and salvages what is whole",
+            "`dvach library repair` отложит его и спасёт то, что уцелело"
+        )),
+        library::Error::AnotherThread => Some(tr!(
+            "to keep both, save the new one with another --library",
+            "чтобы сохранить оба, укажите для нового другую --library"
         )),
         _ => None,
     }
@@ -116,7 +120,7 @@ fn site_hint(error: &site::Error) -> Option<String> {
             "что в ней есть, покажет `dvach library list`"
         ),
         Archive { cause, .. } => return site_hint(cause),
-        Library(_) => return None,
+        Library(error) => return library_hint(error.downcast_ref()?),
         Lacks { .. } => tr!(
             "name the board and thread yourself, or paste a URL",
             "укажите доску и тред сами или вставьте URL"

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::Result;
 
 use super::Session;
-use crate::library::{Head, ThreadKey};
+use crate::library::{Head, Record, ThreadKey};
 use crate::model::Post;
 
 pub struct SavedThread {
@@ -23,13 +23,8 @@ pub fn saved_threads(session: &Session) -> Result<Vec<SavedThread>> {
     // Keys come in order, so a thread's predecessor has been seen before it.
     let mut series_of = HashMap::<ThreadKey, ThreadKey>::new();
     for key in library.keys()? {
-        let (head, opening) = match library.opening(&key) {
-            Ok(Some(found)) => found,
-            Ok(None) => continue,
-            Err(error) => {
-                session.warn(&error.to_string());
-                continue;
-            }
+        let Some((head, opening)) = library.opening(&key).and_then(Record::into_opening) else {
+            continue;
         };
         let previous = key.sibling(head.previous.unwrap_or(key.id.num));
         let series = series_of.get(&previous).cloned().unwrap_or(previous);

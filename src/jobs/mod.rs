@@ -12,8 +12,10 @@ mod hint;
 pub mod links;
 pub mod list;
 mod offline;
+pub mod repair;
 pub mod save;
 mod session;
 pub mod watch;
 
+pub use hint::with_hint;
 pub use session::{Explanation, Notice, Session};

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Session;
 use crate::library::{self, Library, Record, SavedMedia, ThreadKey};
 use crate::model::{Board, Entry, Thread, ThreadId};
 use crate::net::{self, Client, Validators};
@@ -15,23 +16,23 @@ pub struct Offline {
     media: SavedMedia,
 }
 
+/// Serves the saved media and nothing else.
+pub fn client(session: &Session) -> Arc<Client> {
+    Arc::new(Client::new(net::Options {
+        fallback: net::Fallback::Offline,
+        ..session.connector.net.clone()
+    }))
+}
+
 impl Offline {
-    /// The saved copy of a site, whose client serves the saved media and nothing else.
-    pub fn site(library: Library, profile: Profile, origin: Origin) -> Site {
-        let media = SavedMedia::default();
-        let options =
-            net::Options { local: vec![media.local()], isolated: true, ..net::Options::default() };
+    /// The saved copy of a site.
+    pub fn site(session: &Session, profile: Profile, origin: Origin) -> anyhow::Result<Site> {
         let source = Self {
-            library,
+            library: session.library()?,
             profile: Profile { poll_gap: Duration::ZERO, media_gap: Duration::ZERO, ..profile },
-            media,
+            media: session.saved_media.clone(),
         };
-        Site {
-            source: Arc::new(source),
-            client: Arc::new(Client::new(options)),
-            origin,
-            offline: true,
-        }
+        Ok(Site { source: Arc::new(source), client: client(session), origin, offline: true })
     }
 
     fn keys(&self) -> Result<Vec<ThreadKey>> {
@@ -63,10 +64,9 @@ impl Source for Offline {
     fn catalog(&self, board: &str) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
         for key in self.keys()?.iter().filter(|key| key.id.board == board) {
-            let Some((head, post)) = self.library.opening(key).map_err(unreadable)? else {
-                continue;
-            };
-            self.media.add(&self.library, &head);
+            let Some(record) = self.library.opening(key) else { continue };
+            self.media.add(&self.library, &record);
+            let Some((head, post)) = record.into_opening() else { continue };
             let posts_count = head.posts.try_into().ok();
             let files_count = head.summary.files_count;
             entries.push((
@@ -85,7 +85,7 @@ impl Source for Offline {
         let record =
             self.library.load(&ThreadKey::new(&self.profile.name, id)).map_err(unreadable)?;
         let thread = record
-            .inspect(|record| self.media.add(&self.library, &record.head))
+            .inspect(|record| self.media.add(&self.library, record))
             .and_then(Record::into_thread);
         Ok(Some((thread.ok_or_else(|| self.not_saved(id.to_string()))?, Validators::default())))
     }

@@ -2,42 +2,65 @@
 
 use anyhow::Result;
 
-use super::download::{USUAL_WORKERS, downloader};
-use super::{Session, fetch};
-use crate::download::{self, Progress};
+use super::download::downloader;
+use super::{Session, fetch, watch};
+use crate::download::Progress;
 use crate::lang::tr;
-use crate::library::{Changes, Library, Record, ThreadKey};
-use crate::model::{Thread, ThreadId};
+use crate::library::{Changes, FetchedMedia, Library, Record, Thoroughness, ThreadKey};
+use crate::model::ThreadId;
 use crate::site::{self, Site};
 
-/// What the library holds after a site's answer.
-pub enum Stored {
-    Merged(Record, Changes),
-    /// The site has lost the thread, and its saved copy is now marked dead.
-    Gone(Record),
+/// Which of a thread's files to fetch.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Media {
+    None,
+    /// Those that were asked for before and are missing or damaged.
+    Wanted,
+    All,
 }
 
-pub struct FetchedMedia {
-    pub files: usize,
-    /// By address.
-    pub failures: Vec<(String, download::Error)>,
+pub struct Saved {
+    pub posts: usize,
+    /// `None` if the site has lost the thread, whose copy is now marked dead.
+    pub changes: Option<Changes>,
+    pub media: FetchedMedia,
 }
 
-/// Fetches a thread, merges it into its saved copy, and indexes that.
-pub fn thread(session: &Session, site: &Site, id: &ThreadId) -> Result<Stored> {
+/// Fetches a thread, merges it into its saved copy, fetches its files, and indexes it.
+pub fn thread(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    media: Media,
+    progress: &dyn Progress,
+) -> Result<Saved> {
     let library = session.library()?;
     let key = ThreadKey::new(&site.name(), id);
-    let stored = match fetch::ask(session, site, id) {
-        Ok(thread) => store_thread(&library, &key, &thread)?,
-        Err(error) => store_failure(&library, &key, error)?,
+    // First, or what this save brings would count as announced.
+    watch::mend_seen(&library, &key)?;
+    let (record, changes) = match fetch::ask(session, site, id) {
+        Ok(thread) => {
+            let (record, changes) = library.save(&key.site, &thread)?;
+            (record, Some(changes))
+        }
+        Err(gone @ site::Error::NoThread { .. }) => (mark_dead(&library, &key)?.ok_or(gone)?, None),
+        Err(error) => return Err(error.into()),
     };
-    if matches!(&stored, Stored::Merged(_, changes) if changes.any) {
+    let mut saved = Saved { posts: record.posts.len(), changes, media: FetchedMedia::default() };
+
+    let want_all = media == Media::All;
+    let needs_files = want_all || (media == Media::Wanted && library.lacks_media(&record, false));
+    if needs_files {
+        let thoroughness = Thoroughness { want_all, ignore_pauses: want_all, read_all: false };
+        let downloader = downloader(session, site, progress);
+        saved.media = library.fetch_media(&key, &downloader, thoroughness)?;
+    }
+    if needs_files || saved.changes.as_ref().is_some_and(|changes| changes.any) {
         library.index_soon(&key);
     }
-    Ok(stored)
+    Ok(saved)
 }
 
-/// What to tell the user of [`Stored::Gone`].
 pub fn gone_message(id: &ThreadId) -> String {
     tr!(
         "{id} is gone from the site (404); its saved copy is marked dead",
@@ -45,33 +68,14 @@ pub fn gone_message(id: &ThreadId) -> String {
     )
 }
 
-/// Fetches the files and thumbnails that a saved thread lacks.
-pub fn media(
-    session: &Session,
-    site: &Site,
-    record: &Record,
-    progress: &dyn Progress,
-) -> Result<FetchedMedia> {
-    let downloader = downloader(site, USUAL_WORKERS, progress);
-    let (files, failures) = session.library()?.save_media(record, &downloader)?;
-    Ok(FetchedMedia { files, failures })
+pub fn doubt_message(id: &ThreadId) -> String {
+    tr!(
+        "the answer for {id} may be an old copy; it deletes nothing until the site confirms it",
+        "ответ по {id} может быть устаревшим; он ничего не удалит, пока сайт его не подтвердит"
+    )
 }
 
-pub(super) fn store_thread(library: &Library, key: &ThreadKey, thread: &Thread) -> Result<Stored> {
-    let (record, changes) = library.save(&key.site, thread)?;
-    Ok(Stored::Merged(record, changes))
-}
-
-/// Only the loss of a thread that is saved is worth storing; any other failure is passed on.
-pub(super) fn store_failure(
-    library: &Library,
-    key: &ThreadKey,
-    error: site::Error,
-) -> Result<Stored> {
-    if matches!(error, site::Error::NoThread { .. })
-        && let Some(record) = library.amend(key, |head| head.dead = true)?
-    {
-        return Ok(Stored::Gone(record));
-    }
-    Err(error.into())
+/// `None` if the thread is not saved.
+pub(super) fn mark_dead(library: &Library, key: &ThreadKey) -> Result<Option<Record>> {
+    Ok(library.amend(key, |record| record.head.dead = true)?)
 }

@@ -8,9 +8,10 @@ use anyhow::{Context, Result};
 use super::fetch::RecentThreads;
 use super::hint;
 use super::offline::Offline;
+use crate::download::Recompressors;
 use crate::lang::{self, tr};
 use crate::library::search::Indexing;
-use crate::library::{self, Library, ThreadKey};
+use crate::library::{self, Library, SavedMedia, ThreadKey};
 use crate::mistake::mistake;
 use crate::model::{Filter, ThreadId};
 use crate::net::{self, Secret};
@@ -32,6 +33,9 @@ pub struct Explanation {
 pub struct Session {
     pub settings: Settings,
     pub connector: Connector,
+    /// Every client of the session reads these in place of the network.
+    pub saved_media: SavedMedia,
+    pub(super) recompressors: Recompressors,
     pub(super) recent: RecentThreads,
     notifier: Arc<Notifier>,
 }
@@ -62,6 +66,7 @@ impl Session {
             listener: RwLock::new(Box::new(listener)),
         });
         let for_requests = notifier.clone();
+        let saved_media = SavedMedia::default();
 
         let site = &settings.site;
         let connector = Connector {
@@ -76,11 +81,19 @@ impl Session {
             recipe_folder: settings.recipe_folder.clone(),
             net: net::Options {
                 warn: Arc::new(move |message| for_requests.warn(message)),
+                local: [&settings.net.local[..], &[saved_media.local()]].concat(),
                 ..settings.net.clone()
             },
             warned_of_cookie: Once::new(),
         };
-        Self { settings, connector, recent: RecentThreads::default(), notifier }
+        Self {
+            settings,
+            connector,
+            saved_media,
+            recompressors: Recompressors::default(),
+            recent: RecentThreads::default(),
+            notifier,
+        }
     }
 
     /// The site to read, which with `--offline` is its copy in the library.
@@ -89,7 +102,7 @@ impl Session {
             return self.live_site(destination);
         }
         let live = self.connector.connect_undetected(destination)?;
-        Ok(Offline::site(self.library()?, live.source.profile(), live.origin))
+        Offline::site(self, live.source.profile(), live.origin)
     }
 
     pub fn live_site(&self, destination: Destination) -> Result<Site> {
@@ -105,7 +118,7 @@ impl Session {
     /// The library's copy of the site called `name`.
     pub fn saved_site(&self, name: &str, origin: Origin) -> Result<Site> {
         let profile = Profile { name: name.to_owned(), ..Profile::default() };
-        Ok(Offline::site(self.library()?, profile, origin))
+        Offline::site(self, profile, origin)
     }
 
     /// Where the library keeps a thread. No request is made.
@@ -121,7 +134,8 @@ impl Session {
     }
 
     pub fn library(&self) -> Result<Library> {
-        Ok(Library::open(self.library_folder()?)?)
+        let notifier = self.notifier.clone();
+        Ok(Library::open(self.library_folder()?, Arc::new(move |message| notifier.warn(message)))?)
     }
 
     /// The config file's rules, and no others.

@@ -23,6 +23,9 @@ pub enum Error {
 
     /// The site's answer parses, but cannot be the whole of the thread that was saved.
     Implausible,
+    /// The site has another thread under the saved one's number.
+    AnotherThread,
+    NoLibrary(PathBuf),
 }
 
 /// Names the file that an I/O error is about.
@@ -62,6 +65,13 @@ impl fmt::Display for Error {
                 "the site's answer is cut short or is another thread; the saved copy is unchanged",
                 "ответ сайта оборван или это другой тред; сохранённая копия не изменена"
             ),
+            Self::AnotherThread => tr!(
+                "the site now has another thread under this number; the saved one is unchanged",
+                "на сайте под этим номером теперь другой тред; сохранённый не изменён"
+            ),
+            Self::NoLibrary(folder) => {
+                tr!("{} holds no library", "в {} нет библиотеки", folder.display())
+            }
         })
     }
 }

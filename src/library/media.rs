@@ -1,184 +1,271 @@
-//! Media files, each kept once under the SHA-256 of its content.
+//! Fetching the files that a saved thread wants and lacks.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
-use std::io::Read;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
-
-use sha2::{Digest, Sha256};
+use std::io;
 
 use super::error::At;
-use super::{Head, Library, Record, Result, ThreadKey, entries, lock_file, make_parent};
-use crate::download::{self, Download, Downloader, address_path, file_name, split_extension};
-use crate::model::Attachment;
+use super::files::{Holding, Part, SavedFile, download_of};
+use super::journal::Entry;
+use super::layout::Stamp;
+use super::{Error, Library, Record, Result, ThreadKey, now};
+use crate::content::last_segment;
+use crate::download::{self, Download, Downloader, Outcome, file_name};
+use crate::lang::tr;
 use crate::net;
 
-/// The saved media of the threads opened so far, for a client to read in place of the network.
-#[derive(Clone, Default)]
-pub struct SavedMedia(Arc<Mutex<HashMap<String, PathBuf>>>);
-
-impl SavedMedia {
-    pub fn add(&self, library: &Library, head: &Head) {
-        if let Ok(mut files) = self.0.lock() {
-            files.extend(
-                head.media.iter().filter_map(|(address, name)| {
-                    Some((address.clone(), library.media_path(name)?))
-                }),
-            );
-        }
-    }
-
-    pub fn local(&self) -> net::Local {
-        let files = self.0.clone();
-        Arc::new(move |url| {
-            let file = File::open(files.lock().ok()?.get(&address_path(url.as_str()))?).ok()?;
-            Some((file.metadata().ok()?.len(), Box::new(file)))
-        })
-    }
+/// How hard to try.
+#[derive(Clone, Copy, Default)]
+pub struct Thoroughness {
+    /// From now on, every file that the thread has is wanted.
+    pub want_all: bool,
+    /// Ask even for what failed a moment ago, or was given up.
+    pub ignore_pauses: bool,
+    /// Read every held file, and not only those whose size or date has changed.
+    pub read_all: bool,
 }
 
-/// The download of a file under the server's name for it.
-pub fn download_of(file: &Attachment) -> Download {
-    let (name, extension) = split_extension(&file.name);
-    let path =
-        file_name(&format!("{name}.{}", extension.or(file.usual_extension()).unwrap_or(""))).into();
-    Download { url: file.url.clone(), path, md5: file.md5.clone(), size_hint: file.size_bytes }
+#[derive(Default)]
+pub struct FetchedMedia {
+    pub files: usize,
+    /// By address. Thumbnails are left out, and so is what the site has no reason to have.
+    pub failures: Vec<(String, download::Error)>,
+    /// How many of those others failed.
+    pub other_failures: usize,
+}
+
+/// A thread's wanted files, thumbnails aside.
+#[derive(Default)]
+pub struct FileCount {
+    pub wanted: usize,
+    pub held: usize,
+    /// Why one of the others did not come.
+    pub error: Option<String>,
+}
+
+/// A part of a post's file that is to be fetched.
+struct Need {
+    entry: Entry,
+    /// Its post, or the file itself, is gone from the site.
+    is_withdrawn: bool,
 }
 
 impl Library {
-    /// Fetches the files and thumbnails that a saved thread lacks. Returns how many files came, and
-    /// the failures among the files of posts that are still on the site.
-    pub fn save_media(
-        &self,
-        record: &Record,
-        downloader: &Downloader,
-    ) -> Result<(usize, Vec<(String, download::Error)>)> {
-        let key = record.head.key();
-        let _thread = self.lock(&key, "media")?;
-        let _no_sweep = self.media_lock(File::lock_shared)?;
-        let known = self.head(&key)?.map(|head| head.media).unwrap_or_default();
-        let is_here = |url: &str| {
-            known
-                .get(&address_path(url))
-                .and_then(|name| self.media_path(name))
-                .is_some_and(|path| path.is_file())
+    /// Whether [`Self::fetch_media`] has anything to do. No file is read to tell.
+    pub fn lacks_media(&self, record: &Record, want_all: bool) -> bool {
+        let has_changed = |holding: &Holding| match holding {
+            Holding::Held { name, stamp } => stamp.is_none() || *stamp != self.stamp_of(name),
+            _ => false,
         };
+        let now = now();
+        all_files(record).any(|file| {
+            (want_all && !file.wanted)
+                || file.due_at().is_some_and(|due| due <= now)
+                || file.parts().any(|(.., holding)| has_changed(holding))
+        })
+    }
 
-        let mut downloads = Vec::new();
-        let mut essential = HashSet::new();
-        let mut queued = HashSet::new();
-        for post in &record.posts {
-            for file in &post.fields.files {
-                if !post.deleted {
-                    essential.insert(&file.url);
-                }
-                let original = download_of(file);
-                let thumbnail = file.thumbnail_url.as_ref().map(|url| Download {
-                    url: url.clone(),
-                    path: file_name(url.rsplit('/').next().unwrap_or("")).into(),
-                    ..Download::default()
-                });
-                downloads.extend([original].into_iter().chain(thumbnail).filter(|download| {
-                    !is_here(&download.url) && queued.insert(download.url.clone())
-                }));
+    pub fn count_files(&self, record: &Record, want_all: bool) -> FileCount {
+        let mut count = FileCount::default();
+        for file in all_files(record).filter(|file| file.wanted || want_all) {
+            count.wanted += 1;
+            match file.holding(Part::Original) {
+                Holding::Held { name, stamp } => match self.check_media(name, *stamp) {
+                    Ok(_) => count.held += 1,
+                    Err(error) => count.error = Some(error.to_string()),
+                },
+                Holding::Failed { message, .. } => count.error = Some(message.clone()),
+                Holding::Untried => {}
             }
         }
+        count
+    }
 
-        let incoming = self.path_in("incoming", &key, "files");
-        let mut fetched = Vec::new();
-        let mut failures = Vec::new();
-        let outcome = downloader.save_all(
-            &incoming,
-            &download::with_distinct_names(downloads),
-            |download, outcome| {
-                match outcome {
-                    Ok(saved) => fetched.push((download.url.clone(), saved.path)),
-                    Err(error) if essential.contains(&download.url) => {
-                        failures.push((download.url.clone(), error))
-                    }
-                    Err(_) => {}
-                }
-                Ok(())
-            },
-        );
+    /// Each file is on record as soon as it has come, and each failure with its time to try again.
+    pub fn fetch_media(
+        &self,
+        key: &ThreadKey,
+        downloader: &Downloader,
+        thoroughness: Thoroughness,
+    ) -> Result<FetchedMedia> {
+        let _one_at_a_time = self.lock(key, "media")?;
+        let _no_removals = self.media_lock(File::lock_shared)?;
+        let mut fetched = FetchedMedia::default();
+        let Some(record) = self.take_stock(key, thoroughness)? else { return Ok(fetched) };
+        let (downloads, needs) = plan(&record, thoroughness);
+        let is_dead = record.head.dead;
+        drop(record);
+
+        let incoming = self.incoming_folder(key);
+        let outcome = downloader.save_each(&incoming, &downloads, |index, outcome| {
+            let needs = &needs[&downloads[index].url];
+            self.note_outcome(key, needs, outcome, is_dead, &mut fetched).map_err(io::Error::other)
+        });
+        self.amend(key, |_| {})?;
         outcome.at(&incoming)?;
-        let count = fetched.iter().filter(|(url, _)| essential.contains(url)).count();
-        let media = fetched
-            .iter()
-            .map(|(url, path)| Ok((address_path(url), self.store_media(path)?)))
-            .collect::<Result<BTreeMap<_, _>>>()?;
-        if !media.is_empty() {
-            self.amend(&key, |head| head.media.extend(media))?;
+        if fetched.failures.is_empty() && fetched.other_failures == 0 {
+            // What is left there is only litter.
+            let _ = fs::remove_dir_all(&incoming);
         }
-        if failures.is_empty() && incoming.exists() {
-            fs::remove_dir_all(&incoming).at(&incoming)?;
-        }
-        Ok((count, failures))
+        Ok(fetched)
     }
 
-    /// Moves a fetched file to its place, and returns its name there.
-    fn store_media(&self, fetched: &Path) -> Result<String> {
-        let hash = sha256_of(fetched)?;
-        let folder = self.root.join("media").join(&hash[..2]);
-        // The same bytes may have come before under another extension.
-        let twin = entries(&folder)?
-            .into_iter()
-            .find(|path| path.file_stem().is_some_and(|stem| *stem == *hash));
-        let extension =
-            fetched.file_name().and_then(|name| split_extension(name.to_str()?).1).unwrap_or("bin");
-        let path =
-            twin.unwrap_or_else(|| folder.join(format!("{hash}.{}", extension.to_lowercase())));
-        make_parent(&path)?;
-        fs::rename(fetched, &path).at(&path)?;
-        Ok(path.file_name().unwrap_or_default().to_string_lossy().into_owned())
-    }
-
-    /// `None` for a name that the library would not have given, such as one that leads out of it.
-    pub(super) fn media_path(&self, name: &str) -> Option<PathBuf> {
-        if file_name(name) != name {
-            return None;
-        }
-        let shard = name.get(..2)?;
-        Some(self.root.join("media").join(shard).join(name))
-    }
-
-    /// Deletes the media that no thread has. With any thread unreadable, that cannot be known.
-    pub(super) fn sweep_media(&self) -> Result<()> {
-        let _no_saves = self.media_lock(File::lock)?;
-        let heads =
-            self.keys()?.iter().map(|key: &ThreadKey| self.head(key)).collect::<Result<Vec<_>>>();
-        let Ok(heads) = heads else { return Ok(()) };
-        let used: HashSet<_> = heads
-            .iter()
-            .flatten()
-            .flat_map(|head| head.media.values())
-            .filter_map(|name| self.media_path(name))
-            .collect();
-        for shard in entries(&self.root.join("media"))? {
-            let is_ours = |path: &PathBuf| path.file_stem().is_some_and(|stem| stem.len() == 64);
-            for path in
-                entries(&shard)?.into_iter().filter(|path| is_ours(path) && !used.contains(path))
+    /// Marks what is wanted, and forgets any held file that is missing or damaged.
+    pub fn take_stock(
+        &self,
+        key: &ThreadKey,
+        thoroughness: Thoroughness,
+    ) -> Result<Option<Record>> {
+        // The files are read before the thread is locked, since that may take a while.
+        let Some(record) = self.load_mended(key)? else { return Ok(None) };
+        let mut checked: HashMap<String, Option<Stamp>> = HashMap::new();
+        for (.., holding) in all_files(&record).flat_map(SavedFile::parts) {
+            if let Holding::Held { name, stamp } = holding
+                && !checked.contains_key(name)
             {
-                fs::remove_file(&path).at(&path)?;
+                let trusted = if thoroughness.read_all { None } else { *stamp };
+                checked.insert(name.clone(), self.check_or_discard(name, trusted)?);
             }
+        }
+        self.amend(key, |record| {
+            for file in record.posts.iter_mut().flat_map(|post| &mut post.files) {
+                file.wanted |= thoroughness.want_all;
+                for part in Part::BOTH {
+                    let holding = file.holding_mut(part);
+                    match holding.name().and_then(|name| checked.get_key_value(name)) {
+                        Some((name, Some(stamp))) => {
+                            *holding = Holding::Held { name: name.clone(), stamp: Some(*stamp) }
+                        }
+                        Some((_, None)) => *holding = Holding::Untried,
+                        None => {}
+                    }
+                }
+            }
+        })
+    }
+
+    /// `None` for a file that has to be fetched again. A damaged one is set aside, in case it cannot be.
+    fn check_or_discard(&self, name: &str, trusted: Option<Stamp>) -> Result<Option<Stamp>> {
+        let fault = match self.check_media(name, trusted) {
+            Ok(stamp) => return Ok(Some(stamp)),
+            Err(Error::Disk { error, path }) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(Error::Disk { error, path });
+            }
+            Err(fault) => fault,
+        };
+        if let Some(path) = self.media_path(name)
+            && path.exists()
+        {
+            let aside = self.root.join(super::layout::ASIDE).join(name);
+            self.make_room_for(&aside)?;
+            fs::rename(&path, &aside).at(&path)?;
+        }
+        self.warn(&tr!("{fault}; it will be fetched again", "{fault}; он будет скачан заново"));
+        Ok(None)
+    }
+
+    fn note_outcome(
+        &self,
+        key: &ThreadKey,
+        needs: &[Need],
+        outcome: Outcome,
+        is_dead: bool,
+        fetched: &mut FetchedMedia,
+    ) -> Result<()> {
+        let stored = match outcome {
+            Ok(saved) => Ok(self.store_media(&saved.path)?),
+            Err(error) => Err(error),
+        };
+        for need in needs {
+            let holding = match &stored {
+                Ok(held) => held.clone(),
+                Err(error) => need.after_failure(error, is_dead),
+            };
+            self.append_to_journal(
+                key,
+                &Entry { holding, file: need.entry.file.clone(), ..need.entry },
+            )?;
+        }
+        let mut originals = needs.iter().filter(|need| need.entry.part == Part::Original);
+        match stored {
+            Ok(_) if originals.next().is_some() => fetched.files += 1,
+            Ok(_) => {}
+            Err(error) => match originals.find(|need| !need.is_withdrawn) {
+                Some(need) => fetched.failures.push((need.entry.file.url.clone(), error)),
+                None => fetched.other_failures += 1,
+            },
         }
         Ok(())
     }
 
-    fn media_lock(&self, take: fn(&File) -> std::io::Result<()>) -> Result<File> {
-        let path = self.root.join("locks/media");
-        let file = lock_file(&path)?;
-        take(&file).at(&path).map(|()| file)
+    fn stamp_of(&self, name: &str) -> Option<Stamp> {
+        Some(Stamp::of(&self.media_path(name)?.metadata().ok()?))
     }
 }
 
-pub fn sha256_of(path: &Path) -> Result<String> {
-    let mut file = File::open(path).at(path)?;
-    let mut hasher = Sha256::new();
-    let mut buffer = vec![0; 64 * 1024];
-    while let count @ 1.. = file.read(&mut buffer).at(path)? {
-        hasher.update(&buffer[..count]);
+impl Need {
+    fn after_failure(&self, error: &download::Error, is_dead: bool) -> Holding {
+        let Entry { part, holding, .. } = &self.entry;
+        let message = error.to_string();
+        let request_error = error.request_error();
+        if let Some(wait) = request_error.and_then(net::Error::asked_wait) {
+            // That says nothing of the file, and does not count as a try.
+            let retry_at =
+                Some(now().saturating_add_unsigned(wait.min(net::LONGEST_WAIT).as_secs() + 1));
+            return Holding::Failed { tries: holding.tries(), retry_at, message };
+        }
+        let is_expected = self.is_withdrawn || is_dead || *part == Part::Thumbnail;
+        holding.failed(
+            message,
+            now(),
+            is_expected && request_error.is_some_and(net::Error::is_not_found),
+        )
     }
-    Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+}
+
+fn all_files(record: &Record) -> impl Iterator<Item = &SavedFile> {
+    record.posts.iter().flat_map(|post| &post.files)
+}
+
+/// One download for each address, and by address all that it is needed for.
+fn plan(
+    record: &Record,
+    thoroughness: Thoroughness,
+) -> (Vec<Download>, HashMap<String, Vec<Need>>) {
+    let now = now();
+    let mut downloads = Vec::new();
+    let mut needs: HashMap<String, Vec<Need>> = HashMap::new();
+    let mut queued = HashSet::new();
+    for post in &record.posts {
+        for saved in post.files.iter().filter(|saved| saved.wanted) {
+            for (part, url, holding) in saved.parts() {
+                let is_due =
+                    thoroughness.ignore_pauses || holding.due_at().is_some_and(|due| due <= now);
+                if holding.name().is_some() || !is_due {
+                    continue;
+                }
+                if queued.insert(url) {
+                    downloads.push(match part {
+                        Part::Original => download_of(&saved.file),
+                        Part::Thumbnail => Download {
+                            url: url.to_owned(),
+                            path: file_name(last_segment(url)).into(),
+                            ..Download::default()
+                        },
+                    });
+                }
+                let entry = Entry {
+                    post: post.fields.num,
+                    file: saved.file.clone(),
+                    part,
+                    holding: holding.clone(),
+                };
+                needs
+                    .entry(url.to_owned())
+                    .or_default()
+                    .push(Need { entry, is_withdrawn: post.is_gone() || saved.file.removed });
+            }
+        }
+    }
+    (download::with_distinct_names(downloads), needs)
 }

@@ -1,105 +1,176 @@
-//! Merging what a site shows now into what was saved. No post is ever dropped.
+//! Merging a site's answer into what was saved. No post, text or file is ever dropped.
 
-use std::collections::HashMap;
-
-use super::record::{Head, Record, SavedPost};
-use super::{Error, Result, now};
+use super::evidence::{self, Weight};
+use super::record::{Head, Pair, Record, SavedPost, pair_posts, same_words};
+use super::{Result, files, now};
 use crate::model::{Fields, Post, Thread};
 
 #[derive(Default)]
 pub struct Changes {
     pub new: usize,
     pub deleted: usize,
+    pub pruned: usize,
     pub edited: usize,
+    /// The answer may be an old copy, so it was not allowed to delete or edit anything.
+    pub doubted: bool,
     /// Whether there is anything to write.
     pub any: bool,
 }
 
-/// A number, and which of the posts with that number it is: some archives give several one number.
-pub fn identities(numbers: impl Iterator<Item = u64>) -> impl Iterator<Item = (u64, usize)> {
-    let mut seen = HashMap::new();
-    numbers.map(move |num| (num, *seen.entry(num).and_modify(|count| *count += 1).or_insert(0)))
+struct Merger<'a> {
+    answer: &'a Thread,
+    now: i64,
+    changes: Changes,
 }
 
-pub fn merge(saved: Option<Record>, site: &str, thread: &Thread) -> Result<(Record, Changes)> {
-    let (old_head, old_posts) =
-        saved.map_or((None, Vec::new()), |record| (Some(record.head), record.posts));
-    let is_cut = thread.summary.unterminated
-        && old_head.as_ref().is_some_and(|head| !head.summary.unterminated);
-    if is_cut
-        || old_posts.first().is_some_and(|opening| opening.fields.num != thread.opening_post().num)
-    {
-        return Err(Error::Implausible);
-    }
+pub fn merge(saved: Option<Record>, site: &str, answer: &Thread) -> Result<(Record, Changes)> {
+    let weight = match &saved {
+        Some(saved) => evidence::weigh(saved, answer)?,
+        None => Weight::Believed,
+    };
+    let Record { head: old_head, posts: old_posts } = saved.unwrap_or_else(|| Record {
+        head: Head::new(site, answer.opening_post().place.clone()),
+        posts: Vec::new(),
+    });
+    let changes = Changes { doubted: matches!(weight, Weight::Doubted(_)), ..Changes::default() };
+    let mut merger = Merger { answer, now: now(), changes };
+    let posts = merger.posts(old_posts);
+    let mut changes = merger.changes;
 
-    let live: HashMap<_, _> =
-        identities(thread.posts().iter().map(|post| post.num)).zip(0..).collect();
-    let mut changes = Changes::default();
-    // For each live post: its saved self, and the vanished posts that came right after it.
-    let mut slots: Vec<(Option<SavedPost>, Vec<SavedPost>)> =
-        thread.posts().iter().map(|_| Default::default()).collect();
-    let old_identities: Vec<_> = identities(old_posts.iter().map(|post| post.fields.num)).collect();
-    let mut last_live = 0;
-    for (identity, mut old) in old_identities.iter().zip(old_posts) {
-        if let Some(&index) = live.get(identity) {
-            last_live = index;
-            slots[index].0 = Some(old);
-        } else {
-            if !old.deleted {
-                old.deleted = true;
-                changes.deleted += 1;
+    let mut record = Record { head: next_head(&old_head, answer, weight), posts };
+    record.recount();
+    // A new date alone is not worth a write, and a doubt alone is no change to the thread.
+    let as_before = Head {
+        last_modified: old_head.last_modified,
+        doubt: old_head.doubt.clone(),
+        files_due_at: old_head.files_due_at,
+        has_all_files_wanted: old_head.has_all_files_wanted,
+        ..record.head.clone()
+    };
+    if changes.any || as_before != old_head {
+        changes.any = true;
+        record.head.changed_at = merger.now;
+    }
+    changes.any |= record.head.doubt != old_head.doubt;
+    Ok((record, changes))
+}
+
+fn next_head(old: &Head, answer: &Thread, weight: Weight) -> Head {
+    let mut head = old.clone();
+    let place = &answer.opening_post().place;
+    match weight {
+        Weight::Believed => {
+            head.place = place.clone();
+            head.summary = answer.summary.clone();
+            head.last_modified = answer.receipt.last_modified.or(old.last_modified);
+            head.doubt = None;
+            head.unchecked = false;
+        }
+        Weight::Doubted(doubt) => {
+            head.doubt = Some(doubt);
+            if answer.summary.archived {
+                head.place = place.clone();
+                head.summary.archived = true;
             }
-            slots[last_live].1.push(old);
         }
     }
-    let mut posts = Vec::new();
-    for (post, (old, vanished)) in thread.posts().iter().zip(slots) {
-        posts.push(update(old, post, &mut changes));
-        posts.extend(vanished);
-    }
-
-    let mut head = Head {
-        site: site.to_owned(),
-        place: thread.opening_post().place.clone(),
-        summary: thread.summary.clone(),
-        posts: posts.len(),
-        deleted_posts: posts.iter().filter(|post| post.deleted).count(),
-        changed_at: old_head.as_ref().map_or(0, |old| old.changed_at),
-        dead: thread.summary.archived,
-        previous: old_head.as_ref().and_then(|old| old.previous),
-        next: old_head.as_ref().and_then(|old| old.next),
-        media: old_head.as_ref().map(|old| old.media.clone()).unwrap_or_default(),
-    };
-    changes.any |= changes.deleted > 0 || old_head.as_ref() != Some(&head);
-    if changes.any {
-        head.changed_at = now();
-    }
-    Ok((Record { head, posts }, changes))
+    head.dead = head.summary.archived;
+    head
 }
 
-fn update(old: Option<SavedPost>, post: &Post, changes: &mut Changes) -> SavedPost {
-    let mut saved = SavedPost {
-        deleted: post.deleted,
-        fields: Fields::clone(post),
-        raw: post.raw().map(ToOwned::to_owned),
-        earlier: Vec::new(),
-    };
-    let Some(mut old) = old else {
-        changes.new += 1;
-        changes.any = true;
-        return saved;
-    };
-    // The raw JSON also has view counts and bump times, which are not worth a write by themselves.
-    changes.any |= old.fields != saved.fields || old.deleted != saved.deleted;
-    saved.earlier = std::mem::take(&mut old.earlier);
-    if words(&old.fields) != words(&saved.fields) {
-        changes.edited += 1;
-        saved.earlier.push(old);
+impl Merger<'_> {
+    fn posts(&mut self, old: Vec<SavedPost>) -> Vec<SavedPost> {
+        let old = old.into_iter().map(|post| (post.fields.num, post)).collect();
+        let new = self.answer.posts().iter().map(|post| (post.num, post)).collect();
+        let mut posts = Vec::new();
+        for pair in pair_posts(old, new) {
+            posts.push(match pair {
+                Pair::New(post) => self.add(post),
+                Pair::Old(saved) if self.changes.doubted => saved,
+                Pair::Old(saved) => self.mark_gone(saved),
+                Pair::Both(saved, post) if self.changes.doubted => self.relocate(saved, post),
+                Pair::Both(saved, post) => self.update(saved, post),
+            });
+        }
+        posts
     }
-    saved
+
+    fn add(&mut self, post: &Post) -> SavedPost {
+        self.changes.new += 1;
+        self.changes.any = true;
+        let mut saved = SavedPost::new(without_files(post), post.raw().map(ToOwned::to_owned));
+        files::follow(&mut saved.files, &post.files);
+        saved.history.first_seen_at = Some(self.now);
+        self.set_deleted(&mut saved, post.deleted);
+        saved
+    }
+
+    fn mark_gone(&mut self, mut saved: SavedPost) -> SavedPost {
+        if saved.is_gone() {
+            return saved;
+        }
+        let oldest_reply = self.answer.posts().get(1);
+        if self.answer.summary.endless
+            && oldest_reply.is_some_and(|oldest| saved.fields.num < oldest.num)
+        {
+            saved.history.pruned = true;
+            self.changes.pruned += 1;
+            self.changes.any = true;
+        } else {
+            self.set_deleted(&mut saved, true);
+            self.changes.deleted += 1;
+        }
+        saved
+    }
+
+    fn relocate(&mut self, mut saved: SavedPost, post: &Post) -> SavedPost {
+        let before = saved.files.clone();
+        files::relocate(&mut saved.files, &post.files, self.answer.summary.archived);
+        self.changes.any |= saved.files != before;
+        saved
+    }
+
+    fn update(&mut self, mut saved: SavedPost, post: &Post) -> SavedPost {
+        if evidence::is_stub(post, &saved.fields) {
+            if post.deleted {
+                self.set_deleted(&mut saved, true);
+            }
+            return saved;
+        }
+        self.set_deleted(&mut saved, post.deleted);
+        self.changes.any |= std::mem::take(&mut saved.history.pruned);
+
+        let old_files = saved.files.clone();
+        files::follow(&mut saved.files, &post.files);
+        let old_fields = std::mem::replace(&mut saved.fields, without_files(post));
+        let old_raw = std::mem::replace(&mut saved.raw, post.raw().map(ToOwned::to_owned));
+        // The raw JSON also has view counts and bump times, which are not worth a write by themselves.
+        self.changes.any |= saved.fields != old_fields || saved.files != old_files;
+
+        let marks = |files: &[files::SavedFile]| {
+            files.iter().map(|saved| saved.file.removed).collect::<Vec<_>>()
+        };
+        let was_empty =
+            old_fields.comment.is_empty() && old_fields.timestamp.is_none() && old_files.is_empty();
+        if !was_empty
+            && (!same_words(&saved.fields, &old_fields) || marks(&saved.files) != marks(&old_files))
+        {
+            self.changes.edited += 1;
+            saved.history.edited_at = Some(self.now);
+            saved.keep_earlier(old_fields, old_raw);
+        }
+        saved
+    }
+
+    fn set_deleted(&mut self, saved: &mut SavedPost, deleted: bool) {
+        if saved.deleted != deleted {
+            saved.deleted = deleted;
+            saved.history.deleted_at = if deleted { Some(self.now) } else { None };
+            self.changes.any = true;
+        }
+    }
 }
 
-/// What an edit can take away from a post.
-fn words(fields: &Fields) -> (&str, &Option<String>, Vec<&str>) {
-    (&fields.comment, &fields.subject, fields.files.iter().map(|file| file.name.as_str()).collect())
+fn without_files(post: &Post) -> Fields {
+    Fields { files: Vec::new(), ..Fields::clone(post) }
 }

@@ -1,8 +1,9 @@
 //! One thread's file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader};
+use std::io::{BufRead, BufReader};
+use std::ops::Not;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -10,8 +11,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::error::At;
-use super::{FORMAT_VERSION, Result, ThreadKey, parse_json, read_json};
-use crate::model::{Fields, Place, Post, Summary, Thread};
+use super::evidence::Doubt;
+use super::files::SavedFile;
+use super::layout::if_there;
+use super::{Error, Result, ThreadKey, format, version1};
+use crate::lang::tr;
+use crate::model::{Fields, History, Place, Post, Summary, Thread};
 
 #[derive(Serialize, Deserialize)]
 pub struct Record<P = SavedPost> {
@@ -29,83 +34,241 @@ pub struct Head {
     pub deleted_posts: usize,
     /// Unix time of the last save that changed anything.
     pub changed_at: i64,
-    /// Gone from the site.
+    /// Gone from its board.
     pub dead: bool,
     /// The neighbours in its series.
     pub previous: Option<u64>,
     pub next: Option<u64>,
-    /// From the path of a file's address to its name below `media/`.
-    pub media: BTreeMap<String, String>,
+    /// The `Last-Modified` of the newest answer that was believed.
+    #[serde(default)]
+    pub last_modified: Option<i64>,
+    /// The latest answer, if it was not believed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) doubt: Option<Doubt>,
+    /// It was salvaged or merged, and has not been compared with the site's since.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(super) unchecked: bool,
+    /// When a missing file is next to be asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub files_due_at: Option<i64>,
+    /// False while some file has never been asked for.
+    #[serde(default)]
+    pub has_all_files_wanted: bool,
+    /// Version 1 knew a file only by this map, from the path of its address to its stored name.
+    #[serde(default, skip_serializing, rename = "media")]
+    pub(super) version1_media: BTreeMap<String, String>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct SavedPost {
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "Not::not")]
     pub deleted: bool,
+    #[serde(default, skip_serializing_if = "History::is_blank")]
+    pub history: History,
+    /// Less its files, which are in `files`.
     pub fields: Fields,
+    /// Every file that it has ever had.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) files: Vec<SavedFile>,
     pub raw: Option<Box<RawValue>>,
     /// What it was before each edit, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<SavedPost>,
 }
 
+/// A number, and which of the posts with that number it is: some archives give several one number.
+pub fn identities(numbers: impl Iterator<Item = u64>) -> impl Iterator<Item = (u64, usize)> {
+    let mut seen = HashMap::new();
+    numbers.map(move |num| (num, *seen.entry(num).and_modify(|count| *count += 1).or_insert(0)))
+}
+
 impl Head {
+    pub(super) fn new(site: &str, place: Arc<Place>) -> Self {
+        Self {
+            site: site.to_owned(),
+            place,
+            summary: Summary::default(),
+            posts: 0,
+            deleted_posts: 0,
+            changed_at: 0,
+            dead: false,
+            previous: None,
+            next: None,
+            last_modified: None,
+            doubt: None,
+            unchecked: false,
+            files_due_at: None,
+            has_all_files_wanted: false,
+            version1_media: BTreeMap::new(),
+        }
+    }
+
     pub fn key(&self) -> ThreadKey {
         ThreadKey::new(&self.site, &self.place.thread)
+    }
+
+    /// Whether it has to see the site's whole answer, and "not modified" would not do.
+    pub fn needs_whole_answer(&self) -> bool {
+        self.dead || self.needs_check()
+    }
+
+    /// Whether the site's next answer may change it even though the thread has not changed.
+    pub fn needs_check(&self) -> bool {
+        self.is_in_doubt() || self.unchecked
+    }
+
+    pub fn is_in_doubt(&self) -> bool {
+        self.doubt.is_some()
     }
 }
 
 impl SavedPost {
-    pub fn into_post(self, place: &Arc<Place>) -> Post {
+    /// No longer on the site, for whatever reason.
+    pub fn is_gone(&self) -> bool {
+        self.deleted || self.history.pruned
+    }
+
+    pub fn into_post(mut self, place: &Arc<Place>) -> Post {
+        self.fields.files.extend(self.files.into_iter().map(|saved| saved.file));
         let mut post = Post::new(place.clone(), self.fields, self.raw);
         post.deleted = self.deleted;
+        post.history = self.history;
         let texts =
             self.earlier.into_iter().map(|earlier| earlier.into_post(place).text().to_owned());
         post.earlier_texts = texts.filter(|text| text != post.text()).collect();
         post
     }
+
+    /// Keeps another version of the post, unless one with the same words is kept already.
+    pub(super) fn keep_earlier(&mut self, fields: Fields, raw: Option<Box<RawValue>>) {
+        if !self.earlier.iter().any(|kept| same_words(&kept.fields, &fields)) {
+            self.earlier.push(Self::new(fields, raw));
+        }
+    }
+
+    pub(super) fn new(fields: Fields, raw: Option<Box<RawValue>>) -> Self {
+        Self {
+            deleted: false,
+            history: History::default(),
+            fields,
+            files: Vec::new(),
+            raw,
+            earlier: Vec::new(),
+        }
+    }
+}
+
+pub fn same_words(one: &Fields, other: &Fields) -> bool {
+    one.comment == other.comment && one.subject == other.subject
 }
 
 impl Record {
+    pub(super) fn read(path: &Path) -> Result<Option<Self>> {
+        let Some(mut record) = format::read::<Self>(path)? else { return Ok(None) };
+        if record.posts.is_empty() || record.posts.len() != record.head.posts {
+            let cause = tr!("its head and its posts disagree", "заголовок и посты не согласуются");
+            return Err(Error::Damaged { path: path.to_owned(), cause });
+        }
+        version1::upgrade(&mut record);
+        Ok(Some(record))
+    }
+
+    /// A record with at least its opening post.
+    pub(super) fn read_opening(path: &Path) -> Result<Option<Self>> {
+        let Some(file) = if_there(File::open(path), path)? else { return Ok(None) };
+        let mut file = BufReader::new(file);
+        let mut start = Vec::new();
+        file.read_until(b'\n', &mut start).at(path)?;
+        start.extend_from_slice(b"]}");
+        let opening = SavedPost::deserialize(&mut serde_json::Deserializer::from_reader(file));
+        if let Ok(mut record) = format::parse::<Self>(&start, path)
+            && let Ok(opening) = opening
+        {
+            record.posts = vec![opening];
+            version1::upgrade(&mut record);
+            return Ok(Some(record));
+        }
+        // Some other tool has laid the file out differently.
+        Self::read(path)
+    }
+
     /// `None` for a file that has no posts.
     pub fn into_thread(self) -> Option<Thread> {
         let Head { place, mut summary, .. } = self.head;
-        if self.posts.iter().any(|post| post.deleted) {
+        if self.posts.iter().any(SavedPost::is_gone) {
             // The site's count leaves those out.
             summary.posts_count = None;
         }
         Thread::new(summary, self.posts.into_iter().map(|post| post.into_post(&place)).collect())
     }
 
-    /// One JSON object with all but the posts on its first line, so that a listing can stop there.
-    pub(super) fn to_bytes(&self) -> serde_json::Result<Vec<u8>> {
-        let mut bytes = format!(
-            "{{\"version\":{FORMAT_VERSION},\"thread\":{},\"posts\":[",
-            serde_json::to_string(&self.head)?
-        )
-        .into_bytes();
+    pub fn into_opening(self) -> Option<(Head, Post)> {
+        let post = self.posts.into_iter().next()?.into_post(&self.head.place);
+        Some((self.head, post))
+    }
+
+    /// Brings the head's figures into line with the posts.
+    pub(super) fn recount(&mut self) {
+        self.head.posts = self.posts.len();
+        self.head.deleted_posts = self.posts.iter().filter(|post| post.deleted).count();
+        let files = || self.posts.iter().flat_map(|post| &post.files);
+        self.head.files_due_at = files().filter_map(SavedFile::due_at).min();
+        self.head.has_all_files_wanted = files().all(|file| file.wanted);
+    }
+
+    /// One JSON object with a line for each post, and all else on its first. So a listing can stop
+    /// early, and damage spoils only the lines that it touches.
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
+        let mut text = format!(
+            "{{\"version\":{},\"thread\":{},\"posts\":[",
+            format::VERSION,
+            format::json(&self.head)
+        );
         for (index, post) in self.posts.iter().enumerate() {
-            bytes.extend_from_slice(if index == 0 { b"\n" } else { b",\n" });
-            serde_json::to_writer(&mut bytes, post)?;
+            text.push_str(if index == 0 { "\n" } else { ",\n" });
+            text.push_str(&format::json(post));
         }
-        bytes.extend_from_slice(b"\n]}\n");
-        Ok(bytes)
+        text.push_str("\n]}\n");
+        text.into_bytes()
     }
 }
 
-/// A record with at least its opening post.
-pub fn read_opening(path: &Path) -> Result<Option<Record>> {
-    let mut file = match File::open(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        file => BufReader::new(file.at(path)?),
-    };
-    let mut start = Vec::new();
-    file.read_until(b'\n', &mut start).at(path)?;
-    start.extend_from_slice(b"]}");
-    let opening = SavedPost::deserialize(&mut serde_json::Deserializer::from_reader(file));
-    match (parse_json::<Record>(&start, path), opening) {
-        (Ok(record), Ok(opening)) => Ok(Some(Record { posts: vec![opening], ..record })),
-        // Some other tool has laid the file out differently.
-        _ => read_json(path),
+/// A post of one version of a thread, of another, or of both.
+pub enum Pair<Old, New> {
+    Old(Old),
+    Both(Old, New),
+    New(New),
+}
+
+/// The posts of two versions in `new`'s order, with those that only `old` has after the post that
+/// they followed. Each comes with its number.
+pub fn pair_posts<Old, New>(old: Vec<(u64, Old)>, new: Vec<(u64, New)>) -> Vec<Pair<Old, New>> {
+    let new_numbers: Vec<_> = new.iter().map(|(num, _)| *num).collect();
+    let positions: HashMap<_, _> = identities(new_numbers.iter().copied()).zip(0..).collect();
+    let old_identities: Vec<_> = identities(old.iter().map(|(num, _)| *num)).collect();
+    let mut twins: Vec<Option<Old>> = new.iter().map(|_| None).collect();
+    let mut followers: Vec<Vec<Old>> = new.iter().map(|_| Vec::new()).collect();
+    let mut last = 0;
+    for (identity, (num, post)) in old_identities.iter().zip(old) {
+        if let Some(&position) = positions.get(identity) {
+            last = position;
+            twins[position] = Some(post);
+            continue;
+        }
+        while new_numbers.get(last + 1).is_some_and(|next| *next < num) {
+            last += 1;
+        }
+        if let Some(followers) = followers.get_mut(last) {
+            followers.push(post);
+        }
     }
+    let mut pairs = Vec::new();
+    for (((_, post), twin), followers) in new.into_iter().zip(twins).zip(followers) {
+        pairs.push(match twin {
+            Some(twin) => Pair::Both(twin, post),
+            None => Pair::New(post),
+        });
+        pairs.extend(followers.into_iter().map(Pair::Old));
+    }
+    pairs
 }

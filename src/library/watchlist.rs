@@ -1,19 +1,22 @@
-//! The watch list: what the user asked for, and how far the watcher has got.
+//! The watch list: what the user asked for, what has been announced, and how polling goes.
 //!
-//! These are two files for each thread, so that a program run for an event can change the list.
+//! These are three files for each thread. So a program that is run for an event can change the
+//! list, and a failure can be noted without anything counting as announced.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
+use std::ops::Not;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
-
 use tempfile::NamedTempFile;
 
 use super::error::At;
-use super::{FORMAT_VERSION, Library, Result, ThreadKey, make_parent, read_json};
+use super::layout::{WATCH, remove_if_there};
+use super::{Error, Library, Result, ThreadKey, format};
 use crate::atomic;
+use crate::lang::tr;
 use crate::net::Validators;
 use crate::site::Origin;
 
@@ -26,6 +29,21 @@ pub struct Watch {
     pub mine: Vec<u64>,
     /// The last post read in the full-screen reader.
     pub read: Option<u64>,
+    /// `None` until the user says.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub next: Option<Next>,
+    /// A rollover put it on the list, and a corrected one may take it off.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub adopted: bool,
+}
+
+/// The user's word on a thread's successor.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Next {
+    Auto,
+    None,
+    Thread(u64),
 }
 
 /// What has been announced. It is apart from the saved thread, which anyone's save may advance.
@@ -41,11 +59,30 @@ pub struct Seen {
     /// The thread that this one was found to succeed.
     pub previous: Option<u64>,
     pub successor: Option<u64>,
+    pub successor_found_at: Option<i64>,
     /// The candidates for that which were last shown.
     pub candidates: Vec<u64>,
     pub validators: Validators,
-    /// Kept only for a site that limits how often it is polled.
-    pub polled_at_ms: Option<i64>,
+}
+
+/// How asking for the thread has gone. Times are Unix times.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PollLog {
+    pub asked_at_ms: Option<i64>,
+    pub last_success: Option<i64>,
+    /// Of the latest poll.
+    pub last_error: Option<String>,
+    /// Since the site last had the thread.
+    pub absence: Option<Absence>,
+}
+
+/// How often in a row the site has said that a thread is gone, and when.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Absence {
+    pub misses: u32,
+    pub first_at: i64,
+    pub last_at: i64,
 }
 
 /// A new [`Seen`] on the disk, which only a rename keeps from being in force.
@@ -63,57 +100,87 @@ impl PreparedSeen {
 
 impl Watch {
     pub fn new(origin: Origin) -> Self {
-        Self { origin, follow: false, media: false, mine: Vec::new(), read: None }
+        Self {
+            origin,
+            follow: false,
+            media: false,
+            mine: Vec::new(),
+            read: None,
+            next: None,
+            adopted: false,
+        }
+    }
+
+    /// All that either asks for. Where they differ, this one's word stands.
+    pub fn joined_with(mut self, other: Self) -> Self {
+        self.follow |= other.follow;
+        self.media |= other.media;
+        self.read = self.read.max(other.read);
+        self.next = self.next.or(other.next);
+        self.adopted &= other.adopted;
+        self.mine.extend(other.mine);
+        self.mine.sort_unstable();
+        self.mine.dedup();
+        self
     }
 }
 
-fn to_bytes(content: &impl Serialize) -> Vec<u8> {
-    #[derive(Serialize)]
-    struct Stored<T> {
-        version: u32,
-        #[serde(flatten)]
-        content: T,
+impl Seen {
+    pub(super) fn joined_with(mut self, other: Self) -> Self {
+        self.posts.extend(other.posts);
+        self.deleted.extend(other.deleted);
+        self.closed |= other.closed;
+        self.previous = self.previous.or(other.previous);
+        self.successor = self.successor.or(other.successor);
+        self
     }
-    // Plain structs of numbers and strings always serialise.
-    serde_json::to_vec(&Stored { version: FORMAT_VERSION, content }).unwrap_or_default()
 }
 
 impl Library {
     pub fn watched(&self) -> Result<Vec<ThreadKey>> {
-        self.keys_in("watch")
+        self.keys_in(WATCH)
     }
 
     pub fn watch(&self, key: &ThreadKey) -> Result<Option<Watch>> {
-        read_json(&self.path_in("watch", key, "json"))
+        format::read(&self.watch_path(key))
     }
 
-    /// Adds, changes or (by returning `None`) leaves alone a thread's watch.
+    /// Adds, changes or (by returning `None`) leaves alone a thread's watch. A damaged one counts
+    /// as none, and is set aside if another takes its place.
     pub fn update_watch(
         &self,
         key: &ThreadKey,
         change: impl FnOnce(Option<Watch>) -> Option<Watch>,
     ) -> Result<()> {
         let _lock = self.lock(key, "watch")?;
-        let before = self.watch(key)?;
-        match change(before.clone()) {
-            Some(watch) if Some(&watch) != before.as_ref() => {
-                self.write(&self.path_in("watch", key, "json"), &to_bytes(&watch))
-            }
-            _ => Ok(()),
+        let path = self.watch_path(key);
+        let (before, damage) = match self.watch(key) {
+            Err(damage @ Error::Damaged { .. }) => (None, Some(damage)),
+            before => (before?, None),
+        };
+        let Some(watch) = change(before.clone()).filter(|watch| Some(watch) != before.as_ref())
+        else {
+            return Ok(());
+        };
+        if let Some(damage) = damage {
+            self.set_aside(key, "watch", &fs::read(&path).at(&path)?)?;
+            self.warn(&tr!(
+                "{damage}; the watch starts with new options",
+                "{damage}; настройки отслеживания заданы заново"
+            ));
         }
+        self.write(&path, &format::to_bytes(&watch))
     }
 
     /// False if it was not watched. The saved copy stays.
     pub fn unwatch(&self, key: &ThreadKey) -> Result<bool> {
-        if let Err(newer @ super::Error::Newer { .. }) = self.watch(key) {
+        if let Err(newer @ Error::Newer { .. }) = self.watch(key) {
             return Err(newer);
         }
-        let remove = |path: PathBuf| match fs::remove_file(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(false),
-            outcome => outcome.at(&path).map(|()| true),
-        };
-        let was_watched = remove(self.path_in("watch", key, "json"))?;
-        remove(self.seen_path(key)).map(|_| was_watched)
+        let was_watched = remove_if_there(&self.watch_path(key))?;
+        remove_if_there(&self.seen_path(key))?;
+        remove_if_there(&self.log_path(key))?;
+        Ok(was_watched)
     }
 
     /// Held for the whole of a poll, so that no two watchers announce the same thing.
@@ -121,18 +188,38 @@ impl Library {
         self.lock(key, "cursor")
     }
 
+    pub fn seen(&self, key: &ThreadKey) -> Result<Option<Seen>> {
+        format::read(&self.seen_path(key))
+    }
+
     pub fn prepare_seen(&self, key: &ThreadKey, seen: &Seen) -> Result<PreparedSeen> {
         let path = self.seen_path(key);
-        make_parent(&path)?;
-        let file = atomic::prepare(&path, &to_bytes(seen)).at(&path)?;
+        self.make_room_for(&path)?;
+        let file = atomic::prepare(&path, &format::to_bytes(seen)).at(&path)?;
         Ok(PreparedSeen { file, path })
     }
 
-    pub fn seen(&self, key: &ThreadKey) -> Result<Option<Seen>> {
-        read_json(&self.seen_path(key))
+    /// One that cannot be read counts as empty, which costs only a few polls.
+    pub fn poll_log(&self, key: &ThreadKey) -> PollLog {
+        format::read(&self.log_path(key)).ok().flatten().unwrap_or_default()
     }
 
-    fn seen_path(&self, key: &ThreadKey) -> PathBuf {
-        self.path_in("watch", key, "seen")
+    /// It changes on every poll, and is not worth waiting for the disk.
+    pub fn write_poll_log(&self, key: &ThreadKey, log: &PollLog) -> Result<()> {
+        let path = self.log_path(key);
+        self.make_room_for(&path)?;
+        atomic::replace_unsynced(&path, &format::to_bytes(log)).at(&path)
+    }
+
+    pub(super) fn watch_path(&self, key: &ThreadKey) -> PathBuf {
+        self.path_in(WATCH, key, "json")
+    }
+
+    pub(super) fn seen_path(&self, key: &ThreadKey) -> PathBuf {
+        self.path_in(WATCH, key, "seen")
+    }
+
+    fn log_path(&self, key: &ThreadKey) -> PathBuf {
+        self.path_in(WATCH, key, "log")
     }
 }

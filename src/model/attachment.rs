@@ -14,14 +14,17 @@ pub struct Attachment {
     /// The uploader's name for it.
     pub original_name: Option<String>,
     pub mime: Option<String>,
-    /// A guide only: 2ch rounds it to kilobytes.
     pub size_bytes: Option<u64>,
+    /// Otherwise the size is a guide only: 2ch rounds it to kilobytes.
+    pub size_is_exact: bool,
     pub width: Option<u64>,
     pub height: Option<u64>,
     pub duration_secs: Option<u64>,
     /// In hexadecimal.
     pub md5: Option<String>,
     pub spoiler: bool,
+    /// Its post no longer has it, and only the library remembers it.
+    pub removed: bool,
 }
 
 /// Where the common tables disagree with what imageboards, and so `--json`, call a type.
@@ -67,6 +70,11 @@ impl Attachment {
     /// The name that tells a reader most.
     pub fn display_name(&self) -> &str {
         self.original_name.as_deref().unwrap_or(&self.name)
+    }
+
+    /// The uploader's name for it, and the server's.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.original_name.as_deref().into_iter().chain([self.name.as_str()])
     }
 
     /// The address of a picture that can stand for it.

@@ -67,6 +67,28 @@ impl Marks {
     }
 }
 
+/// What the library has seen become of a post. Times are Unix times, and those of the saves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct History {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub first_seen_at: Option<i64>,
+    /// Of the latest edit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edited_at: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deleted_at: Option<i64>,
+    /// An endless thread has shed it, to make room.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub pruned: bool,
+}
+
+impl History {
+    pub fn is_blank(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
 /// What all the posts of one thread share.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Place {
@@ -95,6 +117,7 @@ pub struct Post {
     pub deleted: bool,
     /// Its plain text before each edit that the library saw, oldest first.
     pub earlier_texts: Vec<String>,
+    pub history: History,
     raw: Option<Verbatim>,
     decoder: Option<Arc<dyn Decoder>>,
     fields: OnceLock<Box<Fields>>,
@@ -118,6 +141,7 @@ impl Post {
             index: 0,
             deleted: false,
             earlier_texts: Vec::new(),
+            history: History::default(),
             raw,
             decoder: None,
             fields: OnceLock::new(),

@@ -19,14 +19,26 @@ pub struct Summary {
     pub unique_posters: Option<i64>,
     pub closed: bool,
     pub archived: bool,
+    /// It sheds its oldest replies as new ones come.
+    pub endless: bool,
     pub bump_limit: Option<u64>,
     pub tags: Option<String>,
     /// Read from a web page that lacks its closing tags, and so may have been cut short.
     pub unterminated: bool,
 }
 
+/// What tells how fresh an answer is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Receipt {
+    /// By our clock, in Unix milliseconds.
+    pub asked_at_ms: i64,
+    /// By the server's, in Unix seconds.
+    pub last_modified: Option<i64>,
+}
+
 pub struct Thread {
     pub summary: Summary,
+    pub receipt: Receipt,
     /// Never empty.
     posts: Vec<Post>,
     texts_prepared: OnceLock<()>,
@@ -45,6 +57,7 @@ impl Thread {
         }
         Some(Self {
             summary,
+            receipt: Receipt::default(),
             posts,
             texts_prepared: OnceLock::new(),
             positions: OnceLock::new(),

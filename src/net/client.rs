@@ -20,6 +20,15 @@ use crate::lang::tr;
 const MAX_REDIRECTS: usize = 10;
 const MAX_ERROR_BODY_BYTES: u64 = 64 * 1024;
 
+/// What becomes of a request that no [`Local`] answers.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fallback {
+    Network,
+    /// For a site that is made of local answers.
+    NotFound,
+    Offline,
+}
+
 #[derive(Clone)]
 pub struct Options {
     pub user_agent: String,
@@ -29,8 +38,7 @@ pub struct Options {
     pub credentials: Vec<Credential>,
     /// Asked, in order, before the network is.
     pub local: Vec<Local>,
-    /// What none of those has is not found: the network is never used.
-    pub isolated: bool,
+    pub fallback: Fallback,
     /// Shared by every client made from these options, since a host's wait binds them all.
     pub pacer: Arc<Pacer>,
     /// Told what the user should know while a request is still under way.
@@ -45,7 +53,7 @@ impl Default for Options {
             proxy: None,
             credentials: Vec::new(),
             local: Vec::new(),
-            isolated: false,
+            fallback: Fallback::Network,
             pacer: Arc::default(),
             warn: Arc::new(|_| {}),
         }
@@ -60,13 +68,6 @@ pub struct Client {
 impl Client {
     pub fn new(options: Options) -> Self {
         Self { options, transport: Transport::default() }
-    }
-
-    /// A client like this one that asks `local` first.
-    pub fn preferring(&self, local: Local) -> Self {
-        let mut options = self.options.clone();
-        options.local.insert(0, local);
-        Self::new(options)
     }
 
     /// Reads a document whole, trying again after a passing failure.
@@ -114,7 +115,7 @@ impl Client {
         true
     }
 
-    pub(super) fn warn(&self, message: &str) {
+    pub fn warn(&self, message: &str) {
         (self.options.warn)(message);
     }
 

@@ -32,6 +32,8 @@ pub enum Failure {
     },
     /// Not sent, because the host has asked to wait, and this long is left.
     Postponed(Duration),
+    /// Not sent, because of `--offline`.
+    Offline,
     Challenge,
     TooLarge,
     TooManyRedirects,
@@ -164,6 +166,9 @@ impl fmt::Display for Error {
                 "{host} просил подождать, осталось {} с",
                 whole_seconds(*left)
             ),
+            Failure::Offline => {
+                tr!("{address} is not in the library", "{address} нет в библиотеке")
+            }
             Failure::Challenge => {
                 tr!("{host} answered with an anti-bot check", "{host} ответил проверкой на бота")
             }

@@ -53,6 +53,14 @@ pub struct Validators {
     pub last_modified: Option<String>,
 }
 
+impl Validators {
+    /// As a Unix time.
+    pub fn modified_at(&self) -> Option<i64> {
+        let time = httpdate::parse_http_date(self.last_modified.as_ref()?).ok()?;
+        time.duration_since(std::time::UNIX_EPOCH).ok()?.as_secs().try_into().ok()
+    }
+}
+
 /// An answer whose body is still to be read.
 pub struct Response<Body = Box<dyn Read + Send>> {
     /// After redirects.

@@ -14,11 +14,11 @@ mod transport;
 
 pub use base::{Base, encode_segment, without_login};
 pub use challenge::looks_like_html;
-pub use client::{Client, Options};
+pub use client::{Client, Fallback, Options};
 pub use error::{Error, Failure};
 pub use message::{Document, MAX_DOCUMENT_BYTES, Request, Response, Validators};
 pub use mirrors::Mirrors;
-pub use pace::Pacer;
+pub use pace::{LONGEST_WAIT, Pacer};
 pub use reqwest::{StatusCode, header};
 pub use retry::Backoff;
 pub use secret::{Credential, Secret, hide_logins, scrub};

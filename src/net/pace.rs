@@ -10,7 +10,7 @@ use url::{Origin, Url};
 const FIRST_PENALTY: Duration = Duration::from_millis(50);
 const MAX_PENALTY: Duration = Duration::from_secs(1);
 /// A longer wait is taken for a mistake.
-const LONGEST_CLOSURE: Duration = Duration::from_secs(24 * 3600);
+pub const LONGEST_WAIT: Duration = Duration::from_secs(24 * 3600);
 
 #[derive(Default)]
 pub struct Pacer {
@@ -64,7 +64,7 @@ impl Pacer {
 
     /// Refuses every request to the host for `wait`.
     pub fn close(&self, url: &Url, wait: Duration) {
-        let until = Instant::now() + wait.min(LONGEST_CLOSURE);
+        let until = Instant::now() + wait.min(LONGEST_WAIT);
         self.with_host(url, |host| host.closed_until = host.closed_until.max(until));
     }
 

@@ -11,7 +11,7 @@ use reqwest::header::{CONTENT_LENGTH, HeaderMap};
 use serde::Deserialize;
 use url::{Host, Url};
 
-use super::{Error, Failure, Options, Response};
+use super::{Error, Failure, Fallback, Options, Response};
 use crate::lang::tr;
 
 /// Answers without the network: the length and body for an address, if it has one.
@@ -77,7 +77,10 @@ impl Transport {
         let url = url.clone();
         let timeout = options.timeout;
         let local = options.local.iter().find_map(|local| local(&url));
-        if local.is_some() || options.isolated {
+        if local.is_none() && options.fallback == Fallback::Offline {
+            return Err(Error::new(url.as_str(), Failure::Offline));
+        }
+        if local.is_some() || options.fallback == Fallback::NotFound {
             let status = if local.is_some() { StatusCode::OK } else { StatusCode::NOT_FOUND };
             let (length, body) = local.unwrap_or_else(|| (0, Box::new(std::io::empty())));
             let headers = HeaderMap::from_iter([(CONTENT_LENGTH, length.into())]);

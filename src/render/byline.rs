@@ -1,7 +1,7 @@
 //! What stands after a post's number: its position, author, time and marks.
 
+use super::View;
 use super::style::{self, Style};
-use super::{View, local_time};
 use crate::lang::label;
 use crate::model::Post;
 
@@ -11,8 +11,13 @@ pub struct Part {
     pub style: Style,
 }
 
-/// `mine` holds the numbers of the user's own posts.
-pub fn parts(post: &Post, mine: &[u64], view: &View) -> Vec<Part> {
+/// `mine` holds the numbers of the user's own posts, and `clock` words a Unix time.
+pub fn parts(
+    post: &Post,
+    mine: &[u64],
+    view: &View,
+    clock: fn(i64) -> Option<String>,
+) -> Vec<Part> {
     let mut parts = vec![Part { text: format!("#{}", post.index), style: style::DIM }];
     let mut add = |text: &str, style| {
         if !text.is_empty() {
@@ -34,7 +39,7 @@ pub fn parts(post: &Post, mine: &[u64], view: &View) -> Vec<Part> {
     for badge in [&post.country, &post.icon].into_iter().flatten() {
         add(&format!("[{badge}]"), style::BLUE);
     }
-    let time = post.timestamp.filter(|time| *time > 0).and_then(local_time);
+    let time = post.timestamp.filter(|time| *time > 0).and_then(clock);
     if let Some(time) = time.as_ref().or(post.date.as_ref()) {
         add(time, style::DIM);
     }
@@ -51,6 +56,7 @@ fn add_marks(post: &Post, mine: &[u64], parts: &mut Vec<Part>) {
         (post.marks.banned, label("banned", "забанен"), style::ALERT),
         (post.marks.warned, label("warned", "предупреждён"), style::RED),
         (post.deleted, label("deleted", "удалён"), style::ALERT),
+        (post.history.pruned, label("pruned", "вытеснен"), style::DIM),
         (!post.earlier_texts.is_empty(), label("edited", "изменён"), style::YELLOW),
         (mine.contains(&post.num), label("you", "вы"), style::MAGENTA),
         (post.answers_any(mine), label("reply to you", "ответ вам"), style::MATCH),

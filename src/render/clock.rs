@@ -15,6 +15,21 @@ pub fn local_time(timestamp: i64) -> Option<String> {
     Some(format!("{} {:02}:{:02}", time.date(), time.hour(), time.minute()))
 }
 
+/// For a document, which may be read in any zone.
+pub fn local_time_with_zone(timestamp: i64) -> Option<String> {
+    formatted(timestamp, "%Y-%m-%d %H:%M %:z")
+}
+
+/// RFC 3339, for programs.
+pub fn zoned_time(timestamp: i64) -> Option<String> {
+    formatted(timestamp, "%Y-%m-%dT%H:%M:%S%:z")
+}
+
+fn formatted(timestamp: i64, pattern: &str) -> Option<String> {
+    let time = Timestamp::from_second(timestamp).ok()?.to_zoned_datetime(ZONE.clone());
+    jiff::fmt::strtime::format(pattern, &time).ok()
+}
+
 /// The usual case on Unix. jiff lists every zone first, which reads some twenty folders.
 fn from_one_file(name: Option<&str>) -> Option<TimeZone> {
     let path =

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::View;
+use super::{View, zoned_time};
 use crate::content::{Embed, Excerpt, MediaKind, Node, PostLink, Service, ServiceLink, Tag};
 use crate::model::{Attachment, Board, Entry, LinkPreview, Marks, Post, Thread};
 
@@ -149,7 +149,11 @@ pub struct PostJson<'a> {
     replies_to: &'a [u64],
     replies: Vec<u64>,
     deleted: bool,
+    pruned: bool,
     earlier_texts: &'a [String],
+    first_seen_at: Option<String>,
+    edited_at: Option<String>,
+    deleted_at: Option<String>,
     marks: Marks,
     thumbnail_url: Option<&'a str>,
     files: Vec<FileJson<'a>>,
@@ -233,7 +237,11 @@ impl<'a> PostJson<'a> {
                 .map(|reply| reply.num)
                 .collect(),
             deleted: post.deleted,
+            pruned: post.history.pruned,
             earlier_texts: &post.earlier_texts,
+            first_seen_at: post.history.first_seen_at.and_then(zoned_time),
+            edited_at: post.history.edited_at.and_then(zoned_time),
+            deleted_at: post.history.deleted_at.and_then(zoned_time),
             marks: post.marks,
             thumbnail_url: post.best_thumbnail().and_then(Attachment::preview_url),
             files: post.files.iter().map(|file| FileJson { kind: file.kind(), file }).collect(),

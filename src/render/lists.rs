@@ -7,7 +7,7 @@ use super::post::gist;
 use super::{Line, PostView, Table, View, local_time, style};
 use crate::content::{self, Excerpt, one_line, trim_text};
 use crate::lang::{self, label};
-use crate::model::{Board, Entry, Post};
+use crate::model::{Attachment, Board, Entry, Post};
 
 const TITLE_LENGTH: usize = 60;
 const PREVIEW_LENGTH: usize = 140;
@@ -217,8 +217,11 @@ pub fn hit(
         .unwrap_or_default();
     let current = one_line(&(subject + &view.censor.apply(post.content()).text(excerpt)));
     let earlier = post.earlier_texts.iter().map(|text| one_line(&view.censored(text)));
+    let names = post.files.iter().flat_map(Attachment::names);
+    let file_names = names.map(|name| format!("▪ {}", one_line(&view.censored(name))));
     let found = std::iter::once(current.clone())
         .chain(earlier)
+        .chain(file_names)
         .find_map(|text| Some((matches(&text).first()?.start, text)));
     let (first, text) = found.unwrap_or((0, current));
     let lead = text.floor_char_boundary(first.saturating_sub(LEAD_BYTES));

@@ -17,7 +17,7 @@ mod view;
 mod wrap;
 
 pub use body::content_lines;
-pub use clock::local_time;
+pub use clock::{local_time, zoned_time};
 pub use line::{Line, Span};
 pub use post::{PostView, file_details, gist, heading, heading_texts};
 pub use table::{Fit, Table};

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::body::{Surroundings, lay_out};
 use super::line::INDENT;
-use super::{Line, View, byline, style, units};
+use super::{Line, View, byline, local_time, style, units};
 use crate::content::{PostLink, ServiceLink, one_line, trim_text};
 use crate::lang::{self, label, tr};
 use crate::model::{Attachment, LinkPreview, Post, Thread};
@@ -61,7 +61,7 @@ impl<'a> PostView<'a> {
             style::NUMBER,
             view.hyperlinks.then(|| post.url().into()),
         );
-        for part in byline::parts(post, self.mine, view) {
+        for part in byline::parts(post, self.mine, view, local_time) {
             line.push_word(&part.text, part.style);
         }
         line
@@ -140,6 +140,9 @@ pub fn file_details(file: &Attachment) -> String {
     details.extend(file.size_bytes.map(units::size));
     details.extend(file.width.zip(file.height).map(|(width, height)| format!("{width}×{height}")));
     details.extend(file.duration_secs.map(units::duration));
+    if file.removed {
+        details.push(label("removed", "удалён").to_owned());
+    }
     details.join(", ")
 }
 

@@ -72,19 +72,24 @@ impl ConfigFile {
                 path.display()
             ))
         })?;
-        let text = text_file::decode(&bytes);
+        let text = text_file::decode(&bytes)
+            .map_err(|stray| Mistake(format!("{}: {}", place(path, stray.line), stray.cause())))?;
         match toml::from_str(&text) {
             Ok(file) => Ok(Self { path: path.to_owned(), text, ..file }),
             Err(error) => {
                 let offset = error.span().map_or(0, |span| span.start);
-                Err(Mistake(format!("{}: {}", place(path, &text, offset), error.message())))
+                Err(Mistake(format!(
+                    "{}: {}",
+                    place(path, text_file::line_at(&text, offset)),
+                    error.message()
+                )))
             }
         }
     }
 
     /// The file and the line of a byte offset, as a message names them.
     pub fn place_of(&self, offset: usize) -> String {
-        place(&self.path, &self.text, offset)
+        place(&self.path, text_file::line_at(&self.text, offset))
     }
 
     /// A file that names its site speaks of that site alone.
@@ -105,8 +110,7 @@ impl ConfigFile {
 }
 
 /// The line is named but not shown, since it may hold a cookie.
-fn place(path: &Path, text: &str, offset: usize) -> String {
-    let line = text_file::line_at(text, offset);
+fn place(path: &Path, line: usize) -> String {
     tr!("{}, line {line}", "{}, строка {line}", path.display())
 }
 

@@ -204,7 +204,7 @@ fn net_options(
         user_agent,
         timeout: timeout.or(file.timeout).map_or(defaults.timeout, |seconds| seconds.0),
         proxy: proxy.or_else(|| file.proxy.clone()),
-        isolated: flags.offline,
+        fallback: if flags.offline { net::Fallback::Offline } else { net::Fallback::Network },
         ..defaults
     })
 }

@@ -222,7 +222,7 @@ impl Connector {
         }
         if base.to_string() == demo::ADDRESS {
             options.local.push(Arc::new(demo::serve));
-            options.isolated = true;
+            options.fallback = net::Fallback::NotFound;
         }
         Ok(Arc::new(Client::new(options)))
     }
@@ -239,7 +239,7 @@ impl Connector {
 
     /// Any other site than the configured one never gets the cookie, and that needs no telling.
     fn warn_if_cookie_is_withheld(&self, base: &Base, software: Option<&Software>) {
-        if self.net.isolated
+        if self.net.fallback == net::Fallback::Offline
             || !self.trusted_sites().contains(base)
             || self.may_send_cookie(base, software)
         {

@@ -20,7 +20,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Board, Entry, Thread, ThreadId};
+use crate::model::{Board, Entry, Receipt, Thread, ThreadId};
 use crate::net::{Base, Client, Validators};
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -36,8 +36,16 @@ pub trait Source: Send + Sync {
     /// `known` marks.
     fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>>;
 
+    /// Like [`Self::poll`], and notes on the thread how fresh it is.
+    fn ask(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {
+        let asked_at_ms = jiff::Timestamp::now().as_millisecond();
+        let Some((mut thread, validators)) = self.poll(id, known)? else { return Ok(None) };
+        thread.receipt = Receipt { asked_at_ms, last_modified: validators.modified_at() };
+        Ok(Some((thread, validators)))
+    }
+
     fn thread(&self, id: &ThreadId) -> Result<Thread> {
-        let polled = self.poll(id, &Validators::default())?;
+        let polled = self.ask(id, &Validators::default())?;
         polled.map(|(thread, _)| thread).ok_or_else(|| Error::no_posts(&self.profile().name))
     }
 }

@@ -9,8 +9,8 @@ use super::screens;
 use super::task::{Task, TaskKind};
 use super::viewer::Viewer;
 use crate::content::MediaKind;
-use crate::jobs::download::{self, PostFiles, USUAL_WORKERS};
-use crate::jobs::save::{self, Stored};
+use crate::jobs::download::{self, Planner, PostFiles, Tally};
+use crate::jobs::save::{self, Media};
 use crate::jobs::watch;
 use crate::lang::{self, label, tr};
 use crate::library::{ThreadKey, Watch};
@@ -78,9 +78,10 @@ pub fn open_file(file: &Attachment) -> Command {
 pub fn download(site: &Site, posts: Vec<PostFiles>) -> Command {
     let site = site.clone();
     Command::Run(Task::new(TaskKind::Download, move |session| {
-        let plan = download::plan(&posts, &download::Options::default());
-        let downloader = download::downloader(&site, USUAL_WORKERS, &());
-        let tally = download::run(session, &downloader, &plan, |_, _| Ok(()))?;
+        let plan = Planner::new(download::Options::default()).plan(&posts);
+        let downloader = download::downloader(session, &site, &());
+        let mut tally = Tally::default();
+        download::run(&downloader, &plan, &mut tally, |_, _| Ok(()))?;
         tally.failures.into_result()?;
         let count = lang::FILES.count(tally.saved + tally.already_there);
         Ok(plan.keys().next().map(|folder| tr!("{count} in {}", "{count} в {}", folder.display())))
@@ -92,14 +93,18 @@ pub fn save(site: &Site, id: &ThreadId, watch: Option<Watch>) -> Command {
     let site = site.clone();
     let id = id.clone();
     Command::Run(Task::new(TaskKind::Write, move |session| {
-        let Stored::Merged(record, _) = save::thread(session, &site, &id)? else {
+        let saved = save::thread(session, &site, &id, Media::None, &())?;
+        let Some(changes) = saved.changes else {
             bail!(save::gone_message(&id));
         };
         if let Some(watch) = watch {
             watch::add(session, &site, &id, watch)?;
             return Ok(Some(tr!("Watching {id}.", "Следим за {id}.")));
         }
-        let posts = lang::POSTS.count(record.posts.len());
+        if changes.doubted {
+            return Ok(Some(save::doubt_message(&id)));
+        }
+        let posts = lang::POSTS.count(saved.posts);
         Ok(Some(tr!("Saved {id}: {posts}.", "Сохранён {id}: {posts}.")))
     }))
 }

@@ -1,6 +1,8 @@
 //! The event loop. It sleeps until something happens, and never waits for anything else.
 
+use std::ffi::OsStr;
 use std::io;
+use std::path::PathBuf;
 use std::process::Stdio;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -109,7 +111,9 @@ impl EventLoop {
             Effect::Open { url, is_media } => {
                 let program = if is_media { &self.player } else { &self.opener };
                 if let Some(program) = program {
-                    send(&self.sender, Message::Report(open(program, &url)));
+                    let held = self.session.saved_media.playable_path(&url);
+                    let target = held.map_or(url.into(), PathBuf::into_os_string);
+                    send(&self.sender, Message::Report(open(program, &target)));
                 }
             }
             Effect::Suspend => {
@@ -153,11 +157,11 @@ impl EventLoop {
     }
 }
 
-fn open(program: &Program, url: &str) -> Result<String, String> {
+fn open(program: &Program, target: &OsStr) -> Result<String, String> {
     let name = &program.name;
     let spawned = program
         .command()
-        .arg(url)
+        .arg(target)
         .stdin(Stdio::null())
         .stdout(Stdio::null())
         .stderr(Stdio::null())

@@ -66,3 +66,10 @@ fn the_file_is_read_however_it_was_saved() {
             .shows("████");
     }
 }
+
+#[test]
+fn a_stray_byte_in_utf_8_is_an_error_with_its_line() {
+    let user = User::offline();
+    user.configure(["library = 'архив'\n# caf".as_bytes(), b"\xe9\n"].concat());
+    user.run("library path").fails(2, "line 2").says("UTF-8");
+}

@@ -1,5 +1,7 @@
 //! Downloading a thread's files.
 
+use std::io::Write;
+use std::process::Stdio;
 use std::sync::{Arc, Barrier, Mutex};
 use std::time::Duration;
 
@@ -48,8 +50,9 @@ fn files_land_under_their_server_names_and_a_second_run_requests_none() {
 #[test]
 fn every_recipe_can_download() {
     crate::engines::for_each(|_, server, user, file| {
-        server.set(file, Reply::ok("picture"));
-        assert_eq!(content(user, user.run("download b 100").out().trim_end()), b"picture");
+        let picture = include_bytes!("../../fixtures/demo/media/tea.png");
+        server.set(file, Reply::ok(picture));
+        assert_eq!(content(user, user.run("download b 100").out().trim_end()), picture);
     });
 }
 
@@ -237,7 +240,8 @@ fn one_failure_spares_the_rest_and_is_named() {
 
 #[test]
 fn a_wrong_checksum_is_fetched_once_more_then_kept_with_a_warning() {
-    let (server, user) = site(json!([{"path": "/1.png", "md5": md5(b"other"), "size": 999}]));
+    let (server, user) = site(json!([{"path": "/1.jpg", "md5": md5(b"other"), "size": 999}]));
+    server.set("/1.jpg", Reply::ok(jpeg(1)));
     user.run("download b 100 -o out").ok().says("checksum");
     assert_eq!((file_requests(&server).len(), visible(&user, "out").len()), (2, 1));
     user.run("download b 100 -o out").ok();
@@ -254,7 +258,8 @@ fn posts_come_from_stdin_and_only_the_site_gets_the_cookie() {
     let input =
         format!("{array}{}\n{}", line(&format!("{}/2.png", other.url)), line("file:///etc/passwd"));
     let run = Run::of(user.command("download -"), &input).says("not an http(s) address");
-    assert_eq!((run.code, &*run.stdout), (Some(1), "_x-1/2.png\nb-100/1.png\n"));
+    assert_eq!((run.code, run.stdout.lines().count()), (Some(1), 2));
+    assert!(user.path("_x-1/2.png").exists() && user.path("b-100/1.png").exists());
     assert_eq!(
         (file_requests(&server)[0].header("cookie"), file_requests(&other)[0].header("cookie")),
         (Some("auth=1"), None)
@@ -282,4 +287,91 @@ fn four_connections_are_reused_and_a_429_holds_all_of_them() {
     let requests = file_requests(&server);
     assert!((requests[4].at - requests[3].at).as_millis() >= 1900);
     assert!(requests.iter().all(|request| request.connection < 8));
+}
+
+#[test]
+fn a_broken_file_that_belies_its_checksum_fails_and_is_asked_for_again() {
+    let (server, user) = site(json!([{"path": "/1.jpg", "md5": md5(&jpeg(1))}]));
+    let placeholder = include_bytes!("../../fixtures/demo/media/tea.png");
+    for bytes in [&[0; 206][..], &jpeg(1)[..100], placeholder] {
+        server.set("/1.jpg", Reply::ok(bytes));
+        user.run("download b 100 -o out").fails(1, "does not match its checksum");
+        assert!(visible(&user, "out").is_empty());
+    }
+    server.set("/1.jpg", Reply::ok(jpeg(1)));
+    user.run("download b 100 -o out").ok().hides("checksum");
+    assert_eq!(content(&user, "out/1.jpg"), jpeg(1));
+}
+
+#[test]
+fn a_host_that_recompresses_everything_is_warned_of_once_and_not_asked_twice() {
+    let files = (0..20).map(|n| json!({"path": format!("/{n}.jpg"), "md5": md5(&[n])}));
+    let (server, user) = site(files.collect());
+    server.set("*", Reply::ok(jpeg(1)));
+    let run = user.run("download b 100 -j 1").ok().says("Saved 20 files");
+    assert_eq!((run.stderr.matches("warning").count(), file_requests(&server).len()), (1, 23));
+}
+
+#[test]
+fn a_second_download_into_one_folder_waits_for_the_first_and_cuts_nothing() {
+    let (server, user) = site(json!([{"path": "/1.jpg"}]));
+    let slow = Reply::scripted(|stream| {
+        stream.write_all(b"HTTP/1.1 200 OK\r\nContent-Length: 206\r\n\r\n")?;
+        std::thread::sleep(Duration::from_millis(700));
+        stream.write_all(&jpeg(1))
+    });
+    server.set_sequence("/1.jpg", vec![slow, Reply::new(404, "")]);
+    std::thread::scope(|scope| {
+        scope.spawn(|| user.run("download b 100 -o out").ok());
+        wait_until(|| !file_requests(&server).is_empty());
+        user.run("download b 100 -o out").ok().says("1 already there");
+    });
+    assert_eq!(content(&user, "out/1.jpg"), jpeg(1));
+}
+
+#[test]
+fn events_on_stdin_are_fetched_as_they_come_and_a_failure_is_told_at_once() {
+    let (server, user) = site(json!([]));
+    server.set("/lost.png", Reply::new(404, ""));
+    let log = std::fs::File::create(user.path("log")).unwrap();
+    let mut command = user.command("download - -o out");
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(log).spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let mut send = |path: &str| {
+        let post = json!({"files": [{"url": format!("{}{path}", server.url)}]});
+        writeln!(
+            stdin,
+            "{}\n{}",
+            json!({"event": "closed"}),
+            json!({"event": "post", "post": post})
+        )
+        .unwrap();
+    };
+    send("/a/1.png");
+    wait_until(|| visible(&user, "out").len() == 1);
+    send("/lost.png");
+    wait_until(|| String::from_utf8(content(&user, "log")).unwrap().contains("lost.png"));
+    send("/b/1.png");
+    drop(stdin);
+    assert_eq!((child.wait().unwrap().code(), visible(&user, "out").len()), (Some(1), 2));
+    assert_eq!(content(&user, "out/1.png"), b"data of /a/1.png");
+}
+
+#[test]
+fn stdin_may_have_a_byte_order_mark_or_be_utf_16() {
+    let (_server, user) = site(json!([{"path": "/1.png", "name": "кот.png"}]));
+    let plain = user.run("read b 100 --json").out();
+    let marked = format!("\u{feff}{plain}");
+    let utf16 =
+        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+    let inputs: [Vec<u8>; 4] = [
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(&plain, u16::to_le_bytes),
+        marked.into_bytes(),
+    ];
+    for input in inputs {
+        assert_eq!(Run::of(user.command("download - --dry-run"), &input).out(), "b-100/кот.png\n");
+    }
 }

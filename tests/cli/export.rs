@@ -43,7 +43,7 @@ fn remote_text_stays_text_and_deleted_posts_are_marked() {
         serving(thread(&[post.clone(), json!({"num": 101, "comment": link(100)})]));
     server.set("/a.svg", Reply::ok("<svg onload='x'/>"));
     user.run("save b 100").ok();
-    server.set(THREAD, thread(&[post]));
+    server.set(THREAD, thread(&[post, json!({"num": 102})]));
     let page = user.run("export b 100").out();
     assert!(attributes(&page, "script, img, [onclick]", "").is_empty());
     assert!(attributes(&page, "a", "href").iter().all(|href| href.starts_with(['#', 'h'])));

@@ -69,6 +69,8 @@ fn the_index_mends_itself_when_missing_damaged_or_stale() {
     let index = user.path(LIBRARY).join("index.sqlite");
     let old = std::fs::read(&index).unwrap();
     server.set(THREAD, thread(&posts(&["Ёжики ушли"])));
+    // An answer that ends so early is believed only the second time.
+    user.run("save b 100").ok();
     user.run("save b 100").ok();
     let half_rotten = [&old[..old.len() / 2], &vec![0xFF; old.len() / 2]].concat();
     for content in
@@ -84,4 +86,22 @@ fn the_index_mends_itself_when_missing_damaged_or_stale() {
     user.run("--demo save b 150").ok();
     user.run("library remove b 100").ok();
     assert_eq!(user.run("find ушли --json").json(), json!([]));
+}
+
+#[test]
+fn file_names_model_numbers_and_signs_are_found_however_they_are_typed() {
+    let mut all =
+        posts(&["взял 950xl", "взял 950 XL", "пишу на С++", "пишу на C++", "с маслом", ""]);
+    all[5]["files"] = json!([{"path": "/17.jpg", "fullname": "red-kettle.jpg"}]);
+    let (_server, user) = serving(thread(&all));
+    user.run("save b 100").ok();
+    let found = |query: &str| {
+        let mut nums = user.run(&format!("find '{query}' --json")).nums();
+        nums.sort_unstable();
+        nums
+    };
+    assert_eq!(["950", "950xl", "950 XL"].map(found), [[100, 101]; 3]);
+    assert_eq!(["С++", "c++"].map(found), [[102, 103]; 2]);
+    assert_eq!(["red-kettle.jpg", "kettle", "17.jpg"].map(found), [[105]; 3]);
+    user.run("find kettle").ok().shows("▪ red-kettle.jpg");
 }

@@ -8,7 +8,7 @@ use crate::support::*;
 
 pub const LIBRARY: &str = ".local/share/dvach";
 
-fn thread_file(user: &User) -> std::path::PathBuf {
+pub fn thread_file(user: &User) -> std::path::PathBuf {
     let name = user
         .files(LIBRARY)
         .into_iter()
@@ -16,7 +16,7 @@ fn thread_file(user: &User) -> std::path::PathBuf {
     user.path(LIBRARY).join(name.unwrap())
 }
 
-fn saved(user: &User) -> Run {
+pub fn saved(user: &User) -> Run {
     user.run("read b 100 -n 9999 --offline --json")
 }
 
@@ -85,8 +85,14 @@ fn all_eight_commands_answer_offline_on_every_software() {
             "search b 100 milk",
             "last b 100",
         ];
-        let run =
-            |options: &str| commands.map(|command| user.run(&format!("{command} {options}")).out());
+        // Only the library knows when it first saw a post.
+        let first_seen = regex::Regex::new(r#""first_seen_at":"[^"]+""#).unwrap();
+        let run = |options: &str| {
+            let outputs = commands.map(|command| user.run(&format!("{command} {options}")).out());
+            outputs.map(|output| {
+                first_seen.replace_all(&output, r#""first_seen_at":null"#).into_owned()
+            })
+        };
         let live = [run("--json"), run("--raw")];
         server.take_requests();
         assert_eq!([run("--json --offline"), run("--raw --offline")], live);
@@ -122,23 +128,24 @@ fn media_is_stored_once_and_goes_with_its_last_thread() {
 }
 
 #[test]
-fn a_newer_or_damaged_file_is_refused_untouched() {
+fn a_newer_file_is_refused_untouched() {
     let (_server, user) = serving(thread(&posts(&["op"])));
     user.run("save b 100").ok();
     let text = std::fs::read_to_string(thread_file(&user)).unwrap();
-    for (content, cause) in [
-        (&text[..text.len() / 2], "damaged"),
-        (&text.replacen("\"version\":1", "\"version\":2", 1), "newer"),
+    let newer = text.replacen("\"version\":2", "\"version\":3", 1);
+    std::fs::write(thread_file(&user), &newer).unwrap();
+    for command in [
+        "save b 100",
+        "read b 100 --offline",
+        "library verify",
+        "library repair",
+        "library remove b 100",
     ] {
-        std::fs::write(thread_file(&user), content).unwrap();
-        for command in ["save b 100", "read b 100 --offline", "library verify"] {
-            user.run(command).fails(1, cause);
-        }
-        user.run("find op").ok().says(cause);
-        assert_eq!(std::fs::read_to_string(thread_file(&user)).unwrap(), content);
+        user.run(command).fails(1, "newer");
     }
-    user.run("library remove b 100").fails(1, "newer");
-    user.write(&format!("{LIBRARY}/library.json"), r#"{"version":2}"#)
+    user.run("find op").ok().says("newer");
+    assert_eq!(std::fs::read_to_string(thread_file(&user)).unwrap(), newer);
+    user.write(&format!("{LIBRARY}/library.json"), r#"{"version":3}"#)
         .run("library list")
         .fails(1, "newer");
 }
@@ -152,38 +159,6 @@ fn the_folder_comes_from_flag_variable_or_platform() {
         [user.run("library path").out(), user.run("library path --library b").out()],
         ["a\n", "b\n"]
     );
-}
-
-/// A user with their own copy of the committed version-1 library.
-pub fn owner_of_version_1() -> User {
-    let (user, source) =
-        (User::offline(), concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/library-v1"));
-    for name in user.files(source) {
-        user.write(
-            &format!("{LIBRARY}/{name}"),
-            std::fs::read(format!("{source}/{name}")).unwrap(),
-        );
-    }
-    user
-}
-
-#[test]
-fn the_version_1_library_opens_whole() {
-    let user = owner_of_version_1();
-    user.run("library verify").ok().shows("4 threads, 14 posts, 1 file");
-    assert_eq!(user.run("library list --json").each("series"), [100, 100, 200, 200]);
-    let posts = user.run("read b 100 --offline --json --domain 2ch.life").json();
-    assert_eq!(
-        (&posts[1]["deleted"], &posts[2]["earlier_texts"], &posts[0]["replies"]),
-        (&json!(true), &json!(["Чай астыл."]), &json!([101]))
-    );
-    assert_eq!(user.run("read b 100 --offline --raw --domain 2ch.org").nums(), [100, 101, 102]);
-    assert_eq!(user.run("find milk --json").each("replies_to"), [json!([100])]);
-    user.run("export pr 200 --demo --offline --series")
-        .ok()
-        .shows("data:image/png")
-        .shows("id=\"p262\"");
-    user.run("watch pr 260 --demo --once --json").ok().hides("post");
 }
 
 fn long_thread(length: usize) -> Reply {
@@ -236,7 +211,7 @@ fn a_watcher_a_save_and_a_search_at_once_lose_nothing() {
         for command in ["watch --once", "save b 100", "save b 100", "find слово"] {
             let user = &user;
             scope
-                .spawn(move || (0..10).for_each(|_| drop(user.run(command).ok().hides("warning"))));
+                .spawn(move || (0..10).for_each(|_| drop(user.run(command).ok().hides("damaged"))));
         }
     });
     user.run("library verify").ok().shows("31 posts");

@@ -1,4 +1,4 @@
-//! Watching threads and following their rollovers.
+//! Watching threads.
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-fn events(run: Run) -> Vec<Value> {
+pub fn events(run: Run) -> Vec<Value> {
     run.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
 /// Each event as `name` or `name number`.
-fn pass(user: &User, options: &str) -> Vec<String> {
+pub fn pass(user: &User, options: &str) -> Vec<String> {
     let brief = |event: &Value| {
         format!(
             "{} {}",
@@ -47,8 +47,85 @@ fn each_change_is_announced_once_across_restarts() {
     assert_eq!(pass(&user, ""), ["deleted 101", "post 103", "closed"]);
     server.set(THREAD, Reply::new(404, ""));
     assert_eq!(pass(&user, ""), ["dead"]);
+}
+
+#[test]
+fn a_dead_thread_is_asked_for_again_and_may_come_back() {
+    let all = posts(&["op", "a", "b"]);
+    let (server, user) = serving(thread(&all[..1]));
+    pass(&user, "b 100");
+    server.set(THREAD, Reply::new(404, ""));
+    assert_eq!(pass(&user, ""), ["dead"]);
+    server.set(THREAD, thread(&all[..2]));
+    assert_eq!(pass(&user, ""), ["revived", "post 101"]);
+
+    server.set(THREAD, Reply::new(404, ""));
+    assert_eq!(pass(&user, ""), ["dead"]);
+    let is_asked = || {
+        server.take_requests();
+        assert!(pass(&user, "").is_empty());
+        !server.take_requests().is_empty()
+    };
+    assert_eq!([(); 5].map(|()| is_asked()), [true, true, true, false, false]);
+
+    server.set(THREAD, thread(&all));
+    user.run("save b 100").ok();
+    assert_eq!(pass(&user, ""), ["revived", "post 102"]);
+    assert!(is_asked());
+}
+
+#[test]
+fn a_running_watcher_outlives_a_404_and_confirms_a_death_before_it_exits() {
+    let all = posts(&["op", "a"]);
+    let gone = Reply::new(404, "");
+    let (server, user) = serving(gone.clone());
+    server.set_sequence(
+        THREAD,
+        vec![thread(&all[..1]), gone.clone(), gone.clone(), thread(&all), gone],
+    );
+    let told = events(user.run("watch b 100 --interval 0.1 --json").ok());
+    let names: Vec<_> = told.iter().map(|event| &event["event"]).collect();
+    assert_eq!(names, ["dead", "revived", "post", "dead"]);
+    assert_eq!(server.take_targets().iter().filter(|target| *target == THREAD).count(), 8);
+}
+
+#[test]
+fn a_failing_archive_is_no_death() {
+    let (server, user) = serving(thread(&posts(&["op"])));
+    pass(&user, "b 100");
+    server.set(THREAD, Reply::new(404, "")).set("*", Reply::new(500, ""));
+    assert_eq!(pass(&user, ""), ["error"]);
+    assert_eq!(user.run("library list --json").each("dead"), [false]);
+}
+
+#[test]
+fn the_status_tells_of_each_watch_even_one_that_was_never_answered() {
+    let (server, user) =
+        serving(thread(&[json!({"num": 100, "files": [{"path": "/1.jpg"}, {"path": "/2.jpg"}]})]));
+    server.set("/1.jpg", Reply::ok(jpeg(1))).set("/b/res/200.json", Reply::new(500, ""));
+    pass(&user, "b 100 --media");
+    pass(&user, "b 200");
     server.take_requests();
-    assert!(pass(&user, "").is_empty() && server.take_requests().is_empty());
+    let rows = user.run("library status --json").json();
+    let (held, unanswered) = (&rows[0], &rows[1]);
+    assert_eq!([&held["thread"], &held["files_held"], &held["files_wanted"]], [100, 1, 2]);
+    assert!(
+        held["last_success"].is_string() && held["last_error"].as_str().unwrap().contains("404")
+    );
+    assert!(
+        unanswered["last_success"].is_null()
+            && unanswered["last_error"].as_str().unwrap().contains("500")
+    );
+    user.run("library status").ok().shows("1/2").shows("never");
+    user.run("library verify").fails(1, "is missing 1 file");
+    assert!(server.take_requests().is_empty());
+
+    server.set("/2.jpg", Reply::ok(jpeg(2)));
+    assert_eq!(pass(&user, ""), ["error"]);
+    user.run("library verify").ok().shows("never been saved: 1");
+    server.set("/b/res/200.json", thread(&[json!({"num": 200})]));
+    assert!(pass(&user, "").is_empty());
+    assert_eq!(user.run("library status --json").each("last_error"), [Value::Null, Value::Null]);
 }
 
 #[test]
@@ -127,100 +204,4 @@ fn a_program_gets_each_event_on_stdin_and_no_shell_reads_it() {
         (&event["post"]["num"], &event["reply_to_mine"], user.path("pwned").exists()),
         (&json!(101), &json!(true), false)
     );
-}
-
-/// A closed "Tea thread #7" whose last post is `last`, beside these newer threads.
-fn rolling(last: &str, newer: &[(&str, &str)]) -> (Server, User) {
-    let opening = "Green, black and oolong: all about brewing leaves at home";
-    let (server, user) = serving(thread(&[
-        json!({"num": 100, "subject": "Tea thread #7", "comment": opening, "closed": 1}),
-        json!({"num": 101, "comment": last}),
-    ]));
-    let mut entries = vec![json!({"num": 50, "subject": "Tea thread #8"})];
-    for (num, (subject, comment)) in (200..).zip(newer) {
-        entries.push(
-            json!({"num": num, "subject": subject, "comment": comment.replace("SAME", opening)}),
-        );
-        server.set(&format!("/b/res/{num}.json"), thread(&entries[entries.len() - 1..]));
-    }
-    server.set("/b/catalog.json", Reply::ok(json!({"threads": entries}).to_string()));
-    (server, user)
-}
-
-#[test]
-fn only_a_clear_winner_is_followed() {
-    for (last, newer, expected) in [
-        (
-            "ПЕРЕКАТ &gt;&gt;201",
-            &[("Cats", ""), ("Anything", "")][..],
-            Some((201, json!(["announced"]))),
-        ),
-        (
-            "bye",
-            &[("Tea thread #8: oolong edition", ""), ("Coffee thread #8", "")],
-            Some((200, json!(["next_number"]))),
-        ),
-        (
-            "bye",
-            &[("Leaves", "SAME. Old: https://2ch.su/b/res/100.html")],
-            Some((200, json!(["links_back", "similar_text"]))),
-        ),
-        (
-            "new thread &gt;&gt;200",
-            &[("Troll", ""), ("Tea thread #8", "SAME &gt;&gt;100")],
-            Some((201, json!(["links_back", "next_number", "similar_text"]))),
-        ),
-        ("bye", &[("Tea thread #8", "SAME"), ("Tea thread #8", "SAME")], None),
-        ("look at &gt;&gt;200", &[("Cats", "")], None),
-    ] {
-        let (_server, user) = rolling(last, newer);
-        let run = user.run("watch b 100 --follow --once --json").ok();
-        assert_eq!(run.stderr.contains("Candidates:\n  200"), expected.is_none(), "{newer:?}");
-        let rollover = events(run).into_iter().find(|event| event["event"] == "rollover");
-        assert_eq!(
-            rollover.map(|event| (event["to"].as_u64().unwrap(), event["reasons"].clone())),
-            expected
-        );
-    }
-}
-
-#[test]
-fn a_late_successor_is_found_and_the_chain_is_one_series() {
-    let (server, user) = rolling("bye", &[]);
-    assert_eq!(pass(&user, "b 100 --follow"), ["closed"]);
-    server.set(THREAD, Reply::new(404, ""));
-    assert_eq!(pass(&user, ""), ["dead"]);
-
-    let [second, third] = [(200, 8), (300, 9)].map(|(num, part)| json!({"num": num, "subject": format!("Tea thread #{part}"), "comment": "brewing", "closed": num == 200}));
-    server.set("/b/catalog.json", Reply::ok(json!({"threads": [third, second]}).to_string()));
-    server.set("/b/res/200.json", thread(&[second])).set("/b/res/300.json", thread(&[third]));
-    assert_eq!(pass(&user, ""), ["rollover 200", "post 200", "closed", "rollover 300", "post 300"]);
-    assert!(pass(&user, "").is_empty());
-
-    user.run("--demo save pr 200").ok();
-    assert_eq!(user.run("library list --json").each("series"), [100, 100, 100, 200]);
-    assert_eq!(user.run("find brew --series 300 --json").nums().len(), 3);
-    assert_eq!(user.run("export b 200 --series --format json").nums(), [100, 101, 200, 300]);
-}
-
-#[test]
-fn a_thread_near_its_bump_limit_is_followed_and_still_watched() {
-    let (server, user) = rolling("", &[("Tea thread #8", "")]);
-    let mut all = posts(&["a"; 10]);
-    all[0]["subject"] = json!("Tea thread #7");
-    let serve = |count: usize| {
-        server.set(
-            THREAD,
-            Reply::ok(
-                json!({"board": {"bump_limit": 10}, "threads": [{"posts": all[..count]}]})
-                    .to_string(),
-            ),
-        )
-    };
-    serve(8);
-    assert!(pass(&user, "b 100 --follow").is_empty());
-    serve(9);
-    assert_eq!(pass(&user, "b 100"), ["post 108", "rollover 200", "post 200"]);
-    serve(10);
-    assert_eq!(pass(&user, "b 100"), ["post 109"]);
 }

@@ -82,8 +82,11 @@ fn markup(input: &[u8]) {
     let body = if input.starts_with(b"{") { input.to_vec() } else { wrapped.into_bytes() };
     let local: net::Local =
         Arc::new(move |_| Some((0, Box::new(std::io::Cursor::new(body.clone())))));
-    let client =
-        Client::new(net::Options { local: vec![local], isolated: true, ..Default::default() });
+    let client = Client::new(net::Options {
+        local: vec![local],
+        fallback: net::Fallback::NotFound,
+        ..Default::default()
+    });
     let Ok(base) = "fuzz.invalid".parse() else { return };
     let site = Makaba::new(Arc::new(client), Mirrors::new(base, Vec::new()));
     site.thread(&ThreadId::new("b", 1)).into_iter().for_each(show_thread);

@@ -1,24 +1,24 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::options::workers;
-use crate::cli::post_input::read_posts;
+use crate::cli::post_input::PostInput;
 use crate::cli::progress::Bars;
 use crate::cli::target::ThreadArgs;
 use crate::content::MediaKind;
 use crate::download::{Downloader, NameTemplate};
-use crate::jobs::download::{self, NAME_FIELDS, Options, PostFiles, USUAL_WORKERS};
-use crate::jobs::fetch;
+use crate::jobs::download::{self, NAME_FIELDS, Options, Planner, PostFiles, Tally, USUAL_WORKERS};
+use crate::jobs::{Session, fetch};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   dvach download b 123 --type video
   dvach download b 123 -o cats --name '{post}_{original}.{ext}'
-  dvach search b 123 кот --json | dvach download -")]
+  dvach search b 123 кот --json | dvach download -
+  dvach watch b 123 --json | dvach download -")]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
@@ -39,33 +39,78 @@ pub struct Args {
     dry_run: bool,
 }
 
+struct Run<'a> {
+    planner: Planner,
+    downloader: Downloader<'a>,
+    bars: &'a Bars,
+    is_dry: bool,
+    tally: Tally,
+}
+
 pub fn run(args: Args, app: &App) -> Result<()> {
     let session = &app.session;
-    let (posts, client, gap) = if args.thread.board == "-" && args.thread.thread.is_none() {
-        (read_posts()?, session.connector.client()?, Duration::ZERO)
+    let bars = Bars::new(app);
+    let planner =
+        Planner::new(Options { folder: args.output, kinds: args.kinds, name: Some(args.name) });
+    let start = |downloader| Run {
+        planner,
+        downloader: Downloader { workers: args.jobs.into(), ..downloader },
+        bars: &bars,
+        is_dry: args.dry_run,
+        tally: Tally::default(),
+    };
+    let client;
+    let site;
+    let mut run;
+    if args.thread.board == "-" && args.thread.thread.is_none() {
+        client = download::client_of_any_site(session)?;
+        run = start(download::downloader_of_any_site(session, &client, &bars));
+        run.take_stdin(session)?;
     } else {
         let target = args.thread.resolve()?;
-        let site = session.site(target.destination())?;
-        let posts = fetch::thread(session, &site, &target.id)?
-            .posts()
-            .iter()
-            .map(PostFiles::from)
-            .collect();
-        (posts, site.client, site.source.profile().media_gap)
-    };
-    let options = Options { folder: args.output, kinds: args.kinds, name: Some(args.name) };
-    let plan = download::plan(&posts, &options);
+        site = session.site(target.destination())?;
+        let thread = fetch::thread(session, &site, &target.id)?;
+        run = start(download::downloader(session, &site, &bars));
+        run.take(&thread.posts().iter().map(PostFiles::from).collect::<Vec<_>>())?;
+    }
     if args.dry_run {
+        return Ok(());
+    }
+    let tally = run.tally;
+    bars.finish(tally, app)
+}
+
+impl Run<'_> {
+    fn take_stdin(&mut self, session: &Session) -> Result<()> {
+        let mut input = PostInput::start();
+        while let Some(posts) = input.next_batch()? {
+            if session.settings.offline {
+                download::offer_saved_files(session, &posts)?;
+            }
+            let told = self.tally.failures.lines().len();
+            self.take(&posts)?;
+            // Behind a watcher, the closing list of failures may be days away.
+            if input.is_open() {
+                for failure in &self.tally.failures.lines()[told..] {
+                    session.warn(failure);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, posts: &[PostFiles]) -> io::Result<()> {
+        let plan = self.planner.plan(posts);
+        if !self.is_dry {
+            return download::run(&self.downloader, &plan, &mut self.tally, |_, path| {
+                self.bars.print_path(path)
+            });
+        }
         for (folder, downloads) in &plan {
             for download in downloads {
                 writeln!(io::stdout(), "{}", folder.join(&download.path).display())?;
             }
         }
-        return Ok(());
+        Ok(())
     }
-    let bars = Bars::new(app);
-    let downloader =
-        Downloader { client: &client, workers: args.jobs.into(), gap, progress: &bars };
-    let tally = download::run(session, &downloader, &plan, |_, path| bars.print_path(path))?;
-    bars.finish(tally, app)
 }

@@ -9,7 +9,6 @@ mod download;
 mod export;
 mod find;
 mod last;
-mod library;
 mod man;
 mod open;
 mod post;
@@ -25,8 +24,8 @@ use anyhow::Result;
 use clap::Subcommand;
 
 use super::app::App;
-use super::danbooru;
 use super::target::ThreadArgs;
+use super::{danbooru, library};
 
 #[derive(Subcommand)]
 pub enum Command {

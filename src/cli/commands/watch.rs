@@ -5,7 +5,7 @@ use crate::cli::events::Announcer;
 use crate::cli::target::{self, ThreadArgs};
 use crate::jobs::watch::{self, Options, Watcher};
 use crate::lang::tr;
-use crate::library::Watch;
+use crate::library::{Next, Watch};
 use crate::mistake::mistake;
 use crate::settings::Seconds;
 
@@ -40,6 +40,23 @@ pub struct Args {
     /// Mark a post as yours, so that replies to it stand out (repeatable)
     #[arg(long, value_name = "NUM", requires = "board")]
     mine: Vec<String>,
+    /// Name the thread's successor, say that it has none, or go back to `auto`
+    #[arg(long, value_name = "NUM|none", requires = "board", value_parser = parse_next)]
+    next: Option<Next>,
+}
+
+fn parse_next(typed: &str) -> Result<Next, String> {
+    match typed {
+        "none" => Ok(Next::None),
+        "auto" => Ok(Next::Auto),
+        _ => match target::post_number(typed) {
+            Ok(num @ 1..) => Ok(Next::Thread(num)),
+            _ => Err(tr!(
+                "give a thread's number, `none` or `auto`",
+                "укажите номер треда, `none` или `auto`"
+            )),
+        },
+    }
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
@@ -50,15 +67,22 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "`watch` не работает с --offline"
         )));
     }
-    let Args { follow, media, once, .. } = args;
+    let Args { follow, media, once, next, .. } = args;
     let mut announcer = Announcer::new(app, args.json, args.exec.as_deref())?;
     let mut watcher =
         Watcher::new(session, Options { interval: args.interval.0, once, follow, media })?;
     if let Some(board) = args.board {
         let target = ThreadArgs { board, thread: args.thread }.resolve()?;
         let mine = args.mine.iter().map(|num| target::post_number(num)).collect::<Result<_>>()?;
+        if next == Some(Next::Thread(target.id.num)) {
+            return Err(mistake(tr!(
+                "a thread cannot be its own successor",
+                "тред не может быть собственным перекатом"
+            )));
+        }
         let site = session.live_site(target.destination())?;
-        let wanted = Watch { follow, media, mine, ..Watch::new(site.origin.clone()) };
+        let follow = follow || next.is_some_and(|next| next != Next::None);
+        let wanted = Watch { follow, media, mine, next, ..Watch::new(site.origin.clone()) };
         watcher.restrict_to(watch::add(session, &site, &target.id, wanted)?, site);
     }
     let summary = watcher.run(&mut announcer)?;

@@ -81,7 +81,8 @@ pub fn run(
     let plan = Plan::from([(folder, with_distinct_names(downloads))]);
     let downloader = booru.downloader(options.workers, progress);
     let mut tag_failures = Vec::new();
-    let mut tally = download::run(booru.session, &downloader, &plan, |download, path| {
+    let mut tally = Tally::default();
+    download::run(&downloader, &plan, &mut tally, |download, path| {
         if options.tags_file
             && let Some(post) = posts_by_url.get(&download.url)
             && let Err(error) = write_tags(post, path)

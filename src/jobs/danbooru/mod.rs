@@ -9,7 +9,6 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 
 use super::Session;
-use super::download::Tally;
 use crate::content::{last_segment, web_url};
 use crate::danbooru::{Danbooru, Post, Raw, Search};
 use crate::download::{Download, Downloader, Progress, split_extension};
@@ -101,8 +100,7 @@ impl<'a> Booru<'a> {
             ));
         };
         download.path = output_path(output, &format!("danbooru_{id}.{extension}"))?;
-        let saved = self.downloader(1, progress).replace(&download)?;
-        Tally::default().add(self.session, &download, Ok(saved));
+        self.downloader(1, progress).replace(&download)?;
         Ok(download.path)
     }
 
@@ -112,6 +110,7 @@ impl<'a> Booru<'a> {
             workers: workers.into(),
             gap: Duration::ZERO,
             progress,
+            recompressors: &self.session.recompressors,
         }
     }
 
@@ -121,17 +120,24 @@ impl<'a> Booru<'a> {
         let url = web_url(address, &self.api.base.join("")).unwrap_or_else(|| address.to_owned());
         let mut extension = split_extension(last_segment(&url)).1;
         let mut md5 = None;
-        // The post's type and checksum are the original's, and say nothing of a sample.
-        if post.file_url.as_deref() == Some(address) {
+        // The post's type, size and checksum are the original's, and say nothing of a sample.
+        let is_original = post.file_url.as_deref() == Some(address);
+        if is_original {
             let is_plain = |stated: &&str| stated.bytes().all(|byte| byte.is_ascii_alphanumeric());
             extension = extension.or(post.file_ext.as_deref().filter(is_plain));
             md5 = post.md5.clone();
         }
         let extension = extension.unwrap_or("bin").to_owned();
-        Some(Picture {
-            download: Download { url, md5, size_hint: post.file_size, ..Download::default() },
-            extension,
-        })
+        let mime = mime_guess::from_ext(&extension).first_raw().map(str::to_owned);
+        let download = Download {
+            url,
+            path: PathBuf::new(),
+            md5,
+            size: post.file_size,
+            size_is_exact: is_original,
+            mime,
+        };
+        Some(Picture { download, extension })
     }
 }
 

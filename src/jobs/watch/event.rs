@@ -13,7 +13,14 @@ pub enum Event<'a> {
     Deleted(&'a Post),
     Closed,
     Dead,
-    Rollover(Candidate),
+    Revived,
+    Rollover {
+        next: Candidate,
+        /// The thread that was wrongly taken for the successor before.
+        replaces: Option<u64>,
+    },
+    /// On the user's word, this thread is not the successor after all.
+    Unlinked(u64),
     /// Possible successors, of which none is a clear winner.
     Undecided(Vec<Candidate>),
 }

@@ -1,15 +1,22 @@
 //! Watching threads: keeping the list, and polling what is on it.
 
+mod death;
 mod event;
+mod media;
 mod overview;
 mod poll;
 mod rollover;
 mod schedule;
+mod seen;
+mod status;
+mod succession;
 
 pub use event::{Event, Listener, News};
 pub use overview::{WatchedThread, overview};
 pub use rollover::Candidate;
 pub use schedule::{Options, Watcher};
+pub(super) use seen::mend_seen;
+pub use status::{Status, status};
 
 use anyhow::Result;
 
@@ -22,17 +29,10 @@ use crate::site::Site;
 pub fn add(session: &Session, site: &Site, id: &ThreadId, wanted: Watch) -> Result<ThreadKey> {
     let key = ThreadKey::new(&site.name(), id);
     session.library()?.update_watch(&key, |known| {
-        let mut watch = known.unwrap_or_else(|| Watch::new(wanted.origin.clone()));
-        watch.origin = wanted.origin;
-        watch.follow |= wanted.follow;
-        watch.media |= wanted.media;
-        watch.read = watch.read.max(wanted.read);
-        for num in wanted.mine {
-            if !watch.mine.contains(&num) {
-                watch.mine.push(num);
-            }
-        }
-        Some(watch)
+        Some(match known {
+            Some(known) => wanted.joined_with(known),
+            None => wanted,
+        })
     })?;
     Ok(key)
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
+use super::death::Life;
 use crate::jobs::{Session, fetch};
-use crate::library::{ThreadKey, Watch};
+use crate::library::{ThreadKey, Watch, now};
 use crate::model::Thread;
 use crate::render::{View, heading_texts};
 use crate::site;
@@ -37,16 +38,20 @@ pub fn overview(session: &Session, view: &View, live: bool) -> Result<Vec<Watche
     let mut sites = HashMap::new();
     let mut threads = Vec::new();
     for key in library.watched()? {
-        let Some(watch) = library.watch(&key)? else { continue };
-        let saved = library.load(&key).ok().flatten();
-        let mut dead = saved.as_ref().is_some_and(|saved| saved.head.dead);
+        let Some(watch) = library.or_warn(library.watch(&key)).flatten() else { continue };
+        let saved = library.or_warn(library.load(&key)).flatten();
+        let head = saved.as_ref().map(|saved| &saved.head);
+        let mut dead = head.is_some_and(|head| head.dead);
         let mut thread = None;
-        if live && !dead {
+        if live && Life::of(head, &library.poll_log(&key)).is_due(now()) {
             let site = sites
                 .entry(watch.origin.clone())
                 .or_insert_with(|| session.connector.reconnect(&watch.origin));
             match site.as_ref().map(|site| fetch::ask(session, site, &key.id)) {
-                Ok(Ok(fetched)) => thread = Some(fetched),
+                Ok(Ok(fetched)) => {
+                    dead = fetched.summary.archived;
+                    thread = Some(fetched);
+                }
                 Ok(Err(site::Error::NoThread { .. })) => dead = true,
                 _ => {}
             }

@@ -1,21 +1,20 @@
 //! One poll of one watched thread: ask, save, and announce what is new.
 //!
 //! A poll does not index what it saves, which would mean the whole thread for each new post. The
-//! next search does that.
+//! next search does that. Nor does it fetch files: it only says that some are lacking.
 
-use std::collections::BTreeSet;
 use std::io;
 use std::time::Duration;
 
 use anyhow::Result;
 
-use super::{Event, Listener, News, rollover};
-use crate::jobs::Session;
-use crate::jobs::save::{self, Stored};
-use crate::library::{Library, Record, Seen, ThreadKey, Watch, identities};
+use super::death::{self, Life};
+use super::{Listener, News, seen, succession};
+use crate::jobs::{Session, save};
+use crate::library::{self, Head, Library, PollLog, Record, Seen, ThreadKey, Watch, now};
 use crate::model::Thread;
 use crate::net::Validators;
-use crate::site::Site;
+use crate::site::{self, Site};
 
 pub struct Poll<'a> {
     pub session: &'a Session,
@@ -29,11 +28,13 @@ pub struct Poll<'a> {
 
 #[derive(Default)]
 pub struct Outcome {
-    pub had_news: bool,
-    /// Nothing more will ever come of this thread.
-    pub finished: bool,
+    /// It had news, or a death that is still to be confirmed.
+    pub is_lively: bool,
+    /// It is not worth keeping a watcher running for.
+    pub is_finished: bool,
+    pub lacks_media: bool,
     pub successor: Option<ThreadKey>,
-    /// What failed beside the thread itself: its files, or the catalog.
+    /// What failed without ending the poll: the request, or the search for a successor.
     pub troubles: Vec<anyhow::Error>,
 }
 
@@ -53,171 +54,166 @@ impl Poll<'_> {
     pub fn run(&self, listener: &mut dyn Listener) -> Result<Outcome, Failure> {
         // A second watcher waits here, and then finds nothing left to announce.
         let _lock = self.library.lock_seen(self.key)?;
-        let before = self.library.seen(self.key)?;
-        let mut seen = match &before {
-            Some(seen) => seen.clone(),
-            None => self.seen_before_watching()?,
-        };
-        let is_first = before.is_none() && seen.posts.is_empty();
-        let mut outcome = Outcome::default();
-
-        let mut record = self.refresh(&mut seen)?;
-        if self.watch.media
-            && let Some(record) = &record
+        let before = seen::load(self.library, self.key)?;
+        let mut log = self.library.poll_log(self.key);
+        if let Some(seen) = &before
+            && self.is_at_rest(seen, &log)
         {
-            outcome.troubles = self.fetch_media(record, &mut seen);
-        }
-        if record.is_none() && self.seeks_successor(&seen) {
-            record = self.library.load(self.key)?;
+            return Ok(Outcome {
+                is_finished: true,
+                successor: self.successor(seen),
+                ..Outcome::default()
+            });
         }
 
-        let is_dead = record.as_ref().is_some_and(|record| record.head.dead);
-        let thread = record.and_then(Record::into_thread);
-        let mut news = None;
-        if let Some(thread) = &thread {
-            let mut events = unseen_events(thread, is_dead, is_first, &mut seen);
-            outcome.had_news = !events.is_empty();
-            if self.seeks_successor(&seen) {
-                events.extend(self.seek_successor(thread, &mut seen, &mut outcome.troubles)?);
+        let mut record = self.library.load_mended(self.key)?;
+        let is_first = before.is_none() && record.is_none();
+        // What was saved before the watch began is not news.
+        let mut seen =
+            before.clone().or_else(|| record.as_ref().map(seen::posts_of)).unwrap_or_default();
+        let mut outcome = Outcome::default();
+        let life = |record: &Option<Record>, log: &PollLog| {
+            Life::of(record.as_ref().map(|record| &record.head), log)
+        };
+        if self.recheck || life(&record, &log).is_due(now()) {
+            if let Err(trouble) = self.refresh(&mut record, &mut seen, &mut log) {
+                outcome.troubles.push(trouble);
             }
-            if !events.is_empty() {
-                news = Some(News { key: self.key, watch: self.watch, thread, events });
-            }
+            self.library.write_poll_log(self.key, &log)?;
         }
+        let life = life(&record, &log);
+        let Some(record) = record else {
+            outcome.is_finished = life.is_confirmed_dead();
+            return Ok(outcome);
+        };
+        outcome.lacks_media = self.library.lacks_media(&record, self.watch.media);
+        let head = record.head.clone();
+        let Some(thread) = record.into_thread() else { return Ok(outcome) };
+
+        let mut events = seen::unseen_events(&thread, head.dead, is_first, &mut seen);
+        let had_news = !events.is_empty();
+        // A site that has just failed is not asked for its catalog too.
+        let may_ask = outcome.troubles.is_empty();
+        match succession::advance(self, &thread, &head, &mut seen, had_news, may_ask) {
+            Ok(event) => events.extend(event),
+            Err(trouble) => outcome.troubles.push(trouble),
+        }
+        let news = News { key: self.key, watch: self.watch, thread: &thread, events };
         let changed = if before.as_ref() == Some(&seen) { None } else { Some(&seen) };
-        let announced = self.announce(news, changed, listener);
+        let announced = self.announce(&news, changed, listener);
         listener.settled();
         announced?;
 
-        outcome.finished = seen.dead && !self.seeks_successor(&seen);
-        outcome.successor = seen.successor.map(|num| self.key.sibling(num));
+        outcome.is_lively = had_news || (life == Life::Unconfirmed && may_ask);
+        outcome.is_finished = life.is_confirmed_dead() && !succession::is_open(self.watch, &seen);
+        outcome.successor = self.successor(&seen);
         Ok(outcome)
     }
 
-    /// What was saved before the watch began is not news.
-    fn seen_before_watching(&self) -> Result<Seen> {
-        let mut seen = Seen::default();
-        if let Some(thread) = self.library.load(self.key)?.and_then(Record::into_thread) {
-            unseen_events(&thread, false, true, &mut seen);
-        }
-        Ok(Seen { closed: false, ..seen })
+    /// Whether the thread's head alone shows that there is nothing to do. Dead threads pile up on
+    /// the list, and reading each on every pass would be slow.
+    fn is_at_rest(&self, seen: &Seen, log: &PollLog) -> bool {
+        let Ok(Some(head)) = self.library.head(self.key) else { return false };
+        let now = now();
+        let has_work = self.recheck
+            || Life::of(Some(&head), log).is_due(now)
+            || head.files_due_at.is_some_and(|due| due <= now)
+            || (self.watch.media && !head.has_all_files_wanted)
+            || succession::is_open(self.watch, seen);
+        seen.dead && is_announced(&head, seen) && !has_work
     }
 
-    /// Asks the site and saves its answer. `None` if nothing has changed.
-    fn refresh(&self, seen: &mut Seen) -> Result<Option<Record>> {
-        if seen.dead && !self.recheck {
-            return Ok(None);
+    fn successor(&self, seen: &Seen) -> Option<ThreadKey> {
+        seen.successor.map(|num| self.key.sibling(num))
+    }
+
+    /// Asks the site, and brings `record` up to date with its answer.
+    fn refresh(
+        &self,
+        record: &mut Option<Record>,
+        seen: &mut Seen,
+        log: &mut PollLog,
+    ) -> Result<()> {
+        let head = record.as_ref().map(|record| &record.head);
+        if head.is_some_and(|head| !head.dead) {
+            log.absence = None;
         }
-        self.wait_for_turn(seen);
-        let known = if self.library.has(self.key) && !seen.dead {
-            seen.validators.clone()
-        } else {
-            Validators::default()
-        };
-        let stored = match self.site.source.poll(&self.key.id, &known) {
-            Ok(None) => return Ok(None),
-            Ok(Some((thread, validators))) => {
-                seen.validators = validators;
-                save::store_thread(self.library, self.key, &thread)?
+        let known = match head {
+            Some(head) if !head.needs_whole_answer() && is_announced(head, seen) => {
+                seen.validators.clone()
             }
-            Err(error) => save::store_failure(self.library, self.key, error)?,
+            _ => Validators::default(),
         };
-        let (Stored::Merged(record, _) | Stored::Gone(record)) = stored;
-        if record.head.previous.is_none() && seen.previous.is_some() {
-            return Ok(self.library.amend(self.key, |head| head.previous = seen.previous)?);
+        self.wait_for_turn(log);
+        match self.site.source.ask(&self.key.id, &known) {
+            Ok(None) => {}
+            Ok(Some((thread, validators))) => {
+                self.store(&thread, record, log)?;
+                seen.validators = validators;
+            }
+            Err(gone @ site::Error::NoThread { .. }) => {
+                self.note_absence(record, log)?;
+                if record.is_none() {
+                    return Err(gone.into());
+                }
+                log.last_error = Some(self.session.explain(&gone.into()).message);
+                return Ok(());
+            }
+            Err(error) => return Err(error.into()),
         }
-        Ok(Some(record))
+        log.last_success = Some(now());
+        log.last_error = None;
+        // An archive whose copy is never believed must not be asked for ever.
+        let is_unsettled =
+            record.as_ref().is_some_and(|record| record.head.dead && record.head.needs_check());
+        log.absence =
+            if is_unsettled { Some(death::one_more_miss(log.absence, now())) } else { None };
+        Ok(())
+    }
+
+    fn store(&self, thread: &Thread, record: &mut Option<Record>, log: &mut PollLog) -> Result<()> {
+        let (merged, changes) = match self.library.save(&self.key.site, thread) {
+            Err(another @ library::Error::AnotherThread) => {
+                self.note_absence(record, log)?;
+                return Err(another.into());
+            }
+            outcome => outcome?,
+        };
+        if changes.doubted && !record.as_ref().is_some_and(|record| record.head.is_in_doubt()) {
+            self.session.warn(&save::doubt_message(&self.key.id));
+        }
+        *record = Some(merged);
+        Ok(())
+    }
+
+    fn note_absence(&self, record: &mut Option<Record>, log: &mut PollLog) -> Result<()> {
+        log.absence = Some(death::one_more_miss(log.absence, now()));
+        *record = save::mark_dead(self.library, self.key)?;
+        Ok(())
     }
 
     /// Keeps to the site's least time between polls, even across runs.
-    fn wait_for_turn(&self, seen: &mut Seen) {
+    fn wait_for_turn(&self, log: &mut PollLog) {
         let gap = self.site.source.profile().poll_gap;
-        if gap.is_zero() {
-            return;
-        }
         let now = || jiff::Timestamp::now().as_millisecond();
-        if let Some(then) = seen.polled_at_ms
+        if let Some(then) = log.asked_at_ms
             && let Ok(since) = now().saturating_sub(then).try_into()
         {
             std::thread::sleep(gap.saturating_sub(Duration::from_millis(since)));
         }
-        seen.polled_at_ms = Some(now());
-    }
-
-    /// Returns what failed.
-    fn fetch_media(&self, record: &Record, seen: &mut Seen) -> Vec<anyhow::Error> {
-        let troubles: Vec<_> = match save::media(self.session, self.site, record, &()) {
-            Ok(media) => media.failures.into_iter().map(|(_, error)| error.into()).collect(),
-            Err(error) => vec![error],
-        };
-        // Or a 304 would keep the missing files from being tried again.
-        if !troubles.is_empty() {
-            seen.validators = Validators::default();
-        }
-        troubles
-    }
-
-    fn seeks_successor(&self, seen: &Seen) -> bool {
-        self.watch.follow && seen.ending && seen.successor.is_none()
-    }
-
-    fn seek_successor(
-        &self,
-        thread: &Thread,
-        seen: &mut Seen,
-        troubles: &mut Vec<anyhow::Error>,
-    ) -> Result<Option<Event<'static>>> {
-        let catalog = match self.site.source.catalog(&self.key.id.board) {
-            Ok(catalog) => catalog,
-            Err(error) => {
-                troubles.push(error.into());
-                return Ok(None);
-            }
-        };
-        let candidates = rollover::rank(thread, &catalog);
-        if let Some(winner) = rollover::clear_winner(&candidates) {
-            self.adopt(&self.key.sibling(winner.num))?;
-            seen.successor = Some(winner.num);
-            return Ok(Some(Event::Rollover(winner.clone())));
-        }
-        let numbers: Vec<_> = candidates.iter().map(|candidate| candidate.num).collect();
-        if numbers.is_empty() || (numbers == seen.candidates && !self.recheck) {
-            return Ok(None);
-        }
-        seen.candidates = numbers;
-        Ok(Some(Event::Undecided(candidates)))
-    }
-
-    /// Puts the successor on the list, with all of its posts still to be announced.
-    fn adopt(&self, next: &ThreadKey) -> Result<()> {
-        let Self { library, key, watch, .. } = *self;
-        if library.seen(next)?.is_none() {
-            library
-                .prepare_seen(next, &Seen { previous: Some(key.id.num), ..Seen::default() })?
-                .commit()?;
-        }
-        library.update_watch(next, |known| {
-            let known = known.unwrap_or_else(|| Watch {
-                mine: watch.mine.clone(),
-                ..Watch::new(watch.origin.clone())
-            });
-            Some(Watch { follow: true, media: known.media || watch.media, ..known })
-        })?;
-        library.amend(next, |head| head.previous = Some(key.id.num))?;
-        library.amend(key, |head| head.next = Some(next.id.num))?;
-        Ok(())
+        log.asked_at_ms = Some(now());
     }
 
     /// `seen` is written out beforehand, so that only a rename stands between telling and having told.
     fn announce(
         &self,
-        news: Option<News>,
+        news: &News,
         seen: Option<&Seen>,
         listener: &mut dyn Listener,
     ) -> Result<(), Failure> {
         let prepared = seen.map(|seen| self.library.prepare_seen(self.key, seen)).transpose()?;
-        if let Some(news) = news {
-            listener.announce(&news).map_err(Failure::Listener)?;
+        if !news.events.is_empty() {
+            listener.announce(news).map_err(Failure::Listener)?;
         }
         if let Some(prepared) = prepared {
             prepared.commit()?;
@@ -226,40 +222,7 @@ impl Poll<'_> {
     }
 }
 
-/// What `seen` lacks of the thread, which it then has.
-fn unseen_events<'a>(
-    thread: &'a Thread,
-    is_dead: bool,
-    is_first: bool,
-    seen: &mut Seen,
-) -> Vec<Event<'a>> {
-    let mut events = Vec::new();
-    let mut deleted = BTreeSet::new();
-    let identities = identities(thread.posts().iter().map(|post| post.num));
-    for (identity, post) in identities.zip(thread.posts()) {
-        if seen.posts.insert(identity) {
-            events.push(Event::Post(post));
-        }
-        if post.deleted {
-            deleted.insert(identity);
-            if !seen.deleted.contains(&identity) {
-                events.push(Event::Deleted(post));
-            }
-        }
-    }
-    if is_first {
-        events = vec![Event::Started];
-    }
-    let is_closed = thread.summary.closed;
-    if is_closed && !seen.closed {
-        events.push(Event::Closed);
-    }
-    if is_dead && !seen.dead {
-        events.push(Event::Dead);
-    }
-    seen.deleted = deleted;
-    seen.closed = is_closed;
-    seen.dead = is_dead;
-    seen.ending = is_closed || is_dead || rollover::is_near_bump_limit(thread);
-    events
+/// False when someone else's save has added or deleted posts.
+fn is_announced(head: &Head, seen: &Seen) -> bool {
+    head.posts <= seen.posts.len() && head.deleted_posts == seen.deleted.len()
 }

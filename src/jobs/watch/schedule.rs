@@ -1,15 +1,17 @@
 //! When each watched thread is polled.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 
 use super::Listener;
+use super::media::{MediaQueue, Order};
 use super::poll::{Failure, Outcome, Poll};
 use crate::jobs::Session;
 use crate::lang::tr;
-use crate::library::{Library, ThreadKey};
+use crate::library::{Library, PollLog, ThreadKey};
 use crate::site::{self, Origin, Site};
 use crate::{download, net};
 
@@ -32,6 +34,7 @@ pub struct Watcher<'a> {
     session: &'a Session,
     options: Options,
     library: Library,
+    media: MediaQueue,
     sites: HashMap<Origin, Site>,
     turns: HashMap<ThreadKey, Turn>,
     /// The thread that the user named, then its successors. Empty for the whole list.
@@ -40,9 +43,11 @@ pub struct Watcher<'a> {
 }
 
 struct Turn {
-    /// `None` once there is nothing left to poll for.
+    /// `None` once a single pass has polled it.
     due: Option<Instant>,
     pause: Duration,
+    /// It gets its turns for as long as another thread keeps the watcher running.
+    is_finished: bool,
 }
 
 /// How a run went.
@@ -52,11 +57,12 @@ pub struct Summary {
 }
 
 impl<'a> Watcher<'a> {
-    pub fn new(session: &'a Session, options: Options) -> Result<Self> {
+    pub fn new(session: &'a Arc<Session>, options: Options) -> Result<Self> {
         Ok(Self {
             session,
             options,
             library: session.library()?,
+            media: MediaQueue::new(session.clone()),
             sites: HashMap::new(),
             turns: HashMap::new(),
             chain: Vec::new(),
@@ -70,19 +76,32 @@ impl<'a> Watcher<'a> {
         self.sites.insert(site.origin.clone(), site);
     }
 
-    /// Returns when no thread is left to poll.
+    /// Returns when no thread is left to poll, and no file is on its way.
     pub fn run(mut self, listener: &mut dyn Listener) -> Result<Summary> {
         loop {
             let turns = self.coming_turns()?;
-            let Some(next) = turns.iter().map(|(_, due)| *due).min() else {
-                return Ok(Summary { threads: self.turns.len(), failures: self.failures });
-            };
+            let is_finished =
+                |key: &ThreadKey| self.turns.get(key).is_some_and(|turn| turn.is_finished);
+            if turns.iter().all(|(key, _)| is_finished(key)) {
+                break;
+            }
             let now = Instant::now();
-            std::thread::sleep(next.saturating_duration_since(now).min(LONGEST_SLEEP));
+            let next = turns.iter().map(|(_, due)| *due).min().unwrap_or(now);
+            let mut sleep = next.saturating_duration_since(now).min(LONGEST_SLEEP);
+            while let Some(report) = self.media.wait(sleep) {
+                self.report(&report.key, &report.troubles, listener)?;
+                sleep = Duration::ZERO;
+            }
             for (key, _) in turns.iter().filter(|(_, due)| *due <= now) {
                 self.take_turn(key, listener)?;
             }
         }
+        while !self.media.is_idle() {
+            if let Some(report) = self.media.wait(LONGEST_SLEEP) {
+                self.report(&report.key, &report.troubles, listener)?;
+            }
+        }
+        Ok(Summary { threads: self.turns.len(), failures: self.failures })
     }
 
     /// The list is read anew each time, since other processes change it.
@@ -110,34 +129,51 @@ impl<'a> Watcher<'a> {
             Err(Failure::Thread(error)) => Outcome { troubles: vec![error], ..Outcome::default() },
             Err(Failure::Listener(error)) => return Err(error.into()),
         };
-        let failed_requests = outcome.troubles.iter().filter_map(request_error);
-        let asked_wait =
-            failed_requests.filter_map(net::Error::asked_wait).max().unwrap_or_default();
-        for trouble in &outcome.troubles {
-            // The wait was announced when the site asked for it.
-            if !self.options.once
-                && request_error(trouble)
-                    .is_some_and(|error| matches!(error.failure, net::Failure::Postponed(_)))
-            {
-                continue;
-            }
-            self.failures += 1;
-            listener.failed(key, &self.session.explain(trouble).message)?;
-            if is_named && matches!(trouble.downcast_ref(), Some(site::Error::NoThread { .. })) {
-                self.library.unwatch(key)?;
-                bail!(tr!(
-                    "{} is not watched: there is no such thread",
-                    "{} не отслеживается: такого треда нет",
-                    key.id
-                ));
-            }
+        self.report(key, &outcome.troubles, listener)?;
+        let is_missing = |trouble: &anyhow::Error| {
+            matches!(trouble.downcast_ref(), Some(site::Error::NoThread { .. }))
+        };
+        if is_named && outcome.troubles.iter().any(is_missing) {
+            self.library.unwatch(key)?;
+            bail!(tr!(
+                "{} is not watched: there is no such thread",
+                "{} не отслеживается: такого треда нет",
+                key.id
+            ));
         }
-        self.plan_next_turn(key, &outcome, shortest, asked_wait);
+        self.plan_next_turn(key, &outcome, shortest);
         if let Some(successor) = outcome.successor
             && !self.chain.is_empty()
             && !self.chain.contains(&successor)
         {
             self.chain.push(successor);
+        }
+        Ok(())
+    }
+
+    /// Tells the listener, and leaves the first trouble on record for `library status`.
+    fn report(
+        &mut self,
+        key: &ThreadKey,
+        troubles: &[anyhow::Error],
+        listener: &mut dyn Listener,
+    ) -> Result<()> {
+        if let Some(first) = troubles.first() {
+            let last_error = Some(self.session.explain(first).message);
+            // A library that cannot be written to is most likely the trouble itself.
+            let _ = self
+                .library
+                .write_poll_log(key, &PollLog { last_error, ..self.library.poll_log(key) });
+        }
+        for trouble in troubles {
+            let is_postponed = request_error(trouble)
+                .is_some_and(|error| matches!(error.failure, net::Failure::Postponed(_)));
+            // The wait was announced when the site asked for it.
+            if is_postponed && !self.options.once {
+                continue;
+            }
+            self.failures += 1;
+            listener.failed(key, &self.session.explain(trouble).message)?;
         }
         Ok(())
     }
@@ -155,15 +191,19 @@ impl<'a> Watcher<'a> {
         watch.media |= self.options.media;
         let site = self.site_at(&watch.origin)?;
         *shortest = site.source.profile().poll_gap.max(*shortest);
-        Poll {
+        let poll = Poll {
             session: self.session,
             library: &self.library,
             site: &site,
             key,
             watch: &watch,
             recheck,
+        };
+        let outcome = poll.run(listener)?;
+        if outcome.lacks_media {
+            self.media.add(Order { key: key.clone(), site, want_all: watch.media });
         }
-        .run(listener)
+        Ok(outcome)
     }
 
     fn site_at(&mut self, origin: &Origin) -> Result<Site> {
@@ -175,23 +215,17 @@ impl<'a> Watcher<'a> {
         Ok(site)
     }
 
-    fn plan_next_turn(
-        &mut self,
-        key: &ThreadKey,
-        outcome: &Outcome,
-        shortest: Duration,
-        asked_wait: Duration,
-    ) {
+    fn plan_next_turn(&mut self, key: &ThreadKey, outcome: &Outcome, shortest: Duration) {
+        let failed_requests = outcome.troubles.iter().filter_map(request_error);
+        let asked_wait =
+            failed_requests.filter_map(net::Error::asked_wait).max().unwrap_or_default();
         let pause = match self.turns.get(key) {
-            Some(last) if !outcome.had_news => (last.pause * 3 / 2).min(shortest * SLOWEST),
+            Some(last) if !outcome.is_lively => (last.pause * 3 / 2).min(shortest * SLOWEST),
             _ => shortest,
         };
-        let due = if self.options.once || outcome.finished {
-            None
-        } else {
-            Some(Instant::now() + pause.max(asked_wait))
-        };
-        self.turns.insert(key.clone(), Turn { due, pause });
+        let due =
+            if self.options.once { None } else { Some(Instant::now() + pause.max(asked_wait)) };
+        self.turns.insert(key.clone(), Turn { due, pause, is_finished: outcome.is_finished });
     }
 }
 

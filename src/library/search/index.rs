@@ -1,11 +1,10 @@
 //! The SQLite index. It holds only what can be worked out again from the thread files.
 
 use std::collections::HashMap;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
-use std::time::UNIX_EPOCH;
 
 use rusqlite::{Connection, OptionalExtension, Transaction, params};
 use serde_json::value::RawValue;
@@ -13,10 +12,13 @@ use serde_json::value::RawValue;
 use super::words::{stem, words};
 use super::{Indexing, Search};
 use crate::library::error::At;
-use crate::library::{Error, Head, Library, Record, Result, ThreadKey, parse_json};
+use crate::library::layout::{Stamp, THREADS};
+use crate::library::{Error, Library, Record, Result, ThreadKey, format, version1};
+
+use crate::model::Attachment;
 
 /// Raised whenever the tables or the cutting of words change, so that old indexes are rebuilt.
-const LAYOUT: i64 = 1;
+const LAYOUT: i64 = 2;
 const TABLES: &str = "
     CREATE TABLE threads (id INTEGER PRIMARY KEY, name TEXT UNIQUE, board TEXT, size INTEGER, modified INTEGER);
     CREATE TABLE heads (thread INTEGER PRIMARY KEY, head TEXT);
@@ -30,18 +32,6 @@ const THREADS_PER_COMMIT: usize = 100;
 pub struct Index {
     database: Connection,
     stems: HashMap<String, String>,
-}
-
-/// Tells one version of a file from the next.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Stamp(i64, i64);
-
-impl Stamp {
-    pub fn of(metadata: &Metadata) -> Self {
-        let modified =
-            metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
-        Self(metadata.len() as i64, modified.map_or(0, |since| since.as_nanos() as i64))
-    }
 }
 
 pub struct Row {
@@ -103,7 +93,7 @@ impl Index {
             (self.database.prepare("SELECT name, size, modified FROM threads")?)
                 .query_map([], |row| Ok((row.get(0)?, Stamp(row.get(1)?, row.get(2)?))))?
                 .collect::<rusqlite::Result<_>>()?;
-        let files = library.files_in("threads")?;
+        let files = library.files_in(THREADS)?;
         let stamps = crate::parallel::map(&files, |(key, file)| {
             let is_link = file.file_type().is_ok_and(|kind| kind.is_symlink());
             (
@@ -204,10 +194,10 @@ fn replace(
     let mut bytes = Vec::new();
     let Stamp(size, modified) = Stamp::of(&file.metadata().at(&path)?);
     file.read_to_end(&mut bytes).at(&path)?;
-    let spans = parse_json::<Record<&RawValue>>(&bytes, &path)?.posts;
-    let record: Record = parse_json(&bytes, &path)?;
-    let head =
-        serde_json::json!(Head { media: Default::default(), ..record.head.clone() }).to_string();
+    let spans = format::parse::<Record<&RawValue>>(&bytes, &path)?.posts;
+    let mut record: Record = format::parse(&bytes, &path)?;
+    version1::upgrade(&mut record);
+    let head = format::json(&record.head);
     let Some(thread) = record.into_thread() else { return Ok(()) };
 
     transaction.execute(
@@ -238,7 +228,8 @@ fn replace(
             .own_subject()
             .into_iter()
             .chain([post.text()])
-            .chain(post.earlier_texts.iter().map(String::as_str));
+            .chain(post.earlier_texts.iter().map(String::as_str))
+            .chain(post.files.iter().flat_map(Attachment::names));
         for (_, word) in texts.flat_map(words) {
             plain.extend([&word, " "]);
             stemmed.extend([stems.entry(word).or_insert_with_key(|word| stem(word)), " "]);

@@ -11,10 +11,11 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::PathBuf;
 
 use super::error::At;
+use super::layout::{Stamp, THREADS, lock_file};
 use super::record::SavedPost;
-use super::{Error, Head, Library, Result, ThreadKey, lock_file};
+use super::{Error, Head, Library, Record, Result, SavedMedia, ThreadKey, version1};
 use crate::model::Post;
-use index::{Index, Row, Stamp};
+use index::{Index, Row};
 
 #[derive(Default)]
 pub struct Search {
@@ -31,6 +32,8 @@ pub struct Hit {
     pub site: String,
     pub post: Post,
     pub replies: Vec<u64>,
+    /// Those of the post's files that are held.
+    pub media: SavedMedia,
 }
 
 /// Told what indexing is doing, since a first run takes a while.
@@ -42,7 +45,7 @@ pub trait Indexing {
 impl Library {
     /// The best matches first. The index is brought up to date before it is asked.
     pub fn find(&self, search: &Search, indexing: &dyn Indexing) -> Result<Vec<Hit>> {
-        if !self.root.join("threads").is_dir() {
+        if !self.root.join(THREADS).is_dir() {
             return Ok(Vec::new());
         }
         self.with_index(|index| {
@@ -106,10 +109,16 @@ impl Library {
         file.seek(SeekFrom::Start(row.bytes.start))
             .and_then(|_| file.take(row.bytes.end - row.bytes.start).read_to_end(&mut bytes))
             .at(&path)?;
-        let mut post =
-            serde_json::from_slice::<SavedPost>(&bytes).map_err(damaged)?.into_post(&head.place);
+        let mut record = Record {
+            head,
+            posts: vec![serde_json::from_slice::<SavedPost>(&bytes).map_err(damaged)?],
+        };
+        version1::upgrade(&mut record);
+        let media = SavedMedia::default();
+        media.add(self, &record);
+        let Some((head, mut post)) = record.into_opening() else { return Ok(None) };
         post.index = row.position;
-        Ok(Some(Hit { site: head.site, post, replies: row.replies.clone() }))
+        Ok(Some(Hit { site: head.site, post, replies: row.replies.clone(), media }))
     }
 
     fn index_path(&self) -> PathBuf {

@@ -9,31 +9,31 @@ fn stands_alone(character: char) -> bool {
     matches!(character, '\u{3040}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}')
 }
 
-/// Each word with its place, in lower case and with `ё` as `е`. `c++` and `c#` keep their signs.
+/// Each word with its place, in lower case and with `ё` as `е`. Digits and letters are words apart,
+/// so that `950xl` is the same as `950 XL`. `c++` and `c#` keep their signs, in either alphabet.
 pub fn words(text: &str) -> impl Iterator<Item = (Range<usize>, String)> {
     let mut characters = text.char_indices().peekable();
     std::iter::from_fn(move || {
         let (start, first) = characters.find(|(_, character)| character.is_alphanumeric())?;
         let is_part = |c: char| {
-            (c.is_alphanumeric() && !stands_alone(c)) || ('\u{300}'..='\u{36f}').contains(&c)
+            let is_same_kind = c.is_alphanumeric() && c.is_numeric() == first.is_numeric();
+            (is_same_kind && !stands_alone(c)) || ('\u{300}'..='\u{36f}').contains(&c)
         };
         while !stands_alone(first) && characters.next_if(|(_, next)| is_part(*next)).is_some() {}
-        let mut end = characters.peek().map_or(text.len(), |(offset, _)| *offset);
-        if end - start == 1 && first.is_ascii_alphabetic() {
-            end += ["++", "#"]
-                .iter()
-                .find(|sign| text[end..].starts_with(**sign))
-                .map_or(0, |sign| sign.len());
+        let end = characters.peek().map_or(text.len(), |(offset, _)| *offset);
+        let latin = if matches!(first, 'с' | 'С') { 'c' } else { first.to_ascii_lowercase() };
+        if end - start == first.len_utf8()
+            && latin.is_ascii_alphabetic()
+            && let Some(sign) = ["++", "#"].into_iter().find(|sign| text[end..].starts_with(sign))
+        {
+            return Some((start..end + sign.len(), format!("{latin}{sign}")));
         }
         let letters =
             text[start..end].chars().filter(|letter| !matches!(letter, '\u{301}' | '\u{308}'));
-        Some((
-            start..end,
-            letters
-                .flat_map(char::to_lowercase)
-                .map(|letter| if letter == 'ё' { 'е' } else { letter })
-                .collect(),
-        ))
+        let word = letters
+            .flat_map(char::to_lowercase)
+            .map(|letter| if letter == 'ё' { 'е' } else { letter });
+        Some((start..end, word.collect()))
     })
 }
 

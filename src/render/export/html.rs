@@ -2,7 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::Export;
+use super::{Export, history};
 use crate::content::{Censor, Node, PostLink, Tag, html::escape, sanitize, trim_text, web_url};
 use crate::lang::label;
 use crate::model::{Attachment, Post, Thread};
@@ -104,6 +104,9 @@ impl Page<'_> {
                 label("Replies:", "Ответы:"),
                 replies.join(" ")
             );
+        }
+        if let Some(history) = history(post) {
+            self.html += &format!("<p class=\"history\">{history}</p>\n");
         }
         self.html += "</article>\n";
     }

@@ -1,6 +1,6 @@
 //! Markdown, in which remote text cannot become markup.
 
-use super::Export;
+use super::{Export, history};
 use crate::content::{Censor, Node, Tag, sanitize, web_url};
 use crate::lang::label;
 use crate::model::{Post, Thread};
@@ -46,6 +46,7 @@ fn add_post(post: &Post, thread: &Thread, export: &Export, blocks: &mut Vec<Stri
     if !replies.is_empty() {
         blocks.push(format!("{} {}", label("Replies:", "Ответы:"), replies.join(" ")));
     }
+    blocks.extend(history(post).map(|history| format!("*{history}*")));
 }
 
 fn text(remote: &str) -> String {

@@ -9,9 +9,11 @@ pub use markdown::markdown;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::clock::local_time_with_zone;
 use super::json::PostJson;
 use super::{View, byline};
 use crate::content::web_url;
+use crate::lang::label;
 use crate::model::{Attachment, Post, Thread};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -67,8 +69,24 @@ impl Export<'_> {
 
     /// Who wrote a post and when, and what marks it has.
     fn byline(&self, post: &Post) -> String {
-        let parts: Vec<_> =
-            byline::parts(post, &[], self.view).into_iter().map(|part| part.text).collect();
+        let parts: Vec<_> = byline::parts(post, &[], self.view, local_time_with_zone)
+            .into_iter()
+            .map(|part| part.text)
+            .collect();
         parts.join(" ")
     }
+}
+
+/// What the library has seen become of a post, and when.
+fn history(post: &Post) -> Option<String> {
+    let times = [
+        (label("first seen", "впервые замечен"), post.history.first_seen_at),
+        (label("edited", "изменён"), post.history.edited_at),
+        (label("found deleted", "замечено удаление"), post.history.deleted_at),
+    ];
+    let known: Vec<_> = times
+        .into_iter()
+        .filter_map(|(what, time)| Some(format!("{what} {}", local_time_with_zone(time?)?)))
+        .collect();
+    if known.is_empty() { None } else { Some(known.join(" · ")) }
 }

@@ -98,6 +98,7 @@ impl Makaba {
                 unique_posters: page.unique_posters.integer(),
                 closed: page.is_closed.raw().map_or(opening.get("closed"), Loose::from).flag(),
                 archived: archive.is_some(),
+                endless: opening.get("endless").flag(),
                 bump_limit: page
                     .board
                     .object()

@@ -104,6 +104,7 @@ impl Files {
             original_name: plain(file.get("fullname")).or_else(|| plain(file.get("displayname"))),
             mime: None,
             size_bytes: positive("size").and_then(|kilobytes| kilobytes.checked_mul(1024)),
+            size_is_exact: false,
             width: positive("width"),
             height: positive("height"),
             duration_secs: match file.get("duration_secs").integer() {
@@ -112,6 +113,7 @@ impl Files {
             },
             md5: file.get("md5").non_empty(),
             spoiler: file.get("nsfw").flag(),
+            removed: false,
         };
         let mut attachment = attachment.completed();
         let has_no_picture = file.get("width").integer() == Some(0);

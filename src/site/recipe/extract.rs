@@ -127,6 +127,7 @@ impl Extractor<'_> {
                 .and_then(|count| count.try_into().ok()),
             closed: first.fields.marks.closed,
             archived: self.holds("Thread.Archived", &opening)?,
+            endless: self.holds("Thread.Endless", &opening)?,
             bump_limit: self.plan.bump_limit,
             ..Summary::default()
         };
@@ -277,18 +278,21 @@ impl Extractor<'_> {
             let positive =
                 |key| Ok::<_, Fault>(self.number(key, node)?.filter(|number| *number > 0));
             let unit = self.text("Image.Measure", node)?.unwrap_or_default();
+            let size = self.text("Image.Size", node)?.map(|size| size + &unit);
             let attachment = Attachment {
                 url: url.unwrap_or_default(),
                 thumbnail_url,
                 name: String::new(),
                 original_name: self.text("Image.Name", node)?,
                 mime: self.text("Image.Type", node)?,
-                size_bytes: self.text("Image.Size", node)?.and_then(|size| bytes(&(size + &unit))),
+                size_bytes: size.as_deref().and_then(bytes),
+                size_is_exact: size.as_deref().is_some_and(is_in_bytes),
                 width: positive("Image.Width")?,
                 height: positive("Image.Height")?,
                 duration_secs: self.number("Image.Duration", node)?,
                 md5: self.text("Image.MD5", node)?.and_then(|md5| hex_md5(&md5)),
                 spoiler: self.holds("Image.Spoiler", node)?,
+                removed: false,
             };
             attachments.push(attachment.completed());
         }
@@ -342,6 +346,11 @@ fn bytes(size: &str) -> Option<u64> {
         _ => 0,
     };
     Some((number.parse::<f64>().ok()? * 1024_f64.powi(power)).round() as u64)
+}
+
+fn is_in_bytes(size: &str) -> bool {
+    let unit = size.trim_start_matches(|c: char| c.is_ascii_digit());
+    unit.len() < size.len() && matches!(unit.trim(), "" | "B")
 }
 
 fn hex_md5(md5: &str) -> Option<String> {

@@ -13,6 +13,7 @@ pub const LOOKUPS: &[&str] = &[
     "Page.Threads", "Page.OP", "Page.Empty",
     "Thread.Root", "Thread.Replies", "Thread.Missing", "Thread.ReplyCount", "Thread.ImageCount", "Thread.Omitted",
     "Thread.OmittedImages", "Thread.Trailing", "Thread.Posters", "Thread.Sticky", "Thread.Closed", "Thread.Archived",
+    "Thread.Endless",
     "Post.OP", "Post.Number", "Post.Subject", "Post.Timestamp", "Post.Date", "Post.Comment", "Post.Sticky",
     "Post.Closed", "Post.BanMessage", "Post.Deleted",
     "User.Name", "User.Email", "User.Tripcode", "User.SecureTripcode", "User.ID", "User.Country", "User.Role",

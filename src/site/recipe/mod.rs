@@ -77,8 +77,13 @@ impl Recipe {
 
     pub fn parse(name: &str, origin: &str, bytes: &[u8]) -> Result<Self, Fault> {
         let fault = |place, cause| Fault { origin: origin.to_owned(), place, cause };
-        let text = text_file::decode(bytes);
         let is_binary = bytes.starts_with(b"bplist");
+        let text = if is_binary {
+            String::new()
+        } else {
+            text_file::decode(bytes)
+                .map_err(|stray| fault(tr!("line {}", "строка {}", stray.line), stray.cause()))?
+        };
         let tree: Value = if is_binary || text.trim_start().starts_with(['<', '{']) {
             let bytes = if is_binary { bytes } else { text.trim_start().as_bytes() };
             property_list(bytes).map_err(|cause| fault(String::new(), cause))?

@@ -70,8 +70,11 @@ impl Registry {
         let needle = if base.url().domain().is_some() { domain } else { host };
         let mentions_it = |(_, stored): &&(String, Stored)| match stored {
             Stored::BuiltIn(text) => text.contains(needle),
-            Stored::File(path) => std::fs::read(path)
-                .is_ok_and(|bytes| text_file::decode(&bytes).to_lowercase().contains(needle)),
+            Stored::File(path) => std::fs::read(path).is_ok_and(|bytes| {
+                let text = text_file::decode(&bytes)
+                    .unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned());
+                text.to_lowercase().contains(needle)
+            }),
         };
         for recipe in self.0.iter().filter(mentions_it).map(open) {
             let recipe = recipe?;

@@ -125,9 +125,10 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn of(command: Command, stdin: &str) -> Self {
+    pub fn of(command: Command, stdin: &(impl AsRef<[u8]> + ?Sized)) -> Self {
         let mut command = assert_cmd::Command::from_std(command);
-        let output = command.write_stdin(stdin).timeout(Duration::from_secs(120)).output().unwrap();
+        let output =
+            command.write_stdin(stdin.as_ref()).timeout(Duration::from_secs(120)).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Self {
             code: output.status.code(),
@@ -232,6 +233,11 @@ pub fn serving(reply: Reply) -> (Server, User) {
 
 pub fn reader_of(comments: &[&str]) -> User {
     serving(thread(&posts(comments))).1
+}
+
+/// Bytes that start and end as a JPEG picture does, and differ for each `seed`.
+pub fn jpeg(seed: u64) -> Vec<u8> {
+    [b"\xff\xd8\xff\xe0", format!("{seed:0200}").as_bytes(), b"\xff\xd9"].concat()
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {

@@ -1,71 +1,15 @@
-use anyhow::{Result, bail, ensure};
-use clap::Subcommand;
+//! `list`: the saved threads.
+
+use anyhow::Result;
 use serde_json::json;
 
 use crate::cli::app::App;
 use crate::cli::output::print_json;
-use crate::cli::target::ThreadArgs;
 use crate::jobs::list::{self, SavedThread};
-use crate::lang::{self, label, tr};
+use crate::lang::{label, tr};
 use crate::render::{Line, Table, View, lists, local_time, style};
 
-#[derive(Subcommand)]
-pub enum Command {
-    /// List the saved threads, each series together
-    List {
-        /// Print JSON
-        #[arg(long)]
-        json: bool,
-    },
-    /// Remove a thread, and the files that no other thread has
-    Remove(ThreadArgs),
-    /// Check that every thread and file is whole
-    Verify,
-    /// Build the search index afresh
-    Reindex,
-    /// Print the library's folder
-    Path,
-}
-
-pub fn run(command: Command, app: &App) -> Result<()> {
-    let session = &*app.session;
-    match command {
-        Command::Path => app.print_text(&session.library_folder()?.display().to_string()),
-        Command::List { json } => list(json, app),
-        Command::Remove(thread) => remove(thread, app),
-        Command::Verify => verify(app),
-        Command::Reindex => {
-            let threads = lang::THREADS.count(session.library()?.reindex(session)?);
-            app.print_text(&tr!("Indexed {threads}.", "Проиндексировано: {threads}."))
-        }
-    }
-}
-
-fn remove(thread: ThreadArgs, app: &App) -> Result<()> {
-    let target = thread.resolve()?;
-    let key = app.session.key_of(target.destination(), &target.id)?;
-    let was_saved = app.session.library()?.remove(&key)?;
-    ensure!(
-        was_saved,
-        tr!("{} of {} is not in the library", "{} с {} нет в библиотеке", key.id, key.site)
-    );
-    app.print_text(&tr!("Removed {}.", "{} удалён.", key.id))
-}
-
-fn verify(app: &App) -> Result<()> {
-    let verdict = app.session.library()?.verify()?;
-    if !verdict.problems.is_empty() {
-        bail!(verdict.problems.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
-    }
-    let counts = [
-        lang::THREADS.count(verdict.threads),
-        lang::POSTS.count(verdict.posts),
-        lang::FILES.count(verdict.files),
-    ];
-    app.print_text(&tr!("All whole: {}.", "Всё цело: {}.", counts.join(", ")))
-}
-
-fn list(json: bool, app: &App) -> Result<()> {
+pub fn run(json: bool, app: &App) -> Result<()> {
     let threads = list::saved_threads(&app.session)?;
     let view = app.view();
     if json {

@@ -1,0 +1,117 @@
+//! `verify`, `repair` and `merge`.
+
+use std::path::Path;
+
+use anyhow::{Result, anyhow, ensure};
+
+use crate::cli::app::App;
+use crate::cli::progress::Bars;
+use crate::jobs::{repair, with_hint};
+use crate::lang::{self, tr};
+use crate::library::Verdict;
+use crate::mistake::mistake;
+
+pub fn verify(app: &App) -> Result<()> {
+    let verdict = app.session.library()?.verify()?;
+    if verdict.problems.is_empty() {
+        return app.print_text(&describe(&verdict));
+    }
+    let hint = tr!(
+        "`dvach library repair` mends what it can",
+        "`dvach library repair` исправит, что сможет"
+    );
+    Err(with_hint(anyhow!(verdict.problems.join("\n")), hint))
+}
+
+pub fn repair(app: &App) -> Result<()> {
+    let repaired = repair::library(&app.session, &Bars::new(app))?;
+    let copies = repaired.conflict_copies;
+    if copies > 0 {
+        app.print_text(&tr!(
+            "Conflict copies folded in: {copies}.",
+            "Влито конфликтных копий: {copies}."
+        ))?;
+    }
+    if repaired.fetched_files > 0 {
+        let files = lang::FILES.count(repaired.fetched_files);
+        app.print_text(&tr!("Fetched {files}.", "Скачано: {files}."))?;
+    }
+    let verdict = app.session.library()?.verify()?;
+    let mut problems = repaired.problems;
+    for problem in &verdict.problems {
+        if !problems.contains(problem) {
+            problems.push(problem.clone());
+        }
+    }
+    let problems = problems.join("\n");
+    ensure!(
+        problems.is_empty(),
+        tr!("not all could be mended:\n{problems}", "исправить удалось не всё:\n{problems}")
+    );
+    app.print_text(&describe(&verdict))
+}
+
+pub fn merge(folder: &Path, app: &App) -> Result<()> {
+    if same_file::is_same_file(folder, app.session.library_folder()?).unwrap_or(false) {
+        return Err(mistake(tr!(
+            "{} is this library itself",
+            "{} — это и есть эта библиотека",
+            folder.display()
+        )));
+    }
+    let imported = app.session.library()?.import(folder)?;
+    let threads = lang::THREADS.count(imported.threads);
+    let posts = lang::POSTS.count(imported.new_posts);
+    let watches = imported.watches;
+    app.print_text(&tr!(
+        "Merged {threads} ({watches} watched), and gained {posts}.",
+        "Влито: {threads} (отслеживаемых: {watches}); добавлено: {posts}."
+    ))?;
+    let problems = imported.problems.join("\n");
+    ensure!(
+        problems.is_empty(),
+        tr!("not all could be merged:\n{problems}", "влить удалось не всё:\n{problems}")
+    );
+    Ok(())
+}
+
+/// For a library with no problem that could be mended. It may still lack something.
+fn describe(verdict: &Verdict) -> String {
+    let counts = [
+        lang::THREADS.count(verdict.threads),
+        lang::POSTS.count(verdict.posts),
+        lang::FILES.count(verdict.files),
+    ];
+    let counts = counts.join(", ");
+    let Verdict { lost_files, missing_thumbnails, unsaved_threads, set_aside, .. } = verdict;
+    let mut lacks = Vec::new();
+    if *lost_files > 0 {
+        lacks.push(tr!(
+            "Files missing because the site lost them before they came: {lost_files}.",
+            "Файлов, пропавших с сайта раньше, чем они скачались: {lost_files}."
+        ));
+    }
+    if *missing_thumbnails > 0 {
+        lacks.push(tr!(
+            "Thumbnails missing: {missing_thumbnails}.",
+            "Не хватает миниатюр: {missing_thumbnails}."
+        ));
+    }
+    if *unsaved_threads > 0 {
+        lacks.push(tr!(
+        "Watched threads that have never been saved: {unsaved_threads}; see `dvach library status`.",
+        "Отслеживаемых тредов, которые ни разу не сохранились: {unsaved_threads}; см. `dvach library status`."
+    ));
+    }
+    for path in set_aside {
+        lacks.push(tr!(
+            "Set aside, and may hold posts that the library lacks: {}",
+            "Отложен и может содержать посты, которых нет в библиотеке: {}",
+            path.display()
+        ));
+    }
+    if lacks.is_empty() {
+        return tr!("All whole: {counts}.", "Всё цело: {counts}.");
+    }
+    tr!("What is held is sound: {counts}.\n{}", "Сохранённое цело: {counts}.\n{}", lacks.join("\n"))
+}

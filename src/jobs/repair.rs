@@ -1,0 +1,70 @@
+//! Mending all that can be mended in the library.
+
+use anyhow::Result;
+
+use super::download::downloader;
+use super::{Session, watch};
+use crate::download::Progress;
+use crate::library::{Head, Library, Thoroughness, ThreadKey, Watch};
+use crate::site::{Address, Destination, Site};
+
+#[derive(Default)]
+pub struct Repaired {
+    pub conflict_copies: usize,
+    pub fetched_files: usize,
+    /// What could not be done. The rest was.
+    pub problems: Vec<String>,
+}
+
+/// With `--offline`, a missing or damaged file is only noted as one to fetch.
+pub fn library(session: &Session, progress: &dyn Progress) -> Result<Repaired> {
+    let library = session.library()?;
+    library.mend_marker()?;
+    let folded = library.fold_conflict_copies()?;
+    let mut repaired = Repaired {
+        conflict_copies: folded.conflict_copies,
+        fetched_files: 0,
+        problems: folded.problems,
+    };
+    for key in library.keys()? {
+        match mend_thread(session, &library, &key, progress) {
+            Ok(files) => repaired.fetched_files += files,
+            Err(error) => repaired.problems.push(session.explain(&error).message),
+        }
+    }
+    for key in library.watched()? {
+        if let Err(error) = watch::mend_seen(&library, &key) {
+            repaired.problems.push(error.to_string());
+        }
+    }
+    Ok(repaired)
+}
+
+/// Returns how many files were fetched.
+fn mend_thread(
+    session: &Session,
+    library: &Library,
+    key: &ThreadKey,
+    progress: &dyn Progress,
+) -> Result<usize> {
+    let watch = watch::of(session, key);
+    let want_all = watch.as_ref().is_some_and(|watch| watch.media);
+    let stock = Thoroughness { want_all, ignore_pauses: false, read_all: true };
+    let Some(record) = library.take_stock(key, stock)? else { return Ok(0) };
+    if record.head.files_due_at.is_none() || session.settings.offline {
+        return Ok(0);
+    }
+    let site = site_of(session, &record.head, watch)?;
+    let fetching = Thoroughness { want_all, ignore_pauses: true, read_all: false };
+    Ok(library.fetch_media(key, &downloader(session, &site, progress), fetching)?.files)
+}
+
+/// Files have whole addresses, so the site matters only for its pace and its cookie.
+fn site_of(session: &Session, head: &Head, watch: Option<Watch>) -> Result<Site> {
+    if let Some(watch) = watch {
+        return Ok(session.connector.reconnect(&watch.origin)?);
+    }
+    let address = head.place.url.parse().ok().and_then(|url| Address::parse(&url));
+    let destination = Destination { pasted: address.as_ref(), ..Destination::default() };
+    Ok(session.connector.connect_undetected(destination)?)
+}

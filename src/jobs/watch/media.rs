@@ -1,0 +1,90 @@
+//! Fetching watched threads' files beside the polling, so that a slow file holds up no thread.
+
+use std::collections::{HashSet, VecDeque};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use crate::jobs::Session;
+use crate::jobs::download::downloader;
+use crate::library::{Thoroughness, ThreadKey};
+use crate::site::Site;
+
+/// How many threads have their files fetched at once.
+const WORKERS: usize = 3;
+
+pub struct MediaQueue {
+    session: Arc<Session>,
+    waiting: VecDeque<Order>,
+    running: HashSet<ThreadKey>,
+    sender: Sender<Report>,
+    receiver: Receiver<Report>,
+}
+
+pub struct Order {
+    pub key: ThreadKey,
+    pub site: Site,
+    pub want_all: bool,
+}
+
+pub struct Report {
+    pub key: ThreadKey,
+    pub troubles: Vec<anyhow::Error>,
+}
+
+impl MediaQueue {
+    pub fn new(session: Arc<Session>) -> Self {
+        let (sender, receiver) = mpsc::channel();
+        Self { session, waiting: VecDeque::new(), running: HashSet::new(), sender, receiver }
+    }
+
+    pub fn add(&mut self, order: Order) {
+        if !self.waiting.iter().any(|waiting| waiting.key == order.key) {
+            self.waiting.push_back(order);
+        }
+        self.start_workers();
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.running.is_empty()
+    }
+
+    /// Sleeps until an order is done, or for `longest`.
+    pub fn wait(&mut self, longest: Duration) -> Option<Report> {
+        let report = self.receiver.recv_timeout(longest).ok()?;
+        self.running.remove(&report.key);
+        self.start_workers();
+        Some(report)
+    }
+
+    fn start_workers(&mut self) {
+        while self.running.len() < WORKERS
+            && let Some(position) =
+                self.waiting.iter().position(|order| !self.running.contains(&order.key))
+            && let Some(order) = self.waiting.remove(position)
+        {
+            self.running.insert(order.key.clone());
+            let session = self.session.clone();
+            let sender = self.sender.clone();
+            // It is never joined: each file is on record when it ends, so a watcher may just exit.
+            std::thread::spawn(move || {
+                let troubles = fetch(&session, &order).unwrap_or_else(|error| vec![error]);
+                let _ = sender.send(Report { key: order.key, troubles });
+            });
+        }
+    }
+}
+
+/// Returns why each file that failed did.
+fn fetch(session: &Session, order: &Order) -> Result<Vec<anyhow::Error>> {
+    let thoroughness = Thoroughness { want_all: order.want_all, ..Thoroughness::default() };
+    let downloader = downloader(session, &order.site, &());
+    let fetched = session.library()?.fetch_media(&order.key, &downloader, thoroughness)?;
+    let named = |(url, error): (String, crate::download::Error)| match error.request_error() {
+        Some(_) => anyhow::Error::from(error),
+        None => anyhow::Error::from(error).context(url),
+    };
+    Ok(fetched.failures.into_iter().map(named).collect())
+}

@@ -1,0 +1,150 @@
+//! What posts say of other threads: announcing one, mentioning it, or naming it as the previous.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::content::LinkScope;
+use crate::library::search::words::words;
+use crate::model::{Post, Thread};
+use crate::site::Address;
+
+const LAST_POSTS: usize = 50;
+/// A post with more different words than this is talk, whatever they are.
+const LONGEST_ANNOUNCEMENT: usize = 12;
+
+/// Each is sought at the start of a word. One that ends in a space is a whole word.
+const ANNOUNCEMENTS: &str = "перекат|перекот|перекач|катимся|пересадка |пересаживаемся|переезжаем|\
+    новый тред|новом треде|новая нить|new thread|next thread|new bread|fresh bread|migrate|\
+    次 ス レ";
+/// These announce only when little else is said.
+const HINTS: &str = "новый |сюда |new |next |fresh |move ";
+const QUESTIONS: &str = "когда |где |будет |будем |пора |зачем |when |where |why ";
+const DENIALS: &str = "не перекат|не перекач|не катимся|не ведитесь|не ходите|фейк|ложный|нелегитим|\
+    тролл|fake|troll|not the|not a |don t |do not |ignore";
+const PREVIOUS: &str = "прошл|предыдущ|старый|утонувш|тонет|prev|old |last |前 ス レ";
+
+/// By thread, what the last posts of an ending one say of it.
+#[derive(Default)]
+pub struct Talk {
+    mentioned: HashSet<u64>,
+    /// People are told apart by their ids, and where there are none, by their words.
+    announcers: HashMap<u64, HashSet<String>>,
+}
+
+#[derive(PartialEq)]
+pub enum LinkBack {
+    None,
+    Bare,
+    AsPrevious,
+}
+
+impl Talk {
+    pub fn of(thread: &Thread) -> Self {
+        let mut talk = Self::default();
+        // A deleted announcement was most likely a false one.
+        for post in thread.posts()[1..].iter().rev().filter(|post| !post.deleted).take(LAST_POSTS) {
+            let wording = Wording::of(&own_words(post));
+            if wording.has(DENIALS) {
+                continue;
+            }
+            let announces = announces(post, &wording);
+            for num in linked_threads(post) {
+                talk.mentioned.insert(num);
+                if announces {
+                    let who = post.poster_id.clone().unwrap_or_else(|| wording.0.clone());
+                    talk.announcers.entry(num).or_default().insert(who);
+                }
+            }
+        }
+        talk
+    }
+
+    pub fn mentions(&self, num: u64) -> bool {
+        self.mentioned.contains(&num)
+    }
+
+    pub fn announcers(&self, num: u64) -> usize {
+        self.announcers.get(&num).map_or(0, HashSet::len)
+    }
+}
+
+pub fn link_back(opening: &Post, old: u64) -> LinkBack {
+    if !linked_threads(opening).contains(&old) {
+        return LinkBack::None;
+    }
+    let number = old.to_string();
+    let mut above = "";
+    for line in opening.text().lines() {
+        if line.contains(&number) && Wording::of(&format!("{above} {line}")).has(PREVIOUS) {
+            return LinkBack::AsPrevious;
+        }
+        above = line;
+    }
+    LinkBack::Bare
+}
+
+/// A text's words less its numbers, each between spaces.
+struct Wording(String);
+
+impl Wording {
+    fn of(text: &str) -> Self {
+        let mut joined = " ".to_owned();
+        for (_, word) in words(text).filter(|(_, word)| !word.starts_with(char::is_numeric)) {
+            joined += &word;
+            joined.push(' ');
+        }
+        Self(joined)
+    }
+
+    fn has(&self, phrases: &str) -> bool {
+        phrases.split('|').any(|phrase| self.0.contains(&format!(" {phrase}")))
+    }
+
+    fn different_words(&self) -> usize {
+        self.0.split_whitespace().collect::<HashSet<_>>().len()
+    }
+
+    /// "П Е Р Е К А Т" is a custom.
+    fn closed_up(&self) -> Option<Self> {
+        let is_spaced_out = self.0.split_whitespace().all(|word| word.chars().count() == 1);
+        if is_spaced_out { Some(Self(format!(" {} ", self.0.replace(' ', "")))) } else { None }
+    }
+}
+
+fn announces(post: &Post, wording: &Wording) -> bool {
+    const INSISTENT_LINKS: usize = 3;
+    if own_words(post).contains('?') || wording.has(QUESTIONS) {
+        return false;
+    }
+    if wording.closed_up().is_some_and(|closed_up| closed_up.has(ANNOUNCEMENTS)) {
+        return true;
+    }
+    match wording.different_words() {
+        0 => {
+            post.content().post_links().count() >= INSISTENT_LINKS
+                && linked_threads(post).len() == 1
+        }
+        1..=2 => wording.has(ANNOUNCEMENTS) || wording.has(HINTS),
+        3..=LONGEST_ANNOUNCEMENT => wording.has(ANNOUNCEMENTS),
+        _ => false,
+    }
+}
+
+/// The post's text less its addresses and what it quotes.
+fn own_words(post: &Post) -> String {
+    let lines = post.text().lines().filter(|line| !line.starts_with('>') || line.starts_with(">>"));
+    let pieces = lines
+        .flat_map(str::split_whitespace)
+        .filter(|piece| !piece.contains("://") && *piece != "(OP)");
+    pieces.collect::<Vec<_>>().join(" ")
+}
+
+/// The threads of its board that a post points to, by link or by pasted address.
+fn linked_threads(post: &Post) -> HashSet<u64> {
+    let content = post.content();
+    let links = content.post_links().filter(|link| link.scope != LinkScope::OtherBoard);
+    let addresses = content.urls().filter_map(|url| Address::parse(&url.parse().ok()?));
+    let pasted = addresses
+        .filter(|address| address.board == post.place.thread.board)
+        .filter_map(|address| address.thread);
+    links.map(|link| link.num).chain(pasted).collect()
+}

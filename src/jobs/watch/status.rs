@@ -1,0 +1,61 @@
+//! How each watch is going. No request is made, and nothing is written.
+
+use anyhow::Result;
+
+use crate::jobs::Session;
+use crate::library::{FileCount, Library, ThreadKey};
+
+pub struct Status {
+    pub key: ThreadKey,
+    /// Unix time.
+    pub last_success: Option<i64>,
+    /// Of the latest poll, else of a file that is still missing.
+    pub last_error: Option<String>,
+    pub files: FileCount,
+    pub is_dead: bool,
+    pub is_in_doubt: bool,
+}
+
+pub fn status(session: &Session) -> Result<Vec<Status>> {
+    let library = session.library()?;
+    let mut rows = Vec::new();
+    for key in library.watched()? {
+        let log = library.poll_log(&key);
+        let mut status = Status {
+            key,
+            last_success: log.last_success,
+            last_error: log.last_error,
+            files: FileCount::default(),
+            is_dead: log.absence.is_some(),
+            is_in_doubt: false,
+        };
+        if let Err(error) = status.add_saved(&library) {
+            status.last_error = Some(error.to_string());
+        }
+        rows.push(status);
+    }
+    Ok(rows)
+}
+
+impl Status {
+    fn add_saved(&mut self, library: &Library) -> Result<()> {
+        let want_all = library.watch(&self.key)?.is_some_and(|watch| watch.media);
+        let Some(record) = library.load(&self.key)? else { return Ok(()) };
+        // A save has found it since the watcher last missed it.
+        if self.is_dead && !record.head.dead {
+            self.last_error = None;
+        }
+        self.is_dead = record.head.dead;
+        self.is_in_doubt = record.head.is_in_doubt();
+        // A change shows a success too: someone's save, or a poll from before there was a log.
+        if record.head.changed_at > 0 {
+            self.last_success = self.last_success.max(Some(record.head.changed_at));
+        }
+        self.files = library.count_files(&record, want_all);
+        if self.last_error.is_none() {
+            self.last_error.clone_from(&self.files.error);
+        }
+        library.seen(&self.key)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,135 @@
+//! Weighing a site's answer against the saved copy of its thread.
+//!
+//! Caches serve old copies, a slow process arrives with an answer that a faster one has outdated,
+//! and numbers get used again. So an answer has to earn the right to say that something is gone.
+
+use std::collections::{HashMap, HashSet};
+
+use md5::{Digest, Md5};
+use serde::{Deserialize, Serialize};
+
+use super::record::same_words;
+use super::{Error, Record, Result};
+use crate::model::{Fields, Thread};
+
+/// An answer that was not believed, kept so as to know it if the site says the same again.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Doubt {
+    /// Of its posts' numbers.
+    digest: String,
+    /// Only a request that is sent after this can confirm it.
+    heard_at_ms: i64,
+}
+
+pub enum Weight {
+    Believed,
+    /// It may add posts, and nothing else.
+    Doubted(Doubt),
+}
+
+pub fn weigh(saved: &Record, answer: &Thread) -> Result<Weight> {
+    let opening = answer.opening_post();
+    let is_cut = answer.summary.unterminated && !saved.head.summary.unterminated;
+    let starts_rightly = opening.num == answer.id().num
+        || saved.posts.first().is_some_and(|first| first.fields.num == opening.num);
+    if is_cut || !starts_rightly {
+        return Err(Error::Implausible);
+    }
+    if is_another_thread(
+        saved.posts.iter().map(|post| &post.fields),
+        answer.posts().iter().map(|post| &**post),
+    ) {
+        return Err(Error::AnotherThread);
+    }
+
+    let last_of_answer = answer.posts().iter().map(|post| post.num).max();
+    let last_saved =
+        saved.posts.iter().filter(|post| !post.is_gone()).map(|post| post.fields.num).max();
+    let has_newer_posts = last_of_answer > saved.posts.iter().map(|post| post.fields.num).max();
+    let age = answer
+        .receipt
+        .last_modified
+        .zip(saved.head.last_modified)
+        .map(|(its, ours)| its.cmp(&ours));
+    let is_dated_older = age.is_some_and(|age| age.is_lt());
+    if has_newer_posts || (last_of_answer >= last_saved && !is_dated_older) {
+        return Ok(Weight::Believed);
+    }
+
+    let digest = digest(answer);
+    let earlier = saved.head.doubt.clone().filter(|doubt| doubt.digest == digest);
+    let is_repeated =
+        earlier.as_ref().is_some_and(|doubt| answer.receipt.asked_at_ms >= doubt.heard_at_ms);
+    let is_shown_newer = age.is_some_and(|age| age.is_gt())
+        || (is_repeated && !is_dated_older && !has_deleted_posts(saved, answer));
+    let is_hollow = saved.posts.first().is_some_and(|first| is_stub(opening, &first.fields));
+    if is_shown_newer && !is_hollow {
+        return Ok(Weight::Believed);
+    }
+    Ok(Weight::Doubted(
+        earlier.unwrap_or(Doubt { digest, heard_at_ms: jiff::Timestamp::now().as_millisecond() }),
+    ))
+}
+
+/// Whether two versions of a thread are too unlike to be that. Each starts with its opening post.
+pub fn is_another_thread<'a>(
+    ours: impl Iterator<Item = &'a Fields>,
+    mut theirs: impl Iterator<Item = &'a Fields>,
+) -> bool {
+    let ours: HashMap<u64, &Fields> = ours.map(|post| (post.num, post)).collect();
+    let Some(their_opening) = theirs.next() else { return false };
+    let Some(our_opening) = ours.get(&their_opening.num) else { return false };
+    let shared: Vec<_> = theirs.filter_map(|post| Some((*ours.get(&post.num)?, post))).collect();
+    let is_same_post = |(ours, theirs): &(&Fields, &Fields)| {
+        same_words(ours, theirs) && same_time(ours, theirs) != Some(false)
+    };
+    if shared.iter().any(is_same_post) {
+        return false;
+    }
+    match same_time(our_opening, their_opening) {
+        Some(same) => !same,
+        // With no times to go by, an edit of the opening post must not be taken for a new thread.
+        None => {
+            let rewritten = shared.iter().filter(|(ours, theirs)| !is_stub(theirs, ours)).count();
+            rewritten >= 2 && !same_words(our_opening, their_opening)
+        }
+    }
+}
+
+/// `None` unless both have a time.
+fn same_time(one: &Fields, other: &Fields) -> Option<bool> {
+    const QUARTER_HOUR: u64 = 900;
+    const WIDEST_ZONE_GAP: u64 = 26 * 3600;
+    let gap = time(one)?.abs_diff(time(other)?);
+    // Where a site prints no zone, it is worked out anew from each answer.
+    let is_other_zone = one.date.is_some()
+        && one.date == other.date
+        && gap <= WIDEST_ZONE_GAP
+        && gap.is_multiple_of(QUARTER_HOUR);
+    Some(gap == 0 || is_other_zone)
+}
+
+fn time(post: &Fields) -> Option<i64> {
+    post.timestamp.filter(|time| *time > 0)
+}
+
+/// Whether `new` is only a number that stands for the post `old`.
+pub fn is_stub(new: &Fields, old: &Fields) -> bool {
+    let is_empty = new.comment.trim().is_empty() && new.files.is_empty();
+    is_empty && (!old.comment.trim().is_empty() || (time(old).is_some() && time(new).is_none()))
+}
+
+/// A post that has since been deleted dates an answer, however often that is repeated.
+fn has_deleted_posts(saved: &Record, answer: &Thread) -> bool {
+    let gone: HashSet<_> =
+        saved.posts.iter().filter(|post| post.is_gone()).map(|post| post.fields.num).collect();
+    answer.posts().iter().any(|post| !post.deleted && gone.contains(&post.num))
+}
+
+fn digest(answer: &Thread) -> String {
+    let mut hasher = Md5::new();
+    for post in answer.posts() {
+        hasher.update(post.num.to_le_bytes());
+    }
+    crate::download::hex(hasher)
+}

@@ -1,0 +1,263 @@
+//! A post's files: which is which from one answer to the next, and what the library holds of each.
+
+use std::ops::Not;
+
+use serde::{Deserialize, Serialize};
+
+use super::layout::Stamp;
+use crate::content::last_segment;
+use crate::download::{Download, address_path, file_name, split_extension};
+use crate::model::Attachment;
+
+/// So many failures in a row are taken for chance, and bring no pause.
+const QUICK_TRIES: u32 = 3;
+const FIRST_PAUSE_SECONDS: i64 = 60;
+const LONGEST_PAUSE_SECONDS: i64 = 24 * 3600;
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct SavedFile {
+    /// As the site last described it.
+    pub file: Attachment,
+    /// The user has asked for it to be kept.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub wanted: bool,
+    #[serde(default, skip_serializing_if = "Holding::is_untried")]
+    original: Holding,
+    #[serde(default, skip_serializing_if = "Holding::is_untried")]
+    thumbnail: Holding,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    Original,
+    Thumbnail,
+}
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Holding {
+    #[default]
+    Untried,
+    /// By its name below `media/`, with the stamp that it had when it was last found whole.
+    Held { name: String, stamp: Option<Stamp> },
+    /// `retry_at` is `None` once the site is taken to have lost it.
+    Failed { tries: u32, retry_at: Option<i64>, message: String },
+}
+
+impl Part {
+    pub const BOTH: [Self; 2] = [Self::Original, Self::Thumbnail];
+}
+
+impl Holding {
+    fn is_untried(&self) -> bool {
+        *self == Self::Untried
+    }
+
+    pub fn name(&self) -> Option<&str> {
+        match self {
+            Self::Held { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn tries(&self) -> u32 {
+        match self {
+            Self::Failed { tries, .. } => *tries,
+            _ => 0,
+        }
+    }
+
+    /// After one more failure. `is_hopeless` says that the site has no reason to have it any more.
+    pub fn failed(&self, message: String, now: i64, is_hopeless: bool) -> Self {
+        let tries = self.tries().saturating_add(1);
+        let retry_at = match tries.checked_sub(QUICK_TRIES) {
+            None => Some(now),
+            Some(more) if is_hopeless && more >= QUICK_TRIES => None,
+            Some(more) => Some(
+                now + FIRST_PAUSE_SECONDS
+                    .saturating_mul(4_i64.saturating_pow(more))
+                    .min(LONGEST_PAUSE_SECONDS),
+            ),
+        };
+        Self::Failed { tries, retry_at, message }
+    }
+
+    /// When to ask for it. `None` is never.
+    pub fn due_at(&self) -> Option<i64> {
+        match self {
+            Self::Untried => Some(0),
+            Self::Held { .. } => None,
+            Self::Failed { retry_at, .. } => *retry_at,
+        }
+    }
+}
+
+impl SavedFile {
+    fn new(file: Attachment) -> Self {
+        Self { file, wanted: false, original: Holding::Untried, thumbnail: Holding::Untried }
+    }
+
+    pub fn url(&self, part: Part) -> Option<&str> {
+        match part {
+            Part::Original => Some(&self.file.url),
+            Part::Thumbnail => self.file.thumbnail_url.as_deref(),
+        }
+    }
+
+    pub fn holding(&self, part: Part) -> &Holding {
+        match part {
+            Part::Original => &self.original,
+            Part::Thumbnail => &self.thumbnail,
+        }
+    }
+
+    pub fn holding_mut(&mut self, part: Part) -> &mut Holding {
+        match part {
+            Part::Original => &mut self.original,
+            Part::Thumbnail => &mut self.thumbnail,
+        }
+    }
+
+    /// The parts that the site has an address for.
+    pub fn parts(&self) -> impl Iterator<Item = (Part, &str, &Holding)> {
+        Part::BOTH.into_iter().filter_map(|part| Some((part, self.url(part)?, self.holding(part))))
+    }
+
+    pub fn is_held_in_part(&self) -> bool {
+        self.parts().any(|(.., holding)| holding.name().is_some())
+    }
+
+    pub fn due_at(&self) -> Option<i64> {
+        if self.wanted {
+            self.parts().filter_map(|(.., holding)| holding.due_at()).min()
+        } else {
+            None
+        }
+    }
+
+    /// Takes the site's new description. What failed at the old address is worth a try at the new.
+    fn describe(&mut self, file: &Attachment) {
+        let old = std::mem::replace(&mut self.file, file.clone());
+        // A thumbnail that is held stays reachable when the site stops naming it.
+        if self.file.thumbnail_url.is_none() && self.thumbnail.name().is_some() {
+            self.file.thumbnail_url.clone_from(&old.thumbnail_url);
+        }
+        if old.url != self.file.url && self.original.name().is_none() {
+            self.original = Holding::Untried;
+        }
+        if old.thumbnail_url != self.file.thumbnail_url && self.thumbnail.name().is_none() {
+            self.thumbnail = Holding::Untried;
+        }
+    }
+}
+
+/// For each of `files`, the saved one that it is.
+pub fn recognise(saved: &[SavedFile], files: &[Attachment]) -> Vec<Option<usize>> {
+    type Test = fn(&Attachment, &Attachment) -> bool;
+    // The surest sign first.
+    const TESTS: [Test; 4] = [
+        |one, other| one.url == other.url,
+        |one, other| address_path(&one.url) == address_path(&other.url),
+        |one, other| one.md5.is_some() && one.md5 == other.md5,
+        |one, other| last_segment(&one.url) == last_segment(&other.url),
+    ];
+    let may_be_same = |one: &Attachment, other: &Attachment| {
+        one.md5.is_none() || other.md5.is_none() || one.md5 == other.md5
+    };
+    let mut found = vec![None; files.len()];
+    let mut unclaimed: Vec<usize> = (0..saved.len()).collect();
+    for is_same in TESTS {
+        for (file, found) in files.iter().zip(&mut found).filter(|(_, found)| found.is_none()) {
+            let fits = |index: &usize| {
+                may_be_same(&saved[*index].file, file) && is_same(&saved[*index].file, file)
+            };
+            *found = unclaimed.iter().position(fits).map(|position| unclaimed.remove(position));
+        }
+    }
+    found
+}
+
+/// Makes `saved` follow the post's present files. One that it no longer has stays, marked removed.
+pub fn follow(saved: &mut Vec<SavedFile>, present: &[Attachment]) {
+    let found = recognise(saved, present);
+    for old in saved.iter_mut() {
+        old.file.removed = true;
+    }
+    for (file, index) in present.iter().zip(found) {
+        match index {
+            Some(index) => saved[index].describe(file),
+            None => saved.push(SavedFile::new(file.clone())),
+        }
+    }
+}
+
+/// Takes new addresses and new files from an answer that cannot be believed on anything else.
+pub fn relocate(saved: &mut Vec<SavedFile>, present: &[Attachment], take_addresses: bool) {
+    let found = recognise(saved, present);
+    for (file, index) in present.iter().zip(found) {
+        match index {
+            Some(index) if take_addresses => {
+                let removed = saved[index].file.removed;
+                saved[index].describe(&Attachment { removed, ..file.clone() });
+            }
+            Some(_) => {}
+            None => saved.push(SavedFile::new(file.clone())),
+        }
+    }
+}
+
+/// Adds what another copy of the same post knows and holds.
+pub fn fold(saved: &mut Vec<SavedFile>, other: Vec<SavedFile>) {
+    let files: Vec<_> = other.iter().map(|other| other.file.clone()).collect();
+    let found = recognise(saved, &files);
+    for (other, index) in other.into_iter().zip(found) {
+        let Some(own) = index.map(|index| &mut saved[index]) else {
+            saved.push(other);
+            continue;
+        };
+        own.wanted |= other.wanted;
+        for part in Part::BOTH {
+            if own.holding(part).name().is_none() && other.holding(part).name().is_some() {
+                *own.holding_mut(part) = other.holding(part).clone();
+            }
+        }
+    }
+}
+
+/// The download of a file under the server's name for it.
+pub fn download_of(file: &Attachment) -> Download {
+    let (name, extension) = split_extension(&file.name);
+    let extension = extension.or(file.usual_extension()).unwrap_or("");
+    Download {
+        url: file.url.clone(),
+        path: file_name(&format!("{name}.{extension}")).into(),
+        md5: file.md5.clone(),
+        size: file.size_bytes,
+        size_is_exact: file.size_is_exact,
+        mime: file.mime.clone(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Holding;
+
+    fn pauses(is_hopeless: bool) -> Vec<Option<i64>> {
+        let next = |holding: &Holding| Some(holding.failed(String::new(), 0, is_hopeless));
+        std::iter::successors(Some(Holding::Untried), next)
+            .skip(1)
+            .take(10)
+            .map(|holding| holding.due_at())
+            .collect()
+    }
+
+    #[test]
+    fn a_failing_file_is_asked_for_ever_more_rarely_and_a_lost_one_not_for_ever() {
+        assert_eq!(
+            pauses(false),
+            [0, 0, 60, 240, 960, 3840, 15_360, 61_440, 86_400, 86_400].map(Some)
+        );
+        assert_eq!(pauses(true)[4..6], [Some(960), None]);
+    }
+}

@@ -1,0 +1,60 @@
+//! Folding two saved copies of one thread together. Neither is the site's word, so neither deletes.
+
+use super::record::{Pair, SavedPost, pair_posts, same_words};
+use super::{Error, Record, Result, evidence, files};
+
+pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
+    if evidence::is_another_thread(
+        ours.posts.iter().map(|post| &post.fields),
+        theirs.posts.iter().map(|post| &post.fields),
+    ) {
+        return Err(Error::AnotherThread);
+    }
+    let recency = |record: &Record| {
+        (record.posts.iter().map(|post| post.fields.num).max(), record.head.changed_at)
+    };
+    let (newer, older) =
+        if recency(&theirs) > recency(&ours) { (theirs, ours) } else { (ours, theirs) };
+    let mut head = newer.head;
+    head.previous = head.previous.or(older.head.previous);
+    head.next = head.next.or(older.head.next);
+
+    let numbered =
+        |posts: Vec<SavedPost>| posts.into_iter().map(|post| (post.fields.num, post)).collect();
+    let mut posts = Vec::new();
+    for pair in pair_posts(numbered(older.posts), numbered(newer.posts)) {
+        posts.push(match pair {
+            Pair::New(post) => post,
+            Pair::Both(older, newer) => fold_post(newer, older),
+            Pair::Old(post) => {
+                head.unchecked = true;
+                post
+            }
+        });
+    }
+    // A salvaged copy may lack its opening post.
+    if let Some(position) = posts.iter().position(|post| post.fields.num == head.place.thread.num) {
+        posts[..=position].rotate_right(1);
+    }
+    Ok(Record { head, posts })
+}
+
+fn fold_post(mut newer: SavedPost, mut older: SavedPost) -> SavedPost {
+    if newer.files.is_empty() && evidence::is_stub(&newer.fields, &older.fields) {
+        std::mem::swap(&mut newer, &mut older);
+    }
+    let earliest = |one: Option<i64>, other: Option<i64>| one.into_iter().chain(other).min();
+    newer.history.first_seen_at =
+        earliest(newer.history.first_seen_at, older.history.first_seen_at);
+    newer.history.edited_at = newer.history.edited_at.max(older.history.edited_at);
+    if newer.deleted {
+        newer.history.deleted_at = earliest(newer.history.deleted_at, older.history.deleted_at);
+    }
+    files::fold(&mut newer.files, std::mem::take(&mut older.files));
+    for version in std::mem::take(&mut older.earlier).into_iter().chain([older]) {
+        if !same_words(&version.fields, &newer.fields) {
+            newer.keep_earlier(version.fields, version.raw);
+        }
+    }
+    newer
+}

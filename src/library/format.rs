@@ -1,0 +1,95 @@
+//! The version that each file carries.
+//!
+//! An older file is brought up to date in memory when it is read, and on disk when it next
+//! changes. So there is no moment at which a library is half migrated.
+
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::error::At;
+use super::layout::{make_parent, read_if_there};
+use super::{Error, Library, Result};
+
+pub const VERSION: u32 = 2;
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: u32,
+}
+
+impl Library {
+    /// `None` for a library that has never been written to.
+    pub(super) fn version(&self) -> Result<Option<u32>> {
+        Ok(read::<Versioned>(&self.marker())?.map(|marker| marker.version))
+    }
+
+    /// Makes the folders above `path`, and marks the library so that an older dvach leaves it alone.
+    pub(super) fn make_room_for(&self, path: &Path) -> Result<()> {
+        make_parent(path)?;
+        match self.version() {
+            Ok(Some(VERSION)) => Ok(()),
+            Err(newer @ Error::Newer { .. }) => Err(newer),
+            _ => {
+                let marker = format!("{{\"version\":{VERSION}}}\n");
+                crate::atomic::replace(&self.marker(), marker.as_bytes()).at(&self.marker())
+            }
+        }
+    }
+
+    /// Puts right a `library.json` that is damaged.
+    pub fn mend_marker(&self) -> Result<()> {
+        match self.version() {
+            Err(Error::Damaged { .. }) => self.make_room_for(&self.marker()),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn marker(&self) -> PathBuf {
+        self.root.join("library.json")
+    }
+}
+
+pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
+    read_if_there(path)?.map(|bytes| parse(&bytes, path)).transpose()
+}
+
+/// The version comes first: a newer format may well parse, and mean something else.
+pub fn parse<'a, T: Deserialize<'a>>(bytes: &'a [u8], path: &Path) -> Result<T> {
+    let damaged = |cause: serde_json::Error| Error::Damaged {
+        path: path.to_owned(),
+        cause: cause.to_string(),
+    };
+    let version = match leading_version(bytes) {
+        Some(version) => version,
+        None => serde_json::from_slice::<Versioned>(bytes).map_err(damaged)?.version,
+    };
+    if version > VERSION {
+        return Err(Error::Newer { path: path.to_owned(), version });
+    }
+    serde_json::from_slice(bytes).map_err(damaged)
+}
+
+/// As dvach writes it, which can be told without parsing the rest.
+fn leading_version(bytes: &[u8]) -> Option<u32> {
+    let rest = bytes.strip_prefix(b"{\"version\":")?;
+    let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    std::str::from_utf8(&rest[..digits]).ok()?.parse().ok()
+}
+
+/// A struct as JSON, with the version as its first key.
+pub fn to_bytes(content: &impl Serialize) -> Vec<u8> {
+    #[derive(Serialize)]
+    struct Stored<T> {
+        version: u32,
+        #[serde(flatten)]
+        content: T,
+    }
+    json(&Stored { version: VERSION, content }).into_bytes()
+}
+
+pub fn json(content: &impl Serialize) -> String {
+    // The library's structs have only string keys, and so always serialise.
+    serde_json::to_string(content).unwrap_or_default()
+}

@@ -1,0 +1,158 @@
+//! Folding in what lies outside the library's own files: another library, and conflict copies.
+
+use std::fs::{self, File};
+use std::path::Path;
+
+use super::error::At;
+use super::layout::{ConflictCopy, THREADS, WATCH, remove_if_there};
+use super::{
+    Error, Library, Record, Result, Seen, ThreadKey, Watch, fold, format, journal, salvage, store,
+};
+use crate::lang::{self, tr};
+
+#[derive(Default)]
+pub struct Imported {
+    pub threads: usize,
+    pub new_posts: usize,
+    pub watches: usize,
+    pub conflict_copies: usize,
+    /// What could not be folded in. The rest was.
+    pub problems: Vec<String>,
+}
+
+impl Library {
+    /// The other library is only read.
+    pub fn import(&self, folder: &Path) -> Result<Imported> {
+        let other = Self::open(folder, self.warn.clone())?;
+        if !other.marker().exists() && !folder.join(THREADS).is_dir() {
+            return Err(Error::NoLibrary(folder.to_owned()));
+        }
+        let mut imported = Imported::default();
+        let _no_removals = self.media_lock(File::lock_shared)?;
+        for key in other.keys()? {
+            imported.threads += 1;
+            for path in [other.thread_path(&key), other.journal_path(&key)] {
+                self.import_file(&other, &ConflictCopy { key: key.clone(), path }, &mut imported);
+            }
+        }
+        for key in other.watched()? {
+            imported.watches += 1;
+            // What was announced comes first, or a running watcher would announce it again.
+            for path in [other.seen_path(&key), other.watch_path(&key)] {
+                self.import_file(&other, &ConflictCopy { key: key.clone(), path }, &mut imported);
+            }
+        }
+        for copy in other.all_conflict_copies()? {
+            imported.conflict_copies += 1;
+            self.import_file(&other, &copy, &mut imported);
+        }
+        Ok(imported)
+    }
+
+    /// Each copy is deleted once all that it holds is in the library, or set aside.
+    pub fn fold_conflict_copies(&self) -> Result<Imported> {
+        let mut imported = Imported::default();
+        for copy in self.all_conflict_copies()? {
+            match self
+                .fold_file(self, &copy, &mut imported)
+                .and_then(|()| remove_if_there(&copy.path))
+            {
+                Ok(_) => imported.conflict_copies += 1,
+                Err(error) => imported.problems.push(error.to_string()),
+            }
+        }
+        Ok(imported)
+    }
+
+    fn all_conflict_copies(&self) -> Result<Vec<ConflictCopy>> {
+        let mut copies = self.conflict_copies(THREADS)?;
+        copies.extend(self.conflict_copies(WATCH)?);
+        Ok(copies)
+    }
+
+    fn import_file(&self, other: &Self, copy: &ConflictCopy, imported: &mut Imported) {
+        let copy_media = |name: &String| self.copy_media(other, name).err();
+        let mut errors = match store::names_in(&copy.path) {
+            Ok(names) => names.iter().filter_map(copy_media).collect(),
+            Err(_) => Vec::new(),
+        };
+        errors.extend(self.fold_file(other, copy, imported).err());
+        imported.problems.extend(errors.iter().map(ToString::to_string));
+    }
+
+    /// `owner` is the library that the file is in.
+    fn fold_file(&self, owner: &Self, copy: &ConflictCopy, imported: &mut Imported) -> Result<()> {
+        let ConflictCopy { key, path } = copy;
+        let is_of_thread = path.starts_with(owner.root.join(THREADS));
+        match path.extension().and_then(|extension| extension.to_str()) {
+            Some("json") if is_of_thread => self.fold_thread(copy, imported),
+            Some("json") => match format::read::<Watch>(path)? {
+                Some(theirs) => self.update_watch(key, |ours| {
+                    Some(ours.map_or(theirs.clone(), |ours| ours.joined_with(theirs)))
+                }),
+                None => Ok(()),
+            },
+            Some("files") => {
+                let entries = journal::read(path)?;
+                self.amend(key, |record| journal::apply(entries, record))?;
+                Ok(())
+            }
+            // A damaged one can be rebuilt from the thread.
+            Some("seen") if let Ok(Some(theirs)) = format::read::<Seen>(path) => {
+                self.fold_seen(key, theirs)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn fold_thread(&self, copy: &ConflictCopy, imported: &mut Imported) -> Result<()> {
+        let ConflictCopy { key, path } = copy;
+        let set_aside = || self.set_aside(key, "json", &fs::read(path).at(path)?);
+        let (theirs, damage) = salvage::read_tolerantly(path, key)?;
+        if let Some(damage) = damage {
+            let posts = lang::POSTS.count(theirs.as_ref().map_or(0, |theirs| theirs.posts.len()));
+            self.warn(&tr!(
+                "{damage}; salvaged {posts}, and set it aside as {}",
+                "{damage}; спасено: {posts}, сам файл отложен в {}",
+                set_aside()?.display()
+            ));
+        }
+        let Some(theirs) = theirs else { return Ok(()) };
+        match self.fold_record(theirs) {
+            Ok(new_posts) => imported.new_posts += new_posts,
+            Err(Error::AnotherThread) => imported.problems.push(tr!(
+                "{} is another thread under the number of {}, and is set aside as {}",
+                "{} — другой тред под номером {}; он отложен в {}",
+                path.display(),
+                key.id,
+                set_aside()?.display()
+            )),
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    /// Returns how many posts were new.
+    fn fold_record(&self, theirs: Record) -> Result<usize> {
+        let key = theirs.head.key();
+        let _lock = self.lock(&key, "thread")?;
+        let ours = self.load_or_salvage(&key)?;
+        let known = ours.as_ref().map_or(0, |ours| ours.posts.len());
+        let mut record = match ours {
+            Some(ours) => fold::fold(ours, theirs)?,
+            None => theirs,
+        };
+        self.write_record(&key, &mut record)?;
+        Ok(record.posts.len() - known)
+    }
+
+    fn fold_seen(&self, key: &ThreadKey, theirs: Seen) -> Result<()> {
+        let _lock = self.lock_seen(key)?;
+        let seen = match self.seen(key) {
+            Ok(Some(ours)) => ours.joined_with(theirs),
+            Ok(None) | Err(Error::Damaged { .. }) => theirs,
+            Err(error) => return Err(error),
+        };
+        self.prepare_seen(key, &seen)?.commit()
+    }
+}

@@ -1,0 +1,73 @@
+//! Downloads that have ended, but that their thread's file has not yet taken in.
+//!
+//! Each is a line, added at once. Rewriting the thread for each file would be slow, and waiting
+//! for the last would lose them all to a Ctrl-C.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::error::At;
+use super::files::{self, Holding, Part};
+use super::layout::read_if_there;
+use super::{Library, Record, Result, ThreadKey, format};
+use crate::model::Attachment;
+
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    pub post: u64,
+    pub file: Attachment,
+    pub part: Part,
+    pub holding: Holding,
+}
+
+impl Library {
+    pub(super) fn append_to_journal(&self, key: &ThreadKey, entry: &Entry) -> Result<()> {
+        let _lock = self.lock(key, "thread")?;
+        let path = self.journal_path(key);
+        // The newline comes first, so that a line cut short spoils only itself.
+        let line = [b"\n", &format::to_bytes(entry)[..]].concat();
+        File::options()
+            .append(true)
+            .create(true)
+            .open(&path)
+            .and_then(|mut file| file.write_all(&line))
+            .at(&path)
+    }
+}
+
+/// A line that cannot be read costs only a download.
+pub fn read(path: &Path) -> Result<Vec<Entry>> {
+    let bytes = read_if_there(path)?.unwrap_or_default();
+    Ok(bytes
+        .split(|byte| *byte == b'\n')
+        .filter_map(|line| format::parse(line, path).ok())
+        .collect())
+}
+
+pub fn apply(entries: Vec<Entry>, record: &mut Record) {
+    if entries.is_empty() {
+        return;
+    }
+    let mut by_post: HashMap<u64, Vec<Entry>> = HashMap::new();
+    for entry in entries {
+        by_post.entry(entry.post).or_default().push(entry);
+    }
+    for post in &mut record.posts {
+        for entry in by_post.get(&post.fields.num).into_iter().flatten() {
+            if let [Some(index)] =
+                files::recognise(&post.files, std::slice::from_ref(&entry.file))[..]
+            {
+                let saved = &mut post.files[index];
+                saved.wanted = true;
+                if entry.holding.name().is_some() || saved.holding(entry.part).name().is_none() {
+                    *saved.holding_mut(entry.part) = entry.holding.clone();
+                }
+            }
+        }
+    }
+    record.recount();
+}

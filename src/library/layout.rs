@@ -1,0 +1,167 @@
+//! Where each thing is in the library's folder, and its locks.
+
+use std::fs::{self, DirEntry, File, Metadata};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
+
+use percent_encoding::percent_decode_str;
+use serde::{Deserialize, Serialize};
+
+use super::error::At;
+use super::{Library, Result, ThreadKey};
+use crate::content::leading_number;
+use crate::model::ThreadId;
+use crate::net::encode_segment;
+
+pub const THREADS: &str = "threads";
+pub const WATCH: &str = "watch";
+/// What could not be read or merged, kept as it was found.
+pub const ASIDE: &str = "aside";
+
+/// Tells one version of a file from the next: its length, and its time of change in nanoseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stamp(pub i64, pub i64);
+
+impl Stamp {
+    pub fn of(metadata: &Metadata) -> Self {
+        let modified =
+            metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+        Self(metadata.len() as i64, modified.map_or(0, |since| since.as_nanos() as i64))
+    }
+}
+
+/// A second version of one of a thread's files, which a sync tool left beside the first.
+pub struct ConflictCopy {
+    pub key: ThreadKey,
+    pub path: PathBuf,
+}
+
+impl Library {
+    pub(super) fn thread_path(&self, key: &ThreadKey) -> PathBuf {
+        self.path_in(THREADS, key, "json")
+    }
+
+    pub(super) fn journal_path(&self, key: &ThreadKey) -> PathBuf {
+        self.path_in(THREADS, key, "files")
+    }
+
+    pub(super) fn incoming_folder(&self, key: &ThreadKey) -> PathBuf {
+        self.path_in("incoming", key, "files")
+    }
+
+    pub(super) fn path_in(&self, area: &str, key: &ThreadKey, extension: &str) -> PathBuf {
+        let board =
+            self.root.join(area).join(folder_name(&key.site)).join(folder_name(&key.id.board));
+        board.join(format!("{}.{extension}", key.id.num))
+    }
+
+    /// Held until the file is dropped, and released by the system if the process dies.
+    pub(super) fn lock(&self, key: &ThreadKey, purpose: &str) -> Result<File> {
+        let path = self.path_in("locks", key, purpose);
+        let file = lock_file(&path)?;
+        file.lock().at(&path)?;
+        Ok(file)
+    }
+
+    pub(super) fn keys_in(&self, area: &str) -> Result<Vec<ThreadKey>> {
+        let mut keys: Vec<_> = self.files_in(area)?.into_iter().map(|(key, _)| key).collect();
+        keys.sort();
+        Ok(keys)
+    }
+
+    /// The files `area/site/board/number.json`.
+    pub(super) fn files_in(&self, area: &str) -> Result<Vec<(ThreadKey, DirEntry)>> {
+        self.numbered_files(area, |rest| rest == ".json")
+    }
+
+    /// Sync tools put their mark between the number and the extension, as in `100 (1).json`.
+    pub(super) fn conflict_copies(&self, area: &str) -> Result<Vec<ConflictCopy>> {
+        let is_marked = |rest: &str| {
+            rest.rsplit_once('.').is_some_and(|(mark, extension)| {
+                !mark.is_empty() && matches!(extension, "json" | "files" | "seen" | "log")
+            })
+        };
+        let files = self.numbered_files(area, is_marked)?;
+        let mut copies: Vec<_> =
+            files.into_iter().map(|(key, file)| ConflictCopy { key, path: file.path() }).collect();
+        // A thread's own file comes before its journal.
+        copies.sort_by_key(|copy| {
+            (copy.path.extension().is_some_and(|extension| extension != "json"), copy.path.clone())
+        });
+        Ok(copies)
+    }
+
+    /// The files below `area/site/board` whose names are a number and then what `is_wanted` takes.
+    pub(super) fn numbered_files(
+        &self,
+        area: &str,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> Result<Vec<(ThreadKey, DirEntry)>> {
+        let name = |folder: &DirEntry| {
+            percent_decode_str(&folder.file_name().to_string_lossy())
+                .decode_utf8_lossy()
+                .into_owned()
+        };
+        let mut files = Vec::new();
+        for site in listing(&self.root.join(area))? {
+            for board in listing(&site.path())? {
+                let of_board = ThreadKey::new(&name(&site), &ThreadId::new(&name(&board), 0));
+                for file in listing(&board.path())? {
+                    let file_name = file.file_name();
+                    let file_name = file_name.to_string_lossy();
+                    if let Some(num) = leading_number(&file_name)
+                        && is_wanted(file_name.trim_start_matches(|c: char| c.is_ascii_digit()))
+                    {
+                        files.push((of_board.sibling(num), file));
+                    }
+                }
+            }
+        }
+        Ok(files)
+    }
+}
+
+/// Reversible, and one plain name on any system.
+fn folder_name(name: &str) -> String {
+    let encoded = encode_segment(name).to_string();
+    if crate::download::file_name(&encoded) == encoded {
+        return encoded;
+    }
+    name.bytes().map(|byte| format!("%{byte:02X}")).collect()
+}
+
+/// Nothing, for what is missing or is no folder.
+pub fn listing(folder: &Path) -> Result<Vec<DirEntry>> {
+    match folder.read_dir() {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            Ok(Vec::new())
+        }
+        listing => listing.and_then(Iterator::collect).at(folder),
+    }
+}
+
+pub fn make_parent(path: &Path) -> Result<()> {
+    path.parent().map_or(Ok(()), |parent| fs::create_dir_all(parent).at(parent))
+}
+
+pub fn lock_file(path: &Path) -> Result<File> {
+    make_parent(path)?;
+    File::options().read(true).append(true).create(true).open(path).at(path)
+}
+
+pub fn read_if_there(path: &Path) -> Result<Option<Vec<u8>>> {
+    if_there(fs::read(path), path)
+}
+
+/// Whether it was there.
+pub fn remove_if_there(path: &Path) -> Result<bool> {
+    Ok(if_there(fs::remove_file(path), path)?.is_some())
+}
+
+pub fn if_there<T>(outcome: io::Result<T>, path: &Path) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        outcome => outcome.at(path).map(Some),
+    }
+}

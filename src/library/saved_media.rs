@@ -1,0 +1,84 @@
+//! Letting a client read held files in place of the network.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use url::Url;
+
+use super::files::{self, Part, SavedFile};
+use super::{Library, Record};
+use crate::content::MediaKind;
+use crate::model::Attachment;
+use crate::net;
+
+/// The held files of the threads opened so far, by the addresses that their posts give.
+#[derive(Clone, Default)]
+pub struct SavedMedia(Arc<Mutex<HashMap<Url, PathBuf>>>);
+
+impl SavedMedia {
+    pub fn add(&self, library: &Library, record: &Record) {
+        for saved in record.posts.iter().flat_map(|post| &post.files) {
+            self.add_file(library, saved, &saved.file);
+        }
+    }
+
+    /// For files of the post `num` that were described elsewhere, and may have other addresses.
+    pub fn add_as(&self, library: &Library, record: &Record, num: u64, described: &[Attachment]) {
+        for post in record.posts.iter().filter(|post| post.fields.num == num) {
+            for (file, index) in described.iter().zip(files::recognise(&post.files, described)) {
+                if let Some(index) = index {
+                    self.add_file(library, &post.files[index], file);
+                }
+            }
+        }
+    }
+
+    pub fn add_all(&self, other: &Self) {
+        let added = other.0.lock().map(|files| files.clone()).unwrap_or_default();
+        if let Ok(mut files) = self.0.lock() {
+            files.extend(added);
+        }
+    }
+
+    /// The held copy of a picture, video or sound, to be given to another program. Any other kind
+    /// of file could run code if it were opened from the disk.
+    pub fn playable_path(&self, url: &str) -> Option<PathBuf> {
+        let path = self.path_of(&url.parse().ok()?)?;
+        let name = path.file_name()?.to_str()?.to_owned();
+        let file = Attachment { name, ..Attachment::default() }.completed();
+        let is_markup = file.mime.as_ref().is_some_and(|mime| mime.ends_with("+xml"));
+        if file.kind() == MediaKind::Other || is_markup || !path.is_file() {
+            return None;
+        }
+        std::path::absolute(path).ok()
+    }
+
+    fn path_of(&self, url: &Url) -> Option<PathBuf> {
+        self.0.lock().ok()?.get(url).cloned()
+    }
+
+    pub fn local(&self) -> net::Local {
+        let media = self.clone();
+        Arc::new(move |url| {
+            let file = File::open(media.path_of(url)?).ok()?;
+            Some((file.metadata().ok()?.len(), Box::new(file)))
+        })
+    }
+
+    fn add_file(&self, library: &Library, saved: &SavedFile, described: &Attachment) {
+        let addresses = [
+            (Part::Thumbnail, described.thumbnail_url.as_ref()),
+            (Part::Original, Some(&described.url)),
+        ];
+        for (part, address) in addresses {
+            if let Some(path) = saved.holding(part).name().and_then(|name| library.media_path(name))
+                && let Some(url) = address.and_then(|address| address.parse().ok())
+                && let Ok(mut files) = self.0.lock()
+            {
+                files.insert(url, path);
+            }
+        }
+    }
+}

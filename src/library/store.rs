@@ -1,0 +1,130 @@
+//! The `media/` folder, which keeps each file once under the SHA-256 of its content.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use regex::bytes::Regex;
+use sha2::{Digest, Sha256};
+
+use super::error::At;
+use super::files::Holding;
+use super::layout::{
+    ASIDE, Stamp, THREADS, listing, lock_file, make_parent, read_if_there, remove_if_there,
+};
+use super::{Error, Library, Result};
+use crate::download::{file_name, split_extension};
+use crate::lang::tr;
+
+impl Library {
+    /// `None` for a name that the library would not have given, such as one that leads out of it.
+    pub(super) fn media_path(&self, name: &str) -> Option<PathBuf> {
+        if file_name(name) != name {
+            return None;
+        }
+        Some(self.root.join("media").join(name.get(..2)?).join(name))
+    }
+
+    /// Moves a fetched file to its place.
+    pub(super) fn store_media(&self, fetched: &Path) -> Result<Holding> {
+        let hash = sha256_of(fetched)?;
+        let folder = self.root.join("media").join(&hash[..2]);
+        // The same bytes may have come before under another extension.
+        let twin = listing(&folder)?
+            .into_iter()
+            .map(|file| file.path())
+            .find(|path| path.file_stem().is_some_and(|stem| *stem == *hash));
+        let extension =
+            fetched.file_name().and_then(|name| split_extension(name.to_str()?).1).unwrap_or("bin");
+        let path =
+            twin.unwrap_or_else(|| folder.join(format!("{hash}.{}", extension.to_lowercase())));
+        make_parent(&path)?;
+        fs::rename(fetched, &path).at(&path)?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Holding::Held { name, stamp: Some(Stamp::of(&path.metadata().at(&path)?)) })
+    }
+
+    /// The file's stamp, if it is whole. One that still has the stamp `trusted` is not read.
+    pub(super) fn check_media(&self, name: &str, trusted: Option<Stamp>) -> Result<Stamp> {
+        let damaged = |path| Error::Damaged {
+            path,
+            cause: tr!("its content does not match its name", "содержимое не совпадает с именем"),
+        };
+        let path = self.media_path(name).ok_or_else(|| damaged(name.into()))?;
+        let stamp = Stamp::of(&path.metadata().at(&path)?);
+        if trusted == Some(stamp) || name.starts_with(&sha256_of(&path)?) {
+            Ok(stamp)
+        } else {
+            Err(damaged(path))
+        }
+    }
+
+    /// Copies a file from another library, unless it is whole here.
+    pub(super) fn copy_media(&self, other: &Self, name: &str) -> Result<()> {
+        if self.check_media(name, None).is_ok() {
+            return Ok(());
+        }
+        other.check_media(name, None)?;
+        let Some((source, path)) = other.media_path(name).zip(self.media_path(name)) else {
+            return Ok(());
+        };
+        make_parent(&path)?;
+        let mut copy = crate::atomic::temporary_beside(&path).at(&path)?;
+        io::copy(&mut File::open(&source).at(&source)?, &mut copy).at(&path)?;
+        copy.as_file().sync_data().at(&path)?;
+        copy.persist(&path).map_err(io::Error::from).at(&path)?;
+        Ok(())
+    }
+
+    /// Deletes those of the files that nothing names: no thread, conflict copy or file set aside.
+    pub(super) fn remove_unless_needed(&self, mut names: BTreeSet<String>) -> Result<()> {
+        if names.is_empty() {
+            return Ok(());
+        }
+        let _no_saves = self.media_lock(File::lock)?;
+        for area in [THREADS, ASIDE] {
+            let mut files = self.numbered_files(area, |_| true)?;
+            // A journal is read before the thread's file that may take it in meanwhile.
+            files.sort_by_key(|(_, file)| file.path());
+            for (_, file) in files {
+                for needed in names_in(&file.path())? {
+                    names.remove(&needed);
+                }
+            }
+        }
+        for path in names.iter().filter_map(|name| self.media_path(name)) {
+            remove_if_there(&path)?;
+        }
+        Ok(())
+    }
+
+    /// Whatever adds files holds this shared, and what deletes them holds it alone.
+    pub(super) fn media_lock(&self, take: fn(&File) -> io::Result<()>) -> Result<File> {
+        let path = self.root.join("locks/media");
+        let file = lock_file(&path)?;
+        take(&file).at(&path)?;
+        Ok(file)
+    }
+}
+
+/// The stored names that a file mentions. They are sought as text, so that it may be damaged, or
+/// of any version.
+pub fn names_in(path: &Path) -> Result<Vec<String>> {
+    static NAME: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new(r#"(?-u)"[0-9a-f]{64}\.[0-9A-Za-z]+""#).ok());
+    let bytes = read_if_there(path)?.unwrap_or_default();
+    let found = NAME.iter().flat_map(|name| name.find_iter(&bytes));
+    Ok(found.map(|name| String::from_utf8_lossy(name.as_bytes()).replace('"', "")).collect())
+}
+
+fn sha256_of(path: &Path) -> Result<String> {
+    let mut file = File::open(path).at(path)?;
+    let mut hasher = Sha256::new();
+    let mut buffer = vec![0; 64 * 1024];
+    while let count @ 1.. = file.read(&mut buffer).at(path)? {
+        hasher.update(&buffer[..count]);
+    }
+    Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+}

@@ -1,0 +1,86 @@
+//! Libraries that earlier releases wrote.
+
+use serde_json::json;
+
+use crate::library::LIBRARY;
+use crate::support::*;
+use crate::watch::pass;
+
+/// A user with their own copy of a committed library.
+fn owner_of_version(version: u32) -> User {
+    let user = User::offline();
+    let source = format!("{}/fixtures/library-v{version}", env!("CARGO_MANIFEST_DIR"));
+    for name in user.files(&source) {
+        user.write(
+            &format!("{LIBRARY}/{name}"),
+            std::fs::read(format!("{source}/{name}")).unwrap(),
+        );
+    }
+    user
+}
+
+#[test]
+fn the_version_1_library_opens_whole() {
+    assert_holds_version_1(&owner_of_version(1));
+}
+
+fn assert_holds_version_1(user: &User) {
+    user.run("library verify").ok().shows("All whole: 4 threads, 14 posts, 1 file");
+    assert_eq!(user.run("library list --json").each("series"), [100, 100, 200, 200]);
+    let posts = user.run("read b 100 --offline --json --domain 2ch.life").json();
+    assert_eq!(
+        (&posts[1]["deleted"], &posts[2]["earlier_texts"], &posts[0]["replies"]),
+        (&json!(true), &json!(["Чай астыл."]), &json!([101]))
+    );
+    assert_eq!(user.run("read b 100 --offline --raw --domain 2ch.org").nums(), [100, 101, 102]);
+    assert_eq!(user.run("find milk --json").each("replies_to"), [json!([100])]);
+    user.run("export pr 200 --demo --offline --series")
+        .ok()
+        .shows("data:image/png")
+        .shows("id=\"p262\"");
+    assert_eq!(user.run("library status --json").each("thread"), [200, 260]);
+    assert!(pass(user, "--demo").is_empty());
+}
+
+#[test]
+fn a_kill_at_any_moment_of_the_migration_loses_nothing() {
+    let commands = ["watch --demo --once", "library repair --offline"];
+    let started = std::time::Instant::now();
+    owner_of_version(1).run(commands[0]).ok();
+    let span = started.elapsed();
+    for step in 0..12 {
+        let user = owner_of_version(1);
+        let mut command = user.command(commands[step % 2]);
+        let mut child = command.stdout(std::process::Stdio::null()).spawn().unwrap();
+        std::thread::sleep(span.mul_f64(step as f64 / 10.0));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert_holds_version_1(&user);
+        let migrated = user.path(LIBRARY).join("threads/demo.invalid/pr/200.json");
+        assert!(std::fs::read(migrated).unwrap().starts_with(b"{\"version\":2"));
+        assert_holds_version_1(&user);
+    }
+}
+
+#[test]
+fn the_version_2_library_opens_whole() {
+    let user = owner_of_version(2).env("DVACH_DOMAIN", "chan.example");
+    let read = || user.run("read b 100 --offline --json");
+    assert_eq!(read().nums(), Vec::from_iter(100..=106));
+    let posts = read().json();
+    assert_eq!(
+        [&posts[1]["pruned"], &posts[2]["files"][0]["removed"], &posts[3]["deleted"]],
+        [true; 3]
+    );
+    assert_eq!(posts[2]["earlier_texts"], json!(["Чай астыл."]));
+    assert!(posts[3]["deleted_at"].as_str().unwrap().starts_with("2026-12-21T"));
+    // Its last save was killed: one file is only in the journal, and one never came.
+    assert_eq!(crate::saved_files::held(&user), [100, 102, 105].map(jpeg));
+    user.run("library verify").fails(1, "is missing 1 file");
+
+    assert_eq!(user.run("library list --json").each("series"), [100, 200, 300, 200, 200]);
+    assert_eq!(user.run("library status --json").each("dead"), [true, false, false]);
+    assert_eq!(user.run("read b 300 --offline --json").each("deleted"), [false; 2]);
+    assert!(pass(&user, "pr 200 --demo").is_empty());
+    pass(&user, "pr 200 --demo --next none");
+    assert_eq!(user.run("library status --json").each("thread"), [200, 200]);
+}
