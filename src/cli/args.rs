@@ -28,7 +28,7 @@ Reading (add --raw or --json for scripts; b/123 or a URL is BOARD THREAD):
   browse   [BOARD [THREAD]]     Read full screen, with pictures and popups
 
 Keeping:      download, save, watch, unwatch, find, export, library
-Other sites:  danbooru, recipe
+Other sites:  sites (4chan/g is a board of one), doctor, recipe, danbooru
 Setting up:   config, completions, man
 The site:     --domain SITE, else DVACH_DOMAIN, else 2ch.su
 Options:      --recipe NAME, --demo, --offline, --debug, --lang en|ru, -V
@@ -102,7 +102,7 @@ impl Cli {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Site options")]
 pub struct SiteFlags {
-    /// The site [env: DVACH_DOMAIN] [default: 2ch.su]
+    /// The site's address or short name [env: DVACH_DOMAIN] [default: 2ch.su]
     #[arg(long, global = true, value_name = "SITE")]
     pub domain: Option<String>,
     /// The site's software, or `auto` to detect it [env: DVACH_RECIPE]

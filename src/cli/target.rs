@@ -4,9 +4,12 @@ use anyhow::Result;
 use clap::Args;
 use url::Url;
 
+use super::app::App;
 use crate::lang::tr;
 use crate::mistake::mistake;
 use crate::model::{ThreadId, parse_board, parse_post_number, parse_thread};
+use crate::net::Base;
+use crate::site::recipe::Registry;
 use crate::site::{Address, Destination};
 
 #[derive(Args)]
@@ -26,12 +29,15 @@ pub struct PostArgs {
     num: Option<String>,
 }
 
-/// What one word names: `b`, `b/123`, `b/123#456` or a URL.
+/// What one word names: `b`, `b/123`, `b/123#456`, any of those after `4chan/`, or a URL.
+#[derive(Clone)]
 pub struct Place {
     pub board: String,
     pub thread: Option<u64>,
     pub post: Option<u64>,
     pasted: Option<Address>,
+    /// The site whose short name it starts with.
+    site: Option<Base>,
 }
 
 pub struct Target {
@@ -40,46 +46,108 @@ pub struct Target {
 }
 
 impl Place {
-    pub fn parse(typed: &str) -> Result<Self> {
+    pub fn parse(typed: &str, app: &App) -> Result<Self> {
+        let connector = &app.session.connector;
         if typed.contains("://") {
-            let url = Url::parse(typed).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-            let Some(address) = url.as_ref().and_then(Address::parse) else {
+            let address =
+                web_address(typed).map(|url| connector.read_url(&url)).transpose()?.flatten();
+            let Some(address) = address else {
                 return Err(mistake(tr!(
                     "`{typed}` is not the URL of a board or a thread",
                     "`{typed}` — не адрес доски или треда"
                 )));
             };
-            return Ok(Self {
-                board: address.board.clone(),
-                thread: address.thread,
-                post: address.post,
-                pasted: Some(address),
-            });
+            let Address { board, thread, post, .. } = address.clone();
+            return Ok(Self { board, thread, post, pasted: Some(address), site: None });
         }
-        if let Some((id, post)) = parse_thread(typed) {
-            return Ok(Self { board: id.board, thread: Some(id.num), post, pasted: None });
+        let with_site = split_off_site(typed);
+        if let Some((name, place)) = &with_site
+            && let Some(site) = connector.site_called(name)
+        {
+            return Ok(Self { site: Some(site), ..place.clone() });
         }
-        match parse_board(typed.trim().trim_start_matches(">>>")) {
-            Some(board) => Ok(Self { board, thread: None, post: None, pasted: None }),
-            None => Err(mistake(tr!(
+        match (Self::of_this_site(typed), with_site) {
+            (Some(place), _) => Ok(place),
+            (None, Some((name, _))) => Err(mistake(tr!(
+                "`{typed}` is not a board or a thread, and no site is called `{name}`; see `dvach sites`",
+                "`{typed}` — не доска и не тред, а сайта `{name}` нет; см. `dvach sites`"
+            ))),
+            (None, None) => Err(mistake(tr!(
                 "`{typed}` is not a board's name, a thread such as b/123, or a URL",
                 "`{typed}` — не имя доски, не тред вида b/123 и не URL"
             ))),
         }
     }
 
+    fn of_this_site(typed: &str) -> Option<Self> {
+        if let Some((id, post)) = parse_thread(typed) {
+            return Some(Self {
+                board: id.board,
+                thread: Some(id.num),
+                post,
+                pasted: None,
+                site: None,
+            });
+        }
+        let board = parse_board(typed.trim().trim_start_matches(">>>"))?;
+        Some(Self { board, thread: None, post: None, pasted: None, site: None })
+    }
+
     pub fn destination(&self) -> Destination<'_> {
-        Destination { pasted: self.pasted.as_ref(), board: Some(&self.board), thread: None }
+        Destination {
+            pasted: self.pasted.as_ref(),
+            site: self.site.as_ref(),
+            board: Some(&self.board),
+            thread: None,
+        }
+    }
+
+    pub fn names_site(&self) -> bool {
+        self.site.is_some()
+    }
+
+    /// The thread that it names. For the address of a post alone, the site is asked.
+    pub fn find_thread(&self, app: &App) -> Result<Option<u64>> {
+        match (self.thread, self.post) {
+            (None, Some(post)) => Ok(Some(
+                app.session.site(self.destination())?.source.thread_holding(&self.board, post)?,
+            )),
+            (thread, _) => Ok(thread),
+        }
     }
 }
 
+fn web_address(typed: &str) -> Option<Url> {
+    Url::parse(typed).ok().filter(|url| matches!(url.scheme(), "http" | "https"))
+}
+
+/// The word that may be a site's name, and the rest. `b/123` is a thread even if a site is called
+/// `b`, but 4chan has a board called `3`.
+fn split_off_site(typed: &str) -> Option<(&str, Place)> {
+    let (name, rest) = typed.trim().split_once('/')?;
+    let place = Place::of_this_site(rest)?;
+    let is_thread_number =
+        place.thread.is_none() && place.board.len() > 1 && place.board.parse::<u64>().is_ok();
+    if name.is_empty() || is_thread_number { None } else { Some((name, place)) }
+}
+
+/// By its form alone, since the settings are not read yet. `None` if it names neither.
+fn is_thread(word: &str) -> Option<bool> {
+    if word.contains("://") {
+        let address = Registry::new(None).read_url(&web_address(word)?)?;
+        return Some(address.thread.or(address.post).is_some());
+    }
+    let place = Place::of_this_site(word).or_else(|| Some(split_off_site(word)?.1))?;
+    Some(place.thread.is_some())
+}
+
 pub fn names_thread(word: &str) -> bool {
-    Place::parse(word).is_ok_and(|place| place.thread.is_some())
+    is_thread(word) == Some(true)
 }
 
 /// Only with a slash, since a bare word is more likely a mistyped command.
 pub fn names_board(word: &str) -> bool {
-    word.contains('/') && Place::parse(word).is_ok_and(|place| place.thread.is_none())
+    word.contains('/') && is_thread(word) == Some(false)
 }
 
 pub fn post_number(typed: &str) -> Result<u64> {
@@ -89,16 +157,16 @@ pub fn post_number(typed: &str) -> Result<u64> {
 }
 
 impl ThreadArgs {
-    pub fn resolve(self) -> Result<Target> {
-        match self.resolve_with(None)? {
+    pub fn resolve(self, app: &App) -> Result<Target> {
+        match self.resolve_with(None, app)? {
             (target, Some(extra)) if !target.is_placeholder(&extra) => Err(unexpected(&extra)),
             (target, _) => Ok(target),
         }
     }
 
     /// Like [`Self::resolve`], but any number may follow a word that names the thread. That word wins.
-    pub fn resolve_ignoring_number(self) -> Result<Target> {
-        match self.resolve_with(None)? {
+    pub fn resolve_ignoring_number(self, app: &App) -> Result<Target> {
+        match self.resolve_with(None, app)? {
             (_, Some(extra)) if parse_post_number(&extra).is_none() => Err(unexpected(&extra)),
             (target, _) => Ok(target),
         }
@@ -106,9 +174,9 @@ impl ThreadArgs {
 
     /// For a command that takes one more argument, `last`. When the first word names the thread,
     /// that argument moves up into the thread's place, unless a placeholder stands there.
-    pub fn resolve_with(self, last: Option<String>) -> Result<(Target, Option<String>)> {
-        let place = Place::parse(&self.board)?;
-        let Some(num) = place.thread else {
+    pub fn resolve_with(self, last: Option<String>, app: &App) -> Result<(Target, Option<String>)> {
+        let place = Place::parse(&self.board, app)?;
+        let Some(num) = place.find_thread(app)? else {
             let Some(typed) = self.thread else {
                 return Err(mistake(tr!(
                     "give the thread's number after the board",
@@ -132,9 +200,9 @@ impl ThreadArgs {
 }
 
 impl PostArgs {
-    pub fn resolve(self) -> Result<(Target, u64)> {
+    pub fn resolve(self, app: &App) -> Result<(Target, u64)> {
         let after_placeholder = self.num.is_some();
-        let (target, typed) = self.thread.resolve_with(self.num)?;
+        let (target, typed) = self.thread.resolve_with(self.num, app)?;
         let typed = typed.filter(|typed| after_placeholder || typed != "0");
         match typed.as_deref().map(post_number).transpose()?.or(target.place.post) {
             Some(num) => Ok((target, num)),

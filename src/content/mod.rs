@@ -24,7 +24,7 @@ pub use plain::PlainText;
 pub use sanitize::{is_unsafe, one_line, sanitize};
 pub use service::{Service, ServiceLink};
 pub use structure::{bare_url_length, web_url};
-pub use tree::{Content, Embed, LinkScope, MediaKind, Node, PostLink, Tag};
+pub use tree::{Content, Embed, LinkScope, MediaKind, Node, PostLink, Tag, post_label};
 pub use trim::trim_text;
 
 /// Where a comment was posted, which decides what its markup and links mean.

@@ -27,8 +27,8 @@ pub fn from_tokens(tokens: &[Token], context: Context) -> PlainText {
                 writer.link(&format!(">>{}", link.num), Some(link.num))
             }
             Token::PostLink(link) => {
-                writer
-                    .link(&link.label(), (link.scope != LinkScope::OtherBoard).then_some(link.num));
+                let is_reply = link.scope != LinkScope::OtherBoard && link.subnum.is_none();
+                writer.link(&link.label(), is_reply.then_some(link.num));
             }
             Token::Attachment(_) => {}
             _ if literal => {}

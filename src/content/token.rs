@@ -45,6 +45,6 @@ impl Context<'_> {
         } else {
             LinkScope::OtherThread
         };
-        PostLink { board: board.to_owned(), thread, num, scope, url: None }
+        PostLink { board: board.to_owned(), thread, num, subnum: None, scope, url: None }
     }
 }

@@ -63,6 +63,9 @@ pub struct PostLink {
     /// Unknown when the markup names only a board and a post.
     pub thread: Option<u64>,
     pub num: u64,
+    /// For a post that was written on an archive, after the post `num`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subnum: Option<u64>,
     pub scope: LinkScope,
     pub url: Option<String>,
 }
@@ -103,11 +106,20 @@ impl MediaKind {
     }
 }
 
+/// A post's number, with any `subnum` after `separator`.
+pub fn post_label(num: u64, subnum: Option<u64>, separator: char) -> String {
+    match subnum {
+        Some(subnum) => format!("{num}{separator}{subnum}"),
+        None => num.to_string(),
+    }
+}
+
 impl PostLink {
     pub fn label(&self) -> String {
+        let num = post_label(self.num, self.subnum, ',');
         match self.scope {
-            LinkScope::OtherBoard => format!(">>>/{}/{}", self.board, self.num),
-            LinkScope::SameThread | LinkScope::OtherThread => format!(">>{}", self.num),
+            LinkScope::OtherBoard => format!(">>>/{}/{num}", self.board),
+            LinkScope::SameThread | LinkScope::OtherThread => format!(">>{num}"),
         }
     }
 }

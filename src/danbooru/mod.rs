@@ -1,14 +1,16 @@
 //! Danbooru's API, its objects and its wiki markup.
 
+mod address;
 pub mod dtext;
 mod error;
 mod objects;
 mod search;
 mod tag_filter;
 
+pub use address::{Page, is_of_site};
 pub use error::Error;
 pub use objects::{Alias, Category, Pool, Post, Related, Tag, WikiPage};
-pub use search::{Found, Search};
+pub use search::{Found, Search, within_pool};
 pub use tag_filter::TagFilter;
 
 use std::sync::Arc;
@@ -71,8 +73,11 @@ impl Danbooru {
         }
         let normal = normalise_title(title);
         let by_alias = || {
+            // The server takes `*` for a wildcard, and a fork may ignore the filter altogether.
             let aliases = self.aliases(&normal.replace('*', r"\*"), 1).ok()?;
-            guess(&Some(Alias::read(aliases.first()?).consequent).filter(|name| !name.is_empty())?)
+            let is_own = |alias: &Alias| alias.antecedent == normal && !alias.consequent.is_empty();
+            let alias = aliases.iter().map(|alias| Alias::read(alias)).find(is_own)?;
+            guess(&alias.consequent)
         };
         if normal.is_empty() {
             return Ok(None);
@@ -85,8 +90,14 @@ impl Danbooru {
         Ok(by_alias())
     }
 
-    pub fn related(&self, query: &str) -> Result<Raw> {
-        self.object("/related_tag.json", &[("query", query)])
+    pub fn related(&self, query: &str, limit: usize) -> Result<Raw> {
+        const USUAL_LIMIT: usize = 100;
+        let wanted = limit.to_string();
+        let mut parameters = vec![("query", query)];
+        if limit > USUAL_LIMIT {
+            parameters.push(("limit", &wanted));
+        }
+        self.object("/related_tag.json", &parameters)
     }
 
     pub fn post(&self, id: u64) -> Result<Raw> {

@@ -43,9 +43,20 @@ pub struct Tag {
 }
 
 impl Tag {
-    /// A tag, one wrapped in `{tag}`, or the `[name, category]` of older servers.
+    /// A tag or its bare name, either of them wrapped in `{tag}`, or the `[name, category]` of older servers.
     pub fn read(entry: Loose) -> Option<Self> {
         let outer = entry.object();
+        let bare = [entry, outer.get("tag")]
+            .into_iter()
+            .find(|name| name.raw().is_some_and(|raw| raw.get().starts_with('"')));
+        if let Some(name) = bare {
+            return Some(Self {
+                name: name.non_empty()?,
+                post_count: None,
+                category: None,
+                deprecated: false,
+            });
+        }
         let tag = outer.get("tag").raw().map_or(outer, |inner| Loose::from(inner).object());
         let pair = entry.items();
         let category = tag.get("category").count().or_else(|| pair.get(1)?.count());
@@ -149,7 +160,8 @@ pub struct Post {
     pub rating: String,
     pub created_at: Option<String>,
     pub source: Option<String>,
-    pub dimensions: Option<(u64, u64)>,
+    pub width: Option<u64>,
+    pub height: Option<u64>,
     /// These four describe the original only.
     pub file_url: Option<String>,
     pub file_ext: Option<String>,
@@ -158,6 +170,7 @@ pub struct Post {
     /// Despite its name, `large_file_url` is the smaller file.
     pub sample_url: Option<String>,
     pub banned: bool,
+    pub pending: bool,
     pub deleted: bool,
     all_tags: String,
     tags_by_category: [(Category, String); 5],
@@ -177,13 +190,15 @@ impl Post {
             rating: text("rating").unwrap_or_default(),
             created_at: text("created_at"),
             source: text("source"),
-            dimensions: post.get("image_width").count().zip(post.get("image_height").count()),
+            width: post.get("image_width").count(),
+            height: post.get("image_height").count(),
             file_url: text("file_url"),
             file_ext: text("file_ext"),
             file_size: post.get("file_size").count(),
             md5: text("md5"),
             sample_url: text("large_file_url"),
             banned: post.get("is_banned").flag(),
+            pending: post.get("is_pending").flag(),
             deleted: post.get("is_deleted").flag(),
             all_tags: text("tag_string").unwrap_or_else(|| {
                 tags_by_category.each_ref().map(|(_, tags)| tags.as_str()).join(" ")

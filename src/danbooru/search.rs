@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Danbooru, Post, Raw, Result, TagFilter};
+use super::{Danbooru, Error, Post, Raw, Result, TagFilter};
 
 const PAGE_SIZE: usize = 200;
 /// An anonymous reader's thousandth page comes reversed, and the next is refused.
@@ -25,6 +25,10 @@ pub struct Found {
     pub posts: Vec<(Raw, Post)>,
     /// The page after which the search stopped, though there may be more to find.
     pub stopped_after: Option<usize>,
+    /// It is a random sample, which has no next page to make up the number.
+    pub is_short_sample: bool,
+    /// Of a page after the first. What came before it is in `posts`.
+    pub failure: Option<Error>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,10 +59,36 @@ fn paging(tags: &str) -> Paging {
     paging
 }
 
+/// The search, kept to a pool in its reading order if one is given.
+pub fn within_pool(tags: &str, pool: Option<u64>) -> String {
+    match pool {
+        Some(id) => format!("ordpool:{id} {}", bracketed(tags)).trim_end().to_owned(),
+        None => tags.to_owned(),
+    }
+}
+
+/// Ready to have a metatag put beside it: the server reads `a or b c` as `a or (b c)`.
+fn bracketed(tags: &str) -> String {
+    let tags = tags.trim();
+    if !tags.split_whitespace().any(|word| word.eq_ignore_ascii_case("or")) {
+        return tags.to_owned();
+    }
+    // A tag may end in a bracket of its own.
+    let gap = if tags.ends_with(')') { " " } else { "" };
+    format!("({tags}{gap})")
+}
+
 impl Danbooru {
     pub fn posts(&self, search: &Search) -> Result<Found> {
+        let mut found = self.read_pages(search)?;
+        found.is_short_sample =
+            paging(&search.tags) == Paging::Impossible && found.posts.len() < search.limit;
+        Ok(found)
+    }
+
+    fn read_pages(&self, search: &Search) -> Result<Found> {
         let tags = if search.safe {
-            format!("{} rating:g", search.tags).trim().to_owned()
+            format!("{} rating:g", bracketed(&search.tags)).trim_start().to_owned()
         } else {
             search.tags.clone()
         };
@@ -93,7 +123,13 @@ impl Danbooru {
             parameters.extend(page.as_deref().map(|page| ("page", page)));
 
             let known = seen.len();
-            for raw in self.list("/posts.json", &parameters)? {
+            let page = match self.list("/posts.json", &parameters) {
+                Err(error) if !found.posts.is_empty() => {
+                    return Ok(Found { failure: Some(error), ..found });
+                }
+                page => page?,
+            };
+            for raw in page {
                 let post = Post::read(&raw);
                 lowest_id = lowest_id.into_iter().chain(post.id).min();
                 let is_new = post.id.is_none_or(|id| seen.insert(id)) || number == 1;

@@ -20,7 +20,7 @@ impl Downloader<'_> {
     /// Fills `partial`, trying again for as long as each try gets further.
     pub(super) fn fetch(&self, download: &Download, partial: &mut Partial) -> Result<(), Error> {
         // Ranges count the bytes on the wire, so those must be the file's own.
-        let request = Request::new(&download.url)
+        let request = Request::for_file(&download.url)
             .paced(self.gap)
             .header(header::ACCEPT_ENCODING, Some("identity"));
         let mut backoff = Backoff::default();

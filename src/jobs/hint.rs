@@ -166,6 +166,10 @@ fn net_hint(error: &net::Error) -> Option<String> {
             "an anti-bot check does this until it gets its cookie; see --cookie",
             "так ведёт себя проверка на бота, пока не получит свою куку; см. --cookie"
         ),
+        Failure::Consent(_) => tr!(
+            "accept them in a browser, then give its cookie with --cookie, or with `cookies` in the config",
+            "примите их в браузере и передайте его куку через --cookie или `cookies` в настройках"
+        ),
         Failure::Challenge => tr!(
             "pass the check in a browser, then give its cookie and user agent with --cookie and --user-agent",
             "пройдите проверку в браузере и передайте его куку и User-Agent через --cookie и --user-agent"

@@ -4,6 +4,7 @@
 //! meanwhile goes out as a [`Notice`] or an event. Nothing here knows of clap, stdout or a screen.
 
 pub mod danbooru;
+pub mod doctor;
 pub mod download;
 pub mod export;
 pub mod fetch;

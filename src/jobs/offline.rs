@@ -8,7 +8,7 @@ use super::Session;
 use crate::library::{self, Library, Record, SavedMedia, ThreadKey};
 use crate::model::{Board, Entry, Thread, ThreadId};
 use crate::net::{self, Client, Validators};
-use crate::site::{Error, Origin, Profile, Result, Site, Source};
+use crate::site::{Error, Extent, Origin, Profile, Result, Site, Source};
 
 pub struct Offline {
     library: Library,
@@ -55,13 +55,13 @@ impl Source for Offline {
         self.profile.clone()
     }
 
-    fn boards(&self) -> Result<Vec<Board>> {
+    fn list_boards(&self, _: Extent) -> Result<Vec<Board>> {
         let mut keys = self.keys()?;
         keys.dedup_by(|later, earlier| later.id.board == earlier.id.board);
         Ok(keys.into_iter().map(|key| Board { id: key.id.board, ..Board::default() }).collect())
     }
 
-    fn catalog(&self, board: &str) -> Result<Vec<Entry>> {
+    fn list_threads(&self, board: &str, _: Extent) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
         for key in self.keys()?.iter().filter(|key| key.id.board == board) {
             let Some(record) = self.library.opening(key) else { continue };
@@ -79,6 +79,20 @@ impl Source for Offline {
         }
         entries.sort_by_key(|(changed_at, entry)| Reverse((*changed_at, entry.post.num)));
         Ok(entries.into_iter().map(|(_, entry)| entry).collect())
+    }
+
+    fn thread_holding(&self, board: &str, num: u64) -> Result<u64> {
+        // A post's number is above its thread's, so the nearest thread below it is the likeliest.
+        let mut candidates =
+            self.keys()?.into_iter().rev().filter(|key| key.id.board == board && key.id.num <= num);
+        let holds_it = |key: &ThreadKey| {
+            let record = self.library.or_warn(self.library.load(key)).flatten();
+            record.is_some_and(|record| record.posts.iter().any(|post| post.fields.num == num))
+        };
+        let key = candidates
+            .find(holds_it)
+            .ok_or_else(|| self.not_saved(format!(">>>/{board}/{num}")))?;
+        Ok(key.id.num)
     }
 
     fn poll(&self, id: &ThreadId, _: &Validators) -> Result<Option<(Thread, Validators)>> {

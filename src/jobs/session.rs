@@ -73,10 +73,13 @@ impl Session {
             base: site.base.clone(),
             is_named: site.is_named,
             recipe: site.recipe.clone(),
+            is_recipe_forced: site.is_recipe_forced,
             mirrors: site.mirrors.clone(),
             fallbacks: site.fallbacks.clone(),
             cookie: site.cookie.clone(),
             cookie_software: site.cookie_software.clone(),
+            own_sites: site.own_sites.clone(),
+            jar: site.jar.clone(),
             demo: site.demo,
             recipe_folder: settings.recipe_folder.clone(),
             net: net::Options {
@@ -85,6 +88,7 @@ impl Session {
                 ..settings.net.clone()
             },
             warned_of_cookie: Once::new(),
+            warned_of_expiry: Once::new(),
         };
         Self {
             settings,

@@ -19,10 +19,8 @@ pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
     head.previous = head.previous.or(older.head.previous);
     head.next = head.next.or(older.head.next);
 
-    let numbered =
-        |posts: Vec<SavedPost>| posts.into_iter().map(|post| (post.fields.num, post)).collect();
     let mut posts = Vec::new();
-    for pair in pair_posts(numbered(older.posts), numbered(newer.posts)) {
+    for pair in pair_posts(older.posts, newer.posts, |post| &post.fields) {
         posts.push(match pair {
             Pair::New(post) => post,
             Pair::Both(older, newer) => fold_post(newer, older),

@@ -80,10 +80,8 @@ fn next_head(old: &Head, answer: &Thread, weight: Weight) -> Head {
 
 impl Merger<'_> {
     fn posts(&mut self, old: Vec<SavedPost>) -> Vec<SavedPost> {
-        let old = old.into_iter().map(|post| (post.fields.num, post)).collect();
-        let new = self.answer.posts().iter().map(|post| (post.num, post)).collect();
         let mut posts = Vec::new();
-        for pair in pair_posts(old, new) {
+        for pair in pair_posts(old, self.answer.posts().iter().collect(), |post| post) {
             posts.push(match pair {
                 Pair::New(post) => self.add(post),
                 Pair::Old(saved) if self.changes.doubted => saved,
@@ -141,7 +139,12 @@ impl Merger<'_> {
         self.changes.any |= std::mem::take(&mut saved.history.pruned);
 
         let old_files = saved.files.clone();
-        files::follow(&mut saved.files, &post.files);
+        if self.answer.gaps.is_empty() {
+            files::follow(&mut saved.files, &post.files);
+        } else {
+            // A file that the recipe has stopped finding was not removed.
+            files::relocate(&mut saved.files, &post.files, true);
+        }
         let old_fields = std::mem::replace(&mut saved.fields, without_files(post));
         let old_raw = std::mem::replace(&mut saved.raw, post.raw().map(ToOwned::to_owned));
         // The raw JSON also has view counts and bump times, which are not worth a write by themselves.

@@ -77,9 +77,17 @@ pub struct SavedPost {
 }
 
 /// A number, and which of the posts with that number it is: some archives give several one number.
-pub fn identities(numbers: impl Iterator<Item = u64>) -> impl Iterator<Item = (u64, usize)> {
-    let mut seen = HashMap::new();
-    numbers.map(move |num| (num, *seen.entry(num).and_modify(|count| *count += 1).or_insert(0)))
+pub fn identities<'a>(
+    posts: impl Iterator<Item = &'a Fields>,
+) -> impl Iterator<Item = (u64, usize)> {
+    let mut next_free: HashMap<u64, usize> = HashMap::new();
+    posts.map(move |post| {
+        let free = next_free.entry(post.num).or_default();
+        let subnum = post.subnum.and_then(|subnum| subnum.try_into().ok()).unwrap_or(0);
+        let place = subnum.max(*free);
+        *free = place.saturating_add(1);
+        (post.num, place)
+    })
 }
 
 impl Head {
@@ -241,21 +249,25 @@ pub enum Pair<Old, New> {
 }
 
 /// The posts of two versions in `new`'s order, with those that only `old` has after the post that
-/// they followed. Each comes with its number.
-pub fn pair_posts<Old, New>(old: Vec<(u64, Old)>, new: Vec<(u64, New)>) -> Vec<Pair<Old, New>> {
-    let new_numbers: Vec<_> = new.iter().map(|(num, _)| *num).collect();
-    let positions: HashMap<_, _> = identities(new_numbers.iter().copied()).zip(0..).collect();
-    let old_identities: Vec<_> = identities(old.iter().map(|(num, _)| *num)).collect();
-    let mut twins: Vec<Option<Old>> = new.iter().map(|_| None).collect();
-    let mut followers: Vec<Vec<Old>> = new.iter().map(|_| Vec::new()).collect();
+/// they followed. `fields` are those of `new`.
+pub fn pair_posts<New>(
+    old: Vec<SavedPost>,
+    new: Vec<New>,
+    fields: impl Fn(&New) -> &Fields,
+) -> Vec<Pair<SavedPost, New>> {
+    let new_identities: Vec<_> = identities(new.iter().map(fields)).collect();
+    let positions: HashMap<_, _> = new_identities.iter().zip(0..).collect();
+    let old_identities: Vec<_> = identities(old.iter().map(|post| &post.fields)).collect();
+    let mut twins: Vec<Option<SavedPost>> = new.iter().map(|_| None).collect();
+    let mut followers: Vec<Vec<SavedPost>> = new.iter().map(|_| Vec::new()).collect();
     let mut last = 0;
-    for (identity, (num, post)) in old_identities.iter().zip(old) {
+    for (identity, post) in old_identities.iter().zip(old) {
         if let Some(&position) = positions.get(identity) {
             last = position;
             twins[position] = Some(post);
             continue;
         }
-        while new_numbers.get(last + 1).is_some_and(|next| *next < num) {
+        while new_identities.get(last + 1).is_some_and(|next| next < identity) {
             last += 1;
         }
         if let Some(followers) = followers.get_mut(last) {
@@ -263,7 +275,7 @@ pub fn pair_posts<Old, New>(old: Vec<(u64, Old)>, new: Vec<(u64, New)>) -> Vec<P
         }
     }
     let mut pairs = Vec::new();
-    for (((_, post), twin), followers) in new.into_iter().zip(twins).zip(followers) {
+    for ((post, twin), followers) in new.into_iter().zip(twins).zip(followers) {
         pairs.push(match twin {
             Some(twin) => Pair::Both(twin, post),
             None => Pair::New(post),

@@ -10,6 +10,8 @@ pub struct Board {
     pub name: String,
     pub category: String,
     pub url: String,
+    /// Where the list gives each board's own.
+    pub bump_limit: Option<u64>,
     /// The server's own JSON, where it has any.
     pub raw: Option<Box<RawValue>>,
 }

@@ -33,6 +33,10 @@ impl Order {
     pub fn sort<'a, T>(self, items: &mut [T], entry: impl Fn(&T) -> &'a Entry) {
         let key: fn(&Entry) -> Option<i64> = match self {
             Self::Bump => return,
+            // Some catalogs give no dates, and numbers rise with time.
+            Self::Date if items.iter().all(|item| entry(item).post.timestamp.is_none()) => {
+                |entry| entry.post.num.try_into().ok()
+            }
             Self::Date => |entry| entry.post.timestamp,
             Self::Posts => |entry| entry.posts_count,
             Self::Views => |entry| entry.views,

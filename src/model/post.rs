@@ -9,13 +9,16 @@ use serde_json::value::RawValue;
 
 use super::json::Verbatim;
 use super::{Attachment, Query, ThreadId};
-use crate::content::{Content, Context, Dialect, MediaKind, PlainText};
+use crate::content::{Content, Context, Dialect, MediaKind, PlainText, post_label};
 
 /// What a post says, in the same terms on every board software.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Fields {
     pub num: u64,
+    /// A post that was written on an archive has the number of the last real one, and this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subnum: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timestamp: Option<i64>,
     /// The server's wording of the time.
@@ -157,7 +160,17 @@ impl Post {
     }
 
     pub fn url(&self) -> String {
-        format!("{}{}{}", self.place.url, self.place.anchor, self.num)
+        format!("{}{}{}", self.place.url, self.place.anchor, self.anchor())
+    }
+
+    /// Its number as an address has it.
+    pub fn anchor(&self) -> String {
+        post_label(self.num, self.subnum, '_')
+    }
+
+    /// Its number as people write it.
+    pub fn label(&self) -> String {
+        post_label(self.num, self.subnum, ',')
     }
 
     pub fn text(&self) -> &str {

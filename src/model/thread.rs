@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::{Place, Post, ThreadId};
+use crate::content::PostLink;
 use crate::parallel;
 
 /// What the site says of a thread, right or wrong.
@@ -39,6 +40,8 @@ pub struct Receipt {
 pub struct Thread {
     pub summary: Summary,
     pub receipt: Receipt,
+    /// What its page plainly has and its recipe did not find, in words.
+    pub gaps: Vec<String>,
     /// Never empty.
     posts: Vec<Post>,
     texts_prepared: OnceLock<()>,
@@ -58,6 +61,7 @@ impl Thread {
         Some(Self {
             summary,
             receipt: Receipt::default(),
+            gaps: Vec::new(),
             posts,
             texts_prepared: OnceLock::new(),
             positions: OnceLock::new(),
@@ -88,6 +92,14 @@ impl Thread {
             self.posts.iter().rev().map(|post| (post.number(), post.index)).collect()
         };
         self.posts.get(*self.positions.get_or_init(index).get(&num)?)
+    }
+
+    /// Tells a post that was written on an archive from the real one whose number it shares.
+    pub fn linked_post(&self, link: &PostLink) -> Option<&Post> {
+        let first = self.post(link.num)?;
+        let mut namesakes =
+            self.posts[first.index..].iter().take_while(|post| post.num == link.num);
+        namesakes.find(|post| post.subnum == link.subnum)
     }
 
     /// The site's title, else the opening post's subject. May be empty.

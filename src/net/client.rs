@@ -5,15 +5,15 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use reqwest::StatusCode;
-use reqwest::header::{LOCATION, RETRY_AFTER};
+use reqwest::header::{COOKIE, HeaderMap, HeaderValue, LOCATION, REFERER, RETRY_AFTER, USER_AGENT};
 use url::Url;
 
 use super::challenge::is_challenge;
 use super::retry::{MAX_WAIT, parse_retry_after};
 use super::transport::Transport;
 use super::{
-    Backoff, Credential, Document, Error, Failure, Local, Pacer, Proxy, Request, Response, journal,
-    without_login,
+    Backoff, CookieJar, Credential, Document, Error, Failure, GuessedExtensions, Local, Pacer,
+    Proxy, Request, Response, SiteRules, detour, journal, without_login,
 };
 use crate::lang::tr;
 
@@ -36,6 +36,10 @@ pub struct Options {
     pub timeout: Duration,
     pub proxy: Option<Proxy>,
     pub credentials: Vec<Credential>,
+    pub jar: CookieJar,
+    /// The first that an address belongs to outranks `user_agent` and `proxy`.
+    pub sites: Vec<SiteRules>,
+    pub guessed: Option<Arc<GuessedExtensions>>,
     /// Asked, in order, before the network is.
     pub local: Vec<Local>,
     pub fallback: Fallback,
@@ -52,6 +56,9 @@ impl Default for Options {
             timeout: Duration::from_secs(20),
             proxy: None,
             credentials: Vec::new(),
+            jar: CookieJar::default(),
+            sites: Vec::new(),
+            guessed: None,
             local: Vec::new(),
             fallback: Fallback::Network,
             pacer: Arc::default(),
@@ -82,7 +89,7 @@ impl Client {
     }
 
     pub fn get_once(&self, request: &Request) -> Result<Document, Error> {
-        let document = self.follow(request, Some(self.options.timeout))?.into_document()?;
+        let document = self.find(request, Some(self.options.timeout))?.into_document()?;
         if is_challenge(&document.headers, &document.body) {
             return Err(document.error(Failure::Challenge));
         }
@@ -91,7 +98,7 @@ impl Client {
 
     /// Starts an answer that may take as long as it likes, so long as data keeps coming.
     pub fn stream(&self, request: &Request) -> Result<Response, Error> {
-        self.follow(request, None)
+        self.find(request, None)
     }
 
     /// Whether to try again after `error`. If so, every request to that host waits first.
@@ -146,15 +153,12 @@ impl Client {
         request: &Request,
         time_left: Option<Duration>,
     ) -> Result<Response, Error> {
-        let mut headers = request.headers.clone();
-        for credential in
-            self.options.credentials.iter().filter(|credential| credential.is_for(url))
-        {
-            headers.insert(&credential.name, credential.value.clone());
-        }
+        let site = self.options.sites.iter().find(|site| site.referer_for(url).is_some());
+        let headers = self.headers_for(url, request, site);
+        let proxy = site.and_then(|site| site.proxy.as_ref()).or(self.options.proxy.as_ref());
         journal::request(url, &headers);
         let started = Instant::now();
-        let sent = self.transport.send(url, headers, time_left, &self.options);
+        let sent = self.transport.send(url, headers, time_left, proxy, &self.options);
         let mut response = sent.inspect_err(|error| log::debug!("no answer: {error}"))?;
         response.url = without_login(response.url);
         journal::answer(&response, started.elapsed());
@@ -166,28 +170,84 @@ impl Client {
         Ok(response)
     }
 
+    fn headers_for(&self, url: &Url, request: &Request, site: Option<&SiteRules>) -> HeaderMap {
+        let mut headers = request.headers.clone();
+        for credential in
+            self.options.credentials.iter().filter(|credential| credential.is_for(url))
+        {
+            headers.insert(&credential.name, credential.value.clone());
+        }
+        if !self.options.jar.is_empty() {
+            let given = headers.get(COOKIE).map(|given| String::from_utf8_lossy(given.as_bytes()));
+            let cookies = self.options.jar.header_for(url, &given.unwrap_or_default());
+            if !cookies.is_empty()
+                && let Ok(mut value) = HeaderValue::from_bytes(cookies.as_bytes())
+            {
+                value.set_sensitive(true);
+                headers.insert(COOKIE, value);
+            }
+        }
+        let user_agent =
+            site.and_then(|site| site.user_agent.as_ref()).unwrap_or(&self.options.user_agent);
+        Request { headers, ..Request::default() }
+            .header(USER_AGENT, Some(user_agent))
+            .header(REFERER, site.and_then(|site| site.referer_for(url)).as_deref())
+            .headers
+    }
+
+    /// Where the address is partly a guess, the other guesses are tried after a 404.
+    fn find(&self, request: &Request, time_left: Option<Duration>) -> Result<Response, Error> {
+        let url = web_address(Url::parse(&request.url), &request.url)?;
+        let Some(guessed) = &self.options.guessed else {
+            return self.follow(url, request, time_left);
+        };
+        let candidates = guessed.candidates(&url);
+        if candidates.is_empty() || self.options.local.iter().any(|local| local(&url).is_some()) {
+            return self.follow(url, request, time_left);
+        }
+        let mut failure = Failure::BadAddress;
+        for candidate in candidates {
+            match self.follow(candidate.clone(), request, time_left) {
+                Err(error) if error.is_not_found() => failure = error.failure,
+                outcome => return outcome.inspect(|_| guessed.remember(&url, &candidate)),
+            }
+        }
+        Err(Error::new(url.as_str(), failure))
+    }
+
     // Redirects are followed here, not by reqwest, so that each hop gets only its own credentials.
     fn follow(
         &self,
+        asked: Url,
         request: &Request,
         mut time_left: Option<Duration>,
     ) -> Result<Response, Error> {
-        let mut url = web_address(Url::parse(&request.url), &request.url)?;
+        let mut url = asked.clone();
         for _ in 0..=MAX_REDIRECTS {
             self.wait_for_turn(&url, request.gap)?;
             let started = Instant::now();
-            let response = self.send(&url, request, time_left)?;
+            let mut response = self.send(&url, request, time_left)?;
             time_left = time_left.map(|left| left.saturating_sub(started.elapsed()));
-            match response.headers.get(LOCATION) {
-                _ if response.status.is_success() || response.is_unchanged() => {
-                    return Ok(response);
+            let location = match response.headers.get(LOCATION).cloned() {
+                _ if response.is_unchanged() => return Ok(response),
+                _ if response.status.is_success() => {
+                    if request.is_for_file
+                        && let Some(target) = detour::refresh_target(&mut response)
+                    {
+                        target
+                    } else {
+                        return Ok(response);
+                    }
                 }
                 Some(location) if response.status.is_redirection() => {
-                    let location = String::from_utf8_lossy(location.as_bytes());
-                    url = web_address(url.join(&location), &location)?;
-                    journal::redirect(&url);
+                    String::from_utf8_lossy(location.as_bytes()).into_owned()
                 }
                 _ => return Err(refusal(response)),
+            };
+            url = web_address(url.join(&location), &location)?;
+            journal::redirect(&url);
+            if detour::is_consent_page(&asked, &url) {
+                return Err(response.error(Failure::Consent(url.path().to_owned())));
             }
         }
         Err(Error::new(&request.url, Failure::TooManyRedirects))

@@ -35,6 +35,8 @@ pub enum Failure {
     /// Not sent, because of `--offline`.
     Offline,
     Challenge,
+    /// A redirect to a page of terms, whose path this is.
+    Consent(String),
     TooLarge,
     TooManyRedirects,
 }
@@ -169,6 +171,10 @@ impl fmt::Display for Error {
             Failure::Offline => {
                 tr!("{address} is not in the library", "{address} нет в библиотеке")
             }
+            Failure::Consent(path) => tr!(
+                "{host} redirects to {path}, and wants its terms accepted first",
+                "{host} перенаправляет на {path} и требует сначала принять свои условия"
+            ),
             Failure::Challenge => {
                 tr!("{host} answered with an anti-bot check", "{host} ответил проверкой на бота")
             }

@@ -21,6 +21,8 @@ pub struct Request {
     pub headers: HeaderMap,
     /// The least time between two requests to this host.
     pub gap: Duration,
+    /// It is for a file, which may stand behind a page that refreshes to it.
+    pub is_for_file: bool,
 }
 
 impl Request {
@@ -28,12 +30,17 @@ impl Request {
         Self { url: url.into(), ..Self::default() }
     }
 
+    pub fn for_file(url: impl Into<String>) -> Self {
+        Self { is_for_file: true, ..Self::new(url) }
+    }
+
     pub fn paced(self, gap: Duration) -> Self {
         Self { gap, ..self }
     }
 
     pub fn header(mut self, name: HeaderName, value: Option<&str>) -> Self {
-        if let Some(value) = value.and_then(|value| HeaderValue::from_str(value).ok()) {
+        if let Some(value) = value.and_then(|value| HeaderValue::from_bytes(value.as_bytes()).ok())
+        {
             self.headers.insert(name, value);
         }
         self

@@ -1,8 +1,9 @@
 //! One request and one answer, with no policy.
 
+use std::collections::HashMap;
 use std::io::Read;
 use std::str::FromStr;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use reqwest::StatusCode;
@@ -17,7 +18,7 @@ use crate::lang::tr;
 /// Answers without the network: the length and body for an address, if it has one.
 pub type Local = Arc<dyn Fn(&Url) -> Option<(u64, Box<dyn Read + Send>)> + Send + Sync>;
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, PartialEq, Eq, Hash, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Proxy(Url);
 
@@ -60,9 +61,14 @@ impl std::fmt::Display for Proxy {
 /// a whole plain request does, and proxy variables must not apply to loopback.
 #[derive(Default)]
 pub struct Transport {
-    plain_loopback: OnceLock<reqwest::Result<blocking::Client>>,
-    secure_loopback: OnceLock<reqwest::Result<blocking::Client>>,
-    remote: OnceLock<reqwest::Result<blocking::Client>>,
+    pools: Mutex<HashMap<Route, blocking::Client>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Route {
+    is_loopback: bool,
+    needs_certificates: bool,
+    proxy: Option<Proxy>,
 }
 
 impl Transport {
@@ -72,6 +78,7 @@ impl Transport {
         url: &Url,
         headers: HeaderMap,
         deadline: Option<Duration>,
+        proxy: Option<&Proxy>,
         options: &Options,
     ) -> Result<Response, Error> {
         let url = url.clone();
@@ -89,7 +96,8 @@ impl Transport {
         let fail = |error: &reqwest::Error| {
             Error::new(url.as_str(), Failure::from_reqwest(error, timeout))
         };
-        let mut request = self.pool(&url, options).map_err(fail)?.get(url.clone()).headers(headers);
+        let pool = self.pool(&url, proxy, timeout).map_err(|error| fail(&error))?;
+        let mut request = pool.get(url.clone()).headers(headers);
         if let Some(deadline) = deadline {
             request = request.timeout(deadline);
         }
@@ -99,30 +107,35 @@ impl Transport {
         Ok(Response { url, status, headers, body: Box::new(answer), timeout })
     }
 
-    fn pool(&self, url: &Url, options: &Options) -> Result<&blocking::Client, &reqwest::Error> {
-        let loopback = is_loopback(url);
-        let secure_proxy = options.proxy.as_ref().is_some_and(|proxy| proxy.0.scheme() == "https");
-        let plain = loopback && url.scheme() == "http" && !secure_proxy;
-        let pool = match (loopback, plain) {
-            (true, true) => &self.plain_loopback,
-            (true, false) => &self.secure_loopback,
-            (false, _) => &self.remote,
+    fn pool(
+        &self,
+        url: &Url,
+        proxy: Option<&Proxy>,
+        timeout: Duration,
+    ) -> reqwest::Result<blocking::Client> {
+        let is_loopback = is_loopback(url);
+        let has_secure_proxy = proxy.is_some_and(|proxy| proxy.0.scheme() == "https");
+        let needs_certificates = !is_loopback || url.scheme() != "http" || has_secure_proxy;
+        let route = Route { is_loopback, needs_certificates, proxy: proxy.cloned() };
+        let mut pools = self.pools.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(pool) = pools.get(&route) {
+            return Ok(pool.clone());
+        }
+        // Fails only when a provider is already installed.
+        let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
+        let mut builder = blocking::Client::builder()
+            .timeout(timeout)
+            .redirect(reqwest::redirect::Policy::none());
+        if !needs_certificates {
+            builder = builder.tls_certs_only([]);
+        }
+        let pool = match proxy {
+            Some(proxy) => builder.proxy(reqwest::Proxy::all(proxy.0.clone())?).build()?,
+            None if is_loopback => builder.no_proxy().build()?,
+            None => builder.build()?,
         };
-        let build = || {
-            // Fails only when a provider is already installed.
-            let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
-            let builder = blocking::Client::builder()
-                .user_agent(&options.user_agent)
-                .timeout(options.timeout)
-                .redirect(reqwest::redirect::Policy::none());
-            let builder = if plain { builder.tls_certs_only([]) } else { builder };
-            match &options.proxy {
-                Some(proxy) => builder.proxy(reqwest::Proxy::all(proxy.0.clone())?).build(),
-                None if loopback => builder.no_proxy().build(),
-                None => builder.build(),
-            }
-        };
-        pool.get_or_init(build).as_ref()
+        pools.insert(route, pool.clone());
+        Ok(pool)
     }
 }
 

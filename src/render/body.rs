@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::style::{self, Style};
 use super::{Fit, Line, Table, View};
 use crate::content::{
-    Censor, Content, LinkScope, Node, PostLink, SPOILER_MASK, Service, Tag, short_url, web_url,
+    Censor, Content, LinkScope, Node, PostLink, SPOILER_MASK, Service, Tag, last_segment,
+    short_url, web_url,
 };
 use crate::lang::label;
 
@@ -149,8 +150,12 @@ impl<'a> Layout<'a> {
                 Node::Break => self.new_row(),
                 Node::PostLink(link) => self.post_link(link, ink),
                 Node::Attachment(embed) => {
-                    let name = Node::text(format!("[{}]", embed.kind.label()));
-                    self.link(&embed.url, &[name], ink);
+                    let mut name = embed.kind.label().to_owned();
+                    // Its address will not be spelt out, so its number has to stand for it.
+                    if self.around.is_obvious(&embed.url) {
+                        name += &format!(" #{}", last_segment(&embed.url));
+                    }
+                    self.link(&embed.url, &[Node::text(format!("[{name}]"))], ink);
                 }
                 Node::ReadMore => {
                     self.write(label(" [read more]", " [читать далее]"), &ink.with(style::DIM))
@@ -320,7 +325,7 @@ impl<'a> Layout<'a> {
             self.write(" ", ink);
             self.row.line.append(&remark.styled(ink.style));
         }
-        if alone && link.scope == LinkScope::SameThread {
+        if alone && link.scope == LinkScope::SameThread && link.subnum.is_none() {
             self.row.role = Role::SoleLink(link.num);
         }
     }

@@ -126,7 +126,7 @@ fn rating(post: &Post) -> Line {
 }
 
 fn file_details(post: &Post) -> String {
-    let dimensions = post.dimensions.map(|(width, height)| format!("{width}×{height}"));
+    let dimensions = post.width.zip(post.height).map(|(width, height)| format!("{width}×{height}"));
     [dimensions, post.file_ext.clone(), post.file_size.map(units::size)]
         .into_iter()
         .flatten()
@@ -198,6 +198,8 @@ pub fn posts<'a>(posts: impl Iterator<Item = &'a Post>, view: &View) -> Vec<Line
         } else {
             tags
         };
+        let mark = if post.deleted { label("[deleted] ", "[удалён] ") } else { "" };
+        let tags = tags.prefixed(&Line::new(mark, style::ALERT));
         let file = if post.url(false).is_some() {
             post.file_ext.as_deref().unwrap_or("")
         } else {

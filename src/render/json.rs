@@ -45,7 +45,7 @@ impl Form {
             category: &'a str,
             url: &'a str,
         }
-        let Board { id, name, category, url, raw } = board;
+        let Board { id, name, category, url, raw, .. } = board;
         self.choose(|| raw.as_deref(), || Own { id, name, category, url })
     }
 
@@ -129,6 +129,8 @@ impl Form {
 #[derive(Serialize)]
 pub struct PostJson<'a> {
     num: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    subnum: Option<u64>,
     board: &'a str,
     thread: u64,
     index: usize,
@@ -212,6 +214,7 @@ impl<'a> PostJson<'a> {
             |url| LinkJson { url, service: ServiceJson::of(url), preview: view.links.get(url) };
         Self {
             num: post.num,
+            subnum: post.subnum,
             board: &post.place.thread.board,
             thread: post.place.thread.num,
             index: post.index,

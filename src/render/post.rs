@@ -57,7 +57,7 @@ impl<'a> PostView<'a> {
         let Self { post, view, .. } = *self;
         let mut line = Line::default();
         line.push_link(
-            &format!("№{}", post.num),
+            &format!("№{}", post.label()),
             style::NUMBER,
             view.hyperlinks.then(|| post.url().into()),
         );
@@ -112,7 +112,9 @@ impl<'a> PostView<'a> {
 
 impl Surroundings for PostView<'_> {
     fn remark(&self, link: &PostLink) -> Option<Line> {
-        if self.mine.contains(&link.num) {
+        if link.subnum.is_some() {
+            None
+        } else if self.mine.contains(&link.num) {
             Some(Line::new(label("(you)", "(вы)"), style::MAGENTA))
         } else {
             (link.num == self.post.place.thread.num)

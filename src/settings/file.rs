@@ -1,5 +1,6 @@
 //! The config file. `docs/configuration.md` describes each key.
 
+use std::collections::BTreeMap;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +9,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::browse::BrowseTable;
 use super::danbooru::DanbooruTable;
+use super::site::SiteTable;
 use super::values::{lenient, word};
 use super::{Environment, Seconds, When};
 use crate::content::Censor;
@@ -24,6 +26,8 @@ pub struct ConfigFile {
     pub recipe: Option<String>,
     pub mirrors: Option<Vec<Base>>,
     pub cookie: Option<Secret>,
+    pub cookies: Option<PathBuf>,
+    pub sites: BTreeMap<String, toml::Spanned<SiteTable>>,
     pub proxy: Option<Proxy>,
     pub user_agent: Option<String>,
     #[serde(deserialize_with = "lenient")]
@@ -92,10 +96,12 @@ impl ConfigFile {
         place(&self.path, text_file::line_at(&self.text, offset))
     }
 
-    /// A file that names its site speaks of that site alone.
-    pub fn speaks_of(&self, site: &Base) -> bool {
-        self.domain.as_ref().is_none_or(|domain| domain == site)
-            || self.mirrors.iter().flatten().any(|mirror| mirror == site)
+    /// A path that is written in this file, from the home folder with `~` and else from the file's.
+    pub fn beside(&self, written: &Path, environment: &Environment) -> PathBuf {
+        match (written.strip_prefix("~"), &environment.home) {
+            (Ok(below_home), Some(home)) => home.join(below_home),
+            _ => self.path.with_file_name("").join(written),
+        }
     }
 
     pub fn library_folder(&self, environment: &Environment) -> Option<PathBuf> {

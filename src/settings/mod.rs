@@ -4,11 +4,13 @@ mod browse;
 mod danbooru;
 mod environment;
 mod file;
+mod site;
 mod values;
 
 pub use browse::{BrowseSettings, Graphics, KeyBinding};
 pub use danbooru::DanbooruSettings;
 pub use environment::Environment;
+pub use site::SiteSettings;
 pub use values::{Seconds, When};
 
 use std::collections::HashMap;
@@ -20,9 +22,6 @@ use crate::mistake::Mistake;
 use crate::model::HideRule;
 use crate::net::{self, Base, Secret};
 use file::ConfigFile;
-
-/// Where 2ch is looked for, in order, when the user names no site.
-const DEFAULT_DOMAINS: [&str; 3] = ["2ch.su", "2ch.org", "2ch.life"];
 
 pub type Result<T> = std::result::Result<T, Mistake>;
 
@@ -66,21 +65,6 @@ pub struct Settings {
     pub danbooru: DanbooruSettings,
 }
 
-pub struct SiteSettings {
-    pub base: Base,
-    /// The user chose the site; it is not just the default.
-    pub is_named: bool,
-    pub recipe: Option<String>,
-    /// Addresses of the same site that the user listed, and so trusts with the cookie.
-    pub mirrors: Vec<Base>,
-    /// Addresses that dvach knows by itself, which get no cookie.
-    pub fallbacks: Vec<Base>,
-    pub cookie: Option<Secret>,
-    /// A cookie from a file with no `domain` is for this software only: the file's, else 2ch's.
-    pub cookie_software: Option<String>,
-    pub demo: bool,
-}
-
 pub struct DisplaySettings {
     pub color: When,
     pub hyperlinks: When,
@@ -113,12 +97,13 @@ impl Settings {
         let library = (flags.library.clone())
             .or_else(|| environment.path("DVACH_LIBRARY"))
             .or_else(|| file.library_folder(environment));
+        let recipe_folder = environment.config_folder.as_ref().map(|folder| folder.join("recipes"));
         Ok(Self {
             config_path: named.or(usual),
-            recipe_folder: environment.config_folder.as_ref().map(|folder| folder.join("recipes")),
             library,
             offline: flags.offline,
-            site: SiteSettings::resolve(flags, environment, &file)?,
+            site: SiteSettings::resolve(flags, environment, &file, recipe_folder.as_deref())?,
+            recipe_folder,
             net: net_options(flags, environment, &file)?,
             display: DisplaySettings::resolve(flags, &file)?,
             filter: file.filter.iter().map(|rule| rule.0.clone()).collect(),
@@ -136,49 +121,17 @@ impl Settings {
             self.links.instagram_token.as_ref(),
         ];
         let danbooru = self.danbooru.base().ok();
-        let sites = [&self.site.base].into_iter().chain(&self.site.mirrors).chain(&danbooru);
+        let own_sites = &self.site.own_sites;
+        let own_bases = own_sites.iter().flat_map(|own| own.mirrors.iter().chain([&own.base]));
+        let sites = [&self.site.base]
+            .into_iter()
+            .chain(&self.site.mirrors)
+            .chain(own_bases)
+            .chain(&danbooru);
         let passwords = sites.filter_map(Base::login).map(|login| &login.password);
-        keys.into_iter().flatten().chain(passwords).cloned().collect()
-    }
-}
-
-impl SiteSettings {
-    fn resolve(flags: &Flags, environment: &Environment, file: &ConfigFile) -> Result<Self> {
-        let named = environment.flag_or_variable(&flags.domain, "--domain", "DVACH_DOMAIN")?;
-        let named: Option<Base> = named.or_else(|| file.domain.clone());
-        let is_named = named.is_some();
-        let mut fallbacks: Vec<Base> =
-            DEFAULT_DOMAINS.iter().filter_map(|domain| domain.parse().ok()).collect();
-        let base = named.unwrap_or_else(|| fallbacks[0].clone());
-        if is_named || file.mirrors.is_some() {
-            fallbacks.clear();
-        }
-        let mut site = Self {
-            base,
-            is_named,
-            recipe: environment.flag_or_variable(&flags.recipe, "--recipe", "DVACH_RECIPE")?,
-            mirrors: Vec::new(),
-            fallbacks,
-            cookie: flags.cookie.clone().or_else(|| environment.secret("DVACH_COOKIE")),
-            cookie_software: None,
-            demo: flags.demo,
-        };
-        if file.speaks_of(&site.base) {
-            site.mirrors = file.mirrors.clone().unwrap_or_default();
-            site.recipe = site.recipe.or_else(|| file.recipe.clone());
-            if site.cookie.is_none()
-                && let Some(cookie) = &file.cookie
-                && !cookie.is_empty()
-            {
-                site.cookie = Some(cookie.clone());
-                if file.domain.is_none() {
-                    let named = file.recipe.as_deref().filter(|name| *name != "auto");
-                    site.cookie_software = Some(named.unwrap_or("makaba").to_owned());
-                }
-            }
-        }
-        site.cookie = site.cookie.filter(|cookie| !cookie.is_empty());
-        Ok(site)
+        let cookies =
+            own_sites.iter().filter_map(|own| own.cookie.as_ref()).chain(self.site.jar.secrets());
+        keys.into_iter().flatten().chain(passwords).chain(cookies).cloned().collect()
     }
 }
 

@@ -6,7 +6,7 @@ use url::Url;
 use super::makaba;
 use crate::content::leading_number;
 use crate::model::parse_board;
-use crate::net::Base;
+use crate::net::{Base, encode_segment};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Address {
@@ -40,14 +40,42 @@ impl Address {
         }
         // A site with one board may keep it at its root.
         let (board, prefix) = folders.split_last().or(thread.map(|_| (&"-", &[][..])))?;
-        let anchor = url.fragment().unwrap_or("").trim_start_matches(char::is_alphabetic);
         Some(Self {
             url: url.clone(),
             prefix: prefix.join("/"),
             board: parse_board(&percent_decode_str(board).decode_utf8_lossy())?,
             thread,
-            post: leading_number(anchor),
+            post: thread.and(Self::anchored_post(url)),
         })
+    }
+
+    /// Stands for a URL of a shape that only its site's recipe may know, until that has been found.
+    pub(super) fn of_site(url: &Url) -> Self {
+        Self {
+            url: url.clone(),
+            prefix: String::new(),
+            board: String::new(),
+            thread: None,
+            post: None,
+        }
+    }
+
+    pub(super) fn anchored_post(url: &Url) -> Option<u64> {
+        leading_number(url.fragment()?.trim_start_matches(char::is_alphabetic))
+    }
+
+    /// The URL as a template for any thread of its site. `None` if it is no thread's.
+    pub(super) fn as_template(&self) -> Option<String> {
+        let address = crate::net::without_login(self.url.clone());
+        let path = address[url::Position::BeforePath..url::Position::AfterQuery]
+            .replace('{', "%7B")
+            .replace('}', "%7D");
+        let below_base = path.strip_prefix(self.base().url().path().trim_end_matches('/'))?;
+        let num = self.thread?.to_string();
+        let with_board =
+            below_base.replacen(&format!("/{}/", encode_segment(&self.board)), "/{board}/", 1);
+        let (before, after) = with_board.split_once(&num)?;
+        Some(format!("{{base}}{before}{{thread}}{after}"))
     }
 
     /// The site that the URL belongs to.

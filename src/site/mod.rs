@@ -1,9 +1,11 @@
 //! From an address to the model. Commands ask a [`Source`] and never learn which one answered.
 
+mod access;
 mod address;
 mod connector;
 pub mod demo;
 mod detect;
+mod directory;
 mod error;
 mod makaba;
 pub mod oembed;
@@ -12,6 +14,7 @@ pub mod recipe;
 pub use address::Address;
 pub use connector::{Connector, Destination};
 pub use detect::Detection;
+pub use directory::{Directory, ListedSite, OwnSite};
 pub use error::{ConnectError, Error};
 pub use makaba::{Makaba, is_2ch, is_makaba_page};
 
@@ -20,6 +23,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::lang::label;
 use crate::model::{Board, Entry, Receipt, Thread, ThreadId};
 use crate::net::{Base, Client, Validators};
 
@@ -28,9 +32,28 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub trait Source: Send + Sync {
     fn profile(&self) -> Profile;
 
-    fn boards(&self) -> Result<Vec<Board>>;
+    fn list_boards(&self, extent: Extent) -> Result<Vec<Board>>;
 
-    fn catalog(&self, board: &str) -> Result<Vec<Entry>>;
+    fn list_threads(&self, board: &str, extent: Extent) -> Result<Vec<Entry>>;
+
+    fn boards(&self) -> Result<Vec<Board>> {
+        self.list_boards(Extent::Whole)
+    }
+
+    fn catalog(&self, board: &str) -> Result<Vec<Entry>> {
+        self.list_threads(board, Extent::Whole)
+    }
+
+    /// The number of the thread that the post `num` is in.
+    fn thread_holding(&self, _board: &str, _num: u64) -> Result<u64> {
+        let what = label("way to find a post by its number", "поиска поста по номеру");
+        Err(Error::Lacks { site: self.profile().name, recipe: connector::MAKABA.to_owned(), what })
+    }
+
+    /// A board's own bump limit, where its threads do not carry it. This may cost one request.
+    fn bump_limit(&self, _board: &str) -> Option<u64> {
+        None
+    }
 
     /// The thread and the marks of this version of it, or `None` if it is still the version that
     /// `known` marks.
@@ -48,6 +71,13 @@ pub trait Source: Send + Sync {
         let polled = self.ask(id, &Validators::default())?;
         polled.map(|(thread, _)| thread).ok_or_else(|| Error::no_posts(&self.profile().name))
     }
+}
+
+/// How much of a listing to read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    FirstPage,
+    Whole,
 }
 
 /// What a site is called and how it asks to be treated.
@@ -88,6 +118,16 @@ pub struct Origin {
     pub recipe: Option<String>,
     /// See [`recipe::Location`].
     pub confined: bool,
+    /// See [`recipe::Location`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub link: Option<String>,
+}
+
+impl Origin {
+    /// For a makaba site.
+    fn at(base: Base) -> Self {
+        Self { base, recipe: None, confined: false, link: None }
+    }
 }
 
 /// No site is polled more often than this, whatever its rules, unless it is on this machine.

@@ -9,8 +9,8 @@ use super::command::Command;
 use super::history::History;
 use super::keys::{Action, KeyPress, Keymap};
 use super::menu::Menu;
-use super::page::{Direction, Page, Popup};
-use super::pane::{Motion, Pane};
+use super::page::{Direction, Page};
+use super::pane::Motion;
 use super::post_keys;
 use super::screens::{self, KeyContext, Loaded, Request, Route, Start};
 use super::search_box::{Edit, SearchMode};
@@ -239,11 +239,6 @@ impl Browser {
             Command::Open(route) => self.open(route, self.page().site.clone()),
             Command::Reload => self.load(),
             Command::ShowPopup(popup) => page.popups.push(popup),
-            Command::ShowPost { title, num } => {
-                if let Some(index) = page.screen.as_ref().and_then(|screen| screen.index_of(num)) {
-                    page.popups.push(Popup { title, answered: None, pane: Pane::of([index]) });
-                }
-            }
             Command::ShowMenu(menu) => self.overlay = Some(Overlay::Menu(menu)),
             Command::ShowViewer(viewer) => self.overlay = Some(Overlay::Viewer(viewer)),
             Command::OpenOutside { url, is_media } => {

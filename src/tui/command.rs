@@ -20,11 +20,6 @@ pub enum Command {
     Open(Arc<dyn Route>),
     Reload,
     ShowPopup(Popup),
-    /// Shows the post of this number in a popup.
-    ShowPost {
-        title: String,
-        num: u64,
-    },
     ShowMenu(Menu),
     ShowViewer(Viewer),
     OpenOutside {

@@ -122,7 +122,7 @@ fn load(
     client: &Client,
     picker: &Picker,
 ) -> anyhow::Result<SlicedProtocol> {
-    let picture = decode(&client.get(&Request::new(url))?.body)?;
+    let picture = decode(&client.get(&Request::for_file(url))?.body)?;
     // Cropped to whole cells, since the padding that would otherwise be added shows as a stripe.
     let font = picker.font_size();
     let cells = Resize::Scale(None).size_for(&picture, font, *size);

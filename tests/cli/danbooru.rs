@@ -6,19 +6,19 @@ use serde_json::{Value, json};
 use crate::support::server::Request;
 use crate::support::*;
 
-fn site(route: &str, body: Value) -> (Server, User) {
+pub fn site(route: &str, body: Value) -> (Server, User) {
     let server = Server::start();
     server.set(route, Reply::ok(body.to_string()));
     let user = User::of(&server.url);
     (server, user)
 }
 
-fn parameter(request: &Request, name: &str) -> Option<String> {
+pub fn parameter(request: &Request, name: &str) -> Option<String> {
     let mut pairs = url::form_urlencoded::parse(request.target.split_once('?')?.1.as_bytes());
     pairs.find(|(key, _)| key == name).map(|(_, value)| value.into_owned())
 }
 
-fn sent(server: &Server, name: &str) -> Vec<String> {
+pub fn sent(server: &Server, name: &str) -> Vec<String> {
     server
         .take_requests()
         .iter()
@@ -28,7 +28,7 @@ fn sent(server: &Server, name: &str) -> Vec<String> {
 }
 
 /// Posts 1000 down to 1, paged as the server pages them. Post 990 never comes, so a page is short.
-fn big_site() -> (Server, User) {
+pub fn big_site() -> (Server, User) {
     let (server, user) = site("/pools/7.json", json!({"name": "a/b", "post_ids": [5, 4, 999]}));
     server.handle("*", |request| Reply::ok(request.path())).handle("/posts.json", |request| {
         let limit = parameter(request, "limit").unwrap().parse::<usize>().unwrap().min(200);
@@ -95,7 +95,7 @@ fn each_command_sends_exactly_its_parameters_and_prints_raw_verbatim() {
             list,
             list,
         ),
-        ("post 'https://danbooru.example/posts/5?q=a'", "/posts/5.json", &[], object, object),
+        ("post 'https://danbooru.donmai.us/posts/5?q=a'", "/posts/5.json", &[], object, object),
         ("posts 'a -b'", "/posts.json", &[("tags", "a -b"), ("limit", "10")], list, list),
     ] {
         let server = MockServer::start();
@@ -173,7 +173,10 @@ fn nothing_found_succeeds_and_an_empty_query_sends_nothing() {
 
 #[test]
 fn a_wiki_title_is_tried_as_typed_then_normalised_then_by_its_alias() {
-    let (server, user) = site("/tag_aliases.json", json!([{"consequent_name": "cat"}]));
+    let (server, user) = site(
+        "/tag_aliases.json",
+        json!([{"antecedent_name": "small_cat", "consequent_name": "cat"}]),
+    );
     server.handle("/wiki_pages.json", |request| match parameter(request, "search[title]").unwrap().as_str() {
         "cat" => Reply::ok(r#"[{"title":"cat","other_names":["猫"],"body":"h4. See\n* [[dog]]\u001b\n** \"x\":http://e.org/"}]"#),
         _ => Reply::ok("[]"),
@@ -183,6 +186,7 @@ fn a_wiki_title_is_tried_as_typed_then_normalised_then_by_its_alias() {
         "cat\nOther names: 猫\n\nSee\n\n• dog\n  • x <http://e.org/>\n"
     );
     assert_eq!(sent(&server, "search[title]"), ["~Small  Cat_", "small_cat", "", "cat"]);
+    assert_eq!(user.run("danbooru wiki dog --raw").out(), "null\n");
 }
 
 #[test]

@@ -7,10 +7,13 @@
     reason = "a test fails by panicking"
 )]
 
+mod chankit;
 mod config;
 mod contract;
 mod credentials;
 mod danbooru;
+mod danbooru_search;
+mod doctor;
 mod download;
 mod engine_samples;
 mod engines;
@@ -19,7 +22,9 @@ mod export;
 mod failures;
 mod filters;
 mod find;
+mod forks;
 mod fuzzed;
+mod gaps;
 #[cfg(target_os = "linux")]
 mod growth;
 #[cfg(unix)]
@@ -30,6 +35,7 @@ mod links;
 mod manual;
 mod mending;
 mod messy;
+mod named_sites;
 mod network;
 mod people;
 mod politeness;
@@ -43,4 +49,5 @@ mod support;
 mod terminal;
 mod typing;
 mod versions;
+mod vichan;
 mod watch;

@@ -76,12 +76,11 @@ fn config_shows_the_settings_in_force_and_no_secret() {
 
 #[test]
 fn the_documented_config_file_is_valid() {
-    let example = include_str!("../../docs/configuration.md")
+    let examples: Vec<_> = include_str!("../../docs/configuration.md")
         .split("```toml\n")
-        .nth(1)
-        .unwrap()
-        .split("```")
-        .next()
-        .unwrap();
-    User::offline().configure(example).run("config").ok().shows("filter            2");
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap())
+        .collect();
+    User::offline().configure(examples[0]).run("sites").ok().shows("tea.example");
+    User::offline().configure(examples[1]).run("config").ok().shows("filter            2");
 }

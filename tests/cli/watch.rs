@@ -130,13 +130,14 @@ fn the_status_tells_of_each_watch_even_one_that_was_never_answered() {
 
 #[test]
 fn the_list_remembers_each_threads_site_and_unwatch_removes_one() {
-    crate::engines::for_each(|_, server, user, _| {
+    crate::engines::for_each(|name, server, user, _| {
         user.run("watch b 100 --once").ok().shows("№102");
         user.run("watch b 7 --once").fails(1, "no such thread");
         if !user.run("read b 100").out().contains("4chan") {
             server.take_requests();
             user.run(&format!("watch --once --recipe makaba --domain {}", closed_port())).ok();
-            assert_eq!(server.take_requests().len(), 1);
+            // TinyIB's thread has no page here, so the catalog is asked whether it lives.
+            assert_eq!(server.take_requests().len(), if name == "tinyib" { 3 } else { 1 });
         }
         user.run("unwatch b 100").ok();
         user.run("watch").ok().says("Nothing is being watched");

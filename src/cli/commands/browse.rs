@@ -36,12 +36,12 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "для `browse` нужен терминал; в конвейере используйте `read` или `catalog`"
         )));
     }
-    let place = args.board.as_deref().map(Place::parse).transpose()?;
+    let place = args.board.as_deref().map(|typed| Place::parse(typed, app)).transpose()?;
     let typed = args.thread.as_deref().map(target::post_number).transpose()?;
     let (start, destination) = match &place {
         None => (Start::Boards, Destination::default()),
         Some(place) => {
-            let thread = place.thread.or(typed);
+            let thread = place.find_thread(app)?.or(typed);
             let start = match thread {
                 Some(num) => Start::Thread(ThreadId::new(&place.board, num), place.post),
                 None => Start::Catalog(place.board.clone()),

@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Result<()> {
-    let place = Place::parse(&board)?;
+    let place = Place::parse(&board, app)?;
     let mut printer = Printer::new(reading, app);
     let source = app.session.site(place.destination())?.source;
     let all = source.catalog(&place.board)?;

@@ -29,13 +29,20 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
     let Settings { site, net, display, browse, danbooru, .. } = settings;
     let mirrors = site.mirrors.iter().chain(&site.fallbacks).map(ToString::to_string);
     let danbooru_base = danbooru.base().map_or_else(|mistake| mistake.0, |base| base.to_string());
+    let own = site.own_site();
+    let recipe = site.recipe.clone().or_else(|| own?.recipe.clone());
+    let proxy = own.and_then(|own| own.proxy.as_ref()).or(net.proxy.as_ref());
+    let user_agent = own.and_then(|own| own.user_agent.as_ref()).unwrap_or(&net.user_agent);
+    let names = site.own_sites.iter().map(|own| own.name.clone());
     vec![
         ("domain", Some(site.base.to_string())),
         ("mirrors", mirrors.reduce(|list, mirror| format!("{list} {mirror}"))),
-        ("recipe", site.recipe.clone()),
+        ("recipe", recipe),
         ("cookie", site.cookie.as_ref().map(|_| HIDDEN.to_owned())),
-        ("proxy", net.proxy.as_ref().map(ToString::to_string)),
-        ("user_agent", Some(net.user_agent.clone())),
+        ("cookies", if site.jar.is_empty() { None } else { Some(HIDDEN.to_owned()) }),
+        ("proxy", proxy.map(ToString::to_string)),
+        ("user_agent", Some(user_agent.clone())),
+        ("sites", names.reduce(|list, name| format!("{list} {name}"))),
         ("timeout", Some(net.timeout.as_secs_f64().to_string())),
         ("library", settings.library.as_ref().map(|folder| folder.display().to_string())),
         ("color", word(display.color)),

@@ -67,7 +67,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         run = start(download::downloader_of_any_site(session, &client, &bars));
         run.take_stdin(session)?;
     } else {
-        let target = args.thread.resolve()?;
+        let target = args.thread.resolve(app)?;
         site = session.site(target.destination())?;
         let thread = fetch::thread(session, &site, &target.id)?;
         run = start(download::downloader(session, &site, &bars));

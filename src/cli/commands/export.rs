@@ -33,7 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let target = args.thread.resolve()?;
+    let target = args.thread.resolve(app)?;
     let format = args.format.or_else(|| format_of(args.output.as_ref()?)).unwrap_or(Format::Html);
     let usual_name =
         PathBuf::from(file_name(&format!("{}-{}.html", target.id.board, target.id.num)));

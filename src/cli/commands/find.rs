@@ -58,17 +58,35 @@ fn since(typed: &str) -> Result<i64, String> {
 
 /// `typed` is a thread's number, with or without its board.
 fn series(typed: &str, app: &App) -> Result<Vec<ThreadKey>> {
-    match Place::parse(typed) {
-        Ok(Place { board, thread: Some(num), .. }) => {
-            find::series_with(&app.session, Some(&board), num)
+    match Place::parse(typed, app) {
+        Ok(place) if let Some(num) = place.thread => {
+            let mut members = find::series_with(&app.session, Some(&place.board), num)?;
+            keep_to_site(&mut members, &place, app)?;
+            Ok(members)
         }
         _ => find::series_with(&app.session, None, target::post_number(typed)?),
     }
 }
 
+/// Does nothing unless `place` starts with a site's name.
+fn keep_to_site(keys: &mut Vec<ThreadKey>, place: &Place, app: &App) -> Result<()> {
+    if place.names_site() {
+        let site = app.session.connector.connect_undetected(place.destination())?.name();
+        keys.retain(|key| key.site == site);
+    }
+    Ok(())
+}
+
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let board = args.board.as_deref().map(Place::parse).transpose()?.map(|place| place.board);
-    let within = args.series.as_deref().map(|thread| series(thread, app)).transpose()?;
+    let place = args.board.as_deref().map(|typed| Place::parse(typed, app)).transpose()?;
+    let mut within = args.series.as_deref().map(|thread| series(thread, app)).transpose()?;
+    if let Some(place) = place.as_ref().filter(|place| place.names_site()) {
+        let mut keys = within
+            .map_or_else(|| app.session.library().and_then(|library| Ok(library.keys()?)), Ok)?;
+        keep_to_site(&mut keys, place, app)?;
+        within = Some(keys);
+    }
+    let board = place.map(|place| place.board);
     let terms = Terms::parse(&[vec![args.query], args.more].concat().join(" "));
     let search = Search {
         terms,

@@ -5,6 +5,7 @@ mod browse;
 mod catalog;
 mod completions;
 mod config;
+mod doctor;
 mod download;
 mod export;
 mod find;
@@ -17,6 +18,7 @@ mod recipe;
 mod replies;
 mod save;
 mod search;
+mod sites;
 mod unwatch;
 mod watch;
 
@@ -59,11 +61,15 @@ pub enum Command {
     Find(find::Args),
     /// Write a thread as a web page, Markdown or JSON
     Export(export::Args),
-    /// List, remove and check saved threads
+    /// List, check, mend and merge saved threads
     #[command(subcommand)]
     Library(library::Command),
     /// Tags, wiki pages, posts and pictures of Danbooru
     Danbooru(danbooru::Args),
+    /// List the sites that have a short name, such as `4chan`
+    Sites(sites::Args),
+    /// Try a site end to end, and say what does not work
+    Doctor(doctor::Args),
     /// List, inspect and test the recipes for other board software
     #[command(subcommand)]
     Recipe(recipe::Command),
@@ -94,6 +100,8 @@ impl Command {
             Self::Post(args) => post::run(args, app),
             Self::Replies(args) => replies::run(args, app),
             Self::Search(args) => search::run(args, app),
+            Self::Sites(args) => sites::run(args, app),
+            Self::Doctor(args) => doctor::run(args, app),
             Self::Recipe(command) => recipe::run(command, app),
             Self::Download(args) => download::run(args, app),
             Self::Danbooru(args) => danbooru::run(args, app),

@@ -20,7 +20,7 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let mut printer = Printer::new(args.reading, app);
-    let thread = printer.fetch(&args.thread.resolve_ignoring_number()?)?;
+    let thread = printer.fetch(&args.thread.resolve_ignoring_number(app)?)?;
     printer.look_up_links([thread.opening_post()]);
     if let Some(form) = printer.form {
         return Ok(print_json(&form.opening(thread, &printer.view))?);

@@ -19,7 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let (target, num) = args.post.resolve()?;
+    let (target, num) = args.post.resolve(app)?;
     let mut printer = Printer::new(args.reading, app);
     let Some(thread) = printer.fetch_unless_empty(&target)? else {
         if printer.form.is_some() {

@@ -28,7 +28,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let (target, typed_index) = args.thread.resolve_with(args.from_index)?;
+    let (target, typed_index) = args.thread.resolve_with(args.from_index, app)?;
     let index = typed_index.as_deref().map(position).transpose()?.unwrap_or(0);
     let from_post = args.from_post.as_deref().map(target::post_number).transpose()?;
     if index > 0 && from_post.is_some() {

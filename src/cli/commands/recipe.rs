@@ -10,7 +10,7 @@ use crate::lang::{label, tr};
 
 use crate::render::{Fit, Line, Table, style};
 use crate::site::Detection;
-use crate::site::recipe::{self, Stage};
+use crate::site::recipe::{self, Evaluation, Stage};
 
 #[derive(Subcommand)]
 #[command(
@@ -47,7 +47,11 @@ pub fn run(command: Command, app: &App) -> Result<()> {
         Command::Detect { page } => detect(&page, app),
         Command::Check { recipe, page } => check(&recipe, page.as_deref(), app),
         Command::Eval { recipe, key, page, var } => {
-            let value = recipe::evaluate(connector.recipe(&recipe)?, &key, &read(&page)?, var)?;
+            let Evaluation { value, flaws } =
+                recipe::evaluate(connector.recipe(&recipe)?, &key, &read(&page)?, var)?;
+            for flaw in flaws {
+                app.session.warn(&flaw.to_string());
+            }
             if value.is_none() {
                 app.session.warn(&tr!(
                     "{key} has no value on this page",
@@ -120,7 +124,8 @@ fn check(name: &str, page: Option<&Path>, app: &App) -> Result<()> {
     lines.extend(report.verdict.map(|verdict| {
         Line::plain(&tr!("The page reads as {verdict}.", "На странице: {verdict}."))
     }));
-    if report.faults.is_empty() {
+    let faults: Vec<_> = report.faults.iter().map(ToString::to_string).chain(report.gaps).collect();
+    if faults.is_empty() {
         lines.push(Line::new(label("Nothing is broken.", "Ошибок нет."), style::GREEN));
     }
     app.print(lines)?;
@@ -130,8 +135,8 @@ fn check(name: &str, page: Option<&Path>, app: &App) -> Result<()> {
             "ключа {key} нет; может быть, {meant}?"
         ));
     }
-    if !report.faults.is_empty() {
-        bail!(report.faults.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
+    if !faults.is_empty() {
+        bail!(faults.join("\n"));
     }
     Ok(())
 }

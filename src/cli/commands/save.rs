@@ -21,7 +21,7 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let session = &app.session;
-    let target = args.thread.resolve()?;
+    let target = args.thread.resolve(app)?;
     let id = &target.id;
     let site = session.live_site(target.destination())?;
     let media = if args.media { Media::All } else { Media::Wanted };

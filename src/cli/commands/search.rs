@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let (target, text) = args.thread.resolve_with(args.query)?;
+    let (target, text) = args.thread.resolve_with(args.query, app)?;
     let text = text.ok_or_else(|| mistake(tr!("give the text to find", "укажите, что искать")))?;
     let query = Query::new(&text).map_err(|error| mistake(error.to_string()))?;
     let mut printer = Printer::new(args.reading, app);

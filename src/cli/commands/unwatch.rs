@@ -6,7 +6,7 @@ use crate::jobs::watch;
 use crate::lang::tr;
 
 pub fn run(thread: ThreadArgs, app: &App) -> Result<()> {
-    let target = thread.resolve()?;
+    let target = thread.resolve(app)?;
     let key = app.session.key_of(target.destination(), &target.id)?;
     if !watch::remove(&app.session, &key)? {
         app.session.warn(&tr!(

@@ -72,7 +72,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let mut watcher =
         Watcher::new(session, Options { interval: args.interval.0, once, follow, media })?;
     if let Some(board) = args.board {
-        let target = ThreadArgs { board, thread: args.thread }.resolve()?;
+        let target = ThreadArgs { board, thread: args.thread }.resolve(app)?;
         let mine = args.mine.iter().map(|num| target::post_number(num)).collect::<Result<_>>()?;
         if next == Some(Next::Thread(target.id.num)) {
             return Err(mistake(tr!(

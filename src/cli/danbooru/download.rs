@@ -12,8 +12,7 @@ use crate::jobs::danbooru::Booru;
 #[derive(clap::Args)]
 pub struct Args {
     /// The post's id or URL
-    #[arg(value_parser = super::posts::id)]
-    id: u64,
+    id: String,
     /// The file to write, replacing it [default: /tmp/danbooru_ID.EXT]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
@@ -23,6 +22,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, booru: &Booru, app: &App) -> Result<()> {
-    let path = booru.download(args.id, args.output, args.original, &Bars::new(app))?;
+    let path =
+        booru.download(booru.post_id(&args.id)?, args.output, args.original, &Bars::new(app))?;
     Ok(writeln!(io::stdout(), "{}", path.display())?)
 }

@@ -4,17 +4,17 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::posts::FilterArgs;
+use super::posts::{FilterArgs, cut_short};
 use crate::cli::app::App;
 use crate::cli::options::workers;
 use crate::cli::progress::Bars;
 use crate::download::NameTemplate;
 use crate::jobs::danbooru::Booru;
-use crate::jobs::danbooru::grab::{self, NAME_FIELDS, Options};
+use crate::jobs::danbooru::grab::{self, Grabbed, NAME_FIELDS, Options};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A search, such as: cat solo
+    /// A search, such as `cat solo`, or the URL of a search or a pool
     #[arg(required_unless_present = "pool")]
     tags: Vec<String>,
     /// How many posts [default: 100, or the whole pool]
@@ -33,8 +33,8 @@ pub struct Args {
     #[arg(long)]
     tags_file: bool,
     /// A pool's id or URL
-    #[arg(long, value_name = "ID", value_parser = super::posts::id)]
-    pool: Option<u64>,
+    #[arg(long, value_name = "ID")]
+    pool: Option<String>,
     /// How many files to fetch at once
     #[arg(short, long, default_value_t = 8, value_name = "N", value_parser = workers())]
     jobs: u8,
@@ -43,9 +43,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args, booru: &Booru, app: &App) -> Result<()> {
+    let (tags, pasted_pool) = booru.read_search(&args.tags)?;
     let options = Options {
-        tags: args.tags.join(" "),
-        pool: args.pool,
+        tags,
+        pool: args.pool.map(|typed| booru.pool_id(&typed)).transpose()?.or(pasted_pool),
         limit: args.limit,
         filter: args.filter.filter,
         max_pages: args.filter.max_pages,
@@ -56,6 +57,12 @@ pub fn run(args: Args, booru: &Booru, app: &App) -> Result<()> {
         workers: args.jobs,
     };
     let bars = Bars::new(app);
-    let tally = grab::run(booru, options, &bars, |path| bars.print_path(path))?;
-    bars.finish(tally, app)
+    let Grabbed { tally, failure } =
+        grab::run(booru, options, &bars, |path| bars.print_path(path))?;
+    let downloaded = bars.finish(tally, app);
+    let Some(failure) = failure else { return downloaded };
+    if let Err(error) = downloaded {
+        app.session.warn(&error.to_string());
+    }
+    Err(cut_short(failure))
 }

@@ -6,7 +6,7 @@ use clap::Args;
 use super::tags::RawArgs;
 use crate::cli::app::App;
 use crate::cli::output::{print_json, print_json_array};
-use crate::danbooru::{Search, TagFilter};
+use crate::danbooru::{self, Found, Search, TagFilter};
 use crate::jobs::danbooru::Booru;
 use crate::lang::tr;
 use crate::render::danbooru as render;
@@ -14,15 +14,14 @@ use crate::render::danbooru as render;
 #[derive(Args)]
 pub struct PostArgs {
     /// The post's id or URL
-    #[arg(value_parser = id)]
-    id: u64,
+    id: String,
     #[command(flatten)]
     form: RawArgs,
 }
 
 #[derive(Args)]
 pub struct PostsArgs {
-    /// A search, such as: cat solo order:score
+    /// A search, such as `cat solo order:score`, or the URL of a search or a pool
     #[arg(required = true)]
     tags: Vec<String>,
     /// How many posts
@@ -36,7 +35,7 @@ pub struct PostsArgs {
 
 #[derive(Args)]
 pub struct FilterArgs {
-    /// Further tags, applied here: a, -a, ~a, a*, rating:g
+    /// Further tags, applied here: a, -a, ~a, a*, a or b, rating:g, width:>1000
     #[arg(long, value_name = "TAGS", allow_hyphen_values = true)]
     pub filter: Option<TagFilter>,
     /// How many pages of 200 posts --filter may scan
@@ -44,16 +43,13 @@ pub struct FilterArgs {
     pub max_pages: usize,
 }
 
-/// `123`, `#123`, or a URL that ends in the number.
-pub fn id(typed: &str) -> Result<u64, String> {
-    let path = typed.trim().trim_start_matches('#').split(['?', '#']).next().unwrap_or("");
-    let last = path.trim_end_matches('/').rsplit('/').next().unwrap_or("");
-    last.trim_end_matches(".json")
-        .parse()
-        .map_err(|_| tr!("expected a number or a URL", "нужен номер или URL"))
+/// The failure of a later page.
+pub fn cut_short(failure: danbooru::Error) -> anyhow::Error {
+    anyhow::Error::from(failure).context(tr!("the search was cut short", "поиск прерван"))
 }
 
 pub fn post(PostArgs { id, form }: PostArgs, booru: &Booru, app: &App) -> Result<()> {
+    let id = booru.post_id(&id)?;
     let (raw, post) = booru.post(id)?;
     if form.raw {
         return Ok(print_json(&raw)?);
@@ -67,18 +63,16 @@ pub fn posts(
     app: &App,
 ) -> Result<()> {
     let FilterArgs { filter, max_pages } = filter;
-    let found = booru.search(Search {
-        tags: tags.join(" "),
-        limit,
-        filter,
-        max_pages,
-        ..Search::default()
-    })?;
+    let (tags, pool) = booru.read_search(&tags)?;
+    let tags = danbooru::within_pool(&tags, pool);
+    let Found { posts, failure, .. } =
+        booru.search(Search { tags, limit, filter, max_pages, ..Search::default() })?;
     if form.raw {
-        return Ok(print_json_array(found.iter().map(|(raw, _)| raw))?);
-    }
-    if found.is_empty() {
+        print_json_array(posts.iter().map(|(raw, _)| raw))?;
+    } else if posts.is_empty() {
         app.console.note(&tr!("No posts found.", "Постов не найдено."));
+    } else {
+        app.print(render::posts(posts.iter().map(|(_, post)| post), &app.view()))?;
     }
-    app.print(render::posts(found.iter().map(|(_, post)| post), &app.view()))
+    failure.map_or(Ok(()), |failure| Err(cut_short(failure)))
 }

@@ -79,13 +79,17 @@ fn rows(
     fetch: impl FnOnce() -> danbooru::Result<Vec<Raw>>,
 ) -> Result<Vec<Raw>> {
     let rows = if limit == 0 { Vec::new() } else { fetch()? };
-    if limit > MOST_ROWS && rows.len() == MOST_ROWS {
+    warn_if_capped(limit, rows.len(), app);
+    Ok(rows)
+}
+
+fn warn_if_capped(limit: usize, given: usize, app: &App) {
+    if limit > MOST_ROWS && given == MOST_ROWS {
         app.session.warn(&tr!(
             "the server gives {MOST_ROWS} rows at most",
             "сервер отдаёт не больше {MOST_ROWS} строк"
         ));
     }
-    Ok(rows)
 }
 
 pub fn tags(
@@ -131,7 +135,7 @@ pub fn related(
     booru: &Booru,
     app: &App,
 ) -> Result<()> {
-    let answer = booru.api.related(&query.join(" "))?;
+    let answer = booru.api.related(&query.join(" "), limit)?;
     if form.raw {
         return Ok(print_json(&answer)?);
     }
@@ -139,6 +143,7 @@ pub fn related(
     if related.wiki_page_tags.is_empty() && related.related_tags.is_empty() {
         app.console.note(&tr!("No related tags found.", "Связанных тегов не найдено."));
     }
+    warn_if_capped(limit, related.related_tags.len(), app);
     related.wiki_page_tags.truncate(limit);
     related.related_tags.truncate(limit);
     app.print(render::related(&related, &app.view()))

@@ -63,7 +63,7 @@ pub fn run(command: Command, app: &App) -> Result<()> {
 }
 
 fn remove(thread: ThreadArgs, app: &App) -> Result<()> {
-    let target = thread.resolve()?;
+    let target = thread.resolve(app)?;
     let key = app.session.key_of(target.destination(), &target.id)?;
     let was_saved = app.session.library()?.remove(&key)?;
     ensure!(

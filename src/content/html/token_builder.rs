@@ -7,7 +7,8 @@ use percent_encoding::percent_decode_str;
 use super::Element;
 use crate::content::token::Token;
 use crate::content::{
-    Context, Embed, LinkScope, Meaning, MediaKind, Newlines, PostLink, Tag, leading_number, web_url,
+    Context, Embed, LinkScope, Meaning, MediaKind, Newlines, PostLink, Tag, inline_text,
+    leading_number, web_url,
 };
 
 /// Deeper styles are ignored, which bounds every recursion over the tree.
@@ -30,8 +31,16 @@ pub struct TokenBuilder<'a> {
     depth: usize,
     hidden: bool,
     in_code: bool,
-    /// The last break came from a newline, so a `<br>` right after it says the same thing.
-    after_newline: bool,
+    /// Inside a `script`, whose tags and entities the parser leaves as they are.
+    in_script: bool,
+    /// What the last break came from, while the other kind may yet follow to say the same thing.
+    unpaired: Option<BreakKind>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum BreakKind {
+    Newline,
+    Tag,
 }
 
 impl<'a> TokenBuilder<'a> {
@@ -43,7 +52,8 @@ impl<'a> TokenBuilder<'a> {
             depth: 0,
             hidden: false,
             in_code: false,
-            after_newline: false,
+            in_script: false,
+            unpaired: None,
         }
     }
 
@@ -54,6 +64,9 @@ impl<'a> TokenBuilder<'a> {
     pub fn text(&mut self, text: Cow<'a, str>) {
         if self.hidden {
             return;
+        }
+        if self.in_script {
+            return self.push_text(inline_text(&text).into());
         }
         let newlines = match self.context.dialect.newlines {
             Newlines::Space if self.in_code => Newlines::Break,
@@ -66,14 +79,10 @@ impl<'a> TokenBuilder<'a> {
             return self.push_text(text);
         }
         for (index, line) in text.split('\n').enumerate() {
-            let repeats_br = newlines == Newlines::Break
-                && !self.after_newline
-                && self.tokens.last() == Some(&Token::Break);
-            if index > 0 {
-                if !repeats_br {
-                    self.tokens.push(Token::Break);
-                }
-                self.after_newline = newlines == Newlines::Break;
+            if index > 0 && newlines == Newlines::Break {
+                self.push_break(BreakKind::Newline);
+            } else if index > 0 {
+                self.tokens.push(Token::Break);
             }
             self.push_text(line.to_owned().into());
         }
@@ -100,7 +109,7 @@ impl<'a> TokenBuilder<'a> {
         if text.is_empty() {
             return;
         }
-        self.after_newline = false;
+        self.unpaired = None;
         match self.tokens.last_mut() {
             // Joined so that an address split by `<wbr>` is found whole.
             Some(Token::Text(previous)) => previous.to_mut().push_str(&text),
@@ -122,7 +131,10 @@ impl<'a> TokenBuilder<'a> {
                 self.depth -= 1;
                 self.tokens.push(Token::Close);
                 match closing {
-                    Closing::Code => self.in_code = false,
+                    Closing::Code => {
+                        self.in_code = false;
+                        self.in_script = false;
+                    }
                     Closing::QuotedLine => self.tokens.push(Token::LineEdge),
                     _ => {}
                 }
@@ -134,7 +146,10 @@ impl<'a> TokenBuilder<'a> {
         let tag = match self.context.dialect.meaning(element) {
             Meaning::Plain => return Closing::Nothing,
             Meaning::Hidden => return self.hide(),
-            Meaning::Break => return self.line_break(),
+            Meaning::Break => {
+                self.push_break(BreakKind::Tag);
+                return Closing::Nothing;
+            }
             Meaning::Rule => return self.leaf(Some(Token::Rule)),
             Meaning::Image => {
                 let url = element.attribute("src").and_then(|src| web_url(src, self.context.page));
@@ -190,6 +205,7 @@ impl<'a> TokenBuilder<'a> {
             self.tokens.push(Token::LineEdge);
         }
         self.in_code = matches!(closing, Closing::Code);
+        self.in_script = self.in_code && element.name == "script";
         self.depth += 1;
         self.tokens.push(Token::Open(tag));
         closing
@@ -205,13 +221,16 @@ impl<'a> TokenBuilder<'a> {
         Closing::Nothing
     }
 
-    fn line_break(&mut self) -> Closing {
-        let repeats_newline =
-            std::mem::take(&mut self.after_newline) && self.tokens.last() == Some(&Token::Break);
-        if !repeats_newline {
+    /// A newline and a `<br>` that stand together are one break, in either order.
+    fn push_break(&mut self, kind: BreakKind) {
+        let completes_a_pair = self.unpaired.is_some_and(|other| other != kind)
+            && self.tokens.last() == Some(&Token::Break);
+        if completes_a_pair {
+            self.unpaired = None;
+        } else {
             self.tokens.push(Token::Break);
+            self.unpaired = Some(kind);
         }
-        Closing::Nothing
     }
 
     fn link_target(&self, element: &Element) -> Option<String> {
@@ -244,6 +263,12 @@ impl<'a> TokenBuilder<'a> {
             ),
             None => self.context.post_link(board, number_in("data-thread").or(Some(thread)), num),
         };
+        // An archive numbers the posts that were written on it `101_1`, `101_2` and so on.
+        let last_part =
+            if anchor.is_empty() { path.trim_end_matches('/').rsplit('/').next()? } else { anchor };
+        if let Some((_, subnum)) = last_part.split_once('_') {
+            link.subnum = subnum.parse().ok();
+        }
         if link.scope != LinkScope::SameThread && target.is_some() {
             link.url = web_url(href, page);
         }

@@ -24,6 +24,10 @@ impl Parser<'_> {
                     break;
                 }
                 nodes.push(Node::Break);
+            } else if reach != Reach::Cell && self.is_at_quote() {
+                break;
+            } else if self.skip_overtaken_closer() {
+                continue;
             } else if let Some(found) =
                 self.styled(reach).or_else(|| self.link(in_word, &mut nodes))
             {
@@ -41,6 +45,25 @@ impl Parser<'_> {
             self.rest = &self.rest[character.len_utf8()..];
         }
         nodes
+    }
+
+    /// A quote is the one block that may open in the middle of a line.
+    fn is_at_quote(&self) -> bool {
+        !self.is_label
+            && self.open.len() < MAX_DEPTH
+            && markup_at(self.rest).is_some_and(|markup| markup.name == "quote" && !markup.closing)
+    }
+
+    fn skip_overtaken_closer(&mut self) -> bool {
+        let Some(closer) = markup_at(self.rest).filter(|markup| markup.closing) else {
+            return false;
+        };
+        let Some(place) = self.overtaken.iter().position(|name| *name == closer.name) else {
+            return false;
+        };
+        self.overtaken.remove(place);
+        self.rest = closer.after;
+        true
     }
 
     fn ends_at_newline(&mut self, reach: Reach) -> bool {
@@ -67,20 +90,20 @@ impl Parser<'_> {
             "i" | "tn" => Tag::Italic,
             "u" => Tag::Underline,
             "s" => Tag::Strike,
+            _ if self.is_label => return None,
             "spoiler" => Tag::Spoiler { censored: false },
-            "a" => Tag::Link { url: self.target(markup.attribute("href")?)? },
-            "url" if !markup.argument.is_empty() => {
-                Tag::Link { url: self.target(markup.argument.trim_matches(['"', '\'']))? }
-            }
-            name @ ("br" | "code" | "nodtext" | "url") => {
+            "br" => {
                 self.rest = markup.after;
-                let text = if name == "br" { "\n" } else { self.verbatim(name) };
-                return Some(match (name, self.target(text.trim())) {
-                    ("code", _) => vec![code(text, markup.argument, text.contains('\n'))],
-                    ("url", Some(url)) => {
-                        vec![Node::Element(Tag::Link { url }, Node::lines(text.trim()))]
-                    }
-                    _ => Node::lines(text),
+                return Some(Node::lines("\n"));
+            }
+            name @ ("code" | "nodtext") => {
+                self.rest = markup.after;
+                let text = self.verbatim(name);
+                let is_code = name == "code";
+                return Some(if is_code {
+                    vec![code(text, markup.argument, text.contains('\n'))]
+                } else {
+                    Node::lines(text)
                 });
             }
             _ => return None,
@@ -91,10 +114,14 @@ impl Parser<'_> {
 
     /// `nodes` may give up its last letters to the label of a wiki link that they touch.
     fn link(&mut self, in_word: bool, nodes: &mut [Node]) -> Option<Vec<Node>> {
-        if self.open.len() >= MAX_DEPTH {
+        if self.is_label || self.open.len() >= MAX_DEPTH {
             return None;
         }
         let mut link = links::link_at(self.rest, in_word)?;
+        if link.label == link.target {
+            link.label = links::label_of_address(&link.target, self.site);
+            link.label_has_markup = false;
+        }
         if self.rest.starts_with("[[")
             && let Some(Node::Text(before)) = nodes.last_mut()
         {
@@ -103,8 +130,13 @@ impl Parser<'_> {
         }
         self.rest = link.after;
         let label = if link.label_has_markup {
-            let mut parser =
-                Parser { rest: &link.label, site: self.site, open: vec![""; MAX_DEPTH - 2] };
+            let mut parser = Parser {
+                rest: &link.label,
+                site: self.site,
+                open: vec![""; MAX_DEPTH - 4],
+                overtaken: Vec::new(),
+                is_label: true,
+            };
             parser.inline(Reach::Line)
         } else {
             vec![Node::text(link.label)]

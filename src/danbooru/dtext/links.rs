@@ -1,6 +1,8 @@
 //! The many ways to write a link.
 
-use super::tags::split_on_line;
+use url::Url;
+
+use super::tags::{markup_at, split_on_line};
 use crate::content::bare_url_length;
 use crate::danbooru::normalise_title;
 use crate::net::encode_segment;
@@ -33,7 +35,8 @@ const ID_LINKS: [(&str, &str); 35] = [
 const TAG_REQUESTS: [(&str, &str); 3] =
     [("[ta:", "alias"), ("[ti:", "implication"), ("[bur:", "bur")];
 /// Tags whose bar is no label's.
-const EMOTICONS: [&str; 7] = ["|3", "|_|", "||_||", r"\||/", "<|>_<|>", ">:|", ":|"];
+const EMOTICONS: [&str; 10] =
+    ["|_|", "||_||", "|w|", r"\||/", "<|>_<|>", ">:|", ">|3", ":|", "|3", "|D"];
 
 pub struct Link<'a> {
     /// Absolute, or a path on the site.
@@ -50,6 +53,7 @@ fn link<'a>(target: impl Into<String>, label: impl Into<String>, after: &'a str)
 /// The link that `text` begins with. Some kinds cannot begin inside a word.
 pub fn link_at(text: &str, in_word: bool) -> Option<Link<'_>> {
     match text.bytes().next()? {
+        b'[' | b'<' if markup_at(text).is_some() => tagged_link(text),
         b'[' => wiki_link(text).or_else(|| tag_request(text)).or_else(|| markdown_link(text)),
         b'{' => search_link(text),
         b'"' => quoted_link(text),
@@ -75,13 +79,40 @@ pub fn link_at(text: &str, in_word: bool) -> Option<Link<'_>> {
     }
 }
 
-/// `!post #1` or `!asset #1`: its path, and the text after it, which may be a caption.
+/// `!post #1` or `!asset #1`, alone on its line or before `: caption`: its path, and the text after it.
 pub fn embed(text: &str) -> Option<(String, &str)> {
-    let Link { target, after, .. } = id_link(
-        text.strip_prefix('!')
-            .filter(|rest| rest.starts_with("post") || rest.starts_with("asset"))?,
-    )?;
-    Some((target, after.strip_prefix(':').unwrap_or(after)))
+    let name = text
+        .strip_prefix('!')
+        .filter(|rest| rest.starts_with("post") || rest.starts_with("asset"))?;
+    let Link { target, after, .. } = id_link(name)?;
+    let is_blank = |text: &str| {
+        text.trim_start_matches([' ', '\t']).chars().next().is_none_or(|next| next == '\n')
+    };
+    match after.strip_prefix(':') {
+        Some(caption) if caption.starts_with([' ', '\t']) && !is_blank(caption) => {
+            Some((target, caption))
+        }
+        None if is_blank(after) => Some((target, after)),
+        _ => None,
+    }
+}
+
+/// What a link that has no label of its own is called: `post #1` for a page of the site itself.
+pub fn label_of_address(address: &str, site: &str) -> String {
+    let short = || {
+        let url = Url::parse(address).ok()?;
+        let host = url.host_str()?;
+        let is_own = address.starts_with(&format!("{site}/"))
+            || (host.ends_with(".donmai.us") && !host.starts_with("test"));
+        let has_page = url.query_pairs().any(|(name, _)| name == "page");
+        if !is_own || has_page || url.fragment().is_some() {
+            return None;
+        }
+        let (folder, id) = url.path().split_at(url.path().rfind('/')? + 1);
+        let (kind, _) = ID_LINKS.iter().find(|(_, path)| *path == folder)?;
+        Some(format!("{kind} #{}", id.parse::<u64>().ok()?))
+    };
+    short().unwrap_or_else(|| address.strip_prefix("mailto:").unwrap_or(address).to_owned())
 }
 
 /// As much of `text` as a link can take up. Looking no further keeps parsing linear.
@@ -90,14 +121,52 @@ fn near(text: &str) -> &str {
 }
 
 fn is_address(text: &str) -> bool {
-    ["http://", "https://", "mailto:", "/", "#"].iter().any(|start| text.starts_with(start))
+    ["http://", "https://", "mailto:", "/", "#"]
+        .iter()
+        .any(|start| text.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start)))
         && !text.contains(char::is_whitespace)
 }
 
 fn bare_url(text: &str) -> Option<(&str, &str)> {
+    if let Some(mailbox) = near(text).strip_prefix("mailto:") {
+        let is_part = |c: char| c.is_alphanumeric() || "+_.-@".contains(c);
+        let mailbox = mailbox.split(|c| !is_part(c)).next()?.trim_end_matches('.');
+        return mailbox.contains('@').then(|| text.split_at("mailto:".len() + mailbox.len()));
+    }
     let length = bare_url_length(near(text))?;
-    // A closing tag may follow with no space between.
-    Some(text.split_at(text[..length].find("[/").unwrap_or(length)))
+    // A tag may follow with no space between.
+    let tag = text[..length]
+        .match_indices(['[', '<'])
+        .find(|(start, _)| markup_at(&text[*start..]).is_some());
+    let (url, after) = text.split_at(tag.map_or(length, |(start, _)| start));
+    let has_domain = url.split('/').nth(2)?.trim_end_matches('.').contains('.');
+    if has_domain { Some((url, after)) } else { None }
+}
+
+/// `[url]address[/url]`, `[url=address]label[/url]` or `<a href="address">label</a>`, on one line.
+fn tagged_link(text: &str) -> Option<Link<'_>> {
+    let opener =
+        markup_at(text).filter(|markup| matches!(markup.name, "url" | "a") && !markup.closing)?;
+    let line = near(opener.after).split('\n').next()?;
+    let (end, closer) = line.match_indices(['[', '<']).find_map(|(start, _)| {
+        let closer = markup_at(&opener.after[start..])
+            .filter(|markup| markup.closing && markup.name == opener.name)?;
+        Some((start, closer))
+    })?;
+    let label = line[..end].trim();
+    let target = match (opener.name, opener.argument) {
+        ("a", _) => opener.attribute("href")?,
+        (_, "") => label,
+        (_, argument) => argument.trim_matches(['"', '\'']),
+    };
+    labelled(target, label, closer.after)
+}
+
+fn labelled<'a>(target: &str, label: &str, after: &'a str) -> Option<Link<'a>> {
+    if !is_address(target) || label.is_empty() {
+        return None;
+    }
+    Some(Link { label_has_markup: true, ..link(target, label, after) })
 }
 
 fn mention<'a>(name: &str, after: &'a str) -> Link<'a> {
@@ -136,11 +205,14 @@ fn label_of<'a>(name: &'a str, label: Option<&'a str>) -> &'a str {
 
 fn wiki_link(text: &str) -> Option<Link<'_>> {
     let (page, label, after) = doubly_enclosed(text, "[[", ']')?;
-    let anchored = page
-        .rsplit_once('#')
-        .filter(|(_, anchor)| anchor.starts_with(|c: char| c.is_ascii_uppercase()));
+    let is_anchor = |text: &str| {
+        text.starts_with(|c: char| c.is_ascii_uppercase())
+            && text.chars().all(|c| c.is_ascii_alphanumeric() || " _-".contains(c))
+    };
+    let anchored =
+        page.rsplit_once('#').filter(|(page, anchor)| !page.is_empty() && is_anchor(anchor));
     let (page, anchor) = anchored.map_or((page, String::new()), |(page, anchor)| {
-        (page, format!("#dtext-{}", anchor.to_lowercase().replace(' ', "-")))
+        (page.trim_end(), format!("#dtext-{}", anchor.to_lowercase().replace(' ', "-")))
     });
     let (suffix, after) =
         after.split_at(after.bytes().take_while(u8::is_ascii_alphanumeric).count());
@@ -164,22 +236,21 @@ fn quoted_link(text: &str) -> Option<Link<'_>> {
     let rest = rest.strip_prefix(':')?;
     let (target, after) = match rest.strip_prefix('[') {
         Some(bracketed) => split_on_line(bracketed, ']', MAX_LINK_BYTES)?,
-        None => bare_url(rest).unwrap_or_else(|| {
+        None if rest.starts_with(['/', '#']) => {
             let word =
                 near(rest).split(|c: char| c.is_whitespace() || c == '[').next().unwrap_or("");
             rest.split_at(word.trim_end_matches(['.', ',', ';', ':', '!', '?', ')']).len())
-        }),
+        }
+        None => bare_url(rest)?,
     };
-    is_address(target).then(|| Link { label_has_markup: true, ..link(target, label, after) })
+    labelled(target, label, after)
 }
 
 /// `[label](url)`, or the other way round.
 fn markdown_link(text: &str) -> Option<Link<'_>> {
     let (first, rest) = split_on_line(&text[1..], ']', MAX_LINK_BYTES)?;
     let (second, after) = split_on_line(rest.strip_prefix('(')?, ')', MAX_LINK_BYTES)?;
-    let (target, label) =
-        [(second, first), (first, second)].into_iter().find(|(target, _)| is_address(target))?;
-    Some(Link { label_has_markup: true, ..link(target, label, after) })
+    labelled(first, second, after).or_else(|| labelled(second, first, after))
 }
 
 fn tag_request(text: &str) -> Option<Link<'_>> {
@@ -207,6 +278,20 @@ fn id_link(text: &str) -> Option<Link<'_>> {
         ("pixiv", Some(page)) => (format!("#{page}"), &rest[2 + page.len()..]),
         _ => (String::new(), rest),
     };
-    (!id.is_empty())
-        .then(|| link(format!("{path}{id}{page}"), &text[..text.len() - after.len()], after))
+    if id.is_empty() {
+        return None;
+    }
+    let label = &text[..text.len() - after.len()];
+    let label = label.strip_prefix("media ").unwrap_or(label);
+    if kind == "dmail"
+        && let Some(rest) = after.strip_prefix('/')
+    {
+        let (key, after) = rest.split_at(
+            rest.bytes()
+                .take_while(|byte| byte.is_ascii_alphanumeric() || b"=-".contains(byte))
+                .count(),
+        );
+        return Some(link(format!("{path}{id}?key={}", encode_segment(key)), label, after));
+    }
+    Some(link(format!("{path}{id}{page}"), label, after))
 }

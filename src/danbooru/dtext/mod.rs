@@ -6,7 +6,7 @@ mod tags;
 
 use crate::content::{Content, Embed, MediaKind, Node, Tag};
 use inline::Reach;
-use tags::{Markup, markup_at};
+use tags::{Markup, is_language, markup_at};
 
 /// Deeper tags are text, which bounds every recursion over the tree.
 const MAX_DEPTH: usize = 12;
@@ -15,7 +15,11 @@ const MAX_COLSPAN: usize = 20;
 /// `site` is the address that wiki and post links lead to.
 pub fn parse(text: &str, site: &str) -> Content {
     let text = text.replace("\r\n", "\n");
-    Content(Parser { rest: &text, site, open: Vec::new() }.blocks()).trimmed()
+    Content(
+        Parser { rest: &text, site, open: Vec::new(), overtaken: Vec::new(), is_label: false }
+            .blocks(),
+    )
+    .trimmed()
 }
 
 struct Parser<'a> {
@@ -23,6 +27,10 @@ struct Parser<'a> {
     site: &'a str,
     /// The tags that are waiting to be closed.
     open: Vec<&'static str>,
+    /// Those that an outer tag's end has closed, and whose own closing tag may still come.
+    overtaken: Vec<&'static str>,
+    /// A link's label has styles, and no link of its own.
+    is_label: bool,
 }
 
 /// What a line can begin.
@@ -50,18 +58,29 @@ fn opening(line: &str) -> Option<Opening<'_>> {
         }
         [b'`', b'`', b'`', ..] => {
             let (language, body) = line[3..].split_once('\n')?;
-            (!language.contains('`')).then_some(Opening::Fence(language.trim(), body))
+            if is_language(language.trim()) && body.contains("\n```") {
+                Some(Opening::Fence(language.trim(), body))
+            } else {
+                None
+            }
         }
         [b'!', ..] => links::embed(line).map(|_| Opening::Embed),
         _ => markup_at(line.trim_start_matches([' ', '\t']))
             .filter(|markup| match markup.name {
                 _ if markup.closing => false,
                 "quote" | "expand" | "table" => true,
-                "spoiler" | "code" | "nodtext" | "tn" | "hr" => ends_line(markup.after),
+                "spoiler" | "tn" => ends_line(markup.after) || starts_container(markup.after),
+                "code" | "nodtext" | "hr" => ends_line(markup.after),
                 _ => false,
             })
             .map(Opening::Markup),
     }
+}
+
+fn starts_container(text: &str) -> bool {
+    markup_at(text.trim_start_matches([' ', '\t'])).is_some_and(|markup| {
+        !markup.closing && matches!(markup.name, "quote" | "expand" | "table")
+    })
 }
 
 impl<'a> Parser<'a> {
@@ -158,33 +177,32 @@ impl<'a> Parser<'a> {
             }
             let markup = markup_at(self.rest).filter(|markup| !markup.closing);
             self.rest = markup.as_ref().map_or(&self.rest[1..], |markup| markup.after);
-            match (markup, rows.last_mut()) {
-                (Some(Markup { name: "tr", .. }), _) => rows.push(Vec::new()),
-                (Some(cell @ Markup { name: "td" | "th", .. }), Some(row)) => {
-                    self.open.push("tr");
-                    let words =
-                        Content(self.inside(cell.name, |parser| parser.inline(Reach::Cell)))
-                            .trimmed()
-                            .0;
-                    self.open.pop();
-                    row.push(Node::Element(
-                        Tag::Cell,
-                        if cell.name == "th" {
-                            vec![Node::Element(Tag::Bold, words)]
-                        } else {
-                            words
-                        },
-                    ));
-                    let span =
-                        cell.attribute("colspan").and_then(|span| span.parse().ok()).unwrap_or(1);
-                    row.extend(
-                        (1..MAX_COLSPAN.min(span)).map(|_| Node::Element(Tag::Cell, Vec::new())),
-                    );
+            match markup {
+                Some(Markup { name: "tr", .. }) => rows.push(Vec::new()),
+                Some(cell @ Markup { name: "td" | "th", .. }) => {
+                    let mut row = rows.pop().unwrap_or_default();
+                    row.extend(self.cells(&cell));
+                    rows.push(row);
                 }
                 _ => {}
             }
         }
         rows.into_iter().map(|cells| Node::Element(Tag::Row, cells)).collect()
+    }
+
+    /// The cell, and an empty one for each further column that it spans.
+    fn cells(&mut self, cell: &Markup) -> Vec<Node> {
+        self.open.push("tr");
+        let mut words =
+            Content(self.inside(cell.name, |parser| parser.inline(Reach::Cell))).trimmed().0;
+        self.open.pop();
+        if cell.name == "th" {
+            words = vec![Node::Element(Tag::Bold, words)];
+        }
+        let span = cell.attribute("colspan").and_then(|span| span.parse().ok()).unwrap_or(1);
+        let mut cells = vec![Node::Element(Tag::Cell, words)];
+        cells.resize(span.clamp(1, MAX_COLSPAN), Node::Element(Tag::Cell, Vec::new()));
+        cells
     }
 
     /// Runs `read` with the tag `name` open, and takes its closing tag if that comes next.
@@ -200,6 +218,10 @@ impl<'a> Parser<'a> {
             markup_at(self.rest).filter(|markup| markup.closing && markup.name == name)
         {
             self.rest = closer.after;
+        } else if matches!(name, "b" | "i" | "u" | "s" | "spoiler")
+            && !self.overtaken.contains(&name)
+        {
+            self.overtaken.push(name);
         }
         nodes
     }

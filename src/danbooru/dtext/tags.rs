@@ -47,7 +47,15 @@ pub fn markup_at(text: &str) -> Option<Markup<'_>> {
         _ if argument.is_empty() => "",
         _ => return None,
     };
+    if name == "code" && !is_language(argument) {
+        return None;
+    }
     Some(Markup { name, closing, argument, after })
+}
+
+/// It may be empty.
+pub fn is_language(word: &str) -> bool {
+    word.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
 
 impl Markup<'_> {

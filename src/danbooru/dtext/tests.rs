@@ -42,6 +42,27 @@ fn blocks() {
 }
 
 #[test]
+fn no_text_is_lost_to_markup_in_an_odd_place() {
+    for (text, expected) in [
+        ("[table][td]tea[/td][td]milk[/td][/table]", "Table(Row(Cell(tea)Cell(milk)))"),
+        (
+            "she said [i]so[quote]tea[/quote]",
+            "Paragraph(she said Italic(so))BlockQuote(Paragraph(tea))",
+        ),
+        (
+            "[spoiler][table][td]tea[/td][/table][/spoiler]",
+            "Paragraph(Spoiler(Table(Row(Cell(tea)))))",
+        ),
+        ("[b][i]tea[/b][/i]!", "Paragraph(Bold(Italic(tea))!)"),
+        ("```tea", "Paragraph(```tea)"),
+        ("!post #7 is good", "Paragraph(!Link[/posts/7](post #7) is good)"),
+        ("[[#Tea]]", "Paragraph(Link[/wiki_pages/%23tea](#Tea))"),
+    ] {
+        assert_eq!(tree(text), expected);
+    }
+}
+
+#[test]
 fn styles_and_entities() {
     assert_eq!(inline("[B]a<em>b[/b]c[s]d"), "Bold(aItalic(b))cStrike(d)");
     assert_eq!(
@@ -76,6 +97,9 @@ fn links() {
             "@ann, <@b c> a@b.c [ta:5]",
             "Link[/users?name=ann](@ann), Link[/users?name=b%20c](@b c) a@b.c Link[/tag_aliases/5](alias #5)",
         ),
+        ("\"see http://a.org\":http://b.org/", "Link[http://b.org/](see http://a.org)"),
+        ("[url=http://b.org/]post #1[/url]", "Link[http://b.org/](post #1)"),
+        ("https://d.example/pools/3 mailto:a@b.org.", "Link[/pools/3](pool #3) a@b.org."),
         ("[url=javascript:x]y", "[url=javascript:x]y"),
     ] {
         assert_eq!(inline(text), expected);

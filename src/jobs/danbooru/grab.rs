@@ -8,7 +8,7 @@ use anyhow::Result;
 
 use super::{Booru, Picture};
 use crate::content::last_segment;
-use crate::danbooru::{Category, Pool, Post, Raw, Search, TagFilter};
+use crate::danbooru::{self, Category, Found, Pool, Post, Raw, Search, TagFilter};
 use crate::download::{
     Download, Error, NameTemplate, Progress, file_name, split_extension, with_distinct_names,
 };
@@ -44,15 +44,21 @@ pub struct Options {
     pub workers: u8,
 }
 
+pub struct Grabbed {
+    pub tally: Tally,
+    /// Why the search ended early. The posts of its earlier pages were saved.
+    pub failure: Option<danbooru::Error>,
+}
+
 /// `on_file` hears, in order, of each picture that is there afterwards.
 pub fn run(
     booru: &Booru,
     options: Options,
     progress: &dyn Progress,
     mut on_file: impl FnMut(&Path) -> io::Result<()>,
-) -> Result<Tally> {
+) -> Result<Grabbed> {
     let pool = options.pool.map(|id| booru.api.pool(id)).transpose()?;
-    let posts = booru.search(search_for(&options, pool.as_ref()))?;
+    let Found { posts, failure, .. } = booru.search(search_for(&options, pool.as_ref()))?;
     let usual_name = if pool.is_some() { "{index}_{id}.{ext}" } else { "danbooru_{id}.{ext}" };
     let template = match options.name {
         Some(template) => template,
@@ -95,16 +101,12 @@ pub fn run(
     for (name, error) in tag_failures {
         tally.failures.add(name.display(), &error);
     }
-    Ok(tally)
+    Ok(Grabbed { tally, failure })
 }
 
 fn search_for(options: &Options, pool: Option<&Pool>) -> Search {
-    let tags = match options.pool {
-        Some(id) => format!("ordpool:{id} {}", options.tags).trim_end().to_owned(),
-        None => options.tags.clone(),
-    };
     Search {
-        tags,
+        tags: danbooru::within_pool(&options.tags, options.pool),
         limit: options.limit.or(pool.map(|pool| pool.post_ids.len())).unwrap_or(USUAL_LIMIT),
         filter: options.filter.clone(),
         max_pages: options.max_pages,

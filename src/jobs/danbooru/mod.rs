@@ -7,14 +7,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
+use url::Url;
 
 use super::Session;
 use crate::content::{last_segment, web_url};
-use crate::danbooru::{Danbooru, Post, Raw, Search};
+use crate::danbooru::{Danbooru, Found, Page, Post, Raw, Search, is_of_site};
 use crate::download::{Download, Downloader, Progress, split_extension};
 use crate::lang::tr;
 use crate::mistake::mistake;
-use crate::net::{self, Client, Credential};
+use crate::net::{self, Base, Client, Credential};
 
 pub struct Booru<'a> {
     pub session: &'a Session,
@@ -72,7 +73,8 @@ impl<'a> Booru<'a> {
         Ok((raw, post))
     }
 
-    pub fn search(&self, search: Search) -> Result<Vec<(Raw, Post)>> {
+    pub fn search(&self, search: Search) -> Result<Found> {
+        let wanted = search.limit;
         let found = self.api.posts(&Search { safe: self.safe, ..search })?;
         if let Some(pages) = found.stopped_after {
             self.session.warn(&tr!(
@@ -80,7 +82,83 @@ impl<'a> Booru<'a> {
                 "просмотрено страниц: {pages}; дальше — с --max-pages"
             ));
         }
-        Ok(found.posts)
+        if found.is_short_sample {
+            let given = found.posts.len();
+            self.session.warn(&tr!(
+                "got {given} of {wanted} posts: a random order is one page of 200 at most",
+                "получено {given} из {wanted}: случайный порядок — это одна страница, до 200 постов"
+            ));
+        }
+        Ok(found)
+    }
+
+    /// `typed` is `123`, `#123` or a post's URL.
+    pub fn post_id(&self, typed: &str) -> Result<u64> {
+        match self.page_named(typed, Page::Post)? {
+            Page::Post(id) => Ok(id),
+            _ => Err(mistake(tr!(
+                "`{typed}` is not a post's number or URL",
+                "`{typed}` — не номер и не адрес поста"
+            ))),
+        }
+    }
+
+    pub fn pool_id(&self, typed: &str) -> Result<u64> {
+        match self.page_named(typed, Page::Pool)? {
+            Page::Pool(id) => Ok(id),
+            _ => Err(mistake(tr!(
+                "`{typed}` is not a pool's number or URL",
+                "`{typed}` — не номер и не адрес пула"
+            ))),
+        }
+    }
+
+    /// The tags of a search, and its pool. Any of the words may be the URL of either.
+    pub fn read_search(&self, words: &[String]) -> Result<(String, Option<u64>)> {
+        let mut tags = Vec::new();
+        let mut pool = None;
+        for word in words {
+            if !word.starts_with("http://") && !word.starts_with("https://") {
+                tags.push(word.clone());
+                continue;
+            }
+            match self.page_named(word, Page::Post)? {
+                Page::Search(search) => tags.push(search),
+                Page::Pool(id) => pool = Some(id),
+                Page::Post(id) => tags.push(format!("id:{id}")),
+                Page::Other => {
+                    return Err(mistake(tr!(
+                        "`{word}` is not the URL of a search or a pool",
+                        "`{word}` — не адрес поиска или пула"
+                    )));
+                }
+            }
+        }
+        Ok((tags.join(" "), pool))
+    }
+
+    /// `of_number` is what a bare number means.
+    fn page_named(&self, typed: &str, of_number: fn(u64) -> Page) -> Result<Page> {
+        let typed = typed.trim();
+        if let Ok(id) = typed.trim_start_matches('#').parse() {
+            return Ok(of_number(id));
+        }
+        let address = match typed.split_once('/') {
+            _ if typed.contains("://") => typed.to_owned(),
+            Some((host, _)) if host.contains('.') => format!("https://{typed}"),
+            _ => self.api.base.join(typed),
+        };
+        let Ok(url) = Url::parse(&address) else { return Ok(Page::Other) };
+        if !is_of_site(&url, &self.api.base) {
+            let theirs = Base::of(&url);
+            let ours = self.api.base.name();
+            return Err(mistake(tr!(
+                "that URL is of {}, and the site is {ours}; if it runs Danbooru, add --base {theirs}",
+                "это адрес с {}, а сайт — {ours}; если там Danbooru, добавьте --base {theirs}",
+                theirs.name()
+            )));
+        }
+        Ok(Page::at(&url))
     }
 
     /// Saves one post's picture in place of whatever is at `output`, and returns its path.

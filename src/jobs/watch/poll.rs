@@ -88,12 +88,19 @@ impl Poll<'_> {
         };
         outcome.lacks_media = self.library.lacks_media(&record, self.watch.media);
         let head = record.head.clone();
-        let Some(thread) = record.into_thread() else { return Ok(outcome) };
+        let Some(mut thread) = record.into_thread() else { return Ok(outcome) };
+        // A site that has just failed is asked for nothing more.
+        let may_ask = outcome.troubles.is_empty();
+        if may_ask
+            && self.watch.follow
+            && !head.dead
+            && let Some(limit) = self.site.source.bump_limit(&self.key.id.board)
+        {
+            thread.summary.bump_limit = Some(limit);
+        }
 
         let mut events = seen::unseen_events(&thread, head.dead, is_first, &mut seen);
         let had_news = !events.is_empty();
-        // A site that has just failed is not asked for its catalog too.
-        let may_ask = outcome.troubles.is_empty();
         match succession::advance(self, &thread, &head, &mut seen, had_news, may_ask) {
             Ok(event) => events.extend(event),
             Err(trouble) => outcome.troubles.push(trouble),

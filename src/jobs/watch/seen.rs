@@ -10,7 +10,7 @@ use crate::model::Thread;
 /// As if all of a saved thread's posts had been announced.
 pub(super) fn posts_of(record: &Record) -> Seen {
     let mut seen = Seen::default();
-    let identities = identities(record.posts.iter().map(|post| post.fields.num));
+    let identities = identities(record.posts.iter().map(|post| &post.fields));
     for (identity, post) in identities.zip(&record.posts) {
         seen.posts.insert(identity);
         if post.deleted {
@@ -66,7 +66,7 @@ pub(super) fn unseen_events<'a>(
         events.push(Event::Revived);
     }
     let mut deleted = BTreeSet::new();
-    let identities = identities(thread.posts().iter().map(|post| post.num));
+    let identities = identities(thread.posts().iter().map(|post| &**post));
     for (identity, post) in identities.zip(thread.posts()) {
         if seen.posts.insert(identity) {
             events.push(Event::Post(post));

@@ -75,11 +75,12 @@ impl Page<'_> {
 
     fn post(&mut self, post: &Post, thread: &Thread) {
         let view = self.export.view;
-        let num = post.num;
+        let id = post.anchor();
+        let num = post.label();
         let class = if post.deleted { " class=\"deleted\"" } else { "" };
         let byline = text(&self.export.byline(post));
         self.html += &format!(
-            "<article id=\"p{num}\"{class}>\n<header><a href=\"#p{num}\">№{num}</a> {byline}</header>\n"
+            "<article id=\"p{id}\"{class}>\n<header><a href=\"#p{id}\">№{num}</a> {byline}</header>\n"
         );
         self.html.extend(
             post.own_subject()
@@ -133,13 +134,14 @@ impl Page<'_> {
     fn link_to(&self, post: &Post) -> String {
         let quote = text(&trim_text(&gist(post, self.export.view), QUOTE_LENGTH));
         format!(
-            "<a class=\"reply\" href=\"#p{0}\" data-quote=\"{quote}\">&gt;&gt;{0}</a>",
-            post.num
+            "<a class=\"reply\" href=\"#p{0}\" data-quote=\"{quote}\">&gt;&gt;{1}</a>",
+            post.anchor(),
+            post.label()
         )
     }
 
     fn post_link(&self, link: &PostLink) -> String {
-        match self.export.post(&link.board, link.num) {
+        match self.export.post(link) {
             Some(post) => self.link_to(post),
             None => anchor(
                 link.url.as_deref().and_then(|url| web_url(url, "")),

@@ -26,7 +26,7 @@ pub fn markdown(export: &Export) -> String {
 
 fn add_post(post: &Post, thread: &Thread, export: &Export, blocks: &mut Vec<String>) {
     let view = export.view;
-    blocks.extend([format!("## {}", post.num), format!("*{}*", text(&export.byline(post)))]);
+    blocks.extend([format!("## {}", post.anchor()), format!("*{}*", text(&export.byline(post)))]);
     blocks
         .extend(post.own_subject().map(|subject| format!("**{}**", text(&view.censored(subject)))));
     let files = post.files.iter().map(|file| {
@@ -41,8 +41,10 @@ fn add_post(post: &Post, thread: &Thread, export: &Export, blocks: &mut Vec<Stri
     blocks.extend(post.earlier_texts.iter().map(|earlier| {
         format!("{}\n\n{}", label("Before an edit:", "До правки:"), fenced(&view.censored(earlier)))
     }));
-    let replies: Vec<_> =
-        thread.replies(post).map(|reply| format!(r"[\>\>{0}](#{0})", reply.num)).collect();
+    let replies: Vec<_> = thread
+        .replies(post)
+        .map(|reply| format!(r"[\>\>{}](#{})", reply.label(), reply.anchor()))
+        .collect();
     if !replies.is_empty() {
         blocks.push(format!("{} {}", label("Replies:", "Ответы:"), replies.join(" ")));
     }
@@ -103,7 +105,7 @@ fn nodes(children: &[Node], export: &Export) -> String {
         Node::Rule => "\n\n---\n\n".to_owned(),
         Node::ReadMore => String::new(),
         Node::PostLink(to) => {
-            let here = export.post(&to.board, to.num).map(|post| format!("#{}", post.num));
+            let here = export.post(to).map(|post| format!("#{}", post.anchor()));
             link(&text(&to.label()), here.or_else(|| to.url.clone()))
         }
         Node::Attachment(embed) => link(embed.kind.label(), Some(embed.url.clone())),

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::clock::local_time_with_zone;
 use super::json::PostJson;
 use super::{View, byline};
-use crate::content::web_url;
+use crate::content::{PostLink, web_url};
 use crate::lang::label;
 use crate::model::{Attachment, Post, Thread};
 
@@ -59,12 +59,10 @@ impl Export<'_> {
         self.files.get(&file.url).cloned().or_else(|| web_url(&file.url, ""))
     }
 
-    /// A post of the same board that is in this document.
-    fn post(&self, board: &str, num: u64) -> Option<&Post> {
-        self.threads
-            .iter()
-            .filter(|thread| thread.id().board == board)
-            .find_map(|thread| thread.post(num))
+    /// The post that a link points to, if it is in this document.
+    fn post(&self, link: &PostLink) -> Option<&Post> {
+        let mut threads = self.threads.iter().filter(|thread| thread.id().board == link.board);
+        threads.find_map(|thread| thread.linked_post(link))
     }
 
     /// Who wrote a post and when, and what marks it has.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde_json::value::RawValue;
 
-use super::{Error, Profile, Result, Source, least_poll_gap};
+use super::{Error, Extent, Profile, Result, Source, least_poll_gap};
 use crate::content::entity_text;
 use crate::lang::tr;
 use crate::model::json::{Loose, Verbatim};
@@ -30,11 +30,18 @@ pub fn is_2ch(host: &str) -> bool {
     host.strip_prefix("2ch.").is_some_and(|rest| !rest.is_empty() && !rest.contains('.'))
 }
 
-/// Makaba's pages load their scripts and styles from a folder of that name.
+/// By the folder of its older scripts, the classes of its newer pages, or the keys of its JSON.
 pub fn is_makaba_page(body: &[u8]) -> bool {
-    ["href=\"/makaba/", "src=\"/makaba/"]
-        .iter()
-        .any(|mark| memchr::memmem::find(body, mark.as_bytes()).is_some())
+    const IN_HTML: [&str; 4] =
+        ["href=\"/makaba/", "src=\"/makaba/", "class=\"post__message", "class=\"ctlg__"];
+    const IN_JSON: [&str; 4] =
+        ["\"lasthit\":", "\"current_thread\":", "\"enable_trips\":", "\"unique_posters\":"];
+    let marks = if matches!(body.trim_ascii_start().first(), Some(b'{' | b'[')) {
+        IN_JSON
+    } else {
+        IN_HTML
+    };
+    marks.iter().any(|mark| memchr::memmem::find(body, mark.as_bytes()).is_some())
 }
 
 impl Makaba {
@@ -160,7 +167,7 @@ impl Source for Makaba {
         Profile { name: name.to_owned(), poll_gap: least_poll_gap(main), ..Profile::default() }
     }
 
-    fn boards(&self) -> Result<Vec<Board>> {
+    fn list_boards(&self, _: Extent) -> Result<Vec<Board>> {
         let document = self
             .get("/api/mobile/v2/boards", &Validators::default())
             .map_err(|error| document::refusal_in(&error, &self.site()).unwrap_or(error.into()))?;
@@ -171,6 +178,7 @@ impl Source for Makaba {
                 url: self.mirrors.current().join(&format!("{}/", board_folder(&id))),
                 name: entity_text(&fields.get("name").text()),
                 category: entity_text(&fields.get("category").text()),
+                bump_limit: fields.get("bump_limit").count(),
                 raw: item.raw().map(ToOwned::to_owned),
                 id,
             }
@@ -182,7 +190,7 @@ impl Source for Makaba {
         Ok(boards.unwrap_or_default())
     }
 
-    fn catalog(&self, board: &str) -> Result<Vec<Entry>> {
+    fn list_threads(&self, board: &str, _: Extent) -> Result<Vec<Entry>> {
         let folder = board_folder(board);
         let document = self
             .get(&format!("{folder}/catalog.json"), &Validators::default())
@@ -213,7 +221,17 @@ impl Source for Makaba {
         let entries = document::read(&document, &self.site(), |json| {
             Ok(Some(serde_json::from_str::<Listing>(json)?.entries().map(entry).collect()))
         })?;
-        Ok(entries.unwrap_or_default())
+        let entries: Vec<Entry> = entries.unwrap_or_default();
+        if !entries.is_empty() && entries.iter().all(|entry| entry.post.place.thread.num == 0) {
+            return Err(Error::unreadable(
+                &document,
+                &tr!(
+                    "its threads have no numbers, so it is not makaba's catalog",
+                    "у тредов нет номеров, так что это не каталог makaba"
+                ),
+            ));
+        }
+        Ok(entries)
     }
 
     fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {

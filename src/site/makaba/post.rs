@@ -49,7 +49,12 @@ fn decode(post: &Object, files: &Files) -> Fields {
     let heaven = poster_id.as_deref() == Some("Heaven");
     let (trip, staff) = match &*post.get("trip").text() {
         "!!%adm%!!" => (None, Some("admin".to_owned())),
-        "!!%mod%!!" => (None, Some("mod".to_owned())),
+        // Such as `mod`, `coder` or `Inquisitor`. A user's own tripcode cannot have this form.
+        trip if let Some(role) =
+            trip.strip_prefix("!!%").and_then(|rest| rest.strip_suffix("%!!")) =>
+        {
+            (None, Some(inline_text(role).to_lowercase()))
+        }
         trip => (Some(inline_text(trip)).filter(|trip| !trip.is_empty()), None),
     };
     let email = post.get("email").text();
@@ -61,6 +66,7 @@ fn decode(post: &Object, files: &Files) -> Fields {
     let warned = banned.integer() == Some(2);
     Fields {
         num: post.get("num").count().unwrap_or(0),
+        subnum: None,
         timestamp: post.get("timestamp").integer(),
         date: post.get("date").non_empty(),
         name,

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use url::Url;
 
-use super::lookup::{Bindings, Template};
 use super::plan::Faults;
-use super::{KnownSite, Recipe};
+use super::template::{Bindings, Template};
+use super::{KnownSite, Recipe, Strings};
 use crate::content::web_url;
 use crate::net::{Base, encode_segment};
 
-pub const BUILT_IN_VARIABLES: [&str; 4] = ["base", "board", "thread", "page"];
+pub const BUILT_IN_VARIABLES: [&str; 6] = ["base", "board", "thread", "page", "post", "link"];
 /// What people call the board of a site that has only one, at its root.
 const ROOT_BOARD: &str = "-";
 
@@ -23,6 +23,8 @@ pub struct Location {
     pub known: Option<KnownSite>,
     /// Every address, of media too, is moved below `base`.
     pub confined: bool,
+    /// The thread's address that the user pasted, as a template.
+    pub link: Option<String>,
 }
 
 #[derive(Default)]
@@ -31,41 +33,60 @@ pub struct Addresses {
     pub boards: Vec<Template>,
     pub catalog: Vec<Template>,
     pub thread: Vec<Template>,
-    pub more_pages: Option<(Template, std::ops::RangeInclusive<u64>)>,
+    pub post: Vec<Template>,
+    /// A page that is there for as long as its thread lives.
+    pub alive: Vec<Template>,
+    pub more_pages: Option<MorePages>,
     pub board_page: Vec<Template>,
     pub thread_page: Vec<Template>,
     pub anchor: String,
     pub variables: HashMap<String, String>,
 }
 
-#[derive(Deserialize)]
-#[serde(rename_all = "PascalCase")]
-struct MorePages {
-    address: String,
-    from: u64,
-    to: u64,
+pub struct MorePages {
+    pub address: Template,
+    pub numbers: std::ops::RangeInclusive<u64>,
+    /// The places, in the list of the catalog's addresses, of those that it continues.
+    pub after: Vec<usize>,
+}
+
+impl MorePages {
+    fn of(recipe: &Recipe) -> Result<Option<Self>, super::Fault> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "PascalCase")]
+        struct Written {
+            address: String,
+            from: u64,
+            to: u64,
+            after: Option<Strings>,
+        }
+        const KEY: &str = "Definitions.Addresses.MorePages";
+        let Some(written) = recipe.setting::<Option<Written>>(KEY)? else { return Ok(None) };
+        let catalog = recipe.setting::<Strings>("Definitions.Addresses.Catalog")?.into_vec();
+        let after = written.after.map_or_else(|| catalog.clone(), Strings::into_vec);
+        Ok(Some(Self {
+            address: Template::new(&written.address).map_err(|cause| recipe.fault(KEY, cause))?,
+            numbers: written.from..=written.to,
+            after: (0..catalog.len()).filter(|place| after.contains(&catalog[*place])).collect(),
+        }))
+    }
 }
 
 impl Addresses {
     pub fn new(recipe: &Recipe, faults: &mut Faults) -> Self {
-        const MORE_PAGES: &str = "Definitions.Addresses.MorePages";
-        let more_pages = recipe.setting::<Option<MorePages>>(MORE_PAGES).and_then(|more| {
-            let compile = |more: MorePages| {
-                Template::new(&more.address).map(|address| (address, more.from..=more.to))
-            };
-            more.map(compile).transpose().map_err(|cause| recipe.fault(MORE_PAGES, cause))
-        });
         let mut templates = |name| {
             faults
                 .or_default(recipe.parsed(&format!("Definitions.Addresses.{name}"), Template::new))
         };
         Self {
             boards: templates("Boards"),
+            post: templates("Post"),
+            alive: templates("Alive"),
             catalog: templates("Catalog"),
             thread: templates("Thread"),
             board_page: templates("BoardPage"),
             thread_page: templates("ThreadPage"),
-            more_pages: faults.or_default(more_pages),
+            more_pages: faults.or_default(MorePages::of(recipe)),
             anchor: faults
                 .or_default(recipe.setting::<Option<_>>("Definitions.Addresses.Anchor"))
                 .unwrap_or("#".to_owned()),
@@ -74,10 +95,17 @@ impl Addresses {
     }
 
     pub fn variables_used(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let lists =
-            [&self.boards, &self.catalog, &self.thread, &self.board_page, &self.thread_page];
+        let lists = [
+            &self.boards,
+            &self.catalog,
+            &self.thread,
+            &self.post,
+            &self.alive,
+            &self.board_page,
+            &self.thread_page,
+        ];
         let templates =
-            lists.into_iter().flatten().chain(self.more_pages.iter().map(|(template, _)| template));
+            lists.into_iter().flatten().chain(self.more_pages.iter().map(|more| &more.address));
         templates.flat_map(Template::variables).map(|name| ("Definitions.Addresses", name))
     }
 }
@@ -103,11 +131,19 @@ impl Location {
             ("page".to_owned(), "1".to_owned()),
         ]);
         variables.extend(thread.clone().map(|thread| ("thread".to_owned(), thread)));
-        Bindings { variables, placeholder: thread }
+        let mut bindings = Bindings { variables, placeholder: thread };
+        if let Some(link) = self
+            .link
+            .as_deref()
+            .and_then(|link| self.address(&Template::new(link).ok()?, &bindings))
+        {
+            bindings.variables.insert("link".to_owned(), link);
+        }
+        bindings
     }
 
     pub(super) fn address(&self, template: &Template, bindings: &Bindings) -> Option<String> {
-        self.resolve(&template.fill(None, bindings, None).ok()??, &format!("{}/", self.base))
+        self.resolve(&template.fill(bindings, None, |_| None)?, &format!("{}/", self.base))
     }
 
     /// An address found on `page`, made absolute. Only http and https come through.

@@ -1,7 +1,8 @@
 //! Help for a recipe's author: what each key gives on a saved page, and what is broken.
 
-use super::extract::Extractor;
+use super::extract::{Extractor, PostNode};
 use super::keys::{LOOKUPS, likely_typos};
+use super::lookup::Reading;
 use super::page::Node;
 use super::plan::Plan;
 use super::{Fault, Location, Page, Recipe};
@@ -11,6 +12,8 @@ use crate::model::{Entry, Post};
 #[derive(Default)]
 pub struct Report {
     pub faults: Vec<Fault>,
+    /// What the page has and the recipe does not find.
+    pub gaps: Vec<String>,
     /// An unknown key, and the known one that it resembles.
     pub typos: Vec<(String, String)>,
     /// What the page was read as, such as "a thread of 12 posts".
@@ -37,8 +40,12 @@ fn with_extractor<T>(
     };
     let page =
         Page::parse(page, None, plan.encoding).map_err(|error| unreadable(error.to_string()))?;
-    let location =
-        Location { base: SITE.parse().map_err(unreadable)?, known: None, confined: false };
+    let location = Location {
+        base: SITE.parse().map_err(unreadable)?,
+        known: None,
+        confined: false,
+        link: None,
+    };
     let mut bindings = location.bindings(&plan.addresses, BOARD, None);
     bindings.placeholder = placeholder;
     run(
@@ -53,42 +60,59 @@ fn with_extractor<T>(
     )
 }
 
+pub struct Evaluation {
+    pub value: Option<String>,
+    /// Of a property list, in which a faulty path is no error, as ChanKit has it.
+    pub flaws: Vec<Fault>,
+}
+
 /// One key's value. A key about a post is read on the opening post, where the recipe can find it.
 pub fn evaluate(
     recipe: Recipe,
     key: &str,
     page: &[u8],
     placeholder: Option<String>,
-) -> Result<Option<String>, Fault> {
-    let lookup = recipe
-        .lookup(key)?
+) -> Result<Evaluation, Fault> {
+    let mut as_written = recipe.clone();
+    if let Some(written) = &recipe.chankit
+        && key != "Post.BanMessage"
+    {
+        as_written.tree = written.clone();
+    }
+    let mut flaws = Vec::new();
+    let lookup = as_written
+        .flawed_lookup(key, &mut flaws)?
         .ok_or_else(|| recipe.fault(key, tr!("there is no such key", "такого ключа нет")))?;
     let (plan, _) = Plan::with_faults(recipe);
-    with_extractor(&plan, page, placeholder, |extractor, page| {
-        let opening = extractor.post_nodes(page).ok().flatten().map(|(opening, _)| opening);
+    let value = with_extractor(&plan, page, placeholder, |extractor, page| {
         let mut contexts = Vec::new();
-        if let Some(opening) = opening
+        if let Some((opening, _)) = extractor.post_nodes(page, None)
             && (is_about_a_post(key) || is_about_the_opening_post(key))
         {
             if is_about_a_file(key) {
-                contexts.extend(extractor.file_nodes(&opening).into_iter().flatten().next());
+                contexts.extend(extractor.file_nodes(&opening.node).into_iter().next());
             }
-            contexts.push(opening);
+            contexts.push(opening.node);
         }
         contexts.push(page.root());
-        let mut values = contexts
-            .iter()
-            .filter_map(|context| lookup.text(context, &extractor.bindings).transpose());
-        values.next().transpose().map_err(|cause| plan.recipe.fault(key, cause))
-    })
+        let reading = Reading::new(&extractor.bindings);
+        let value = contexts.iter().find_map(|context| lookup.text(context, &reading));
+        flaws.extend(reading.into_faults().first().map(|cause| plan.recipe.fault(key, cause)));
+        Ok(value)
+    })?;
+    match flaws.first() {
+        Some(flaw) if !plan.recipe.is_property_list => Err(flaw.clone()),
+        _ => Ok(Evaluation { value, flaws }),
+    }
 }
 
 pub fn check(recipe: Recipe, page: Option<&[u8]>) -> Report {
-    let typos = likely_typos(&recipe.tree);
+    let typos = likely_typos(recipe.chankit.as_ref().unwrap_or(&recipe.tree));
     let (plan, faults) = Plan::with_faults(recipe);
     let mut report = Report { faults, typos, ..Report::default() };
     for key in ["Definitions.Addresses.Thread", "Post.OP", "Post.Number"] {
-        if plan.recipe.value(key).is_none() {
+        let has_stand_in = key == "Post.Number" && plan.recipe.value("Post.Index").is_some();
+        if plan.recipe.value(key).is_none() && !has_stand_in {
             report.faults.push(plan.recipe.fault(
                 key,
                 tr!(
@@ -98,11 +122,12 @@ pub fn check(recipe: Recipe, page: Option<&[u8]>) -> Report {
             ));
         }
     }
-    let outcome = page.map(|page| {
-        with_extractor(&plan, page, None, |extractor, page| report.read(extractor, page))
-    });
-    report.faults.extend(outcome.and_then(Result::err));
-    report.faults.dedup_by(|later, earlier| later.place == earlier.place);
+    if let Some(body) = page {
+        let outcome =
+            with_extractor(&plan, body, None, |extractor, page| report.read(extractor, page, body));
+        report.faults.extend(outcome.err());
+    }
+    report.faults.extend(plan.flaws());
     report
 }
 
@@ -111,7 +136,8 @@ fn is_about_a_file(key: &str) -> bool {
 }
 
 fn is_about_a_post(key: &str) -> bool {
-    ["Post.", "User.", "Image."].iter().any(|table| key.starts_with(table)) && key != "Post.OP"
+    ["Post.", "User.", "Image."].iter().any(|table| key.starts_with(table))
+        && !matches!(key, "Post.OP" | "Post.Index")
 }
 
 fn is_about_the_opening_post(key: &str) -> bool {
@@ -120,18 +146,20 @@ fn is_about_the_opening_post(key: &str) -> bool {
 }
 
 impl Report {
-    fn read(&mut self, extractor: &Extractor, page: &Page) -> Result<(), Fault> {
+    fn read(&mut self, extractor: &Extractor, page: &Page, body: &[u8]) -> Result<(), Fault> {
         self.add(tr!("The page", "Страница"), extractor, &page.root(), |key| {
             key.starts_with("Support.")
         });
-        if let Some((opening, replies)) = extractor.post_nodes(page)? {
+        if let Some((opening, replies)) = extractor.post_nodes(page, None) {
             let of_post = |key: &str| is_about_a_post(key) && !key.starts_with("Image.");
-            for (index, post) in [&opening].into_iter().chain(&replies).enumerate() {
+            for (index, PostNode { node: post, .. }) in
+                [&opening].into_iter().chain(&replies).enumerate()
+            {
                 self.add(tr!("Post #{index}", "Пост #{index}"), extractor, post, |key| {
                     of_post(key) || (index == 0 && is_about_the_opening_post(key))
                 });
-                for file in extractor.file_nodes(post)? {
-                    if extractor.text("Image.URL", &file)?.is_some() {
+                for file in extractor.file_nodes(post) {
+                    if extractor.text("Image.URL", &file).is_some() {
                         self.add(
                             tr!("A file of post #{index}", "Файл поста #{index}"),
                             extractor,
@@ -142,9 +170,9 @@ impl Report {
                 }
             }
         }
-        let thread = extractor.thread(page, None)?;
-        let entries = extractor.entries(page)?;
-        let boards = extractor.boards(page)?;
+        let thread = extractor.thread(page, body, None);
+        let entries = extractor.entries(page);
+        let boards = extractor.boards(page);
         let mut readings = Vec::new();
         if let Some(thread) = &thread {
             readings.push(tr!(
@@ -152,10 +180,11 @@ impl Report {
                 "тред, {}",
                 lang::POSTS.count(thread.posts().len())
             ));
+            self.gaps.clone_from(&thread.gaps);
             self.check_dates(extractor, thread.posts());
         }
         if thread.is_none() {
-            self.add_listings(extractor, page, &entries)?;
+            self.add_listings(extractor, page, &entries);
         }
         if !entries.is_empty() {
             readings.push(tr!(
@@ -178,12 +207,7 @@ impl Report {
         Ok(())
     }
 
-    fn add_listings(
-        &mut self,
-        extractor: &Extractor,
-        page: &Page,
-        entries: &[Entry],
-    ) -> Result<(), Fault> {
+    fn add_listings(&mut self, extractor: &Extractor, page: &Page, entries: &[Entry]) {
         for Entry { post, posts_count, .. } in entries {
             let values = vec![
                 ("Post.Subject", post.subject.clone()),
@@ -200,17 +224,20 @@ impl Report {
         let of_board = |key: &str| {
             key.strip_prefix("Chan.Boards.").is_some_and(|name| !matches!(name, "Root" | "Pages"))
         };
-        for board in extractor.nodes("Chan.Boards.Root", &page.root())? {
-            if extractor.text("Chan.Boards.ID", &board)?.is_some() {
+        for board in extractor.nodes("Chan.Boards.Root", &page.root()) {
+            if extractor.text("Chan.Boards.ID", &board).is_some() {
                 self.add(tr!("A board", "Доска"), extractor, &board, of_board);
             }
         }
-        Ok(())
     }
 
     fn check_dates(&mut self, extractor: &Extractor, posts: &[Post]) {
-        if let Some(date) =
-            posts.iter().filter(|post| post.timestamp.is_none()).find_map(|post| post.date.as_ref())
+        // With no date read at all, the gaps say so.
+        if posts.iter().any(|post| post.timestamp.is_some())
+            && let Some(date) = posts
+                .iter()
+                .filter(|post| post.timestamp.is_none())
+                .find_map(|post| post.date.as_ref())
         {
             let cause = tr!("no format reads `{date}`", "ни один формат не читает `{date}`");
             self.faults.push(extractor.plan.recipe.fault("Definitions.Dates.Format", cause));
@@ -225,12 +252,7 @@ impl Report {
         wanted: impl Fn(&str) -> bool,
     ) {
         let keys = LOOKUPS.iter().filter(|key| wanted(key) && extractor.plan.lookup(key).is_some());
-        let values = keys.map(|key| {
-            (
-                *key,
-                extractor.text(key, node).map_err(|fault| self.faults.push(fault)).ok().flatten(),
-            )
-        });
+        let values = keys.map(|key| (*key, extractor.text(key, node)));
         self.sections.push((title, values.collect()));
     }
 }

@@ -7,9 +7,29 @@ use regex::Regex;
 
 use crate::lang::tr;
 
-const MONTHS: [&str; 12] =
-    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+/// How each name starts, in English and in Russian.
+const MONTHS: [&str; 12] = [
+    "jan янв",
+    "feb фев",
+    "mar мар",
+    "apr апр",
+    "may май мая",
+    "jun июн",
+    "jul июл",
+    "aug авг",
+    "sep сен",
+    "oct окт",
+    "nov ноя",
+    "dec дек",
+];
+const WEEKDAYS: [&str; 7] =
+    ["mon пн пон", "tue вт", "wed ср", "thu чт чет", "fri пт пят", "sat сб суб", "sun вс вос"];
+
+/// Its place among `names`, from 1.
+fn place_of(word: &str, names: &[&str]) -> Option<i8> {
+    let is_it = |starts: &str| starts.split(' ').any(|start| word.starts_with(start));
+    (1..).zip(names).find(|(_, starts)| is_it(starts)).map(|(place, _)| place)
+}
 
 /// An ICU pattern such as `yy/MM/dd(EEE)HH:mm`, found anywhere in a text.
 pub struct DateFormat(Regex);
@@ -23,7 +43,7 @@ impl DateFormat {
             let field = match (letter, run) {
                 ('y', _) => r"(?<year>[0-9]{4}|[0-9]{2})",
                 ('M', 1 | 2) => r"(?<month>[0-9]{1,2})",
-                ('M', _) => r"(?<month>[A-Za-z]{3})[a-z]*",
+                ('M', _) => r"(?<month>[A-Za-zА-Яа-я]{3,})\.?",
                 ('d', _) => r"(?<day>[0-9]{1,2})",
                 ('E', _) => r"(?<weekday>[^\s0-9(),]+)",
                 ('H' | 'h', _) => r"(?<hour>[0-9]{1,2})",
@@ -53,7 +73,7 @@ impl DateFormat {
             .map_err(|_| tr!("`{pattern}` names a field twice", "в `{pattern}` поле повторяется"))
     }
 
-    /// An English weekday has to agree, which tells day-first dates from year-first ones.
+    /// An English or Russian weekday has to agree, which tells day-first dates from year-first ones.
     pub fn read(&self, text: &str) -> Option<DateTime> {
         let found = self.0.captures(text)?;
         let word = |name| Some(found.name(name)?.as_str().to_lowercase());
@@ -63,12 +83,7 @@ impl DateFormat {
             year @ 70..100 => year + 1900,
             year => year,
         };
-        let month = number("month").or_else(|| {
-            (1..)
-                .zip(MONTHS)
-                .find(|(_, name)| word("month").as_deref() == Some(name))
-                .map(|(month, _)| month)
-        })?;
+        let month = number("month").or_else(|| place_of(&word("month")?, &MONTHS))?;
         let hour = number("hour").unwrap_or(0);
         let hour = word("half").map_or(hour, |half| hour % 12 + if half == "p" { 12 } else { 0 });
         let time = DateTime::new(
@@ -81,11 +96,10 @@ impl DateFormat {
             0,
         )
         .ok()?;
-        let printed = word("weekday")
-            .and_then(|word| (0..).zip(WEEKDAYS).find(|(_, name)| word.starts_with(name)));
-        printed
-            .is_none_or(|(weekday, _)| weekday == time.weekday().to_monday_zero_offset())
-            .then_some(time)
+        match word("weekday").and_then(|word| place_of(&word, &WEEKDAYS)) {
+            Some(printed) if printed != time.weekday().to_monday_one_offset() => None,
+            _ => Some(time),
+        }
     }
 }
 
@@ -102,8 +116,25 @@ pub fn timestamp(text: &str) -> Option<i64> {
     match text.split('.').next()?.parse::<i64>() {
         Ok(number) => std::iter::successors(Some(number), |number| Some(number / 1000))
             .find(|seconds| *seconds < YEAR_5138),
-        Err(_) => text.parse().ok().map(Timestamp::as_second),
+        Err(_) => {
+            with_offset_in_seconds(text).or_else(|| text.parse().ok().map(Timestamp::as_second))
+        }
     }
+}
+
+/// vichan 5.2 means to end a time in `Z`, and prints what that letter is to PHP: `09:04:4110800`.
+fn with_offset_in_seconds(text: &str) -> Option<i64> {
+    const QUARTER_HOUR: i64 = 900;
+    let (local, offset) = text.split_at_checked("2026-01-01T00:00:00".len())?;
+    // `-0500` is an ordinary offset.
+    let is_ordinary = offset.starts_with('+')
+        || offset.starts_with("-0")
+        || offset.len() == 5 && offset.starts_with("-1");
+    let offset: i64 = offset.parse().ok()?;
+    if is_ordinary || offset % QUARTER_HOUR != 0 {
+        return None;
+    }
+    TimeZone::UTC.to_timestamp(local.parse().ok()?).ok()?.as_second().checked_sub(offset)
 }
 
 /// The zone of a server that printed `local` at the Unix time `instant`, if the two fit together.
@@ -141,6 +172,30 @@ mod tests {
     fn a_wrong_weekday_rules_a_pattern_out() {
         assert!(read("yy/MM/dd(EEE)HH:mm", "10/07/25(Sun)16:10").is_some());
         assert!(read("dd/MM/yy(EEE)HH:mm", "10/07/25(Sun)16:10").is_none());
+    }
+
+    #[test]
+    fn russian_names_are_read_and_checked() {
+        let read = |text| read("EEE dd MMMM yyyy HH:mm", text);
+        assert_eq!(read("Пт 01 мая 2026 12:00").unwrap(), "2026-05-01T12:00:00");
+        assert_eq!(read("Вск 01 Март 2026 12:00").unwrap(), "2026-03-01T12:00:00");
+        assert_eq!(read("Сб 01 мая 2026 12:00"), None);
+    }
+
+    #[test]
+    fn an_offset_may_be_in_seconds() {
+        let forms = [
+            "09:00:000",
+            "12:00:0010800",
+            "04:00:00-18000",
+            "04:00:00-0500",
+            "00:00:00-0900",
+            "09:00:00Z",
+        ];
+        assert_eq!(
+            forms.map(|time| timestamp(&format!("2026-01-01T{time}"))),
+            [Some(1_767_258_000); 6]
+        );
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Telling which software made a page.
 
-use super::lookup::Bindings;
+use super::lookup::{Lookup, Reading};
+use super::template::Bindings;
 use super::{Fault, Page, Recipe, Strings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,12 +27,7 @@ pub fn detect<'r>(
 }
 
 fn has_title(recipe: &Recipe, page: &Page) -> Result<bool, Fault> {
-    // The outer option is the key, the inner its value on this page.
-    let read = |key| {
-        let value =
-            recipe.lookup(key)?.map(|lookup| lookup.text(&page.root(), &Bindings::default()));
-        value.transpose().map_err(|cause| recipe.fault(key, cause))
-    };
+    let read = |key| apply(recipe, key, |lookup, reading| lookup.text(&page.root(), reading));
     if read("Support.Software.Title")?
         .flatten()
         .is_none_or(|title| title.to_lowercase() != recipe.title().to_lowercase())
@@ -48,7 +44,22 @@ fn has_title(recipe: &Recipe, page: &Page) -> Result<bool, Fault> {
 }
 
 fn has_identifier(recipe: &Recipe, page: &Page) -> Result<bool, Fault> {
-    const KEY: &str = "Support.Identifier";
-    let Some(lookup) = recipe.lookup(KEY)? else { return Ok(false) };
-    lookup.holds(&page.root(), &Bindings::default()).map_err(|cause| recipe.fault(KEY, cause))
+    Ok(apply(recipe, "Support.Identifier", |lookup, reading| lookup.holds(&page.root(), reading))?
+        .unwrap_or(false))
+}
+
+/// `None` if the recipe has no such key.
+fn apply<T>(
+    recipe: &Recipe,
+    key: &str,
+    read: impl Fn(&Lookup, &Reading) -> T,
+) -> Result<Option<T>, Fault> {
+    let Some(lookup) = recipe.lookup(key)? else { return Ok(None) };
+    let bindings = Bindings::default();
+    let reading = Reading::new(&bindings);
+    let value = read(&lookup, &reading);
+    match reading.into_faults().first() {
+        Some(cause) => Err(recipe.fault(key, cause)),
+        None => Ok(Some(value)),
+    }
 }

@@ -9,18 +9,18 @@ pub const LOOKUPS: &[&str] = &[
     "Support.Software.Title", "Support.Software.Version", "Support.Identifier",
     "Chan.Error",
     "Chan.Boards.Root", "Chan.Boards.ID", "Chan.Boards.URL", "Chan.Boards.Title", "Chan.Boards.Category",
-    "Chan.Boards.Skip", "Chan.Boards.Pages",
-    "Page.Threads", "Page.OP", "Page.Empty",
+    "Chan.Boards.Skip", "Chan.Boards.Pages", "Chan.Boards.BumpLimit",
+    "Page.Threads", "Page.Index", "Page.OP", "Page.Empty",
     "Thread.Root", "Thread.Replies", "Thread.Missing", "Thread.ReplyCount", "Thread.ImageCount", "Thread.Omitted",
     "Thread.OmittedImages", "Thread.Trailing", "Thread.Posters", "Thread.Sticky", "Thread.Closed", "Thread.Archived",
-    "Thread.Endless",
-    "Post.OP", "Post.Number", "Post.Subject", "Post.Timestamp", "Post.Date", "Post.Comment", "Post.Sticky",
-    "Post.Closed", "Post.BanMessage", "Post.Deleted",
+    "Thread.Endless", "Thread.ShownImages", "Thread.FileCount", "Thread.URL",
+    "Post.OP", "Post.Index", "Post.Number", "Post.Subject", "Post.Timestamp", "Post.Date", "Post.Comment", "Post.Sticky",
+    "Post.Closed", "Post.BanMessage", "Post.Deleted", "Post.Subnumber", "Post.Embed", "Post.Spoiler", "Post.Thread",
     "User.Name", "User.Email", "User.Tripcode", "User.SecureTripcode", "User.ID", "User.Country", "User.Role",
-    "User.Authority.Mod", "User.Authority.Admin",
+    "User.Icon", "User.Authority.Mod", "User.Authority.Admin",
     "Image.Root", "Image.Extra", "Image.Skip", "Image.URL", "Image.Thumbnail", "Image.Name", "Image.Type",
     "Image.Size", "Image.Measure", "Image.Width", "Image.Height", "Image.Duration", "Image.MD5", "Image.Spoiler",
-    "Image.Date",
+    "Image.Date", "Image.SpoilerIcon",
 ];
 
 #[rustfmt::skip]
@@ -30,7 +30,8 @@ pub const SETTINGS: &[&str] = &[
     "Definitions.Encoding", "Definitions.Attribution", "Definitions.BumpLimit", "Definitions.Variables",
     "Definitions.Addresses.Boards", "Definitions.Addresses.Catalog", "Definitions.Addresses.MorePages",
     "Definitions.Addresses.Thread", "Definitions.Addresses.BoardPage", "Definitions.Addresses.ThreadPage",
-    "Definitions.Addresses.Anchor",
+    "Definitions.Addresses.Anchor", "Definitions.Addresses.Post", "Definitions.Addresses.Alive",
+    "Definitions.Addresses.Shapes", "Definitions.Thumbnails.Folder", "Definitions.Thumbnails.Extensions",
     "Definitions.Dates.Format", "Definitions.Dates.Timezone",
     "Definitions.Pacing.Request", "Definitions.Pacing.Poll", "Definitions.Pacing.Media",
     "Definitions.Markup.Elements", "Definitions.Markup.Newlines", "Definitions.Markup.ReplyPrefixes",
@@ -38,7 +39,7 @@ pub const SETTINGS: &[&str] = &[
 ];
 
 /// ChanKit's names that look like ours but are none: dvach has no use for them.
-const INHERITED: [&str; 8] = ["Poster", "Index", "IDs", "Board", "Name", "Pages", "Age", "Home"];
+const INHERITED: [&str; 8] = ["Poster", "Spoilers", "IDs", "Board", "Name", "Pages", "Age", "Home"];
 
 /// Each unknown key that is close to a known one, with that one.
 pub fn likely_typos(tree: &Value) -> Vec<(String, String)> {
@@ -54,7 +55,7 @@ fn visit(value: &Value, prefix: &str, typos: &mut Vec<(String, String)>) {
     let below = |key: &&'static str| key.strip_prefix(prefix)?.split('.').next();
     let known: Vec<_> = match prefix.trim_end_matches('.') {
         key if LOOKUPS.contains(&key) => OPTIONS.into(),
-        "Support.Sites" => vec!["URLs", "Variables"],
+        "Support.Sites" => vec!["URLs", "Aliases", "Name", "Path", "Guarded", "Variables"],
         _ => LOOKUPS.iter().chain(SETTINGS).filter_map(below).collect(),
     };
     for (name, value) in table {

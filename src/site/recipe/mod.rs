@@ -4,21 +4,27 @@
 //! half-written recipe can already be detected and evaluated.
 
 mod addresses;
+mod chankit;
 mod check;
 mod dates;
 mod detect;
 mod extract;
+mod fetch;
+mod gaps;
 mod keys;
 mod lookup;
 mod page;
 mod path;
+mod pattern;
 mod plan;
 mod registry;
+mod shapes;
 mod source;
+mod template;
 mod xpath;
 
 pub use addresses::Location;
-pub use check::{Report, check, evaluate};
+pub use check::{Evaluation, Report, check, evaluate};
 pub use detect::{Stage, detect};
 pub use page::Page;
 pub use registry::Registry;
@@ -32,8 +38,10 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::lang::tr;
-use crate::net::Base;
+use crate::net::{Base, GuessedExtensions};
 use crate::text_file;
+
+const GUESSED_EXTENSIONS: &str = "Definitions.Thumbnails";
 
 #[derive(Clone)]
 pub struct Recipe {
@@ -42,6 +50,9 @@ pub struct Recipe {
     pub origin: String,
     pub text: String,
     tree: Value,
+    /// What it said before it was translated, if it is one of ChanKit's.
+    chankit: Option<Value>,
+    is_property_list: bool,
 }
 
 /// A mistake in a recipe.
@@ -60,7 +71,26 @@ pub struct KnownSite {
     /// Host names. The first is the main one, and `*.` stands for any subdomain.
     #[serde(rename = "URLs")]
     pub hosts: Vec<String>,
-    variables: std::collections::HashMap<String, String>,
+    /// Other hosts of the site, whose threads the library files under their own names.
+    pub aliases: Vec<String>,
+    pub name: Option<String>,
+    /// The folder that it is installed in, such as `/chan`.
+    pub path: Option<String>,
+    /// It is known to sit behind an anti-bot check.
+    pub guarded: bool,
+    pub(super) variables: std::collections::HashMap<String, String>,
+}
+
+impl KnownSite {
+    pub fn at(host: &str) -> Self {
+        Self { hosts: vec![host.to_owned()], ..Self::default() }
+    }
+    /// All that its pages and files may be on.
+    pub fn bases(&self) -> Vec<Base> {
+        let addresses = self.variables.values().filter(|value| value.contains("://"));
+        let hosts = self.hosts.iter().chain(&self.aliases).chain(addresses);
+        hosts.filter_map(|host| host.trim_start_matches("*.").parse().ok()).collect()
+    }
 }
 
 impl Recipe {
@@ -84,7 +114,8 @@ impl Recipe {
             text_file::decode(bytes)
                 .map_err(|stray| fault(tr!("line {}", "строка {}", stray.line), stray.cause()))?
         };
-        let tree: Value = if is_binary || text.trim_start().starts_with(['<', '{']) {
+        let is_property_list = is_binary || text.trim_start().starts_with(['<', '{']);
+        let tree: Value = if is_property_list {
             let bytes = if is_binary { bytes } else { text.trim_start().as_bytes() };
             property_list(bytes).map_err(|cause| fault(String::new(), cause))?
         } else {
@@ -94,7 +125,19 @@ impl Recipe {
             })?
         };
         let text = if is_binary { format!("{tree:#}\n") } else { text };
-        Ok(Self { name: name.to_owned(), origin: origin.to_owned(), text, tree })
+        let mut recipe = Self {
+            name: name.to_owned(),
+            origin: origin.to_owned(),
+            text,
+            tree,
+            chankit: None,
+            is_property_list,
+        };
+        if chankit::is_chankit(&recipe.tree) {
+            let translated = chankit::translate(&recipe.tree);
+            recipe.chankit = Some(std::mem::replace(&mut recipe.tree, translated));
+        }
+        Ok(recipe)
     }
 
     pub fn title(&self) -> &str {
@@ -116,7 +159,21 @@ impl Recipe {
                 None => [host, with_port, host.trim_start_matches("www.")].contains(&&*listed),
             }
         };
-        Ok(self.sites()?.into_iter().find(|site| site.hosts.iter().any(matches)))
+        Ok(self
+            .sites()?
+            .into_iter()
+            .find(|site| site.hosts.iter().chain(&site.aliases).any(matches)))
+    }
+
+    /// How to look for a thumbnail that is not where the recipe guessed. The plan tells of a fault.
+    pub fn guessed_extensions(&self) -> Option<GuessedExtensions> {
+        self.setting(GUESSED_EXTENSIONS).ok()?
+    }
+
+    /// Whether it may fetch a thread from the address that the user pasted.
+    pub fn uses_link(&self) -> bool {
+        self.value("Definitions.Addresses.Thread")
+            .is_some_and(|addresses| addresses.to_string().contains("{link}"))
     }
 
     fn value(&self, key: &str) -> Option<&Value> {

@@ -167,6 +167,11 @@ impl<'p> Node<'p> {
         }
     }
 
+    pub fn attribute(&self, name: &str) -> Option<&'p str> {
+        let Self::Html(node) = self else { return None };
+        node.attribute(name)
+    }
+
     /// The element that an attribute belongs to; any other node as it is.
     pub fn element(self) -> Self {
         match self {

@@ -23,11 +23,11 @@ enum Compiled {
 
 impl Path {
     pub fn new(source: &str) -> Result<Self, String> {
-        let source = source.trim();
+        let source = with_one_placeholder(source.trim());
         // `@.key` is how JSONPath's filters say "this node"; here `$` already means that.
         let source = match source.strip_prefix('@') {
             Some(rest) if rest.starts_with(['.', '[']) => format!("${rest}"),
-            _ => source.to_owned(),
+            _ => source,
         };
         Ok(Self { compiled: compile(&fill(&source, "0"))?, source })
     }
@@ -69,6 +69,44 @@ impl Path {
             _ => Ok(Vec::new()),
         }
     }
+}
+
+/// `%d` is another way to write `%@`, unless it starts an escape such as `%d0`.
+fn with_one_placeholder(source: &str) -> String {
+    let mut pieces = source.split("%d");
+    let mut joined = pieces.next().unwrap_or("").to_owned();
+    for piece in pieces {
+        joined += if piece.starts_with(|next: char| next.is_ascii_hexdigit()) {
+            "%d"
+        } else {
+            PLACEHOLDER
+        };
+        joined += piece;
+    }
+    joined
+}
+
+/// Refuses a placeholder of a kind that there is none of, such as `%s`.
+pub fn check_format(source: &str) -> Result<(), String> {
+    let is_quoted = |offset| !outside_literals(source).any(|(outside, _)| outside == offset);
+    for (offset, _) in source.match_indices('%').take(MAX_LENGTH) {
+        let mut rest = source[offset + 1..].chars();
+        let is_wrong = match (rest.next(), rest.next()) {
+            (Some('@' | 'd'), _) => false,
+            // In quotes it may be a percentage, or part of an address.
+            (Some('g'..='z'), after) if is_quoted(offset) => {
+                !after.is_some_and(char::is_alphabetic)
+            }
+            _ => !is_quoted(offset),
+        };
+        if is_wrong {
+            return Err(tr!(
+                "`{source}` is a bad format string: only %@ and %d stand for a value",
+                "`{source}` — неверная строка формата: значение подставляют только %@ и %d"
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn compile(source: &str) -> Result<Compiled, String> {

@@ -1,7 +1,7 @@
 //! A recipe with every key compiled and checked.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use encoding_rs::Encoding;
@@ -12,9 +12,10 @@ use super::addresses::{Addresses, BUILT_IN_VARIABLES};
 use super::dates::{DateFormat, time_zone};
 use super::keys::LOOKUPS;
 use super::lookup::Lookup;
-use super::{Fault, Recipe, Strings};
+use super::{Fault, GUESSED_EXTENSIONS, Recipe, Strings};
 use crate::content::{Dialect, Meaning, Rule};
 use crate::lang::tr;
+use crate::net::GuessedExtensions;
 
 pub struct Plan {
     pub recipe: Recipe,
@@ -24,6 +25,8 @@ pub struct Plan {
     pub date_formats: Vec<DateFormat>,
     /// `None` when it has to be worked out from the page.
     pub zone: Option<TimeZone>,
+    /// The zone that was last worked out, for a page that has no file to tell it by.
+    pub implied_zone: Mutex<Option<TimeZone>>,
     pub encoding: Option<&'static Encoding>,
     pub separator: Option<String>,
     pub omit: Vec<String>,
@@ -32,6 +35,8 @@ pub struct Plan {
     pub request_gap: Duration,
     pub poll_gap: Duration,
     pub media_gap: Duration,
+    /// The faults that only cost a value: the first of each key, from compiling it or from using it.
+    flaws: Mutex<Vec<Fault>>,
 }
 
 /// Lets compiling go on past a fault, so that all of them can be shown at once.
@@ -45,10 +50,23 @@ impl Faults {
 }
 
 impl Recipe {
+    /// Any fault in it is an error.
     pub(super) fn lookup(&self, key: &str) -> Result<Option<Lookup>, Fault> {
-        self.value(key)
-            .map(|written| Lookup::new(written).map_err(|cause| self.fault(key, cause)))
-            .transpose()
+        let mut flaws = Vec::new();
+        let lookup = self.flawed_lookup(key, &mut flaws)?;
+        flaws.into_iter().next().map_or(Ok(lookup), Err)
+    }
+
+    pub(super) fn flawed_lookup(
+        &self,
+        key: &str,
+        flaws: &mut Vec<Fault>,
+    ) -> Result<Option<Lookup>, Fault> {
+        let Some(written) = self.value(key) else { return Ok(None) };
+        let mut causes = Vec::new();
+        let lookup = Lookup::new(written, &mut causes).map_err(|cause| self.fault(key, cause))?;
+        flaws.extend(causes.first().map(|cause| self.fault(key, cause)));
+        Ok(Some(lookup))
     }
 
     pub(super) fn encoding(&self) -> Result<Option<&'static Encoding>, Fault> {
@@ -100,16 +118,15 @@ impl Recipe {
 }
 
 impl Plan {
-    pub fn new(recipe: Recipe) -> Result<Self, Fault> {
-        let (plan, faults) = Self::with_faults(recipe);
-        faults.into_iter().next().map_or(Ok(plan), Err)
-    }
-
-    /// The plan less its broken keys, and what is wrong with those.
+    /// The plan less its broken keys, and the faults that make it unfit for use.
     pub fn with_faults(recipe: Recipe) -> (Self, Vec<Fault>) {
         let mut faults = Faults::default();
-        let compiled =
-            LOOKUPS.iter().filter_map(|key| Some((*key, faults.or_default(recipe.lookup(key))?)));
+        let mut flaws = Vec::new();
+        flaws.extend(recipe.shapes().err());
+        flaws.extend(recipe.setting::<Option<GuessedExtensions>>(GUESSED_EXTENSIONS).err());
+        let compiled = LOOKUPS.iter().filter_map(|key| {
+            Some((*key, faults.or_default(recipe.flawed_lookup(key, &mut flaws))?))
+        });
         let lookups: HashMap<_, _> = compiled.collect();
         let addresses = Addresses::new(&recipe, &mut faults);
         let sites = faults.or_default(recipe.sites());
@@ -135,6 +152,7 @@ impl Plan {
             date_formats: faults
                 .or_default(recipe.parsed("Definitions.Dates.Format", DateFormat::new)),
             zone: faults.or_default(recipe.parsed("Definitions.Dates.Timezone", time_zone)).pop(),
+            implied_zone: Mutex::default(),
             encoding: faults.or_default(recipe.encoding()),
             separator: faults.or_default(recipe.setting("Page.Separator")),
             omit: faults.or_default(recipe.setting::<Strings>("Post.Omit")).into_vec(),
@@ -143,9 +161,21 @@ impl Plan {
             request_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Request")),
             poll_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Poll")),
             media_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Media")),
+            flaws: Mutex::new(flaws),
             recipe,
         };
         (plan, faults.0)
+    }
+
+    pub fn note_flaw(&self, key: &str, cause: String) {
+        let mut flaws = self.flaws.lock().unwrap_or_else(PoisonError::into_inner);
+        if !flaws.iter().any(|flaw| flaw.place == key) {
+            flaws.push(self.recipe.fault(key, cause));
+        }
+    }
+
+    pub fn flaws(&self) -> Vec<Fault> {
+        self.flaws.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub fn lookup(&self, key: &str) -> Option<&Lookup> {

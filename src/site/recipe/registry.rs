@@ -63,12 +63,23 @@ impl Registry {
         self.0.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(open)
     }
 
-    /// The recipe that lists a site. One whose text does not mention it is not even parsed.
+    /// The recipe that lists a site.
     pub fn for_site(&self, base: &Base) -> Result<Option<Recipe>, Fault> {
         let host = base.host();
         let domain = host.rmatch_indices('.').nth(1).map_or(host, |(dot, _)| &host[dot + 1..]);
         let needle = if base.url().domain().is_some() { domain } else { host };
-        let mentions_it = |(_, stored): &&(String, Stored)| match stored {
+        for recipe in self.mentioning(needle) {
+            let recipe = recipe?;
+            if recipe.site_at(base)?.is_some() {
+                return Ok(Some(recipe));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The recipes whose text has `needle`, which is in lower case. The others are not parsed.
+    pub fn mentioning(&self, needle: &str) -> impl Iterator<Item = Result<Recipe, Fault>> {
+        let mentions_it = move |(_, stored): &&(String, Stored)| match stored {
             Stored::BuiltIn(text) => text.contains(needle),
             Stored::File(path) => std::fs::read(path).is_ok_and(|bytes| {
                 let text = text_file::decode(&bytes)
@@ -76,13 +87,7 @@ impl Registry {
                 text.to_lowercase().contains(needle)
             }),
         };
-        for recipe in self.0.iter().filter(mentions_it).map(open) {
-            let recipe = recipe?;
-            if recipe.site_at(base)?.is_some() {
-                return Ok(Some(recipe));
-            }
-        }
-        Ok(None)
+        self.0.iter().filter(mentions_it).map(open)
     }
 }
 

@@ -1,34 +1,24 @@
 //! A live site read through a recipe.
 
-use std::collections::HashSet;
-use std::sync::{Arc, Mutex};
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::extract::Extractor;
-use super::lookup::{Bindings, Template};
+use super::fetch::{Fetched, Fetcher};
+use super::gaps::Findings;
 use super::plan::Plan;
 use super::{Fault, Location, Page, Recipe};
-use crate::lang::label;
+use crate::lang::{label, tr};
 use crate::model::{Board, Entry, Thread, ThreadId};
-use crate::net::{Base, Client, Document, Mirrors, Request, Validators, header};
-use crate::site::{Error, Profile, Result, Source, least_poll_gap};
+use crate::net::{Base, Client, Document, Validators};
+use crate::site::{Error, Extent, Profile, Result, Source, least_poll_gap};
 
 const MOST_BOARD_PAGES: u64 = 20;
 
 pub struct RecipeSite {
-    plan: Plan,
-    client: Arc<Client>,
-    location: Location,
-    mirrors: Mirrors,
-    /// The page that detection fetched, kept in case it is the first one wanted.
-    prefetched: Mutex<Option<Document>>,
-}
-
-/// A page, and where it came from.
-struct Fetched {
-    document: Document,
-    page: Page,
-    location: Location,
-    redirected: bool,
+    fetcher: Fetcher,
+    /// Threads' addresses as catalogs gave them, since one with a slug cannot be worked out.
+    links: Mutex<HashMap<ThreadId, String>>,
+    boards: OnceLock<Vec<Board>>,
 }
 
 impl RecipeSite {
@@ -39,109 +29,76 @@ impl RecipeSite {
         client: Arc<Client>,
         prefetched: Option<Document>,
     ) -> std::result::Result<Self, Fault> {
-        let mirrors = Mirrors::new(location.base.clone(), mirrors);
-        Ok(Self {
-            plan: Plan::new(recipe)?,
-            client,
-            location,
-            mirrors,
-            prefetched: Mutex::new(prefetched),
-        })
-    }
-
-    /// The first of `addresses` that is there; `None` if the page has not changed since `known`.
-    fn fetch(
-        &self,
-        addresses: &[Template],
-        bindings: impl Fn(&Location) -> Bindings,
-        known: &Validators,
-    ) -> Result<Option<Fetched>> {
-        let at = |base: &Base| Location { base: base.clone(), ..self.location.clone() };
-        let mut outcome = Err(self.lacks(label("such pages", "таких страниц")));
-        for template in addresses {
-            let url =
-                |base: &Base| at(base).address(template, &bindings(&at(base))).unwrap_or_default();
-            let request = |base: &Base| {
-                Request::new(url(base)).paced(self.plan.request_gap).unless_unchanged(known)
-            };
-            let wanted = url(self.mirrors.current());
-            let prefetched = self
-                .prefetched
-                .lock()
-                .ok()
-                .and_then(|mut kept| kept.take_if(|kept| kept.url.as_str() == wanted));
-            let document =
-                match prefetched.map_or_else(|| self.mirrors.get(&self.client, request), Ok) {
-                    Ok(document) if document.is_unchanged() => return Ok(None),
-                    Ok(document) => document,
-                    Err(error) if error.is_not_found() => {
-                        outcome = Err(error.into());
-                        continue;
-                    }
-                    Err(error) => return Err(error.into()),
-                };
-            let page = Page::parse(
-                &document.body,
-                document.header(header::CONTENT_TYPE),
-                self.plan.encoding,
-            );
-            let page = page.map_err(|cause| Error::unreadable(&document, &cause))?;
-            let base = self.mirrors.current();
-            return Ok(Some(Fetched {
-                redirected: document.url.as_str() != url(base),
-                document,
-                page,
-                location: at(base),
-            }));
+        let (plan, faults) = Plan::with_faults(recipe);
+        let fetcher = Fetcher::new(plan, location, mirrors, client, prefetched);
+        fetcher.warn(&[]);
+        match faults.into_iter().next() {
+            Some(fault) => Err(fault),
+            None => Ok(Self { fetcher, links: Mutex::default(), boards: OnceLock::new() }),
         }
-        outcome
     }
 
-    /// Page `number` of a listing.
-    fn fetch_page(&self, addresses: &[Template], board: &str, number: u64) -> Result<Fetched> {
-        let bindings = |location: &Location| {
-            let mut bindings = location.bindings(&self.plan.addresses, board, None);
-            bindings.variables.insert("page".to_owned(), number.to_string());
-            bindings
+    fn links(&self) -> MutexGuard<'_, HashMap<ThreadId, String>> {
+        self.links.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn entries_on(&self, fetched: &Fetched, board: &str) -> Vec<Entry> {
+        let entries = self.fetcher.extractor(fetched, board, None).entries(&fetched.page);
+        let posts = entries.iter().map(|entry| &entry.post).collect();
+        let findings = Findings { posts, non_files: 0, unnumbered: 0 };
+        let recipe = &self.fetcher.plan.recipe;
+        let gaps = if entries.is_empty() {
+            Vec::new()
+        } else {
+            findings.gaps_in_catalog(&fetched.document.body, recipe)
         };
-        self.fetch(addresses, bindings, &Validators::default())?
-            .ok_or_else(|| Error::no_posts(&self.site()))
-    }
-
-    fn extractor<'a>(
-        &'a self,
-        fetched: &'a Fetched,
-        board: &'a str,
-        thread: Option<u64>,
-    ) -> Extractor<'a> {
-        let Fetched { location, document, .. } = fetched;
-        let bindings = location.bindings(&self.plan.addresses, board, thread);
-        Extractor { plan: &self.plan, location, url: document.url.as_str(), board, bindings }
-    }
-
-    fn site(&self) -> String {
-        self.mirrors.current().name().to_owned()
-    }
-
-    fn lacks(&self, what: &'static str) -> Error {
-        Error::Lacks { site: self.site(), recipe: self.plan.recipe.name.clone(), what }
-    }
-
-    /// Why a page gave nothing: the site's own words, or else that the recipe does not fit.
-    fn misfit(&self, fetched: &Fetched, keys: &'static str) -> Error {
-        log::debug!(
-            "{keys} found nothing in an answer that begins: {}",
-            fetched.document.beginning()
-        );
-        match self.extractor(fetched, "", None).text("Chan.Error", &fetched.page.root()) {
-            Ok(Some(message)) => Error::Refused { site: self.site(), code: None, message },
-            Ok(None) => Error::Misfit {
-                address: fetched.document.address(),
-                recipe: self.plan.recipe.name.clone(),
-                keys,
-            },
-            Err(fault) => fault.into(),
+        self.fetcher.warn(&gaps);
+        if recipe.uses_link() {
+            self.links().extend(
+                entries
+                    .iter()
+                    .map(|entry| (entry.post.place.thread.clone(), entry.post.place.url.clone())),
+            );
         }
+        entries
+    }
+
+    fn read_thread(&self, fetched: &Fetched, id: &ThreadId) -> Result<Thread> {
+        let Fetched { document, page, redirected, .. } = fetched;
+        let extractor = self.fetcher.extractor(fetched, &id.board, Some(id.num));
+        if let Some(message) = extractor.text("Thread.Missing", &page.root()) {
+            return Err(self.gone(id, &message));
+        }
+        // A dead thread may redirect to its board, whose first thread is not the one asked for.
+        let is_it = |thread: &Thread| !redirected || thread.opening_post().num == id.num;
+        let thread = extractor.thread(page, &document.body, Some(id.num)).filter(is_it);
+        self.fetcher.warn(thread.as_ref().map_or(&[], |thread| &thread.gaps));
+        match (thread, page) {
+            (Some(mut thread), _) => {
+                thread.summary.unterminated =
+                    matches!(page, Page::Html(_)) && !has_closing_tag(&document.body);
+                Ok(thread)
+            }
+            (None, Page::Json(value, _))
+                if value["posts"].as_array().is_some_and(Vec::is_empty) =>
+            {
+                Err(Error::NoPosts { address: document.address() })
+            }
+            (None, _) => Err(self.fetcher.misfit(fetched, "Post.OP, Post.Number")),
+        }
+    }
+
+    /// Where a deleted thread's JSON stays behind. The catalog has to agree, since a mirror may
+    /// have no pages at all.
+    fn has_lost_its_page(&self, id: &ThreadId) -> bool {
+        let Some(page) = self.fetcher.plan.addresses.alive.first() else { return false };
+        let lacks_it = |entries: Vec<Entry>| entries.iter().all(|entry| entry.post.num != id.num);
+        self.fetcher.is_missing(page, &id.board, id.num)
+            && self.catalog(&id.board).is_ok_and(lacks_it)
+    }
+
+    fn gone(&self, id: &ThreadId, why: &str) -> Error {
+        Error::NoThread { id: id.clone(), site: self.fetcher.site(), why: why.to_owned() }
     }
 }
 
@@ -157,84 +114,98 @@ fn is_not_found(error: &Error) -> bool {
 
 impl Source for RecipeSite {
     fn profile(&self) -> Profile {
-        let Location { base, known, .. } = &self.location;
-        // Under a wildcard, each host has boards of its own.
-        let hosts = known
-            .as_ref()
-            .map(|site| &site.hosts)
-            .filter(|hosts| !hosts.iter().any(|host| host.starts_with('*')));
+        let Fetcher { plan, location: Location { base, known, .. }, .. } = &self.fetcher;
         let is_whole_host = base.url().path() == "/" && base.url().port().is_none();
-        let main_host = if is_whole_host { hosts.and_then(|hosts| hosts.first()) } else { None };
+        let mut name = base.name();
+        // Under a wildcard, each host has boards of its own.
+        if is_whole_host
+            && let Some(site) = known
+            && !site.hosts.iter().any(|host| host.starts_with('*'))
+            && !site.aliases.iter().any(|alias| alias == name.trim_start_matches("www."))
+            && let Some(main_host) = site.hosts.first()
+        {
+            name = main_host;
+        }
         Profile {
-            name: main_host.map_or(base.name(), String::as_str).to_owned(),
-            attribution: self.plan.attribution.clone(),
-            poll_gap: self.plan.poll_gap.max(least_poll_gap(base)),
-            media_gap: self.plan.media_gap,
+            name: name.to_owned(),
+            attribution: plan.attribution.clone(),
+            poll_gap: plan.poll_gap.max(least_poll_gap(base)),
+            media_gap: plan.media_gap,
         }
     }
 
-    fn boards(&self) -> Result<Vec<Board>> {
-        let no_list = || self.lacks(label("board list", "списка досок"));
-        let addresses = &self.plan.addresses.boards;
+    fn list_boards(&self, extent: Extent) -> Result<Vec<Board>> {
+        let addresses = &self.fetcher.plan.addresses.boards;
         let mut boards = Vec::new();
         let mut listed = HashSet::new();
         for number in 1..=MOST_BOARD_PAGES {
-            let fetched = match self.fetch_page(addresses, "", number) {
+            let fetched = match self.fetcher.fetch_with(addresses, "", "page", number) {
                 Err(error) if addresses.is_empty() || is_not_found(&error) => break,
                 fetched => fetched?,
             };
-            let extractor = self.extractor(&fetched, "", None);
+            let extractor = self.fetcher.extractor(&fetched, "", None);
             boards.extend(
                 extractor
-                    .boards(&fetched.page)?
+                    .boards(&fetched.page)
                     .into_iter()
                     .filter(|board| listed.insert(board.url.clone())),
             );
+            self.fetcher.warn(&[]);
             if boards.is_empty() && matches!(fetched.page, Page::Json(..)) {
-                return Err(self.misfit(&fetched, "Chan.Boards"));
+                return Err(self.fetcher.misfit(&fetched, "Chan.Boards"));
             }
-            if extractor
-                .number("Chan.Boards.Pages", &fetched.page.root())?
-                .is_none_or(|pages| pages <= number)
-            {
+            let pages = extractor.number("Chan.Boards.Pages", &fetched.page.root());
+            if extent == Extent::FirstPage || pages.is_none_or(|pages| pages <= number) {
                 break;
             }
         }
-        if boards.is_empty() { Err(no_list()) } else { Ok(boards) }
+        if boards.is_empty() {
+            Err(self.fetcher.lacks(label("board list", "списка досок")))
+        } else {
+            Ok(boards)
+        }
     }
 
-    fn catalog(&self, board: &str) -> Result<Vec<Entry>> {
-        let addresses = &self.plan.addresses;
+    fn list_threads(&self, board: &str, extent: Extent) -> Result<Vec<Entry>> {
+        let addresses = &self.fetcher.plan.addresses;
         if addresses.catalog.is_empty() {
-            return Err(self.lacks(label("catalog", "каталога")));
+            return Err(self.fetcher.lacks(label("catalog", "каталога")));
         }
-        let first = self.fetch_page(&addresses.catalog, board, 1).map_err(|error| {
-            if is_not_found(&error) {
-                Error::NoBoard { board: board.to_owned(), site: self.site() }
-            } else {
-                error
+        let first = match self.fetcher.fetch_with(&addresses.catalog, board, "page", 1) {
+            Err(error) if is_not_found(&error) => {
+                return Err(Error::NoBoard { board: board.to_owned(), site: self.fetcher.site() });
             }
-        })?;
-        let extractor = self.extractor(&first, board, None);
-        let mut entries = extractor.entries(&first.page)?;
+            first => first?,
+        };
+        let mut entries = self.entries_on(&first, board);
         if entries.is_empty() {
             let is_empty_list =
                 matches!(&first.page, Page::Json(value, _) if *value == serde_json::json!([]));
-            let is_empty = is_empty_list || extractor.holds("Page.Empty", &first.page.root())?;
-            return if is_empty {
-                Ok(entries)
-            } else {
-                Err(self.misfit(&first, "Page.Threads, Post.Number"))
-            };
+            if is_empty_list
+                || self
+                    .fetcher
+                    .extractor(&first, board, None)
+                    .holds("Page.Empty", &first.page.root())
+            {
+                return Ok(entries);
+            }
+            return Err(self.fetcher.misfit(&first, "Page.Threads, Post.Number"));
         }
-        let Some((address, numbers)) = &addresses.more_pages else { return Ok(entries) };
+        let more_pages =
+            addresses.more_pages.as_ref().filter(|more| more.after.contains(&first.place_in_list));
+        let (Extent::Whole, Some(more_pages)) = (extent, more_pages) else { return Ok(entries) };
         let mut listed: HashSet<_> = entries.iter().map(|entry| entry.post.num).collect();
-        for number in numbers.clone() {
-            let fetched = match self.fetch_page(std::slice::from_ref(address), board, number) {
+        for number in more_pages.numbers.clone() {
+            let fetched = match self.fetcher.fetch_with(
+                std::slice::from_ref(&more_pages.address),
+                board,
+                "page",
+                number,
+            ) {
                 Err(error) if is_not_found(&error) => break,
                 fetched => fetched?,
             };
-            let mut more = self.extractor(&fetched, board, None).entries(&fetched.page)?;
+            let mut more = self.entries_on(&fetched, board);
             more.retain(|entry| listed.insert(entry.post.num));
             if more.is_empty() {
                 break;
@@ -245,39 +216,56 @@ impl Source for RecipeSite {
     }
 
     fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {
-        let addresses = &self.plan.addresses;
+        let Plan { addresses, recipe, .. } = &self.fetcher.plan;
         if addresses.thread.is_empty() {
-            return Err(self
-                .plan
-                .recipe
+            return Err(recipe
                 .fault("Definitions.Addresses.Thread", label("missing", "не задан"))
                 .into());
         }
-        let gone =
-            |why: &str| Error::NoThread { id: id.clone(), site: self.site(), why: why.to_owned() };
-        let bindings = |location: &Location| location.bindings(addresses, &id.board, Some(id.num));
-        let fetched = self.fetch(&addresses.thread, bindings, known);
-        let Some(fetched) =
-            fetched.map_err(|error| if is_not_found(&error) { gone("HTTP 404") } else { error })?
-        else {
-            return Ok(None);
+        let link = self.links().get(id).cloned();
+        let bindings = |location: &Location| {
+            let mut bindings = location.bindings(addresses, &id.board, Some(id.num));
+            bindings.variables.extend(link.clone().map(|link| ("link".to_owned(), link)));
+            bindings
         };
-        let extractor = self.extractor(&fetched, &id.board, Some(id.num));
-        if let Some(message) = extractor.text("Thread.Missing", &fetched.page.root())? {
-            return Err(gone(&message));
+        let fetched = match self.fetcher.fetch(&addresses.thread, bindings, known) {
+            Err(error) if is_not_found(&error) => return Err(self.gone(id, "HTTP 404")),
+            fetched => fetched?,
+        };
+        let is_page = fetched.as_ref().is_some_and(|fetched| matches!(fetched.page, Page::Html(_)));
+        if !is_page && self.has_lost_its_page(id) {
+            return Err(self.gone(id, label("its page is gone", "его страницы больше нет")));
         }
-        // A dead thread may redirect to its board, whose first thread is not the one asked for.
-        let is_it = |thread: &Thread| !fetched.redirected || thread.opening_post().num == id.num;
-        let thread = extractor.thread(&fetched.page, Some(id.num))?.filter(is_it);
-        if thread.is_none()
-            && let Page::Json(value, _) = &fetched.page
-            && value["posts"].as_array().is_some_and(Vec::is_empty)
-        {
-            return Err(Error::NoPosts { address: fetched.document.address() });
+        let Some(fetched) = fetched else { return Ok(None) };
+        Ok(Some((self.read_thread(&fetched, id)?, fetched.document.validators())))
+    }
+
+    fn thread_holding(&self, board: &str, num: u64) -> Result<u64> {
+        let addresses = &self.fetcher.plan.addresses.post;
+        if addresses.is_empty() {
+            return Err(self
+                .fetcher
+                .lacks(label("way to find a post by its number", "поиска поста по номеру")));
         }
-        let mut thread = thread.ok_or_else(|| self.misfit(&fetched, "Post.OP, Post.Number"))?;
-        thread.summary.unterminated =
-            matches!(fetched.page, Page::Html(_)) && !has_closing_tag(&fetched.document.body);
-        Ok(Some((thread, fetched.document.validators())))
+        let fetched = self.fetcher.fetch_with(addresses, board, "post", num)?;
+        let thread = self
+            .fetcher
+            .extractor(&fetched, board, None)
+            .number("Post.Thread", &fetched.page.root());
+        thread.ok_or_else(|| self.fetcher.misfit(&fetched, "Post.Thread"))
+    }
+
+    fn bump_limit(&self, board: &str) -> Option<u64> {
+        self.fetcher.plan.lookup("Chan.Boards.BumpLimit")?;
+        let boards = self.boards.get_or_init(|| {
+            self.boards().unwrap_or_else(|error| {
+                self.fetcher.warn(&[tr!(
+                    "the boards' own bump limits are unknown: {error}",
+                    "бамплимиты досок неизвестны: {error}"
+                )]);
+                Vec::new()
+            })
+        });
+        boards.iter().find(|listed| listed.id == board)?.bump_limit
     }
 }

@@ -267,3 +267,20 @@ pub fn wait_until(mut condition: impl FnMut() -> bool) {
     }
     panic!("waited in vain");
 }
+
+/// A site that runs `recipe` and has these pages, and its reader.
+pub fn site_of(recipe: &str, pages: &[(&str, &str)]) -> (Server, User) {
+    let server = Server::start();
+    for (route, page) in pages {
+        server.set(route, Reply::ok(*page));
+    }
+    let user = User::of(&server.url).env("DVACH_RECIPE", recipe);
+    (server, user)
+}
+
+/// One key of each file of a post in the `--json` form, less the server's address.
+pub fn of_files(post: &Value, key: &str, server: &Server) -> Value {
+    let values =
+        Value::from_iter(post["files"].as_array().unwrap().iter().map(|file| file[key].clone()));
+    serde_json::from_str(&values.to_string().replace(&server.url, "")).unwrap()
+}

@@ -86,6 +86,9 @@ fn functions_and_operators_work() {
         &[
             ("count(//p)", "4"),
             ("//div[contains(concat(' ', @class, ' '), ' op ')]/@id", "a"),
+            ("//div[has-class('post')]/@id", "a|b"),
+            ("//div[has-class('op')]/@id", "a"),
+            ("//div[has-class('pos') or not(has-class(\"op\"))]/@id", "b"),
             ("//div[not(a)]/@id", "a"),
             ("//p[@lang = 'y' or . = '1']", "1|3"),
             ("//a[starts-with(@href, '/r') and b]", "56"),

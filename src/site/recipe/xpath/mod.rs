@@ -105,6 +105,13 @@ impl<'d> Node<'d> {
         }
     }
 
+    pub fn attribute(self, name: &str) -> Option<&'d str> {
+        let TreeNode::ElementNode(element) = self.node else { return None };
+        let attribute =
+            element.attributes(self.tree).into_iter().find(|attribute| attribute.name == name)?;
+        Some(&attribute.value)
+    }
+
     pub fn children(self) -> Vec<Self> {
         self.node.children(self.tree).into_iter().map(|node| Self { node, ..self }).collect()
     }
@@ -149,7 +156,8 @@ fn serialize(tree: &XpathItemTree, node: &TreeNode, markup: &mut String) {
 impl Expression {
     /// `None` for what is not XPath.
     pub fn parse(source: &str) -> Option<Self> {
-        let compiled = skyscraper::xpath::parse(&group_stacked_predicates(source)).ok()?;
+        let compiled =
+            skyscraper::xpath::parse(&group_stacked_predicates(&expand_has_class(source))).ok()?;
         Some(Self {
             compiled: compiled.into(),
             is_absolute: source.trim_start_matches('(').starts_with('/'),
@@ -172,6 +180,25 @@ impl Expression {
             });
         Ok(items.collect())
     }
+}
+
+/// Spells out `has-class('a')`, which XPath lacks and nearly every path over HTML wants.
+fn expand_has_class(source: &str) -> String {
+    const CALL: &str = "has-class(";
+    let mut expanded = String::new();
+    let mut done = 0;
+    for (offset, _) in outside_literals(source) {
+        if offset >= done
+            && let Some((argument, _)) =
+                source[offset..].strip_prefix(CALL).and_then(|rest| rest.split_once(')'))
+        {
+            let class = argument.trim().trim_matches(['\'', '"']);
+            expanded += &source[done..offset];
+            expanded += &format!("contains(concat(' ',normalize-space(@class),' '),' {class} ')");
+            done = offset + CALL.len() + argument.len() + 1;
+        }
+    }
+    expanded + &source[done..]
 }
 
 /// Rewrites `a[x][2]` as `(a[x])[2]`. In the first form skyscraper counts positions among all the

@@ -160,7 +160,7 @@ impl ThreadScreen {
         let mut offered = HashSet::new();
         let mut entries = Vec::new();
         for link in post.content().post_links().filter(|link| offered.insert(link.label())) {
-            let preview = match self.thread().post(link.num) {
+            let preview = match self.thread().linked_post(link) {
                 Some(target)
                     if link.scope == LinkScope::SameThread && self.posts.is_shown(target) =>
                 {
@@ -188,10 +188,12 @@ impl ThreadScreen {
                 },
             };
         }
-        match self.thread().post(num) {
-            Some(target) if self.posts.is_shown(target) => {
-                Command::ShowPost { title: link.label(), num }
-            }
+        match self.thread().linked_post(link) {
+            Some(target) if self.posts.is_shown(target) => Command::ShowPopup(Popup {
+                title: link.label(),
+                answered: None,
+                pane: Pane::of([target.index]),
+            }),
             Some(_) => {
                 Command::Say(tr!("Post {num} is hidden by a filter.", "Пост {num} скрыт фильтром."))
             }

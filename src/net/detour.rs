@@ -1,0 +1,50 @@
+//! Pages that a site puts in the way: one that refreshes to a file, and one that wants consent.
+
+use std::io::{Cursor, Read};
+use std::sync::LazyLock;
+
+use regex::Regex;
+use url::Url;
+
+use super::challenge::is_challenge;
+use super::{Response, header};
+
+const CONSENT_PAGES: [&str; 9] =
+    ["disclaimer", "terms", "tos", "consent", "agree", "agreement", "rules", "warning", "splash"];
+const LONGEST_REFRESH_PAGE_BYTES: u64 = 64 * 1024;
+
+/// Whether a redirect from `asked` to `target` leads to a page that has to be accepted first.
+pub fn is_consent_page(asked: &Url, target: &Url) -> bool {
+    let name =
+        target.path().rsplit('/').find(|segment| !segment.is_empty()).unwrap_or("").to_lowercase();
+    let first_word = name.split(|c: char| !c.is_alphanumeric()).next().unwrap_or("");
+    // A board may have such a name, and so may a thread's slug.
+    let is_thread = target.path().contains("/thread/") || target.path().contains("/res/");
+    CONSENT_PAGES.contains(&first_word)
+        && !is_thread
+        && !asked.path().to_lowercase().contains(first_word)
+}
+
+/// Where a web page that came in place of a file sends a browser at once. If nowhere, the answer
+/// can still be read from its start.
+pub fn refresh_target(response: &mut Response) -> Option<String> {
+    static REFRESH: LazyLock<Option<Regex>> = LazyLock::new(|| {
+        Regex::new(r#"(?i)<meta\s[^>]*content\s*=\s*["']\s*[0-2]\s*;\s*url\s*=\s*'?([^"'>]+)"#).ok()
+    });
+    if !response.header(header::CONTENT_TYPE)?.starts_with("text/html") {
+        return None;
+    }
+    let mut start = Vec::new();
+    let mut rest = std::mem::replace(&mut response.body, Box::new(std::io::empty()));
+    // A failure to read comes again to whoever reads on.
+    let _ = rest.by_ref().take(LONGEST_REFRESH_PAGE_BYTES).read_to_end(&mut start);
+    let mut target = None;
+    if !is_challenge(&response.headers, &start) {
+        let page = String::from_utf8_lossy(&start);
+        target = REFRESH
+            .as_ref()
+            .and_then(|refresh| Some(refresh.captures(&page)?[1].trim().replace("&amp;", "&")));
+    }
+    response.body = Box::new(Cursor::new(start).chain(rest));
+    target
+}

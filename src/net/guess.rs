@@ -1,0 +1,57 @@
+//! Thumbnails whose extension a site's pages do not tell.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde::Deserialize;
+use url::Url;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+pub struct GuessedExtensions {
+    /// A part of the path of each such address.
+    folder: String,
+    extensions: Vec<String>,
+    /// For each guess, the extension that last proved right in its place.
+    #[serde(skip)]
+    proven: Mutex<HashMap<String, String>>,
+}
+
+impl GuessedExtensions {
+    /// The addresses to try for `url`, the likeliest first. Empty if it is no guess.
+    pub(super) fn candidates(&self, url: &Url) -> Vec<Url> {
+        let Some((stem, guess)) = split(url).filter(|(stem, _)| stem.contains(&self.folder)) else {
+            return Vec::new();
+        };
+        let proven = self.proven().get(guess).cloned();
+        let mut candidates = Vec::new();
+        for extension in proven
+            .as_deref()
+            .into_iter()
+            .chain([guess])
+            .chain(self.extensions.iter().map(String::as_str))
+        {
+            let mut candidate = url.clone();
+            candidate.set_path(&format!("{stem}.{extension}"));
+            if !candidates.contains(&candidate) {
+                candidates.push(candidate);
+            }
+        }
+        candidates
+    }
+
+    pub(super) fn remember(&self, guessed: &Url, right: &Url) {
+        if let Some(((_, guess), (_, extension))) = split(guessed).zip(split(right)) {
+            self.proven().insert(guess.to_owned(), extension.to_owned());
+        }
+    }
+
+    fn proven(&self) -> MutexGuard<'_, HashMap<String, String>> {
+        self.proven.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The path less its extension, and that.
+fn split(url: &Url) -> Option<(&str, &str)> {
+    url.path().rsplit_once('.').filter(|(_, extension)| !extension.contains('/'))
+}

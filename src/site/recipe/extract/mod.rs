@@ -1,0 +1,94 @@
+//! Applying a plan to one page: its boards, its catalog entries or its thread.
+
+mod files;
+mod listing;
+mod post;
+mod thread;
+
+pub use thread::PostNode;
+
+use std::sync::Arc;
+
+use super::Location;
+use super::lookup::{Lookup, Reading};
+use super::page::Node;
+use super::plan::Plan;
+use super::template::Bindings;
+use crate::model::{Place, ThreadId};
+
+#[derive(Clone)]
+pub struct Extractor<'a> {
+    pub plan: &'a Plan,
+    pub location: &'a Location,
+    /// The page's own address.
+    pub url: &'a str,
+    pub board: &'a str,
+    pub bindings: Bindings,
+}
+
+impl Extractor<'_> {
+    pub fn text(&self, key: &str, node: &Node) -> Option<String> {
+        self.apply(key, |lookup, reading| lookup.text(node, reading))
+    }
+
+    /// The first whole number in the value.
+    pub fn number(&self, key: &str, node: &Node) -> Option<u64> {
+        first_number(&self.text(key, node)?)
+    }
+
+    pub fn holds(&self, key: &str, node: &Node) -> bool {
+        self.apply(key, |lookup, reading| lookup.holds(node, reading))
+    }
+
+    pub fn nodes<'p>(&self, key: &str, node: &Node<'p>) -> Vec<Node<'p>> {
+        let nodes = self.apply(key, |lookup, reading| lookup.nodes(node, reading));
+        nodes.into_iter().map(Node::element).collect()
+    }
+
+    fn first_node<'p>(&self, key: &str, node: &Node<'p>) -> Option<Node<'p>> {
+        self.nodes(key, node).into_iter().next()
+    }
+
+    /// Made absolute.
+    fn address(&self, key: &str, node: &Node) -> Option<String> {
+        self.location.resolve(self.text(key, node)?.lines().next()?, self.url)
+    }
+
+    fn apply<T: Default>(&self, key: &str, read: impl FnOnce(&Lookup, &Reading) -> T) -> T {
+        let Some(lookup) = self.plan.lookup(key) else { return T::default() };
+        let reading = Reading::new(&self.bindings);
+        let value = read(lookup, &reading);
+        for cause in reading.into_faults() {
+            self.plan.note_flaw(key, cause);
+        }
+        value
+    }
+
+    /// The same, with another value for `%@`.
+    fn with_placeholder(&self, placeholder: Option<String>) -> Self {
+        Self { bindings: Bindings { placeholder, ..self.bindings.clone() }, ..self.clone() }
+    }
+
+    /// `node` is the opening post, or a catalog's entry.
+    fn place(&self, thread: u64, node: &Node) -> Arc<Place> {
+        let addresses = &self.plan.addresses;
+        let bindings = self.location.bindings(addresses, self.board, Some(thread));
+        let templates =
+            addresses.thread_page.first().into_iter().chain(addresses.thread.iter().rev());
+        let usual =
+            || templates.into_iter().find_map(|page| self.location.address(page, &bindings));
+        Arc::new(Place {
+            thread: ThreadId::new(self.board, thread),
+            url: self
+                .address("Thread.URL", node)
+                .or_else(usual)
+                .unwrap_or_else(|| self.url.to_owned()),
+            anchor: addresses.anchor.clone(),
+            dialect: self.plan.dialect.clone(),
+        })
+    }
+}
+
+fn first_number(text: &str) -> Option<u64> {
+    text.split(|c: char| !c.is_ascii_digit()).find(|run| !run.is_empty())?.parse().ok()
+}

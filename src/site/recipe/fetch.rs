@@ -1,0 +1,207 @@
+//! Getting a recipe's pages from a live site.
+
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::extract::Extractor;
+use super::plan::Plan;
+use super::template::{Bindings, Template};
+use super::{Location, Page};
+use crate::content::trim_text;
+use crate::lang::label;
+use crate::net::{self, Base, Client, Document, Failure, Mirrors, Request, Validators, header};
+use crate::site::{Error, Result};
+
+pub struct Fetcher {
+    pub plan: Plan,
+    pub location: Location,
+    client: Arc<Client>,
+    mirrors: Mirrors,
+    /// The page that detection fetched, kept in case it is the first one wanted.
+    prefetched: Mutex<Option<Document>>,
+    warned: Mutex<HashSet<String>>,
+}
+
+/// A page, and where it came from.
+pub struct Fetched {
+    pub document: Document,
+    pub page: Page,
+    location: Location,
+    /// Which of the addresses it was.
+    pub place_in_list: usize,
+    pub redirected: bool,
+}
+
+impl Fetcher {
+    pub fn new(
+        plan: Plan,
+        location: Location,
+        mirrors: Vec<Base>,
+        client: Arc<Client>,
+        prefetched: Option<Document>,
+    ) -> Self {
+        let mirrors = Mirrors::new(location.base.clone(), mirrors);
+        Self {
+            plan,
+            location,
+            client,
+            mirrors,
+            prefetched: Mutex::new(prefetched),
+            warned: Mutex::default(),
+        }
+    }
+
+    /// The first of `addresses` that is there; `None` if the page has not changed since `known`.
+    pub fn fetch(
+        &self,
+        addresses: &[Template],
+        bindings: impl Fn(&Location) -> Bindings,
+        known: &Validators,
+    ) -> Result<Option<Fetched>> {
+        let mut outcome = Err(self.lacks(label("such pages", "таких страниц")));
+        let mut tried = HashSet::new();
+        for (place_in_list, template) in addresses.iter().enumerate() {
+            let url = |base: &Base| {
+                let location = self.location_at(base);
+                location.address(template, &bindings(&location)).unwrap_or_default()
+            };
+            let wanted = url(self.mirrors.current());
+            if wanted.is_empty() || !tried.insert(wanted.clone()) {
+                continue;
+            }
+            let request = |base: &Base| {
+                Request::new(url(base)).paced(self.plan.request_gap).unless_unchanged(known)
+            };
+            let answer = self
+                .take_prefetched(&wanted)
+                .map_or_else(|| self.mirrors.get(&self.client, request), Ok);
+            let document = match answer {
+                Ok(document) if document.is_unchanged() => return Ok(None),
+                Ok(document) => document,
+                Err(error) if error.is_not_found() => {
+                    outcome = Err(error.into());
+                    continue;
+                }
+                Err(error) => return Err(self.explained(error)),
+            };
+            let page = Page::parse(
+                &document.body,
+                document.header(header::CONTENT_TYPE),
+                self.plan.encoding,
+            )
+            .map_err(|cause| Error::unreadable(&document, &cause))?;
+            let base = self.mirrors.current();
+            let redirected = document.url.as_str() != url(base);
+            return Ok(Some(Fetched {
+                document,
+                page,
+                location: self.location_at(base),
+                place_in_list,
+                redirected,
+            }));
+        }
+        outcome
+    }
+
+    /// With one more variable set, such as the `page` of a listing.
+    pub fn fetch_with(
+        &self,
+        addresses: &[Template],
+        board: &str,
+        variable: &str,
+        value: u64,
+    ) -> Result<Fetched> {
+        let bindings = |location: &Location| {
+            let mut bindings = location.bindings(&self.plan.addresses, board, None);
+            bindings.variables.insert(variable.to_owned(), value.to_string());
+            bindings
+        };
+        self.fetch(addresses, bindings, &Validators::default())?
+            .ok_or_else(|| Error::no_posts(&self.site()))
+    }
+
+    /// Whether the site answers 404 for a thread's page. The page itself is not read.
+    pub fn is_missing(&self, address: &Template, board: &str, thread: u64) -> bool {
+        let location = self.location_at(self.mirrors.current());
+        let url = location
+            .address(address, &location.bindings(&self.plan.addresses, board, Some(thread)));
+        url.is_some_and(|url| {
+            self.client
+                .stream(&Request::new(url).paced(self.plan.request_gap))
+                .is_err_and(|error| error.is_not_found())
+        })
+    }
+
+    pub fn extractor<'a>(
+        &'a self,
+        fetched: &'a Fetched,
+        board: &'a str,
+        thread: Option<u64>,
+    ) -> Extractor<'a> {
+        let Fetched { location, document, .. } = fetched;
+        let bindings = location.bindings(&self.plan.addresses, board, thread);
+        Extractor { plan: &self.plan, location, url: document.url.as_str(), board, bindings }
+    }
+
+    pub fn site(&self) -> String {
+        self.mirrors.current().name().to_owned()
+    }
+
+    pub fn lacks(&self, what: &'static str) -> Error {
+        Error::Lacks { site: self.site(), recipe: self.plan.recipe.name.clone(), what }
+    }
+
+    /// Why a page gave nothing: the site's own words, or else that the recipe does not fit.
+    pub fn misfit(&self, fetched: &Fetched, keys: &'static str) -> Error {
+        log::debug!(
+            "{keys} found nothing in an answer that begins: {}",
+            fetched.document.beginning()
+        );
+        self.refusal_on(&fetched.page).unwrap_or_else(|| Error::Misfit {
+            address: fetched.document.address(),
+            recipe: self.plan.recipe.name.clone(),
+            keys,
+        })
+    }
+
+    /// Tells of the recipe's flaws and of `gaps`, each once however long a watcher runs.
+    pub fn warn(&self, gaps: &[String]) {
+        let flaws: Vec<_> = self.plan.flaws().iter().map(ToString::to_string).collect();
+        for warning in flaws.iter().chain(gaps) {
+            if self.warned.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
+                self.client.warn(warning);
+            }
+        }
+    }
+
+    /// The site's own words for a failing status, if it sent any. A request to wait stays one.
+    fn explained(&self, error: net::Error) -> Error {
+        if let Failure::Status { body, retry_after: None, .. } = &error.failure
+            && let Ok(page) = Page::parse(body, None, self.plan.encoding)
+            && let Some(refusal) = self.refusal_on(&page)
+        {
+            return refusal;
+        }
+        error.into()
+    }
+
+    fn refusal_on(&self, page: &Page) -> Option<Error> {
+        let extractor = Extractor {
+            plan: &self.plan,
+            location: &self.location,
+            url: "",
+            board: "",
+            bindings: Bindings::default(),
+        };
+        let message = trim_text(&extractor.text("Chan.Error", &page.root())?, 300);
+        Some(Error::Refused { site: self.site(), code: None, message })
+    }
+
+    fn location_at(&self, base: &Base) -> Location {
+        Location { base: base.clone(), ..self.location.clone() }
+    }
+
+    fn take_prefetched(&self, url: &str) -> Option<Document> {
+        self.prefetched.lock().ok()?.take_if(|kept| kept.url.as_str() == url)
+    }
+}

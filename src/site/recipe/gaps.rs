@@ -1,0 +1,158 @@
+//! Noticing what a page plainly has and its recipe did not find.
+//!
+//! Forks of a software differ in small ways, and a path that no longer fits just finds nothing. So
+//! the page's text is searched, with no help from the recipe, for what uploads and dates look like
+//! on every imageboard.
+
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
+use regex::bytes::Regex;
+
+use super::Recipe;
+use crate::lang::tr;
+use crate::model::Post;
+
+/// What a recipe did find on a page.
+pub struct Findings<'a> {
+    pub posts: Vec<&'a Post>,
+    /// Uploads that are rightly no file.
+    pub non_files: usize,
+    /// Replies that were left out for having no number.
+    pub unnumbered: usize,
+}
+
+type Sign = LazyLock<Option<Regex>>;
+
+/// A time or a hash, as the name of a file in a folder for uploads.
+static UPLOAD: Sign = LazyLock::new(|| {
+    Regex::new(r#"(?-u)[/"'.](?:src|thumb|file|file_store|media|uploads?|images?)\\?/(?:[\w-]{1,8}\\?/){0,3}(?:t_)?([0-9a-f]{20,}|[0-9]{10,})"#).ok()
+});
+/// JSON may give only the parts of an address.
+static UPLOAD_PART: Sign = LazyLock::new(|| {
+    Regex::new(r#"(?-u)"(?:ext|extension|mime|mimetype)"\s*:\s*"(?:\.|image|video|audio)|:\s*"[0-9a-f-]{10,}\.(?:jpe?g|png|gif|webp|webm|mp4)""#).ok()
+});
+static DATE: Sign = LazyLock::new(|| {
+    Regex::new(r#"(?-u)[0-9]{2,4}(?:[./-][0-9]{1,2}[./-]| [^ <>"]{3,20} )[0-9]{2,4}[^<>"0-9]{1,16}[0-9]{1,2}:[0-9]{2}|"(?:time|timestamp|date|created\w*)"\s*:\s*"?1[0-9]{9}"#).ok()
+});
+
+impl Findings<'_> {
+    pub fn gaps_in_thread(&self, page: &[u8], recipe: &Recipe) -> Vec<String> {
+        let mut gaps = Vec::new();
+        let files: usize = self.posts.iter().map(|post| post.files.len()).sum();
+        let found = files + self.non_files;
+        if found == 0 && self.has_uploads(page) {
+            gaps.push(no_files(recipe));
+        } else if found > 0 && self.unexplained_uploads(page) > found {
+            gaps.push(gap(
+                recipe,
+                "Image.URL",
+                &tr!(
+                    "the page has many more uploads than it finds",
+                    "на странице намного больше файлов, чем он находит"
+                ),
+            ));
+        }
+        if let Some(unread) = self.unread_date(recipe) {
+            gaps.push(unread);
+        } else if self.posts.iter().all(|post| post.timestamp.is_none())
+            && self.is_outside_comments(&DATE, page)
+        {
+            gaps.push(gap(
+                recipe,
+                "Post.Date",
+                &tr!(
+                    "the page has dates, but it finds none",
+                    "на странице есть даты, но он не находит ни одной"
+                ),
+            ));
+        }
+        // One may be an advert.
+        if self.unnumbered > self.posts.len() {
+            gaps.push(gap(
+                recipe,
+                "Post.Number",
+                &tr!(
+                    "most replies are left out, since it finds no number in them",
+                    "большинство ответов пропущено: он не находит в них номера"
+                ),
+            ));
+        }
+        gaps
+    }
+
+    /// A catalog may well leave out dates, and show the files of replies that are not read.
+    pub fn gaps_in_catalog(&self, page: &[u8], recipe: &Recipe) -> Vec<String> {
+        let mut gaps = Vec::from_iter(self.unread_date(recipe));
+        let has_no_picture = |post: &&Post| post.files.is_empty() && post.cover.is_none();
+        if self.posts.iter().all(has_no_picture)
+            && self.unexplained_uploads(page) * 2 > self.posts.len().max(2)
+        {
+            gaps.push(no_files(recipe));
+        }
+        gaps
+    }
+
+    fn has_uploads(&self, page: &[u8]) -> bool {
+        self.unexplained_uploads(page) > 0 || self.is_outside_comments(&UPLOAD_PART, page)
+    }
+
+    /// How many uploads the page names that no file, and no link in a comment, accounts for.
+    fn unexplained_uploads(&self, page: &[u8]) -> usize {
+        let mut unexplained = upload_names(page);
+        for post in &self.posts {
+            let addresses =
+                post.files.iter().flat_map(|file| [Some(&file.url), file.thumbnail_url.as_ref()]);
+            for text in addresses.flatten().chain([&post.comment]) {
+                for name in upload_names(text.as_bytes()) {
+                    unexplained.remove(name);
+                }
+            }
+        }
+        unexplained.len()
+    }
+
+    fn is_outside_comments(&self, sign: &Sign, page: &[u8]) -> bool {
+        let Some(sign) = &**sign else { return false };
+        let in_comments: HashSet<_> = self
+            .posts
+            .iter()
+            .flat_map(|post| sign.find_iter(post.comment.as_bytes()))
+            .map(|found| found.as_bytes())
+            .collect();
+        sign.find_iter(page).any(|found| !in_comments.contains(found.as_bytes()))
+    }
+
+    fn unread_date(&self, recipe: &Recipe) -> Option<String> {
+        if self.posts.iter().any(|post| post.timestamp.is_some()) {
+            return None;
+        }
+        let date =
+            crate::content::trim_text(self.posts.iter().find_map(|post| post.date.as_ref())?, 60);
+        Some(gap(
+            recipe,
+            "Definitions.Dates.Format",
+            &tr!("no format reads the date `{date}`", "ни один формат не читает дату `{date}`"),
+        ))
+    }
+}
+
+fn upload_names(text: &[u8]) -> HashSet<&[u8]> {
+    let found = UPLOAD.iter().flat_map(|upload| upload.captures_iter(text));
+    found.filter_map(|found| Some(found.get(1)?.as_bytes())).collect()
+}
+
+fn no_files(recipe: &Recipe) -> String {
+    gap(
+        recipe,
+        "Image.URL",
+        &tr!(
+            "the page has uploads, but it finds no file",
+            "на странице есть файлы, но он не находит ни одного"
+        ),
+    )
+}
+
+fn gap(recipe: &Recipe, key: &str, cause: &str) -> String {
+    recipe.fault(key, cause).to_string()
+}

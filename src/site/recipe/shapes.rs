@@ -1,0 +1,60 @@
+//! Reading a pasted URL by the shapes that recipes declare.
+
+use percent_encoding::percent_decode_str;
+use regex::Regex;
+use url::{Position, Url};
+
+use super::{Fault, Recipe, Registry, chankit};
+use crate::model::parse_board;
+use crate::site::Address;
+
+impl Recipe {
+    pub(super) fn shapes(&self) -> Result<Vec<Regex>, Fault> {
+        self.parsed("Definitions.Addresses.Shapes", |shape| {
+            Regex::new(&format!("^(?<prefix>.*?){shape}")).map_err(|error| error.to_string())
+        })
+    }
+
+    /// For a URL of a site that is known to run this software.
+    pub fn read_url(&self, url: &Url) -> Option<Address> {
+        let usual = Address::parse(url);
+        match &self.chankit {
+            Some(written) if !names_thread(usual.as_ref()) => {
+                chankit::address(written, url).or(usual)
+            }
+            _ => self.read_by_shape(url).or(usual),
+        }
+    }
+
+    fn read_by_shape(&self, url: &Url) -> Option<Address> {
+        let path = &url[Position::BeforePath..Position::AfterQuery];
+        // The plan tells of a shape that is faulty.
+        let found = self.shapes().ok()?.iter().find_map(|shape| shape.captures(path))?;
+        let number = |name| found.name(name)?.as_str().parse().ok();
+        let thread = number("thread");
+        Some(Address {
+            url: url.clone(),
+            prefix: found["prefix"].trim_matches('/').to_owned(),
+            board: parse_board(
+                &percent_decode_str(found.name("board")?.as_str()).decode_utf8_lossy(),
+            )?,
+            thread,
+            post: number("post").or(thread.and(Address::anchored_post(url))),
+        })
+    }
+}
+
+impl Registry {
+    /// For a URL whose software is still to be detected.
+    pub fn read_url(&self, url: &Url) -> Option<Address> {
+        let usual = Address::parse(url);
+        if names_thread(usual.as_ref()) {
+            return usual;
+        }
+        self.all().flatten().find_map(|recipe| recipe.read_by_shape(url)).or(usual)
+    }
+}
+
+fn names_thread(address: Option<&Address>) -> bool {
+    address.is_some_and(|address| address.thread.is_some())
+}
