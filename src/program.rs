@@ -3,9 +3,11 @@
 use std::path::Path;
 use std::process::Command;
 
+use serde::{Deserialize, Serialize};
+
 use crate::lang::tr;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Program {
     pub name: String,
     pub arguments: Vec<String>,
@@ -24,6 +26,21 @@ impl Program {
         };
         let mut words = words.into_iter();
         Ok(words.next().map(|name| Self { name, arguments: words.collect() }))
+    }
+
+    /// The same from any folder. A bare name is still sought on the `PATH`.
+    pub fn anchored(mut self) -> Self {
+        let path = Path::new(&self.name);
+        if path.components().count() > 1
+            && let Ok(absolute) = std::path::absolute(path)
+        {
+            self.name = absolute.display().to_string();
+        }
+        self
+    }
+
+    pub fn words(&self) -> Vec<&str> {
+        [&self.name].into_iter().chain(&self.arguments).map(String::as_str).collect()
     }
 
     pub fn command(&self) -> Command {

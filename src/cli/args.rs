@@ -31,7 +31,7 @@ Keeping:      download, save, watch, unwatch, find, export, library
 Other sites:  sites (4chan/g is a board of one), doctor, recipe, danbooru
 Setting up:   config, completions, man
 The site:     --domain SITE, else DVACH_DOMAIN, else 2ch.su
-Options:      --recipe NAME, --demo, --offline, --debug, --lang en|ru, -V
+Options:      --recipe, --demo, --offline, --archives, --debug, --lang, -V
 
 Examples:     dvach --demo catalog b    try it with no network
               dvach --demo browse       the same, full screen
@@ -81,6 +81,7 @@ impl Cli {
             cookie: site.cookie,
             demo: site.demo,
             offline: site.offline,
+            archives: site.archives,
             library: site.library,
             proxy: shared.proxy,
             user_agent: shared.user_agent,
@@ -117,6 +118,9 @@ pub struct SiteFlags {
     /// Read from the library, with no network
     #[arg(long, global = true)]
     pub offline: bool,
+    /// Ask outside archives for what the site has lost; they learn what you read
+    #[arg(long, global = true)]
+    pub archives: bool,
     /// The library's folder [env: DVACH_LIBRARY]
     #[arg(long, global = true, value_name = "DIR")]
     pub library: Option<PathBuf>,

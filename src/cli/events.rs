@@ -1,29 +1,27 @@
 //! The watcher's events: for people, as JSON lines, and to a program.
 
-use std::io::{self, Write};
-use std::process::Stdio;
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use serde_json::{Value, json};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::app::App;
+use super::event_program;
 use super::output::{Output, print_json};
 use crate::content::trim_text;
-use crate::jobs::watch::{Candidate, Event, Listener, News};
+use crate::jobs::watch::{Candidate, Event, Listener, News, Refusal, Watched};
 use crate::lang::{self, tr};
 use crate::library::ThreadKey;
-use crate::mistake::mistake;
 use crate::model::{Filter, Post};
 use crate::program::Program;
 use crate::render::json::PostJson;
-use crate::render::{self, Line, PostView, View, style};
+use crate::render::{self, Line, PostView, View, lists, style};
 
 const CONTEXT_POSTS: usize = 3;
-const PROGRAM_DEADLINE: Duration = Duration::from_secs(60);
+const LONGEST_TITLE: usize = 60;
 
 pub struct Announcer<'a> {
     app: &'a App,
@@ -37,17 +35,7 @@ pub struct Announcer<'a> {
 }
 
 impl<'a> Announcer<'a> {
-    pub fn new(app: &'a App, json: bool, program: Option<&str>) -> Result<Self> {
-        let program = match program.map(Program::parse) {
-            None => None,
-            Some(Ok(Some(program))) => Some(program),
-            Some(_) => {
-                return Err(mistake(tr!(
-                    "--exec names no program",
-                    "в --exec не указана программа"
-                )));
-            }
-        };
+    pub fn new(app: &'a App, json: bool, program: Option<Program>) -> Result<Self> {
         let interruptible = Arc::new(AtomicBool::new(true));
         let interrupted = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
@@ -67,45 +55,32 @@ impl<'a> Announcer<'a> {
         })
     }
 
-    fn emit(&self, key: &ThreadKey, name: &str, details: Value) -> io::Result<()> {
-        let mut event =
-            json!({"event": name, "site": key.site, "board": key.id.board, "thread": key.id.num});
+    /// `of_rules` are the programs of the rules that found the thread.
+    fn emit(
+        &self,
+        watched: &Watched,
+        of_rules: &[Program],
+        name: &str,
+        details: Value,
+    ) -> Result<(), Refusal> {
+        let mut event = json!({"event": name, "site": watched.site(), "board": watched.board(), "thread": watched.thread()});
         if let Some(event) = event.as_object_mut()
             && let Value::Object(details) = details
         {
             event.extend(details);
         }
+        let mut have_run = Vec::from_iter(&self.program);
+        for program in of_rules {
+            if !have_run.contains(&program) {
+                event_program::run(program, &event, &self.app.session)
+                    .map_err(Refusal::OfThread)?;
+                have_run.push(program);
+            }
+        }
         if let Some(program) = &self.program {
-            self.run_program(program, &event)?;
+            event_program::run(program, &event, &self.app.session).map_err(Refusal::Fatal)?;
         }
-        if self.json { print_json(&event) } else { Ok(()) }
-    }
-
-    /// A program that cannot be started is fatal, so that no event is lost to a typo.
-    fn run_program(&self, program: &Program, event: &Value) -> io::Result<()> {
-        let name = &program.name;
-        let spawned = program.command().stdin(Stdio::piped()).stdout(io::stderr()).spawn();
-        let mut child = spawned.map_err(|error| {
-            io::Error::other(tr!(
-                "cannot run {name}: {error}",
-                "не удалось запустить {name}: {error}"
-            ))
-        })?;
-        if let Some(mut stdin) = child.stdin.take() {
-            let line = format!("{event}\n");
-            // On a thread of its own, since the program need not read it.
-            std::thread::spawn(move || stdin.write_all(line.as_bytes()));
-        }
-        let started = Instant::now();
-        while child.try_wait()?.is_none() && started.elapsed() < PROGRAM_DEADLINE {
-            std::thread::sleep((started.elapsed() / 4).max(Duration::from_millis(1)));
-        }
-        child.kill()?;
-        let status = child.wait()?;
-        if !status.success() {
-            self.app.session.warn(&format!("{name}: {status}"));
-        }
-        Ok(())
+        if self.json { print_json(&event).map_err(Refusal::Fatal) } else { Ok(()) }
     }
 
     /// The event's name and its own keys. `None` for what only people are told.
@@ -118,6 +93,14 @@ impl<'a> Announcer<'a> {
             })
         };
         Some(match event {
+            Event::Found(entry) => {
+                let title = lists::title(&entry.post, &self.view);
+                let post = PostJson::new(&entry.post, None, &self.view);
+                (
+                    "found",
+                    json!({"num": entry.post.num, "title": title, "posts_count": entry.posts_count, "post": post}),
+                )
+            }
             Event::Post(post) => ("post", about(post)),
             Event::Deleted(post) => ("deleted", about(post)),
             Event::Closed => ("closed", Value::Null),
@@ -137,7 +120,7 @@ impl<'a> Announcer<'a> {
 
     fn describe(&self, candidate: &Candidate) -> String {
         let reasons: Vec<_> = candidate.reasons.iter().map(ToString::to_string).collect();
-        let title = trim_text(&self.view.censored(&candidate.title), 60);
+        let title = trim_text(&self.view.censored(&candidate.title), LONGEST_TITLE);
         let title = if title.is_empty() { title } else { format!(" “{title}”") };
         format!("{}{title} ({})", candidate.num, reasons.join("; "))
     }
@@ -187,6 +170,10 @@ key.id
                 Event::Started => {
                     thread.posts().iter().rev().take(CONTEXT_POSTS).rev().flat_map(show).collect()
                 }
+                Event::Found(entry) => {
+                    let title = trim_text(&lists::title(&entry.post, view), LONGEST_TITLE);
+                    notice(tr!("found {id} {title}", "найден {id} {title}"))
+                }
                 Event::Post(post) => show(post),
                 Event::Deleted(post) => notice(tr!(
                     "{id}: post {} was deleted; the copy stays",
@@ -219,18 +206,19 @@ key.id
 }
 
 impl Listener for Announcer<'_> {
-    fn announce(&mut self, news: &News) -> io::Result<()> {
+    fn announce(&mut self, news: &News) -> Result<(), Refusal> {
         self.interruptible.store(false, Ordering::SeqCst);
-        let wants_json = self.json || self.program.is_some();
+        let wants_json = self.json || self.program.is_some() || !news.watch.programs.is_empty();
+        let watched = Watched::Thread(news.key.clone());
         for event in &news.events {
             if let Event::Undecided(candidates) = event {
                 self.warn_of_candidates(news.key, candidates);
             }
             if wants_json && let Some((name, details)) = self.as_json(event, news) {
-                self.emit(news.key, name, details)?;
+                self.emit(&watched, &news.watch.programs, name, details)?;
             }
         }
-        if self.json { Ok(()) } else { self.print(news) }
+        if self.json { Ok(()) } else { self.print(news).map_err(Refusal::Fatal) }
     }
 
     fn settled(&mut self) {
@@ -240,8 +228,14 @@ impl Listener for Announcer<'_> {
         }
     }
 
-    fn failed(&mut self, key: &ThreadKey, message: &str) -> io::Result<()> {
-        self.app.session.warn(&format!("{}: {message}", key.id));
-        self.emit(key, "error", json!({"message": message}))
+    fn failed(&mut self, watched: &Watched, programs: &[Program], message: &str) -> io::Result<()> {
+        self.app.session.warn(&format!("{watched}: {message}"));
+        let emit = |programs| self.emit(watched, programs, "error", json!({"message": message}));
+        // A rule's program that cannot be started may be the very trouble that is being told.
+        let outcome = match emit(programs) {
+            Err(Refusal::OfThread(_)) => emit(&[]),
+            outcome => outcome,
+        };
+        outcome.map_err(|(Refusal::Fatal(error) | Refusal::OfThread(error))| error)
     }
 }

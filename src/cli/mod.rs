@@ -6,6 +6,7 @@ mod commands;
 mod console;
 mod danbooru;
 mod debug;
+mod event_program;
 mod events;
 mod failure;
 mod library;
@@ -16,6 +17,7 @@ mod post_input;
 mod printer;
 mod progress;
 mod target;
+mod thread_input;
 mod words;
 
 use std::process::ExitCode;

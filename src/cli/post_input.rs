@@ -67,7 +67,7 @@ fn read(sender: &Sender<Vec<PostFiles>>) -> Result<()> {
 }
 
 /// PowerShell writes UTF-16, and some editors put a byte-order mark before UTF-8.
-fn as_utf8(mut input: impl Read) -> io::Result<impl Read> {
+pub fn as_utf8(mut input: impl Read) -> io::Result<impl Read> {
     let mut start = Vec::new();
     input.by_ref().take(2).read_to_end(&mut start)?;
     Ok(DecodeReaderBytesBuilder::new()

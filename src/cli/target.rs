@@ -5,6 +5,7 @@ use clap::Args;
 use url::Url;
 
 use super::app::App;
+use crate::jobs::{Explanation, fetch};
 use crate::lang::tr;
 use crate::mistake::mistake;
 use crate::model::{ThreadId, parse_board, parse_post_number, parse_thread};
@@ -42,7 +43,7 @@ pub struct Place {
 
 pub struct Target {
     pub id: ThreadId,
-    place: Place,
+    pub place: Place,
 }
 
 impl Place {
@@ -102,6 +103,15 @@ impl Place {
         }
     }
 
+    /// The site that it names, if it names one.
+    pub fn base(&self) -> Option<Base> {
+        self.site.clone().or_else(|| Some(self.pasted.as_ref()?.base()))
+    }
+
+    pub fn is_board(&self) -> bool {
+        self.thread.is_none() && self.post.is_none()
+    }
+
     pub fn names_site(&self) -> bool {
         self.site.is_some()
     }
@@ -109,11 +119,14 @@ impl Place {
     /// The thread that it names. For the address of a post alone, the site is asked.
     pub fn find_thread(&self, app: &App) -> Result<Option<u64>> {
         match (self.thread, self.post) {
-            (None, Some(post)) => Ok(Some(
-                app.session.site(self.destination())?.source.thread_holding(&self.board, post)?,
-            )),
+            (None, Some(post)) => self.thread_holding(post, app).map(Some),
             (thread, _) => Ok(thread),
         }
+    }
+
+    fn thread_holding(&self, post: u64, app: &App) -> Result<u64> {
+        let site = app.session.site(self.destination())?;
+        fetch::thread_holding(&app.session, &site, &self.board, post)
     }
 }
 
@@ -200,7 +213,25 @@ impl ThreadArgs {
 }
 
 impl PostArgs {
-    pub fn resolve(self, app: &App) -> Result<(Target, u64)> {
+    /// With 0 for the thread, the site is asked for it. `None`, after a warning, if it has no such post.
+    pub fn resolve(self, app: &App) -> Result<Option<(Target, u64)>> {
+        let found = self.resolve_as_typed(app).and_then(|(mut target, num)| {
+            if target.id.num == 0 {
+                target.id.num = target.place.thread_holding(num, app)?;
+            }
+            Ok((target, num))
+        });
+        match found {
+            Err(error) if fetch::is_unknown_post(&error) => {
+                let Explanation { message, hints } = app.session.explain(&error);
+                app.session.warn(&[vec![message], hints].concat().join("; "));
+                Ok(None)
+            }
+            found => found.map(Some),
+        }
+    }
+
+    fn resolve_as_typed(self, app: &App) -> Result<(Target, u64)> {
         let after_placeholder = self.num.is_some();
         let (target, typed) = self.thread.resolve_with(self.num, app)?;
         let typed = typed.filter(|typed| after_placeholder || typed != "0");

@@ -19,7 +19,7 @@ use crate::render::export::{self, Export, Format};
 use crate::site::Site;
 
 /// A larger "thumbnail" is the whole picture, and is not worth embedding.
-const MAX_THUMBNAIL_BYTES: u64 = 512 * 1024;
+pub(super) const MAX_THUMBNAIL_BYTES: u64 = 512 * 1024;
 
 pub struct Options<'a> {
     pub format: Format,
@@ -48,6 +48,7 @@ pub fn export(
     let files: Vec<_> =
         threads.iter().flat_map(|thread| thread.posts()).flat_map(|post| &post.files).collect();
     let mut export = Export {
+        neighbours: None,
         threads: &threads,
         view: options.view,
         attribution: site.source.profile().attribution,

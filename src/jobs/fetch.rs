@@ -1,4 +1,4 @@
-//! Getting a thread: from its site, from the library, or the fullest of the two.
+//! Getting a thread: from its site, the library or an outside archive, or the fullest of them.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -7,7 +7,8 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::Session;
-use super::hint::with_hint;
+use super::archives::{self, Answer, Silence};
+use super::hint::{with_hint, without_hints};
 use crate::lang::tr;
 use crate::library::ThreadKey;
 use crate::model::{Thread, ThreadId};
@@ -49,9 +50,46 @@ pub(super) fn ask(session: &Session, site: &Site, id: &ThreadId) -> site::Result
     Ok(thread)
 }
 
-/// The thread as its site has it.
+/// The thread as its site has it, else as an outside archive does.
 pub fn thread(session: &Session, site: &Site, id: &ThreadId) -> Result<Arc<Thread>> {
-    ask(session, site, id).map_err(|error| mention_saved_copy(session, site, id, error))
+    match ask(session, site, id) {
+        Ok(thread) => Ok(thread),
+        Err(gone @ site::Error::NoThread { .. }) => match from_archive(session, site, id) {
+            Ok(thread) => Ok(Arc::new(thread)),
+            Err(silence) => {
+                Err(silence.added_to(mention_saved_copy(session, site, id, gone), &id.board))
+            }
+        },
+        Err(error) => Err(mention_saved_copy(session, site, id, error)),
+    }
+}
+
+/// The number of the thread that the post `num` is in.
+pub fn thread_holding(session: &Session, site: &Site, board: &str, num: u64) -> Result<u64> {
+    let error = match site.source.thread_holding(board, num) {
+        Err(error @ (site::Error::NoPost { .. } | site::Error::Lacks { .. })) => error,
+        outcome => return Ok(outcome?),
+    };
+    match archives::ask(session, site, board, |archive| {
+        Ok(archive.source.thread_holding(board, num)?)
+    }) {
+        Ok(answer) => Ok(answer.value),
+        Err(silence) => Err(silence.added_to(error.into(), board)),
+    }
+}
+
+/// Whether [`thread_holding`] failed only because there is no such post.
+pub fn is_unknown_post(error: &anyhow::Error) -> bool {
+    matches!(without_hints(error).downcast_ref(), Some(site::Error::NoPost { .. }))
+}
+
+fn from_archive(session: &Session, site: &Site, id: &ThreadId) -> Result<Thread, Silence> {
+    let Answer { archive, value } = archives::thread(session, site, id)?;
+    session.warn(&tr!(
+        "{id} is gone from the site, and comes from the archive {archive}",
+        "{id} пропал с сайта и взят из архива {archive}"
+    ));
+    Ok(value)
 }
 
 /// Whether [`thread`] failed only because the site's answer has no posts in it.
@@ -59,7 +97,8 @@ pub fn is_empty_thread(error: &anyhow::Error) -> bool {
     matches!(error.downcast_ref(), Some(site::Error::NoPosts { .. }))
 }
 
-/// The live thread with the posts that only the library has, else the saved copy. Writes nothing.
+/// The live thread with the posts that only the library has, else the saved copy with those that only
+/// an outside archive has. Writes nothing.
 pub fn fullest(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
     match ask(session, site, id) {
         Ok(thread) if site.offline || session.settings.library.is_none() => {
@@ -73,16 +112,33 @@ pub fn fullest(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest>
             },
             Err(error) => Fullest { thread: live, saved_site: None, library_failure: Some(error) },
         }),
-        Err(site::Error::NoThread { .. }) if is_saved(session, site, id) => {
-            let saved = session.saved_site(&site.name(), site.origin.clone())?;
-            Ok(Fullest {
-                thread: Arc::new(saved.source.thread(id)?),
-                saved_site: Some(saved),
-                library_failure: None,
-            })
-        }
+        Err(gone @ site::Error::NoThread { .. }) => fullest_of_lost(session, site, id, gone),
         Err(error) => Err(mention_saved_copy(session, site, id, error)),
     }
+}
+
+fn fullest_of_lost(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    gone: site::Error,
+) -> Result<Fullest> {
+    let is_saved = is_saved(session, site, id);
+    let (thread, saved_site) = match from_archive(session, site, id) {
+        Ok(archived) if is_saved => {
+            let library = session.library()?;
+            let record = library.filled(&ThreadKey::new(&site.name(), id), &archived)?;
+            session.saved_media.add(&library, &record);
+            (record.into_thread().unwrap_or(archived), None)
+        }
+        Ok(archived) => (archived, None),
+        Err(_) if is_saved => {
+            let saved = session.saved_site(&site.name(), site.origin.clone())?;
+            (saved.source.thread(id)?, Some(saved))
+        }
+        Err(silence) => return Err(silence.added_to(gone.into(), &id.board)),
+    };
+    Ok(Fullest { thread: Arc::new(thread), saved_site, library_failure: None })
 }
 
 /// `None` if the thread is not saved.

@@ -1,10 +1,14 @@
-//! Searching the saved posts.
+//! Searching the saved posts, or a board on its site.
 
 use anyhow::Result;
 
 use super::Session;
+use super::archives::{self, Answer};
+use crate::lang::tr;
 use crate::library::ThreadKey;
 use crate::library::search::{Hit, Search};
+use crate::model::{Post, Query};
+use crate::site::{self, Hits, Site};
 
 /// The best matches first.
 pub fn in_library(session: &Session, search: &Search) -> Result<Vec<Hit>> {
@@ -27,4 +31,72 @@ pub fn series_with(session: &Session, board: Option<&str>, thread: u64) -> Resul
         members.extend(library.series(key));
     }
     Ok(members)
+}
+
+/// By the site's own search, else an outside archive's, else in the catalog. Nothing is written.
+/// There may be more posts than are `wanted`.
+pub fn on_site(
+    session: &Session,
+    site: &Site,
+    board: &str,
+    query: &str,
+    wanted: usize,
+) -> Result<Vec<Post>> {
+    let name = site.name();
+    match site.source.search(board, query, wanted) {
+        Err(site::Error::Lacks { .. }) => {}
+        hits => return Ok(telling_of_cap(session, &name, hits?)),
+    }
+    let asked = archives::ask(session, site, board, |archive| {
+        Ok(archive.source.search(board, query, wanted)?)
+    });
+    if let Ok(Answer { archive, value: mut hits }) = asked {
+        session.warn(&tr!(
+            "{name} has no search; these are the hits of the archive {archive}",
+            "у {name} нет поиска; это находки архива {archive}"
+        ));
+        for post in &mut hits.posts {
+            post.archive = Some(archive.as_str().into());
+        }
+        return Ok(telling_of_cap(session, &archive, hits));
+    }
+
+    let posts = in_catalog(site, board, query)?;
+    let advice = if session.settings.archives {
+        tr!("no outside archive could search it", "внешние архивы поискать не смогли")
+    } else {
+        tr!(
+            "--archives would ask an outside archive",
+            "с --archives поиск пойдёт во внешнем архиве"
+        )
+    };
+    session.warn(&tr!(
+        "{name} has no search, so only the opening posts in the catalog were searched; {advice}",
+        "у {name} нет поиска, поэтому просмотрены только ОП-посты каталога; {advice}"
+    ));
+    Ok(posts)
+}
+
+fn telling_of_cap(session: &Session, searcher: &str, hits: Hits) -> Vec<Post> {
+    if let Some(cap) = hits.cap {
+        session.warn(&tr!(
+            "{searcher} gives at most {cap} hits, and this search was cut there; narrow it",
+            "{searcher} выдаёт не больше {cap} находок, и поиск на этом обрезан; уточните запрос"
+        ));
+    }
+    hits.posts
+}
+
+/// The opening posts that have every word.
+fn in_catalog(site: &Site, board: &str, query: &str) -> Result<Vec<Post>> {
+    let words = words_of(query)?;
+    let posts = site.source.catalog(board)?.into_iter().map(|entry| entry.post);
+    Ok(posts.filter(|post| words.iter().all(|word| post.matches(word))).collect())
+}
+
+/// Each word of a query that is sent to a site, as literal text.
+pub fn words_of(query: &str) -> Result<Vec<Query>> {
+    let words =
+        query.split(|c: char| c.is_whitespace() || c == '"').filter(|word| !word.is_empty());
+    Ok(words.map(Query::new).collect::<Result<_, _>>()?)
 }

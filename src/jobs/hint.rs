@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::lang::tr;
 use crate::net::{self, Failure};
 use crate::render::local_time;
-use crate::site::ConnectError;
+use crate::site::{Capability, ConnectError};
 use crate::{danbooru, download, library, site};
 
 /// An error with hints that only its caller could give.
@@ -35,6 +35,18 @@ pub(super) fn hints(error: &anyhow::Error) -> Vec<String> {
         Some(hinted) => hinted.hints.clone(),
         None => Vec::from_iter(usual_hint(error)),
     }
+}
+
+pub(super) fn archives_may_help(error: &anyhow::Error) -> bool {
+    use site::Error::{Lacks, NoPost, NoThread};
+    matches!(
+        without_hints(error).downcast_ref(),
+        Some(NoThread { .. } | NoPost { .. } | Lacks { what: Capability::PostByNumber, .. })
+    )
+}
+
+pub(super) fn without_hints(error: &anyhow::Error) -> &anyhow::Error {
+    error.downcast_ref::<Hinted>().map_or(error, |hinted| without_hints(&hinted.error))
 }
 
 /// Whether a site answered, but not as makaba would have.
@@ -96,7 +108,10 @@ fn site_hint(error: &site::Error) -> Option<String> {
             "this board may open only with a cookie from your browser: --cookie 'usercode_auth=…'",
             "возможно, доска открывается только с кукой из браузера: --cookie 'usercode_auth=…'"
         ),
-        NoBoard { .. } | Refused { code: Some(-2 | -41), .. } => {
+        NoPost { .. } | Lacks { what: Capability::Archive | Capability::Search, .. } => {
+            return None;
+        }
+        NoBoard { .. } | OtherBoards { .. } | Refused { code: Some(-2 | -41), .. } => {
             tr!("`dvach boards` lists the boards", "список досок покажет `dvach boards`")
         }
         NoThread { id, .. } => tr!(

@@ -3,10 +3,13 @@
 //! A job takes a [`Session`] and plain values, and returns data. What the user should hear of
 //! meanwhile goes out as a [`Notice`] or an event. Nothing here knows of clap, stdout or a screen.
 
+mod archives;
+pub mod catalog;
 pub mod danbooru;
 pub mod doctor;
 pub mod download;
 pub mod export;
+pub mod export_all;
 pub mod fetch;
 pub mod find;
 mod hint;

@@ -5,10 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Session;
-use crate::library::{self, Library, Record, SavedMedia, ThreadKey};
+use crate::library::{self, Head, Library, Record, SavedMedia, ThreadKey};
 use crate::model::{Board, Entry, Thread, ThreadId};
 use crate::net::{self, Client, Validators};
-use crate::site::{Error, Extent, Origin, Profile, Result, Site, Source};
+use crate::site::{
+    ArchivePage, Capability, Error, Extent, Hits, OnArchivePage, Origin, Polled, Profile, Result,
+    Site, Source,
+};
 
 pub struct Offline {
     library: Library,
@@ -41,6 +44,24 @@ impl Offline {
         Ok(keys)
     }
 
+    /// Never empty.
+    fn threads_of(&self, board: &str) -> Result<Vec<(Head, Entry)>> {
+        let mut threads = Vec::new();
+        for key in self.keys()?.iter().filter(|key| key.id.board == board) {
+            let Some(record) = self.library.opening(key) else { continue };
+            self.media.add(&self.library, &record);
+            let Some((head, post)) = record.into_opening() else { continue };
+            let entry = Entry {
+                posts_count: head.posts.try_into().ok(),
+                files_count: head.summary.files_count,
+                tags: head.summary.tags.clone(),
+                ..Entry::new(post)
+            };
+            threads.push((head, entry));
+        }
+        if threads.is_empty() { Err(self.not_saved(format!("/{board}/"))) } else { Ok(threads) }
+    }
+
     fn not_saved(&self, what: String) -> Error {
         Error::NotSaved { what, site: self.profile.name.clone() }
     }
@@ -61,24 +82,27 @@ impl Source for Offline {
         Ok(keys.into_iter().map(|key| Board { id: key.id.board, ..Board::default() }).collect())
     }
 
-    fn list_threads(&self, board: &str, _: Extent) -> Result<Vec<Entry>> {
-        let mut entries = Vec::new();
-        for key in self.keys()?.iter().filter(|key| key.id.board == board) {
-            let Some(record) = self.library.opening(key) else { continue };
-            self.media.add(&self.library, &record);
-            let Some((head, post)) = record.into_opening() else { continue };
-            let posts_count = head.posts.try_into().ok();
-            let files_count = head.summary.files_count;
-            entries.push((
-                head.changed_at,
-                Entry { post, posts_count, files_count, views: None, tags: head.summary.tags },
-            ));
-        }
-        if entries.is_empty() {
-            return Err(self.not_saved(format!("/{board}/")));
-        }
-        entries.sort_by_key(|(changed_at, entry)| Reverse((*changed_at, entry.post.num)));
-        Ok(entries.into_iter().map(|(_, entry)| entry).collect())
+    fn poll_catalog(&self, board: &str, _: Extent, _: &Validators) -> Result<Polled<Vec<Entry>>> {
+        let mut threads = self.threads_of(board)?;
+        threads.sort_by_key(|(head, entry)| Reverse((head.changed_at, entry.post.num)));
+        let entries = threads.into_iter().map(|(_, entry)| entry).collect();
+        Ok(Some((entries, Validators::default())))
+    }
+
+    /// The saved threads that are dead stand for it.
+    fn read_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()> {
+        let dead = self.threads_of(board)?.into_iter().filter(|(head, _)| head.dead);
+        let _ =
+            on_page(ArchivePage { entries: dead.map(|(_, entry)| entry).collect(), is_last: true });
+        Ok(())
+    }
+
+    fn search(&self, _: &str, _: &str, _: usize) -> Result<Hits> {
+        Err(Error::Lacks {
+            site: self.profile.name.clone(),
+            recipe: "--offline".to_owned(),
+            what: Capability::Search,
+        })
     }
 
     fn thread_holding(&self, board: &str, num: u64) -> Result<u64> {
@@ -95,7 +119,7 @@ impl Source for Offline {
         Ok(key.id.num)
     }
 
-    fn poll(&self, id: &ThreadId, _: &Validators) -> Result<Option<(Thread, Validators)>> {
+    fn poll(&self, id: &ThreadId, _: &Validators) -> Result<Polled<Thread>> {
         let record =
             self.library.load(&ThreadKey::new(&self.profile.name, id)).map_err(unreadable)?;
         let thread = record

@@ -2,11 +2,12 @@
 
 use anyhow::Result;
 
+use super::archives::{self, Answer};
 use super::download::downloader;
 use super::{Session, fetch, watch};
 use crate::download::Progress;
 use crate::lang::tr;
-use crate::library::{Changes, FetchedMedia, Library, Record, Thoroughness, ThreadKey};
+use crate::library::{Changes, FetchedMedia, Filled, Library, Record, Thoroughness, ThreadKey};
 use crate::model::ThreadId;
 use crate::site::{self, Site};
 
@@ -23,10 +24,13 @@ pub struct Saved {
     pub posts: usize,
     /// `None` if the site has lost the thread, whose copy is now marked dead.
     pub changes: Option<Changes>,
+    /// From an outside archive.
+    pub filling: Option<Answer<Filled>>,
     pub media: FetchedMedia,
 }
 
-/// Fetches a thread, merges it into its saved copy, fetches its files, and indexes it.
+/// Fetches a thread, merges it into its saved copy, fills its gaps from an outside archive if that is
+/// allowed, fetches its files, and indexes it.
 pub fn thread(
     session: &Session,
     site: &Site,
@@ -41,12 +45,26 @@ pub fn thread(
     let (record, changes) = match fetch::ask(session, site, id) {
         Ok(thread) => {
             let (record, changes) = library.save(&key.site, &thread)?;
-            (record, Some(changes))
+            (Ok(record), Some(changes))
         }
-        Err(gone @ site::Error::NoThread { .. }) => (mark_dead(&library, &key)?.ok_or(gone)?, None),
+        Err(gone @ site::Error::NoThread { .. }) => (mark_dead(&library, &key)?.ok_or(gone), None),
         Err(error) => return Err(error.into()),
     };
-    let mut saved = Saved { posts: record.posts.len(), changes, media: FetchedMedia::default() };
+    let (record, filling) = match (archives::thread(session, site, id), record) {
+        (Ok(Answer { archive, value: archived }), _) => {
+            let (record, filled) = library.fill(&key, &archived)?;
+            (record, Some(Answer { archive, value: filled }))
+        }
+        (Err(silence), Ok(record)) => {
+            if let Some(explanation) = silence.explanation(&id.board) {
+                session.warn(&format!("{id}: {explanation}"));
+            }
+            (record, None)
+        }
+        (Err(silence), Err(gone)) => return Err(silence.added_to(gone.into(), &id.board)),
+    };
+    let mut saved =
+        Saved { posts: record.posts.len(), changes, filling, media: FetchedMedia::default() };
 
     let want_all = media == Media::All;
     let needs_files = want_all || (media == Media::Wanted && library.lacks_media(&record, false));
@@ -55,7 +73,9 @@ pub fn thread(
         let downloader = downloader(session, site, progress);
         saved.media = library.fetch_media(&key, &downloader, thoroughness)?;
     }
-    if needs_files || saved.changes.as_ref().is_some_and(|changes| changes.any) {
+    let has_changed =
+        saved.filling.is_some() || saved.changes.as_ref().is_some_and(|changes| changes.any);
+    if needs_files || has_changed {
         library.index_soon(&key);
     }
     Ok(saved)

@@ -5,13 +5,14 @@ use std::sync::{Arc, Once, PoisonError, RwLock};
 
 use anyhow::{Context, Result};
 
+use super::archives::OpenArchives;
 use super::fetch::RecentThreads;
 use super::hint;
 use super::offline::Offline;
 use crate::download::Recompressors;
 use crate::lang::{self, tr};
 use crate::library::search::Indexing;
-use crate::library::{self, Library, SavedMedia, ThreadKey};
+use crate::library::{self, BoardKey, Library, SavedMedia, ThreadKey};
 use crate::mistake::mistake;
 use crate::model::{Filter, ThreadId};
 use crate::net::{self, Secret};
@@ -37,6 +38,7 @@ pub struct Session {
     pub saved_media: SavedMedia,
     pub(super) recompressors: Recompressors,
     pub(super) recent: RecentThreads,
+    pub(super) archives: OpenArchives,
     notifier: Arc<Notifier>,
 }
 
@@ -79,6 +81,7 @@ impl Session {
             cookie: site.cookie.clone(),
             cookie_software: site.cookie_software.clone(),
             own_sites: site.own_sites.clone(),
+            own_archives: site.own_archives.clone(),
             jar: site.jar.clone(),
             demo: site.demo,
             recipe_folder: settings.recipe_folder.clone(),
@@ -96,6 +99,7 @@ impl Session {
             saved_media,
             recompressors: Recompressors::default(),
             recent: RecentThreads::default(),
+            archives: OpenArchives::default(),
             notifier,
         }
     }
@@ -128,6 +132,10 @@ impl Session {
     /// Where the library keeps a thread. No request is made.
     pub fn key_of(&self, destination: Destination, id: &ThreadId) -> Result<ThreadKey> {
         Ok(ThreadKey::new(&self.connector.connect_undetected(destination)?.name(), id))
+    }
+
+    pub fn board_key_of(&self, destination: Destination, board: &str) -> Result<BoardKey> {
+        Ok(BoardKey::of(&self.key_of(destination, &ThreadId::new(board, 0))?))
     }
 
     pub fn library_folder(&self) -> Result<&Path> {
@@ -164,6 +172,12 @@ impl Session {
 
     pub fn explain(&self, error: &anyhow::Error) -> Explanation {
         let mut hints = hint::hints(error);
+        if !self.settings.archives && hint::archives_may_help(error) {
+            hints.push(tr!(
+                "an outside archive may have it; --archives asks them, and so tells them what you read",
+                "он может найтись во внешнем архиве; --archives спросит их, и они узнают, что вы читаете"
+            ));
+        }
         if hint::suggests_other_software(error) && self.connector.assumes_makaba() {
             hints.push(tr!(
                 "if the site is not a 2ch, try --recipe auto",

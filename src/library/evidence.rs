@@ -12,6 +12,8 @@ use super::record::same_words;
 use super::{Error, Record, Result};
 use crate::model::{Fields, Thread};
 
+pub const WIDEST_ZONE_GAP: u64 = 26 * 3600;
+
 /// An answer that was not believed, kept so as to know it if the site says the same again.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Doubt {
@@ -36,16 +38,16 @@ pub fn weigh(saved: &Record, answer: &Thread) -> Result<Weight> {
         return Err(Error::Implausible);
     }
     if is_another_thread(
-        saved.posts.iter().map(|post| &post.fields),
+        saved.posts.iter().filter(|post| post.is_from_site()).map(|post| &post.fields),
         answer.posts().iter().map(|post| &**post),
     ) {
         return Err(Error::AnotherThread);
     }
 
     let last_of_answer = answer.posts().iter().map(|post| post.num).max();
-    let last_saved =
-        saved.posts.iter().filter(|post| !post.is_gone()).map(|post| post.fields.num).max();
-    let has_newer_posts = last_of_answer > saved.posts.iter().map(|post| post.fields.num).max();
+    let from_site = || saved.posts.iter().filter(|post| post.is_from_site());
+    let last_saved = from_site().filter(|post| !post.is_gone()).map(|post| post.fields.num).max();
+    let has_newer_posts = last_of_answer > from_site().map(|post| post.fields.num).max();
     let age = answer
         .receipt
         .last_modified
@@ -99,7 +101,6 @@ pub fn is_another_thread<'a>(
 /// `None` unless both have a time.
 fn same_time(one: &Fields, other: &Fields) -> Option<bool> {
     const QUARTER_HOUR: u64 = 900;
-    const WIDEST_ZONE_GAP: u64 = 26 * 3600;
     let gap = time(one)?.abs_diff(time(other)?);
     // Where a site prints no zone, it is worked out anew from each answer.
     let is_other_zone = one.date.is_some()

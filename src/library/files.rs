@@ -25,6 +25,9 @@ pub struct SavedFile {
     original: Holding,
     #[serde(default, skip_serializing_if = "Holding::is_untried")]
     thumbnail: Holding,
+    /// An outside archive's copy, to be fetched in place of one that the site has lost.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    spare: Option<Attachment>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -95,13 +98,39 @@ impl Holding {
 
 impl SavedFile {
     fn new(file: Attachment) -> Self {
-        Self { file, wanted: false, original: Holding::Untried, thumbnail: Holding::Untried }
+        Self {
+            file,
+            wanted: false,
+            original: Holding::Untried,
+            thumbnail: Holding::Untried,
+            spare: None,
+        }
+    }
+
+    /// Where it is to be fetched from.
+    pub fn source(&self) -> &Attachment {
+        self.spare.as_ref().unwrap_or(&self.file)
+    }
+
+    /// Whether that was news. What is held already stays as it is.
+    fn take_spare(&mut self, spare: &Attachment) -> bool {
+        if self.original.name().is_some() || self.source().url == spare.url {
+            return false;
+        }
+        self.spare = Some(spare.clone());
+        self.original = Holding::Untried;
+        if self.thumbnail.name().is_none() {
+            self.thumbnail = Holding::Untried;
+        }
+        true
     }
 
     pub fn url(&self, part: Part) -> Option<&str> {
         match part {
-            Part::Original => Some(&self.file.url),
-            Part::Thumbnail => self.file.thumbnail_url.as_deref(),
+            Part::Original => Some(&self.source().url),
+            Part::Thumbnail => {
+                self.source().thumbnail_url.as_deref().or(self.file.thumbnail_url.as_deref())
+            }
         }
     }
 
@@ -138,7 +167,8 @@ impl SavedFile {
 
     /// Takes the site's new description. What failed at the old address is worth a try at the new.
     fn describe(&mut self, file: &Attachment) {
-        let old = std::mem::replace(&mut self.file, file.clone());
+        let described = std::mem::replace(&mut self.file, file.clone());
+        let old = self.spare.take().unwrap_or(described);
         // A thumbnail that is held stays reachable when the site stops naming it.
         if self.file.thumbnail_url.is_none() && self.thumbnail.name().is_some() {
             self.file.thumbnail_url.clone_from(&old.thumbnail_url);
@@ -205,6 +235,40 @@ pub fn relocate(saved: &mut Vec<SavedFile>, present: &[Attachment], take_address
             None => saved.push(SavedFile::new(file.clone())),
         }
     }
+}
+
+/// Takes from an archive's version of a post the files that the site removed before they were seen,
+/// and spares for those that it has lost since. `is_lost` says so of all. Returns how many of either.
+pub fn fill(saved: &mut Vec<SavedFile>, archived: &[Attachment], is_lost: bool) -> usize {
+    let mut found = recognise(saved, archived);
+    // An archive may give a file a name of its own, and no checksum.
+    for (position, file) in archived.iter().enumerate() {
+        let has_its_name = |index: &usize| {
+            !found.contains(&Some(*index))
+                && file.original_name.is_some()
+                && saved[*index].file.original_name == file.original_name
+        };
+        found[position] = found[position].or_else(|| (0..saved.len()).find(has_its_name));
+    }
+    // Otherwise what is not recognised may be one of those that are known.
+    let are_all_paired = found.iter().flatten().count() == saved.len();
+    let is_in_step = saved.len() == archived.len();
+    let mut filled = 0;
+    for (position, (file, index)) in archived.iter().zip(&found).enumerate() {
+        let by_place =
+            if is_in_step && !found.contains(&Some(position)) { Some(position) } else { None };
+        match index.or(by_place) {
+            Some(index) if is_lost || saved[index].file.removed => {
+                filled += usize::from(saved[index].take_spare(file))
+            }
+            None if are_all_paired => {
+                saved.push(SavedFile::new(Attachment { removed: true, ..file.clone() }));
+                filled += 1;
+            }
+            _ => {}
+        }
+    }
+    filled
 }
 
 /// Adds what another copy of the same post knows and holds.

@@ -16,6 +16,10 @@ pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
     let (newer, older) =
         if recency(&theirs) > recency(&ours) { (theirs, ours) } else { (ours, theirs) };
     let mut head = newer.head;
+    // A copy that is wholly an archive's cannot say what the site's own markup means.
+    if !newer.posts.iter().any(SavedPost::is_from_site) {
+        head.place = older.head.place;
+    }
     head.previous = head.previous.or(older.head.previous);
     head.next = head.next.or(older.head.next);
 
@@ -38,7 +42,8 @@ pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
 }
 
 fn fold_post(mut newer: SavedPost, mut older: SavedPost) -> SavedPost {
-    if newer.files.is_empty() && evidence::is_stub(&newer.fields, &older.fields) {
+    let is_stub = newer.files.is_empty() && evidence::is_stub(&newer.fields, &older.fields);
+    if is_stub || (older.is_from_site() && !newer.is_from_site()) {
         std::mem::swap(&mut newer, &mut older);
     }
     let earliest = |one: Option<i64>, other: Option<i64>| one.into_iter().chain(other).min();
@@ -50,7 +55,7 @@ fn fold_post(mut newer: SavedPost, mut older: SavedPost) -> SavedPost {
     }
     files::fold(&mut newer.files, std::mem::take(&mut older.files));
     for version in std::mem::take(&mut older.earlier).into_iter().chain([older]) {
-        if !same_words(&version.fields, &newer.fields) {
+        if version.is_from_site() && !same_words(&version.fields, &newer.fields) {
             newer.keep_earlier(version.fields, version.raw);
         }
     }

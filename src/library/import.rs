@@ -4,9 +4,10 @@ use std::fs::{self, File};
 use std::path::Path;
 
 use super::error::At;
-use super::layout::{ConflictCopy, THREADS, WATCH, remove_if_there};
+use super::layout::{BOARDS, ConflictCopy, THREADS, WATCH, remove_if_there};
 use super::{
-    Error, Library, Record, Result, Seen, ThreadKey, Watch, fold, format, journal, salvage, store,
+    BoardKey, BoardSeen, BoardWatch, Error, Library, Record, Result, Seen, ThreadKey, Watch, fold,
+    format, journal, salvage, store,
 };
 use crate::lang::{self, tr};
 
@@ -42,6 +43,14 @@ impl Library {
                 self.import_file(&other, &ConflictCopy { key: key.clone(), path }, &mut imported);
             }
         }
+        for key in other.watched_boards()? {
+            imported.watches += 1;
+            for extension in ["seen", "json"] {
+                let copy =
+                    ConflictCopy { key: key.filed_as(), path: other.board_path(&key, extension) };
+                self.import_file(&other, &copy, &mut imported);
+            }
+        }
         for copy in other.all_conflict_copies()? {
             imported.conflict_copies += 1;
             self.import_file(&other, &copy, &mut imported);
@@ -67,6 +76,7 @@ impl Library {
     fn all_conflict_copies(&self) -> Result<Vec<ConflictCopy>> {
         let mut copies = self.conflict_copies(THREADS)?;
         copies.extend(self.conflict_copies(WATCH)?);
+        copies.extend(self.conflict_copies(BOARDS)?);
         Ok(copies)
     }
 
@@ -84,14 +94,13 @@ impl Library {
     fn fold_file(&self, owner: &Self, copy: &ConflictCopy, imported: &mut Imported) -> Result<()> {
         let ConflictCopy { key, path } = copy;
         let is_of_thread = path.starts_with(owner.root.join(THREADS));
+        let is_of_board = path.starts_with(owner.root.join(BOARDS));
+        let is_foreign = owner.root != self.root;
         match path.extension().and_then(|extension| extension.to_str()) {
             Some("json") if is_of_thread => self.fold_thread(copy, imported),
-            Some("json") => match format::read::<Watch>(path)? {
-                Some(theirs) => self.update_watch(key, |ours| {
-                    Some(ours.map_or(theirs.clone(), |ours| ours.joined_with(theirs)))
-                }),
-                None => Ok(()),
-            },
+            Some("json") if is_of_board => self.fold_board_watch(copy, is_foreign),
+            Some("seen") if is_of_board => self.fold_board_seen(copy),
+            Some("json") => self.fold_watch(copy, is_foreign),
             Some("files") => {
                 let entries = journal::read(path)?;
                 self.amend(key, |record| journal::apply(entries, record))?;
@@ -103,6 +112,44 @@ impl Library {
             }
             _ => Ok(()),
         }
+    }
+
+    /// A library from elsewhere must not be able to have programs run, so it loses those.
+    fn fold_watch(&self, copy: &ConflictCopy, is_foreign: bool) -> Result<()> {
+        let Some(mut theirs) = format::read::<Watch>(&copy.path)? else { return Ok(()) };
+        if is_foreign {
+            theirs.programs.clear();
+        }
+        self.update_watch(&copy.key, |ours| {
+            Some(ours.map_or(theirs.clone(), |ours| ours.joined_with(theirs)))
+        })
+    }
+
+    fn fold_board_watch(&self, copy: &ConflictCopy, is_foreign: bool) -> Result<()> {
+        let Some(mut theirs) = format::read::<BoardWatch>(&copy.path)? else { return Ok(()) };
+        let key = BoardKey::of(&copy.key);
+        for rule in &mut theirs.rules {
+            if is_foreign && rule.program.take().is_some() {
+                self.warn(&tr!(
+                    "the rule for /{}/ comes without its --exec; give that again if you trust it",
+                    "правило для /{}/ перенесено без --exec; укажите его снова, если доверяете ему",
+                    key.board
+                ));
+            }
+        }
+        self.update_board_watch(&key, |ours| {
+            Some(ours.map_or(theirs.clone(), |ours| ours.joined_with(theirs)))
+        })
+    }
+
+    fn fold_board_seen(&self, copy: &ConflictCopy) -> Result<()> {
+        // Without a damaged one, its threads are only found once more.
+        let Ok(Some(theirs)) = format::read::<BoardSeen>(&copy.path) else { return Ok(()) };
+        let key = BoardKey::of(&copy.key);
+        let _lock = self.lock_board_seen(&key)?;
+        let mut seen = self.board_seen(&key)?;
+        seen.found.extend(theirs.found);
+        self.prepare_board_seen(&key, &seen)?.commit()
     }
 
     fn fold_thread(&self, copy: &ConflictCopy, imported: &mut Imported) -> Result<()> {

@@ -16,6 +16,7 @@ use crate::net::encode_segment;
 
 pub const THREADS: &str = "threads";
 pub const WATCH: &str = "watch";
+pub const BOARDS: &str = "boards";
 /// What could not be read or merged, kept as it was found.
 pub const ASIDE: &str = "aside";
 
@@ -123,7 +124,7 @@ impl Library {
 }
 
 /// Reversible, and one plain name on any system.
-fn folder_name(name: &str) -> String {
+pub fn folder_name(name: &str) -> String {
     let encoded = encode_segment(name).to_string();
     if crate::download::file_name(&encoded) == encoded {
         return encoded;

@@ -246,7 +246,7 @@ fn plan(
                 }
                 if queued.insert(url) {
                     downloads.push(match part {
-                        Part::Original => download_of(&saved.file),
+                        Part::Original => download_of(saved.source()),
                         Part::Thumbnail => Download {
                             url: url.to_owned(),
                             path: file_name(last_segment(url)).into(),

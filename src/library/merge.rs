@@ -96,9 +96,7 @@ impl Merger<'_> {
     fn add(&mut self, post: &Post) -> SavedPost {
         self.changes.new += 1;
         self.changes.any = true;
-        let mut saved = SavedPost::new(without_files(post), post.raw().map(ToOwned::to_owned));
-        files::follow(&mut saved.files, &post.files);
-        saved.history.first_seen_at = Some(self.now);
+        let mut saved = SavedPost::of(post, self.now);
         self.set_deleted(&mut saved, post.deleted);
         saved
     }
@@ -150,6 +148,11 @@ impl Merger<'_> {
         // The raw JSON also has view counts and bump times, which are not worth a write by themselves.
         self.changes.any |= saved.fields != old_fields || saved.files != old_files;
 
+        // The site's own version in place of an archive's is no edit.
+        if saved.archive.take().is_some() {
+            self.changes.any = true;
+            return saved;
+        }
         let marks = |files: &[files::SavedFile]| {
             files.iter().map(|saved| saved.file.removed).collect::<Vec<_>>()
         };

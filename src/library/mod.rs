@@ -7,6 +7,7 @@
 mod error;
 mod evidence;
 mod files;
+mod fill;
 mod fold;
 mod format;
 mod import;
@@ -15,6 +16,7 @@ mod layout;
 mod media;
 mod merge;
 mod record;
+mod rules;
 mod salvage;
 mod saved_media;
 pub mod search;
@@ -25,13 +27,16 @@ mod watchlist;
 
 pub use error::Error;
 pub use files::download_of;
+pub use fill::Filled;
 pub use import::Imported;
+pub use layout::folder_name;
 pub use media::{FetchedMedia, FileCount, Thoroughness};
 pub use merge::Changes;
 pub use record::{Head, Record, identities};
+pub use rules::{BoardKey, BoardSeen, BoardWatch, Listed, Rule};
 pub use saved_media::SavedMedia;
 pub use verify::Verdict;
-pub use watchlist::{Absence, Next, PollLog, Seen, Watch};
+pub use watchlist::{Absence, ListingLog, Next, PollLog, PreparedSeen, Seen, Watch};
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -169,7 +174,7 @@ impl Library {
         if let Err(newer @ Error::Newer { .. }) = self.head(key) {
             return Err(newer);
         }
-        self.unwatch(key)?;
+        self.dismiss(key)?;
         let lock = self.lock(key, "thread")?;
         let mut media = BTreeSet::new();
         for path in [self.journal_path(key), self.thread_path(key)] {

@@ -12,7 +12,7 @@ use serde_json::value::RawValue;
 
 use super::error::At;
 use super::evidence::Doubt;
-use super::files::SavedFile;
+use super::files::{self, SavedFile};
 use super::layout::if_there;
 use super::{Error, Result, ThreadKey, format, version1};
 use crate::lang::tr;
@@ -74,6 +74,16 @@ pub struct SavedPost {
     /// What it was before each edit, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<SavedPost>,
+    /// `None` for what the site itself sent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) archive: Option<Provenance>,
+}
+
+/// The outside archive that a post came from. Its markup and addresses are not the site's.
+#[derive(Serialize, Deserialize)]
+pub struct Provenance {
+    pub name: String,
+    pub place: Arc<Place>,
 }
 
 /// A number, and which of the posts with that number it is: some archives give several one number.
@@ -131,6 +141,10 @@ impl Head {
 }
 
 impl SavedPost {
+    pub(super) fn is_from_site(&self) -> bool {
+        self.archive.is_none()
+    }
+
     /// No longer on the site, for whatever reason.
     pub fn is_gone(&self) -> bool {
         self.deleted || self.history.pruned
@@ -138,7 +152,9 @@ impl SavedPost {
 
     pub fn into_post(mut self, place: &Arc<Place>) -> Post {
         self.fields.files.extend(self.files.into_iter().map(|saved| saved.file));
-        let mut post = Post::new(place.clone(), self.fields, self.raw);
+        let own_place = self.archive.as_ref().map_or(place, |archive| &archive.place);
+        let mut post = Post::new(own_place.clone(), self.fields, self.raw);
+        post.archive = self.archive.map(|archive| archive.name.into());
         post.deleted = self.deleted;
         post.history = self.history;
         let texts =
@@ -154,6 +170,15 @@ impl SavedPost {
         }
     }
 
+    /// As it is first seen, at the Unix time `now`.
+    pub(super) fn of(post: &Post, now: i64) -> Self {
+        let fields = Fields { files: Vec::new(), ..Fields::clone(post) };
+        let mut saved = Self::new(fields, post.raw().map(ToOwned::to_owned));
+        files::follow(&mut saved.files, &post.files);
+        saved.history.first_seen_at = Some(now);
+        saved
+    }
+
     pub(super) fn new(fields: Fields, raw: Option<Box<RawValue>>) -> Self {
         Self {
             deleted: false,
@@ -162,6 +187,7 @@ impl SavedPost {
             files: Vec::new(),
             raw,
             earlier: Vec::new(),
+            archive: None,
         }
     }
 }

@@ -55,7 +55,7 @@ impl SavedMedia {
         std::path::absolute(path).ok()
     }
 
-    fn path_of(&self, url: &Url) -> Option<PathBuf> {
+    pub fn path_of(&self, url: &Url) -> Option<PathBuf> {
         self.0.lock().ok()?.get(url).cloned()
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::files::{Holding, Part};
-use super::layout::{ASIDE, THREADS, WATCH};
+use super::layout::{ASIDE, BOARDS, THREADS, WATCH};
 use super::{Error, Library, Record, Result, ThreadKey};
 use crate::lang::{self, tr};
 
@@ -47,9 +47,18 @@ impl Library {
             verdict.note(self.seen(&key));
             verdict.unsaved_threads += usize::from(!self.has(&key));
         }
+        for key in self.watched_boards()? {
+            if let Err(error) = self.board_watch(&key) {
+                let board = &key.board;
+                verdict.problems.push(tr!(
+                    "{error}; watch or unwatch /{board}/ again",
+                    "{error}; повторите watch или unwatch для /{board}/"
+                ));
+            }
+        }
         let set_aside = self.numbered_files(ASIDE, |rest| rest.ends_with(".json"))?;
         verdict.set_aside = set_aside.iter().map(|(_, file)| file.path()).collect();
-        for area in [THREADS, WATCH] {
+        for area in [THREADS, WATCH, BOARDS] {
             for copy in self.conflict_copies(area)? {
                 verdict.problems.push(tr!(
                     "{} is a conflict copy, and may hold what the library lacks",

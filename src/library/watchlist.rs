@@ -7,17 +7,19 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io;
 use std::ops::Not;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
 use super::error::At;
 use super::layout::{WATCH, remove_if_there};
-use super::{Error, Library, Result, ThreadKey, format};
+use super::{Error, Library, Listed, Result, ThreadKey, format};
 use crate::atomic;
 use crate::lang::tr;
 use crate::net::Validators;
+use crate::program::Program;
 use crate::site::Origin;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -35,6 +37,12 @@ pub struct Watch {
     /// A rollover put it on the list, and a corrected one may take it off.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub adopted: bool,
+    /// A board's rule put it on the list, so it comes off by itself once it is over.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub by_rule: bool,
+    /// Those of the rules that found it, which are given its events.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub programs: Vec<Program>,
 }
 
 /// The user's word on a thread's successor.
@@ -75,6 +83,22 @@ pub struct PollLog {
     pub last_error: Option<String>,
     /// Since the site last had the thread.
     pub absence: Option<Absence>,
+    /// An outside archive has given what the thread had when it died.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub is_filled: bool,
+    /// On a watched board.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub listing: Option<ListingLog>,
+}
+
+/// What the catalog said of a thread when that was last asked for.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct ListingLog {
+    pub listed: Listed,
+    /// Which of the board's passes that was.
+    pub pass: u64,
+    /// How many more times to ask, since the answer lagged behind the catalog.
+    pub tries_left: u8,
 }
 
 /// How often in a row the site has said that a thread is gone, and when.
@@ -108,6 +132,8 @@ impl Watch {
             read: None,
             next: None,
             adopted: false,
+            by_rule: false,
+            programs: Vec::new(),
         }
     }
 
@@ -118,6 +144,12 @@ impl Watch {
         self.read = self.read.max(other.read);
         self.next = self.next.or(other.next);
         self.adopted &= other.adopted;
+        self.by_rule &= other.by_rule;
+        for program in other.programs {
+            if !self.programs.contains(&program) {
+                self.programs.push(program);
+            }
+        }
         self.mine.extend(other.mine);
         self.mine.sort_unstable();
         self.mine.dedup();
@@ -152,9 +184,20 @@ impl Library {
         key: &ThreadKey,
         change: impl FnOnce(Option<Watch>) -> Option<Watch>,
     ) -> Result<()> {
+        self.update_file(key, &self.watch_path(key), change)
+    }
+
+    pub(super) fn update_file<T>(
+        &self,
+        key: &ThreadKey,
+        path: &Path,
+        change: impl FnOnce(Option<T>) -> Option<T>,
+    ) -> Result<()>
+    where
+        T: Clone + PartialEq + Serialize + DeserializeOwned,
+    {
         let _lock = self.lock(key, "watch")?;
-        let path = self.watch_path(key);
-        let (before, damage) = match self.watch(key) {
+        let (before, damage) = match format::read::<T>(path) {
             Err(damage @ Error::Damaged { .. }) => (None, Some(damage)),
             before => (before?, None),
         };
@@ -163,13 +206,13 @@ impl Library {
             return Ok(());
         };
         if let Some(damage) = damage {
-            self.set_aside(key, "watch", &fs::read(&path).at(&path)?)?;
+            self.set_aside(key, "watch", &fs::read(path).at(path)?)?;
             self.warn(&tr!(
                 "{damage}; the watch starts with new options",
                 "{damage}; настройки отслеживания заданы заново"
             ));
         }
-        self.write(&path, &format::to_bytes(&watch))
+        self.write(path, &format::to_bytes(&watch))
     }
 
     /// False if it was not watched. The saved copy stays.
@@ -193,22 +236,31 @@ impl Library {
     }
 
     pub fn prepare_seen(&self, key: &ThreadKey, seen: &Seen) -> Result<PreparedSeen> {
-        let path = self.seen_path(key);
+        self.prepare_file(self.seen_path(key), seen)
+    }
+
+    pub(super) fn prepare_file(
+        &self,
+        path: PathBuf,
+        seen: &impl Serialize,
+    ) -> Result<PreparedSeen> {
         self.make_room_for(&path)?;
         let file = atomic::prepare(&path, &format::to_bytes(seen)).at(&path)?;
         Ok(PreparedSeen { file, path })
     }
 
-    /// One that cannot be read counts as empty, which costs only a few polls.
     pub fn poll_log(&self, key: &ThreadKey) -> PollLog {
-        format::read(&self.log_path(key)).ok().flatten().unwrap_or_default()
+        read_log(&self.log_path(key))
+    }
+
+    pub fn write_poll_log(&self, key: &ThreadKey, log: &PollLog) -> Result<()> {
+        self.write_log(&self.log_path(key), log)
     }
 
     /// It changes on every poll, and is not worth waiting for the disk.
-    pub fn write_poll_log(&self, key: &ThreadKey, log: &PollLog) -> Result<()> {
-        let path = self.log_path(key);
-        self.make_room_for(&path)?;
-        atomic::replace_unsynced(&path, &format::to_bytes(log)).at(&path)
+    pub(super) fn write_log(&self, path: &Path, log: &PollLog) -> Result<()> {
+        self.make_room_for(path)?;
+        atomic::replace_unsynced(path, &format::to_bytes(log)).at(path)
     }
 
     pub(super) fn watch_path(&self, key: &ThreadKey) -> PathBuf {
@@ -222,4 +274,9 @@ impl Library {
     fn log_path(&self, key: &ThreadKey) -> PathBuf {
         self.path_in(WATCH, key, "log")
     }
+}
+
+/// One that cannot be read counts as empty, which costs only a few polls.
+pub(super) fn read_log(path: &Path) -> PollLog {
+    format::read(path).ok().flatten().unwrap_or_default()
 }

@@ -11,6 +11,8 @@ pub struct Entry {
     pub files_count: Option<i64>,
     pub views: Option<i64>,
     pub tags: Option<String>,
+    /// When the thread was last bumped or changed, in the site's own form.
+    pub modified: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -23,6 +25,10 @@ pub enum Order {
 }
 
 impl Entry {
+    /// One of which nothing is known but its opening post.
+    pub fn new(post: Post) -> Self {
+        Self { post, posts_count: None, files_count: None, views: None, tags: None, modified: None }
+    }
     pub fn matches(&self, query: &Query) -> bool {
         self.post.matches(query)
     }

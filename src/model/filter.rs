@@ -19,8 +19,8 @@ impl FromStr for Pattern {
     fn from_str(pattern: &str) -> Result<Self, String> {
         if pattern.is_empty() {
             return Err(tr!(
-                "an empty pattern would hide everything",
-                "пустой шаблон скрыл бы всё"
+                "an empty pattern would match everything",
+                "пустому шаблону соответствовало бы всё"
             ));
         }
         RegexBuilder::new(pattern)
@@ -28,6 +28,16 @@ impl FromStr for Pattern {
             .build()
             .map(Self)
             .map_err(|error| error.to_string())
+    }
+}
+
+impl Pattern {
+    pub fn is_in(&self, text: &str) -> bool {
+        self.0.is_match(text)
+    }
+
+    pub fn as_str(&self) -> &str {
+        self.0.as_str()
     }
 }
 

@@ -116,6 +116,10 @@ pub struct Post {
     pub place: Arc<Place>,
     /// Position in the thread; 0 is the opening post.
     pub index: usize,
+    /// It came without its thread, as a search's hit does, so `index` means nothing.
+    pub is_stray: bool,
+    /// The outside archive that it was read from.
+    pub archive: Option<Arc<str>>,
     /// Gone from the site.
     pub deleted: bool,
     /// Its plain text before each edit that the library saw, oldest first.
@@ -142,6 +146,8 @@ impl Post {
         Self {
             place,
             index: 0,
+            is_stray: false,
+            archive: None,
             deleted: false,
             earlier_texts: Vec::new(),
             history: History::default(),
@@ -157,6 +163,11 @@ impl Post {
     /// The server's own JSON, where it has any.
     pub fn raw(&self) -> Option<&RawValue> {
         serde_json::from_str(self.raw.as_ref()?.text()).ok()
+    }
+
+    /// Its place in its thread, if that is known.
+    pub fn position(&self) -> Option<usize> {
+        if self.is_stray && self.num != self.place.thread.num { None } else { Some(self.index) }
     }
 
     pub fn url(&self) -> String {

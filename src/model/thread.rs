@@ -1,7 +1,7 @@
 //! A thread: its posts and the site's figures about it.
 
 use std::collections::HashMap;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -67,6 +67,14 @@ impl Thread {
             positions: OnceLock::new(),
             answers: OnceLock::new(),
         })
+    }
+
+    /// Notes on each post that it comes from the outside archive `name`.
+    pub fn credit_to_archive(&mut self, name: &str) {
+        let name: Arc<str> = name.into();
+        for post in &mut self.posts {
+            post.archive = Some(name.clone());
+        }
     }
 
     pub fn posts(&self) -> &[Post] {

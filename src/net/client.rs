@@ -4,6 +4,7 @@ use std::io::Read;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use percent_encoding::percent_decode_str;
 use reqwest::StatusCode;
 use reqwest::header::{COOKIE, HeaderMap, HeaderValue, LOCATION, REFERER, RETRY_AFTER, USER_AGENT};
 use url::Url;
@@ -154,11 +155,11 @@ impl Client {
         time_left: Option<Duration>,
     ) -> Result<Response, Error> {
         let site = self.options.sites.iter().find(|site| site.referer_for(url).is_some());
-        let headers = self.headers_for(url, request, site);
+        let request = Request { headers: self.headers_for(url, request, site), ..request.clone() };
         let proxy = site.and_then(|site| site.proxy.as_ref()).or(self.options.proxy.as_ref());
-        journal::request(url, &headers);
+        journal::request(url, &request);
         let started = Instant::now();
-        let sent = self.transport.send(url, headers, time_left, proxy, &self.options);
+        let sent = self.transport.send(url, request, time_left, proxy, &self.options);
         let mut response = sent.inspect_err(|error| log::debug!("no answer: {error}"))?;
         response.url = without_login(response.url);
         journal::answer(&response, started.elapsed());
@@ -223,10 +224,14 @@ impl Client {
         mut time_left: Option<Duration>,
     ) -> Result<Response, Error> {
         let mut url = asked.clone();
+        let mut request = request.clone();
         for _ in 0..=MAX_REDIRECTS {
+            if casts_a_vote(&url) {
+                return Err(Error::new(url.as_str(), Failure::Vote));
+            }
             self.wait_for_turn(&url, request.gap)?;
             let started = Instant::now();
-            let mut response = self.send(&url, request, time_left)?;
+            let mut response = self.send(&url, &request, time_left)?;
             time_left = time_left.map(|left| left.saturating_sub(started.elapsed()));
             let location = match response.headers.get(LOCATION).cloned() {
                 _ if response.is_unchanged() => return Ok(response),
@@ -246,6 +251,10 @@ impl Client {
             };
             url = web_address(url.join(&location), &location)?;
             journal::redirect(&url);
+            // A search may move to another host, but its form must not reach a route that writes.
+            if url.path() != asked.path() {
+                request.form.clear();
+            }
             if detour::is_consent_page(&asked, &url) {
                 return Err(response.error(Failure::Consent(url.path().to_owned())));
             }
@@ -257,6 +266,13 @@ impl Client {
 fn web_address(parsed: Result<Url, url::ParseError>, typed: &str) -> Result<Url, Error> {
     let url = parsed.ok().filter(|url| matches!(url.scheme(), "http" | "https"));
     url.ok_or_else(|| Error { address: typed.to_owned(), failure: Failure::BadAddress })
+}
+
+/// On 2ch a plain GET does, so a redirect or a file's address could vote in the user's name.
+fn casts_a_vote(url: &Url) -> bool {
+    let path = percent_decode_str(url.path()).decode_utf8_lossy().to_lowercase();
+    let segments: Vec<_> = path.split('/').filter(|segment| !segment.is_empty()).collect();
+    matches!(segments[..], [.., "api", "like" | "dislike"])
 }
 
 /// Only a refusal can ask to wait.

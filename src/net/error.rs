@@ -34,6 +34,8 @@ pub enum Failure {
     Postponed(Duration),
     /// Not sent, because of `--offline`.
     Offline,
+    /// Not sent, because it would like or dislike a post.
+    Vote,
     Challenge,
     /// A redirect to a page of terms, whose path this is.
     Consent(String),
@@ -171,6 +173,10 @@ impl fmt::Display for Error {
             Failure::Offline => {
                 tr!("{address} is not in the library", "{address} нет в библиотеке")
             }
+            Failure::Vote => tr!(
+                "{address} would cast a vote, and dvach only reads",
+                "{address} засчитал бы голос, а dvach только читает"
+            ),
             Failure::Consent(path) => tr!(
                 "{host} redirects to {path}, and wants its terms accepted first",
                 "{host} перенаправляет на {path} и требует сначала принять свои условия"

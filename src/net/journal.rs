@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use reqwest::header::{self, HeaderMap, HeaderName};
+use reqwest::header::{self, HeaderName};
 use url::{Position, Url};
 
-use super::Response;
+use super::{Request, Response};
 
 const SHOWN_HEADERS: [HeaderName; 9] = [
     header::CONTENT_TYPE,
@@ -21,8 +21,9 @@ const SHOWN_HEADERS: [HeaderName; 9] = [
 /// A query parameter whose name has one of these in it may be a secret.
 const SECRET_WORDS: [&str; 7] = ["token", "key", "auth", "pass", "secret", "sig", "session"];
 
-pub fn request(url: &Url, headers: &HeaderMap) {
-    log::debug!("GET {}{}", address(url), list(headers.iter()));
+pub fn request(url: &Url, request: &Request) {
+    let method = if request.form.is_empty() { "GET" } else { "POST" };
+    log::debug!("{method} {}{}", address(url), list(request.headers.iter()));
 }
 
 pub fn answer(response: &Response, took: Duration) {

@@ -14,7 +14,7 @@ use super::{Error, Failure};
 /// The most that is read into memory, after decompression.
 pub const MAX_DOCUMENT_BYTES: u64 = 64 << 20;
 
-/// A GET. There is no other kind.
+/// A GET, unless it has a form.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     pub url: String,
@@ -23,6 +23,8 @@ pub struct Request {
     pub gap: Duration,
     /// It is for a file, which may stand behind a page that refreshes to it.
     pub is_for_file: bool,
+    /// The fields of a search that the site takes only as a POST. Nothing else is ever sent.
+    pub form: Vec<(&'static str, String)>,
 }
 
 impl Request {

@@ -7,15 +7,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use reqwest::StatusCode;
-use reqwest::blocking;
+use reqwest::blocking::{self, multipart::Form};
 use reqwest::header::{CONTENT_LENGTH, HeaderMap};
 use serde::Deserialize;
 use url::{Host, Url};
 
-use super::{Error, Failure, Fallback, Options, Response};
+use super::{Error, Failure, Fallback, Options, Request, Response};
 use crate::lang::tr;
 
-/// Answers without the network: the length and body for an address, if it has one.
+/// Answers without the network: the length and body for an address, if it has one. A form's
+/// fields come as the address's query.
 pub type Local = Arc<dyn Fn(&Url) -> Option<(u64, Box<dyn Read + Send>)> + Send + Sync>;
 
 #[derive(Clone, PartialEq, Eq, Hash, Deserialize)]
@@ -76,14 +77,18 @@ impl Transport {
     pub fn send(
         &self,
         url: &Url,
-        headers: HeaderMap,
+        request: Request,
         deadline: Option<Duration>,
         proxy: Option<&Proxy>,
         options: &Options,
     ) -> Result<Response, Error> {
         let url = url.clone();
         let timeout = options.timeout;
-        let local = options.local.iter().find_map(|local| local(&url));
+        let mut local_url = url.clone();
+        for (name, value) in &request.form {
+            local_url.query_pairs_mut().append_pair(name, value);
+        }
+        let local = options.local.iter().find_map(|local| local(&local_url));
         if local.is_none() && options.fallback == Fallback::Offline {
             return Err(Error::new(url.as_str(), Failure::Offline));
         }
@@ -97,11 +102,16 @@ impl Transport {
             Error::new(url.as_str(), Failure::from_reqwest(error, timeout))
         };
         let pool = self.pool(&url, proxy, timeout).map_err(|error| fail(&error))?;
-        let mut request = pool.get(url.clone()).headers(headers);
+        let mut builder = if request.form.is_empty() {
+            pool.get(url.clone())
+        } else {
+            let add_field = |form: Form, (name, value)| form.text(name, value);
+            pool.post(url.clone()).multipart(request.form.into_iter().fold(Form::new(), add_field))
+        };
         if let Some(deadline) = deadline {
-            request = request.timeout(deadline);
+            builder = builder.timeout(deadline);
         }
-        let mut answer = request.send().map_err(|error| fail(&error))?;
+        let mut answer = builder.headers(request.headers).send().map_err(|error| fail(&error))?;
         let status = answer.status();
         let headers = std::mem::take(answer.headers_mut());
         Ok(Response { url, status, headers, body: Box::new(answer), timeout })

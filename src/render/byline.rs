@@ -2,7 +2,7 @@
 
 use super::View;
 use super::style::{self, Style};
-use crate::lang::label;
+use crate::lang::{label, tr};
 use crate::model::Post;
 
 pub struct Part {
@@ -18,7 +18,10 @@ pub fn parts(
     view: &View,
     clock: fn(i64) -> Option<String>,
 ) -> Vec<Part> {
-    let mut parts = vec![Part { text: format!("#{}", post.index), style: style::DIM }];
+    let mut parts = Vec::new();
+    if let Some(index) = post.position() {
+        parts.push(Part { text: format!("#{index}"), style: style::DIM });
+    }
     let mut add = |text: &str, style| {
         if !text.is_empty() {
             parts.push(Part { text: view.censored(text).into_owned(), style });
@@ -44,6 +47,9 @@ pub fn parts(
         add(time, style::DIM);
     }
     add_marks(post, mine, &mut parts);
+    if let Some(archive) = &post.archive {
+        parts.push(Part { text: tr!("[from {archive}]", "[из {archive}]"), style: style::DIM });
+    }
     parts
 }
 

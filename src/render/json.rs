@@ -60,7 +60,7 @@ impl Form {
             views: Option<i64>,
             tags: &'a Option<String>,
         }
-        let Entry { ref post, posts_count, files_count, views, ref tags } = *entry;
+        let Entry { ref post, posts_count, files_count, views, ref tags, .. } = *entry;
         self.choose(
             || post.raw(),
             || {
@@ -133,8 +133,10 @@ pub struct PostJson<'a> {
     subnum: Option<u64>,
     board: &'a str,
     thread: u64,
-    index: usize,
+    index: Option<usize>,
     url: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    archive: Option<&'a str>,
     timestamp: Option<i64>,
     name: &'a Option<String>,
     trip: &'a Option<String>,
@@ -217,8 +219,9 @@ impl<'a> PostJson<'a> {
             subnum: post.subnum,
             board: &post.place.thread.board,
             thread: post.place.thread.num,
-            index: post.index,
+            index: post.position(),
             url: post.url(),
+            archive: post.archive.as_deref(),
             timestamp: post.timestamp,
             name: &post.name,
             trip: &post.trip,

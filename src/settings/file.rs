@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
 
+use super::archives::ArchiveTable;
 use super::browse::BrowseTable;
 use super::danbooru::DanbooruTable;
 use super::site::SiteTable;
@@ -28,6 +29,9 @@ pub struct ConfigFile {
     pub cookie: Option<Secret>,
     pub cookies: Option<PathBuf>,
     pub sites: BTreeMap<String, toml::Spanned<SiteTable>>,
+    #[serde(deserialize_with = "lenient")]
+    pub archives: Option<bool>,
+    pub archive: Option<Vec<toml::Spanned<ArchiveTable>>>,
     pub proxy: Option<Proxy>,
     pub user_agent: Option<String>,
     #[serde(deserialize_with = "lenient")]

@@ -1,5 +1,6 @@
 //! Flags, environment and config file, resolved once and in that order.
 
+mod archives;
 mod browse;
 mod danbooru;
 mod environment;
@@ -34,6 +35,7 @@ pub struct Flags {
     pub cookie: Option<Secret>,
     pub demo: bool,
     pub offline: bool,
+    pub archives: bool,
     pub library: Option<PathBuf>,
     pub proxy: Option<String>,
     pub user_agent: Option<String>,
@@ -56,6 +58,8 @@ pub struct Settings {
     /// `None` when there is no home folder to put it in.
     pub library: Option<PathBuf>,
     pub offline: bool,
+    /// Outside archives may be asked.
+    pub archives: bool,
     pub site: SiteSettings,
     pub net: net::Options,
     pub display: DisplaySettings,
@@ -102,6 +106,7 @@ impl Settings {
             config_path: named.or(usual),
             library,
             offline: flags.offline,
+            archives: flags.archives || file.archives.unwrap_or(false),
             site: SiteSettings::resolve(flags, environment, &file, recipe_folder.as_deref())?,
             recipe_folder,
             net: net_options(flags, environment, &file)?,
@@ -127,6 +132,7 @@ impl Settings {
             .into_iter()
             .chain(&self.site.mirrors)
             .chain(own_bases)
+            .chain(self.site.own_archives.iter().flatten().map(|archive| &archive.base))
             .chain(&danbooru);
         let passwords = sites.filter_map(Base::login).map(|login| &login.password);
         let cookies =

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::archives::own_archives;
 use super::file::ConfigFile;
 use super::{Environment, Flags, Result};
 use crate::lang::tr;
 use crate::mistake::Mistake;
 use crate::net::{Base, CookieJar, Proxy, Secret};
 use crate::site::recipe::Registry;
-use crate::site::{Directory, OwnSite, is_2ch};
+use crate::site::{Directory, OutsideArchive, OwnSite, is_2ch};
 use crate::text_file;
 
 /// Where 2ch is looked for, in order, when the user names no address of it.
@@ -43,6 +44,7 @@ pub struct SiteSettings {
     /// A cookie from a file with no `domain` is for this software only: the file's, else 2ch's.
     pub cookie_software: Option<String>,
     pub own_sites: Vec<OwnSite>,
+    pub own_archives: Option<Vec<OutsideArchive>>,
     pub jar: CookieJar,
     pub demo: bool,
 }
@@ -83,6 +85,7 @@ impl SiteSettings {
             cookie: flags.cookie.clone().or_else(|| environment.secret("DVACH_COOKIE")),
             cookie_software: None,
             own_sites: own_sites.clone(),
+            own_archives: own_archives(file, &own_sites, recipe_folder)?,
             jar: cookie_jar(file, environment)?,
             demo: flags.demo,
             base,
@@ -137,7 +140,11 @@ impl SiteSettings {
 }
 
 /// A host of one word, such as `4chan`, may be a site's short name.
-fn with_name_resolved(base: Base, own: &[OwnSite], recipe_folder: Option<&Path>) -> Base {
+pub(super) fn with_name_resolved(
+    base: Base,
+    own: &[OwnSite],
+    recipe_folder: Option<&Path>,
+) -> Base {
     if base.name().contains(['.', ':', '/']) {
         return base;
     }

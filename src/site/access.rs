@@ -28,17 +28,35 @@ impl Connector {
         base: &Base,
         software: Option<&Software>,
     ) -> Result<Arc<Client>> {
+        Ok(Arc::new(Client::new(self.site_options(base, software)?)))
+    }
+
+    /// It has no cookie but its own, even if it shares a host with the site. Nor does it share the
+    /// session's patience: an archive that asks to wait is passed over.
+    pub(super) fn archive_client(&self, base: &Base, software: &Software) -> Result<Client> {
+        let mut credentials = Vec::from_iter(Credential::of_address(base));
+        if let Some(own) = self.own_site_at(base)
+            && own.base.name() == base.name()
+            && let Some(secret) = &own.cookie
+        {
+            credentials.push(cookie(secret, own.trusted())?);
+        }
+        let options = self.site_options(base, Some(software))?;
+        Ok(Client::new(net::Options { credentials, pacer: Arc::default(), ..options }))
+    }
+
+    fn site_options(&self, base: &Base, software: Option<&Software>) -> Result<net::Options> {
         let mut options = self.options_for(base, software)?;
         // The site's files may be on hosts that nothing lists.
         if let Some(own) = self.own_site_at(base) {
             options.user_agent = own.user_agent.clone().unwrap_or(options.user_agent);
             options.proxy = own.proxy.clone().or(options.proxy);
         }
-        if base.to_string() == demo::ADDRESS {
+        if demo::is_at(base) {
             options.local.push(Arc::new(demo::serve));
             options.fallback = net::Fallback::NotFound;
         }
-        Ok(Arc::new(Client::new(options)))
+        Ok(options)
     }
 
     fn options_for(&self, base: &Base, software: Option<&Software>) -> Result<net::Options> {

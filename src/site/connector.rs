@@ -7,11 +7,12 @@ use url::Url;
 
 use super::recipe::{Location, Recipe, RecipeSite, Registry};
 use super::{
-    Address, ConnectError, Directory, Makaba, Origin, OwnSite, Site, Source, demo, is_2ch,
+    Address, ConnectError, Directory, Makaba, Origin, OutsideArchive, OwnSite, Site, Source, demo,
+    is_2ch,
 };
 use crate::lang::tr;
 use crate::mistake::Mistake;
-use crate::net::{self, Base, CookieJar, Document, Mirrors, Secret};
+use crate::net::{self, Base, Client, CookieJar, Document, Mirrors, Secret};
 
 pub(super) const MAKABA: &str = "makaba";
 const AUTO: &str = "auto";
@@ -33,6 +34,8 @@ pub struct Connector {
     /// When nothing says which site the cookie is from: the only software that may be sent it.
     pub cookie_software: Option<String>,
     pub own_sites: Vec<OwnSite>,
+    /// `None` leaves those that the recipes list.
+    pub own_archives: Option<Vec<OutsideArchive>>,
     pub jar: CookieJar,
     pub demo: bool,
     pub recipe_folder: Option<PathBuf>,
@@ -108,6 +111,13 @@ impl Connector {
                 None => self.recipes().read_url(url),
             },
         )
+    }
+
+    /// Whether an address is on that board of the configured site.
+    pub fn is_home(&self, address: &str, board: &str) -> bool {
+        let is_below =
+            |base: &Base| address.starts_with(&format!("{base}/{}/", net::encode_segment(board)));
+        self.demo || self.trusted_sites().iter().any(is_below)
     }
 
     pub fn site_called(&self, name: &str) -> Option<Base> {
@@ -284,13 +294,22 @@ impl Connector {
     }
 
     fn open(&self, origin: Origin, software: Software) -> Result<Site> {
+        self.warn_if_cookie_is_withheld(&origin.base, Some(&software));
+        let client = self.client_for(&origin.base, Some(&software))?;
+        self.open_with(origin, software, client)
+    }
+
+    pub(super) fn open_with(
+        &self,
+        origin: Origin,
+        software: Software,
+        client: Arc<Client>,
+    ) -> Result<Site> {
         let mut base = origin.base.clone();
         log::debug!(
             "reading {base} as {}",
             software.recipe.as_ref().map_or(MAKABA, |recipe| &recipe.origin)
         );
-        self.warn_if_cookie_is_withheld(&base, Some(&software));
-        let client = self.client_for(&base, Some(&software))?;
         let mirrors = self.mirrors_of(&base);
         let source: Arc<dyn Source> = match software.recipe {
             None => Arc::new(Makaba::new(client.clone(), Mirrors::new(base, mirrors))),

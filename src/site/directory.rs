@@ -104,9 +104,10 @@ impl OwnSite {
 
 fn makaba_sites() -> impl Iterator<Item = ListedSite> {
     MAKABA_HOSTS.iter().filter_map(|host| {
-        let site = KnownSite::at(host);
+        let mut site = KnownSite::at(host);
         // 2ch shows its check only to some visitors, and at some times.
-        listed(&KnownSite { guarded: is_2ch(host), ..site }, MAKABA)
+        site.guarded = is_2ch(host);
+        listed(&site, MAKABA)
     })
 }
 
@@ -115,14 +116,9 @@ fn sites_of(recipe: &Recipe) -> Result<Vec<ListedSite>, Fault> {
 }
 
 fn listed(site: &KnownSite, recipe: &str) -> Option<ListedSite> {
-    let host = site.hosts.iter().find(|host| !host.starts_with('*'))?;
-    let address = format!("{host}{}", site.path.as_deref().unwrap_or(""));
-    let mut base: Base = address.parse().ok()?;
-    if base.is_loopback() {
-        base = format!("http://{address}").parse().ok()?;
-    }
+    let base = site.address()?;
     let usual_name =
-        base.url().domain().and_then(|domain| domain.rsplit('.').nth(1)).unwrap_or(host);
+        base.url().domain().and_then(|domain| domain.rsplit('.').nth(1)).unwrap_or(base.name());
     let name = site.name.as_deref().unwrap_or(usual_name).to_lowercase();
     Some(ListedSite { name, base, recipe: recipe.to_owned(), is_guarded: site.guarded })
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::recipe::Fault;
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::mistake::Mistake;
 use crate::model::ThreadId;
 use crate::net::{self, Document};
@@ -17,10 +17,20 @@ pub enum Error {
         board: String,
         site: String,
     },
+    /// It was asked about one board, and answered about others.
+    OtherBoards {
+        board: String,
+        site: String,
+    },
     NoThread {
         id: ThreadId,
         site: String,
         why: String,
+    },
+    NoPost {
+        board: String,
+        num: u64,
+        site: String,
     },
     /// The thread is not on its board, and the archive that might have it failed.
     Archive {
@@ -44,11 +54,10 @@ pub enum Error {
         recipe: String,
         keys: &'static str,
     },
-    /// The software has no board list, or no catalog.
     Lacks {
         site: String,
         recipe: String,
-        what: &'static str,
+        what: Capability,
     },
     /// The site's own error message.
     Refused {
@@ -64,6 +73,33 @@ pub enum Error {
         address: String,
         cause: String,
     },
+}
+
+/// What not every site can do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Capability {
+    Boards,
+    Catalog,
+    Search,
+    PostByNumber,
+    Archive,
+    /// Those that a recipe's addresses name.
+    Pages,
+}
+
+impl Capability {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Boards => label("board list", "списка досок"),
+            Self::Catalog => label("catalog", "каталога"),
+            Self::Search => label("search", "поиска"),
+            Self::PostByNumber => {
+                label("way to find a post by its number", "поиска поста по номеру")
+            }
+            Self::Archive => label("archive of that board", "архива этой доски"),
+            Self::Pages => label("such pages", "таких страниц"),
+        }
+    }
 }
 
 impl Error {
@@ -120,6 +156,14 @@ impl fmt::Display for Error {
                 "/{board}/ thread {num} was not found on {site} ({why})",
                 "тред {num} в /{board}/ не найден на {site} ({why})"
             ),
+            Self::OtherBoards { board, site } => tr!(
+                "{site} answered for other boards, and so seems to have no /{board}/",
+                "{site} ответил по другим доскам: похоже, /{board}/ у него нет"
+            ),
+            Self::NoPost { board, num, site } => tr!(
+                "post {num} was not found in /{board}/ on {site}",
+                "пост {num} не найден в /{board}/ на {site}"
+            ),
             Self::Archive { id, cause } => tr!(
                 "{id} is not on its board, and the archive could not be read: {cause}",
                 "{id} нет на доске, а архив прочитать не удалось: {cause}"
@@ -137,6 +181,7 @@ impl fmt::Display for Error {
                 "рецепт {recipe} не подходит к {address}: {keys} ничего не нашли"
             ),
             Self::Lacks { site, recipe, what } => {
+                let what = what.name();
                 tr!(
                     "{site} has no {what} (recipe {recipe})",
                     "у {site} нет {what} (рецепт {recipe})"

@@ -2,6 +2,7 @@
 
 mod access;
 mod address;
+mod archives;
 mod connector;
 pub mod demo;
 mod detect;
@@ -12,32 +13,48 @@ pub mod oembed;
 pub mod recipe;
 
 pub use address::Address;
+pub use archives::OutsideArchive;
 pub use connector::{Connector, Destination};
 pub use detect::Detection;
 pub use directory::{Directory, ListedSite, OwnSite};
-pub use error::{ConnectError, Error};
+pub use error::{Capability, ConnectError, Error};
 pub use makaba::{Makaba, is_2ch, is_makaba_page};
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::lang::label;
-use crate::model::{Board, Entry, Receipt, Thread, ThreadId};
+use crate::model::{Board, Entry, Post, Receipt, Thread, ThreadId};
 use crate::net::{Base, Client, Validators};
 
 pub type Result<T> = std::result::Result<T, Error>;
+
+/// An answer and the marks of this version of it, or `None` if it is still the version that is known.
+pub type Polled<T> = Option<(T, Validators)>;
+
+pub type OnArchivePage<'a> = &'a mut dyn FnMut(ArchivePage) -> ControlFlow<()>;
 
 pub trait Source: Send + Sync {
     fn profile(&self) -> Profile;
 
     fn list_boards(&self, extent: Extent) -> Result<Vec<Board>>;
 
-    fn list_threads(&self, board: &str, extent: Extent) -> Result<Vec<Entry>>;
+    fn poll_catalog(
+        &self,
+        board: &str,
+        extent: Extent,
+        known: &Validators,
+    ) -> Result<Polled<Vec<Entry>>>;
 
     fn boards(&self) -> Result<Vec<Board>> {
         self.list_boards(Extent::Whole)
+    }
+
+    fn list_threads(&self, board: &str, extent: Extent) -> Result<Vec<Entry>> {
+        let polled = self.poll_catalog(board, extent, &Validators::default())?;
+        polled.map(|(entries, _)| entries).ok_or_else(|| Error::no_posts(&self.profile().name))
     }
 
     fn catalog(&self, board: &str) -> Result<Vec<Entry>> {
@@ -45,22 +62,23 @@ pub trait Source: Send + Sync {
     }
 
     /// The number of the thread that the post `num` is in.
-    fn thread_holding(&self, _board: &str, _num: u64) -> Result<u64> {
-        let what = label("way to find a post by its number", "поиска поста по номеру");
-        Err(Error::Lacks { site: self.profile().name, recipe: connector::MAKABA.to_owned(), what })
-    }
+    fn thread_holding(&self, board: &str, num: u64) -> Result<u64>;
+
+    /// The site's own search of a board. It may give more posts than are `wanted`.
+    fn search(&self, board: &str, query: &str, wanted: usize) -> Result<Hits>;
+
+    /// Gives the pages of the board's archive to `on_page`, the newest first, until it has had enough.
+    fn read_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()>;
 
     /// A board's own bump limit, where its threads do not carry it. This may cost one request.
     fn bump_limit(&self, _board: &str) -> Option<u64> {
         None
     }
 
-    /// The thread and the marks of this version of it, or `None` if it is still the version that
-    /// `known` marks.
-    fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>>;
+    fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>>;
 
     /// Like [`Self::poll`], and notes on the thread how fresh it is.
-    fn ask(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {
+    fn ask(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>> {
         let asked_at_ms = jiff::Timestamp::now().as_millisecond();
         let Some((mut thread, validators)) = self.poll(id, known)? else { return Ok(None) };
         thread.receipt = Receipt { asked_at_ms, last_modified: validators.modified_at() };
@@ -71,6 +89,20 @@ pub trait Source: Send + Sync {
         let polled = self.ask(id, &Validators::default())?;
         polled.map(|(thread, _)| thread).ok_or_else(|| Error::no_posts(&self.profile().name))
     }
+}
+
+/// What a site's search found, in the site's order.
+#[derive(Default)]
+pub struct Hits {
+    pub posts: Vec<Post>,
+    /// The most that the site gives, if the search reached that.
+    pub cap: Option<u64>,
+}
+
+pub struct ArchivePage {
+    /// In any order.
+    pub entries: Vec<Entry>,
+    pub is_last: bool,
 }
 
 /// How much of a listing to read.

@@ -11,6 +11,8 @@
 )]
 
 #[cfg(unix)]
+mod board;
+#[cfg(unix)]
 mod browse;
 #[cfg(unix)]
 mod corpus;
@@ -31,12 +33,13 @@ mod support;
 
 #[cfg(unix)]
 fn main() {
-    let suites: [(&str, fn()); 6] = [
+    let suites: [(&str, fn()); 7] = [
         ("reading", reading::run),
         ("recipes", recipes::run),
         ("download", download::run),
         ("browse", browse::run),
         ("library", library::run),
+        ("board", board::run),
         ("danbooru", download::against_gallery_dl),
     ];
     let wanted: Vec<_> =

@@ -103,3 +103,21 @@ fn real_pages_are_detected() {
         User::offline().write("page", page).run("recipe detect page").ok().shows(recipe);
     }
 }
+
+#[test]
+#[ignore = "needs DVACH_SAMPLES"]
+fn real_searches_archives_and_look_ups_are_read() {
+    for (recipe, name, command, rows) in [
+        ("makaba", "2ch/2026_po_search.json", "find x --board po --online", 6),
+        ("makaba", "2ch/2026_a_archive.json", "catalog a --archived -n 3", 3),
+        ("yotsuba", "4chan/archive-po.json", "catalog po --archived", 3),
+        ("foolfuuka", "foolfuuka/search-desuarchive-g.json", "find x --board g --online -n 4", 4),
+        ("arhivach", "arhivach/thread-266631-2017.html", "read - 266631", 6),
+    ] {
+        let (run, _) = run(recipe, name, command);
+        assert_eq!(run.hides("warning").nums().len(), rows, "{name}");
+    }
+    let (server, user) = serving(Reply::ok(""));
+    server.set("/api/mobile/v2/post/b/337030240", Reply::ok(sample("2ch/2026_b_post.json")));
+    user.run("post b 0 337030240").fails(1, "thread 337030181 was not found");
+}

@@ -75,7 +75,7 @@ fn has_node(nodes: &Value, kind: &str) -> bool {
 #[test]
 fn all_eight_commands_work_on_every_recipe() {
     let list = User::offline().run("recipe list").out();
-    assert_eq!(list.matches("built in").count(), ENGINES.len());
+    assert_eq!(list.matches("built in").count(), ENGINES.len() + ["arhivach"].len());
     for_each(|name, server, user, file| {
         if matches!(name, "tinyib" | "wakaba") {
             user.run("boards").fails(1, "has no board list");

@@ -7,6 +7,8 @@
     reason = "a test fails by panicking"
 )]
 
+mod archives;
+mod board_watch;
 mod chankit;
 mod config;
 mod contract;
@@ -19,6 +21,7 @@ mod engine_samples;
 mod engines;
 mod evidence;
 mod export;
+mod export_all;
 mod failures;
 mod filters;
 mod find;
@@ -39,9 +42,11 @@ mod named_sites;
 mod network;
 mod people;
 mod politeness;
+mod queries;
 mod recipes;
 mod rollover;
 mod samples;
+mod save_stdin;
 mod saved_files;
 mod simulation;
 mod support;

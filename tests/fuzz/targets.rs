@@ -50,13 +50,7 @@ fn show_thread(thread: Thread) {
     });
     for post in thread.posts() {
         assert_safe(&PostView::new(post, Some(&thread), &VIEW).lines(30));
-        let entry = Entry {
-            post: post.clone(),
-            posts_count: None,
-            files_count: None,
-            views: None,
-            tags: None,
-        };
+        let entry = Entry::new(post.clone());
         assert_safe(&<[Line; 2]>::from(lists::title_and_preview(
             &entry,
             &VIEW,
@@ -65,6 +59,7 @@ fn show_thread(thread: Thread) {
         show(post.content(), post.comment.len() % 40);
     }
     let export = Export {
+        neighbours: None,
         threads: &[Arc::new(thread)],
         view: &VIEW,
         attribution: None,

@@ -5,12 +5,15 @@ use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::output::print_json_array;
 use crate::cli::printer::Printer;
 use crate::cli::target::Place;
+use crate::jobs::catalog;
 use crate::lang::{self, tr};
-use crate::model::{Order, Query, Selection};
+use crate::model::{Entry, Order, Query, Selection};
 use crate::render::lists;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  dvach catalog b --sort posts -n 10\n  dvach catalog pr rust")]
+#[command(
+    after_help = "Examples:\n  dvach catalog b --sort posts -n 10\n  dvach catalog pr rust --archived"
+)]
 pub struct Args {
     /// A board such as `b` or `/b/`, or its URL
     #[arg(value_name = "BOARD|URL")]
@@ -22,25 +25,40 @@ pub struct Args {
     /// The order; `bump` is the site's own
     #[arg(short, long, value_enum, ignore_case = true, default_value_t)]
     sort: Order,
+    /// List the site's archive of the board, newest first
+    #[arg(long)]
+    archived: bool,
     #[command(flatten)]
     reading: ReadingArgs,
 }
 
-pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Result<()> {
+pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &App) -> Result<()> {
     let place = Place::parse(&board, app)?;
     let mut printer = Printer::new(reading, app);
-    let source = app.session.site(place.destination())?.source;
-    let all = source.catalog(&place.board)?;
-    let mut entries: Vec<_> = all
-        .iter()
-        .filter(|entry| query.as_ref().is_none_or(|query| entry.matches(query)))
-        .collect();
+    let site = app.session.site(place.destination())?;
+    let matches = |entry: &Entry| query.as_ref().is_none_or(|query| entry.matches(query));
+    let all = if archived {
+        let counts = |entry: &Entry| matches(entry) && !printer.filter.hides_entry(entry);
+        catalog::archived(&app.session, &site, &place.board, limit.limit(), counts)?
+    } else {
+        site.source.catalog(&place.board)?
+    };
+    let is_wordless = |entry: &Entry| entry.post.subject.is_none() && entry.post.comment.is_empty();
+    if archived && query.is_some() && !all.is_empty() && all.iter().all(is_wordless) {
+        app.session.warn(&tr!(
+            "this archive lists only numbers, so no query can match",
+            "в этом архиве только номера, поэтому запрос ничего не найдёт"
+        ));
+    }
+    let mut entries: Vec<_> = all.iter().filter(|entry| matches(entry)).collect();
     let nothing_found = entries.is_empty();
     sort.sort(&mut entries, |entry| entry);
     let mut entries = entries.into_iter();
     let Selection { shown, hidden } =
         Selection::take(&mut entries, limit.limit(), |entry| printer.filter.hides_entry(entry));
+    // How many more an archive has is not known.
     if printer.tells_of_more()
+        && !archived
         && let left @ 1.. = entries.filter(|entry| !printer.filter.hides_entry(entry)).count()
     {
         printer.offer_more(shown.len(), shown.len() + left, &app.words.continued_with("--all"));
@@ -53,7 +71,7 @@ pub fn run(Args { board, query, limit, sort, reading }: Args, app: &App) -> Resu
     if nothing_found {
         app.console.note(&tr!("No threads found.", "Тредов не найдено."));
     }
-    printer.credit(&*source);
+    printer.credit(&*site.source);
     printer.view.highlight = query;
     let mut output = app.output(&printer.view);
     if !shown.is_empty() {

@@ -33,6 +33,7 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
     let recipe = site.recipe.clone().or_else(|| own?.recipe.clone());
     let proxy = own.and_then(|own| own.proxy.as_ref()).or(net.proxy.as_ref());
     let user_agent = own.and_then(|own| own.user_agent.as_ref()).unwrap_or(&net.user_agent);
+    let archives = site.own_archives.iter().flatten().map(|archive| archive.base.name().to_owned());
     let names = site.own_sites.iter().map(|own| own.name.clone());
     vec![
         ("domain", Some(site.base.to_string())),
@@ -43,6 +44,8 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
         ("proxy", proxy.map(ToString::to_string)),
         ("user_agent", Some(user_agent.clone())),
         ("sites", names.reduce(|list, name| format!("{list} {name}"))),
+        ("archives", Some(settings.archives.to_string())),
+        ("archive", archives.reduce(|list, name| format!("{list} {name}"))),
         ("timeout", Some(net.timeout.as_secs_f64().to_string())),
         ("library", settings.library.as_ref().map(|folder| folder.display().to_string())),
         ("color", word(display.color)),

@@ -1,25 +1,39 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use clap::ValueEnum;
+use serde_json::json;
 
 use crate::cli::app::App;
+use crate::cli::output::print_json;
 use crate::cli::progress::Bars;
 use crate::cli::target::ThreadArgs;
 use crate::download::file_name;
 use crate::jobs::export::{self, Options};
+use crate::jobs::export_all::{self, Outcome};
+use crate::jobs::with_hint;
+use crate::lang::{self, tr};
 use crate::render::export::Format;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  dvach export b 123 -o cats.html --media\n  dvach export pr 456 --offline --series --format md"
+    after_help = "Examples:\n  dvach export b 123 -o cats.html --media\n  dvach export pr 456 --offline --series --format md\n  dvach export --all -o site --media"
 )]
 pub struct Args {
-    #[command(flatten)]
-    thread: ThreadArgs,
+    /// A board such as `b`, a thread such as `b/123`, or a thread's URL
+    #[arg(value_name = "BOARD|URL", required_unless_present = "all")]
+    board: Option<String>,
+    /// The thread's number, if it is not already given
+    thread: Option<String>,
+    /// Write every saved thread and an index into the folder that -o names
+    #[arg(long, requires = "output", conflicts_with_all = ["board", "format", "series"])]
+    all: bool,
+    /// With --all, print what was done as JSON
+    #[arg(long, conflicts_with = "board")]
+    json: bool,
     /// The file to write [default: stdout]
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
     /// The format [default: by the file's extension, else html]
     #[arg(long)]
@@ -33,7 +47,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let target = args.thread.resolve(app)?;
+    let Some(board) = args.board else { return export_library(&args, app) };
+    let target = ThreadArgs { board, thread: args.thread }.resolve(app)?;
     let format = args.format.or_else(|| format_of(args.output.as_ref()?)).unwrap_or(Format::Html);
     let usual_name =
         PathBuf::from(file_name(&format!("{}-{}.html", target.id.board, target.id.num)));
@@ -55,6 +70,52 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         _ => io::stdout().write_all(exported.document.as_bytes())?,
     }
     exported.failures.into_result()
+}
+
+fn export_library(args: &Args, app: &App) -> Result<()> {
+    let folder = args.output.as_deref().unwrap_or(Path::new("."));
+    let options = export_all::Options { folder, view: &app.view(), media: args.media };
+    let outcome = export_all::export(&app.session, &options)?;
+    let Outcome { threads, written, unchanged, copied_files, files_left_out, orphans, .. } =
+        outcome;
+    if args.json {
+        let index = outcome.index.display().to_string();
+        print_json(
+            &json!({"index": index, "threads": threads, "written": written, "unchanged": unchanged, "copied_files": copied_files}),
+        )?;
+    } else {
+        let threads = lang::THREADS.count(threads);
+        app.console.note(&tr!(
+            "{threads}; pages written: {written}, unchanged: {unchanged}; files copied: {copied_files}.",
+            "{threads}; страниц записано: {written}, без изменений: {unchanged}; файлов скопировано: {copied_files}."
+        ));
+        writeln!(io::stdout(), "{}", outcome.index.display())?;
+    }
+    if files_left_out > 0 {
+        let files = lang::FILES.count(files_left_out);
+        app.console.note(&tr!(
+            "The library also holds {files}; --media copies them.",
+            "В библиотеке есть ещё {files}; их скопирует --media."
+        ));
+    }
+    if orphans > 0 {
+        app.session.warn(&tr!(
+            "pages of threads that the library no longer has are left in the folder: {orphans}",
+            "в папке остались страницы тредов, которых уже нет в библиотеке: {orphans}"
+        ));
+    }
+    if outcome.unreadable > 0 {
+        let error = anyhow!(tr!(
+            "threads that could not be read are left out: {}",
+            "пропущены нечитаемые треды: {}",
+            outcome.unreadable
+        ));
+        return Err(with_hint(
+            error,
+            tr!("try `dvach library repair`", "попробуйте `dvach library repair`"),
+        ));
+    }
+    Ok(())
 }
 
 fn format_of(path: &Path) -> Option<Format> {

@@ -8,12 +8,13 @@ use crate::jobs::find;
 use crate::lang::tr;
 use crate::library::ThreadKey;
 use crate::library::search::{Hit, Search, Terms};
+use crate::mistake::mistake;
 use crate::render::json::PostJson;
-use crate::render::{Line, lists};
+use crate::render::{Line, lists, style};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  dvach find ёжики --board b\n  dvach find '\"borrow checker\" -java compil*' --since 2026-01-01"
+    after_help = "Examples:\n  dvach find ёжики --board b\n  dvach find '\"borrow checker\" -java compil*' --since 2026-01-01\n  dvach find самовар --board b --online"
 )]
 pub struct Args {
     /// Words in any form, "a phrase", -excluded, prefix*
@@ -34,6 +35,9 @@ pub struct Args {
     /// Only posts that were deleted from the site
     #[arg(long)]
     deleted: bool,
+    /// Ask the site's own search, and not the library
+    #[arg(long, requires = "board", conflicts_with_all = ["series", "deleted"])]
+    online: bool,
     /// How many posts at most
     #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
     limit: usize,
@@ -79,6 +83,44 @@ fn keep_to_site(keys: &mut Vec<ThreadKey>, place: &Place, app: &App) -> Result<(
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let place = args.board.as_deref().map(|typed| Place::parse(typed, app)).transpose()?;
+    let query = [&[args.query.clone()][..], &args.more].concat().join(" ");
+    match &place {
+        Some(place) if args.online => on_site(&args, &query, place, app),
+        _ => in_library(&args, &query, place, app),
+    }
+}
+
+fn on_site(args: &Args, query: &str, place: &Place, app: &App) -> Result<()> {
+    let words = find::words_of(query)?;
+    if words.is_empty() {
+        return Err(mistake(tr!("the query is empty", "запрос пуст")));
+    }
+    let site = app.session.live_site(place.destination())?;
+    let mut posts = find::on_site(&app.session, &site, &place.board, query.trim(), args.limit)?;
+    posts.retain(|post| args.since.is_none() || post.timestamp >= args.since);
+    posts.truncate(args.limit);
+    let view = app.view();
+    if args.json {
+        return Ok(print_json_array(posts.iter().map(|post| PostJson::new(post, None, &view)))?);
+    }
+    if posts.is_empty() {
+        app.console.note(&tr!("No posts found.", "Постов не найдено."));
+    }
+    let matches = |text: &str| {
+        let mut ranges: Vec<_> = words.iter().flat_map(|word| word.find_in(text)).collect();
+        ranges.sort_by_key(|range| range.start);
+        ranges.dedup_by(|later, earlier| later.start < earlier.end);
+        ranges
+    };
+    let mut blocks: Vec<_> =
+        posts.iter().map(|post| lists::hit(post, &view, view.width, matches)).collect();
+    if let Some(credit) = site.source.profile().attribution {
+        blocks.push(view.wrap(Line::new(&credit, style::DIM), view.width));
+    }
+    app.print(blocks.join(&Line::default()))
+}
+
+fn in_library(args: &Args, query: &str, place: Option<Place>, app: &App) -> Result<()> {
     let mut within = args.series.as_deref().map(|thread| series(thread, app)).transpose()?;
     if let Some(place) = place.as_ref().filter(|place| place.names_site()) {
         let mut keys = within
@@ -87,7 +129,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         within = Some(keys);
     }
     let board = place.map(|place| place.board);
-    let terms = Terms::parse(&[vec![args.query], args.more].concat().join(" "));
+    let terms = Terms::parse(query);
     let search = Search {
         terms,
         board,

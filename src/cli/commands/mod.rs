@@ -51,15 +51,15 @@ pub enum Command {
     Browse(browse::Args),
     /// Save the files of a thread, or of the posts on stdin (`-`)
     Download(download::Args),
-    /// Save a thread to the library, keeping what the site has lost
+    /// Save a thread, or those on stdin (`-`), keeping what the site has lost
     Save(save::Args),
-    /// Print and save new posts as they come, across rollovers
+    /// Print and save new posts as they come, in a thread or by a board's rule
     Watch(watch::Args),
-    /// Take a thread off the watch list
+    /// Take a thread, or a board's rules, off the watch list
     Unwatch(ThreadArgs),
-    /// Search all saved posts
+    /// Search all saved posts, or a board on its site
     Find(find::Args),
-    /// Write a thread as a web page, Markdown or JSON
+    /// Write a thread as a web page, Markdown or JSON, or the library as a site
     Export(export::Args),
     /// List, check, mend and merge saved threads
     #[command(subcommand)]

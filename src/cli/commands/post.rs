@@ -9,7 +9,7 @@ use crate::cli::target::PostArgs;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  dvach post b 123 456\n  dvach post 'https://2ch.su/b/res/123.html#456'"
+    after_help = "Examples:\n  dvach post b 123 456\n  dvach post b 0 456    (asks the site for its thread)\n  dvach post 'https://2ch.su/b/res/123.html#456'"
 )]
 pub struct Args {
     #[command(flatten)]
@@ -19,14 +19,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let (target, num) = args.post.resolve(app)?;
+    let found = args.post.resolve(app)?;
     let mut printer = Printer::new(args.reading, app);
-    let Some(thread) = printer.fetch_unless_empty(&target)? else {
-        if printer.form.is_some() {
-            print_json(&Value::Null)?;
-        }
-        return Ok(());
-    };
+    let Some((target, num)) = found else { return print_no_post(&printer) };
+    let Some(thread) = printer.fetch_unless_empty(&target)? else { return print_no_post(&printer) };
     let post = printer.find(thread, num);
     printer.print_post(thread, post)
+}
+
+fn print_no_post(printer: &Printer) -> Result<()> {
+    if printer.form.is_some() {
+        print_json(&Value::Null)?;
+    }
+    Ok(())
 }

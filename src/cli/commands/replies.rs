@@ -26,8 +26,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let (target, num) = args.post.resolve(app)?;
+    let found = args.post.resolve(app)?;
     let mut printer = Printer::new(args.reading, app);
+    let Some((target, num)) = found else { return printer.print_no_posts() };
     let Some(thread) = printer.fetch_unless_empty(&target)? else {
         return printer.print_no_posts();
     };

@@ -1,67 +1,198 @@
-use anyhow::Result;
+use std::collections::{HashMap, HashSet};
+
+use anyhow::{Result, ensure};
+use serde_json::{Value, json};
 
 use crate::cli::app::App;
+use crate::cli::failure::is_closed_pipe;
+use crate::cli::output::print_json;
 use crate::cli::progress::Bars;
-use crate::cli::target::ThreadArgs;
+use crate::cli::target::{Target, ThreadArgs};
+use crate::cli::thread_input;
 use crate::jobs::download::Failures;
 use crate::jobs::save::{self, Media, Saved};
 use crate::lang::{self, tr};
-use crate::library::Changes;
+use crate::library::{Changes, Filled, ThreadKey};
+use crate::mistake::mistake;
 use crate::model::ThreadId;
+use crate::net::Base;
+use crate::site::Site;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  dvach save b 123 --media\n  dvach read b 123 --offline")]
+#[command(after_help = "Examples:
+  dvach save b 123 --media
+  dvach save b 123 --archives
+  dvach catalog b чай --json | dvach save -
+  dvach read b 123 --offline")]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
     /// Also save the files and their thumbnails
     #[arg(long)]
     media: bool,
+    /// Print one JSON object a line, for each thread
+    #[arg(long)]
+    json: bool,
 }
 
-pub fn run(args: Args, app: &App) -> Result<()> {
-    let session = &app.session;
-    let target = args.thread.resolve(app)?;
-    let id = &target.id;
-    let site = session.live_site(target.destination())?;
-    let media = if args.media { Media::All } else { Media::Wanted };
-    let saved = save::thread(session, &site, id, media, &Bars::new(app))?;
-    match &saved.changes {
-        None => session.warn(&save::gone_message(id)),
-        Some(changes) if changes.doubted => session.warn(&save::doubt_message(id)),
-        Some(_) => {}
+struct Saver<'a> {
+    app: &'a App,
+    with_media: bool,
+    json: bool,
+    /// By the site that the user's words name, so that each is detected once.
+    sites: HashMap<Option<Base>, Site>,
+    done: HashSet<ThreadKey>,
+}
+
+pub fn run(Args { thread, media, json }: Args, app: &App) -> Result<()> {
+    if app.session.settings.offline {
+        return Err(mistake(tr!(
+            "`save` cannot work with --offline",
+            "`save` не работает с --offline"
+        )));
     }
-    if let Some(summary) = summary(id, &saved, args.media) {
-        app.print_text(&summary)?;
+    let mut saver =
+        Saver { app, with_media: media, json, sites: HashMap::new(), done: HashSet::new() };
+    if thread.board == "-" && thread.thread.is_none() {
+        saver.save_stdin()
+    } else {
+        saver.save(&thread.resolve(app)?)
     }
-    if saved.media.other_failures > 0 {
-        let count = saved.media.other_failures;
-        session.warn(&tr!(
-            "thumbnails or files of deleted posts that did not come: {count}",
-            "не скачано миниатюр и файлов удалённых постов: {count}"
-        ));
+}
+
+impl Saver<'_> {
+    /// One failure spares the rest.
+    fn save_stdin(&mut self) -> Result<()> {
+        let app = self.app;
+        let mut failures = 0;
+        thread_input::for_each(app, |target| match target.and_then(|target| self.save(&target)) {
+            Err(error) if !is_closed_pipe(&error) => {
+                failures += 1;
+                app.session.warn(&app.session.explain(&error).message);
+                Ok(())
+            }
+            outcome => outcome,
+        })?;
+        ensure!(
+            failures == 0,
+            tr!(
+                "not saved, or not in full: {failures}",
+                "не сохранено или сохранено не полностью: {failures}"
+            )
+        );
+        if self.done.is_empty() {
+            app.console.note(&tr!("stdin names no thread.", "На входе нет ни одного треда."));
+        }
+        Ok(())
     }
-    let mut failures = Failures::default();
-    for (url, error) in &saved.media.failures {
-        failures.add(url, error);
+
+    fn site_of(&mut self, target: &Target) -> Result<Site> {
+        let base = target.place.base();
+        // One that keeps a pasted link is good for that thread alone.
+        if let Some(site) = self.sites.get(&base).filter(|site| site.origin.link.is_none()) {
+            return Ok(site.clone());
+        }
+        let site = self.app.session.live_site(target.destination())?;
+        self.sites.insert(base, site.clone());
+        Ok(site)
     }
-    match failures.into_result() {
-        // This command was asked only for the text, and that is saved.
-        Err(error) if !args.media => session.warn(&error.to_string()),
-        outcome => outcome?,
+
+    fn save(&mut self, target: &Target) -> Result<()> {
+        let session = &self.app.session;
+        let id = &target.id;
+        let site = self.site_of(target)?;
+        let key = ThreadKey::new(&site.name(), id);
+        if !self.done.insert(key.clone()) {
+            return Ok(());
+        }
+        let media = if self.with_media { Media::All } else { Media::Wanted };
+        let saved = save::thread(session, &site, id, media, &Bars::new(self.app))?;
+        match &saved.changes {
+            None => session.warn(&save::gone_message(id)),
+            Some(changes) if changes.doubted => session.warn(&save::doubt_message(id)),
+            Some(_) => {}
+        }
+        if self.json {
+            print_json(&as_json(&key, &saved))?;
+        } else if let Some(summary) = summary(id, &saved, self.with_media) {
+            self.app.print_text(&summary)?;
+        }
+        self.tell_of_failed_files(&saved)
     }
-    Ok(())
+
+    fn tell_of_failed_files(&self, saved: &Saved) -> Result<()> {
+        let session = &self.app.session;
+        if saved.media.other_failures > 0 {
+            let count = saved.media.other_failures;
+            session.warn(&tr!(
+                "thumbnails or files of deleted posts that did not come: {count}",
+                "не скачано миниатюр и файлов удалённых постов: {count}"
+            ));
+        }
+        let mut failures = Failures::default();
+        for (url, error) in &saved.media.failures {
+            failures.add(url, error);
+        }
+        match failures.into_result() {
+            // This command was asked only for the text, and that is saved.
+            Err(error) if !self.with_media => session.warn(&error.to_string()),
+            outcome => outcome?,
+        }
+        Ok(())
+    }
+}
+
+fn as_json(key: &ThreadKey, saved: &Saved) -> Value {
+    let count = |of: fn(&Changes) -> usize| saved.changes.as_ref().map_or(0, of);
+    let filled = saved.filling.as_ref().map(|filling| filling.value).unwrap_or_default();
+    json!({
+        "site": key.site,
+        "board": key.id.board,
+        "thread": key.id.num,
+        "gone": saved.changes.is_none(),
+        "posts": saved.posts,
+        "new": count(|changes| changes.new),
+        "deleted": count(|changes| changes.deleted),
+        "edited": count(|changes| changes.edited),
+        "pruned": count(|changes| changes.pruned),
+        "fetched_files": saved.media.files,
+        "archive": saved.filling.as_ref().map(|filling| &filling.archive),
+        "filled_posts": filled.posts,
+        "filled_files": filled.files,
+    })
 }
 
 /// `None` if there is nothing to tell.
 fn summary(id: &ThreadId, saved: &Saved, with_media: bool) -> Option<String> {
     let files = lang::FILES.count(saved.media.files);
-    let Some(Changes { new, deleted, edited, pruned, .. }) = saved.changes else {
+    if saved.changes.is_none() && saved.filling.is_none() {
         if saved.media.files == 0 {
             return None;
         }
         return Some(tr!("Fetched {files}.", "Скачано: {files}."));
-    };
+    }
+    let posts = lang::POSTS.count(saved.posts);
+    let mut summary = tr!("Saved {id}: {posts}", "Сохранён {id}: {posts}");
+    if let Some(changes) = &saved.changes {
+        summary += &format!(" ({})", counts(changes));
+    }
+    if let Some(filling) = &saved.filling {
+        let Filled { posts, files } = filling.value;
+        summary += &tr!(
+            "; {} and {} from {}",
+            "; {} и {} из {}",
+            lang::POSTS.count(posts),
+            lang::FILES.count(files),
+            filling.archive
+        );
+    }
+    if with_media || saved.media.files > 0 {
+        summary += &tr!("; fetched {files}", "; скачано: {files}");
+    }
+    Some(summary)
+}
+
+fn counts(&Changes { new, deleted, edited, pruned, .. }: &Changes) -> String {
     let mut counts = tr!(
         "{new} new, {deleted} deleted, {edited} edited",
         "новых: {new}, удалённых: {deleted}, изменённых: {edited}"
@@ -69,10 +200,5 @@ fn summary(id: &ThreadId, saved: &Saved, with_media: bool) -> Option<String> {
     if pruned > 0 {
         counts += &tr!(", {pruned} pruned", ", вытесненных: {pruned}");
     }
-    let posts = lang::POSTS.count(saved.posts);
-    let mut summary = tr!("Saved {id}: {posts} ({counts})", "Сохранён {id}: {posts} ({counts})");
-    if with_media || saved.media.files > 0 {
-        summary += &tr!("; fetched {files}", "; скачано: {files}");
-    }
-    Some(summary)
+    counts
 }

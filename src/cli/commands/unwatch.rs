@@ -1,11 +1,15 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::target::ThreadArgs;
+use crate::cli::target::{Place, ThreadArgs};
 use crate::jobs::watch;
-use crate::lang::tr;
+use crate::lang::{self, tr};
 
 pub fn run(thread: ThreadArgs, app: &App) -> Result<()> {
+    let place = Place::parse(&thread.board, app)?;
+    if thread.thread.is_none() && place.is_board() {
+        return drop_rules(&place, app);
+    }
     let target = thread.resolve(app)?;
     let key = app.session.key_of(target.destination(), &target.id)?;
     if !watch::remove(&app.session, &key)? {
@@ -15,6 +19,27 @@ pub fn run(thread: ThreadArgs, app: &App) -> Result<()> {
             key.id,
             key.site
         ));
+    }
+    Ok(())
+}
+
+fn drop_rules(place: &Place, app: &App) -> Result<()> {
+    let key = app.session.board_key_of(place.destination(), &place.board)?;
+    let board = &key.board;
+    match watch::remove_rules(&app.session, &key)? {
+        None => app.session.warn(&tr!(
+            "/{board}/ of {} had no rule; to unwatch a thread, give its number",
+            "у /{board}/ с {} и не было правила; чтобы снять тред, укажите его номер",
+            key.site
+        )),
+        Some(0) => {}
+        Some(count) => {
+            let threads = lang::THREADS.count(count);
+            app.console.note(&tr!(
+                "Still watched on /{board}/: {threads}.",
+                "В /{board}/ по-прежнему отслеживается: {threads}."
+            ));
+        }
     }
     Ok(())
 }

@@ -2,16 +2,19 @@ use anyhow::{Result, bail};
 
 use crate::cli::app::App;
 use crate::cli::events::Announcer;
-use crate::cli::target::{self, ThreadArgs};
-use crate::jobs::watch::{self, Options, Watcher};
+use crate::cli::target::{self, Place, ThreadArgs};
+use crate::jobs::watch::{self, Options, Scope, Watcher};
 use crate::lang::tr;
-use crate::library::{Next, Watch};
+use crate::library::{Next, Rule, Watch};
 use crate::mistake::mistake;
+use crate::model::Pattern;
+use crate::program::Program;
 use crate::settings::Seconds;
+use crate::site::Site;
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  dvach watch pr 123 --follow --media\n  dvach watch --once --json"
+    after_help = "Examples:\n  dvach watch pr 123 --follow --media\n  dvach watch b --match 'чай|кофе' --media\n  dvach watch --once --json"
 )]
 pub struct Args {
     /// A board or a thread's URL [default: the whole watch list]
@@ -19,6 +22,13 @@ pub struct Args {
     board: Option<String>,
     /// The thread's number
     thread: Option<String>,
+    /// Watch every thread of the board whose subject, text or tag matches (repeatable)
+    #[arg(long = "match", value_name = "REGEX", requires = "board")]
+    #[arg(conflicts_with_all = ["thread", "mine", "next"], allow_hyphen_values = true)]
+    patterns: Vec<Pattern>,
+    /// Watch every thread of the board
+    #[arg(long, requires = "board", conflicts_with_all = ["thread", "mine", "next", "patterns"])]
+    all: bool,
     /// Go on into the thread's successor when it rolls over
     #[arg(long)]
     follow: bool,
@@ -67,30 +77,87 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "`watch` не работает с --offline"
         )));
     }
-    let Args { follow, media, once, next, .. } = args;
-    let mut announcer = Announcer::new(app, args.json, args.exec.as_deref())?;
+    let Args { follow, media, once, .. } = args;
+    let program = args.exec.as_deref().map(parse_program).transpose()?;
+    let mut announcer = Announcer::new(app, args.json, program.clone())?;
     let mut watcher =
         Watcher::new(session, Options { interval: args.interval.0, once, follow, media })?;
-    if let Some(board) = args.board {
-        let target = ThreadArgs { board, thread: args.thread }.resolve(app)?;
-        let mine = args.mine.iter().map(|num| target::post_number(num)).collect::<Result<_>>()?;
-        if next == Some(Next::Thread(target.id.num)) {
-            return Err(mistake(tr!(
-                "a thread cannot be its own successor",
-                "тред не может быть собственным перекатом"
-            )));
-        }
-        let site = session.live_site(target.destination())?;
-        let follow = follow || next.is_some_and(|next| next != Next::None);
-        let wanted = Watch { follow, media, mine, next, ..Watch::new(site.origin.clone()) };
-        watcher.restrict_to(watch::add(session, &site, &target.id, wanted)?, site);
+    if let Some(board) = &args.board {
+        let place = Place::parse(board, app)?;
+        let (scope, site) = if args.thread.is_none() && place.is_board() {
+            add_board(&args, &place, program, app)?
+        } else {
+            add_thread(&args, board, app)?
+        };
+        watcher.restrict_to(scope, site);
     }
     let summary = watcher.run(&mut announcer)?;
-    if summary.threads == 0 {
+    if summary.turns == 0 {
         app.console.note(&tr!("Nothing is being watched.", "Список отслеживания пуст."));
     }
     if once && summary.failures > 0 {
         bail!(tr!("not every thread could be checked", "проверить удалось не все треды"));
     }
     Ok(())
+}
+
+fn parse_program(line: &str) -> Result<Program> {
+    match Program::parse(line) {
+        Ok(Some(program)) => Ok(program.anchored()),
+        _ => Err(mistake(tr!("--exec names no program", "в --exec не указана программа"))),
+    }
+}
+
+/// With no new rule, the board has to have one already.
+fn add_board(
+    args: &Args,
+    place: &Place,
+    program: Option<Program>,
+    app: &App,
+) -> Result<(Scope, Site)> {
+    let session = &app.session;
+    let key = session.board_key_of(place.destination(), &place.board)?;
+    let has_new_rule = args.all || !args.patterns.is_empty();
+    let is_about_a_thread = !args.mine.is_empty() || args.next.is_some();
+    if !has_new_rule && (is_about_a_thread || !watch::has_rules(session, &key)?) {
+        return Err(mistake(tr!(
+            "give the thread's number after the board, or --match REGEX or --all",
+            "после доски укажите номер треда, либо --match ВЫРАЖЕНИЕ или --all"
+        )));
+    }
+    let site = session.live_site(place.destination())?;
+    if has_new_rule {
+        let patterns = args.patterns.iter().map(|pattern| pattern.as_str().to_owned()).collect();
+        watch::add_rule(
+            session,
+            &site,
+            &place.board,
+            Rule { patterns, follow: args.follow, media: args.media, program },
+        )?;
+    }
+    Ok((Scope::Board(key), site))
+}
+
+fn add_thread(args: &Args, board: &str, app: &App) -> Result<(Scope, Site)> {
+    let Args { media, next, .. } = *args;
+    if args.all || !args.patterns.is_empty() {
+        return Err(mistake(tr!(
+            "--match and --all take a board, not a thread",
+            "для --match и --all нужна доска, а не тред"
+        )));
+    }
+    let target =
+        ThreadArgs { board: board.to_owned(), thread: args.thread.clone() }.resolve(app)?;
+    let mine = args.mine.iter().map(|num| target::post_number(num)).collect::<Result<_>>()?;
+    if next == Some(Next::Thread(target.id.num)) {
+        return Err(mistake(tr!(
+            "a thread cannot be its own successor",
+            "тред не может быть собственным перекатом"
+        )));
+    }
+    let site = app.session.live_site(target.destination())?;
+    let follow = args.follow || next.is_some_and(|next| next != Next::None);
+    let wanted = Watch { follow, media, mine, next, ..Watch::new(site.origin.clone()) };
+    let key = watch::add(&app.session, &site, &target.id, wanted)?;
+    Ok((Scope::Chain(vec![key]), site))
 }

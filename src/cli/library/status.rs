@@ -7,6 +7,8 @@ use crate::cli::app::App;
 use crate::cli::output::print_json;
 use crate::jobs::watch::{self, Status};
 use crate::lang::{label, tr};
+use crate::library::Rule;
+use crate::program::Program;
 use crate::render::{Line, Table, local_time, style, zoned_time};
 
 pub fn run(json: bool, app: &App) -> Result<()> {
@@ -32,25 +34,50 @@ pub fn run(json: bool, app: &App) -> Result<()> {
     let mut lines = table.row_lines(&table.rows[0], &widths);
     for (row, status) in table.rows[1..].iter().zip(&watches) {
         lines.extend(table.row_lines(row, &widths));
-        if let Some(error) = &status.last_error {
-            let wrapped = view.wrap(Line::new(error, style::RED), view.width.saturating_sub(2));
-            lines.extend(wrapped.into_iter().map(Line::indented));
+        let rules = status.rules.iter().map(|rule| Line::new(&as_options(rule), style::DIM));
+        for below in rules.chain(status.last_error.iter().map(|error| Line::new(error, style::RED)))
+        {
+            lines.extend(
+                view.wrap(below, view.width.saturating_sub(2)).into_iter().map(Line::indented),
+            );
         }
     }
     app.print(lines)
 }
 
+/// As it would be typed.
+fn as_options(rule: &Rule) -> String {
+    let mut options: Vec<_> =
+        rule.patterns.iter().map(|pattern| format!("--match '{pattern}'")).collect();
+    for (is_set, option) in
+        [(options.is_empty(), "--all"), (rule.follow, "--follow"), (rule.media, "--media")]
+    {
+        if is_set {
+            options.push(option.to_owned());
+        }
+    }
+    if let Some(program) = &rule.program {
+        options.push(format!("--exec '{}'", program.words().join(" ")));
+    }
+    options.join(" ")
+}
+
 fn json_row(status: &Status) -> Value {
+    let rule = |rule: &Rule| {
+        let exec = rule.program.as_ref().map(Program::words);
+        json!({"match": rule.patterns, "follow": rule.follow, "media": rule.media, "exec": exec})
+    };
     json!({
-        "site": status.key.site,
-        "board": status.key.id.board,
-        "thread": status.key.id.num,
+        "site": status.watched.site(),
+        "board": status.watched.board(),
+        "thread": status.watched.thread(),
         "last_success": status.last_success.and_then(zoned_time),
         "last_error": status.last_error,
         "files_held": status.files.held,
         "files_wanted": status.files.wanted,
         "dead": status.is_dead,
         "in_doubt": status.is_in_doubt,
+        "rules": status.rules.iter().map(rule).collect::<Vec<_>>(),
     })
 }
 
@@ -69,11 +96,16 @@ fn table_row(status: &Status) -> Vec<Line> {
     } else {
         (label("ok", "в порядке"), style::GREEN)
     };
+    let held = if status.watched.thread().is_some() {
+        format!("{}/{}", files.held, files.wanted)
+    } else {
+        String::new()
+    };
     vec![
-        Line::new(&status.key.site, style::DIM),
-        Line::new(&status.key.id.to_string(), style::NUMBER),
+        Line::new(status.watched.site(), style::DIM),
+        Line::new(&status.watched.to_string(), style::NUMBER),
         Line::plain(success.as_deref().unwrap_or(label("never", "никогда"))),
-        Line::new(&format!("{}/{}", files.held, files.wanted), files_style),
+        Line::new(&held, files_style),
         Line::new(state, state_style),
     ]
 }

@@ -261,6 +261,10 @@ impl<'a> TokenBuilder<'a> {
                 target.is_thread.then_some(target.number),
                 num,
             ),
+            // An archive may number the thread in its own way.
+            None if path.is_empty() && anchor == num.to_string() => {
+                self.context.post_link(board, Some(thread), num)
+            }
             None => self.context.post_link(board, number_in("data-thread").or(Some(thread)), num),
         };
         // An archive numbers the posts that were written on it `101_1`, `101_2` and so on.

@@ -7,7 +7,7 @@ use crate::library::{Absence, Head, PollLog};
 
 const CONFIRMATIONS: u32 = 3;
 const FIRST_PAUSE_SECONDS: i64 = 300;
-const DAY_SECONDS: i64 = 24 * 3600;
+pub const DAY_SECONDS: i64 = 24 * 3600;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Life {

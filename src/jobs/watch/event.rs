@@ -1,12 +1,54 @@
 //! What a watcher tells its listener.
 
-use std::io;
+use std::{fmt, io};
 
 use super::Candidate;
-use crate::library::{ThreadKey, Watch};
-use crate::model::{Post, Thread};
+use crate::library::{BoardKey, ThreadKey, Watch};
+use crate::model::{Entry, Post, Thread};
+use crate::program::Program;
+
+/// What can be on the watch list. A board comes first, since its catalog speaks for its threads.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Watched {
+    Board(BoardKey),
+    Thread(ThreadKey),
+}
+
+impl Watched {
+    pub fn site(&self) -> &str {
+        match self {
+            Self::Board(key) => &key.site,
+            Self::Thread(key) => &key.site,
+        }
+    }
+
+    pub fn board(&self) -> &str {
+        match self {
+            Self::Board(key) => &key.board,
+            Self::Thread(key) => &key.id.board,
+        }
+    }
+
+    pub fn thread(&self) -> Option<u64> {
+        match self {
+            Self::Board(_) => None,
+            Self::Thread(key) => Some(key.id.num),
+        }
+    }
+}
+
+impl fmt::Display for Watched {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Board(key) => write!(formatter, "/{}/", key.board),
+            Self::Thread(key) => key.id.fmt(formatter),
+        }
+    }
+}
 
 pub enum Event<'a> {
+    /// By a board's rule. The news has only the thread's opening post.
+    Found(&'a Entry),
     /// The first poll, whose posts are not news.
     Started,
     Post(&'a Post),
@@ -33,13 +75,20 @@ pub struct News<'a> {
     pub events: Vec<Event<'a>>,
 }
 
-/// An error from any of these ends the watching.
+pub enum Refusal {
+    /// Ends the watching.
+    Fatal(io::Error),
+    /// Holds up only this thread's news.
+    OfThread(io::Error),
+}
+
 pub trait Listener {
     /// If this fails, the same events are announced again next time.
-    fn announce(&mut self, news: &News) -> io::Result<()>;
+    fn announce(&mut self, news: &News) -> Result<(), Refusal>;
 
     /// The announcement is on record, or has failed.
     fn settled(&mut self) {}
 
-    fn failed(&mut self, key: &ThreadKey, message: &str) -> io::Result<()>;
+    /// `programs` are those of the rules that concern it. An error ends the watching.
+    fn failed(&mut self, watched: &Watched, programs: &[Program], message: &str) -> io::Result<()>;
 }

@@ -1,7 +1,9 @@
-//! Watching threads: keeping the list, and polling what is on it.
+//! Watching threads and boards: keeping the list, and polling what is on it.
 
+mod board;
 mod death;
 mod event;
+mod listing;
 mod media;
 mod overview;
 mod poll;
@@ -11,17 +13,19 @@ mod seen;
 mod status;
 mod succession;
 
-pub use event::{Event, Listener, News};
+pub use event::{Event, Listener, News, Refusal, Watched};
 pub use overview::{WatchedThread, overview};
 pub use rollover::Candidate;
-pub use schedule::{Options, Watcher};
+pub use schedule::{Options, Scope, Watcher};
 pub(super) use seen::mend_seen;
 pub use status::{Status, status};
+
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 
 use super::Session;
-use crate::library::{ThreadKey, Watch};
+use crate::library::{BoardKey, BoardWatch, Library, Rule, ThreadKey, Watch};
 use crate::model::ThreadId;
 use crate::site::Site;
 
@@ -37,9 +41,37 @@ pub fn add(session: &Session, site: &Site, id: &ThreadId, wanted: Watch) -> Resu
     Ok(key)
 }
 
-/// False if it was not watched. The saved copy stays.
+/// Puts a board on the list, or gives it one more rule.
+pub fn add_rule(session: &Session, site: &Site, board: &str, rule: Rule) -> Result<BoardKey> {
+    let key = BoardKey { site: site.name(), board: board.to_owned() };
+    session.library()?.update_board_watch(&key, |known| {
+        let origin = site.origin.clone();
+        let mut watch = match known {
+            Some(known) => BoardWatch { origin, ..known },
+            None => BoardWatch { origin, rules: Vec::new(), dismissed: BTreeSet::new() },
+        };
+        watch.add(rule);
+        Some(watch)
+    })?;
+    Ok(key)
+}
+
+pub fn has_rules(session: &Session, key: &BoardKey) -> Result<bool> {
+    Ok(session.library()?.board_watch(key)?.is_some())
+}
+
+/// False if it was not watched. The saved copy stays, and no rule finds it again.
 pub fn remove(session: &Session, key: &ThreadKey) -> Result<bool> {
-    Ok(session.library()?.unwatch(key)?)
+    Ok(session.library()?.dismiss(key)?)
+}
+
+/// Returns how many of the board's threads stay on the list, or `None` if it had no rule.
+pub fn remove_rules(session: &Session, key: &BoardKey) -> Result<Option<usize>> {
+    let library = session.library()?;
+    if !library.unwatch_board(key)? {
+        return Ok(None);
+    }
+    Ok(Some(library.watched()?.iter().filter(|thread| BoardKey::of(thread) == *key).count()))
 }
 
 /// `None` also when the library cannot be read.
@@ -51,4 +83,10 @@ pub fn of(session: &Session, key: &ThreadKey) -> Option<Watch> {
 pub fn mark_read(session: &Session, key: &ThreadKey, num: u64) -> Result<()> {
     let advance = |watch: Watch| Watch { read: watch.read.max(Some(num)), ..watch };
     Ok(session.library()?.update_watch(key, |known| known.map(advance))?)
+}
+
+/// The boards, then the threads.
+fn list(library: &Library) -> Result<Vec<Watched>> {
+    let boards = library.watched_boards()?.into_iter().map(Watched::Board);
+    Ok(boards.chain(library.watched()?.into_iter().map(Watched::Thread)).collect())
 }

@@ -8,10 +8,14 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::death::{self, Life};
-use super::{Listener, News, seen, succession};
-use crate::jobs::{Session, save};
-use crate::library::{self, Head, Library, PollLog, Record, Seen, ThreadKey, Watch, now};
+use super::death::{self, DAY_SECONDS, Life};
+use super::listing::Listing;
+use super::{Event, Listener, News, Refusal, seen, succession};
+use crate::jobs::{Session, archives, save};
+use crate::lang::tr;
+use crate::library::{
+    self, Head, Library, PollLog, PreparedSeen, Record, Seen, ThreadKey, Watch, now,
+};
 use crate::model::Thread;
 use crate::net::Validators;
 use crate::site::{self, Site};
@@ -24,6 +28,8 @@ pub struct Poll<'a> {
     pub watch: &'a Watch,
     /// The user has just named the thread, so it is asked for even if it is dead.
     pub recheck: bool,
+    /// If its board is watched, and the catalog has answered.
+    pub listing: Option<&'a Listing>,
 }
 
 #[derive(Default)]
@@ -56,14 +62,19 @@ impl Poll<'_> {
         let _lock = self.library.lock_seen(self.key)?;
         let before = seen::load(self.library, self.key)?;
         let mut log = self.library.poll_log(self.key);
-        if let Some(seen) = &before
-            && self.is_at_rest(seen, &log)
-        {
-            return Ok(Outcome {
-                is_finished: true,
-                successor: self.successor(seen),
-                ..Outcome::default()
-            });
+        let head = self.library.head(self.key).ok().flatten();
+        let mut is_vouched_for = false;
+        if let Some((seen, head)) = before.as_ref().zip(head.as_ref()) {
+            is_vouched_for = self.is_vouched_for(head, seen, &log);
+            let is_dormant = seen.dead && !Life::of(Some(head), &log).is_due(now());
+            // Dead threads pile up on the list, and reading each on every pass would be slow.
+            if (is_dormant || is_vouched_for) && !self.has_work(head, seen) {
+                return Ok(Outcome {
+                    is_finished: is_dormant,
+                    successor: self.successor(seen),
+                    ..Outcome::default()
+                });
+            }
         }
 
         let mut record = self.library.load_mended(self.key)?;
@@ -75,7 +86,8 @@ impl Poll<'_> {
         let life = |record: &Option<Record>, log: &PollLog| {
             Life::of(record.as_ref().map(|record| &record.head), log)
         };
-        if self.recheck || life(&record, &log).is_due(now()) {
+        let asks = self.recheck || (life(&record, &log).is_due(now()) && !is_vouched_for);
+        if asks {
             if let Err(trouble) = self.refresh(&mut record, &mut seen, &mut log) {
                 outcome.troubles.push(trouble);
             }
@@ -101,15 +113,20 @@ impl Poll<'_> {
 
         let mut events = seen::unseen_events(&thread, head.dead, is_first, &mut seen);
         let had_news = !events.is_empty();
+        if asks && may_ask {
+            self.note_listing(&thread, &events, &mut log)?;
+        }
         match succession::advance(self, &thread, &head, &mut seen, had_news, may_ask) {
             Ok(event) => events.extend(event),
             Err(trouble) => outcome.troubles.push(trouble),
         }
         let news = News { key: self.key, watch: self.watch, thread: &thread, events };
-        let changed = if before.as_ref() == Some(&seen) { None } else { Some(&seen) };
-        let announced = self.announce(&news, changed, listener);
-        listener.settled();
-        announced?;
+        let prepared = if before.as_ref() == Some(&seen) {
+            None
+        } else {
+            Some(self.library.prepare_seen(self.key, &seen)?)
+        };
+        announce(&news, prepared, listener)?;
 
         outcome.is_lively = had_news || (life == Life::Unconfirmed && may_ask);
         outcome.is_finished = life.is_confirmed_dead() && !succession::is_open(self.watch, &seen);
@@ -117,17 +134,48 @@ impl Poll<'_> {
         Ok(outcome)
     }
 
-    /// Whether the thread's head alone shows that there is nothing to do. Dead threads pile up on
-    /// the list, and reading each on every pass would be slow.
-    fn is_at_rest(&self, seen: &Seen, log: &PollLog) -> bool {
-        let Ok(Some(head)) = self.library.head(self.key) else { return false };
-        let now = now();
-        let has_work = self.recheck
-            || Life::of(Some(&head), log).is_due(now)
-            || head.files_due_at.is_some_and(|due| due <= now)
+    /// Whether a thread that a rule found has nothing more to come.
+    pub fn is_spent(&self, outcome: &Outcome) -> bool {
+        if !self.watch.by_rule || outcome.lacks_media || !outcome.troubles.is_empty() {
+            return false;
+        }
+        let Ok(head) = self.library.head(self.key) else { return false };
+        let is_long_dead =
+            head.as_ref().is_some_and(|head| now().saturating_sub(head.changed_at) > DAY_SECONDS);
+        Life::of(head.as_ref(), &self.library.poll_log(self.key)) == Life::Over
+            && head.is_none_or(|head| head.files_due_at.is_none())
+            && (outcome.is_finished || is_long_dead)
+    }
+
+    fn is_vouched_for(&self, head: &Head, seen: &Seen, log: &PollLog) -> bool {
+        !head.needs_whole_answer()
+            && !seen.dead
+            && self.listing.is_some_and(|listing| listing.vouches_for(self.key.id.num, log, now()))
+    }
+
+    /// Other than asking the site for the thread.
+    fn has_work(&self, head: &Head, seen: &Seen) -> bool {
+        self.recheck
+            || !is_announced(head, seen)
+            || head.files_due_at.is_some_and(|due| due <= now())
             || (self.watch.media && !head.has_all_files_wanted)
-            || succession::is_open(self.watch, seen);
-        seen.dead && is_announced(&head, seen) && !has_work
+            || succession::is_open(self.watch, seen)
+    }
+
+    /// Remembers what the catalog said of the answer that has just come.
+    fn note_listing(&self, thread: &Thread, events: &[Event], log: &mut PollLog) -> Result<()> {
+        let Some(listing) = self.listing else { return Ok(()) };
+        if events.iter().any(|event| matches!(event, Event::Post(_)))
+            && listing.has_missed(thread, log, now())
+        {
+            let id = &self.key.id;
+            self.session.warn(&tr!(
+                "the catalog did not show the new posts of {id}; if it is stale, new threads are missed too",
+                "каталог не показал новых постов в {id}; если он устарел, теряются и новые треды"
+            ));
+        }
+        log.listing = listing.after_answer(thread, log, !events.is_empty());
+        Ok(self.library.write_poll_log(self.key, log)?)
     }
 
     fn successor(&self, seen: &Seen) -> Option<ThreadKey> {
@@ -144,6 +192,7 @@ impl Poll<'_> {
         let head = record.as_ref().map(|record| &record.head);
         if head.is_some_and(|head| !head.dead) {
             log.absence = None;
+            log.is_filled = false;
         }
         let known = match head {
             Some(head) if !head.needs_whole_answer() && is_announced(head, seen) => {
@@ -151,7 +200,7 @@ impl Poll<'_> {
             }
             _ => Validators::default(),
         };
-        self.wait_for_turn(log);
+        wait_for_turn(self.site, log);
         match self.site.source.ask(&self.key.id, &known) {
             Ok(None) => {}
             Ok(Some((thread, validators))) => {
@@ -160,6 +209,12 @@ impl Poll<'_> {
             }
             Err(gone @ site::Error::NoThread { .. }) => {
                 self.note_absence(record, log)?;
+                if !log.is_filled
+                    && let Ok(archived) = archives::thread(self.session, self.site, &self.key.id)
+                {
+                    *record = Some(self.library.fill(self.key, &archived.value)?.0);
+                    log.is_filled = true;
+                }
                 if record.is_none() {
                     return Err(gone.into());
                 }
@@ -198,35 +253,34 @@ impl Poll<'_> {
         *record = save::mark_dead(self.library, self.key)?;
         Ok(())
     }
+}
 
-    /// Keeps to the site's least time between polls, even across runs.
-    fn wait_for_turn(&self, log: &mut PollLog) {
-        let gap = self.site.source.profile().poll_gap;
-        let now = || jiff::Timestamp::now().as_millisecond();
-        if let Some(then) = log.asked_at_ms
-            && let Ok(since) = now().saturating_sub(then).try_into()
-        {
-            std::thread::sleep(gap.saturating_sub(Duration::from_millis(since)));
-        }
-        log.asked_at_ms = Some(now());
+/// Keeps to the site's least time between polls, even across runs.
+pub fn wait_for_turn(site: &Site, log: &mut PollLog) {
+    let gap = site.source.profile().poll_gap;
+    let now = || jiff::Timestamp::now().as_millisecond();
+    if let Some(then) = log.asked_at_ms
+        && let Ok(since) = now().saturating_sub(then).try_into()
+    {
+        std::thread::sleep(gap.saturating_sub(Duration::from_millis(since)));
     }
+    log.asked_at_ms = Some(now());
+}
 
-    /// `seen` is written out beforehand, so that only a rename stands between telling and having told.
-    fn announce(
-        &self,
-        news: &News,
-        seen: Option<&Seen>,
-        listener: &mut dyn Listener,
-    ) -> Result<(), Failure> {
-        let prepared = seen.map(|seen| self.library.prepare_seen(self.key, seen)).transpose()?;
-        if !news.events.is_empty() {
-            listener.announce(news).map_err(Failure::Listener)?;
-        }
-        if let Some(prepared) = prepared {
-            prepared.commit()?;
-        }
-        Ok(())
-    }
+/// What is `seen` is written out beforehand, so that only a rename stands between telling and having told.
+pub fn announce(
+    news: &News,
+    seen: Option<PreparedSeen>,
+    listener: &mut dyn Listener,
+) -> Result<(), Failure> {
+    let told = if news.events.is_empty() { Ok(()) } else { listener.announce(news) };
+    let outcome = match told {
+        Ok(()) => seen.map_or(Ok(()), |seen| Ok(seen.commit()?)),
+        Err(Refusal::OfThread(error)) => Err(error.into()),
+        Err(Refusal::Fatal(error)) => Err(Failure::Listener(error)),
+    };
+    listener.settled();
+    outcome
 }
 
 /// False when someone else's save has added or deleted posts.

@@ -1,17 +1,23 @@
-//! When each watched thread is polled.
+//! When each watched board and thread is polled.
+//!
+//! Each has a timer of its own, but for a thread that its board's catalog lists: that gets its turn
+//! after each pass over the catalog.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 
-use super::Listener;
+use super::board::BoardPass;
+use super::listing::Listing;
 use super::media::{MediaQueue, Order};
 use super::poll::{Failure, Outcome, Poll};
+use super::{Listener, Watched};
 use crate::jobs::Session;
 use crate::lang::tr;
-use crate::library::{Library, PollLog, ThreadKey};
+use crate::library::{BoardKey, Library, PollLog, ThreadKey};
+use crate::program::Program;
 use crate::site::{self, Origin, Site};
 use crate::{download, net};
 
@@ -30,30 +36,69 @@ pub struct Options {
     pub media: bool,
 }
 
+/// The part of the list that a watcher keeps to.
+pub enum Scope {
+    Everything,
+    /// With its threads.
+    Board(BoardKey),
+    /// The thread that the user named, then its successors.
+    Chain(Vec<ThreadKey>),
+}
+
 pub struct Watcher<'a> {
     session: &'a Session,
     options: Options,
     library: Library,
     media: MediaQueue,
     sites: HashMap<Origin, Site>,
-    turns: HashMap<ThreadKey, Turn>,
-    /// The thread that the user named, then its successors. Empty for the whole list.
-    chain: Vec<ThreadKey>,
-    failures: usize,
+    scope: Scope,
+    turns: HashMap<Watched, Turn>,
+    /// Of the boards whose latest pass succeeded.
+    listings: HashMap<BoardKey, Listing>,
+    summary: Summary,
 }
 
 struct Turn {
-    /// `None` once a single pass has polled it.
-    due: Option<Instant>,
+    due: Due,
     pause: Duration,
-    /// It gets its turns for as long as another thread keeps the watcher running.
+    /// It gets its turns for as long as something else keeps the watcher running.
     is_finished: bool,
 }
 
+#[derive(Clone, Copy)]
+enum Due {
+    At(Instant),
+    /// When its board has had another pass than this one.
+    AfterPass(u64),
+    /// A single pass has polled it.
+    Never,
+}
+
 /// How a run went.
+#[derive(Default)]
 pub struct Summary {
-    pub threads: usize,
+    pub turns: usize,
     pub failures: usize,
+}
+
+impl Scope {
+    fn has(&self, watched: &Watched) -> bool {
+        match (self, watched) {
+            (Self::Everything, _) => true,
+            (Self::Board(key), _) => key.site == watched.site() && key.board == watched.board(),
+            (Self::Chain(chain), Watched::Thread(key)) => chain.contains(key),
+            (Self::Chain(_), Watched::Board(_)) => false,
+        }
+    }
+
+    /// Whether the user has just named it.
+    fn starts_with(&self, watched: &Watched) -> bool {
+        match (self, watched) {
+            (Self::Board(named), Watched::Board(key)) => named == key,
+            (Self::Chain(chain), Watched::Thread(key)) => chain.first() == Some(key),
+            _ => false,
+        }
+    }
 }
 
 impl<'a> Watcher<'a> {
@@ -64,89 +109,126 @@ impl<'a> Watcher<'a> {
             library: session.library()?,
             media: MediaQueue::new(session.clone()),
             sites: HashMap::new(),
+            scope: Scope::Everything,
             turns: HashMap::new(),
-            chain: Vec::new(),
-            failures: 0,
+            listings: HashMap::new(),
+            summary: Summary::default(),
         })
     }
 
-    /// Keeps to one thread of the list, and its successors.
-    pub fn restrict_to(&mut self, key: ThreadKey, site: Site) {
-        self.chain = vec![key];
+    pub fn restrict_to(&mut self, scope: Scope, site: Site) {
+        self.scope = scope;
         self.sites.insert(site.origin.clone(), site);
     }
 
-    /// Returns when no thread is left to poll, and no file is on its way.
+    /// Returns when nothing is left to poll, and no file is on its way.
     pub fn run(mut self, listener: &mut dyn Listener) -> Result<Summary> {
         loop {
             let turns = self.coming_turns()?;
             let is_finished =
-                |key: &ThreadKey| self.turns.get(key).is_some_and(|turn| turn.is_finished);
-            if turns.iter().all(|(key, _)| is_finished(key)) {
+                |watched| self.turns.get(watched).is_some_and(|turn| turn.is_finished);
+            if turns.iter().all(|(watched, _)| is_finished(watched)) {
                 break;
             }
             let now = Instant::now();
             let next = turns.iter().map(|(_, due)| *due).min().unwrap_or(now);
             let mut sleep = next.saturating_duration_since(now).min(LONGEST_SLEEP);
             while let Some(report) = self.media.wait(sleep) {
-                self.report(&report.key, &report.troubles, listener)?;
+                self.report(&Watched::Thread(report.key), &report.troubles, listener)?;
                 sleep = Duration::ZERO;
             }
-            for (key, _) in turns.iter().filter(|(_, due)| *due <= now) {
-                self.take_turn(key, listener)?;
+            for (watched, _) in turns.iter().filter(|(_, due)| *due <= now) {
+                self.take_turn(watched, listener)?;
             }
         }
         while !self.media.is_idle() {
             if let Some(report) = self.media.wait(LONGEST_SLEEP) {
-                self.report(&report.key, &report.troubles, listener)?;
+                self.report(&Watched::Thread(report.key), &report.troubles, listener)?;
             }
         }
-        Ok(Summary { threads: self.turns.len(), failures: self.failures })
+        Ok(self.summary)
     }
 
     /// The list is read anew each time, since other processes change it.
-    fn coming_turns(&self) -> Result<Vec<(ThreadKey, Instant)>> {
+    fn coming_turns(&mut self) -> Result<Vec<(Watched, Instant)>> {
+        let mut list = super::list(&self.library)?;
+        list.retain(|watched| self.scope.has(watched));
+        let still_watched: HashSet<_> = list.iter().collect();
+        self.turns.retain(|watched, _| still_watched.contains(watched));
+        self.listings.retain(|key, _| still_watched.contains(&Watched::Board(key.clone())));
+
         let now = Instant::now();
-        let mut keys = self.library.watched()?;
-        keys.retain(|key| self.chain.is_empty() || self.chain.contains(key));
-        let with_time = |key: ThreadKey| {
-            let due = self.turns.get(&key).map_or(Some(now), |turn| turn.due)?;
-            Some((key, due))
+        let with_time = |watched: Watched| {
+            let due = match self.turns.get(&watched).map_or(Due::At(now), |turn| turn.due) {
+                Due::At(time) => time,
+                Due::AfterPass(pass) if self.pass_listing(&watched) != Some(pass) => now,
+                Due::AfterPass(_) | Due::Never => return None,
+            };
+            Some((watched, due))
         };
-        Ok(keys.into_iter().filter_map(with_time).collect())
+        Ok(list.into_iter().filter_map(with_time).collect())
     }
 
-    fn take_turn(&mut self, key: &ThreadKey, listener: &mut dyn Listener) -> Result<()> {
-        let is_named = self.chain.first() == Some(key);
+    /// The latest pass of a thread's board, if that listed it.
+    fn pass_listing(&self, watched: &Watched) -> Option<u64> {
+        let Watched::Thread(key) = watched else { return None };
+        let listing = self.listings.get(&BoardKey::of(key))?;
+        if listing.listed.contains_key(&key.id.num) { Some(listing.pass) } else { None }
+    }
+
+    fn take_turn(&mut self, watched: &Watched, listener: &mut dyn Listener) -> Result<()> {
+        self.summary.turns += 1;
+        let is_named = self.scope.starts_with(watched);
         let mut shortest = self.options.interval;
-        let outcome = match self.poll(
-            key,
-            is_named && !self.turns.contains_key(key),
-            &mut shortest,
-            listener,
-        ) {
+        let outcome = match watched {
+            Watched::Board(key) => self.pass_over(key, &mut shortest, listener),
+            Watched::Thread(key) => {
+                let recheck = is_named && !self.turns.contains_key(watched);
+                self.poll(key, recheck, &mut shortest, listener)
+            }
+        };
+        let outcome = match outcome {
             Ok(outcome) => outcome,
             Err(Failure::Thread(error)) => Outcome { troubles: vec![error], ..Outcome::default() },
             Err(Failure::Listener(error)) => return Err(error.into()),
         };
-        self.report(key, &outcome.troubles, listener)?;
-        let is_missing = |trouble: &anyhow::Error| {
-            matches!(trouble.downcast_ref(), Some(site::Error::NoThread { .. }))
-        };
-        if is_named && outcome.troubles.iter().any(is_missing) {
-            self.library.unwatch(key)?;
-            bail!(tr!(
-                "{} is not watched: there is no such thread",
-                "{} не отслеживается: такого треда нет",
-                key.id
-            ));
+        self.report(watched, &outcome.troubles, listener)?;
+        if is_named {
+            self.drop_if_missing(watched, &outcome.troubles)?;
         }
-        self.plan_next_turn(key, &outcome, shortest);
+        self.plan_next_turn(watched, &outcome, shortest);
         if let Some(successor) = outcome.successor
-            && !self.chain.is_empty()
-            && !self.chain.contains(&successor)
+            && let Scope::Chain(chain) = &mut self.scope
+            && !chain.contains(&successor)
         {
-            self.chain.push(successor);
+            chain.push(successor);
+        }
+        Ok(())
+    }
+
+    /// What the user named and the site has never had is a slip, and does not stay on the list.
+    fn drop_if_missing(&self, watched: &Watched, troubles: &[anyhow::Error]) -> Result<()> {
+        use site::Error::{Lacks, NoBoard, NoThread};
+        for error in troubles.iter().filter_map(|trouble| trouble.downcast_ref()) {
+            match (watched, error) {
+                (Watched::Thread(key), NoThread { .. }) => {
+                    self.library.unwatch(key)?;
+                    bail!(tr!(
+                        "{watched} is not watched: there is no such thread",
+                        "{watched} не отслеживается: такого треда нет"
+                    ));
+                }
+                (Watched::Board(key), NoBoard { .. } | Lacks { .. })
+                    if self.library.board_log(key).last_success.is_none() =>
+                {
+                    self.library.unwatch_board(key)?;
+                    bail!(tr!(
+                        "{watched} is not watched: there is no such catalog",
+                        "{watched} не отслеживается: такого каталога нет"
+                    ));
+                }
+                _ => {}
+            }
         }
         Ok(())
     }
@@ -154,17 +236,23 @@ impl<'a> Watcher<'a> {
     /// Tells the listener, and leaves the first trouble on record for `library status`.
     fn report(
         &mut self,
-        key: &ThreadKey,
+        watched: &Watched,
         troubles: &[anyhow::Error],
         listener: &mut dyn Listener,
     ) -> Result<()> {
-        if let Some(first) = troubles.first() {
-            let last_error = Some(self.session.explain(first).message);
-            // A library that cannot be written to is most likely the trouble itself.
-            let _ = self
-                .library
-                .write_poll_log(key, &PollLog { last_error, ..self.library.poll_log(key) });
-        }
+        let Some(first) = troubles.first() else { return Ok(()) };
+        let last_error = Some(self.session.explain(first).message);
+        let library = &self.library;
+        // A library that cannot be written to is most likely the trouble itself.
+        let _ = match watched {
+            Watched::Board(key) => {
+                library.write_board_log(key, &PollLog { last_error, ..library.board_log(key) })
+            }
+            Watched::Thread(key) => {
+                library.write_poll_log(key, &PollLog { last_error, ..library.poll_log(key) })
+            }
+        };
+        let programs = self.programs_of(watched).unwrap_or_default();
         for trouble in troubles {
             let is_postponed = request_error(trouble)
                 .is_some_and(|error| matches!(error.failure, net::Failure::Postponed(_)));
@@ -172,13 +260,49 @@ impl<'a> Watcher<'a> {
             if is_postponed && !self.options.once {
                 continue;
             }
-            self.failures += 1;
-            listener.failed(key, &self.session.explain(trouble).message)?;
+            self.summary.failures += 1;
+            listener.failed(watched, &programs, &self.session.explain(trouble).message)?;
         }
         Ok(())
     }
 
-    /// Raises `shortest` to the least pause that the thread's site allows.
+    fn programs_of(&self, watched: &Watched) -> Option<Vec<Program>> {
+        Some(match watched {
+            Watched::Thread(key) => self.library.watch(key).ok()??.programs,
+            Watched::Board(key) => {
+                let rules = self.library.board_watch(key).ok()??.rules;
+                rules.into_iter().filter_map(|rule| rule.program).collect()
+            }
+        })
+    }
+
+    /// If it fails, the board's threads are polled one by one until it next succeeds.
+    fn pass_over(
+        &mut self,
+        key: &BoardKey,
+        shortest: &mut Duration,
+        listener: &mut dyn Listener,
+    ) -> Result<Outcome, Failure> {
+        let earlier = self.listings.remove(key);
+        let Some(watch) = self.library.board_watch(key)? else { return Ok(Outcome::default()) };
+        let site = self.site_at(&watch.origin, shortest)?;
+        let mut passed =
+            BoardPass { library: &self.library, site: &site, key, watch: &watch }.run(listener)?;
+        // Another watcher may have been given a newer catalog in between.
+        if passed.listing.entries.is_none()
+            && let Some(earlier) = earlier
+            && earlier.listed == passed.listing.listed
+        {
+            passed.listing.entries = earlier.entries;
+        }
+        self.listings.insert(key.clone(), passed.listing);
+        Ok(Outcome {
+            is_lively: passed.has_changed,
+            troubles: passed.troubles,
+            ..Outcome::default()
+        })
+    }
+
     fn poll(
         &mut self,
         key: &ThreadKey,
@@ -189,8 +313,7 @@ impl<'a> Watcher<'a> {
         let Some(mut watch) = self.library.watch(key)? else { return Ok(Outcome::default()) };
         watch.follow |= self.options.follow;
         watch.media |= self.options.media;
-        let site = self.site_at(&watch.origin)?;
-        *shortest = site.source.profile().poll_gap.max(*shortest);
+        let site = self.site_at(&watch.origin, shortest)?;
         let poll = Poll {
             session: self.session,
             library: &self.library,
@@ -198,34 +321,45 @@ impl<'a> Watcher<'a> {
             key,
             watch: &watch,
             recheck,
+            listing: self.listings.get(&BoardKey::of(key)),
         };
         let outcome = poll.run(listener)?;
+        if poll.is_spent(&outcome) {
+            self.library.unwatch(key)?;
+        }
         if outcome.lacks_media {
             self.media.add(Order { key: key.clone(), site, want_all: watch.media });
         }
         Ok(outcome)
     }
 
-    fn site_at(&mut self, origin: &Origin) -> Result<Site> {
-        if let Some(site) = self.sites.get(origin) {
-            return Ok(site.clone());
-        }
-        let site = self.session.connector.reconnect(origin)?;
+    /// Raises `shortest` to the least pause that the site allows.
+    fn site_at(&mut self, origin: &Origin, shortest: &mut Duration) -> Result<Site> {
+        let site = match self.sites.get(origin) {
+            Some(site) => site.clone(),
+            None => self.session.connector.reconnect(origin)?,
+        };
         self.sites.insert(origin.clone(), site.clone());
+        *shortest = site.source.profile().poll_gap.max(*shortest);
         Ok(site)
     }
 
-    fn plan_next_turn(&mut self, key: &ThreadKey, outcome: &Outcome, shortest: Duration) {
+    fn plan_next_turn(&mut self, watched: &Watched, outcome: &Outcome, shortest: Duration) {
         let failed_requests = outcome.troubles.iter().filter_map(request_error);
         let asked_wait =
             failed_requests.filter_map(net::Error::asked_wait).max().unwrap_or_default();
-        let pause = match self.turns.get(key) {
-            Some(last) if !outcome.is_lively => (last.pause * 3 / 2).min(shortest * SLOWEST),
+        let pause = match self.turns.get(watched) {
+            Some(Turn { due: Due::At(_), pause, .. }) if !outcome.is_lively => {
+                (*pause * 3 / 2).min(shortest * SLOWEST)
+            }
             _ => shortest,
         };
-        let due =
-            if self.options.once { None } else { Some(Instant::now() + pause.max(asked_wait)) };
-        self.turns.insert(key.clone(), Turn { due, pause, is_finished: outcome.is_finished });
+        let due = match self.pass_listing(watched) {
+            _ if self.options.once => Due::Never,
+            Some(pass) if outcome.troubles.is_empty() => Due::AfterPass(pass),
+            _ => Due::At(Instant::now() + pause.max(asked_wait)),
+        };
+        self.turns.insert(watched.clone(), Turn { due, pause, is_finished: outcome.is_finished });
     }
 }
 

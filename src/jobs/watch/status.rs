@@ -2,11 +2,14 @@
 
 use anyhow::Result;
 
+use super::Watched;
 use crate::jobs::Session;
-use crate::library::{FileCount, Library, ThreadKey};
+use crate::library::{BoardKey, FileCount, Library, Rule, ThreadKey};
 
 pub struct Status {
-    pub key: ThreadKey,
+    pub watched: Watched,
+    /// Of a board.
+    pub rules: Vec<Rule>,
     /// Unix time.
     pub last_success: Option<i64>,
     /// Of the latest poll, else of a file that is still missing.
@@ -19,17 +22,25 @@ pub struct Status {
 pub fn status(session: &Session) -> Result<Vec<Status>> {
     let library = session.library()?;
     let mut rows = Vec::new();
-    for key in library.watched()? {
-        let log = library.poll_log(&key);
+    for watched in super::list(&library)? {
+        let log = match &watched {
+            Watched::Board(key) => library.board_log(key),
+            Watched::Thread(key) => library.poll_log(key),
+        };
         let mut status = Status {
-            key,
+            watched: watched.clone(),
+            rules: Vec::new(),
             last_success: log.last_success,
             last_error: log.last_error,
             files: FileCount::default(),
             is_dead: log.absence.is_some(),
             is_in_doubt: false,
         };
-        if let Err(error) = status.add_saved(&library) {
+        let outcome = match &watched {
+            Watched::Board(key) => status.add_rules(&library, key),
+            Watched::Thread(key) => status.add_saved(&library, key),
+        };
+        if let Err(error) = outcome {
             status.last_error = Some(error.to_string());
         }
         rows.push(status);
@@ -38,9 +49,14 @@ pub fn status(session: &Session) -> Result<Vec<Status>> {
 }
 
 impl Status {
-    fn add_saved(&mut self, library: &Library) -> Result<()> {
-        let want_all = library.watch(&self.key)?.is_some_and(|watch| watch.media);
-        let Some(record) = library.load(&self.key)? else { return Ok(()) };
+    fn add_rules(&mut self, library: &Library, key: &BoardKey) -> Result<()> {
+        self.rules = library.board_watch(key)?.map(|watch| watch.rules).unwrap_or_default();
+        Ok(())
+    }
+
+    fn add_saved(&mut self, library: &Library, key: &ThreadKey) -> Result<()> {
+        let want_all = library.watch(key)?.is_some_and(|watch| watch.media);
+        let Some(record) = library.load(key)? else { return Ok(()) };
         // A save has found it since the watcher last missed it.
         if self.is_dead && !record.head.dead {
             self.last_error = None;
@@ -55,7 +71,7 @@ impl Status {
         if self.last_error.is_none() {
             self.last_error.clone_from(&self.files.error);
         }
-        library.seen(&self.key)?;
+        library.seen(key)?;
         Ok(())
     }
 }

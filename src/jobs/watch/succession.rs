@@ -8,7 +8,7 @@ use super::Event;
 use super::poll::Poll;
 use super::rollover::{self, Candidate};
 use crate::library::{Head, Library, Next, Seen, ThreadKey, Watch, now};
-use crate::model::Thread;
+use crate::model::{Entry, Thread};
 
 /// For so long after a choice, the catalog alone may overturn it. Later it takes a new post.
 const PROBATION_SECONDS: i64 = 24 * 3600;
@@ -45,7 +45,17 @@ pub fn advance(
         Next::Auto
             if may_ask && (is_open(poll.watch, seen) || may_correct(poll, seen, had_news)) =>
         {
-            search(poll, thread, current, seen)
+            let fetched;
+            let catalog = match poll.listing.map(|listing| &listing.entries) {
+                Some(Some(entries)) => entries,
+                // Neither the catalog nor the thread has changed since they were last compared.
+                Some(None) if !had_news => return Ok(None),
+                _ => {
+                    fetched = poll.site.source.catalog(&poll.key.id.board)?;
+                    &fetched
+                }
+            };
+            search(poll, thread, catalog, current, seen)
         }
         _ => Ok(None),
     }
@@ -75,11 +85,11 @@ fn may_correct(poll: &Poll, seen: &Seen, had_news: bool) -> bool {
 fn search(
     poll: &Poll,
     thread: &Thread,
+    catalog: &[Entry],
     current: Option<u64>,
     seen: &mut Seen,
 ) -> Result<Option<Event<'static>>> {
-    let catalog = poll.site.source.catalog(&poll.key.id.board)?;
-    let candidates = rollover::rank(thread, &catalog);
+    let candidates = rollover::rank(thread, catalog);
     if let Some(winner) = rollover::clear_winner(&candidates)
         && seen.successor != Some(winner.num)
     {
@@ -124,6 +134,8 @@ fn adopt(poll: &Poll, next: &ThreadKey) -> Result<()> {
         let known = known.unwrap_or_else(|| Watch {
             mine: watch.mine.clone(),
             adopted: true,
+            by_rule: watch.by_rule,
+            programs: watch.programs.clone(),
             ..Watch::new(watch.origin.clone())
         });
         Some(Watch { follow: true, media: known.media || watch.media, ..known })

@@ -2,7 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{Export, history};
+use super::{Export, Neighbours, history};
 use crate::content::{Censor, Node, PostLink, Tag, html::escape, sanitize, trim_text, web_url};
 use crate::lang::label;
 use crate::model::{Attachment, Post, Thread};
@@ -11,6 +11,9 @@ use crate::render::post::{file_details, gist, heading_texts};
 const STYLE: &str = include_str!("page.css");
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 const QUOTE_LENGTH: usize = 300;
+/// By this a page is known to be ours, and so safe to write over.
+pub const GENERATOR: &str = "<meta name=\"generator\" content=\"dvach\">";
+pub(super) const END_OF_PAGE: &str = "</body>\n</html>\n";
 
 pub fn html(export: &Export) -> String {
     let mut page = Page { export, html: String::new() };
@@ -19,28 +22,50 @@ pub fn html(export: &Export) -> String {
         .first()
         .map(|thread| heading_texts(thread, export.view).0)
         .unwrap_or_default();
-    page.html = format!(
-        "<!DOCTYPE html>\n<html lang=\"{}\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n<meta name=\"referrer\" content=\"no-referrer\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n",
-        label("en", "ru"),
-        text(&title),
-    );
+    page.html = start_of_page(&title);
+    let navigation = export.neighbours.map(navigation).unwrap_or_default();
+    page.html += &navigation;
     for thread in export.threads {
         page.thread(thread);
     }
+    page.html += &navigation;
     page.html.extend(
         export.attribution.iter().map(|credit| format!("<footer>{}</footer>\n", text(credit))),
     );
-    page.html + "</body>\n</html>\n"
+    page.html + END_OF_PAGE
 }
 
-fn text(remote: &str) -> String {
+pub(super) fn start_of_page(title: &str) -> String {
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"{}\">\n<head>\n<meta charset=\"utf-8\">\n{GENERATOR}\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n<meta name=\"referrer\" content=\"no-referrer\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n",
+        label("en", "ru"),
+        text(title),
+    )
+}
+
+fn navigation(neighbours: &dyn Neighbours) -> String {
+    let [previous, next] = neighbours.series();
+    let links = [
+        (Some(neighbours.index()), label("All threads", "Все треды")),
+        (previous, label("← Previous", "← Предыдущий")),
+        (next, label("Next →", "Следующий →")),
+    ];
+    let links: Vec<_> = links
+        .into_iter()
+        .filter(|(address, _)| address.is_some())
+        .map(|(address, name)| anchor(address, name))
+        .collect();
+    format!("<nav>{}</nav>\n", links.join(" "))
+}
+
+pub(super) fn text(remote: &str) -> String {
     escape(&sanitize(remote)).into_owned()
 }
 
 /// `inner` is HTML, linked if there is an address.
-fn anchor(address: Option<String>, inner: &str) -> String {
+pub(super) fn anchor(address: Option<String>, inner: &str) -> String {
     address.map_or_else(
         || inner.to_owned(),
         |address| format!("<a href=\"{}\">{inner}</a>", text(&address)),
@@ -143,6 +168,11 @@ impl Page<'_> {
     fn post_link(&self, link: &PostLink) -> String {
         match self.export.post(link) {
             Some(post) => self.link_to(post),
+            None if let Some(page) =
+                self.export.neighbours.and_then(|pages| pages.of_link(link)) =>
+            {
+                anchor(Some(page), &format!("{} →", text(&link.label())))
+            }
             None => anchor(
                 link.url.as_deref().and_then(|url| web_url(url, "")),
                 &format!("<span class=\"away\">{}</span>", text(&link.label())),
@@ -166,7 +196,12 @@ impl Page<'_> {
                     self.html += &Censor::blackout(&Node::flat_text(children))
                 }
                 Node::Element(tag, children) => {
-                    let (name, rest) = element(tag);
+                    let (name, rest) = match (tag, self.export.neighbours) {
+                        (Tag::Link { url }, Some(pages)) if let Some(page) = pages.of_url(url) => {
+                            element(&Tag::Link { url: page })
+                        }
+                        _ => element(tag),
+                    };
                     self.html += &format!("<{name}{rest}");
                     self.nodes(children);
                     self.html += &format!("</{name}>{}", if tag.is_block() { "\n" } else { "" });

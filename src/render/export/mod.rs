@@ -1,9 +1,11 @@
 //! Threads as documents. Each form is written from the content tree, never from the site's markup.
 
 mod html;
+mod index;
 mod markdown;
 
-pub use html::html;
+pub use html::{GENERATOR, html};
+pub use index::{IndexRow, index};
 pub use markdown::markdown;
 
 use std::collections::HashMap;
@@ -33,6 +35,18 @@ pub struct Export<'a> {
     /// By address: the bytes of thumbnails, and the relative addresses of saved files.
     pub thumbnails: HashMap<String, Vec<u8>>,
     pub files: HashMap<String, String>,
+    /// For a page that is one of many.
+    pub neighbours: Option<&'a dyn Neighbours>,
+}
+
+/// The other pages of an exported library, by their addresses relative to this one.
+pub trait Neighbours {
+    fn index(&self) -> String;
+    /// The threads before and after this one in its series.
+    fn series(&self) -> [Option<String>; 2];
+    fn of_link(&self, link: &PostLink) -> Option<String>;
+    /// For a pasted address of a thread.
+    fn of_url(&self, url: &str) -> Option<String>;
 }
 
 pub fn document(export: &Export, format: Format) -> serde_json::Result<String> {

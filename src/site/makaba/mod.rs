@@ -3,13 +3,14 @@
 mod document;
 mod markup;
 mod post;
+mod queries;
 
 use std::cell::Cell;
 use std::sync::Arc;
 
 use serde_json::value::RawValue;
 
-use super::{Error, Extent, Profile, Result, Source, least_poll_gap};
+use super::{Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, least_poll_gap};
 use crate::content::entity_text;
 use crate::lang::tr;
 use crate::model::json::{Loose, Verbatim};
@@ -190,17 +191,23 @@ impl Source for Makaba {
         Ok(boards.unwrap_or_default())
     }
 
-    fn list_threads(&self, board: &str, _: Extent) -> Result<Vec<Entry>> {
+    fn poll_catalog(
+        &self,
+        board: &str,
+        _: Extent,
+        known: &Validators,
+    ) -> Result<Polled<Vec<Entry>>> {
         let folder = board_folder(board);
-        let document = self
-            .get(&format!("{folder}/catalog.json"), &Validators::default())
-            .map_err(|error| {
-                if error.is_not_found() {
-                    Error::NoBoard { board: board.to_owned(), site: self.site() }
-                } else {
-                    self.board_failure(error)
-                }
-            })?;
+        let document = self.get(&format!("{folder}/catalog.json"), known).map_err(|error| {
+            if error.is_not_found() {
+                Error::NoBoard { board: board.to_owned(), site: self.site() }
+            } else {
+                self.board_failure(error)
+            }
+        })?;
+        if document.is_unchanged() {
+            return Ok(None);
+        }
         let decoder = self.decoder(board, None);
         let entry = |raw: &RawValue| {
             let fields = Loose::from(raw).object();
@@ -216,6 +223,7 @@ impl Source for Makaba {
                 files_count: fields.get("files_count").integer(),
                 views: fields.get("views").integer(),
                 tags: fields.get("tags").non_empty(),
+                modified: fields.get("lasthit").non_empty(),
             }
         };
         let entries = document::read(&document, &self.site(), |json| {
@@ -231,10 +239,22 @@ impl Source for Makaba {
                 ),
             ));
         }
-        Ok(entries)
+        Ok(Some((entries, document.validators())))
     }
 
-    fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {
+    fn thread_holding(&self, board: &str, num: u64) -> Result<u64> {
+        self.look_up_post(board, num)
+    }
+
+    fn search(&self, board: &str, query: &str, _: usize) -> Result<Hits> {
+        self.search_board(board, query)
+    }
+
+    fn read_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()> {
+        self.walk_archive(board, on_page)
+    }
+
+    fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>> {
         match self.get(&format!("{}/res/{}.json", board_folder(&id.board), id.num), known) {
             Ok(document) if document.is_unchanged() => Ok(None),
             Ok(document) => Ok(Some((self.read_thread(id, &document)?, document.validators()))),

@@ -11,7 +11,8 @@ use super::{KnownSite, Recipe, Strings};
 use crate::content::web_url;
 use crate::net::{Base, encode_segment};
 
-pub const BUILT_IN_VARIABLES: [&str; 6] = ["base", "board", "thread", "page", "post", "link"];
+pub const BUILT_IN_VARIABLES: [&str; 7] =
+    ["base", "board", "thread", "page", "post", "link", "query"];
 /// What people call the board of a site that has only one, at its root.
 const ROOT_BOARD: &str = "-";
 
@@ -34,6 +35,10 @@ pub struct Addresses {
     pub catalog: Vec<Template>,
     pub thread: Vec<Template>,
     pub post: Vec<Template>,
+    pub search: Vec<Template>,
+    pub archive: Vec<Template>,
+    /// On an archive that has numbers of its own: what leads to a thread of the site that it keeps.
+    pub locate: Vec<Template>,
     /// A page that is there for as long as its thread lives.
     pub alive: Vec<Template>,
     pub more_pages: Option<MorePages>,
@@ -81,6 +86,9 @@ impl Addresses {
         Self {
             boards: templates("Boards"),
             post: templates("Post"),
+            search: templates("Search"),
+            archive: templates("Archive"),
+            locate: templates("Locate"),
             alive: templates("Alive"),
             catalog: templates("Catalog"),
             thread: templates("Thread"),
@@ -94,12 +102,20 @@ impl Addresses {
         }
     }
 
+    /// Whether a thread of `board` is known by another site's number, and not by the archive's own.
+    pub fn locates(&self, board: &str) -> bool {
+        !self.locate.is_empty() && board != ROOT_BOARD
+    }
+
     pub fn variables_used(&self) -> impl Iterator<Item = (&'static str, &str)> {
         let lists = [
             &self.boards,
             &self.catalog,
             &self.thread,
             &self.post,
+            &self.search,
+            &self.archive,
+            &self.locate,
             &self.alive,
             &self.board_page,
             &self.thread_page,

@@ -3,14 +3,17 @@
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use std::time::Duration;
+
 use super::extract::Extractor;
 use super::plan::Plan;
 use super::template::{Bindings, Template};
 use super::{Location, Page};
 use crate::content::trim_text;
-use crate::lang::label;
-use crate::net::{self, Base, Client, Document, Failure, Mirrors, Request, Validators, header};
-use crate::site::{Error, Result};
+use crate::net::{
+    self, Base, Client, Document, Failure, Mirrors, Request, Validators, encode_segment, header,
+};
+use crate::site::{Capability, Error, Result};
 
 pub struct Fetcher {
     pub plan: Plan,
@@ -58,7 +61,17 @@ impl Fetcher {
         bindings: impl Fn(&Location) -> Bindings,
         known: &Validators,
     ) -> Result<Option<Fetched>> {
-        let mut outcome = Err(self.lacks(label("such pages", "таких страниц")));
+        self.fetch_at_pace(addresses, bindings, known, self.plan.request_gap)
+    }
+
+    fn fetch_at_pace(
+        &self,
+        addresses: &[Template],
+        bindings: impl Fn(&Location) -> Bindings,
+        known: &Validators,
+        gap: Duration,
+    ) -> Result<Option<Fetched>> {
+        let mut outcome = Err(self.lacks(Capability::Pages));
         let mut tried = HashSet::new();
         for (place_in_list, template) in addresses.iter().enumerate() {
             let url = |base: &Base| {
@@ -69,9 +82,7 @@ impl Fetcher {
             if wanted.is_empty() || !tried.insert(wanted.clone()) {
                 continue;
             }
-            let request = |base: &Base| {
-                Request::new(url(base)).paced(self.plan.request_gap).unless_unchanged(known)
-            };
+            let request = |base: &Base| Request::new(url(base)).paced(gap).unless_unchanged(known);
             let answer = self
                 .take_prefetched(&wanted)
                 .map_or_else(|| self.mirrors.get(&self.client, request), Ok);
@@ -120,6 +131,18 @@ impl Fetcher {
             .ok_or_else(|| Error::no_posts(&self.site()))
     }
 
+    pub fn fetch_hits(&self, board: &str, query: &str, page: u64) -> Result<Fetched> {
+        let bindings = |location: &Location| {
+            let mut bindings = location.bindings(&self.plan.addresses, board, None);
+            bindings.variables.insert("query".to_owned(), encode_segment(query).to_string());
+            bindings.variables.insert("page".to_owned(), page.to_string());
+            bindings
+        };
+        let gap = self.plan.search_gap.max(self.plan.request_gap);
+        self.fetch_at_pace(&self.plan.addresses.search, bindings, &Validators::default(), gap)?
+            .ok_or_else(|| Error::no_posts(&self.site()))
+    }
+
     /// Whether the site answers 404 for a thread's page. The page itself is not read.
     pub fn is_missing(&self, address: &Template, board: &str, thread: u64) -> bool {
         let location = self.location_at(self.mirrors.current());
@@ -147,7 +170,7 @@ impl Fetcher {
         self.mirrors.current().name().to_owned()
     }
 
-    pub fn lacks(&self, what: &'static str) -> Error {
+    pub fn lacks(&self, what: Capability) -> Error {
         Error::Lacks { site: self.site(), recipe: self.plan.recipe.name.clone(), what }
     }
 
@@ -204,4 +227,8 @@ impl Fetcher {
     fn take_prefetched(&self, url: &str) -> Option<Document> {
         self.prefetched.lock().ok()?.take_if(|kept| kept.url.as_str() == url)
     }
+}
+
+pub fn is_not_found(error: &Error) -> bool {
+    matches!(error, Error::Net(error) if error.is_not_found())
 }

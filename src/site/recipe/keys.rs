@@ -13,9 +13,12 @@ pub const LOOKUPS: &[&str] = &[
     "Page.Threads", "Page.Index", "Page.OP", "Page.Empty",
     "Thread.Root", "Thread.Replies", "Thread.Missing", "Thread.ReplyCount", "Thread.ImageCount", "Thread.Omitted",
     "Thread.OmittedImages", "Thread.Trailing", "Thread.Posters", "Thread.Sticky", "Thread.Closed", "Thread.Archived",
-    "Thread.Endless", "Thread.ShownImages", "Thread.FileCount", "Thread.URL",
+    "Thread.Endless", "Thread.ShownImages", "Thread.FileCount", "Thread.URL", "Thread.Modified",
+    "Search.Posts", "Search.Empty", "Search.Total", "Search.Cap",
+    "Archive.Threads", "Archive.Pages", "Archive.Number", "Archive.Subject", "Archive.Text", "Archive.Timestamp",
     "Post.OP", "Post.Index", "Post.Number", "Post.Subject", "Post.Timestamp", "Post.Date", "Post.Comment", "Post.Sticky",
     "Post.Closed", "Post.BanMessage", "Post.Deleted", "Post.Subnumber", "Post.Embed", "Post.Spoiler", "Post.Thread",
+    "Post.Board",
     "User.Name", "User.Email", "User.Tripcode", "User.SecureTripcode", "User.ID", "User.Country", "User.Role",
     "User.Icon", "User.Authority.Mod", "User.Authority.Admin",
     "Image.Root", "Image.Extra", "Image.Skip", "Image.URL", "Image.Thumbnail", "Image.Name", "Image.Type",
@@ -32,8 +35,9 @@ pub const SETTINGS: &[&str] = &[
     "Definitions.Addresses.Thread", "Definitions.Addresses.BoardPage", "Definitions.Addresses.ThreadPage",
     "Definitions.Addresses.Anchor", "Definitions.Addresses.Post", "Definitions.Addresses.Alive",
     "Definitions.Addresses.Shapes", "Definitions.Thumbnails.Folder", "Definitions.Thumbnails.Extensions",
+    "Definitions.Addresses.Search", "Definitions.Addresses.Archive", "Definitions.Addresses.Locate",
     "Definitions.Dates.Format", "Definitions.Dates.Timezone",
-    "Definitions.Pacing.Request", "Definitions.Pacing.Poll", "Definitions.Pacing.Media",
+    "Definitions.Pacing.Request", "Definitions.Pacing.Poll", "Definitions.Pacing.Media", "Definitions.Pacing.Search",
     "Definitions.Markup.Elements", "Definitions.Markup.Newlines", "Definitions.Markup.ReplyPrefixes",
     "Definitions.Markup.LinkRedirect", "Definitions.Markup.CodeTags",
 ];
@@ -55,7 +59,9 @@ fn visit(value: &Value, prefix: &str, typos: &mut Vec<(String, String)>) {
     let below = |key: &&'static str| key.strip_prefix(prefix)?.split('.').next();
     let known: Vec<_> = match prefix.trim_end_matches('.') {
         key if LOOKUPS.contains(&key) => OPTIONS.into(),
-        "Support.Sites" => vec!["URLs", "Aliases", "Name", "Path", "Guarded", "Variables"],
+        "Support.Sites" => {
+            vec!["URLs", "Aliases", "Name", "Path", "Guarded", "Variables", "Keeps", "Pacing"]
+        }
         _ => LOOKUPS.iter().chain(SETTINGS).filter_map(below).collect(),
     };
     for (name, value) in table {

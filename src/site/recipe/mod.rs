@@ -17,6 +17,7 @@ mod page;
 mod path;
 mod pattern;
 mod plan;
+mod queries;
 mod registry;
 mod shapes;
 mod source;
@@ -78,13 +79,41 @@ pub struct KnownSite {
     pub path: Option<String>,
     /// It is known to sit behind an anti-bot check.
     pub guarded: bool,
+    /// If it is an archive of another site.
+    pub keeps: Option<Kept>,
+    pacing: SitePacing,
     pub(super) variables: std::collections::HashMap<String, String>,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(rename_all = "PascalCase")]
+pub struct Kept {
+    pub site: Base,
+    /// Names, with spaces between them. Empty for all.
+    #[serde(default)]
+    pub boards: String,
+}
+
+/// In seconds.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, rename_all = "PascalCase")]
+struct SitePacing {
+    request: f64,
+    search: f64,
 }
 
 impl KnownSite {
     pub fn at(host: &str) -> Self {
         Self { hosts: vec![host.to_owned()], ..Self::default() }
     }
+    /// `None` if it has only wildcards.
+    pub fn address(&self) -> Option<Base> {
+        let host = self.hosts.iter().find(|host| !host.starts_with('*'))?;
+        let address = format!("{host}{}", self.path.as_deref().unwrap_or(""));
+        let base: Base = address.parse().ok()?;
+        if base.is_loopback() { format!("http://{address}").parse().ok() } else { Some(base) }
+    }
+
     /// All that its pages and files may be on.
     pub fn bases(&self) -> Vec<Base> {
         let addresses = self.variables.values().filter(|value| value.contains("://"));

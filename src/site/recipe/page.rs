@@ -62,6 +62,10 @@ impl Page {
         }
     }
 
+    pub fn is_empty_list(&self) -> bool {
+        matches!(self, Self::Json(Value::Array(items), _) if items.is_empty())
+    }
+
     /// The `div` of a page that [`Node::split`] made.
     pub fn part(&self) -> Option<Node<'_>> {
         let Self::Html(document) = self else { return None };

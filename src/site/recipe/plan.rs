@@ -12,10 +12,12 @@ use super::addresses::{Addresses, BUILT_IN_VARIABLES};
 use super::dates::{DateFormat, time_zone};
 use super::keys::LOOKUPS;
 use super::lookup::Lookup;
-use super::{Fault, GUESSED_EXTENSIONS, Recipe, Strings};
+use super::{Fault, GUESSED_EXTENSIONS, Recipe, SitePacing, Strings};
 use crate::content::{Dialect, Meaning, Rule};
 use crate::lang::tr;
 use crate::net::GuessedExtensions;
+
+const LONGEST_GAP_SECONDS: f64 = 86_400.0;
 
 pub struct Plan {
     pub recipe: Recipe,
@@ -35,6 +37,7 @@ pub struct Plan {
     pub request_gap: Duration,
     pub poll_gap: Duration,
     pub media_gap: Duration,
+    pub search_gap: Duration,
     /// The faults that only cost a value: the first of each key, from compiling it or from using it.
     flaws: Mutex<Vec<Fault>>,
 }
@@ -88,7 +91,7 @@ impl Recipe {
     }
 
     fn seconds(&self, key: &str) -> Result<Duration, Fault> {
-        Duration::try_from_secs_f64(self.setting::<f64>(key)?.min(86_400.0))
+        Duration::try_from_secs_f64(self.setting::<f64>(key)?.min(LONGEST_GAP_SECONDS))
             .map_err(|cause| self.fault(key, cause))
     }
 
@@ -161,10 +164,20 @@ impl Plan {
             request_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Request")),
             poll_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Poll")),
             media_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Media")),
+            search_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Search")),
             flaws: Mutex::new(flaws),
             recipe,
         };
         (plan, faults.0)
+    }
+
+    /// Slows down to a listed site's own pace.
+    pub fn keep_to(&mut self, pacing: &SitePacing) {
+        let gap = |seconds: f64| {
+            Duration::try_from_secs_f64(seconds.min(LONGEST_GAP_SECONDS)).unwrap_or_default()
+        };
+        self.request_gap = self.request_gap.max(gap(pacing.request));
+        self.search_gap = self.search_gap.max(gap(pacing.search));
     }
 
     pub fn note_flaw(&self, key: &str, cause: String) {

@@ -11,7 +11,7 @@ macro_rules! recipes {
 }
 
 /// In the order in which detection tries them.
-const BUILT_IN: [(&str, &str); 9] = recipes![
+const BUILT_IN: [(&str, &str); 10] = recipes![
     "yotsuba",
     "vichan",
     "lynxchan",
@@ -20,7 +20,8 @@ const BUILT_IN: [(&str, &str); 9] = recipes![
     "tinyib",
     "wakaba",
     "kusabax",
-    "futaba"
+    "futaba",
+    "arhivach"
 ];
 
 pub struct Registry(Vec<(String, Stored)>);

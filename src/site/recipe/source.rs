@@ -3,14 +3,17 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::fetch::{Fetched, Fetcher};
+use super::addresses::MorePages;
+use super::fetch::{Fetched, Fetcher, is_not_found};
 use super::gaps::Findings;
 use super::plan::Plan;
-use super::{Fault, Location, Page, Recipe};
+use super::{Fault, Location, Page, Recipe, queries};
 use crate::lang::{label, tr};
 use crate::model::{Board, Entry, Thread, ThreadId};
 use crate::net::{Base, Client, Document, Validators};
-use crate::site::{Error, Extent, Profile, Result, Source, least_poll_gap};
+use crate::site::{
+    Capability, Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, least_poll_gap,
+};
 
 const MOST_BOARD_PAGES: u64 = 20;
 
@@ -29,7 +32,10 @@ impl RecipeSite {
         client: Arc<Client>,
         prefetched: Option<Document>,
     ) -> std::result::Result<Self, Fault> {
-        let (plan, faults) = Plan::with_faults(recipe);
+        let (mut plan, faults) = Plan::with_faults(recipe);
+        if let Some(site) = &location.known {
+            plan.keep_to(&site.pacing);
+        }
         let fetcher = Fetcher::new(plan, location, mirrors, client, prefetched);
         fetcher.warn(&[]);
         match faults.into_iter().next() {
@@ -70,8 +76,17 @@ impl RecipeSite {
             return Err(self.gone(id, &message));
         }
         // A dead thread may redirect to its board, whose first thread is not the one asked for.
-        let is_it = |thread: &Thread| !redirected || thread.opening_post().num == id.num;
-        let thread = extractor.thread(page, &document.body, Some(id.num)).filter(is_it);
+        let has_moved = *redirected && !document.url.path().contains(&format!("/{}/", id.num));
+        let is_located = self.fetcher.plan.addresses.locates(&id.board);
+        let mut thread = extractor.thread(page, &document.body, Some(id.num));
+        if thread.as_ref().is_some_and(|thread| thread.opening_post().num != id.num) {
+            if is_located {
+                return Err(self.gone(id, label("it gave another thread", "выдан другой тред")));
+            }
+            if has_moved {
+                thread = None;
+            }
+        }
         self.fetcher.warn(thread.as_ref().map_or(&[], |thread| &thread.gaps));
         match (thread, page) {
             (Some(mut thread), _) => {
@@ -97,6 +112,30 @@ impl RecipeSite {
             && self.catalog(&id.board).is_ok_and(lacks_it)
     }
 
+    /// The entries of the pages after the first, added to those of the first.
+    fn read_more_pages(
+        &self,
+        board: &str,
+        more_pages: &MorePages,
+        entries: &mut Vec<Entry>,
+    ) -> Result<()> {
+        let mut listed: HashSet<_> = entries.iter().map(|entry| entry.post.num).collect();
+        let address = std::slice::from_ref(&more_pages.address);
+        for number in more_pages.numbers.clone() {
+            let fetched = match self.fetcher.fetch_with(address, board, "page", number) {
+                Err(error) if is_not_found(&error) => break,
+                fetched => fetched?,
+            };
+            let mut more = self.entries_on(&fetched, board);
+            more.retain(|entry| listed.insert(entry.post.num));
+            if more.is_empty() {
+                break;
+            }
+            entries.append(&mut more);
+        }
+        Ok(())
+    }
+
     fn gone(&self, id: &ThreadId, why: &str) -> Error {
         Error::NoThread { id: id.clone(), site: self.fetcher.site(), why: why.to_owned() }
     }
@@ -106,10 +145,6 @@ fn has_closing_tag(page: &[u8]) -> bool {
     let end = &page[page.len().saturating_sub(8192)..];
     end.windows(7)
         .any(|tag| tag.eq_ignore_ascii_case(b"</html>") || tag.eq_ignore_ascii_case(b"</body>"))
-}
-
-fn is_not_found(error: &Error) -> bool {
-    matches!(error, Error::Net(error) if error.is_not_found())
 }
 
 impl Source for RecipeSite {
@@ -159,65 +194,51 @@ impl Source for RecipeSite {
                 break;
             }
         }
-        if boards.is_empty() {
-            Err(self.fetcher.lacks(label("board list", "списка досок")))
-        } else {
-            Ok(boards)
-        }
+        if boards.is_empty() { Err(self.fetcher.lacks(Capability::Boards)) } else { Ok(boards) }
     }
 
-    fn list_threads(&self, board: &str, extent: Extent) -> Result<Vec<Entry>> {
+    fn poll_catalog(
+        &self,
+        board: &str,
+        extent: Extent,
+        known: &Validators,
+    ) -> Result<Polled<Vec<Entry>>> {
         let addresses = &self.fetcher.plan.addresses;
         if addresses.catalog.is_empty() {
-            return Err(self.fetcher.lacks(label("catalog", "каталога")));
+            return Err(self.fetcher.lacks(Capability::Catalog));
         }
-        let first = match self.fetcher.fetch_with(&addresses.catalog, board, "page", 1) {
+        let bindings = |location: &Location| location.bindings(addresses, board, None);
+        let first = match self.fetcher.fetch(&addresses.catalog, bindings, known) {
             Err(error) if is_not_found(&error) => {
                 return Err(Error::NoBoard { board: board.to_owned(), site: self.fetcher.site() });
             }
             first => first?,
         };
+        let Some(first) = first else { return Ok(None) };
         let mut entries = self.entries_on(&first, board);
-        if entries.is_empty() {
-            let is_empty_list =
-                matches!(&first.page, Page::Json(value, _) if *value == serde_json::json!([]));
-            if is_empty_list
-                || self
-                    .fetcher
-                    .extractor(&first, board, None)
-                    .holds("Page.Empty", &first.page.root())
-            {
-                return Ok(entries);
-            }
+        if entries.is_empty()
+            && !first.page.is_empty_list()
+            && !self.fetcher.extractor(&first, board, None).holds("Page.Empty", &first.page.root())
+        {
             return Err(self.fetcher.misfit(&first, "Page.Threads, Post.Number"));
         }
-        let more_pages =
-            addresses.more_pages.as_ref().filter(|more| more.after.contains(&first.place_in_list));
-        let (Extent::Whole, Some(more_pages)) = (extent, more_pages) else { return Ok(entries) };
-        let mut listed: HashSet<_> = entries.iter().map(|entry| entry.post.num).collect();
-        for number in more_pages.numbers.clone() {
-            let fetched = match self.fetcher.fetch_with(
-                std::slice::from_ref(&more_pages.address),
-                board,
-                "page",
-                number,
-            ) {
-                Err(error) if is_not_found(&error) => break,
-                fetched => fetched?,
-            };
-            let mut more = self.entries_on(&fetched, board);
-            more.retain(|entry| listed.insert(entry.post.num));
-            if more.is_empty() {
-                break;
+        match &addresses.more_pages {
+            Some(more_pages) if more_pages.after.contains(&first.place_in_list) => {
+                if extent == Extent::Whole && !entries.is_empty() {
+                    self.read_more_pages(board, more_pages, &mut entries)?;
+                }
+                // That the first page has not changed says nothing of the others.
+                Ok(Some((entries, Validators::default())))
             }
-            entries.append(&mut more);
+            _ => Ok(Some((entries, first.document.validators()))),
         }
-        Ok(entries)
     }
 
-    fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Option<(Thread, Validators)>> {
+    fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>> {
         let Plan { addresses, recipe, .. } = &self.fetcher.plan;
-        if addresses.thread.is_empty() {
+        let pages =
+            if addresses.locates(&id.board) { &addresses.locate } else { &addresses.thread };
+        if pages.is_empty() {
             return Err(recipe
                 .fault("Definitions.Addresses.Thread", label("missing", "не задан"))
                 .into());
@@ -228,7 +249,7 @@ impl Source for RecipeSite {
             bindings.variables.extend(link.clone().map(|link| ("link".to_owned(), link)));
             bindings
         };
-        let fetched = match self.fetcher.fetch(&addresses.thread, bindings, known) {
+        let fetched = match self.fetcher.fetch(pages, bindings, known) {
             Err(error) if is_not_found(&error) => return Err(self.gone(id, "HTTP 404")),
             fetched => fetched?,
         };
@@ -241,18 +262,15 @@ impl Source for RecipeSite {
     }
 
     fn thread_holding(&self, board: &str, num: u64) -> Result<u64> {
-        let addresses = &self.fetcher.plan.addresses.post;
-        if addresses.is_empty() {
-            return Err(self
-                .fetcher
-                .lacks(label("way to find a post by its number", "поиска поста по номеру")));
-        }
-        let fetched = self.fetcher.fetch_with(addresses, board, "post", num)?;
-        let thread = self
-            .fetcher
-            .extractor(&fetched, board, None)
-            .number("Post.Thread", &fetched.page.root());
-        thread.ok_or_else(|| self.fetcher.misfit(&fetched, "Post.Thread"))
+        queries::thread_holding(&self.fetcher, board, num)
+    }
+
+    fn search(&self, board: &str, query: &str, wanted: usize) -> Result<Hits> {
+        queries::search(&self.fetcher, board, query, wanted)
+    }
+
+    fn read_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()> {
+        queries::read_archive(&self.fetcher, board, on_page)
     }
 
     fn bump_limit(&self, board: &str) -> Option<u64> {

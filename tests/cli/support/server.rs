@@ -8,9 +8,11 @@ use std::time::Instant;
 
 #[derive(Clone, Debug)]
 pub struct Request {
+    pub method: String,
     /// With the query.
     pub target: String,
     pub headers: HashMap<String, String>,
+    pub body: String,
     pub connection: usize,
     pub at: Instant,
 }
@@ -137,10 +139,19 @@ impl Server {
                 return Ok(());
             };
             let headers = head.iter().filter_map(|line| line.split_once(": "));
-            let headers =
+            let headers: HashMap<_, String> =
                 headers.map(|(name, value)| (name.to_lowercase(), value.into())).collect();
-            let request =
-                Request { target: target.into(), headers, connection, at: Instant::now() };
+            let length = headers.get("content-length").map_or(0, |length| length.parse().unwrap());
+            let body = io::read_to_string((&mut stream).take(length))?;
+            let method = head[0].split(' ').next().unwrap().into();
+            let request = Request {
+                method,
+                target: target.into(),
+                headers,
+                body,
+                connection,
+                at: Instant::now(),
+            };
             self.log.lock().unwrap().push(request.clone());
             let routes = [target, request.path(), "*"];
             let handler =

@@ -25,11 +25,9 @@ fn entry(num: u64, line: &str) -> Entry {
     let field = |index| line.split('|').nth(index).map(str::trim).filter(|field| !field.is_empty());
     let text = field(1).unwrap_or("").replace("TEA", TEA).replace("CODE", CODE);
     Entry {
-        post: post(num, num, field(0), &text),
         posts_count: field(3).map(|count| count.parse().unwrap()),
-        files_count: None,
-        views: None,
         tags: field(2).map(str::to_owned),
+        ..Entry::new(post(num, num, field(0), &text))
     }
 }
 

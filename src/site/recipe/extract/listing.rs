@@ -56,17 +56,22 @@ impl Extractor<'_> {
             };
             let Some(draft) = self.draft(&opening, true) else { continue };
             let place = self.place(draft.fields.num, &opening.node);
-            rests.push((place, self.counts(&thread, &draft), verbatim.of(&opening.node, &[])));
+            let modified = self.text("Thread.Modified", &thread);
+            rests.push((
+                place,
+                self.counts(&thread, &draft),
+                modified,
+                verbatim.of(&opening.node, &[]),
+            ));
             drafts.push(draft);
         }
         let mut entries = Vec::new();
-        for (fields, (place, (posts, files), raw)) in self.dated(drafts).zip(rests) {
+        for (fields, (place, (posts, files), modified, raw)) in self.dated(drafts).zip(rests) {
             entries.push(Entry {
-                post: Post::new(place, fields, raw),
                 posts_count: posts.try_into().ok(),
                 files_count: files.try_into().ok(),
-                views: None,
-                tags: None,
+                modified,
+                ..Entry::new(Post::new(place, fields, raw))
             });
         }
         entries

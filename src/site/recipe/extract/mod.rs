@@ -1,6 +1,7 @@
-//! Applying a plan to one page: its boards, its catalog entries or its thread.
+//! Applying a plan to one page: its boards, its catalog entries, its hits or its thread.
 
 mod files;
+mod found;
 mod listing;
 mod post;
 mod thread;
@@ -75,8 +76,14 @@ impl Extractor<'_> {
         let bindings = self.location.bindings(addresses, self.board, Some(thread));
         let templates =
             addresses.thread_page.first().into_iter().chain(addresses.thread.iter().rev());
-        let usual =
-            || templates.into_iter().find_map(|page| self.location.address(page, &bindings));
+        // A located thread's number is not the one that those addresses take.
+        let usual = || {
+            if addresses.locates(self.board) {
+                None
+            } else {
+                templates.into_iter().find_map(|page| self.location.address(page, &bindings))
+            }
+        };
         Arc::new(Place {
             thread: ThreadId::new(self.board, thread),
             url: self

@@ -1,0 +1,125 @@
+//! Filling a saved thread's gaps from an outside archive.
+//!
+//! An archive is a lesser witness than the site. It adds the posts and files that we never saw, and
+//! changes nothing that the site sent. Should the site send such a post after all, that replaces it.
+
+use super::evidence::WIDEST_ZONE_GAP;
+use super::record::{Head, Pair, Provenance, Record, SavedPost, pair_posts};
+use super::{Error, Library, Result, ThreadKey, files, now};
+use crate::model::{Post, Thread};
+
+#[derive(Clone, Copy, Default)]
+pub struct Filled {
+    pub posts: usize,
+    /// Of posts that were saved already.
+    pub files: usize,
+}
+
+/// What the site itself has shown of a thread.
+struct Witnessed {
+    last_post: Option<u64>,
+    /// In an endless thread, the oldest reply that it ever showed.
+    shed_before: Option<u64>,
+    is_dead: bool,
+}
+
+impl Library {
+    /// Fails if the saved thread is plainly another one than the archive has under its number.
+    pub fn check_copy(&self, key: &ThreadKey, archived: &Thread) -> Result<()> {
+        // Damage is for whoever goes on to load it.
+        let saved = Record::read_opening(&self.thread_path(key)).ok().flatten();
+        let started = saved.and_then(|saved| saved.posts.first()?.fields.timestamp);
+        match started.zip(archived.opening_post().timestamp) {
+            Some((ours, theirs)) if ours > 0 && ours.abs_diff(theirs) > WIDEST_ZONE_GAP => {
+                Err(Error::AnotherThread)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// If the thread is not saved, it becomes the archive's copy, and is dead.
+    pub fn fill(&self, key: &ThreadKey, archived: &Thread) -> Result<(Record, Filled)> {
+        let _lock = self.lock(key, "thread")?;
+        let (mut record, filled) = fill(self.load_or_salvage(key)?, key, archived);
+        if filled.posts + filled.files > 0 {
+            record.head.changed_at = now();
+            self.write_record(key, &mut record)?;
+        }
+        Ok((record, filled))
+    }
+
+    /// Like [`Self::fill`] for a thread that the site has lost, but nothing is written.
+    pub fn filled(&self, key: &ThreadKey, archived: &Thread) -> Result<Record> {
+        let mut saved = self.load(key)?;
+        if let Some(record) = &mut saved {
+            record.head.dead = true;
+        }
+        Ok(fill(saved, key, archived).0)
+    }
+}
+
+fn fill(saved: Option<Record>, key: &ThreadKey, archived: &Thread) -> (Record, Filled) {
+    let Record { mut head, posts: old_posts } = saved.unwrap_or_else(|| {
+        let mut head = Head::new(&key.site, archived.opening_post().place.clone());
+        head.summary = archived.summary.clone();
+        head.dead = true;
+        Record { head, posts: Vec::new() }
+    });
+    let witnessed = Witnessed::of(&head, &old_posts);
+    let are_files_lost = head.dead && !head.summary.archived;
+    let mut filled = Filled::default();
+    let mut posts = Vec::new();
+    for pair in pair_posts(old_posts, archived.posts().iter().collect(), |post| post) {
+        match pair {
+            Pair::Old(saved) => posts.push(saved),
+            Pair::Both(mut saved, post) => {
+                let is_lost = are_files_lost || saved.is_gone();
+                filled.files += files::fill(&mut saved.files, &post.files, is_lost);
+                posts.push(saved);
+            }
+            Pair::New(post) => {
+                if let Some(saved) = witnessed.take(post) {
+                    filled.posts += 1;
+                    posts.push(saved);
+                }
+            }
+        }
+    }
+    if filled.posts > 0 {
+        head.summary.posts_count = None;
+    }
+    let mut record = Record { head, posts };
+    record.recount();
+    (record, filled)
+}
+
+impl Witnessed {
+    fn of(head: &Head, posts: &[SavedPost]) -> Self {
+        let mut numbers =
+            posts.iter().filter(|post| post.is_from_site()).map(|post| post.fields.num);
+        Self {
+            last_post: numbers.clone().max(),
+            shed_before: if head.summary.endless { numbers.nth(1) } else { None },
+            is_dead: head.dead,
+        }
+    }
+
+    /// `None` for a post that may be merely newer than the site's answer.
+    fn take(&self, post: &Post) -> Option<SavedPost> {
+        let was_passed_over = post.subnum.is_none() && Some(post.num) < self.last_post;
+        if !was_passed_over && !post.deleted && !self.is_dead {
+            return None;
+        }
+        let now = now();
+        let mut saved = SavedPost::of(post, now);
+        let name = post.archive.as_deref().unwrap_or_default().to_owned();
+        saved.archive = Some(Provenance { name, place: post.place.clone() });
+        if was_passed_over && !post.deleted && Some(post.num) < self.shed_before {
+            saved.history.pruned = true;
+        } else if was_passed_over || post.deleted {
+            saved.deleted = true;
+            saved.history.deleted_at = Some(now);
+        }
+        Some(saved)
+    }
+}

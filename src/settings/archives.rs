@@ -1,0 +1,64 @@
+//! The config file's `[[archive]]` tables.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::Result;
+use super::file::ConfigFile;
+use super::site::with_name_resolved;
+use crate::lang::tr;
+use crate::mistake::Mistake;
+use crate::model::parse_board;
+use crate::net::Base;
+use crate::site::recipe::Registry;
+use crate::site::{OutsideArchive, OwnSite};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ArchiveTable {
+    domain: Base,
+    recipe: Option<String>,
+    boards: Option<Vec<String>>,
+    site: Option<Base>,
+}
+
+/// `None` if the file has no such table.
+pub fn own_archives(
+    file: &ConfigFile,
+    own_sites: &[OwnSite],
+    recipe_folder: Option<&Path>,
+) -> Result<Option<Vec<OutsideArchive>>> {
+    let Some(tables) = &file.archive else { return Ok(None) };
+    let by_name = |base: &Base| with_name_resolved(base.clone(), own_sites, recipe_folder);
+    let mut archives = Vec::new();
+    for table in tables {
+        let mistake = |cause: String| {
+            Mistake(format!("{}: [[archive]] {cause}", file.place_of(table.span().start)))
+        };
+        let table = table.get_ref();
+        let base = by_name(&table.domain);
+        // What a recipe says of it stands in for what the table leaves out.
+        let recipe = Registry::new(recipe_folder).for_site(&base).ok().flatten();
+        let listed =
+            recipe.iter().flat_map(OutsideArchive::listed_by).find(|listed| listed.base == base);
+        let mut archive =
+            listed.unwrap_or(OutsideArchive { base, recipe: None, site: None, boards: Vec::new() });
+        archive.recipe.clone_from(&table.recipe);
+        archive.site = table.site.as_ref().map(by_name).or(archive.site);
+        if let Some(boards) = &table.boards {
+            let board = |typed: &String| {
+                parse_board(typed).ok_or_else(|| {
+                    mistake(tr!("has `{typed}` for a board", "содержит `{typed}` вместо доски"))
+                })
+            };
+            archive.boards = boards.iter().map(board).collect::<Result<_>>()?;
+        }
+        let has_own_recipe = |own: &OwnSite| own.is_at(&archive.base) && own.recipe.is_some();
+        if archive.recipe.is_none() && recipe.is_none() && !own_sites.iter().any(has_own_recipe) {
+            return Err(mistake(tr!("needs a `recipe`", "требует `recipe`")));
+        }
+        archives.push(archive);
+    }
+    Ok(Some(archives))
+}

@@ -1,0 +1,108 @@
+//! Outside archives: sites that keep the threads of another.
+
+use std::sync::Arc;
+
+use super::connector::{Result, Software, mistake};
+use super::recipe::Recipe;
+use super::{Connector, Origin, Site, demo, is_2ch};
+use crate::lang::tr;
+use crate::net::Base;
+
+#[derive(Clone)]
+pub struct OutsideArchive {
+    pub base: Base,
+    /// `None` if a recipe lists it.
+    pub recipe: Option<String>,
+    /// The site that it keeps. `None` is any.
+    pub site: Option<Base>,
+    /// Empty for all.
+    pub boards: Vec<String>,
+}
+
+impl OutsideArchive {
+    /// Those that a recipe lists, in its order.
+    pub fn listed_by(recipe: &Recipe) -> Vec<Self> {
+        let mut archives = Vec::new();
+        // Whoever reads with that recipe hears of its fault.
+        for site in recipe.sites().unwrap_or_default() {
+            if let Some(base) = site.address()
+                && let Some(kept) = site.keeps
+            {
+                let boards = kept.boards.split_whitespace().map(str::to_owned).collect();
+                archives.push(Self { base, recipe: None, site: Some(kept.site), boards });
+            }
+        }
+        archives
+    }
+
+    /// `name` is the one that all of the site's addresses share.
+    fn keeps(&self, reading: &Base, name: &str, board: &str) -> bool {
+        let is_it = |kept: &Base| {
+            kept.name() == name
+                || kept.name() == reading.name()
+                || (is_2ch(kept.host()) && is_2ch(reading.host()))
+        };
+        self.base != *reading
+            && self.site.as_ref().is_none_or(is_it)
+            && (self.boards.is_empty() || self.boards.iter().any(|kept| kept == board))
+    }
+}
+
+impl Connector {
+    /// The archives that keep a board, in the order in which to ask them. No request is made.
+    pub fn archives_of(&self, site: &Site, board: &str) -> Vec<OutsideArchive> {
+        let mut archives = if self.demo {
+            Vec::from_iter(demo::archive())
+        } else if let Some(own) = &self.own_archives {
+            own.clone()
+        } else {
+            self.recipes()
+                .all()
+                .flatten()
+                .flat_map(|recipe| OutsideArchive::listed_by(&recipe))
+                .collect()
+        };
+        archives.retain(|archive| archive.keeps(&site.origin.base, &site.name(), board));
+        archives
+    }
+
+    pub fn open_archive(&self, archive: &OutsideArchive) -> Result<Site> {
+        let base = &archive.base;
+        let named = archive.recipe.as_deref().or_else(|| self.own_site_at(base)?.recipe.as_deref());
+        let software: Software = self.known_software(base, named)?.ok_or_else(|| {
+            mistake(tr!(
+                "its [[archive]] table needs a `recipe`",
+                "в его таблице [[archive]] нужен `recipe`"
+            ))
+        })?;
+        let client = Arc::new(self.archive_client(base, &software)?);
+        // One on this machine stands in for another, and its answers may name that one's hosts.
+        let origin = Origin { confined: base.is_loopback(), ..Origin::at(base.clone()) };
+        self.open_with(origin, software, client)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::site::recipe::Registry;
+
+    #[test]
+    fn the_built_in_archives_of_a_board_start_with_those_that_answer_plain_clients() {
+        let recipes = Registry::new(None);
+        let listed: Vec<_> =
+            recipes.all().flatten().flat_map(|recipe| OutsideArchive::listed_by(&recipe)).collect();
+        let keepers = |address: &str, name: &str, board: &str| -> Vec<_> {
+            let keeps =
+                |archive: &&OutsideArchive| archive.keeps(&address.parse().unwrap(), name, board);
+            listed.iter().filter(keeps).map(|archive| archive.base.name()).collect()
+        };
+        assert_eq!(
+            keepers("boards.4chan.org", "4chan.org", "tg"),
+            ["desuarchive.org", "archive.4plebs.org", "archived.moe"]
+        );
+        assert_eq!(keepers("2ch.life", "2ch", "pr"), ["arhivach.vc"]);
+        assert!(keepers("lainchan.org", "lainchan.org", "g").is_empty());
+        assert!(keepers("http://127.0.0.1:1", "127.0.0.1:1", "b").is_empty());
+    }
+}
