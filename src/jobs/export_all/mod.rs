@@ -55,7 +55,8 @@ struct Writer<'a> {
     library: Library,
     options: &'a Options<'a>,
     atlas: Atlas,
-    outcome: Outcome,
+/// For each site whose terms ask for one.
+credits: HashMap<String, String>, outcome: Outcome,
 }
 
 pub fn export(session: &Session, options: &Options) -> Result<Outcome> {
@@ -64,7 +65,8 @@ pub fn export(session: &Session, options: &Options) -> Result<Outcome> {
     let library = session.library()?;
     let keys = library.keys()?;
     let atlas = Atlas::of(&library, &keys);
-    let mut writer = Writer { library, options, atlas, outcome: Outcome::default() };
+    let credits = credits(session, &keys);
+let mut writer = Writer { library, options, atlas, credits, outcome: Outcome::default() };
     for key in &keys {
         match writer.library.or_warn(writer.library.load(key)).flatten() {
             Some(record) => writer.write_thread(key, record)?,
@@ -89,7 +91,7 @@ impl Writer<'_> {
             thumbnails: thumbnails(&thread, &held),
             threads: &[Arc::new(thread)],
             view: self.options.view,
-            attribution: None,
+            attribution: self.credits.get(&key.site).cloned(),
             files,
             neighbours: Some(&standpoint),
         });
@@ -167,6 +169,16 @@ impl Writer<'_> {
         };
         Ok(threads.iter().map(row).collect())
     }
+}
+
+fn credits(session: &Session, keys: &[ThreadKey]) -> HashMap<String, String> {
+  let recipes = session.connector.recipes();
+  let credit = |site: &String| {
+    let recipe = recipes.for_site(&site.parse().ok()?).ok()??;
+    Some((site.clone(), recipe.attribution().ok()??))
+  };
+  let sites: HashSet<_> = keys.iter().map(|key| &key.site).collect();
+  sites.into_iter().filter_map(credit).collect()
 }
 
 fn refuse_foreign(index: &Path) -> Result<()> {

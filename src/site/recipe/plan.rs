@@ -159,7 +159,7 @@ impl Plan {
             encoding: faults.or_default(recipe.encoding()),
             separator: faults.or_default(recipe.setting("Page.Separator")),
             omit: faults.or_default(recipe.setting::<Strings>("Post.Omit")).into_vec(),
-            attribution: faults.or_default(recipe.setting("Definitions.Attribution")),
+            attribution: faults.or_default(recipe.attribution()),
             bump_limit: faults.or_default(recipe.setting("Definitions.BumpLimit")),
             request_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Request")),
             poll_gap: faults.or_default(recipe.seconds("Definitions.Pacing.Poll")),
