@@ -6,12 +6,13 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::console::{Console, takes_color};
-use super::debug;
 use super::output::Output;
 use super::words::Words;
+use super::{background, debug};
 use crate::jobs::Session;
+use crate::render::palette::{self, Theme};
 use crate::render::{Line, View};
-use crate::settings::{Environment, Flags, Settings, When};
+use crate::settings::{DisplaySettings, Environment, Flags, Settings, When};
 use crate::tui::Keymap;
 
 pub struct App {
@@ -29,6 +30,7 @@ impl App {
             debug::start(&settings);
         }
         let keymap = Keymap::with_changes(&settings.browse.keys)?;
+        choose_palette(&settings.display);
         let console = Console::new(settings.display.color);
         let session = Session::new(settings, move |notice| console.notice(notice));
         Ok(Self { session: Arc::new(session), console, keymap, words })
@@ -72,6 +74,16 @@ impl App {
 
     pub fn output(&self, view: &View) -> Output {
         Output::new(view, self.session.settings.display.pager)
+    }
+}
+
+fn choose_palette(display: &DisplaySettings) {
+    palette::use_colors(display.colors.clone());
+    if display.theme == Theme::Auto {
+        display.likely_theme.activate();
+    } else {
+        display.theme.activate();
+        background::never_ask();
     }
 }
 

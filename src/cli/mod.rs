@@ -2,6 +2,7 @@
 
 mod app;
 mod args;
+mod background;
 mod commands;
 mod console;
 mod danbooru;

@@ -22,6 +22,9 @@ pub struct Output {
 
 impl Output {
     pub fn new(view: &View, may_page: bool) -> Self {
+        if view.color {
+            super::background::ask_once();
+        }
         let size = if may_page { terminal_size::terminal_size_of(io::stdout()) } else { None };
         let screen_left = size.map(|(_, height)| usize::from(height.0).saturating_sub(1));
         Self {

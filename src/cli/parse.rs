@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::{Args, CommandFactory, FromArgMatches};
 
 use super::args::{Cli, DanbooruCli, SiteFlags};
-use super::target;
 use super::words::Words;
+use crate::jobs::place;
 use crate::net::hide_logins;
 
 /// The commands whose words are a search, in which `-word` leaves something out.
@@ -59,11 +59,11 @@ fn likely_meanings(root: &clap::Command, typed: &Words) -> Vec<Words> {
     if root.find_subcommand("read").is_some() {
         if io::stdin().is_terminal() && io::stdout().is_terminal() {
             meanings.extend(typed.with_command(root, "browse", |word| {
-                target::names_thread(word) || target::names_board(word)
+                place::names_thread(word) || place::names_board(word)
             }));
         }
-        meanings.extend(typed.with_command(root, "read", target::names_thread));
-        meanings.extend(typed.with_command(root, "catalog", target::names_board));
+        meanings.extend(typed.with_command(root, "read", place::names_thread));
+        meanings.extend(typed.with_command(root, "catalog", place::names_board));
     }
     meanings
 }

@@ -8,7 +8,8 @@ use serde_json::Value;
 
 use super::app::App;
 use super::post_input::as_utf8;
-use super::target::{Place, Target, ThreadArgs};
+use super::target::{Target, ThreadArgs};
+use crate::jobs::place::Place;
 use crate::lang::tr;
 use crate::model::{ThreadId, parse_board};
 
@@ -82,8 +83,8 @@ fn in_item(item: &Value, app: &App) -> Result<Option<Target>> {
     let connector = &app.session.connector;
     let is_elsewhere = |url: &String| mention.archive.is_none() && !connector.is_home(url, &board);
     let place = match mention.url.as_ref().filter(|url| is_elsewhere(url)) {
-        Some(url) => Place::parse(url, app)?,
-        None => Place::parse(&format!("/{board}/"), app)?,
+        Some(url) => Place::parse(url, &app.session)?,
+        None => Place::parse(&format!("/{board}/"), &app.session)?,
     };
     Ok(Some(Target { id: ThreadId::new(&board, mention.thread), place }))
 }

@@ -59,11 +59,22 @@ pub fn ask<T>(
     session: &Session,
     site: &Site,
     board: &str,
+    question: impl FnMut(&Site) -> Result<T>,
+) -> Result<Answer<T>, Silence> {
+    check_permission(session, site)?;
+    ask_each(session, site, board, question)
+}
+
+fn check_permission(session: &Session, site: &Site) -> Result<(), Silence> {
+    if session.settings.archives && !site.offline { Ok(()) } else { Err(Silence { asked: None }) }
+}
+
+fn ask_each<T>(
+    session: &Session,
+    site: &Site,
+    board: &str,
     mut question: impl FnMut(&Site) -> Result<T>,
 ) -> Result<Answer<T>, Silence> {
-    if !session.settings.archives || site.offline {
-        return Err(Silence { asked: None });
-    }
     let mut asked = Vec::new();
     for archive in session.connector.archives_of(site, board) {
         let name = archive.base.name().to_owned();
@@ -85,7 +96,17 @@ pub fn ask<T>(
 
 /// The first archive's copy of a thread, with each post marked as coming from there.
 pub fn thread(session: &Session, site: &Site, id: &ThreadId) -> Result<Answer<Thread>, Silence> {
-    ask(session, site, &id.board, |archive| {
+    check_permission(session, site)?;
+    thread_by_consent(session, site, id)
+}
+
+/// For a user who has asked for just this.
+pub fn thread_by_consent(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+) -> Result<Answer<Thread>, Silence> {
+    ask_each(session, site, &id.board, |archive| {
         let mut thread = archive.source.thread(id)?;
         ensure!(
             thread.opening_post().num == id.num,

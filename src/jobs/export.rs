@@ -77,11 +77,11 @@ pub fn write(path: &Path, document: &str) -> Result<()> {
 
 /// The thread, amid its series if that is wanted.
 fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result<Vec<Arc<Thread>>> {
-    let fullest = fetch::fullest(session, site, id)?;
+    let fullest = fetch::fullest(session, site, id, None)?;
     if let Some(error) = fullest.library_failure {
         return Err(error);
     }
-    if fullest.saved_site.is_some() {
+    if fullest.is_lost && fullest.answer.is_none() {
         session.warn(&tr!(
             "{id} is gone from the site; exporting the saved copy",
             "{id} пропал с сайта; берём сохранённую копию"

@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::Session;
 use super::archives::{self, Answer, Silence};
 use super::hint::{with_hint, without_hints};
+use crate::content::PostLink;
 use crate::lang::tr;
 use crate::library::ThreadKey;
 use crate::model::{Thread, ThreadId};
@@ -29,10 +30,19 @@ impl RecentThreads {
 /// All that the site and the library know of a thread.
 pub struct Fullest {
     pub thread: Arc<Thread>,
-    /// The library's copy of the site, when the site itself no longer has the thread.
-    pub saved_site: Option<Site>,
+    /// What the site, or else an outside archive, sent. Only that can be saved.
+    pub answer: Option<Arc<Thread>>,
+    /// The site no longer has it.
+    pub is_lost: bool,
+
     /// Why the saved copy could not be added, so that this is the site's answer alone.
     pub library_failure: Option<anyhow::Error>,
+}
+
+impl Fullest {
+    fn of(thread: Arc<Thread>) -> Self {
+        Self { thread, answer: None, is_lost: false, library_failure: None }
+    }
 }
 
 /// The site's answer. A site is never asked for a thread sooner than it allows.
@@ -78,6 +88,10 @@ pub fn thread_holding(session: &Session, site: &Site, board: &str, num: u64) -> 
     }
 }
 
+pub fn is_lost_thread(error: &anyhow::Error) -> bool {
+    matches!(without_hints(error).downcast_ref(), Some(site::Error::NoThread { .. }))
+}
+
 /// Whether [`thread_holding`] failed only because there is no such post.
 pub fn is_unknown_post(error: &anyhow::Error) -> bool {
     matches!(without_hints(error).downcast_ref(), Some(site::Error::NoPost { .. }))
@@ -99,46 +113,79 @@ pub fn is_empty_thread(error: &anyhow::Error) -> bool {
 
 /// The live thread with the posts that only the library has, else the saved copy with those that only
 /// an outside archive has. Writes nothing.
-pub fn fullest(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
+/// `earlier` is an answer that the site gave before, and stands in if it has lost the thread since.
+pub fn fullest(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    earlier: Option<Arc<Thread>>,
+) -> Result<Fullest> {
     match ask(session, site, id) {
-        Ok(thread) if site.offline || session.settings.library.is_none() => {
-            Ok(Fullest { thread, saved_site: None, library_failure: None })
+        Ok(thread) if site.offline => Ok(Fullest::of(thread)),
+        Ok(answer) => Ok(around_answer(session, site, answer)),
+        Err(site::Error::NoThread { .. }) if let Some(earlier) = earlier => {
+            Ok(Fullest { is_lost: true, ..around_answer(session, site, earlier) })
         }
-        Ok(live) => Ok(match with_saved_posts(session, site, &live) {
-            Ok(merged) => Fullest {
-                thread: merged.map_or(live, Arc::new),
-                saved_site: None,
-                library_failure: None,
-            },
-            Err(error) => Fullest { thread: live, saved_site: None, library_failure: Some(error) },
-        }),
-        Err(gone @ site::Error::NoThread { .. }) => fullest_of_lost(session, site, id, gone),
+        Err(gone @ site::Error::NoThread { .. }) => match from_archive(session, site, id) {
+            Ok(archived) => around_archived(session, site, archived),
+            Err(_) if is_saved(session, site, id) => {
+                let saved = session.saved_site(&site.name(), site.origin.clone())?;
+                let thread = Arc::new(saved.source.thread(id)?);
+                Ok(Fullest { is_lost: true, ..Fullest::of(thread) })
+            }
+            Err(silence) => Err(silence.added_to(gone.into(), &id.board)),
+        },
         Err(error) => Err(mention_saved_copy(session, site, id, error)),
     }
 }
 
-fn fullest_of_lost(
-    session: &Session,
-    site: &Site,
-    id: &ThreadId,
-    gone: site::Error,
-) -> Result<Fullest> {
-    let is_saved = is_saved(session, site, id);
-    let (thread, saved_site) = match from_archive(session, site, id) {
-        Ok(archived) if is_saved => {
-            let library = session.library()?;
-            let record = library.filled(&ThreadKey::new(&site.name(), id), &archived)?;
-            session.saved_media.add(&library, &record);
-            (record.into_thread().unwrap_or(archived), None)
-        }
-        Ok(archived) => (archived, None),
-        Err(_) if is_saved => {
-            let saved = session.saved_site(&site.name(), site.origin.clone())?;
-            (saved.source.thread(id)?, Some(saved))
-        }
-        Err(silence) => return Err(silence.added_to(gone.into(), &id.board)),
+/// From an outside archive, which the user has just chosen to ask whatever the settings say.
+pub fn archived(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
+    match archives::thread_by_consent(session, site, id) {
+        Ok(answer) => around_archived(session, site, answer.value),
+        Err(silence) => bail!(silence.explanation(&id.board).unwrap_or_default()),
+    }
+}
+
+/// As a watcher has just saved it.
+pub fn saved(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
+    let thread = session.saved_site(&site.name(), site.origin.clone())?.source.thread(id)?;
+    let head = session.library()?.head(&ThreadKey::new(&site.name(), id))?;
+    let is_lost = head.is_some_and(|head| head.dead && !head.summary.archived);
+    Ok(Fullest { is_lost, ..Fullest::of(Arc::new(thread)) })
+}
+
+/// The thread that a link leads into. Without its number, the site is asked for that.
+pub fn linked_thread(session: &Session, site: &Site, link: &PostLink) -> Result<Arc<Thread>> {
+    let num = match link.thread {
+        Some(num) => num,
+        None => thread_holding(session, site, &link.board, link.num)?,
     };
-    Ok(Fullest { thread: Arc::new(thread), saved_site, library_failure: None })
+    Ok(fullest(session, site, &ThreadId::new(&link.board, num), None)?.thread)
+}
+
+fn around_answer(session: &Session, site: &Site, answer: Arc<Thread>) -> Fullest {
+    let mut fullest = Fullest { answer: Some(answer.clone()), ..Fullest::of(answer) };
+    if session.settings.library.is_some() {
+        match with_saved_posts(session, site, &fullest.thread) {
+            Ok(Some(merged)) => fullest.thread = Arc::new(merged),
+            Ok(None) => {}
+            Err(error) => fullest.library_failure = Some(error),
+        }
+    }
+    fullest
+}
+
+fn around_archived(session: &Session, site: &Site, archived: Thread) -> Result<Fullest> {
+    let archived = Arc::new(archived);
+    let mut thread = archived.clone();
+    if is_saved(session, site, archived.id()) {
+        let library = session.library()?;
+        let record = library.filled(&ThreadKey::new(&site.name(), archived.id()), &archived)?;
+        session.saved_media.add(&library, &record);
+        thread = record.into_thread().map_or(thread, Arc::new);
+    }
+    Ok(Fullest { answer: Some(archived), is_lost: true, ..Fullest::of(thread) })
 }
 
 /// `None` if the thread is not saved.

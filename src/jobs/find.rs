@@ -1,5 +1,7 @@
 //! Searching the saved posts, or a board on its site.
 
+use std::ops::Range;
+
 use anyhow::Result;
 
 use super::Session;
@@ -99,4 +101,12 @@ pub fn words_of(query: &str) -> Result<Vec<Query>> {
     let words =
         query.split(|c: char| c.is_whitespace() || c == '"').filter(|word| !word.is_empty());
     Ok(words.map(Query::new).collect::<Result<_, _>>()?)
+}
+
+/// Where any of the words is in a text, in order and with no overlap.
+pub fn places_of(words: &[Query], text: &str) -> Vec<Range<usize>> {
+    let mut ranges: Vec<_> = words.iter().flat_map(|word| word.find_in(text)).collect();
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|later, earlier| later.start < earlier.end);
+    ranges
 }

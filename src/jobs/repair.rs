@@ -6,7 +6,7 @@ use super::download::downloader;
 use super::{Session, watch};
 use crate::download::Progress;
 use crate::library::{Head, Library, Thoroughness, ThreadKey, Watch};
-use crate::site::{Address, Destination, Site};
+use crate::site::Site;
 
 #[derive(Default)]
 pub struct Repaired {
@@ -64,7 +64,5 @@ fn site_of(session: &Session, head: &Head, watch: Option<Watch>) -> Result<Site>
     if let Some(watch) = watch {
         return Ok(session.connector.reconnect(&watch.origin)?);
     }
-    let address = head.place.url.parse().ok().and_then(|url| Address::parse(&url));
-    let destination = Destination { pasted: address.as_ref(), ..Destination::default() };
-    Ok(session.connector.connect_undetected(destination)?)
+    session.site_at_url(&head.place.url)
 }

@@ -8,7 +8,7 @@ use super::{Session, fetch, watch};
 use crate::download::Progress;
 use crate::lang::tr;
 use crate::library::{Changes, FetchedMedia, Filled, Library, Record, Thoroughness, ThreadKey};
-use crate::model::ThreadId;
+use crate::model::{Thread, ThreadId};
 use crate::site::{self, Site};
 
 /// Which of a thread's files to fetch.
@@ -79,6 +79,24 @@ pub fn thread(
         library.index_soon(&key);
     }
     Ok(saved)
+}
+
+/// Saves an answer that is in memory, with no request. Returns how many posts the copy has.
+pub fn answer(session: &Session, site: &Site, answer: &Thread, is_lost: bool) -> Result<usize> {
+    let library = session.library()?;
+    let key = ThreadKey::new(&site.name(), answer.id());
+    watch::mend_seen(&library, &key)?;
+    let posts = if answer.opening_post().archive.is_some() {
+        mark_dead(&library, &key)?;
+        library.fill(&key, answer)?.0.posts.len()
+    } else {
+        library.save(&key.site, answer)?.0.posts.len()
+    };
+    if is_lost {
+        mark_dead(&library, &key)?;
+    }
+    library.index_soon(&key);
+    Ok(posts)
 }
 
 pub fn gone_message(id: &ThreadId) -> String {

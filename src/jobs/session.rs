@@ -17,7 +17,7 @@ use crate::mistake::mistake;
 use crate::model::{Filter, ThreadId};
 use crate::net::{self, Secret};
 use crate::settings::Settings;
-use crate::site::{Connector, Destination, Origin, Profile, Site};
+use crate::site::{Address, Connector, Destination, Origin, Profile, Site};
 
 /// Something that the user should hear of while a job is under way. It holds no secret.
 pub enum Notice {
@@ -129,6 +129,13 @@ impl Session {
         Offline::site(self, profile, origin)
     }
 
+    /// The site of a saved thread, by its address. No request is made.
+    pub fn site_at_url(&self, url: &str) -> Result<Site> {
+        let address = url.parse().ok().and_then(|url| Address::parse(&url));
+        let destination = Destination { pasted: address.as_ref(), ..Destination::default() };
+        Ok(self.connector.connect_undetected(destination)?)
+    }
+
     /// Where the library keeps a thread. No request is made.
     pub fn key_of(&self, destination: Destination, id: &ThreadId) -> Result<ThreadKey> {
         Ok(ThreadKey::new(&self.connector.connect_undetected(destination)?.name(), id))
@@ -168,6 +175,15 @@ impl Session {
     pub fn redirect_notices(&self, listener: impl Fn(Notice) + Send + Sync + 'static) {
         *self.notifier.listener.write().unwrap_or_else(PoisonError::into_inner) =
             Box::new(listener);
+    }
+
+    /// A line for each link of the error's chain, from the cause outwards, and then one for each hint.
+    pub fn explain_from_cause(&self, error: &anyhow::Error) -> String {
+        let links = hint::without_hints(error)
+            .chain()
+            .rev()
+            .map(|link| self.notifier.scrub(&link.to_string()));
+        links.chain(self.explain(error).hints).collect::<Vec<_>>().join("\n")
     }
 
     pub fn explain(&self, error: &anyhow::Error) -> Explanation {

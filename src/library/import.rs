@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::path::Path;
 
 use super::error::At;
-use super::layout::{BOARDS, ConflictCopy, THREADS, WATCH, remove_if_there};
+use super::layout::{BOARDS, ConflictCopy, READER, SYNCED_AREAS, THREADS, remove_if_there};
 use super::{
-    BoardKey, BoardSeen, BoardWatch, Error, Library, Record, Result, Seen, ThreadKey, Watch, fold,
-    format, journal, salvage, store,
+    BoardKey, BoardMemory, BoardSeen, BoardWatch, Error, Library, Record, Result, Seen, ThreadKey,
+    Watch, fold, format, journal, salvage, store,
 };
 use crate::lang::{self, tr};
 
@@ -51,6 +51,10 @@ impl Library {
                 self.import_file(&other, &copy, &mut imported);
             }
         }
+        for key in other.remembered_boards()? {
+            let copy = ConflictCopy { key: key.filed_as(), path: other.memory_path(&key) };
+            self.import_file(&other, &copy, &mut imported);
+        }
         for copy in other.all_conflict_copies()? {
             imported.conflict_copies += 1;
             self.import_file(&other, &copy, &mut imported);
@@ -74,9 +78,10 @@ impl Library {
     }
 
     fn all_conflict_copies(&self) -> Result<Vec<ConflictCopy>> {
-        let mut copies = self.conflict_copies(THREADS)?;
-        copies.extend(self.conflict_copies(WATCH)?);
-        copies.extend(self.conflict_copies(BOARDS)?);
+        let mut copies = Vec::new();
+        for area in SYNCED_AREAS {
+            copies.extend(self.conflict_copies(area)?);
+        }
         Ok(copies)
     }
 
@@ -98,6 +103,7 @@ impl Library {
         let is_foreign = owner.root != self.root;
         match path.extension().and_then(|extension| extension.to_str()) {
             Some("json") if is_of_thread => self.fold_thread(copy, imported),
+            Some("json") if path.starts_with(owner.root.join(READER)) => self.fold_memory(copy),
             Some("json") if is_of_board => self.fold_board_watch(copy, is_foreign),
             Some("seen") if is_of_board => self.fold_board_seen(copy),
             Some("json") => self.fold_watch(copy, is_foreign),
@@ -139,6 +145,14 @@ impl Library {
         }
         self.update_board_watch(&key, |ours| {
             Some(ours.map_or(theirs.clone(), |ours| ours.joined_with(theirs)))
+        })
+    }
+
+    fn fold_memory(&self, copy: &ConflictCopy) -> Result<()> {
+        let Some(theirs) = format::read::<BoardMemory>(&copy.path)? else { return Ok(()) };
+        self.update_memory(&BoardKey::of(&copy.key), |ours| match ours {
+            Some(ours) => ours.joined_with(theirs),
+            None => theirs,
         })
     }
 

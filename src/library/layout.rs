@@ -16,7 +16,10 @@ use crate::net::encode_segment;
 
 pub const THREADS: &str = "threads";
 pub const WATCH: &str = "watch";
+pub const READER: &str = "reader";
 pub const BOARDS: &str = "boards";
+/// Those in which a sync tool may leave conflict copies that matter.
+pub const SYNCED_AREAS: [&str; 4] = [THREADS, WATCH, BOARDS, READER];
 /// What could not be read or merged, kept as it was found.
 pub const ASIDE: &str = "aside";
 

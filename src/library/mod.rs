@@ -14,6 +14,7 @@ mod import;
 mod journal;
 mod layout;
 mod media;
+mod memory;
 mod merge;
 mod record;
 mod rules;
@@ -31,6 +32,7 @@ pub use fill::Filled;
 pub use import::Imported;
 pub use layout::folder_name;
 pub use media::{FetchedMedia, FileCount, Thoroughness};
+pub use memory::{BoardMemory, Change, Visit};
 pub use merge::Changes;
 pub use record::{Head, Record, identities};
 pub use rules::{BoardKey, BoardSeen, BoardWatch, Listed, Rule};
@@ -222,4 +224,8 @@ impl Library {
 /// Unix time.
 pub fn now() -> i64 {
     jiff::Timestamp::now().as_second()
+}
+
+pub fn now_ms() -> i64 {
+    jiff::Timestamp::now().as_millisecond()
 }

@@ -49,6 +49,8 @@ pub struct Rule {
 #[serde(default)]
 pub struct BoardSeen {
     pub found: BTreeSet<u64>,
+    /// Found by the reader, and still to be announced by a `watch` command.
+    pub untold: BTreeSet<u64>,
     /// The catalog that `validators` mark, and the rules that it was held against.
     pub listed: BTreeMap<u64, Listed>,
     pub rules: Vec<Rule>,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::files::{Holding, Part};
-use super::layout::{ASIDE, BOARDS, THREADS, WATCH};
+use super::layout::{ASIDE, SYNCED_AREAS};
 use super::{Error, Library, Record, Result, ThreadKey};
 use crate::lang::{self, tr};
 
@@ -56,9 +56,18 @@ impl Library {
                 ));
             }
         }
+        for key in self.remembered_boards()? {
+            if let Err(error) = self.board_memory(&key) {
+                verdict.problems.push(tr!(
+                    "{error}; the reader's next change to /{}/ sets it aside",
+                    "{error}; читалка отложит его при следующем изменении в /{}/",
+                    key.board
+                ));
+            }
+        }
         let set_aside = self.numbered_files(ASIDE, |rest| rest.ends_with(".json"))?;
         verdict.set_aside = set_aside.iter().map(|(_, file)| file.path()).collect();
-        for area in [THREADS, WATCH, BOARDS] {
+        for area in SYNCED_AREAS {
             for copy in self.conflict_copies(area)? {
                 verdict.problems.push(tr!(
                     "{} is a conflict copy, and may hold what the library lacks",

@@ -86,6 +86,9 @@ pub struct PollLog {
     /// An outside archive has given what the thread had when it died.
     #[serde(skip_serializing_if = "Not::not")]
     pub is_filled: bool,
+    /// The marks of the latest answer, and how many posts were saved after it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version_of_thread: Option<(Validators, usize)>,
     /// On a watched board.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub listing: Option<ListingLog>,
@@ -134,6 +137,13 @@ impl Watch {
             adopted: false,
             by_rule: false,
             programs: Vec::new(),
+        }
+    }
+
+    pub fn mark_mine(&mut self, num: u64, is_mine: bool) {
+        self.mine.retain(|own| *own != num);
+        if is_mine {
+            self.mine.push(num);
         }
     }
 
@@ -208,8 +218,8 @@ impl Library {
         if let Some(damage) = damage {
             self.set_aside(key, "watch", &fs::read(path).at(path)?)?;
             self.warn(&tr!(
-                "{damage}; the watch starts with new options",
-                "{damage}; настройки отслеживания заданы заново"
+                "{damage}; it is set aside, and starts with new options",
+                "{damage}; он отложен, и настройки заданы заново"
             ));
         }
         self.write(path, &format::to_bytes(&watch))

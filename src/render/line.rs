@@ -91,6 +91,14 @@ impl Line {
         }
     }
 
+    /// With a space between, if both have any text.
+    pub fn append_word(&mut self, other: &Self) {
+        if !self.is_empty() && !other.is_empty() {
+            self.push(" ", super::style::PLAIN);
+        }
+        self.append(other);
+    }
+
     pub fn prefixed(&self, prefix: &Self) -> Self {
         let mut line = Self {
             text: String::with_capacity(prefix.text.len() + self.text.len()),

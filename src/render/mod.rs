@@ -8,6 +8,7 @@ pub mod export;
 pub mod json;
 mod line;
 pub mod lists;
+pub mod palette;
 mod post;
 pub mod style;
 mod table;

@@ -1,11 +1,11 @@
-//! Styles, and the part each one plays. Colours are the terminal's own sixteen wherever they can
-//! be, so that they suit its theme.
+//! Styles, and the part each one plays.
 
-/// Colours are indices into the 256-colour palette.
+use super::palette::{Color, Ink};
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Style {
-    pub foreground: Option<u8>,
-    pub background: Option<u8>,
+    pub foreground: Option<Ink>,
+    pub background: Option<Ink>,
     pub bold: bool,
     pub dim: bool,
     pub italic: bool,
@@ -26,26 +26,26 @@ pub const PLAIN: Style = Style {
 };
 pub const BOLD: Style = Style { bold: true, ..PLAIN };
 pub const DIM: Style = Style { dim: true, ..PLAIN };
-pub const RED: Style = color(1);
-pub const GREEN: Style = color(2);
-pub const YELLOW: Style = color(3);
-pub const BLUE: Style = color(4);
-pub const MAGENTA: Style = color(5);
-pub const CYAN: Style = color(6);
+pub const RED: Style = color(Ink::Red);
+pub const GREEN: Style = color(Ink::Green);
+pub const YELLOW: Style = color(Ink::Yellow);
+pub const BLUE: Style = color(Ink::Blue);
+pub const MAGENTA: Style = color(Ink::Magenta);
+pub const CYAN: Style = color(Ink::Cyan);
 
-pub const NUMBER: Style = Style { bold: true, ..YELLOW };
+pub const NUMBER: Style = Style { bold: true, ..color(Ink::Number) };
 pub const SUBJECT: Style = BOLD;
-pub const QUOTE: Style = GREEN;
-pub const POST_LINK: Style = CYAN;
-pub const LINK: Style = Style { underline: true, ..BLUE };
-pub const CODE: Style = MAGENTA;
+pub const QUOTE: Style = color(Ink::Quote);
+pub const POST_LINK: Style = color(Ink::PostLink);
+pub const LINK: Style = Style { underline: true, ..color(Ink::Link) };
+pub const CODE: Style = color(Ink::Code);
 pub const ALERT: Style = Style { bold: true, ..RED };
-pub const MATCH: Style = Style { background: Some(11), ..color(16) };
+pub const MATCH: Style = Style { background: Some(Ink::Fixed(11)), ..color(Ink::Fixed(16)) };
 /// Ink the colour of its paper: unreadable, yet there to be selected.
-pub const CONCEALED: Style = Style { background: Some(243), ..color(243) };
+pub const CONCEALED: Style = Style { background: Some(Ink::Fixed(243)), ..color(Ink::Fixed(243)) };
 
-const fn color(index: u8) -> Style {
-    Style { foreground: Some(index), ..PLAIN }
+const fn color(ink: Ink) -> Style {
+    Style { foreground: Some(ink), ..PLAIN }
 }
 
 /// The same colour for an id in every run, readable on a light background and on a dark one.
@@ -56,7 +56,7 @@ pub fn poster_id(id: &str) -> Style {
     let hash = id
         .bytes()
         .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-    color(MID_TONES[hash as usize % MID_TONES.len()])
+    color(Ink::Fixed(MID_TONES[hash as usize % MID_TONES.len()]))
 }
 
 impl Style {
@@ -83,11 +83,13 @@ impl Style {
 
         use owo_colors::{AnsiColors::*, DynColors, Effect, OwoColorize, XtermColors};
 
-        let color = |index: u8| match [Black, Red, Green, Yellow, Blue, Magenta, Cyan]
-            .get(usize::from(index))
-        {
-            Some(basic) => DynColors::Ansi(*basic),
-            None => DynColors::Xterm(XtermColors::from(index)),
+        let basic = [Black, Red, Green, Yellow, Blue, Magenta, Cyan];
+        let color = |ink: Ink| match ink.color() {
+            Color::Indexed(index) if let Some(basic) = basic.get(usize::from(index)) => {
+                DynColors::Ansi(*basic)
+            }
+            Color::Indexed(index) => DynColors::Xterm(XtermColors::from(index)),
+            Color::Rgb(red, green, blue) => DynColors::Rgb(red, green, blue),
         };
         let effects = [
             (self.bold, Effect::Bold),
@@ -101,8 +103,8 @@ impl Style {
             .into_iter()
             .filter(|(on, _)| *on)
             .fold(ansi, |ansi, (_, effect)| ansi.effect(effect));
-        ansi = self.foreground.map_or(ansi, |index| ansi.color(color(index)));
-        ansi = self.background.map_or(ansi, |index| ansi.on_color(color(index)));
+        ansi = self.foreground.map_or(ansi, |ink| ansi.color(color(ink)));
+        ansi = self.background.map_or(ansi, |ink| ansi.on_color(color(ink)));
         // owo-colors has no overline.
         let (over, unover) = if self.overline { ("\x1b[53m", "\x1b[55m") } else { ("", "") };
         // Writing to a string cannot fail.

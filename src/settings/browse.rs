@@ -27,6 +27,13 @@ pub struct BrowseTable {
     graphics: Option<Graphics>,
     #[serde(deserialize_with = "lenient")]
     refresh: Option<u32>,
+    #[serde(deserialize_with = "lenient")]
+    history: Option<bool>,
+    #[serde(deserialize_with = "word")]
+    layout: Option<Layout>,
+    #[serde(deserialize_with = "word")]
+    notify: Option<Notify>,
+    notifier: Option<String>,
     opener: Option<String>,
     player: Option<String>,
     keys: BTreeMap<String, Spanned<Vec<String>>>,
@@ -43,7 +50,32 @@ pub enum Graphics {
     Halfblocks,
 }
 
+/// How a catalog is laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Layout {
+    #[default]
+    List,
+    Grid,
+    Lines,
+}
+
+/// How the terminal tells of a reply.
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
+pub enum Notify {
+    /// A desktop notification where the terminal has those, and the bell.
+    #[default]
+    Terminal,
+    Bell,
+    None,
+}
+
 pub struct BrowseSettings {
+    /// Every board and thread is remembered, and not only those of favourite boards.
+    pub history: bool,
+    pub layout: Layout,
+    pub notify: Notify,
+    /// A command line, which is given the words of a notification.
+    pub notifier: String,
     /// `None` leaves it to whether there is colour.
     pub pictures: Option<bool>,
     pub graphics: Graphics,
@@ -74,6 +106,14 @@ impl BrowseSettings {
             place: file.place_of(keys.span().start),
         });
         Self {
+            history: table.history.or(file.history).unwrap_or(false),
+            layout: table.layout.unwrap_or_default(),
+            notify: table.notify.unwrap_or(if table.notifier.is_some() {
+                Notify::None
+            } else {
+                Notify::Terminal
+            }),
+            notifier: table.notifier.clone().unwrap_or_default(),
             pictures: table.pictures,
             graphics: table.graphics.unwrap_or_default(),
             refresh: Duration::from_secs(table.refresh.unwrap_or(USUAL_REFRESH_SECONDS).into()),

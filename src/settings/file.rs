@@ -1,6 +1,6 @@
 //! The config file. `docs/configuration.md` describes each key.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -18,6 +18,7 @@ use crate::lang::{Lang, tr};
 use crate::mistake::Mistake;
 use crate::model::HideRule;
 use crate::net::{Base, Proxy, Secret};
+use crate::render::palette::{Color, Ink, Theme};
 use crate::text_file;
 
 #[derive(Default, Deserialize)]
@@ -40,6 +41,11 @@ pub struct ConfigFile {
     pub color: Option<When>,
     #[serde(deserialize_with = "word")]
     pub hyperlinks: Option<When>,
+    #[serde(deserialize_with = "word")]
+    pub theme: Option<Theme>,
+    pub colors: HashMap<Ink, WrittenColor>,
+    #[serde(deserialize_with = "lenient")]
+    pub history: Option<bool>,
     #[serde(deserialize_with = "lenient")]
     pub pager: Option<bool>,
     #[serde(deserialize_with = "word")]
@@ -123,6 +129,9 @@ impl ConfigFile {
 fn place(path: &Path, line: usize) -> String {
     tr!("{}, line {line}", "{}, строка {line}", path.display())
 }
+
+#[derive(Deserialize)]
+pub struct WrittenColor(#[serde(deserialize_with = "lenient")] pub Option<Color>);
 
 /// A filter that has a condition, and so does not hide everything.
 #[derive(Deserialize)]

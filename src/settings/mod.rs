@@ -8,7 +8,7 @@ mod file;
 mod site;
 mod values;
 
-pub use browse::{BrowseSettings, Graphics, KeyBinding};
+pub use browse::{BrowseSettings, Graphics, KeyBinding, Layout, Notify};
 pub use danbooru::DanbooruSettings;
 pub use environment::Environment;
 pub use site::SiteSettings;
@@ -22,6 +22,7 @@ use crate::lang::{Lang, tr};
 use crate::mistake::Mistake;
 use crate::model::HideRule;
 use crate::net::{self, Base, Secret};
+use crate::render::palette::{Color, Ink, Theme};
 use file::ConfigFile;
 
 pub type Result<T> = std::result::Result<T, Mistake>;
@@ -71,6 +72,10 @@ pub struct Settings {
 
 pub struct DisplaySettings {
     pub color: When,
+    pub theme: Theme,
+    /// What the environment says of the background, for a terminal that does not tell.
+    pub likely_theme: Theme,
+    pub colors: HashMap<Ink, Color>,
     pub hyperlinks: When,
     pub width: Option<usize>,
     pub pager: bool,
@@ -110,7 +115,7 @@ impl Settings {
             site: SiteSettings::resolve(flags, environment, &file, recipe_folder.as_deref())?,
             recipe_folder,
             net: net_options(flags, environment, &file)?,
-            display: DisplaySettings::resolve(flags, &file)?,
+            display: DisplaySettings::resolve(flags, environment, &file)?,
             filter: file.filter.iter().map(|rule| rule.0.clone()).collect(),
             links: LinkSettings::resolve(environment),
             browse: BrowseSettings::resolve(environment, &file),
@@ -169,13 +174,23 @@ fn net_options(
 }
 
 impl DisplaySettings {
-    fn resolve(flags: &Flags, file: &ConfigFile) -> Result<Self> {
+    fn resolve(flags: &Flags, environment: &Environment, file: &ConfigFile) -> Result<Self> {
         let mut censor = file.censor.clone();
         for pattern in &flags.censor {
             censor.add(pattern).map_err(|error| Mistake(format!("--censor: {error}")))?;
         }
         Ok(Self {
             color: flags.color.or(file.color).unwrap_or_default(),
+            theme: file.theme.unwrap_or_default(),
+            likely_theme: environment
+                .variable("COLORFGBG")
+                .and_then(|value| Theme::of_variable(&value))
+                .unwrap_or_default(),
+            colors: file
+                .colors
+                .iter()
+                .filter_map(|(ink, written)| Some((*ink, written.0?)))
+                .collect(),
             hyperlinks: flags.hyperlinks.or(file.hyperlinks).unwrap_or_default(),
             width: flags.width,
             pager: !flags.no_pager && file.pager.unwrap_or(true),

@@ -33,6 +33,8 @@ pub struct SiteSettings {
     pub base: Base,
     /// The user chose the site; it is not just the default.
     pub is_named: bool,
+    /// They did so on this very command line.
+    pub is_flagged: bool,
     /// A table's recipe is not here: it is for that site alone.
     pub recipe: Option<String>,
     pub is_recipe_forced: bool,
@@ -78,6 +80,7 @@ impl SiteSettings {
             environment.flag_or_variable(&flags.recipe, "--recipe", "DVACH_RECIPE")?;
         let mut site = Self {
             is_named: typed.is_some(),
+            is_flagged: flags.domain.is_some(),
             is_recipe_forced: recipe.is_some(),
             recipe,
             mirrors: Vec::new(),

@@ -1,108 +1,241 @@
 //! The words around the content: the title, the status line, and what stands in for nothing.
 
-use super::browser::{Browser, Overlay};
+use super::browser::Browser;
 use super::keys::{Action, Hint, Keymap};
-use super::menu::Menu;
-use super::search_box::SearchMode;
+use super::prompt::{MOST_COMPLETIONS, Prompt, Purpose};
+use super::search::SearchMode;
 use super::viewer::Viewer;
+use super::watchlist::Badge;
 use crate::lang::{label, tr};
 use crate::render::{Line, file_details, style};
 
 /// Below this, a site's credit gives way to the keys.
 const NARROWEST_WITH_CREDIT: usize = 100;
 
-pub fn title(browser: &Browser, width: usize) -> Line {
-    if let Some(Overlay::Viewer(viewer)) = &browser.overlay {
-        let view = &browser.window.preferences.view;
-        let mut name = Line::new(&view.censored(viewer.file().display_name()), style::BOLD);
-        name.push_word(&file_details(viewer.file()), style::DIM);
-        return at_both_ends(name, Line::new(&viewer.position(), style::DIM), width);
-    }
-    let page = browser.page();
-    let heading = page.screen.as_ref().map(|screen| screen.heading()).unwrap_or_default();
-    let mut name = Line::new(&page.route.name(&page.site), style::NUMBER);
-    name.push_word(heading.title, style::BOLD);
-    let mut marks: Vec<_> = heading.marks.into_iter().map(str::to_owned).collect();
-    if page.site.offline {
-        marks.push(tr!("saved copy", "копия"));
-    }
-    if page.pending.is_some() {
-        marks.push(tr!("loading…", "загрузка…"));
-    }
-    if heading.hidden > 0 {
-        marks.push(tr!("{} hidden", "скрыто: {}", heading.hidden));
-    }
-    if page.pane.selected().is_some() {
-        marks.push(format!("{}/{}", page.pane.at.cursor + 1, page.pane.rows.len()));
-    }
-    at_both_ends(name, Line::new(&marks.join(" · "), style::DIM), width)
+/// The status line, and above it what that has no room for.
+pub struct Footer {
+    pub lines: Vec<Line>,
+    /// Its column in the status line.
+    pub cursor: Option<u16>,
 }
 
-pub fn status(browser: &Browser, width: usize) -> Line {
-    let page = browser.page();
-    if page.search.typing_from.is_some() {
-        return search_being_typed(browser, width);
+pub fn title(browser: &Browser) -> Line {
+    let mut marks = badge(&browser.shared().watchlist.badge());
+    marks.extend(browser.downloads.progress().map(|progress| Line::new(&progress, style::CYAN)));
+    let name = match &browser.viewer {
+        Some(viewer) => {
+            marks.push(Line::new(&viewer.position(), style::DIM));
+            let mut name = Line::new(
+                &browser.window.preferences.view.censored(viewer.file().display_name()),
+                style::BOLD,
+            );
+            name.push_word(&file_details(viewer.file()), style::DIM);
+            name
+        }
+        None => page_title(browser, &mut marks),
+    };
+    let mut right = Line::default();
+    for mark in &marks {
+        if !right.is_empty() {
+            right.push(" · ", style::DIM);
+        }
+        right.append(mark);
     }
-    match (&browser.report, &page.failure) {
-        (Some(Ok(report)), _) => {
-            at_both_ends(Line::new(report, style::GREEN), Line::default(), width)
+    at_both_ends(name, right, browser.window.size.width.into())
+}
+
+fn badge(Badge { unread, replies, failing }: &Badge) -> Vec<Line> {
+    let mut marks = Vec::new();
+    if *replies > 0 {
+        marks.push(Line::new(&tr!("{replies} to you", "вам {replies}"), style::MATCH));
+    }
+    if *unread > 0 {
+        marks.push(Line::new(
+            &tr!("{unread} unread", "{unread} непрочит."),
+            style::GREEN.with(style::BOLD),
+        ));
+    }
+    if *failing > 0 {
+        marks.push(Line::new(&tr!("{failing} failing", "сбоев: {failing}"), style::RED));
+    }
+    marks
+}
+
+fn page_title(browser: &Browser, marks: &mut Vec<Line>) -> Line {
+    let page = browser.page();
+    let heading = page.screen.as_ref().map(|screen| screen.heading()).unwrap_or_default();
+    let mut name = Line::default();
+    if page.route.board().is_some() && page.site_name() != browser.home.name() {
+        name.push(&page.site_name(), style::DIM);
+    }
+    name.push_word(&page.name(), style::NUMBER);
+    if let Some(alert) = heading.alert {
+        name.push_word(&format!("[{alert}]"), style::ALERT);
+    }
+    name.push_word(heading.title, style::BOLD);
+
+    let mut words: Vec<_> = heading.marks.into_iter().map(str::to_owned).collect();
+    if page.site.offline && page.choice.is_none() {
+        words.push(tr!("saved copy", "копия"));
+    }
+    if page.pending.is_some() || browser.question.is_some() || browser.is_checking {
+        words.push(tr!("loading…", "загрузка…"));
+    }
+    if heading.hidden > 0 {
+        words.push(tr!("{} hidden", "скрыто: {}", heading.hidden));
+    }
+    if page.pane.selected().is_some() {
+        words.push(format!("{}/{}", page.pane.at.cursor + 1, page.pane.rows.len()));
+    }
+    marks.extend(words.iter().map(|word| Line::new(word, style::DIM)));
+    name
+}
+
+pub fn footer(browser: &Browser) -> Footer {
+    let width = browser.window.size.width.into();
+    let page = browser.page();
+    let message = match (&browser.report, &page.failure) {
+        _ if browser.is_asking_to_quit => {
+            vec![Line::new(
+                label(
+                    "Downloads are under way. Quit and abandon them? y/n",
+                    "Идёт скачивание. Выйти и бросить его? y/n",
+                ),
+                style::ALERT,
+            )]
         }
-        (Some(Err(failure)), _) => {
-            at_both_ends(Line::new(failure, style::RED), Line::default(), width)
+        (Some(Ok(report)), _) => vec![Line::new(report, style::GREEN)],
+        (Some(Err(failure)), _) => failure_lines(failure),
+        // All of it was shown when it happened.
+        (None, Some(failure)) if page.screen.is_some() && browser.prompt.is_none() => {
+            let cause = Line::new(failure.lines().next().unwrap_or_default(), style::RED);
+            return Footer {
+                lines: vec![at_both_ends(cause, retry_hint(browser), width)],
+                cursor: None,
+            };
         }
-        (None, Some(failure)) if page.screen.is_some() => {
-            let retry = hint_line(&browser.keymap, &[Hint::retry()], width);
-            at_both_ends(Line::new(failure, style::RED), retry, width)
+        (None, _) => Vec::new(),
+    };
+    let retry = retry_hint(browser);
+    let (mut lines, status, cursor) = match (&browser.prompt, &message[..]) {
+        (Some(prompt), _) => {
+            let (status, cursor) = prompt_line(browser, prompt, width);
+            (completions(prompt, width), status, Some(cursor))
         }
-        (None, _) => useful_keys(browser, width),
+        (None, [line]) if line.width() + retry.width() + 3 <= width => {
+            return Footer { lines: vec![at_both_ends(line.clone(), retry, width)], cursor: None };
+        }
+        (None, _) => (Vec::new(), useful_keys(browser, width), None),
+    };
+    let wrap = |line| browser.window.preferences.view.wrap(line, width.saturating_sub(2).max(1));
+    lines.extend(message.into_iter().flat_map(wrap).map(|line| line.prefixed(&Line::plain(" "))));
+    if !lines.is_empty() {
+        lines.insert(0, Line::new(&"─".repeat(width), style::DIM));
+    }
+    lines.truncate(usize::from(browser.window.content_area().height));
+    lines.push(status);
+    Footer { lines, cursor }
+}
+
+/// The cause comes first.
+fn failure_lines(failure: &str) -> Vec<Line> {
+    let mut lines = Vec::new();
+    for text in failure.lines() {
+        lines.push(Line::new(text, if lines.is_empty() { style::RED } else { style::PLAIN }));
+    }
+    lines
+}
+
+/// Empty unless loading has failed.
+fn retry_hint(browser: &Browser) -> Line {
+    match browser.page().failure {
+        Some(_) => hint_line(&browser.keymap, &[Hint::retry()], usize::MAX),
+        None => Line::default(),
     }
 }
 
 /// What to show when there are no rows.
 pub fn placeholder(browser: &Browser) -> Vec<Line> {
     let page = browser.page();
-    let hint = |hint| hint_line(&browser.keymap, &[hint], usize::MAX);
     if !page.pane.rows.is_empty() {
         return Vec::new();
     }
     if let Some(failure) = &page.failure {
-        let mut lines = Vec::new();
-        for text in failure.lines() {
-            lines.push(Line::new(text, if lines.is_empty() { style::RED } else { style::PLAIN }));
-        }
-        lines.push(hint(Hint::retry()));
+        let mut hints = vec![Hint::retry()];
+        hints.extend(page.route.hints_unloaded());
+        let mut lines = failure_lines(failure);
+        lines.push(hint_line(&browser.keymap, &hints, usize::MAX));
         return lines;
     }
+    let has_hidden = page.screen.as_ref().is_some_and(|screen| screen.heading().hidden > 0);
     let (text, next_step) = if page.pending.is_some() {
         (label("Loading…", "Загрузка…"), Hint(Action::Back, label("cancel", "отменить")))
     } else if page.search.typed.is_empty()
         && let Some(advice) = page.route.when_empty()
     {
         advice
+    } else if page.search.typed.is_empty() && has_hidden {
+        (
+            label("All is hidden.", "Всё скрыто."),
+            Hint(Action::ShowHidden, label("show what you hid", "показать скрытое вами")),
+        )
     } else {
         (label("Nothing here.", "Здесь пусто."), Hint::back())
     };
-    vec![Line::plain(text), hint(next_step)]
+    vec![Line::plain(text), hint_line(&browser.keymap, &[next_step], usize::MAX)]
 }
 
-fn search_line(browser: &Browser) -> Line {
-    Line::new("/", style::CYAN).and(&browser.page().search.typed, style::PLAIN)
+/// With the cursor's column. A text that is too long scrolls, to keep that in view.
+fn prompt_line(browser: &Browser, prompt: &Prompt, width: usize) -> (Line, u16) {
+    let (sign, right) = match prompt.purpose {
+        Purpose::GoTo => (":", Line::default()),
+        Purpose::Search(_) => ("/", match_count(browser)),
+    };
+    let room = width.saturating_sub(right.width() + 6).max(1);
+    let mut before: String = prompt.text().chars().take(prompt.input.cursor()).collect();
+    let after = &prompt.text()[before.len()..];
+    while Line::plain(&before).width() > room {
+        before.remove(0);
+    }
+    let start = Line::new(sign, style::CYAN).and(&before, style::PLAIN);
+    let cursor = (start.width() + 1).min(width.saturating_sub(1)) as u16;
+    (at_both_ends(start.and(after, style::PLAIN), right, width), cursor)
 }
 
-fn search_being_typed(browser: &Browser, width: usize) -> Line {
+fn completions(prompt: &Prompt, width: usize) -> Vec<Line> {
+    let first = prompt.chosen.map_or(0, |chosen| (chosen + 1).saturating_sub(MOST_COMPLETIONS));
+    let mut lines = Vec::new();
+    for (number, completion) in
+        prompt.completions.iter().enumerate().skip(first).take(MOST_COMPLETIONS)
+    {
+        let mark = if prompt.chosen == Some(number) { "▌ " } else { "  " };
+        let line = Line::new(mark, style::CYAN)
+            .and(&format!("{:20} ", completion.text), style::PLAIN)
+            .and(&completion.note, style::DIM);
+        lines.push(line.truncated(width));
+    }
+    lines
+}
+
+/// Such as `3/17`, where a search moves the cursor.
+fn match_count(browser: &Browser) -> Line {
     let page = browser.page();
-    let is_miss = page.route.search_mode() == SearchMode::Find
-        && page.search.query.is_some()
-        && !page.focused().selected().is_some_and(|index| page.matches(index));
-    let verdict = if is_miss { label("no match", "не найдено") } else { "" };
-    at_both_ends(search_line(browser).and("▏", style::CYAN), Line::new(verdict, style::RED), width)
+    if page.route.search_mode() != SearchMode::Find || page.search.query.is_none() {
+        return Line::default();
+    }
+    match page.count_matches() {
+        (_, 0) => Line::new(label("no match", "не найдено"), style::RED),
+        (so_far, all) => Line::new(&format!("{so_far}/{all}"), style::BOLD),
+    }
 }
 
 fn useful_keys(browser: &Browser, width: usize) -> Line {
     let page = browser.page();
     let mut right = Line::default();
     if !page.search.typed.is_empty() {
-        right = search_line(browser).truncated(width / 3);
+        right =
+            Line::new("/", style::CYAN).and(&page.search.typed, style::PLAIN).truncated(width / 4);
+        right.append_word(&match_count(browser));
     } else if width >= NARROWEST_WITH_CREDIT
         && let Some(credit) = page.site.source.profile().attribution
     {
@@ -116,35 +249,45 @@ fn useful_keys(browser: &Browser, width: usize) -> Line {
         &[Hint(Action::Help, label("keys", "клавиши"))],
         width,
     ));
-    let hints = match (&browser.overlay, &page.screen) {
-        (Some(Overlay::Menu(_)), _) => Menu::hints(),
-        (Some(Overlay::Viewer(_)), _) => Viewer::hints(),
+    let mut hints = match (&browser.overlay, &page.screen) {
+        (Some(overlay), _) => overlay.hints(),
+        _ if browser.viewer.is_some() => Viewer::hints(),
         (None, Some(screen)) => screen.hints(page),
         (None, None) => vec![Hint::back()],
     };
+    if page.failure.is_some() && page.screen.is_some() {
+        hints.insert(0, Hint::retry());
+    }
     let left = hint_line(&browser.keymap, &hints, width.saturating_sub(right.width() + 4));
     at_both_ends(left, right, width)
 }
 
-/// As many whole hints as fit.
-fn hint_line(keymap: &Keymap, hints: &[Hint], width: usize) -> Line {
+/// As many whole hints as fit. The last, which is the way out, is the last to go.
+pub fn hint_line(keymap: &Keymap, hints: &[Hint], width: usize) -> Line {
+    const GAP: &str = "  ";
+    let with_key = |Hint(action, what): &Hint| {
+        let key = keymap.keys(*action).next()?;
+        Some(Line::new(&key.to_string(), style::CYAN).and(&format!(" {what}"), style::DIM))
+    };
+    let mut hints: Vec<_> = hints.iter().filter_map(with_key).collect();
+    let Some(way_out) = hints.pop().filter(|last| last.width() <= width) else {
+        return Line::default();
+    };
     let mut line = Line::default();
-    for Hint(action, what) in hints {
-        let Some(key) = keymap.keys(*action).next() else { continue };
-        let hint = Line::plain(if line.is_empty() { "" } else { "  " })
-            .and(&key.to_string(), style::CYAN)
-            .and(&format!(" {what}"), style::DIM);
-        if line.width() + hint.width() > width {
+    for hint in hints {
+        if line.width() + hint.width() + GAP.len() + way_out.width() > width {
             break;
         }
         line.append(&hint);
+        line.push(GAP, style::PLAIN);
     }
+    line.append(&way_out);
     line
 }
 
 /// One line with `left` at its start, shortened if need be, and `right` at its end.
 fn at_both_ends(left: Line, right: Line, width: usize) -> Line {
-    let right = right.truncated(width * 2 / 3);
+    let right = right.truncated(width * 3 / 4);
     let mut line =
         left.prefixed(&Line::plain(" ")).truncated(width.saturating_sub(right.width() + 2));
     line.push(&" ".repeat(width.saturating_sub(line.width() + right.width() + 1)), style::PLAIN);

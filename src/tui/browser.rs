@@ -3,73 +3,79 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use ratatui::layout::Size;
+use ratatui::crossterm::event::KeyCode;
+use ratatui::layout::{Position, Size};
 
+use super::alerts::Alerts;
 use super::command::Command;
+use super::downloads::Downloads;
 use super::history::History;
-use super::keys::{Action, KeyPress, Keymap};
+use super::keys::{Action, KeyPress, Keymap, Topic};
 use super::menu::Menu;
+use super::message::{Effect, Message};
+use super::navigator::Navigator;
+use super::overlay::Overlay;
 use super::page::{Direction, Page};
 use super::pane::Motion;
-use super::post_keys;
-use super::screens::{self, KeyContext, Loaded, Request, Route, Start};
-use super::search_box::{Edit, SearchMode};
+use super::prompt::{Edit, Prompt, Purpose};
+use super::screens::{self, KeyContext, Loaded, Reason, Route, Shared};
+use super::search::{Search, SearchMode};
+use super::site_choice::SiteChoice;
 use super::task::{Task, TaskKind};
 use super::viewer::Viewer;
 use super::window::{Preferences, Window};
+use super::{go_to, post_keys};
 use crate::content::{sanitize, web_url};
-use crate::lang::{label, tr};
+use crate::jobs::watch::background::Update;
+use crate::lang::tr;
+use crate::library::ThreadKey;
 use crate::site::Site;
 
-pub enum Message {
-    Key(KeyPress),
-    /// Lines, downwards if positive.
-    Wheel(isize),
-    Resize(Size),
-    Loaded(u64, Result<Box<Loaded>, String>),
-    /// How some work ended.
-    Report(Result<String, String>),
-    RefreshDue,
-    Quit,
-}
-
-pub enum Effect {
-    Run(Task),
-    Open { url: String, is_media: bool },
-    Copy(String),
-    Suspend,
-    Quit,
-}
-
-/// What covers the page, and takes the keys.
-pub enum Overlay {
-    Menu(Menu),
-    Viewer(Viewer),
-}
-
 pub struct Browser {
-    pub(super) history: History,
+    pub(super) navigator: Navigator,
+    pub(super) viewer: Option<Viewer>,
     pub(super) overlay: Option<Overlay>,
+    pub(super) prompt: Option<Prompt>,
     pub(super) report: Option<Result<String, String>>,
+    pub(super) downloads: Downloads,
+    /// The user has been asked whether to quit, and abandon the downloads.
+    pub(super) is_asking_to_quit: bool,
+    pub(super) is_checking: bool,
+    /// The request of the [`Command::Ask`] whose answer is awaited.
+    pub(super) question: Option<u64>,
     pub(super) window: Window,
     pub(super) keymap: Keymap,
     /// The site that the reader was started on.
-    home: Site,
-    requests: u64,
+    pub(super) home: Site,
+    alerts: Alerts,
+    /// The latest click selected a row, which a second one opens.
+    has_clicked_row: bool,
     effects: Vec<Effect>,
 }
 
 impl Browser {
     /// Starts loading; the first [`Self::update`] returns the effect for that.
-    pub fn new(start: Start, site: Site, preferences: Preferences, keymap: Keymap) -> Self {
+    pub(super) fn new(
+        navigator: Navigator,
+        home: Site,
+        preferences: Preferences,
+        keymap: Keymap,
+    ) -> Self {
         let mut browser = Self {
-            history: History::new(Page::new(start.route(), site.clone())),
+            navigator,
+            viewer: None,
             overlay: None,
+            prompt: None,
             report: None,
+            downloads: Downloads::default(),
+            is_asking_to_quit: false,
+            is_checking: false,
+            question: None,
             window: Window { size: Size::default(), preferences },
             keymap,
-            home: site,
-            requests: 0,
+            home,
+            alerts: Alerts::default(),
+            has_clicked_row: false,
             effects: Vec::new(),
         };
         browser.load();
@@ -77,24 +83,76 @@ impl Browser {
     }
 
     pub(super) fn page(&self) -> &Page {
-        &self.history.current
+        &self.navigator.history.current
+    }
+
+    fn page_mut(&mut self) -> &mut Page {
+        &mut self.navigator.history.current
+    }
+
+    pub(super) fn shared(&self) -> &Shared {
+        &self.navigator.shared
     }
 
     pub(super) fn update(&mut self, message: Message) -> Vec<Effect> {
         match message {
             Message::Key(key) => self.press(key),
             Message::Wheel(lines) => self.go(Motion::Scroll(lines)),
+            Message::Click(position) => self.click(position),
+            Message::DoubleClick if self.has_clicked_row => self.act(Action::Enter),
+            Message::DoubleClick => {}
             Message::Resize(size) => {
                 self.window.size = size;
                 self.settle();
             }
             Message::Loaded(token, outcome) => self.receive(token, outcome),
+            Message::Answered(token, outcome)
+                if self.question.take_if(|asked| *asked == token).is_some() =>
+            {
+                match outcome {
+                    Ok(command) => self.execute(*command),
+                    Err(failure) => self.report = Some(Err(failure)),
+                }
+            }
+            Message::Answered(..) => {}
             Message::Report(report) => self.report = Some(report),
+            Message::Unwritten(failure) => self.report = Some(Err(failure)),
+            Message::Watch(update) => self.hear(update),
+            Message::Checking(is_checking) => self.is_checking = is_checking,
+            Message::Download(step) => {
+                self.downloads.take(step);
+                if self.is_asking_to_quit && self.downloads.progress().is_none() {
+                    self.quit();
+                }
+            }
             Message::RefreshDue => self.load(),
             Message::Quit => self.quit(),
         }
-        self.history.current.note_progress(&self.window);
-        std::mem::take(&mut self.effects)
+        if self.viewer.is_none() {
+            self.navigator.history.current.note_progress(&self.window);
+        }
+        // Before the other effects, of which quitting is the last to be heeded.
+        let tasks =
+            self.shared().memory.take_writes().into_iter().chain(self.navigator.tasks.drain(..));
+        tasks.map(Effect::Run).chain(self.effects.drain(..)).collect()
+    }
+
+    fn receive(&mut self, token: u64, outcome: Result<Box<Loaded>, String>) {
+        let page = self.page();
+        if let Err(failure) = &outcome
+            && page.pending == Some(token)
+            && !page.pane.rows.is_empty()
+        {
+            self.report = Some(Err(failure.clone()));
+        }
+        let Some(news) = self.navigator.receive(token, outcome, &self.window) else { return };
+        if let Some(words) = news.words {
+            self.report = Some(Ok(words));
+        }
+        if let Some((key, replies)) = news.replies {
+            self.alert(&key, &replies);
+        }
+        self.settle();
     }
 
     /// When the screen should next be refreshed by itself.
@@ -111,136 +169,169 @@ impl Browser {
         Some(page.loaded_at + interval)
     }
 
-    /// A key is offered to the search box, an overlay, the screen, its post and the browser, in turn.
     fn press(&mut self, key: KeyPress) {
         self.report = None;
-        if self.page().search.typing_from.is_some() && self.type_key(key) {
-            return;
-        }
-        let Some(action) = self.keymap.action(key) else { return };
-        if let Some(motion) = action.motion(self.focused_height()) {
-            self.go(motion);
-        } else if let Some(command) = self.offer_key(action) {
-            self.execute(command);
-        } else {
+        let action = self.keymap.action(key);
+        if std::mem::take(&mut self.is_asking_to_quit) {
+            let is_yes = matches!(key.code, KeyCode::Char('y' | 'Y' | 'н' | 'Н' | 'д' | 'Д'));
+            if is_yes || action == Some(Action::Quit) {
+                self.quit();
+            }
+        } else if !self.type_key(key)
+            && let Some(action) = action
+        {
             self.act(action);
         }
     }
 
-    /// False if the key is not for the search box.
-    fn type_key(&mut self, key: KeyPress) -> bool {
-        let page = &mut self.history.current;
-        let is_taken = match page.search.press(key) {
-            Edit::Changed => {
-                self.apply_search();
-                return true;
-            }
-            Edit::Cancelled if page.route.search_mode() == SearchMode::Load => {
-                !page.search.typed.is_empty()
-            }
-            Edit::Cancelled => {
-                self.end_search();
-                true
-            }
-            Edit::Accepted => true,
-            Edit::Ignored => false,
-        };
-        self.history.current.search.typing_from = None;
-        is_taken
-    }
-
-    fn offer_key(&mut self, action: Action) -> Option<Command> {
-        let page = &mut self.history.current;
-        match &mut self.overlay {
-            Some(Overlay::Viewer(viewer)) => viewer.act(action, &page.site),
-            Some(Overlay::Menu(menu)) => {
-                let chosen = menu.act(action)?;
-                self.overlay = None;
-                Some(chosen)
-            }
-            None if page.site.offline && matches!(action, Action::Save | Action::Watch) => {
-                Some(Command::say(label("This is the saved copy.", "Это сохранённая копия.")))
-            }
-            None => self
-                .offer_key_to_screen(action)
-                .or_else(|| post_keys::act(action, self.page(), &self.window.preferences.view)),
+    /// An action is offered to an overlay, the viewer, the screen, its post and the browser, in turn.
+    fn act(&mut self, action: Action) {
+        if let Some(motion) = self.motion_of(action) {
+            self.go(motion);
+        } else if let Some(command) = self.offer(action) {
+            self.execute(command);
+        } else {
+            self.act_anywhere(action);
         }
     }
 
-    fn offer_key_to_screen(&mut self, action: Action) -> Option<Command> {
-        let page = &mut self.history.current;
-        let context = KeyContext {
-            selected: page.focused().selected(),
-            site: &page.site,
-            view: &self.window.preferences.view,
-        };
+    fn motion_of(&self, action: Action) -> Option<Motion> {
+        let page = self.page();
+        let is_covered = self.overlay.is_some() || !page.popups.is_empty();
+        let is_in_grid = page.is_grid() && self.overlay.is_none() && self.viewer.is_none();
+        match action {
+            Action::Left if is_in_grid => Some(Motion::To(page.pane.at.cursor.saturating_sub(1))),
+            Action::Right if is_in_grid => Some(Motion::To(page.pane.at.cursor + 1)),
+            _ if is_covered => action.motion(self.window.popup_area().height),
+            _ => action.motion(self.window.content_area().height),
+        }
+    }
+
+    fn offer(&mut self, action: Action) -> Option<Command> {
+        if let Some(overlay) = &mut self.overlay {
+            let chosen = overlay.act(action)?;
+            self.overlay = None;
+            return Some(chosen);
+        }
+        let page = &mut self.navigator.history.current;
+        if let Some(viewer) = &mut self.viewer {
+            return viewer.act(action, &page.site);
+        }
         let action = if action == Action::Right { Action::Enter } else { action };
-        let command = page.screen.as_mut()?.act(action, &context)?;
-        page.arrange();
-        self.settle();
-        Some(command)
+        let selected = page.focused().selected();
+        let Some(screen) = &mut page.screen else {
+            return page.route.act_unloaded(action, &page.site);
+        };
+        let preferences = &self.window.preferences;
+        match screen.act(action, &KeyContext { selected, site: &page.site, preferences }) {
+            Some(command) => {
+                page.arrange(false);
+                self.settle();
+                Some(command)
+            }
+            None => post_keys::act(action, page, &preferences.view),
+        }
     }
 
     /// What a key does when nothing in view has a use of its own for it.
-    fn act(&mut self, action: Action) {
-        let is_viewing = matches!(self.overlay, Some(Overlay::Viewer(_)));
-        let page = &mut self.history.current;
+    fn act_anywhere(&mut self, action: Action) {
+        let page = self.page();
         match action {
-            Action::Quit => self.quit(),
+            Action::Quit => self.ask_to_quit(),
             Action::Suspend => self.effects.push(Effect::Suspend),
-            Action::Back | Action::Left => {
-                self.back();
-            }
-            Action::Leave => {
-                let is_at_start = !self.back();
-                if is_at_start {
-                    self.quit();
-                }
-            }
-            Action::View if is_viewing => self.overlay = None,
-            Action::Pictures if is_viewing || self.overlay.is_none() => {
+            Action::Back | Action::Left | Action::Leave => self.leave(action),
+            _ if self.overlay.is_some() => {}
+            Action::Help => self.show_help(),
+            Action::Pictures => {
                 self.window.preferences.pictures = !self.window.preferences.pictures;
                 self.settle();
             }
-            _ if self.overlay.is_some() => {}
+            Action::View if self.viewer.is_some() => self.close_viewer(),
+            Action::Jump if self.viewer.is_some() => {
+                self.close_viewer();
+                self.act(Action::Jump);
+            }
+            _ if self.viewer.is_some() => {}
             Action::Enter | Action::Right if page.screen.is_none() && page.pending.is_none() => {
                 self.load()
             }
             Action::Refresh => self.load(),
-            Action::Forward if self.history.can_go_forward() => self.travel(History::go_forward),
-            Action::Search => self.start_typing(),
+            Action::Forward if self.navigator.history.can_go_forward() => {
+                self.travel(History::go_forward)
+            }
+            Action::Search => self.start_search(),
+            Action::GoTo => self.start_going(),
             Action::Next => self.go_to_match(Direction::Forward),
             Action::Previous => self.go_to_match(Direction::Backward),
-            Action::Jump if let Some(index) = self.page().focused().selected() => {
+            Action::Jump if let Some(index) = page.focused().selected() => {
                 self.execute(Command::JumpTo(index))
             }
             Action::Spoilers => {
                 let view = &mut self.window.preferences.view;
                 view.reveal_spoilers = !view.reveal_spoilers;
             }
-            Action::Help => self.overlay = Some(Overlay::Menu(Menu::of_keys(&self.keymap))),
+            Action::NextUnread => self.execute(screens::next_unread(page, self.shared())),
+            _ if let Some(route) = screens::of_this_site(action, page) => {
+                self.execute(Command::Open(route))
+            }
             _ if let Some(route) = screens::opened_by(action) => {
-                self.open(route, self.home.clone())
+                self.open(route, self.home.clone(), None)
             }
             _ => {}
         }
     }
 
+    /// At the very start, `Leave` quits and the others go up.
+    fn leave(&mut self, action: Action) {
+        if self.back() {
+            return;
+        }
+        if action == Action::Leave {
+            self.ask_to_quit();
+        } else {
+            self.navigator.go_up(&self.window);
+        }
+    }
+
     fn execute(&mut self, command: Command) {
-        let page = &mut self.history.current;
+        let page = &mut self.navigator.history.current;
         match command {
             Command::Nothing => {}
             Command::Say(text) => self.report = Some(Ok(text)),
             Command::Go(motion) => self.go(motion),
-            Command::JumpTo(index) => {
-                self.overlay.take_if(|overlay| matches!(overlay, Overlay::Viewer(_)));
+            Command::JumpTo(index) => page.jump_to(index, &self.window),
+            Command::ReadFrom(index) => {
                 page.jump_to(index, &self.window);
+                page.is_peeking = false;
             }
-            Command::Open(route) => self.open(route, self.page().site.clone()),
-            Command::Reload => self.load(),
+            Command::Open(route) => {
+                self.open(route, self.page().site.clone(), self.page().choice.clone())
+            }
+            Command::OpenOn(SiteChoice::Open(site), route) => self.open(route, site, None),
+            Command::OpenOn(choice, route) => {
+                self.open(route, self.page().site.clone(), Some(choice))
+            }
+            Command::BackTo(num) => {
+                self.travel(History::go_back);
+                if let Some(index) =
+                    self.page().screen.as_ref().and_then(|screen| screen.index_of(num))
+                {
+                    self.execute(Command::JumpTo(index));
+                }
+            }
+            Command::Press(action) => self.act(action),
+            Command::Ask(question) => {
+                let token = self.navigator.next_request();
+                self.question = Some(token);
+                self.run(Task::answering(TaskKind::Load, question, move |outcome| {
+                    Message::Answered(token, outcome)
+                }));
+            }
+            Command::SetLayout(layout) => self.window.preferences.layout = layout,
             Command::ShowPopup(popup) => page.popups.push(popup),
             Command::ShowMenu(menu) => self.overlay = Some(Overlay::Menu(menu)),
-            Command::ShowViewer(viewer) => self.overlay = Some(Overlay::Viewer(viewer)),
+            Command::ShowPreview(preview) => self.overlay = Some(Overlay::Preview(preview)),
+            Command::ShowViewer(viewer) => self.viewer = Some(viewer),
             Command::OpenOutside { url, is_media } => {
                 // Only a web address is ever given to another program.
                 if let Some(url) = web_url(&url, "") {
@@ -251,39 +342,183 @@ impl Browser {
                 self.effects.push(Effect::Copy(sanitize(&text).into_owned()));
                 self.report = Some(Ok(tr!("Copied.", "Скопировано.")));
             }
-            Command::Run(task) => {
-                if task.kind == TaskKind::Download {
-                    self.report = Some(Ok(tr!("Downloading…", "Скачиваем…")));
-                }
-                self.effects.push(Effect::Run(task));
-            }
+            Command::Run(task) => self.run(task),
         }
     }
 
-    fn start_typing(&mut self) {
-        let page = &mut self.history.current;
-        page.search.typing_from = Some(page.focused().at.cursor);
+    fn run(&mut self, task: Task) {
+        if task.kind == TaskKind::Download {
+            self.downloads.start();
+        }
+        self.navigator.tasks.push(task);
     }
 
-    fn apply_search(&mut self) {
-        let page = &mut self.history.current;
-        match page.route.search_mode() {
-            SearchMode::Load => self.load(),
+    /// A click beside a popup closes it.
+    fn click(&mut self, position: Position) {
+        self.report = None;
+        self.prompt = None;
+        self.has_clicked_row = false;
+        let page = self.page();
+        let viewport = match &self.overlay {
+            Some(overlay) => overlay.viewport(&self.window),
+            None if self.viewer.is_some() => return self.go(Motion::Down),
+            None => page.viewport(page.popups.last(), &self.window),
+        };
+        let placed = viewport.placed();
+        let is_popup = self.overlay.is_some() || !page.popups.is_empty();
+        let area = if is_popup { viewport.snug_area(&placed) } else { viewport.area };
+        let hit = viewport
+            .hit(&placed, area, position)
+            .map(|hit| (viewport.pane.rows[hit.row].index, hit));
+        drop(viewport);
+        let Some((index, hit)) = hit else {
+            if is_popup && !area.contains(position) {
+                self.back();
+            }
+            return;
+        };
+        let context = KeyContext {
+            selected: Some(index),
+            site: &page.site,
+            preferences: &self.window.preferences,
+        };
+        let screen = page.screen.as_ref().filter(|_| self.overlay.is_none());
+        let followed =
+            screen.zip(hit.link).and_then(|(screen, link)| screen.follow_link(&link, &context));
+        self.go(Motion::Point(hit.row));
+        match followed {
+            Some(command) => self.execute(command),
+            None => self.has_clicked_row = true,
+        }
+    }
+
+    fn hear(&mut self, update: Update) {
+        let mut polled = None;
+        match &update {
+            Update::Polled(thread) => polled = Some(thread.key.clone()),
+            // What was there before the reader started is in the badge, and no news.
+            Update::Listed(thread) => drop(self.alerts.about(&thread.key, thread.unread_replies())),
+            Update::Rollover { from, to } => {
+                self.report =
+                    Some(Ok(tr!("{} rolls over into {to}.", "{} перекатился в {to}.", from.id)));
+            }
+            _ => {}
+        }
+        self.shared().watchlist.apply(update);
+        if let Some(thread) = polled.and_then(|key| self.shared().watchlist.thread(&key)) {
+            self.alert(&thread.key, thread.unread_replies());
+            let page = self.page();
+            if page.pending.is_none()
+                && page.screen.as_ref().is_some_and(|screen| screen.lags_behind(&thread))
+            {
+                self.navigator.load(Reason::Saved, &self.window);
+            }
+        }
+        if self.page().route.shows_watches() {
+            let was_at_top = self.page().pane.at.cursor == 0;
+            self.page_mut().recollect();
+            // Or a list that fills in from above would carry the cursor away.
+            self.navigator
+                .history
+                .current
+                .go_beneath(if was_at_top { Motion::To(0) } else { Motion::Settle }, &self.window);
+        }
+    }
+
+    fn alert(&mut self, key: &ThreadKey, replies: &[u64]) {
+        if let Some(words) = self.alerts.about(key, replies) {
+            self.effects.push(Effect::Notify(words.clone()));
+            self.report = Some(Ok(words));
+        }
+    }
+
+    fn show_help(&mut self) {
+        let topics = match &self.page().screen {
+            _ if self.viewer.is_some() => vec![Topic::Viewer, Topic::General],
+            Some(screen) => {
+                [screen.topics(), &[Topic::Moving, Topic::Going, Topic::General]].concat()
+            }
+            None => vec![Topic::Moving, Topic::Going, Topic::General],
+        };
+        self.overlay = Some(Overlay::Menu(Menu::of_keys(&self.keymap, &topics)));
+    }
+
+    fn start_search(&mut self) {
+        self.prompt = Some(Prompt::new(Purpose::Search(self.page().focused().at.cursor)));
+        if !self.page().route.search_mode().loads() {
+            self.search_for("");
+        }
+    }
+
+    fn start_going(&mut self) {
+        self.navigator.tasks.extend(go_to::learn_boards(&self.page().site, &self.navigator.shared));
+        let mut prompt = Prompt::new(Purpose::GoTo);
+        prompt.offer(go_to::completions("", &self.page().site, self.shared()));
+        self.prompt = Some(prompt);
+    }
+
+    /// False if the key is not for the prompt.
+    fn type_key(&mut self, key: KeyPress) -> bool {
+        let Some(mut prompt) = self.prompt.take() else { return false };
+        let mode = self.page().route.search_mode();
+        // The site's boards may have come since the last key.
+        if prompt.purpose == Purpose::GoTo && prompt.chosen.is_none() {
+            prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()));
+        }
+        let edit = prompt.press(key);
+        match (&edit, prompt.purpose) {
+            (Edit::Changed, Purpose::GoTo) => {
+                prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()))
+            }
+            (Edit::Accepted, Purpose::GoTo) => {
+                self.execute(go_to::command(prompt.text(), self.page()))
+            }
+            (Edit::Changed, Purpose::Search(start)) if mode == SearchMode::Find => {
+                self.search_for(prompt.text());
+                self.go_to_row(self.page().find_match(start, Direction::Forward), start);
+            }
+            (Edit::Changed, Purpose::Search(_)) if mode != SearchMode::Submit => {
+                self.search_for(prompt.text())
+            }
+            (Edit::Accepted, Purpose::Search(_)) if mode == SearchMode::Submit => {
+                self.search_for(prompt.text())
+            }
+            // With nothing found yet, there is nothing to stay for.
+            (Edit::Cancelled, Purpose::Search(_)) if mode.loads() => {
+                return !self.page().search.typed.is_empty();
+            }
+            (Edit::Cancelled, Purpose::Search(start)) => {
+                self.search_for("");
+                if mode == SearchMode::Find {
+                    self.go(Motion::To(start));
+                }
+            }
+            _ => {}
+        }
+        if matches!(edit, Edit::Changed | Edit::Moved) {
+            self.prompt = Some(prompt);
+        }
+        !matches!(edit, Edit::Ignored)
+    }
+
+    fn search_for(&mut self, typed: &str) {
+        self.page_mut().search = Search::new(typed);
+        match self.page().route.search_mode() {
+            SearchMode::Load | SearchMode::Submit => self.load(),
             SearchMode::Filter => {
-                page.arrange();
+                self.page_mut().arrange(true);
                 self.settle();
             }
-            SearchMode::Find => {
-                let start = page.search.typing_from.unwrap_or(page.focused().at.cursor);
-                let row = page.find_match(start, Direction::Forward).unwrap_or(start);
-                self.go(Motion::To(row));
-            }
+            SearchMode::Find => {}
         }
     }
 
-    fn end_search(&mut self) {
-        self.history.current.search.clear();
-        self.apply_search();
+    /// Centres a match, or with none goes to the row `otherwise`.
+    fn go_to_row(&mut self, found: Option<usize>, otherwise: usize) {
+        let page = self.page();
+        let centring =
+            found.map(|row| page.viewport(page.popups.last(), &self.window).centring(row));
+        self.go(centring.unwrap_or(Motion::To(otherwise)));
     }
 
     /// In a list every row matches, so this is the next row.
@@ -300,141 +535,91 @@ impl Browser {
             return self.go(in_a_list);
         }
         match page.find_match(start, direction) {
-            Some(row) => self.go(Motion::To(row)),
             None => self.report = Some(Ok(tr!("No match.", "Совпадений нет."))),
+            found => self.go_to_row(found, start),
         }
     }
 
-    fn focused_height(&self) -> u16 {
-        let is_covered = self.overlay.is_some() || !self.page().popups.is_empty();
-        if is_covered { self.window.popup_area().height } else { self.window.content_area().height }
-    }
-
     fn go(&mut self, motion: Motion) {
-        match &mut self.overlay {
-            Some(Overlay::Menu(menu)) => {
-                menu.pane.at =
-                    menu.pane.moved(motion, self.window.popup_area().height.into(), |_| 1)
-            }
-            Some(Overlay::Viewer(viewer)) => viewer.go(motion),
-            None => self.history.current.go(motion, &self.window),
+        match (&mut self.overlay, &mut self.viewer) {
+            (Some(overlay), _) => overlay.go(motion, &self.window),
+            (None, Some(viewer)) => viewer.go(motion),
+            (None, None) => self.navigator.history.current.go(motion, &self.window),
         }
     }
 
     /// Brings the cursor back into view, after rows or the window changed size.
     fn settle(&mut self) {
-        self.history.current.go_beneath(Motion::Settle, &self.window);
-        if !self.page().popups.is_empty() || matches!(self.overlay, Some(Overlay::Menu(_))) {
+        self.navigator.history.current.go_beneath(Motion::Settle, &self.window);
+        if !self.page().popups.is_empty() || self.overlay.is_some() {
             self.go(Motion::Settle);
         }
     }
 
-    fn open(&mut self, route: Arc<dyn Route>, site: Site) {
-        let page = self.page();
-        if route.opens_anew() || route.name(&site) != page.route.name(&page.site) {
-            self.leave_screen();
-            self.history.push(Page::new(route, site));
+    /// Leaves the cursor on the post of the picture that was last shown.
+    fn close_viewer(&mut self) {
+        let Some(viewer) = self.viewer.take() else { return };
+        let pane = self.page().focused();
+        if pane.selected() != Some(viewer.index()) {
+            self.go(Motion::To(pane.row_near(viewer.index())));
         }
-        if self.page().route.search_mode() == SearchMode::Load {
-            self.start_typing();
+    }
+
+    fn open(&mut self, route: Arc<dyn Route>, site: Site, choice: Option<SiteChoice>) {
+        self.question = None;
+        self.viewer = None;
+        self.prompt = None;
+        self.navigator.open(route, site, choice, &self.window);
+        if self.page().route.search_mode().loads() {
+            self.start_search();
         }
-        self.load();
     }
 
     /// Undoes the latest thing that can be undone. False at the very start.
     fn back(&mut self) -> bool {
-        let page = &mut self.history.current;
-        if self.overlay.take().is_some() || page.popups.pop().is_some() {
+        if self.question.take().is_some() || self.overlay.take().is_some() {
+            return true;
+        }
+        if self.viewer.is_some() {
+            self.close_viewer();
+        } else if self.page_mut().popups.pop().is_some() {
             self.settle();
-            return true;
-        }
-        if page.search.query.is_some() && page.route.search_mode() != SearchMode::Load {
-            self.end_search();
-            return true;
-        }
-        let was_loading = page.pending.take().is_some();
-        if self.history.can_go_back() {
+        } else if self.page().search.query.is_some() && !self.page().route.search_mode().loads() {
+            self.search_for("");
+        } else {
+            let was_loading = self.page().screen.is_none() && self.navigator.cancel_loading();
+            if !self.navigator.history.can_go_back() {
+                return was_loading || self.navigator.cancel_loading();
+            }
             self.travel(History::go_back);
-            return true;
         }
-        if was_loading {
-            self.history.current.failure = Some(tr!("Cancelled.", "Отменено."));
-            self.history.current.loaded_at = Instant::now();
-        }
-        was_loading
+        true
     }
 
     fn travel(&mut self, step: fn(&mut History)) {
-        self.leave_screen();
-        step(&mut self.history);
-        if self.page().screen.is_none() && self.page().pending.is_none() {
-            self.load();
-        }
+        self.question = None;
+        self.navigator.travel(step, &self.window);
         self.settle();
     }
 
-    fn leave_screen(&mut self) {
-        let page = &self.history.current;
-        if let Some(screen) = &page.screen
-            && let Some(task) = screen.on_leaving(&page.site)
-        {
-            self.effects.push(Effect::Run(task));
+    fn load(&mut self) {
+        // It would outlast the failure that it tells of.
+        if self.page().failure.is_some() {
+            self.report = None;
+        }
+        self.navigator.load(Reason::Refresh, &self.window);
+    }
+
+    fn ask_to_quit(&mut self) {
+        if self.downloads.progress().is_some() {
+            self.is_asking_to_quit = true;
+        } else {
+            self.quit();
         }
     }
 
     fn quit(&mut self) {
-        self.leave_screen();
+        self.navigator.leave();
         self.effects.push(Effect::Quit);
-    }
-
-    /// Asks for the page's content, in place of any earlier request.
-    fn load(&mut self) {
-        self.requests += 1;
-        let page = &mut self.history.current;
-        page.pending = Some(self.requests);
-        page.failure = None;
-        let route = page.route.clone();
-        let kind = if route.shows_writes() && page.screen.is_none() {
-            TaskKind::LoadAfterWrites
-        } else {
-            TaskKind::Load
-        };
-        let request = Request {
-            site: page.site.clone(),
-            preferences: self.window.preferences.clone(),
-            typed: page.search.typed.clone(),
-            is_refresh: page.screen.is_some(),
-        };
-        self.effects.push(Effect::Run(Task::load(kind, self.requests, move |session| {
-            route.load(session, request)
-        })));
-    }
-
-    fn receive(&mut self, token: u64, outcome: Result<Box<Loaded>, String>) {
-        let is_in_view = self.page().pending == Some(token);
-        let Some(page) = self.history.awaiting(token) else { return };
-        page.pending = None;
-        page.loaded_at = Instant::now();
-        let Loaded { screen, site, then } = match outcome {
-            Ok(loaded) => *loaded,
-            Err(failure) => {
-                page.failure = Some(failure);
-                return;
-            }
-        };
-        if let Some(site) = site {
-            page.site = site;
-        }
-        let news = page.replace_screen(screen);
-        if !is_in_view {
-            return;
-        }
-        if let Some(news) = news {
-            self.report = Some(Ok(news));
-        }
-        self.settle();
-        for command in then {
-            self.execute(command);
-        }
     }
 }

@@ -31,6 +31,11 @@ impl History {
         self.ahead.clear();
     }
 
+    /// Makes `page` the one that going back from the very start leads to.
+    pub fn start_with(&mut self, page: Page) {
+        self.behind.insert(0, page);
+    }
+
     pub fn go_back(&mut self) {
         switch(&mut self.current, &mut self.behind, &mut self.ahead);
     }
@@ -48,12 +53,7 @@ impl History {
 }
 
 fn switch(current: &mut Page, from: &mut Vec<Page>, to: &mut Vec<Page>) {
-    let Some(page) = from.pop() else { return };
-    let left = std::mem::replace(current, page);
-    if let Some(screen) = &mut current.screen
-        && let Some(left) = &left.screen
-    {
-        screen.return_from(&**left);
+    if let Some(page) = from.pop() {
+        to.push(std::mem::replace(current, page));
     }
-    to.push(left);
 }

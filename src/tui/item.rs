@@ -5,55 +5,146 @@ use std::ops::Range;
 use ratatui::layout::Size;
 
 use super::window::Preferences;
-use crate::model::Post;
-use crate::render::Line;
+use crate::content::MediaKind;
+use crate::download::split_extension;
+use crate::model::Attachment;
+use crate::render::{Line, style, units};
 
 pub const THUMBNAIL: Size = Size::new(16, 6);
 /// The cursor's mark and a space.
 pub const GUTTER: u16 = 2;
+/// With the gap after it.
+const THUMBNAIL_COLUMNS: usize = THUMBNAIL.width as usize + 2;
 const NARROWEST_WITH_PICTURES: usize = 56;
+/// Several thumbnails go above the text if they would leave it less.
+const NARROWEST_TEXT: usize = 56;
 
 #[derive(Default)]
 pub struct Item {
     pub lines: Vec<Line>,
     /// The lines that the cursor marks: not a heading above, nor the gap below.
     pub marked: Range<usize>,
-    pub thumbnail: Option<Thumbnail>,
+    pub thumbnails: Vec<Thumbnail>,
 }
 
 pub struct Thumbnail {
-    /// `None` while it is covered.
-    pub url: Option<String>,
+    pub face: Face,
     pub line: usize,
     pub column: usize,
 }
 
+pub enum Face {
+    Picture(String),
+    Covered,
+    /// Of a file that has no picture, such as `PDF`.
+    Label(String),
+}
+
+impl Face {
+    fn of(file: &Attachment, revealed: bool) -> Self {
+        match file.preview_url() {
+            Some(_) if file.spoiler && !revealed => Self::Covered,
+            Some(url) => Self::Picture(url.to_owned()),
+            None => Self::Label(
+                split_extension(&file.name).1.unwrap_or(file.kind().label()).to_uppercase(),
+            ),
+        }
+    }
+}
+
+/// What tells a file that plays from a still picture. Empty for any other.
+pub fn badge(file: &Attachment) -> Line {
+    let sign = match file.kind() {
+        MediaKind::Video => "▶",
+        MediaKind::Audio => "♪",
+        _ if file.mime.as_deref() == Some("image/gif") => return Line::new("GIF", style::MAGENTA),
+        _ => return Line::default(),
+    };
+    let mut badge = Line::new(sign, style::MAGENTA.with(style::BOLD));
+    badge.push_word(
+        &file.duration_secs.map_or(file.kind().label().to_owned(), units::duration),
+        style::MAGENTA,
+    );
+    badge.truncated(THUMBNAIL.width.into())
+}
+
 impl Item {
     pub fn of(lines: Vec<Line>) -> Self {
-        Self { marked: 0..lines.len(), lines, thumbnail: None }
+        Self { marked: 0..lines.len(), lines, thumbnails: Vec::new() }
     }
 
-    /// `text` lays out the post at a width. Room is left for the picture whether or not it has
-    /// come, so that nothing moves when it does.
-    pub fn beside_thumbnail(
-        post: &Post,
+    /// `text` lays out the post at a width. Room is left for the pictures whether or not they have
+    /// come, so that nothing moves when they do.
+    pub fn with_thumbnails(
+        files: &[Attachment],
         preferences: &Preferences,
         revealed: bool,
         width: usize,
         text: impl Fn(usize) -> Vec<Line>,
     ) -> Self {
-        let has_room = preferences.pictures && width >= NARROWEST_WITH_PICTURES;
-        let file = match post.best_thumbnail() {
-            Some(file) if has_room => file,
-            _ => return Self::of(text(width)),
-        };
-        let margin = Line::plain(&" ".repeat(usize::from(THUMBNAIL.width) + 2));
-        let mut lines: Vec<_> =
-            text(width - margin.width()).iter().map(|line| line.prefixed(&margin)).collect();
-        lines.resize(lines.len().max(THUMBNAIL.height.into()), Line::default());
-        let url =
-            if file.spoiler && !revealed { None } else { file.preview_url().map(str::to_owned) };
-        Self { thumbnail: Some(Thumbnail { url, line: 0, column: 0 }), ..Self::of(lines) }
+        if files.is_empty() || !preferences.pictures || width < NARROWEST_WITH_PICTURES {
+            return Self::of(text(width));
+        }
+        let margin = files.len().saturating_mul(THUMBNAIL_COLUMNS);
+        if files.len() == 1 || margin + NARROWEST_TEXT <= width {
+            return Self::strip(files, revealed).beside(margin, text(width - margin));
+        }
+        let strips =
+            files.chunks(width / THUMBNAIL_COLUMNS).map(|files| Self::strip(files, revealed));
+        strips.fold(Self::default(), Self::above).above(Self::of(text(width)))
+    }
+
+    /// A cell of a grid: room for a thumbnail, and a caption of a fixed height.
+    pub fn tile(file: Option<&Attachment>, preferences: &Preferences, caption: Vec<Line>) -> Self {
+        if !preferences.pictures {
+            return Self::of(caption).with_gap_below();
+        }
+        let mut tile = Self::of(vec![Line::default(); THUMBNAIL.height.into()]);
+        let face = file.map_or(Face::Label(String::new()), |file| {
+            Face::of(file, preferences.view.reveal_spoilers)
+        });
+        tile.thumbnails.push(Thumbnail { face, line: 0, column: 0 });
+        tile.above(Self::of(caption)).with_gap_below()
+    }
+
+    /// Thumbnails side by side, with a line below for their badges if any has one.
+    fn strip(files: &[Attachment], revealed: bool) -> Self {
+        let mut lines = vec![Line::default(); THUMBNAIL.height.into()];
+        let mut badges = Line::default();
+        let mut thumbnails = Vec::new();
+        for (file, column) in files.iter().zip((0..).step_by(THUMBNAIL_COLUMNS)) {
+            thumbnails.push(Thumbnail { face: Face::of(file, revealed), line: 0, column });
+            let badge = badge(file);
+            if !badge.is_empty() {
+                badges = padded(badges, column);
+                badges.append(&badge);
+            }
+        }
+        if !badges.is_empty() {
+            lines.push(badges);
+        }
+        Self { thumbnails, ..Self::of(lines) }
+    }
+
+    fn beside(mut self, margin: usize, text: Vec<Line>) -> Self {
+        self.lines.resize(self.lines.len().max(text.len()), Line::default());
+        for (line, text) in self.lines.iter_mut().zip(&text) {
+            *line = padded(std::mem::take(line), margin);
+            line.append(text);
+        }
+        Self { marked: 0..self.lines.len(), ..self }
+    }
+
+    fn above(mut self, below: Self) -> Self {
+        let offset = self.lines.len();
+        self.thumbnails.extend(
+            below
+                .thumbnails
+                .into_iter()
+                .map(|thumbnail| Thumbnail { line: thumbnail.line + offset, ..thumbnail }),
+        );
+        self.lines.extend(below.lines);
+        Self { marked: 0..self.lines.len(), ..self }
     }
 
     pub fn with_gap_below(mut self) -> Self {
@@ -62,14 +153,12 @@ impl Item {
     }
 
     /// Adds lines above it that the cursor does not mark.
-    pub fn under_heading(mut self, heading: Vec<Line>) -> Self {
-        let count = heading.len();
-        self.marked = self.marked.start + count..self.marked.end + count;
-        if let Some(thumbnail) = &mut self.thumbnail {
-            thumbnail.line += count;
+    pub fn under_heading(self, heading: Vec<Line>) -> Self {
+        if heading.is_empty() {
+            return self;
         }
-        self.lines.splice(..0, heading);
-        self
+        let marked = self.marked.start + heading.len()..self.marked.end + heading.len();
+        Self { marked, ..Self::of(heading).above(self) }
     }
 
     /// Adds lines above it that are part of it.
@@ -86,9 +175,14 @@ impl Item {
         for line in &mut self.lines {
             *line = line.prefixed(indent);
         }
-        if let Some(thumbnail) = &mut self.thumbnail {
+        for thumbnail in &mut self.thumbnails {
             thumbnail.column += indent.width();
         }
         self
     }
+}
+
+fn padded(line: Line, width: usize) -> Line {
+    let gap = " ".repeat(width.saturating_sub(line.width()));
+    line.and(&gap, style::PLAIN)
 }

@@ -3,66 +3,113 @@
 use std::fmt;
 use std::str::FromStr;
 
-use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ratatui::crossterm::event::KeyCode;
 
 use super::pane::Motion;
 use crate::lang::{label, tr};
 use crate::mistake::Mistake;
 use crate::settings::KeyBinding;
 
+/// The groups of the help screen, in its order.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Topic {
+    Viewer,
+    Thread,
+    Gallery,
+    Catalog,
+    Boards,
+    List,
+    Post,
+    Moving,
+    Going,
+    General,
+}
+
+pub struct Described {
+    pub action: Action,
+    /// In the config.
+    pub name: &'static str,
+    usual_keys: &'static str,
+    pub topics: &'static [Topic],
+    /// In English and in Russian.
+    pub what: [&'static str; 2],
+}
+
 macro_rules! actions {
-    ($($action:ident $name:literal $keys:literal $en:literal $ru:literal)*) => {
+    ($($action:ident $name:literal $keys:literal [$($topic:ident)*] $en:literal $ru:literal)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Action { $($action),* }
 
-        /// The action, its name in the config, its usual keys, and what it does.
-        const TABLE: &[(Action, &str, &str, [&str; 2])] = &[$((Action::$action, $name, $keys, [$en, $ru])),*];
+        pub const TABLE: &[Described] = &[$(Described {
+            action: Action::$action,
+            name: $name,
+            usual_keys: $keys,
+            topics: &[$(Topic::$topic),*],
+            what: [$en, $ru],
+        }),*];
     };
 }
 
 actions! {
-    Down "down" "j down" "down" "вниз"
-    Up "up" "k up" "up" "вверх"
-    HalfDown "half_down" "ctrl-d" "half a page down" "полстраницы вниз"
-    HalfUp "half_up" "ctrl-u" "half a page up" "полстраницы вверх"
-    PageDown "page_down" "pagedown space ctrl-f" "a page down" "страница вниз"
-    PageUp "page_up" "pageup ctrl-b" "a page up" "страница вверх"
-    First "first" "g home" "first" "в начало"
-    Last "last" "G end" "last" "в конец"
-    Enter "enter" "enter" "open; show what a post answers" "открыть; на что отвечает пост"
-    Back "back" "esc backspace" "back; cancel loading" "назад; отменить загрузку"
-    Leave "leave" "q" "back; at the start, quit" "назад; в начале — выход"
-    Left "left" "h left" "back; previous picture" "назад; предыдущая картинка"
-    Right "right" "l right" "open; next picture" "открыть; следующая картинка"
-    Forward "forward" "f" "forward again" "снова вперёд"
-    Replies "replies" "r" "replies" "ответы"
-    Jump "jump" "J" "go from a popup to its post" "перейти к посту из окна"
-    Expand "expand" "e tab" "expand or shorten the post" "развернуть или свернуть пост"
-    Spoilers "spoilers" "s" "reveal or hide spoilers" "показать или скрыть спойлеры"
-    Tree "tree" "t" "tree or flat order" "дерево или лента"
-    Popular "popular" "m" "most-answered posts only" "только посты с ответами"
-    Unread "unread" "u" "first unread post" "первый непрочитанный"
-    Sort "sort" "O" "sort the catalog" "сортировать каталог"
-    Search "search" "/" "search or filter" "поиск или фильтр"
-    Next "next" "n" "next match" "следующее совпадение"
-    Previous "previous" "N" "previous match" "предыдущее совпадение"
-    View "view" "v" "view pictures" "смотреть картинки"
-    Pictures "pictures" "i" "pictures on or off" "картинки вкл./выкл."
-    Open "open" "o" "open a file or link outside" "открыть файл или ссылку снаружи"
-    Refresh "refresh" "R f5 ctrl-r" "refresh; retry" "обновить; повторить"
-    Watch "watch" "w" "watch or unwatch" "следить или перестать"
-    Save "save" "S" "save to the library" "сохранить в библиотеку"
-    Download "download" "d" "download a file" "скачать файл"
-    DownloadAll "download_all" "D" "download all the thread's files" "скачать все файлы треда"
-    CopyLink "copy_link" "y" "copy the link" "копировать ссылку"
-    CopyText "copy_text" "Y" "copy the text" "копировать текст"
-    Boards "boards" "B" "boards" "доски"
-    Catalog "catalog" "c" "this board's catalog" "каталог этой доски"
-    Watched "watched" "W" "watched threads" "отслеживаемые треды"
-    Library "library" "F" "search the library" "поиск по библиотеке"
-    Help "help" "?" "keys" "клавиши"
-    Suspend "suspend" "ctrl-z" "suspend" "приостановить"
-    Quit "quit" "ctrl-c Q" "quit" "выход"
+    Down "down" "j down" [Moving] "down" "вниз"
+    Up "up" "k up" [Moving] "up" "вверх"
+    HalfDown "half_down" "ctrl-d" [Moving] "half a page down" "полстраницы вниз"
+    HalfUp "half_up" "ctrl-u" [Moving] "half a page up" "полстраницы вверх"
+    PageDown "page_down" "pagedown space ctrl-f" [Moving] "a page down" "страница вниз"
+    PageUp "page_up" "pageup ctrl-b" [Moving] "a page up" "страница вверх"
+    First "first" "g home" [Moving] "first" "в начало"
+    Last "last" "G end" [Moving] "last" "в конец"
+    Enter "enter" "enter" [Thread Moving] "open; show what a post answers" "открыть; на что отвечает пост"
+    Back "back" "esc backspace" [Moving] "back; cancel loading" "назад; отменить загрузку"
+    Leave "leave" "q" [Moving] "back; at the start, quit" "назад; в начале — выход"
+    Left "left" "h left" [Viewer Moving] "back; previous picture" "назад; предыдущая картинка"
+    Right "right" "l right" [Viewer Moving] "open; next picture" "открыть; следующая картинка"
+    Forward "forward" "f" [Moving] "forward again" "снова вперёд"
+    Replies "replies" "r" [Thread] "replies" "ответы"
+    Jump "jump" "J" [Viewer Thread Gallery] "go to the post in its thread" "перейти к посту в треде"
+    Expand "expand" "e tab" [Thread] "expand or shorten the post" "развернуть или свернуть пост"
+    Spoilers "spoilers" "s" [Viewer Post] "reveal or hide spoilers" "показать или скрыть спойлеры"
+    Tree "tree" "t" [Thread] "tree or flat order" "дерево или лента"
+    Popular "popular" "m" [Thread] "most-answered posts only" "только посты с ответами"
+    Poster "poster" "p" [Thread] "this poster's posts" "посты этого автора"
+    Mine "mine" "M" [Thread] "mark the post as yours" "отметить пост как свой"
+    Unread "unread" "u" [Thread] "first unread post" "первый непрочитанный"
+    MarkRead "mark_read" "A" [Thread] "mark all as read" "отметить всё прочитанным"
+    Sequel "sequel" ">" [Thread] "next thread, or an archive" "перекат или архив"
+    Gallery "gallery" "V" [Thread] "gallery of the thread's files" "галерея файлов треда"
+    Sort "sort" "O" [Catalog] "sort the catalog" "сортировать каталог"
+    Layout "layout" "T" [Catalog] "list, grid or one line each" "список, сетка или по строке"
+    Favourite "favourite" "*" [Catalog Boards] "favourite board, or no longer" "доску в избранное или обратно"
+    Hide "hide" "x" [Thread Catalog List] "hide; take off the list" "скрыть; убрать из списка"
+    ShowHidden "show_hidden" "X" [Thread Catalog] "show what you hid" "показать скрытое вами"
+    SiteSearch "site_search" "ctrl-s \\" [Catalog Thread] "search the board on its site" "поиск по доске на сайте"
+    Archive "archive" "a" [Catalog Thread] "the board's archive" "архив доски"
+    Search "search" "/" [Moving] "search or filter" "поиск или фильтр"
+    Next "next" "n" [Moving] "next match" "следующее совпадение"
+    Previous "previous" "N" [Moving] "previous match" "предыдущее совпадение"
+    View "view" "v" [Post] "view pictures" "смотреть картинки"
+    Open "open" "o" [Viewer Post] "open a file or link outside" "открыть файл или ссылку снаружи"
+    ReverseSearch "reverse_search" "I" [Viewer Post] "reverse image search" "поиск по картинке"
+    Watch "watch" "w" [Thread Catalog List] "watch or unwatch" "следить или перестать"
+    Save "save" "S" [Post] "save to the library" "сохранить в библиотеку"
+    Download "download" "d" [Viewer Post] "download a file" "скачать файл"
+    DownloadAll "download_all" "D" [Thread Gallery] "download all the thread's files" "скачать все файлы треда"
+    CopyLink "copy_link" "y" [Viewer Post] "copy the link" "копировать ссылку"
+    CopyText "copy_text" "Y" [Post] "copy the text" "копировать текст"
+    GoTo "go_to" ":" [Going] "a post, board, thread or URL" "пост, доска, тред или URL"
+    NextUnread "next_unread" "U" [Going] "next unread thread" "следующий непрочитанный тред"
+    Home "home" "~" [Going] "home" "главная"
+    Boards "boards" "B" [Going] "boards" "доски"
+    Catalog "catalog" "c" [Thread] "this board's catalog" "каталог этой доски"
+    Watched "watched" "W" [Going] "watched threads" "отслеживаемые треды"
+    Saved "saved" "L" [Going] "saved threads" "сохранённые треды"
+    Library "library" "F" [Going] "search the library" "поиск по библиотеке"
+    History "history" "H" [Going] "history" "история"
+    Refresh "refresh" "R f5 ctrl-r" [General] "refresh; retry" "обновить; повторить"
+    Pictures "pictures" "i" [General] "pictures on or off" "картинки вкл./выкл."
+    Help "help" "?" [General] "keys" "клавиши"
+    Suspend "suspend" "ctrl-z" [General] "suspend" "приостановить"
+    Quit "quit" "ctrl-c Q" [General] "quit" "выход"
 }
 
 impl Action {
@@ -126,6 +173,8 @@ const LATIN: &str = "qwertyuiop[]asdfghjkl;'zxcvbnm,.`/QWERTYUIOP{}ASDFGHJKL:\"Z
 pub struct KeyPress {
     pub code: KeyCode,
     pub control: bool,
+    /// Only the prompt heeds it.
+    pub alt: bool,
 }
 
 impl KeyPress {
@@ -135,15 +184,6 @@ impl KeyPress {
             .zip(LATIN.chars())
             .find(|(russian, _)| self.code == KeyCode::Char(*russian));
         Self { code: latin.map_or(self.code, |(_, latin)| KeyCode::Char(latin)), ..self }
-    }
-}
-
-impl From<KeyEvent> for KeyPress {
-    fn from(event: KeyEvent) -> Self {
-        // Windows reports AltGr as Ctrl and Alt together.
-        let control = event.modifiers.contains(KeyModifiers::CONTROL)
-            && !event.modifiers.contains(KeyModifiers::ALT);
-        Self { code: event.code, control }
     }
 }
 
@@ -158,7 +198,7 @@ impl FromStr for KeyPress {
                 NAMED.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, code)| *code)
             })
             .or_else(|| name.strip_prefix(['f', 'F'])?.parse().ok().map(KeyCode::F));
-        code.map(|code| Self { code, control })
+        code.map(|code| Self { code, control, alt: false })
             .ok_or_else(|| tr!("`{written}` is not a key", "`{written}` — не клавиша"))
     }
 }
@@ -179,8 +219,8 @@ pub struct Keymap(Vec<(KeyPress, Action)>);
 
 impl Default for Keymap {
     fn default() -> Self {
-        let bindings = TABLE.iter().flat_map(|&(action, _, keys, _)| {
-            keys.split(' ').filter_map(move |key| Some((key.parse().ok()?, action)))
+        let bindings = TABLE.iter().flat_map(|&Described { action, usual_keys, .. }| {
+            usual_keys.split(' ').filter_map(move |key| Some((key.parse().ok()?, action)))
         });
         Self(bindings.collect())
     }
@@ -197,7 +237,8 @@ impl Keymap {
 
     /// An action's keys replace its usual ones, and are taken from whatever else had them.
     pub(super) fn rebind(&mut self, name: &str, keys: &[impl AsRef<str>]) -> Result<(), String> {
-        let Some(&(action, ..)) = TABLE.iter().find(|(_, own, ..)| *own == name) else {
+        let Some(&Described { action, .. }) = TABLE.iter().find(|described| described.name == name)
+        else {
             return Err(tr!(
                 "no action is called `{name}`; `?` in the reader lists them",
                 "действия `{name}` нет; список — по `?` в читалке"
@@ -212,8 +253,9 @@ impl Keymap {
 
     /// Ctrl-C quits whatever the config says.
     pub fn action(&self, key: KeyPress) -> Option<Action> {
+        let key = KeyPress { alt: false, ..key };
         let bound = |key| self.0.iter().find(|(own, _)| *own == key).map(|(_, action)| *action);
-        if key.in_latin() == (KeyPress { code: KeyCode::Char('c'), control: true }) {
+        if key.in_latin() == (KeyPress { code: KeyCode::Char('c'), control: true, alt: false }) {
             return Some(Action::Quit);
         }
         bound(key).or_else(|| bound(key.in_latin()))
@@ -221,16 +263,5 @@ impl Keymap {
 
     pub fn keys(&self, action: Action) -> impl Iterator<Item = KeyPress> {
         self.0.iter().filter(move |(_, own)| *own == action).map(|(key, _)| *key)
-    }
-
-    /// Each action's keys, description and name.
-    pub fn help(&self) -> impl Iterator<Item = (String, &'static str, &'static str)> {
-        TABLE.iter().map(|&(action, name, _, [en, ru])| {
-            (
-                self.keys(action).map(|key| key.to_string()).collect::<Vec<_>>().join(" "),
-                label(en, ru),
-                name,
-            )
-        })
     }
 }

@@ -1,36 +1,35 @@
 //! One place in the history: a screen, and where the user is in it.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Instant;
 
-use ratatui::layout::Rect;
-
-use super::item::{GUTTER, Item};
+use super::item::Item;
 use super::pane::{Motion, Pane, Position, Row};
-use super::screens::{Route, RowContext, Screen};
-use super::search_box::{SearchBox, SearchMode};
+use super::screens::{News, Route, RowContext, Screen};
+use super::search::{Search, SearchMode};
+use super::site_choice::SiteChoice;
+use super::viewport::Viewport;
 use super::window::Window;
 use crate::model::Post;
 use crate::render::View;
 use crate::site::Site;
 
-/// Longer lines are hard to follow back.
-const WIDEST_TEXT: usize = 120;
-
 pub struct Page {
     pub route: Arc<dyn Route>,
     pub site: Site,
+    /// The site that it is really of, until that has been opened.
+    pub choice: Option<SiteChoice>,
     /// `None` until it has loaded.
     pub screen: Option<Box<dyn Screen>>,
     pub pane: Pane,
     pub popups: Vec<Popup>,
-    pub search: SearchBox,
+    pub search: Search,
     /// The request whose answer is awaited. Any other answer is out of date.
     pub pending: Option<u64>,
     pub failure: Option<String>,
     pub loaded_at: Instant,
+    /// The user has jumped here, and has not read on since.
+    pub is_peeking: bool,
 }
 
 /// Some of the screen's items, over the rest.
@@ -41,6 +40,14 @@ pub struct Popup {
     pub pane: Pane,
 }
 
+/// Where the user is, in terms that outlast a change of the rows.
+#[derive(Clone)]
+pub struct Bookmark {
+    post: Option<u64>,
+    key: Option<String>,
+    at: Position,
+}
+
 #[derive(Clone, Copy)]
 pub enum Direction {
     Forward,
@@ -48,18 +55,28 @@ pub enum Direction {
 }
 
 impl Page {
-    pub fn new(route: Arc<dyn Route>, site: Site) -> Self {
+    pub fn new(route: Arc<dyn Route>, site: Site, choice: Option<SiteChoice>) -> Self {
         Self {
             route,
             site,
+            choice,
             screen: None,
             pane: Pane::default(),
             popups: Vec::new(),
-            search: SearchBox::default(),
+            search: Search::default(),
             pending: None,
             failure: None,
             loaded_at: Instant::now(),
+            is_peeking: false,
         }
+    }
+
+    pub fn name(&self) -> String {
+        self.route.name(&self.site_name())
+    }
+
+    pub fn site_name(&self) -> String {
+        self.choice.as_ref().map_or_else(|| self.site.name(), SiteChoice::name)
     }
 
     /// The top popup's pane, else the screen's own.
@@ -75,12 +92,15 @@ impl Page {
         self.post(self.focused().selected()?)
     }
 
+    pub fn is_grid(&self) -> bool {
+        self.popups.is_empty() && self.screen.as_ref().is_some_and(|screen| screen.is_grid())
+    }
+
     /// False when nothing is being searched for.
     pub fn matches(&self, index: usize) -> bool {
-        match (&self.screen, &self.search.query) {
-            (Some(screen), Some(query)) => screen.matches(index, query),
-            _ => false,
-        }
+        self.screen
+            .as_ref()
+            .is_some_and(|screen| self.search.matches(index, |query| screen.matches(index, query)))
     }
 
     /// The nearest matching row from `start` on, round the end.
@@ -94,8 +114,17 @@ impl Page {
         (0..count).map(row_after).find(|row| self.matches(rows[*row].index))
     }
 
-    /// Lists the rows again after a change of filter or order, keeping the cursor on its item.
-    pub fn arrange(&mut self) {
+    /// How many rows match up to the cursor, and how many in all.
+    pub fn count_matches(&self) -> (usize, usize) {
+        let pane = self.focused();
+        let count = |rows: &[Row]| rows.iter().filter(|row| self.matches(row.index)).count();
+        let (so_far, later) = pane.rows.split_at((pane.at.cursor + 1).min(pane.rows.len()));
+        (count(so_far), count(so_far) + count(later))
+    }
+
+    /// Lists the rows again after a change of filter or order, keeping the cursor on its item. If
+    /// that is no longer listed, the cursor stays about where it was, or with `restarts` goes to the top.
+    pub fn arrange(&mut self, restarts: bool) {
         let selected = self.pane.selected();
         self.pane.rows = self.rows();
         let cursor = match selected {
@@ -104,20 +133,46 @@ impl Page {
             {
                 self.pane.row_near(index)
             }
-            _ => 0,
+            _ if restarts => 0,
+            _ => self.pane.at.cursor,
         };
-        self.place_cursor(cursor);
+        self.place_cursor(cursor, self.pane.at);
     }
 
-    /// Takes a fresh copy of the screen, keeping the user's place. Returns what is new, in words.
-    pub fn replace_screen(&mut self, mut fresh: Box<dyn Screen>) -> Option<String> {
-        let mut selected = None;
-        let mut news = None;
+    pub fn bookmark(&self) -> Option<Bookmark> {
+        let index = self.pane.selected()?;
+        let screen = self.screen.as_ref()?;
+        Some(Bookmark {
+            post: screen.post(index).map(|post| post.num),
+            key: screen.key_of(index),
+            at: self.pane.at,
+        })
+    }
+
+    pub fn return_to(&mut self, bookmark: &Bookmark) {
+        let Some(screen) = &self.screen else { return };
+        let by_key =
+            || self.pane.rows.iter().position(|row| screen.key_of(row.index) == bookmark.key);
+        let by_post = || Some(self.pane.row_near(screen.index_near(bookmark.post?)?));
+        let row = if bookmark.key.is_some() { by_key() } else { by_post() };
+        let otherwise = if self.route.search_mode().loads() { 0 } else { bookmark.at.cursor };
+        self.place_cursor(row.unwrap_or(otherwise), bookmark.at);
+    }
+
+    /// Lets the screen catch up with what was done on others.
+    pub fn recollect(&mut self) {
+        let bookmark = self.bookmark();
+        if let Some(screen) = &mut self.screen {
+            screen.recollect();
+        }
+        self.relist(bookmark);
+    }
+
+    /// Takes a fresh copy of the screen, keeping the user's place.
+    pub fn replace_screen(&mut self, mut fresh: Box<dyn Screen>) -> News {
+        let bookmark = self.bookmark();
+        let mut news = News::default();
         if let Some(mut old) = self.screen.take() {
-            selected = self.pane.selected().and_then(|index| match old.post(index) {
-                Some(post) => fresh.index_near(post.num),
-                None => Some(index),
-            });
             for popup in &mut self.popups {
                 let moved = |row: &Row| {
                     Some(Row { index: fresh.index_of(old.post(row.index)?.num)?, ..*row })
@@ -128,23 +183,32 @@ impl Page {
             news = fresh.take_over(&mut *old);
         }
         self.screen = Some(fresh);
-        self.pane.rows = self.rows();
-        self.place_cursor(selected.map_or(0, |index| self.pane.row_near(index)));
+        self.relist(bookmark);
         news
     }
 
     /// Moves in the top popup, if there is one.
     pub fn go(&mut self, motion: Motion, window: &Window) {
-        let Some(popup) = self.popups.last() else { return self.go_beneath(motion, window) };
-        let position = self.moved(Some(popup), motion, window);
-        if let Some(popup) = self.popups.last_mut() {
-            popup.pane.at = position;
+        let position = self.viewport(self.popups.last(), window).moved(motion);
+        match self.popups.last_mut() {
+            Some(popup) => popup.pane.at = position,
+            None => {
+                self.pane.at = position;
+                match motion {
+                    Motion::Down | Motion::Up | Motion::Scroll(_) => self.is_peeking = false,
+                    Motion::To(_) | Motion::Show(_) | Motion::Centre { .. } => {
+                        self.is_peeking = true
+                    }
+                    Motion::Point(_) | Motion::Settle => {}
+                }
+            }
         }
     }
 
     /// Moves in the screen itself, whatever covers it.
     pub fn go_beneath(&mut self, motion: Motion, window: &Window) {
-        self.pane.at = self.moved(None, motion, window);
+        let position = self.viewport(None, window).moved(motion);
+        self.pane.at = position;
     }
 
     pub fn jump_to(&mut self, index: usize, window: &Window) {
@@ -153,44 +217,60 @@ impl Page {
             && let Some(screen) = &mut self.screen
         {
             screen.list_everything();
-            self.arrange();
+            self.arrange(false);
         }
-        self.go_beneath(Motion::Show(self.pane.row_near(index)), window);
+        self.go(Motion::Show(self.pane.row_near(index)), window);
     }
 
-    /// The rows of a popup, or of the screen itself, that are in view, each with its number.
-    pub fn visible(&self, popup: Option<&Popup>, window: &Window) -> Vec<(usize, Item)> {
-        let (pane, area) = self.pane_and_area(popup, window);
-        let mut room = usize::from(area.height) + pane.at.skipped;
-        let mut items = Vec::new();
-        for number in pane.at.top..pane.rows.len() {
-            if room == 0 {
-                break;
-            }
-            let item = self.item(popup, number, window);
-            room = room.saturating_sub(item.lines.len().max(1));
-            items.push((number, item));
-        }
-        items
+    /// Of a popup, or of the screen itself.
+    pub fn viewport<'a>(&'a self, popup: Option<&'a Popup>, window: &'a Window) -> Viewport<'a> {
+        let (pane, area) = match popup {
+            Some(popup) => (&popup.pane, window.popup_area()),
+            None => (&self.pane, window.content_area()),
+        };
+        let is_grid =
+            popup.is_none() && self.screen.as_ref().is_some_and(|screen| screen.is_grid());
+        Viewport::new(pane, area, is_grid, move |number, width| {
+            let Some((screen, row)) = self.screen.as_ref().zip(pane.rows.get(number)) else {
+                return Item::default();
+            };
+            let preferences = &window.preferences;
+            let context = RowContext {
+                above: number.checked_sub(1).map(|above| pane.rows[above].index),
+                is_last: number + 1 == pane.rows.len(),
+                popup,
+                width,
+                view: View { highlight: self.search.query.clone(), ..preferences.view.clone() },
+                preferences,
+            };
+            screen.item(*row, &context)
+        })
     }
 
-    /// Tells the screen how far down it has been seen.
+    /// Tells the screen which of its items have been read: those in view, unless this is only a peek.
     pub fn note_progress(&mut self, window: &Window) {
-        if !self.screen.as_ref().is_some_and(|screen| screen.tracks_reading()) {
+        if self.is_peeking || !self.screen.as_ref().is_some_and(|screen| screen.tracks_reading()) {
             return;
         }
-        let visible = self.visible(None, window);
-        let Some(&(mut last, _)) = visible.last() else { return };
-        let lines: usize = visible.iter().map(|(_, item)| item.lines.len()).sum();
-        let last_is_cut =
-            lines > self.pane.at.skipped + usize::from(window.content_area().height) + 1;
-        if last_is_cut {
-            last = last.saturating_sub(1);
-        }
-        if let Some(row) = self.pane.rows.get(last.max(self.pane.at.cursor))
+        let height = window.content_area().height as isize;
+        let placed = self.viewport(None, window).placed();
+        let Some(first) = placed.first().map(|placed| placed.row) else { return };
+        let whole =
+            placed.iter().filter(|placed| placed.y + placed.item.marked.end as isize <= height);
+        let last = whole.map(|placed| placed.row).fold(self.pane.at.cursor, usize::max);
+        if let Some((first, last)) = self.pane.rows.get(first).zip(self.pane.rows.get(last))
             && let Some(screen) = &mut self.screen
         {
-            screen.read_up_to(row.index);
+            screen.read(first.index..=last.index);
+        }
+    }
+
+    fn relist(&mut self, bookmark: Option<Bookmark>) {
+        self.search.forget_verdicts();
+        self.pane.rows = self.rows();
+        match bookmark {
+            Some(bookmark) => self.return_to(&bookmark),
+            None => self.pane.at = Position::default(),
         }
     }
 
@@ -202,47 +282,13 @@ impl Page {
         rows
     }
 
-    /// As many rows below the top of the screen as it was before.
-    fn place_cursor(&mut self, cursor: usize) {
-        let Position { cursor: old, top, skipped } = self.pane.at;
+    /// As many rows below the top of the screen as it was `before`.
+    fn place_cursor(&mut self, cursor: usize, before: Position) {
+        let cursor = cursor.min(self.pane.rows.len().saturating_sub(1));
         self.pane.at = Position {
             cursor,
-            top: cursor.saturating_sub(old.saturating_sub(top)),
-            skipped: if cursor == 0 && old > 0 { 0 } else { skipped },
+            top: cursor.saturating_sub(before.cursor.saturating_sub(before.top)),
+            skipped: if cursor == 0 && before.cursor > 0 { 0 } else { before.skipped },
         };
-    }
-
-    fn pane_and_area<'a>(&'a self, popup: Option<&'a Popup>, window: &Window) -> (&'a Pane, Rect) {
-        match popup {
-            Some(popup) => (&popup.pane, window.popup_area()),
-            None => (&self.pane, window.content_area()),
-        }
-    }
-
-    fn moved(&self, popup: Option<&Popup>, motion: Motion, window: &Window) -> Position {
-        let (pane, area) = self.pane_and_area(popup, window);
-        let heights = RefCell::new(HashMap::new());
-        let height = |number| {
-            *heights
-                .borrow_mut()
-                .entry(number)
-                .or_insert_with(|| self.item(popup, number, window).lines.len())
-        };
-        pane.moved(motion, area.height.into(), height)
-    }
-
-    fn item(&self, popup: Option<&Popup>, number: usize, window: &Window) -> Item {
-        let (pane, area) = self.pane_and_area(popup, window);
-        let Some(screen) = &self.screen else { return Item::default() };
-        let Some(&row) = pane.rows.get(number) else { return Item::default() };
-        let preferences = &window.preferences;
-        let context = RowContext {
-            above: number.checked_sub(1).map(|above| pane.rows[above].index),
-            popup,
-            width: usize::from(area.width.saturating_sub(GUTTER + 1)).clamp(1, WIDEST_TEXT),
-            view: View { highlight: self.search.query.clone(), ..preferences.view.clone() },
-            preferences,
-        };
-        screen.item(row, &context)
     }
 }

@@ -32,6 +32,13 @@ pub enum Motion {
     To(usize),
     /// To a row, put at the top of the screen.
     Show(usize),
+    /// To a row that is in view, with no scrolling.
+    Point(usize),
+    /// To a row, with that line of it in the middle of the screen.
+    Centre {
+        row: usize,
+        line: usize,
+    },
     /// Nowhere, after the rows or the screen changed size.
     Settle,
 }
@@ -92,12 +99,43 @@ impl Pane {
             Motion::Show(row) => {
                 mover.at = Position { cursor: row.min(last), top: row.min(last), skipped: 0 }
             }
+            Motion::Point(row) => mover.at.cursor = row.clamp(at.top, last),
+            Motion::Centre { row, line } => {
+                let row = row.min(last);
+                mover.at =
+                    Position { cursor: row, top: row, skipped: line.min((mover.height)(row) - 1) };
+                mover.scroll_up(mover.screen / 2);
+            }
             Motion::Scroll(lines) => mover.scroll(lines),
-            Motion::Settle if at.top == at.cursor => {}
+            Motion::Settle if at.top == at.cursor || mover.starts_on_screen(at.cursor) => {}
             Motion::Settle => mover.select(at.cursor),
         }
         mover.fill_screen();
         mover.at
+    }
+
+    /// The same with the rows laid out in lines of `columns`, each of one `height`.
+    pub fn moved_in_grid(
+        &self,
+        motion: Motion,
+        screen: usize,
+        columns: usize,
+        height: usize,
+    ) -> Position {
+        let Some(last) = self.rows.len().checked_sub(1) else { return Position::default() };
+        let (motion, column) = match motion {
+            Motion::To(row) | Motion::Centre { row, .. } => {
+                (Motion::To(row.min(last) / columns), row.min(last) % columns)
+            }
+            Motion::Point(row) => (Motion::Point(row / columns), row % columns),
+            Motion::Show(row) => (Motion::Show(row.min(last) / columns), row.min(last) % columns),
+            other => (other, self.at.cursor.min(last) % columns),
+        };
+        let mut lines = Self::of(0..=last / columns);
+        lines.at =
+            Position { cursor: self.at.cursor / columns, top: self.at.top / columns, ..self.at };
+        let at = lines.moved(motion, screen, |_| height);
+        Position { cursor: (at.cursor * columns + column).min(last), top: at.top * columns, ..at }
     }
 }
 
@@ -119,6 +157,10 @@ impl<F: Fn(usize) -> usize> Mover<F> {
             lines += (self.height)(passed);
         }
         lines.saturating_sub(self.at.skipped)
+    }
+
+    fn starts_on_screen(&self, row: usize) -> bool {
+        row > self.at.top && self.reach(row - 1) < self.screen
     }
 
     fn overhang(&self, row: usize) -> usize {
@@ -198,7 +240,9 @@ mod tests {
             Just(Motion::Up),
             (-25..25_isize).prop_map(Motion::Scroll),
             to,
-            (0..30_usize).prop_map(Motion::Show)
+            (0..30_usize).prop_map(Motion::Show),
+            (0..30_usize, 0..40_usize).prop_map(|(row, line)| Motion::Centre { row, line }),
+            Just(Motion::Settle)
         ]
     }
 

@@ -1,20 +1,27 @@
 //! The keys that work on a post, on whichever screen it is: open, copy, download and save.
 
+use std::sync::Arc;
+
 use anyhow::bail;
 
 use super::command::Command;
+use super::downloads::download;
 use super::keys::Action;
+use super::message::Message;
 use super::page::Page;
-use super::screens;
-use super::task::{Task, TaskKind};
+use super::task::{self, Task, TaskKind};
 use super::viewer::Viewer;
+use super::watchlist::Watchlist;
+use super::{reverse_search, screens};
 use crate::content::MediaKind;
-use crate::jobs::download::{self, Planner, PostFiles, Tally};
+use crate::jobs::download::PostFiles;
+use crate::jobs::fetch;
 use crate::jobs::save::{self, Media};
-use crate::jobs::watch;
+use crate::jobs::watch::background::{self, Update};
+use crate::jobs::watch::{self, Watched};
 use crate::lang::{self, label, tr};
 use crate::library::{ThreadKey, Watch};
-use crate::model::{Attachment, Post, ThreadId};
+use crate::model::{Attachment, Post, Query, Thread, ThreadId};
 use crate::render::{Line, View, file_details, style};
 use crate::site::Site;
 
@@ -24,19 +31,35 @@ pub fn act(action: Action, page: &Page, view: &View) -> Option<Command> {
         return Some(Viewer::of(page).map_or_else(nothing, Command::ShowViewer));
     }
     let post = page.selected_post()?;
+    let files = page.screen.as_ref()?.files(page.focused().selected()?);
     Some(match action {
-        Action::Open => offer_links(post, &page.site, view),
+        Action::ReverseSearch => {
+            let entries =
+                files.iter().map(|file| (file_line(file, view), reverse_search::offer(file)));
+            Command::choose(label("Which picture", "Какая картинка"), entries.collect())
+                .unwrap_or_else(no_files)
+        }
+        Action::Save if page.site.offline => saved_already(),
+        Action::Open => offer_links(post, files, &page.site, view),
         Action::CopyLink => Command::Copy(post.url()),
         Action::CopyText => Command::Copy(view.censor.mask(post.text())),
-        Action::Download => offer_downloads(post, &page.site, view),
-        Action::Save => save(&page.site, &post.place.thread, None),
+        Action::Download => offer_downloads(post, files, &page.site, view),
+        Action::Save => save(&page.site, &post.place.thread, page.screen.as_ref()?.answer()),
         _ => return None,
     })
 }
 
-fn offer_links(post: &Post, site: &Site, view: &View) -> Command {
+fn no_files() -> Command {
+    Command::say(label("This post has no files.", "У поста нет файлов."))
+}
+
+pub fn saved_already() -> Command {
+    Command::say(label("This is the saved copy.", "Это сохранённая копия."))
+}
+
+fn offer_links(post: &Post, files: &[Attachment], site: &Site, view: &View) -> Command {
     let mut entries: Vec<_> =
-        post.files.iter().map(|file| (file_line(file, view), open_file(file))).collect();
+        files.iter().map(|file| (file_line(file, view), open_file(file))).collect();
     for url in post.content().urls() {
         let command = match screens::route_of(url, site) {
             Some(route) => Command::Open(route),
@@ -49,9 +72,9 @@ fn offer_links(post: &Post, site: &Site, view: &View) -> Command {
     })
 }
 
-fn offer_downloads(post: &Post, site: &Site, view: &View) -> Command {
+fn offer_downloads(post: &Post, files: &[Attachment], site: &Site, view: &View) -> Command {
     let mut entries = Vec::new();
-    for file in &post.files {
+    for file in files {
         entries.push((file_line(file, view), download(site, vec![PostFiles::one(post, file)])));
     }
     if entries.len() > 1 {
@@ -60,8 +83,7 @@ fn offer_downloads(post: &Post, site: &Site, view: &View) -> Command {
             download(site, vec![post.into()]),
         ));
     }
-    Command::choose(label("Download", "Скачать"), entries)
-        .unwrap_or_else(|| Command::say(label("This post has no files.", "У поста нет файлов.")))
+    Command::choose(label("Download", "Скачать"), entries).unwrap_or_else(no_files)
 }
 
 fn file_line(file: &Attachment, view: &View) -> Line {
@@ -74,44 +96,88 @@ pub fn open_file(file: &Attachment) -> Command {
     Command::OpenOutside { url: file.url.clone(), is_media }
 }
 
-/// `posts` are all of one thread.
-pub fn download(site: &Site, posts: Vec<PostFiles>) -> Command {
-    let site = site.clone();
-    Command::Run(Task::new(TaskKind::Download, move |session| {
-        let plan = Planner::new(download::Options::default()).plan(&posts);
-        let downloader = download::downloader(session, &site, &());
-        let mut tally = Tally::default();
-        download::run(&downloader, &plan, &mut tally, |_, _| Ok(()))?;
-        tally.failures.into_result()?;
-        let count = lang::FILES.count(tally.saved + tally.already_there);
-        Ok(plan.keys().next().map(|folder| tr!("{count} in {}", "{count} в {}", folder.display())))
-    }))
-}
-
-/// With a watch, also starts watching.
-pub fn save(site: &Site, id: &ThreadId, watch: Option<Watch>) -> Command {
+/// `answer` is the thread as it is on screen, which is saved if the site no longer gives it.
+fn save(site: &Site, id: &ThreadId, answer: Option<Arc<Thread>>) -> Command {
     let site = site.clone();
     let id = id.clone();
     Command::Run(Task::new(TaskKind::Write, move |session| {
-        let saved = save::thread(session, &site, &id, Media::None, &())?;
-        let Some(changes) = saved.changes else {
-            bail!(save::gone_message(&id));
-        };
-        if let Some(watch) = watch {
-            watch::add(session, &site, &id, watch)?;
-            return Ok(Some(tr!("Watching {id}.", "Следим за {id}.")));
+        let outcome = save::thread(session, &site, &id, Media::None, &());
+        let is_lost =
+            outcome.as_ref().map_or_else(fetch::is_lost_thread, |saved| saved.changes.is_none());
+        if let Some(answer) = answer
+            && (is_lost || outcome.is_err())
+        {
+            let posts = lang::POSTS.count(save::answer(session, &site, &answer, is_lost)?);
+            return Ok(Some(tr!(
+                "Saved {id} from memory, since the site did not give it: {posts}.",
+                "Сайт не отдал {id}; сохранён из памяти: {posts}."
+            )));
         }
-        if changes.doubted {
-            return Ok(Some(save::doubt_message(&id)));
+        let saved = outcome?;
+        match saved.changes {
+            None if saved.filling.is_none() => bail!(save::gone_message(&id)),
+            Some(changes) if changes.doubted => Ok(Some(save::doubt_message(&id))),
+            _ => Ok(Some(saved_words(&id, saved.posts))),
         }
-        let posts = lang::POSTS.count(saved.posts);
-        Ok(Some(tr!("Saved {id}: {posts}.", "Сохранён {id}: {posts}.")))
     }))
 }
 
-pub fn unwatch(key: ThreadKey) -> Command {
-    Command::Run(Task::new(TaskKind::Write, move |session| {
-        watch::remove(session, &key)?;
-        Ok(Some(tr!("No longer watching {}.", "Больше не следим за {}.", key.id)))
+pub fn hiding_words(what: &str, is_hidden: bool) -> Command {
+    Command::Say(if is_hidden {
+        tr!("{what} is hidden.", "{what} скрыт.")
+    } else {
+        tr!("{what} is no longer hidden.", "{what} больше не скрыт.")
+    })
+}
+
+/// By what is not its text: its number, its poster, or a file's name.
+pub fn is_signed_with(post: &Post, query: &Query) -> bool {
+    let poster =
+        [&post.name, &post.trip, &post.poster_id].into_iter().flatten().map(String::as_str);
+    let files = post.files.iter().flat_map(Attachment::names);
+    query.is_in(&format!("№{}", post.label())) || poster.chain(files).any(|text| query.is_in(text))
+}
+
+fn saved_words(id: &ThreadId, posts: usize) -> String {
+    let posts = lang::POSTS.count(posts);
+    tr!("Saved {id}: {posts}.", "Сохранён {id}: {posts}.")
+}
+
+/// Saves a thread and puts it on the watch list. `answer` is the thread, if it is at hand.
+pub fn watch(
+    site: &Site,
+    id: &ThreadId,
+    watch: Watch,
+    answer: Option<Arc<Thread>>,
+    view: &View,
+) -> Command {
+    let site = site.clone();
+    let key = ThreadKey::new(&site.name(), id);
+    let view = view.clone();
+    Command::Run(Task::speaking(TaskKind::Write, move |session, send| {
+        let outcome = background::add(session, &site, &key.id, watch, answer.as_deref(), &view);
+        let (update, outcome) = match outcome {
+            Ok(thread) => (
+                Update::Listed(Box::new(thread)),
+                Ok(Some(tr!("Watching {}.", "Следим за {}.", key.id))),
+            ),
+            Err(error) => (Update::Removed(Watched::Thread(key)), Err(error)),
+        };
+        send(Message::Watch(update));
+        task::report(outcome, session, send);
+    }))
+}
+
+pub fn unwatch(watched: Watched, watchlist: &Watchlist) -> Command {
+    watchlist.remove(&watched);
+    Command::Run(Task::speaking(TaskKind::Write, move |session, send| {
+        let outcome = match &watched {
+            Watched::Board(key) => watch::remove_rules(session, key).map(drop),
+            Watched::Thread(key) => watch::remove(session, key).map(drop),
+        };
+        let words = tr!("No longer watching {watched}.", "Больше не следим за {watched}.");
+        // A `w` just before may have put it back meanwhile.
+        send(Message::Watch(Update::Removed(watched)));
+        task::report(outcome.map(|()| Some(words)), session, send);
     }))
 }

@@ -1,12 +1,16 @@
-//! Slow work, done away from the drawing thread: a job, and the message that comes of it.
+//! Slow work, done away from the drawing thread: a job, and the messages that come of it.
+
+use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::browser::Message;
-use super::screens::Loaded;
+use super::message::Message;
 use crate::jobs::Session;
 
-type Work = Box<dyn FnOnce(&Session) -> Option<Message> + Send>;
+/// How a task speaks to the browser.
+pub type Outbox<'a> = &'a (dyn Fn(Message) + Sync);
+
+type Work = Box<dyn FnOnce(&Arc<Session>, Outbox) + Send>;
 
 pub struct Task {
     pub kind: TaskKind,
@@ -20,42 +24,51 @@ pub enum TaskKind {
     LoadAfterWrites,
     /// A change to the library. These keep their order, and quitting waits for them.
     Write,
+    /// The same for the reader's own memory, which must not wait behind a request.
+    Remember,
     Download,
+    Background,
 }
 
 impl Task {
-    /// `token` tells this request from later ones.
-    pub fn load(
+    pub fn speaking(
         kind: TaskKind,
-        token: u64,
-        load: impl FnOnce(&Session) -> Result<Loaded> + Send + 'static,
+        work: impl FnOnce(&Arc<Session>, Outbox) + Send + 'static,
     ) -> Self {
-        let work = move |session: &Session| {
-            let outcome = load(session).map(Box::new).map_err(|error| in_words(session, &error));
-            Some(Message::Loaded(token, outcome))
-        };
         Self { kind, work: Box::new(work) }
     }
 
-    /// What `job` returns, if anything, goes to the status line.
+    /// For a job that writes. What it returns, if anything, goes to the status line.
     pub fn new(
         kind: TaskKind,
         job: impl FnOnce(&Session) -> Result<Option<String>> + Send + 'static,
     ) -> Self {
-        let work = move |session: &Session| {
-            let report = job(session).map_err(|error| in_words(session, &error));
-            report.transpose().map(Message::Report)
-        };
-        Self { kind, work: Box::new(work) }
+        Self::speaking(kind, move |session, send| match job(session) {
+            Err(error) => send(Message::Unwritten(session.explain_from_cause(&error))),
+            outcome => report(outcome, session, send),
+        })
     }
 
-    pub fn perform(self, session: &Session) -> Option<Message> {
-        (self.work)(session)
+    /// `message` wraps what `job` gives, or its failure in words.
+    pub fn answering<T>(
+        kind: TaskKind,
+        job: impl FnOnce(&Session) -> Result<T> + Send + 'static,
+        message: impl FnOnce(Result<Box<T>, String>) -> Message + Send + 'static,
+    ) -> Self {
+        Self::speaking(kind, move |session, send| {
+            send(message(
+                job(session).map(Box::new).map_err(|error| session.explain_from_cause(&error)),
+            ));
+        })
+    }
+
+    pub fn perform(self, session: &Arc<Session>, send: Outbox) {
+        (self.work)(session, send);
     }
 }
 
-/// The error, then a line for each hint.
-fn in_words(session: &Session, error: &anyhow::Error) -> String {
-    let explanation = session.explain(error);
-    [vec![explanation.message], explanation.hints].concat().join("\n")
+pub fn report(outcome: Result<Option<String>>, session: &Session, send: Outbox) {
+    if let Some(report) = outcome.map_err(|error| session.explain_from_cause(&error)).transpose() {
+        send(Message::Report(report));
+    }
 }

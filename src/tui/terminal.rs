@@ -5,10 +5,11 @@ use std::io::{self, BufWriter, Stdout, Write};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use ratatui::backend::CrosstermBackend;
 use ratatui::crossterm::event::{DisableMouseCapture, EnableMouseCapture};
-use ratatui::crossterm::terminal::{
-    self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen,
-};
+use ratatui::crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::crossterm::{cursor, execute};
+
+use crate::content::{one_line, sanitize};
+use crate::settings::Notify;
 
 pub type Terminal = ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>;
 
@@ -35,13 +36,18 @@ impl Drop for Guard {
 }
 
 pub fn enter() -> io::Result<Terminal> {
-    terminal::enable_raw_mode()?;
-    execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
+    take_over()?;
     Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(64 * 1024, io::stdout())))
 }
 
-pub fn clear() -> io::Result<()> {
-    execute!(io::stdout(), Clear(ClearType::All))
+fn take_over() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
+    // Or each move of the mouse would wake the reader.
+    if cfg!(unix) {
+        send("\x1b[?1003l\x1b[?1002l\x1b[?1000h")?;
+    }
+    Ok(())
 }
 
 // The terminal may be gone, and then there is nothing to restore.
@@ -51,16 +57,30 @@ fn leave() {
 }
 
 /// Returns once the shell has brought the reader back.
-pub fn suspend() -> io::Result<Terminal> {
+pub fn suspend() -> io::Result<()> {
     leave();
     #[cfg(unix)]
     signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)?;
-    let terminal = enter()?;
-    clear().map(|()| terminal)
+    take_over()
 }
 
 /// By OSC 52, which also works over SSH.
 pub fn copy(text: &str) -> io::Result<()> {
-    write!(io::stdout(), "\x1b]52;c;{}\x07", BASE64_STANDARD.encode(text))?;
+    send(&format!("\x1b]52;c;{}\x07", BASE64_STANDARD.encode(text)))
+}
+
+/// A terminal that has no notifications ignores OSC 9.
+pub fn notify(manner: Notify, words: &str) -> io::Result<()> {
+    match manner {
+        Notify::Terminal => {
+            send(&format!("\x1b]9;dvach: {}\x1b\\\x07", one_line(&sanitize(words))))
+        }
+        Notify::Bell => send("\x07"),
+        Notify::None => Ok(()),
+    }
+}
+
+fn send(sequence: &str) -> io::Result<()> {
+    io::stdout().write_all(sequence.as_bytes())?;
     io::stdout().flush()
 }

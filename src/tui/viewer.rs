@@ -1,10 +1,12 @@
 //! One picture at a time, in place of the screen.
 
+use std::time::Instant;
+
 use super::command::Command;
 use super::keys::{Action, Hint};
 use super::page::Page;
 use super::pane::Motion;
-use super::post_keys;
+use super::{downloads, post_keys, reverse_search};
 use crate::jobs::download::PostFiles;
 use crate::lang::label;
 use crate::model::Attachment;
@@ -16,6 +18,8 @@ pub struct Viewer {
     at: usize,
     /// This picture is shown though it is a spoiler.
     pub uncovered: bool,
+    /// When it came on, which an animation runs from.
+    pub shown_at: Instant,
 }
 
 struct Slide {
@@ -29,6 +33,7 @@ impl Viewer {
     /// The files of all that the page lists, starting at the cursor. `None` if there are none.
     pub fn of(page: &Page) -> Option<Self> {
         let pane = page.focused();
+        let screen = page.screen.as_ref()?;
         let mut slides = Vec::new();
         let mut at = 0;
         for (number, row) in pane.rows.iter().enumerate() {
@@ -36,16 +41,25 @@ impl Viewer {
                 at = slides.len();
             }
             let Some(post) = page.post(row.index) else { continue };
-            for file in &post.files {
+            for file in screen.files(row.index) {
                 slides.push(Slide { index: row.index, post: PostFiles::one(post, file) });
             }
         }
         let last = slides.len().checked_sub(1)?;
-        Some(Self { slides, at: at.min(last), uncovered: false })
+        Some(Self { slides, at: at.min(last), uncovered: false, shown_at: Instant::now() })
     }
 
     pub fn file(&self) -> &Attachment {
         &self.slides[self.at].post.files[0]
+    }
+
+    pub fn next_file(&self) -> Option<&Attachment> {
+        self.slides.get(self.at + 1)?.post.files.first()
+    }
+
+    /// The item that the picture belongs to.
+    pub fn index(&self) -> usize {
+        self.slides[self.at].index
     }
 
     /// Such as `2/7`.
@@ -58,10 +72,11 @@ impl Viewer {
             Motion::Down | Motion::Scroll(1..) => self.at + 1,
             Motion::Up | Motion::Scroll(_) => self.at.saturating_sub(1),
             Motion::To(number) => number,
-            Motion::Show(_) | Motion::Settle => self.at,
+            Motion::Show(_) | Motion::Point(_) | Motion::Centre { .. } | Motion::Settle => return,
         };
         self.at = wanted.min(self.slides.len() - 1);
         self.uncovered = false;
+        self.shown_at = Instant::now();
     }
 
     pub fn act(&mut self, action: Action, site: &Site) -> Option<Command> {
@@ -74,9 +89,9 @@ impl Viewer {
                 Command::Nothing
             }
             Action::Enter | Action::Open => post_keys::open_file(self.file()),
-            Action::Download => post_keys::download(site, vec![slide.post.clone()]),
+            Action::Download => downloads::download(site, vec![slide.post.clone()]),
             Action::CopyLink => Command::Copy(self.file().url.clone()),
-            Action::Jump => Command::JumpTo(slide.index),
+            Action::ReverseSearch => reverse_search::offer(self.file()),
             _ => return None,
         })
     }
@@ -84,11 +99,11 @@ impl Viewer {
     pub fn hints() -> Vec<Hint> {
         vec![
             Hint(Action::Right, label("next", "дальше")),
-            Hint::back(),
-            Hint(Action::Open, label("open outside", "открыть снаружи")),
+            Hint(Action::Open, label("open outside", "снаружи")),
             Hint(Action::Download, label("download", "скачать")),
-            Hint(Action::Jump, label("go to post", "к посту")),
+            Hint(Action::ReverseSearch, label("find source", "источник")),
             Hint(Action::Spoilers, label("uncover", "показать")),
+            Hint::back(),
         ]
     }
 }

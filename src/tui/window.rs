@@ -6,14 +6,15 @@ use ratatui::layout::{Rect, Size};
 
 use crate::model::Filter;
 use crate::render::{Overflow, View};
-use crate::settings::BrowseSettings;
+use crate::settings::{BrowseSettings, Layout};
 
 #[derive(Clone)]
 pub struct Preferences {
     pub view: View,
     pub filter: Filter,
     pub pictures: bool,
-    /// How often an open thread is refreshed. Zero is never.
+    pub layout: Layout,
+    /// How often an open thread is refreshed, and a lively watched one polled. Zero is never.
     pub refresh: Duration,
 }
 
@@ -29,6 +30,7 @@ impl Preferences {
         };
         Self {
             pictures: settings.pictures.unwrap_or(view.color),
+            layout: settings.layout,
             refresh: settings.refresh,
             view,
             filter,

@@ -5,19 +5,20 @@ use anyhow::Result;
 use crate::cli::app::App;
 use crate::cli::debug;
 use crate::cli::options::FilterArgs;
-use crate::cli::target::{self, Place};
+use crate::cli::target;
+use crate::jobs::place::Place;
 use crate::lang::tr;
 use crate::mistake::mistake;
 use crate::model::ThreadId;
 use crate::site::Destination;
-use crate::tui::{self, Browser, Preferences, Start};
+use crate::tui::{self, Preferences, Setup, Start};
 
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  dvach --demo browse\n  dvach browse pr\n  dvach browse pr/123\n  dvach https://2ch.su/pr/res/123.html\n\nPress ? inside for the keys."
 )]
 pub struct Args {
-    /// A board, a thread such as `b/123`, or a URL to start at [default: the list of boards]
+    /// A board, a thread such as `b/123`, or a URL to start at [default: home, or the list of boards]
     #[arg(value_name = "BOARD|URL")]
     board: Option<String>,
     /// The thread to start at
@@ -36,17 +37,17 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "для `browse` нужен терминал; в конвейере используйте `read` или `catalog`"
         )));
     }
-    let place = args.board.as_deref().map(|typed| Place::parse(typed, app)).transpose()?;
+    let place = args.board.as_deref().map(|typed| Place::parse(typed, &app.session)).transpose()?;
     let typed = args.thread.as_deref().map(target::post_number).transpose()?;
     let (start, destination) = match &place {
-        None => (Start::Boards, Destination::default()),
+        None => (None, Destination::default()),
         Some(place) => {
-            let thread = place.find_thread(app)?.or(typed);
+            let thread = place.find_thread(&app.session)?.or(typed);
             let start = match thread {
                 Some(num) => Start::Thread(ThreadId::new(&place.board, num), place.post),
                 None => Start::Catalog(place.board.clone()),
             };
-            (start, Destination { thread, ..place.destination() })
+            (Some(start), Destination { thread, ..place.destination() })
         }
     };
     let site = app.session.site(destination)?;
@@ -62,5 +63,5 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     if args.no_pictures {
         preferences.pictures = false;
     }
-    tui::run(app.session.clone(), Browser::new(start, site, preferences, app.keymap.clone()))
+    tui::run(app.session.clone(), Setup { start, site, preferences, keymap: app.keymap.clone() })
 }

@@ -4,8 +4,8 @@ use crate::cli::app::App;
 use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::output::print_json_array;
 use crate::cli::printer::Printer;
-use crate::cli::target::Place;
 use crate::jobs::catalog;
+use crate::jobs::place::Place;
 use crate::lang::{self, tr};
 use crate::model::{Entry, Order, Query, Selection};
 use crate::render::lists;
@@ -33,7 +33,7 @@ pub struct Args {
 }
 
 pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &App) -> Result<()> {
-    let place = Place::parse(&board, app)?;
+    let place = Place::parse(&board, &app.session)?;
     let mut printer = Printer::new(reading, app);
     let site = app.session.site(place.destination())?;
     let matches = |entry: &Entry| query.as_ref().is_none_or(|query| entry.matches(query));

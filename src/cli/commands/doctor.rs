@@ -3,8 +3,8 @@ use serde_json::{Value, json};
 
 use crate::cli::app::App;
 use crate::cli::output::{Output, print_json};
-use crate::cli::target::Place;
 use crate::jobs::doctor::{self, Finding, Step};
+use crate::jobs::place::Place;
 use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::render::{Line, View, style};
@@ -29,7 +29,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "`doctor` не работает с --offline"
         )));
     }
-    let place = args.board.as_deref().map(|typed| Place::parse(typed, app)).transpose()?;
+    let place = args.board.as_deref().map(|typed| Place::parse(typed, &app.session)).transpose()?;
     let view = app.view();
     let mut output = Output::new(&view, false);
     let mut rows = Vec::new();

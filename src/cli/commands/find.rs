@@ -3,8 +3,9 @@ use jiff::tz::TimeZone;
 
 use crate::cli::app::App;
 use crate::cli::output::print_json_array;
-use crate::cli::target::{self, Place};
+use crate::cli::target;
 use crate::jobs::find;
+use crate::jobs::place::Place;
 use crate::lang::tr;
 use crate::library::ThreadKey;
 use crate::library::search::{Hit, Search, Terms};
@@ -62,7 +63,7 @@ fn since(typed: &str) -> Result<i64, String> {
 
 /// `typed` is a thread's number, with or without its board.
 fn series(typed: &str, app: &App) -> Result<Vec<ThreadKey>> {
-    match Place::parse(typed, app) {
+    match Place::parse(typed, &app.session) {
         Ok(place) if let Some(num) = place.thread => {
             let mut members = find::series_with(&app.session, Some(&place.board), num)?;
             keep_to_site(&mut members, &place, app)?;
@@ -82,7 +83,7 @@ fn keep_to_site(keys: &mut Vec<ThreadKey>, place: &Place, app: &App) -> Result<(
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let place = args.board.as_deref().map(|typed| Place::parse(typed, app)).transpose()?;
+    let place = args.board.as_deref().map(|typed| Place::parse(typed, &app.session)).transpose()?;
     let query = [&[args.query.clone()][..], &args.more].concat().join(" ");
     match &place {
         Some(place) if args.online => on_site(&args, &query, place, app),
@@ -106,12 +107,7 @@ fn on_site(args: &Args, query: &str, place: &Place, app: &App) -> Result<()> {
     if posts.is_empty() {
         app.console.note(&tr!("No posts found.", "Постов не найдено."));
     }
-    let matches = |text: &str| {
-        let mut ranges: Vec<_> = words.iter().flat_map(|word| word.find_in(text)).collect();
-        ranges.sort_by_key(|range| range.start);
-        ranges.dedup_by(|later, earlier| later.start < earlier.end);
-        ranges
-    };
+    let matches = |text: &str| find::places_of(&words, text);
     let mut blocks: Vec<_> =
         posts.iter().map(|post| lists::hit(post, &view, view.width, matches)).collect();
     if let Some(credit) = site.source.profile().attribution {
@@ -137,6 +133,7 @@ fn in_library(args: &Args, query: &str, place: Option<Place>, app: &App) -> Resu
         only_deleted: args.deleted,
         within,
         limit: args.limit,
+        ..Search::default()
     };
     let hits = find::in_library(&app.session, &search)?;
     let view = app.view();

@@ -1,12 +1,13 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
-use crate::cli::target::{Place, ThreadArgs};
+use crate::cli::target::ThreadArgs;
+use crate::jobs::place::Place;
 use crate::jobs::watch;
 use crate::lang::{self, tr};
 
 pub fn run(thread: ThreadArgs, app: &App) -> Result<()> {
-    let place = Place::parse(&thread.board, app)?;
+    let place = Place::parse(&thread.board, &app.session)?;
     if thread.thread.is_none() && place.is_board() {
         return drop_rules(&place, app);
     }

@@ -2,7 +2,8 @@ use anyhow::{Result, bail};
 
 use crate::cli::app::App;
 use crate::cli::events::Announcer;
-use crate::cli::target::{self, Place, ThreadArgs};
+use crate::cli::target::{self, ThreadArgs};
+use crate::jobs::place::Place;
 use crate::jobs::watch::{self, Options, Scope, Watcher};
 use crate::lang::tr;
 use crate::library::{Next, Rule, Watch};
@@ -80,10 +81,12 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let Args { follow, media, once, .. } = args;
     let program = args.exec.as_deref().map(parse_program).transpose()?;
     let mut announcer = Announcer::new(app, args.json, program.clone())?;
-    let mut watcher =
-        Watcher::new(session, Options { interval: args.interval.0, once, follow, media })?;
+    let mut watcher = Watcher::new(
+        session,
+        Options { interval: args.interval.0, once, follow, media, is_private: false },
+    )?;
     if let Some(board) = &args.board {
-        let place = Place::parse(board, app)?;
+        let place = Place::parse(board, &app.session)?;
         let (scope, site) = if args.thread.is_none() && place.is_board() {
             add_board(&args, &place, program, app)?
         } else {

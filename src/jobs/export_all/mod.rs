@@ -55,8 +55,9 @@ struct Writer<'a> {
     library: Library,
     options: &'a Options<'a>,
     atlas: Atlas,
-/// For each site whose terms ask for one.
-credits: HashMap<String, String>, outcome: Outcome,
+    /// For each site whose terms ask for one.
+    credits: HashMap<String, String>,
+    outcome: Outcome,
 }
 
 pub fn export(session: &Session, options: &Options) -> Result<Outcome> {
@@ -66,7 +67,7 @@ pub fn export(session: &Session, options: &Options) -> Result<Outcome> {
     let keys = library.keys()?;
     let atlas = Atlas::of(&library, &keys);
     let credits = credits(session, &keys);
-let mut writer = Writer { library, options, atlas, credits, outcome: Outcome::default() };
+    let mut writer = Writer { library, options, atlas, credits, outcome: Outcome::default() };
     for key in &keys {
         match writer.library.or_warn(writer.library.load(key)).flatten() {
             Some(record) => writer.write_thread(key, record)?,
@@ -172,13 +173,13 @@ impl Writer<'_> {
 }
 
 fn credits(session: &Session, keys: &[ThreadKey]) -> HashMap<String, String> {
-  let recipes = session.connector.recipes();
-  let credit = |site: &String| {
-    let recipe = recipes.for_site(&site.parse().ok()?).ok()??;
-    Some((site.clone(), recipe.attribution().ok()??))
-  };
-  let sites: HashSet<_> = keys.iter().map(|key| &key.site).collect();
-  sites.into_iter().filter_map(credit).collect()
+    let recipes = session.connector.recipes();
+    let credit = |site: &String| {
+        let recipe = recipes.for_site(&site.parse().ok()?).ok()??;
+        Some((site.clone(), recipe.attribution().ok()??))
+    };
+    let sites: HashSet<_> = keys.iter().map(|key| &key.site).collect();
+    sites.into_iter().filter_map(credit).collect()
 }
 
 fn refuse_foreign(index: &Path) -> Result<()> {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Result, anyhow};
 
 use super::listing::{self, Listing, PASSES_BETWEEN_CHECKS};
-use super::poll::{Failure, announce, wait_for_turn};
+use super::poll::{Failure, announce, wait_for_turn, was_asked_since};
 use super::{Event, Listener, News};
 use crate::library::{BoardKey, BoardSeen, BoardWatch, Library, Rule, Watch, now};
 use crate::model::{Entry, Pattern, Summary, Thread};
@@ -20,6 +20,10 @@ pub struct BoardPass<'a> {
     pub site: &'a Site,
     pub key: &'a BoardKey,
     pub watch: &'a BoardWatch,
+    /// For the reader, whose finds are left for a `watch` command to announce too.
+    pub is_private: bool,
+    /// Another process's request since this Unix time, in milliseconds, will do for ours.
+    pub shares_since_ms: Option<i64>,
 }
 
 pub struct Passed {
@@ -38,6 +42,12 @@ impl BoardPass<'_> {
     pub fn run(&self, listener: &mut dyn Listener) -> Result<Passed, Failure> {
         let _lock = self.library.lock_board_seen(self.key)?;
         let mut seen = self.library.board_seen(self.key)?;
+        if self.is_done_with(&seen)
+            && was_asked_since(&self.library.board_log(self.key), self.shares_since_ms)
+        {
+            let listing = Listing { pass: seen.passes, listed: seen.listed, entries: None };
+            return Ok(Passed { listing, has_changed: false, troubles: Vec::new() });
+        }
         let answer = self.ask(&seen)?;
         seen.passes = seen.passes.wrapping_add(1);
         let mut has_changed = false;
@@ -55,6 +65,9 @@ impl BoardPass<'_> {
             if troubles.is_empty() {
                 seen.validators = validators.clone();
                 seen.rules.clone_from(&self.watch.rules);
+                seen.untold.retain(|num| {
+                    self.is_private && entries.iter().any(|entry| entry.post.num == *num)
+                });
             }
             forget_old_finds(&mut seen.found, entries);
         }
@@ -67,10 +80,15 @@ impl BoardPass<'_> {
         })
     }
 
+    /// Whether the catalog, as it last was, has nothing more to give this watcher.
+    fn is_done_with(&self, seen: &BoardSeen) -> bool {
+        seen.rules == self.watch.rules && (self.is_private || seen.untold.is_empty())
+    }
+
     fn ask(&self, seen: &BoardSeen) -> Result<Option<(Vec<Entry>, Validators)>> {
         // A server may say "not modified" of a catalog that has changed.
         let may_trust =
-            seen.rules == self.watch.rules && !seen.passes.is_multiple_of(PASSES_BETWEEN_CHECKS);
+            self.is_done_with(seen) && !seen.passes.is_multiple_of(PASSES_BETWEEN_CHECKS);
         let known = if may_trust { seen.validators.clone() } else { Validators::default() };
         let mut log = self.library.board_log(self.key);
         wait_for_turn(self.site, &mut log);
@@ -96,7 +114,9 @@ impl BoardPass<'_> {
         let mut troubles = Vec::new();
         for entry in entries {
             let num = entry.post.num;
-            if num == 0 || seen.found.contains(&num) || self.watch.dismissed.contains(&num) {
+            let is_known =
+                seen.found.contains(&num) || (self.is_private && seen.untold.contains(&num));
+            if num == 0 || is_known || self.watch.dismissed.contains(&num) {
                 continue;
             }
             let matching = matchers.iter().filter(|matcher| matcher.accepts(entry));
@@ -142,7 +162,8 @@ impl BoardPass<'_> {
         self.library.update_watch(&key, |known| {
             Some(known.map_or(wanted.clone(), |known| known.joined_with(wanted.clone())))
         })?;
-        seen.found.insert(key.id.num);
+        let finds = if self.is_private { &mut seen.untold } else { &mut seen.found };
+        finds.insert(key.id.num);
         let prepared = self.library.prepare_board_seen(self.key, seen)?;
         let news =
             News { key: &key, watch: &wanted, thread: &thread, events: vec![Event::Found(entry)] };

@@ -86,6 +86,12 @@ pub trait Listener {
     /// If this fails, the same events are announced again next time.
     fn announce(&mut self, news: &News) -> Result<(), Refusal>;
 
+    /// The list has been read, as it is before each round of turns.
+    fn listed(&mut self, _list: &[Watched]) {}
+
+    /// Its turn has ended with no trouble.
+    fn succeeded(&mut self, _watched: &Watched) {}
+
     /// The announcement is on record, or has failed.
     fn settled(&mut self) {}
 

@@ -1,5 +1,6 @@
 //! Watching threads and boards: keeping the list, and polling what is on it.
 
+pub mod background;
 mod board;
 mod death;
 mod event;
@@ -14,7 +15,7 @@ mod status;
 mod succession;
 
 pub use event::{Event, Listener, News, Refusal, Watched};
-pub use overview::{WatchedThread, overview};
+pub use overview::{WatchedBoard, WatchedThread};
 pub use rollover::Candidate;
 pub use schedule::{Options, Scope, Watcher};
 pub(super) use seen::mend_seen;
@@ -25,8 +26,8 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::Session;
-use crate::library::{BoardKey, BoardWatch, Library, Rule, ThreadKey, Watch};
-use crate::model::ThreadId;
+use crate::library::{BoardKey, BoardWatch, Library, PollLog, Rule, ThreadKey, Watch, now};
+use crate::model::{Thread, ThreadId};
 use crate::site::Site;
 
 /// Puts a thread on the list. If it is there already, `wanted` adds to its options.
@@ -83,6 +84,35 @@ pub fn of(session: &Session, key: &ThreadKey) -> Option<Watch> {
 pub fn mark_read(session: &Session, key: &ThreadKey, num: u64) -> Result<()> {
     let advance = |watch: Watch| Watch { read: watch.read.max(Some(num)), ..watch };
     Ok(session.library()?.update_watch(key, |known| known.map(advance))?)
+}
+
+/// Saves an answer that the reader got for a watched thread, which spares a watcher its next request.
+pub fn take_answer(session: &Session, key: &ThreadKey, answer: &Thread) -> Result<()> {
+    let library = session.library()?;
+    mend_seen(&library, key)?;
+    library.save(&key.site, answer)?;
+    let asked_at_ms = Some(answer.receipt.asked_at_ms);
+    let log = PollLog {
+        asked_at_ms,
+        last_success: Some(now()),
+        last_error: None,
+        ..library.poll_log(key)
+    };
+    Ok(library.write_poll_log(key, &log)?)
+}
+
+pub fn is_list_empty(session: &Session) -> bool {
+    session.library().and_then(|library| list(&library)).ok().is_none_or(|list| list.is_empty())
+}
+
+/// The threads that may continue this one, the likeliest first.
+pub fn successors(site: &Site, thread: &Thread) -> Result<Vec<Candidate>> {
+    Ok(rollover::rank(thread, &site.source.catalog(&thread.id().board)?))
+}
+
+/// The next in its series, as the library has it.
+pub fn known_successor(session: &Session, key: &ThreadKey) -> Option<u64> {
+    session.library().ok()?.head(key).ok()??.next
 }
 
 /// The boards, then the threads.

@@ -1,75 +1,88 @@
-//! The watched threads, with how much of each is unread.
+//! What the reader knows of each watch: enough to tell how much of a thread is unread.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use anyhow::Result;
-
-use super::death::Life;
-use crate::jobs::{Session, fetch};
-use crate::library::{ThreadKey, Watch, now};
+use crate::library::{BoardKey, Library, ThreadKey, Watch};
 use crate::model::Thread;
 use crate::render::{View, heading_texts};
-use crate::site;
+use crate::site::Origin;
 
+#[derive(Clone)]
 pub struct WatchedThread {
     pub key: ThreadKey,
     pub watch: Watch,
     pub title: String,
-    pub posts: usize,
-    pub unread: usize,
-    pub replies_to_me: usize,
     pub dead: bool,
+    /// The numbers of its posts, and of those that answer the user's, in rising order.
+    posts: Vec<u64>,
+    replies: Vec<u64>,
+}
+
+#[derive(Clone)]
+pub struct WatchedBoard {
+    pub key: BoardKey,
+    pub origin: Origin,
+    /// Empty if a rule takes every thread.
+    pub patterns: Vec<String>,
 }
 
 impl WatchedThread {
-    /// `read` is the last post that the user has read.
-    pub fn count(&mut self, thread: &Thread, read: Option<u64>) {
-        let unread = || thread.posts().iter().filter(|post| Some(post.num) > read);
-        self.posts = thread.posts().len();
-        self.unread = unread().count();
-        self.replies_to_me = unread().filter(|post| post.answers_any(&self.watch.mine)).count();
+    pub fn new(
+        key: ThreadKey,
+        watch: Watch,
+        thread: Option<&Thread>,
+        dead: bool,
+        view: &View,
+    ) -> Self {
+        let mut posts = Vec::new();
+        let mut replies = Vec::new();
+        for post in thread.iter().flat_map(|thread| thread.posts()) {
+            posts.push(post.num);
+            if post.answers_any(&watch.mine) && !watch.mine.contains(&post.num) {
+                replies.push(post.num);
+            }
+        }
+        posts.sort_unstable();
+        replies.sort_unstable();
+        let title = thread.map(|thread| heading_texts(thread, view).0).unwrap_or_default();
+        Self { key, watch, title, dead, posts, replies }
+    }
+
+    /// From its saved copy. `None` if it is not watched, or its watch cannot be read.
+    pub(super) fn load(library: &Library, key: &ThreadKey, view: &View) -> Option<Self> {
+        let watch = library.or_warn(library.watch(key))??;
+        let saved = library.or_warn(library.load(key)).flatten();
+        let dead = saved.as_ref().is_some_and(|saved| saved.head.dead);
+        let thread = saved.and_then(|saved| saved.into_thread());
+        Some(Self::new(key.clone(), watch, thread.as_ref(), dead, view))
+    }
+
+    pub fn posts_count(&self) -> usize {
+        self.posts.len()
+    }
+
+    pub fn newest(&self) -> u64 {
+        self.posts.last().copied().unwrap_or(0)
+    }
+
+    pub fn unread(&self) -> &[u64] {
+        self.after_read(&self.posts)
+    }
+
+    pub fn unread_replies(&self) -> &[u64] {
+        self.after_read(&self.replies)
+    }
+
+    fn after_read<'a>(&self, numbers: &'a [u64]) -> &'a [u64] {
+        &numbers[numbers.partition_point(|num| Some(*num) <= self.watch.read)..]
     }
 }
 
-/// From the saved copies, or with `live` from the sites as far as they answer. Writes nothing.
-pub fn overview(session: &Session, view: &View, live: bool) -> Result<Vec<WatchedThread>> {
-    let library = session.library()?;
-    let mut sites = HashMap::new();
-    let mut threads = Vec::new();
-    for key in library.watched()? {
-        let Some(watch) = library.or_warn(library.watch(&key)).flatten() else { continue };
-        let saved = library.or_warn(library.load(&key)).flatten();
-        let head = saved.as_ref().map(|saved| &saved.head);
-        let mut dead = head.is_some_and(|head| head.dead);
-        let mut thread = None;
-        if live && Life::of(head, &library.poll_log(&key)).is_due(now()) {
-            let site = sites
-                .entry(watch.origin.clone())
-                .or_insert_with(|| session.connector.reconnect(&watch.origin));
-            match site.as_ref().map(|site| fetch::ask(session, site, &key.id)) {
-                Ok(Ok(fetched)) => {
-                    dead = fetched.summary.archived;
-                    thread = Some(fetched);
-                }
-                Ok(Err(site::Error::NoThread { .. })) => dead = true,
-                _ => {}
-            }
+impl WatchedBoard {
+    pub(super) fn load(library: &Library, key: &BoardKey) -> Option<Self> {
+        let watch = library.or_warn(library.board_watch(key))??;
+        let mut patterns = Vec::new();
+        if watch.rules.iter().all(|rule| !rule.patterns.is_empty()) {
+            patterns.extend(watch.rules.into_iter().flat_map(|rule| rule.patterns));
         }
-        let mut watched = WatchedThread {
-            key,
-            watch,
-            title: String::new(),
-            posts: 0,
-            unread: 0,
-            replies_to_me: 0,
-            dead,
-        };
-        if let Some(thread) = thread.or_else(|| saved?.into_thread().map(Arc::new)) {
-            watched.title = heading_texts(&thread, view).0;
-            watched.count(&thread, watched.watch.read);
-        }
-        threads.push(watched);
+        Some(Self { key: key.clone(), origin: watch.origin, patterns })
     }
-    Ok(threads)
 }

@@ -10,11 +10,12 @@ use anyhow::Result;
 
 use super::death::{self, DAY_SECONDS, Life};
 use super::listing::Listing;
+use super::seen::Ledger;
 use super::{Event, Listener, News, Refusal, seen, succession};
 use crate::jobs::{Session, archives, save};
 use crate::lang::tr;
 use crate::library::{
-    self, Head, Library, PollLog, PreparedSeen, Record, Seen, ThreadKey, Watch, now,
+    self, Head, Library, PollLog, PreparedSeen, Record, Seen, ThreadKey, Watch, now, now_ms,
 };
 use crate::model::Thread;
 use crate::net::Validators;
@@ -30,6 +31,9 @@ pub struct Poll<'a> {
     pub recheck: bool,
     /// If its board is watched, and the catalog has answered.
     pub listing: Option<&'a Listing>,
+    pub ledger: &'a Ledger,
+    /// Another process's request since this Unix time, in milliseconds, will do for ours.
+    pub shares_since_ms: Option<i64>,
 }
 
 #[derive(Default)]
@@ -60,12 +64,13 @@ impl Poll<'_> {
     pub fn run(&self, listener: &mut dyn Listener) -> Result<Outcome, Failure> {
         // A second watcher waits here, and then finds nothing left to announce.
         let _lock = self.library.lock_seen(self.key)?;
-        let before = seen::load(self.library, self.key)?;
         let mut log = self.library.poll_log(self.key);
         let head = self.library.head(self.key).ok().flatten();
+        let before = self.ledger.load(self.library, self.key, head.as_ref(), &log)?;
         let mut is_vouched_for = false;
         if let Some((seen, head)) = before.as_ref().zip(head.as_ref()) {
-            is_vouched_for = self.is_vouched_for(head, seen, &log);
+            is_vouched_for = self.is_vouched_for(head, seen, &log)
+                || was_asked_since(&log, self.shares_since_ms);
             let is_dormant = seen.dead && !Life::of(Some(head), &log).is_due(now());
             // Dead threads pile up on the list, and reading each on every pass would be slow.
             if (is_dormant || is_vouched_for) && !self.has_work(head, seen) {
@@ -124,7 +129,7 @@ impl Poll<'_> {
         let prepared = if before.as_ref() == Some(&seen) {
             None
         } else {
-            Some(self.library.prepare_seen(self.key, &seen)?)
+            self.ledger.prepare(self.library, self.key, &seen)?
         };
         announce(&news, prepared, listener)?;
 
@@ -144,7 +149,12 @@ impl Poll<'_> {
             head.as_ref().is_some_and(|head| now().saturating_sub(head.changed_at) > DAY_SECONDS);
         Life::of(head.as_ref(), &self.library.poll_log(self.key)) == Life::Over
             && head.is_none_or(|head| head.files_due_at.is_none())
-            && (outcome.is_finished || is_long_dead)
+            && if self.ledger.is_private() {
+                // A `watch` command is given a day to tell its last events.
+                is_long_dead && self.watch.programs.is_empty()
+            } else {
+                outcome.is_finished || is_long_dead
+            }
     }
 
     fn is_vouched_for(&self, head: &Head, seen: &Seen, log: &PollLog) -> bool {
@@ -157,6 +167,8 @@ impl Poll<'_> {
     fn has_work(&self, head: &Head, seen: &Seen) -> bool {
         self.recheck
             || !is_announced(head, seen)
+            || head.dead != seen.dead
+            || head.summary.closed != seen.closed
             || head.files_due_at.is_some_and(|due| due <= now())
             || (self.watch.media && !head.has_all_files_wanted)
             || succession::is_open(self.watch, seen)
@@ -205,6 +217,8 @@ impl Poll<'_> {
             Ok(None) => {}
             Ok(Some((thread, validators))) => {
                 self.store(&thread, record, log)?;
+                log.version_of_thread =
+                    record.as_ref().map(|record| (validators.clone(), record.head.posts));
                 seen.validators = validators;
             }
             Err(gone @ site::Error::NoThread { .. }) => {
@@ -255,16 +269,21 @@ impl Poll<'_> {
     }
 }
 
+/// With success.
+pub fn was_asked_since(log: &PollLog, since_ms: Option<i64>) -> bool {
+    let is_in_between = |(asked, since): (i64, i64)| since < asked && asked <= now_ms();
+    log.last_error.is_none() && log.asked_at_ms.zip(since_ms).is_some_and(is_in_between)
+}
+
 /// Keeps to the site's least time between polls, even across runs.
 pub fn wait_for_turn(site: &Site, log: &mut PollLog) {
     let gap = site.source.profile().poll_gap;
-    let now = || jiff::Timestamp::now().as_millisecond();
     if let Some(then) = log.asked_at_ms
-        && let Ok(since) = now().saturating_sub(then).try_into()
+        && let Ok(since) = now_ms().saturating_sub(then).try_into()
     {
         std::thread::sleep(gap.saturating_sub(Duration::from_millis(since)));
     }
-    log.asked_at_ms = Some(now());
+    log.asked_at_ms = Some(now_ms());
 }
 
 /// What is `seen` is written out beforehand, so that only a rename stands between telling and having told.

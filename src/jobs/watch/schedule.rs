@@ -3,6 +3,7 @@
 //! Each has a timer of its own, but for a thread that its board's catalog lists: that gets its turn
 //! after each pass over the catalog.
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -13,10 +14,11 @@ use super::board::BoardPass;
 use super::listing::Listing;
 use super::media::{MediaQueue, Order};
 use super::poll::{Failure, Outcome, Poll};
+use super::seen::Ledger;
 use super::{Listener, Watched};
 use crate::jobs::Session;
 use crate::lang::tr;
-use crate::library::{BoardKey, Library, PollLog, ThreadKey};
+use crate::library::{BoardKey, Library, PollLog, ThreadKey, now_ms};
 use crate::program::Program;
 use crate::site::{self, Origin, Site};
 use crate::{download, net};
@@ -34,11 +36,15 @@ pub struct Options {
     /// For this run, as if every thread had been added with these.
     pub follow: bool,
     pub media: bool,
+    /// It works for the reader, and leaves every event for a `watch` command to tell as well.
+    pub is_private: bool,
 }
 
 /// The part of the list that a watcher keeps to.
 pub enum Scope {
     Everything,
+    /// By its name in the library.
+    Site(String),
     /// With its threads.
     Board(BoardKey),
     /// The thread that the user named, then its successors.
@@ -52,6 +58,7 @@ pub struct Watcher<'a> {
     media: MediaQueue,
     sites: HashMap<Origin, Site>,
     scope: Scope,
+    ledger: Ledger,
     turns: HashMap<Watched, Turn>,
     /// Of the boards whose latest pass succeeded.
     listings: HashMap<BoardKey, Listing>,
@@ -61,6 +68,8 @@ pub struct Watcher<'a> {
 struct Turn {
     due: Due,
     pause: Duration,
+    /// Unix milliseconds.
+    ended_at_ms: i64,
     /// It gets its turns for as long as something else keeps the watcher running.
     is_finished: bool,
 }
@@ -85,6 +94,7 @@ impl Scope {
     fn has(&self, watched: &Watched) -> bool {
         match (self, watched) {
             (Self::Everything, _) => true,
+            (Self::Site(name), _) => name == watched.site(),
             (Self::Board(key), _) => key.site == watched.site() && key.board == watched.board(),
             (Self::Chain(chain), Watched::Thread(key)) => chain.contains(key),
             (Self::Chain(_), Watched::Board(_)) => false,
@@ -105,6 +115,11 @@ impl<'a> Watcher<'a> {
     pub fn new(session: &'a Arc<Session>, options: Options) -> Result<Self> {
         Ok(Self {
             session,
+            ledger: if options.is_private {
+                Ledger::Private(RefCell::default())
+            } else {
+                Ledger::Shared
+            },
             options,
             library: session.library()?,
             media: MediaQueue::new(session.clone()),
@@ -116,23 +131,27 @@ impl<'a> Watcher<'a> {
         })
     }
 
+    /// `site` is one that is open already.
     pub fn restrict_to(&mut self, scope: Scope, site: Site) {
         self.scope = scope;
         self.sites.insert(site.origin.clone(), site);
     }
 
-    /// Returns when nothing is left to poll, and no file is on its way.
+    /// Returns when nothing is left to poll, and no file is on its way. The reader's goes on for ever,
+    /// unless it is to make one pass.
     pub fn run(mut self, listener: &mut dyn Listener) -> Result<Summary> {
+        let is_endless = self.options.is_private && !self.options.once;
+        let longest_sleep = if is_endless { self.options.interval } else { LONGEST_SLEEP };
         loop {
-            let turns = self.coming_turns()?;
+            let turns = self.coming_turns(listener)?;
             let is_finished =
                 |watched| self.turns.get(watched).is_some_and(|turn| turn.is_finished);
-            if turns.iter().all(|(watched, _)| is_finished(watched)) {
+            if !is_endless && turns.iter().all(|(watched, _)| is_finished(watched)) {
                 break;
             }
             let now = Instant::now();
-            let next = turns.iter().map(|(_, due)| *due).min().unwrap_or(now);
-            let mut sleep = next.saturating_duration_since(now).min(LONGEST_SLEEP);
+            let waits = turns.iter().map(|(_, due)| due.saturating_duration_since(now));
+            let mut sleep = waits.fold(longest_sleep, Duration::min);
             while let Some(report) = self.media.wait(sleep) {
                 self.report(&Watched::Thread(report.key), &report.troubles, listener)?;
                 sleep = Duration::ZERO;
@@ -150,8 +169,9 @@ impl<'a> Watcher<'a> {
     }
 
     /// The list is read anew each time, since other processes change it.
-    fn coming_turns(&mut self) -> Result<Vec<(Watched, Instant)>> {
+    fn coming_turns(&mut self, listener: &mut dyn Listener) -> Result<Vec<(Watched, Instant)>> {
         let mut list = super::list(&self.library)?;
+        listener.listed(&list);
         list.retain(|watched| self.scope.has(watched));
         let still_watched: HashSet<_> = list.iter().collect();
         self.turns.retain(|watched, _| still_watched.contains(watched));
@@ -193,6 +213,9 @@ impl<'a> Watcher<'a> {
             Err(Failure::Listener(error)) => return Err(error.into()),
         };
         self.report(watched, &outcome.troubles, listener)?;
+        if outcome.troubles.is_empty() {
+            listener.succeeded(watched);
+        }
         if is_named {
             self.drop_if_missing(watched, &outcome.troubles)?;
         }
@@ -286,8 +309,15 @@ impl<'a> Watcher<'a> {
         let earlier = self.listings.remove(key);
         let Some(watch) = self.library.board_watch(key)? else { return Ok(Outcome::default()) };
         let site = self.site_at(&watch.origin, shortest)?;
-        let mut passed =
-            BoardPass { library: &self.library, site: &site, key, watch: &watch }.run(listener)?;
+        let mut passed = BoardPass {
+            library: &self.library,
+            site: &site,
+            key,
+            watch: &watch,
+            is_private: self.options.is_private,
+            shares_since_ms: self.shares_since_ms(&Watched::Board(key.clone())),
+        }
+        .run(listener)?;
         // Another watcher may have been given a newer catalog in between.
         if passed.listing.entries.is_none()
             && let Some(earlier) = earlier
@@ -322,6 +352,8 @@ impl<'a> Watcher<'a> {
             watch: &watch,
             recheck,
             listing: self.listings.get(&BoardKey::of(key)),
+            ledger: &self.ledger,
+            shares_since_ms: self.shares_since_ms(&Watched::Thread(key.clone())),
         };
         let outcome = poll.run(listener)?;
         if poll.is_spent(&outcome) {
@@ -331,6 +363,17 @@ impl<'a> Watcher<'a> {
             self.media.add(Order { key: key.clone(), site, want_all: watch.media });
         }
         Ok(outcome)
+    }
+
+    /// Whoever has asked since our last turn has done this one's work. A command always makes its first.
+    fn shares_since_ms(&self, watched: &Watched) -> Option<i64> {
+        match self.turns.get(watched) {
+            Some(turn) => Some(turn.ended_at_ms),
+            None if self.options.is_private && !self.options.once => {
+                Some(now_ms().saturating_sub(self.options.interval.as_millis().try_into().ok()?))
+            }
+            None => None,
+        }
     }
 
     /// Raises `shortest` to the least pause that the site allows.
@@ -359,7 +402,10 @@ impl<'a> Watcher<'a> {
             Some(pass) if outcome.troubles.is_empty() => Due::AfterPass(pass),
             _ => Due::At(Instant::now() + pause.max(asked_wait)),
         };
-        self.turns.insert(watched.clone(), Turn { due, pause, is_finished: outcome.is_finished });
+        self.turns.insert(
+            watched.clone(),
+            Turn { due, pause, ended_at_ms: now_ms(), is_finished: outcome.is_finished },
+        );
     }
 }
 

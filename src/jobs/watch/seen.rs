@@ -1,11 +1,15 @@
 //! Telling what is news from what has been announced.
 
-use std::collections::BTreeSet;
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap};
 
 use super::{Event, rollover};
 use crate::lang::tr;
-use crate::library::{self, Library, Record, Seen, ThreadKey, identities};
+use crate::library::{
+    self, Head, Library, PollLog, PreparedSeen, Record, Seen, ThreadKey, identities,
+};
 use crate::model::Thread;
+use crate::net::Validators;
 
 /// As if all of a saved thread's posts had been announced.
 pub(super) fn posts_of(record: &Record) -> Seen {
@@ -20,6 +24,79 @@ pub(super) fn posts_of(record: &Record) -> Seen {
     seen
 }
 
+/// As if all that is known of a saved thread had been announced.
+fn all_of(record: &Record) -> Seen {
+    let Head { summary, dead, previous, next, .. } = &record.head;
+    Seen {
+        closed: summary.closed,
+        dead: *dead,
+        ending: *dead || summary.closed,
+        previous: *previous,
+        successor: *next,
+        ..posts_of(record)
+    }
+}
+
+/// Where a watcher keeps what it has announced.
+pub enum Ledger {
+    /// In the library, so that each event is told once across all runs.
+    Shared,
+    /// The reader's own, which leaves every event for a `watch` command to tell.
+    Private(RefCell<HashMap<ThreadKey, Seen>>),
+}
+
+impl Ledger {
+    pub fn is_private(&self) -> bool {
+        matches!(self, Self::Private(_))
+    }
+
+    /// The thread's lock must be held.
+    pub(super) fn load(
+        &self,
+        library: &Library,
+        key: &ThreadKey,
+        head: Option<&Head>,
+        log: &PollLog,
+    ) -> library::Result<Option<Seen>> {
+        let Self::Private(threads) = self else { return load(library, key) };
+        let known = threads.borrow().get(key).cloned();
+        let mut seen = match known {
+            Some(seen) => seen,
+            None => {
+                let Some(record) = library.load_mended(key)? else { return Ok(None) };
+                let previous = library.seen(key).ok().flatten().and_then(|shared| shared.previous);
+                Seen { previous, ..all_of(&record) }
+            }
+        };
+        // Another watcher may have gone on meanwhile.
+        seen.successor = head.and_then(|head| head.next);
+        seen.validators = match &log.version_of_thread {
+            Some((validators, posts)) if head.is_some_and(|head| head.posts == *posts) => {
+                validators.clone()
+            }
+            _ => Validators::default(),
+        };
+        threads.borrow_mut().insert(key.clone(), seen.clone());
+        Ok(Some(seen))
+    }
+
+    /// `None` if it is in force already.
+    pub(super) fn prepare(
+        &self,
+        library: &Library,
+        key: &ThreadKey,
+        seen: &Seen,
+    ) -> library::Result<Option<PreparedSeen>> {
+        match self {
+            Self::Shared => library.prepare_seen(key, seen).map(Some),
+            Self::Private(threads) => {
+                threads.borrow_mut().insert(key.clone(), seen.clone());
+                Ok(None)
+            }
+        }
+    }
+}
+
 /// Rebuilds the record of what was announced, if it is damaged.
 pub fn mend_seen(library: &Library, key: &ThreadKey) -> library::Result<()> {
     // A program that is run for an event may save, while its watcher holds the lock.
@@ -31,19 +108,13 @@ pub fn mend_seen(library: &Library, key: &ThreadKey) -> library::Result<()> {
 }
 
 /// One that is damaged is rebuilt from the saved thread. Its lock must be held.
-pub(super) fn load(library: &Library, key: &ThreadKey) -> library::Result<Option<Seen>> {
+fn load(library: &Library, key: &ThreadKey) -> library::Result<Option<Seen>> {
     let damage = match library.seen(key) {
         Err(damage @ library::Error::Damaged { .. }) => damage,
         outcome => return outcome,
     };
     let seen = match library.load_mended(key)? {
-        Some(record) => Seen {
-            closed: record.head.summary.closed,
-            dead: record.head.dead,
-            previous: record.head.previous,
-            successor: record.head.next,
-            ..posts_of(&record)
-        },
+        Some(record) => all_of(&record),
         None => Seen::default(),
     };
     library.prepare_seen(key, &seen)?.commit()?;

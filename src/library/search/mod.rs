@@ -9,6 +9,8 @@ pub use query::Terms;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::error::At;
 use super::layout::{Stamp, THREADS, lock_file};
@@ -26,6 +28,8 @@ pub struct Search {
     /// Only these threads.
     pub within: Option<Vec<ThreadKey>>,
     pub limit: usize,
+    /// Once it is set, nobody wants the hits, and the search ends with none.
+    pub is_cancelled: Arc<AtomicBool>,
 }
 
 pub struct Hit {
@@ -48,14 +52,19 @@ impl Library {
         if !self.root.join(THREADS).is_dir() {
             return Ok(Vec::new());
         }
+        let is_cancelled = || search.is_cancelled.load(Ordering::Relaxed);
         self.with_index(|index| {
             // A thread that is saved between indexing and reading has moved its posts.
             let mut hits = Vec::new();
             for _ in 0..5 {
+                if is_cancelled() {
+                    return Ok(Vec::new());
+                }
                 index.synchronise(self, indexing)?;
-                let rows = index.find(search)?;
+                let rows = if is_cancelled() { Vec::new() } else { index.find(search)? };
                 hits = rows
                     .iter()
+                    .take_while(|_| !is_cancelled())
                     .filter_map(|row| self.read_hit(row).transpose())
                     .collect::<Result<_>>()?;
                 if hits.len() == rows.len() {

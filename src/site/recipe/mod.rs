@@ -173,9 +173,11 @@ impl Recipe {
         self.value("Support.Title").and_then(Value::as_str).unwrap_or("")
     }
 
-    pub fn attribution(&self) -> Result<Option<String>, Fault> { self.setting("Definitions.Attribution") }
+    pub fn attribution(&self) -> Result<Option<String>, Fault> {
+        self.setting("Definitions.Attribution")
+    }
 
-pub fn sites(&self) -> Result<Vec<KnownSite>, Fault> {
+    pub fn sites(&self) -> Result<Vec<KnownSite>, Fault> {
         self.setting("Support.Sites")
     }
 

@@ -4,16 +4,18 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 
-use super::catalog::CatalogRoute;
+use super::catalog::{CatalogRoute, toggle_favourite};
 use super::{KeyContext, Loaded, Request, Route, RowContext, Screen};
 use crate::jobs::Session;
 use crate::lang::label;
 use crate::model::{Board, Query};
 use crate::render::{Line, style};
 use crate::site::Site;
+
 use crate::tui::command::Command;
 use crate::tui::item::Item;
-use crate::tui::keys::{Action, Hint};
+use crate::tui::keys::{Action, Hint, Topic};
+use crate::tui::memory::Memory;
 use crate::tui::page::Page;
 use crate::tui::pane::Row;
 
@@ -21,11 +23,13 @@ pub struct BoardsRoute;
 
 struct BoardsScreen {
     boards: Vec<Board>,
+    site: Site,
+    memory: Memory,
 }
 
 impl Route for BoardsRoute {
-    fn name(&self, site: &Site) -> String {
-        site.name()
+    fn name(&self, site: &str) -> String {
+        site.to_owned()
     }
 
     fn load(&self, _: &Session, request: Request) -> Result<Loaded> {
@@ -35,7 +39,12 @@ impl Route for BoardsRoute {
             first_of_category.entry(board.category.clone()).or_insert(index);
         }
         boards.sort_by_key(|board| first_of_category.get(&board.category).copied());
-        Ok(Loaded::new(BoardsScreen { boards }))
+        let memory = request.shared.memory;
+        memory.learn_board_names(
+            request.site.name(),
+            boards.iter().map(|board| board.id.clone()).collect(),
+        );
+        Ok(Loaded::new(BoardsScreen { boards, site: request.site, memory }))
     }
 }
 
@@ -56,15 +65,21 @@ impl Screen for BoardsScreen {
             heading.push(Line::new(&view.censored(&board.category), style::BOLD));
         }
         let id = format!("/{}/", board.id);
-        let line = Line::new(&format!("{id:9} "), style::NUMBER)
+        let mut line = Line::new(&format!("{id:9} "), style::NUMBER)
             .and(&view.censored(&board.name), style::PLAIN);
+        if self.memory.of_board(&self.site, &board.id).is_favourite() {
+            line.push_word("★", style::YELLOW);
+        }
         Item::of(vec![view.highlighted(line)]).under_heading(heading)
     }
 
     fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
         let board = &self.boards[context.selected?];
         match action {
-            Action::Enter => Some(Command::open(CatalogRoute { board: board.id.clone() })),
+            Action::Enter => Some(Command::open(CatalogRoute::new(&board.id))),
+            Action::Favourite => {
+                Some(toggle_favourite(&self.memory.of_board(&self.site, &board.id)))
+            }
             _ => None,
         }
     }
@@ -73,10 +88,20 @@ impl Screen for BoardsScreen {
         vec![
             Hint::open(),
             Hint(Action::Search, label("filter", "фильтр")),
+            Hint(Action::Favourite, label("favourite", "в избранное")),
+            Hint(Action::GoTo, label("go to", "перейти")),
             Hint(Action::Watched, label("watched", "отслеживаемые")),
             Hint(Action::Library, label("library", "библиотека")),
             Hint(Action::Leave, label("leave", "выйти")),
         ]
+    }
+
+    fn topics(&self) -> &'static [Topic] {
+        &[Topic::Boards]
+    }
+
+    fn key_of(&self, index: usize) -> Option<String> {
+        Some(self.boards.get(index)?.id.clone())
     }
 
     fn matches(&self, index: usize, query: &Query) -> bool {

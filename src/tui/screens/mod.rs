@@ -3,79 +3,82 @@
 
 mod boards;
 mod catalog;
-mod library;
+mod gallery;
+mod hits;
+mod lists;
+mod routes;
+mod shortcut;
 mod thread;
-mod watched;
+
+pub use routes::{Start, home, next_unread, of_this_site, opened_by, route_of};
 
 use std::any::Any;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use anyhow::Result;
 
 use super::command::Command;
 use super::item::Item;
-use super::keys::{Action, Hint};
+use super::keys::{Action, Hint, Topic};
+use super::memory::Memory;
 use super::page::{Page, Popup};
 use super::pane::Row;
-use super::search_box::SearchMode;
+use super::search::SearchMode;
 use super::task::Task;
+use super::watchlist::Watchlist;
 use super::window::Preferences;
 use crate::jobs::Session;
-use crate::model::{Post, Query, ThreadId};
+use crate::jobs::watch::WatchedThread;
+use crate::library::ThreadKey;
+use crate::model::{Attachment, Post, Query, Thread};
+use crate::net::Base;
 use crate::render::View;
-use crate::site::{Address, Site, is_2ch};
-use catalog::CatalogRoute;
-use thread::ThreadRoute;
+use crate::site::Site;
 
-/// The screens that a key opens from anywhere.
-pub fn opened_by(action: Action) -> Option<Arc<dyn Route>> {
-    match action {
-        Action::Boards => Some(Arc::new(boards::BoardsRoute)),
-        Action::Watched => Some(Arc::new(watched::WatchedRoute)),
-        Action::Library => Some(Arc::new(library::LibraryRoute)),
-        _ => None,
-    }
+/// What all screens see alike.
+#[derive(Clone)]
+pub struct Shared {
+    pub memory: Memory,
+    pub watchlist: Watchlist,
+    pub sites: Arc<Vec<NamedSite>>,
 }
 
-/// Where an address leads, if that is a board or thread of `site`.
-pub fn route_of(url: &str, site: &Site) -> Option<Arc<dyn Route>> {
-    let address = Address::parse(&url.parse().ok()?)?;
-    let here = &site.origin.base;
-    if address.base() != *here && !(address.is_2ch() && is_2ch(here.host())) {
-        return None;
-    }
-    match address.thread {
-        Some(num) => Some(Start::Thread(ThreadId::new(&address.board, num), address.post).route()),
-        None if address.url.path().ends_with('/') => Some(Start::Catalog(address.board).route()),
-        None => None,
-    }
-}
-
-/// The screens that an address can name.
-pub enum Start {
-    Boards,
-    Catalog(String),
-    /// With the post to start at.
-    Thread(ThreadId, Option<u64>),
-}
-
-impl Start {
-    pub(super) fn route(self) -> Arc<dyn Route> {
-        match self {
-            Self::Boards => Arc::new(boards::BoardsRoute),
-            Self::Catalog(board) => Arc::new(CatalogRoute { board }),
-            Self::Thread(id, post) => Arc::new(ThreadRoute::new(id, post)),
-        }
-    }
+#[derive(Clone)]
+pub struct NamedSite {
+    /// As it is typed: `4chan`.
+    pub name: String,
+    pub library_name: String,
+    pub base: Base,
 }
 
 /// A screen that may not have loaded yet.
 pub trait Route: Send + Sync {
-    /// What the title bar starts with.
-    fn name(&self, site: &Site) -> String;
+    /// What the title bar starts with, on the site of that name.
+    fn name(&self, site: &str) -> String;
 
     /// Runs away from the drawing thread.
     fn load(&self, session: &Session, request: Request) -> Result<Loaded>;
+
+    fn board(&self) -> Option<&str> {
+        None
+    }
+
+    /// Where going back leads if no screen came before.
+    fn parent(&self) -> Option<Arc<dyn Route>> {
+        None
+    }
+
+    /// What a key does while there is no screen.
+    fn act_unloaded(&self, _action: Action, _site: &Site) -> Option<Command> {
+        None
+    }
+
+    /// The keys for that, when loading has failed.
+    fn hints_unloaded(&self) -> Vec<Hint> {
+        Vec::new()
+    }
 
     fn search_mode(&self) -> SearchMode {
         SearchMode::Filter
@@ -91,6 +94,11 @@ pub trait Route: Send + Sync {
         false
     }
 
+    /// Whether it changes with the watch list.
+    fn shows_watches(&self) -> bool {
+        false
+    }
+
     /// Whether going to it from a screen of the same name is a step in the history.
     fn opens_anew(&self) -> bool {
         false
@@ -100,24 +108,54 @@ pub trait Route: Send + Sync {
 pub struct Request {
     pub site: Site,
     pub preferences: Preferences,
-    /// What is in the search box.
+    pub shared: Shared,
+    /// What is being searched for.
     pub typed: String,
-    /// An earlier copy is on screen.
-    pub is_refresh: bool,
+    pub reason: Reason,
+    /// What [`Screen::answer`] gave for the copy on screen.
+    pub earlier: Option<Arc<Thread>>,
+    pub is_cancelled: Arc<AtomicBool>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reason {
+    First,
+    Refresh,
+    /// A watcher has saved a newer copy, so the site need not be asked.
+    Saved,
 }
 
 pub struct Loaded {
     pub screen: Box<dyn Screen>,
-    /// The site that it turned out to be of, if not the request's.
+    /// The site that it turned out to be of, if not the page's.
     pub site: Option<Site>,
-    /// What to do once it shows.
-    pub then: Vec<Command>,
+    pub opening: Opening,
+    /// For the status line.
+    pub remark: Option<String>,
+}
+
+/// The item that the cursor starts on.
+pub enum Opening {
+    Top,
+    /// As a peek.
+    At(usize),
+    ReadingFrom(usize),
+    /// Unless the user has left this screen elsewhere since the reader started.
+    Usually(usize),
 }
 
 impl Loaded {
     fn new(screen: impl Screen) -> Self {
-        Self { screen: Box::new(screen), site: None, then: Vec::new() }
+        Self { screen: Box::new(screen), site: None, opening: Opening::Top, remark: None }
     }
+}
+
+/// What a fresh copy of a screen has brought.
+#[derive(Default)]
+pub struct News {
+    pub words: Option<String>,
+    /// Posts that answer the user's.
+    pub replies: Option<(ThreadKey, Vec<u64>)>,
 }
 
 /// A loaded screen: items, which it knows by their index, and rows that list them.
@@ -132,8 +170,15 @@ pub trait Screen: Any + Send {
     /// The keys that matter now, the most useful first.
     fn hints(&self, page: &Page) -> Vec<Hint>;
 
+    /// Its own groups of the help screen.
+    fn topics(&self) -> &'static [Topic];
+
     fn heading(&self) -> Heading<'_> {
         Heading::default()
+    }
+
+    fn is_grid(&self) -> bool {
+        false
     }
 
     fn matches(&self, _index: usize, _query: &Query) -> bool {
@@ -142,6 +187,15 @@ pub trait Screen: Any + Send {
 
     /// An item that is a post gets the keys that all posts have.
     fn post(&self, _index: usize) -> Option<&Post> {
+        None
+    }
+
+    fn files(&self, index: usize) -> &[Attachment] {
+        self.post(index).map_or(&[], |post| &post.files)
+    }
+
+    /// What tells an item from the others in any copy of the screen, where a post's number does not.
+    fn key_of(&self, _index: usize) -> Option<String> {
         None
     }
 
@@ -155,10 +209,23 @@ pub trait Screen: Any + Send {
         self.index_of(num)
     }
 
-    /// Carries over what was done in an earlier copy of the screen. Returns what is new, in words.
-    fn take_over(&mut self, _old: &mut dyn Any) -> Option<String> {
+    /// For a number that was typed. `None` leaves it to the site.
+    fn go_to_number(&self, _num: u64) -> Option<Command> {
         None
     }
+
+    /// For a link such as `>>123` that was clicked in the selected item.
+    fn follow_link(&self, _label: &str, _context: &KeyContext) -> Option<Command> {
+        None
+    }
+
+    /// Carries over what was done in an earlier copy of the screen.
+    fn take_over(&mut self, _old: &mut dyn Any) -> News {
+        News::default()
+    }
+
+    /// Catches up with what was done on other screens.
+    fn recollect(&mut self) {}
 
     /// Leaves any order that omits items, since the cursor is to go to one of those.
     fn list_everything(&mut self) {}
@@ -167,34 +234,47 @@ pub trait Screen: Any + Send {
         false
     }
 
-    /// Whether it wants [`Self::read_up_to`] after each change.
+    /// The thread as it was last sent, which can be saved even after it has died.
+    fn answer(&self) -> Option<Arc<Thread>> {
+        None
+    }
+
+    /// Whether it shows that thread, and with less than a watcher has found.
+    fn lags_behind(&self, _watched: &WatchedThread) -> bool {
+        false
+    }
+
+    /// Whether it wants [`Self::read`] after each change.
     fn tracks_reading(&self) -> bool {
         false
     }
 
-    fn read_up_to(&mut self, _index: usize) {}
+    /// These items are in view.
+    fn read(&mut self, _indices: RangeInclusive<usize>) {}
+
+    /// This copy has come on screen.
+    fn on_showing(&mut self) {}
 
     /// What has to be written when the user goes elsewhere.
-    fn on_leaving(&self, _site: &Site) -> Option<Task> {
+    fn on_leaving(&mut self, _selected: Option<usize>) -> Option<Task> {
         None
     }
-
-    /// The user has come back to it from the screen `left`.
-    fn return_from(&mut self, _left: &dyn Any) {}
 }
 
 /// What a screen adds to the title bar.
 #[derive(Default)]
 pub struct Heading<'a> {
     pub title: &'a str,
+    pub alert: Option<&'static str>,
     pub marks: Vec<&'static str>,
-    /// How many items the filters hide.
+    /// How many items the filters or the user hide.
     pub hidden: usize,
 }
 
 pub struct RowContext<'a> {
     /// The item in the row above.
     pub above: Option<usize>,
+    pub is_last: bool,
     /// The popup that the row is in.
     pub popup: Option<&'a Popup>,
     pub width: usize,
@@ -207,5 +287,5 @@ pub struct KeyContext<'a> {
     /// The item under the cursor.
     pub selected: Option<usize>,
     pub site: &'a Site,
-    pub view: &'a View,
+    pub preferences: &'a Preferences,
 }

@@ -1,217 +1,124 @@
 //! One thread.
 
+mod links;
 mod posts;
+mod remembering;
+mod route;
+mod sequel;
+
+pub use route::{Entrance, ThreadRoute};
 
 use std::any::Any;
 use std::collections::HashSet;
-
-use anyhow::Result;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::catalog::CatalogRoute;
-use super::{Heading, KeyContext, Loaded, Request, Route, RowContext, Screen};
-use crate::content::{LinkScope, PostLink};
-use crate::jobs::{Session, fetch, watch};
+use super::gallery::Gallery;
+use super::{Heading, KeyContext, News, Reason, Request, RowContext, Screen, Shared};
+use crate::jobs::fetch::Fullest;
+use crate::jobs::watch::WatchedThread;
 use crate::lang::{self, label, tr};
-use crate::library::{ThreadKey, Watch};
-use crate::model::{Post, Query, Thread, ThreadId};
-use crate::render::{Line, PostView, View, gist, heading_texts, style};
-use crate::site::{Origin, Site};
+use crate::library::ThreadKey;
+use crate::model::{Post, Query, Thread};
+use crate::render::{Line, PostView, View, heading_texts, style};
 use crate::tui::command::Command;
 use crate::tui::item::Item;
-use crate::tui::keys::{Action, Hint};
-use crate::tui::page::{Page, Popup};
-use crate::tui::pane::{Pane, Row};
-use crate::tui::post_keys;
-use crate::tui::search_box::SearchMode;
-use crate::tui::task::{Task, TaskKind};
+use crate::tui::keys::{Action, Hint, Topic};
+use crate::tui::memory::Notes;
+use crate::tui::page::Page;
+use crate::tui::pane::Row;
+use crate::tui::task::Task;
+use crate::tui::{downloads, post_keys};
 use posts::{Arrangement, Posts};
 
 const PREVIEW_LENGTH: usize = 600;
 
-pub struct ThreadRoute {
-    pub id: ThreadId,
-    /// The post to start at.
-    pub post: Option<u64>,
-    pub site: Option<OtherSite>,
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    Alive,
+    /// In the archive of its site, or an outside one.
+    Archived,
+    /// The site lost it while it was on screen.
+    Died,
+    /// The site had lost it before.
+    SavedCopy,
 }
 
-/// The thread's site, when that is not the one of the screen that led to it.
-pub enum OtherSite {
-    Live(Origin),
-    /// The library's copy, by the site's name.
-    Saved(String),
-}
-
-pub struct ThreadScreen {
+struct ThreadScreen {
+    key: ThreadKey,
     posts: Posts,
     title: String,
-    watch: Option<Watch>,
+    standing: Standing,
+    answer: Option<Arc<Thread>>,
     arrangement: Arrangement,
-    /// These two hold posts' numbers, which outlast a refresh.
+    shows_hidden: bool,
+    /// These three hold posts' numbers, which outlast a refresh.
     expanded: HashSet<u64>,
     revealed: HashSet<u64>,
+    mine: Vec<u64>,
     /// The position of the first post that was new when it arrived.
     first_unread: Option<usize>,
-    /// The number of the latest post that has been on screen.
+    /// The number of the post up to which all have been read.
     last_read: u64,
-}
-
-impl ThreadRoute {
-    pub fn new(id: ThreadId, post: Option<u64>) -> Self {
-        Self { id, post, site: None }
-    }
-
-    fn site(&self, session: &Session, request: &Request) -> Result<Site> {
-        match &self.site {
-            Some(OtherSite::Live(origin)) if !request.is_refresh => {
-                Ok(session.connector.reconnect(origin)?)
-            }
-            Some(OtherSite::Saved(name)) if !request.is_refresh => {
-                session.saved_site(name, request.site.origin.clone())
-            }
-            _ => Ok(request.site.clone()),
-        }
-    }
-}
-
-impl Route for ThreadRoute {
-    fn name(&self, _: &Site) -> String {
-        self.id.to_string()
-    }
-
-    fn load(&self, session: &Session, request: Request) -> Result<Loaded> {
-        let mut site = self.site(session, &request)?;
-        let fullest = fetch::fullest(session, &site, &self.id)?;
-        if let Some(error) = &fullest.library_failure {
-            session.warn(&error.to_string());
-        }
-        let mut then = Vec::new();
-        if let Some(saved_site) = fullest.saved_site {
-            site = saved_site;
-            then.push(Command::say(label(
-                "Gone from the site; this is the saved copy.",
-                "Пропал с сайта; это сохранённая копия.",
-            )));
-        }
-        let watch = watch::of(session, &ThreadKey::new(&site.name(), &self.id));
-        let posts = Posts::new(fullest.thread, &request.preferences.filter);
-        let screen = ThreadScreen::new(posts, watch, &request.preferences.view);
-        if !request.is_refresh
-            && let Some(index) = screen.starting_post(self.post)
-        {
-            then.push(Command::JumpTo(index));
-        }
-        Ok(Loaded { screen: Box::new(screen), site: Some(site), then })
-    }
-
-    fn search_mode(&self) -> SearchMode {
-        SearchMode::Find
-    }
-
-    fn opens_anew(&self) -> bool {
-        true
-    }
+    notes: Notes,
+    shared: Shared,
 }
 
 impl ThreadScreen {
-    fn new(posts: Posts, watch: Option<Watch>, view: &View) -> Self {
-        let last_read = watch.as_ref().and_then(|watch| watch.read);
-        Self {
-            title: heading_texts(&posts.thread, view).0,
-            watch,
+    fn new(key: ThreadKey, fullest: Fullest, request: &Request) -> Self {
+        let Fullest { thread, answer, is_lost, .. } = fullest;
+        let is_from_outside =
+            answer.as_ref().is_some_and(|answer| answer.opening_post().archive.is_some());
+        let standing = match is_lost {
+            _ if thread.summary.archived || is_from_outside => Standing::Archived,
+            true if request.reason == Reason::First => Standing::SavedCopy,
+            true => Standing::Died,
+            false => Standing::Alive,
+        };
+        let mut screen = Self {
+            title: heading_texts(&thread, &request.preferences.view).0,
+            posts: Posts::new(thread, &request.preferences.filter),
+            standing,
+            answer,
             arrangement: Arrangement::Flat,
+            shows_hidden: false,
             expanded: HashSet::new(),
             revealed: HashSet::new(),
-            first_unread: last_read.and_then(|num| posts.first_after(num)),
-            last_read: last_read.unwrap_or(0),
-            posts,
+            mine: Vec::new(),
+            first_unread: None,
+            last_read: 0,
+            notes: request.shared.memory.of_board(&request.site, &key.id.board),
+            shared: request.shared.clone(),
+            key,
+        };
+        screen.recall();
+        if screen.last_read > 0 && (screen.is_watched() || screen.notes.is_kept()) {
+            screen.first_unread = screen.posts.first_after(screen.last_read);
         }
+        screen
     }
 
-    pub fn thread(&self) -> &Thread {
+    fn thread(&self) -> &Thread {
         &self.posts.thread
     }
 
-    pub fn last_read(&self) -> u64 {
-        self.last_read
-    }
-
-    /// The post that was asked for, else the first unread one, else the last read.
-    fn starting_post(&self, wanted: Option<u64>) -> Option<usize> {
-        wanted
-            .and_then(|num| self.index_of(num))
-            .or(self.first_unread)
-            .or_else(|| self.index_of(self.last_read))
-    }
-
-    fn act_on_post(&mut self, action: Action, index: usize, view: &View) -> Option<Command> {
-        let post = self.posts.get(index)?;
+    fn act_on_post(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
+        let post = self.posts.get(context.selected?)?;
+        let num = post.num;
         Some(match action {
-            Action::Enter if let Some(command) = self.offer_targets(post, view) => command,
+            Action::Enter if let Some(command) = links::offer_targets(self, post, context) => {
+                command
+            }
             // A post that answers nothing is expanded instead.
-            Action::Enter | Action::Expand => toggle(&mut self.expanded, post.num),
-            Action::Spoilers => toggle(&mut self.revealed, post.num),
-            Action::Replies => self.show_replies(post),
+            Action::Enter | Action::Expand => toggle(&mut self.expanded, num),
+            Action::Spoilers => toggle(&mut self.revealed, num),
+            Action::Replies => links::show_replies(self, post),
+            Action::Poster => links::show_poster(self, post, context),
+            Action::Hide => self.toggle_hidden(num),
+            Action::Mine => self.toggle_mine(num, context),
             _ => return None,
         })
-    }
-
-    fn offer_targets(&self, post: &Post, view: &View) -> Option<Command> {
-        let mut offered = HashSet::new();
-        let mut entries = Vec::new();
-        for link in post.content().post_links().filter(|link| offered.insert(link.label())) {
-            let preview = match self.thread().linked_post(link) {
-                Some(target)
-                    if link.scope == LinkScope::SameThread && self.posts.is_shown(target) =>
-                {
-                    gist(target, view)
-                }
-                _ => "→".to_owned(),
-            };
-            let mut line = Line::new(&link.label(), style::POST_LINK);
-            line.push_word(&preview, style::PLAIN);
-            entries.push((line, self.follow(link)));
-        }
-        Command::choose(label("It answers", "Отвечает на"), entries)
-    }
-
-    fn follow(&self, link: &PostLink) -> Command {
-        let num = link.num;
-        if link.scope != LinkScope::SameThread {
-            return match link.thread {
-                Some(thread) => {
-                    Command::open(ThreadRoute::new(ThreadId::new(&link.board, thread), Some(num)))
-                }
-                None => Command::OpenOutside {
-                    url: link.url.clone().unwrap_or_default(),
-                    is_media: false,
-                },
-            };
-        }
-        match self.thread().linked_post(link) {
-            Some(target) if self.posts.is_shown(target) => Command::ShowPopup(Popup {
-                title: link.label(),
-                answered: None,
-                pane: Pane::of([target.index]),
-            }),
-            Some(_) => {
-                Command::Say(tr!("Post {num} is hidden by a filter.", "Пост {num} скрыт фильтром."))
-            }
-            None => Command::Say(tr!(
-                "Post {num} is not in this thread.",
-                "Поста {num} нет в этом треде."
-            )),
-        }
-    }
-
-    fn show_replies(&self, post: &Post) -> Command {
-        let replies = self.thread().replies(post).filter(|reply| self.posts.is_shown(reply));
-        let pane = Pane::of(replies.map(|reply| reply.index));
-        if pane.rows.is_empty() {
-            return Command::say(label("No replies.", "Ответов нет."));
-        }
-        let title = tr!("Replies to >>{}", "Ответы на >>{}", post.num);
-        Command::ShowPopup(Popup { title, answered: Some(post.num), pane })
     }
 
     fn toggle_arrangement(&mut self, wanted: Arrangement) -> Command {
@@ -219,27 +126,78 @@ impl ThreadScreen {
         Command::Nothing
     }
 
-    fn toggle_watch(&mut self, site: &Site) -> Command {
-        if self.watch.take().is_some() {
-            return post_keys::unwatch(self.key(site));
+    /// Once all is read, it is the line of what was new last.
+    fn go_to_unread(&self) -> Command {
+        let unread = if self.last_read > 0 { self.posts.first_after(self.last_read) } else { None };
+        let is_tracked = self.first_unread.is_some() || self.is_watched();
+        match unread.or(self.first_unread) {
+            Some(index) if is_tracked => Command::ReadFrom(index),
+            None if is_tracked && self.last_read == 0 => Command::ReadFrom(0),
+            _ => Command::say(label("Nothing is unread.", "Непрочитанных нет.")),
         }
-        self.watch = Some(Watch { read: Some(self.last_read), ..Watch::new(site.origin.clone()) });
-        post_keys::save(site, self.thread().id(), self.watch.clone())
-    }
-
-    fn key(&self, site: &Site) -> ThreadKey {
-        ThreadKey::new(&site.name(), self.thread().id())
     }
 
     /// A post that holds a match is shown whole, so that the match can be seen.
     fn view_of(&self, post: &Post, view: &View) -> View {
         let is_whole = self.expanded.contains(&post.num)
-            || view.highlight.as_ref().is_some_and(|query| self.matches(post.index, query));
+            || view.highlight.as_ref().is_some_and(|query| post.matches(query));
         View {
             preview: if is_whole { None } else { Some(PREVIEW_LENGTH) },
             reveal_spoilers: view.reveal_spoilers != self.revealed.contains(&post.num),
             ..view.clone()
         }
+    }
+
+    fn lay_out(&self, post: &Post, depth: usize, context: &RowContext) -> Item {
+        let view = self.view_of(post, &context.view);
+        let answered = context.popup.and_then(|popup| popup.answered);
+        let shown = PostView {
+            hidden: &self.posts.hidden,
+            mine: &self.mine,
+            above: answered.or_else(|| Some(self.posts.get(context.above?)?.num)),
+            ..PostView::new(post, Some(self.thread()), &view)
+        };
+        let indent = Line::new(&"│ ".repeat(depth.min(context.width / 12)), style::DIM);
+        let width = context.width - indent.width();
+        let mut header = view.highlighted(shown.header());
+        if self.is_hidden_by_user(post.num) {
+            header.push_word(label("[hidden]", "[скрыт]"), style::RED);
+        }
+        // It was hidden after its popup had been opened.
+        if !self.posts.is_shown(post) {
+            return Item::of(view.wrap(header, width)).with_gap_below();
+        }
+        Item::with_thumbnails(
+            &post.files,
+            context.preferences,
+            view.reveal_spoilers,
+            width,
+            |width| shown.body(width),
+        )
+        .under_header(view.wrap(header, width))
+        .indented(&indent)
+        .with_gap_below()
+    }
+
+    fn news_since(&self, old: &Self) -> News {
+        let newest = old.posts.newest();
+        let arrived: Vec<_> =
+            self.posts.shown().rev().take_while(|post| post.num > newest).collect();
+        let is_reply =
+            |post: &&&Post| post.answers_any(&self.mine) && !self.mine.contains(&post.num);
+        let replies = arrived.iter().filter(is_reply).map(|post| post.num).collect();
+        let words = match (old.standing, self.standing) {
+            (Standing::Alive, Standing::Died) => Some(tr!(
+                "The thread has died; its posts stay here.",
+                "Тред утонул; его посты остаются здесь."
+            )),
+            (Standing::Died | Standing::SavedCopy, Standing::Alive) => {
+                Some(tr!("The thread is back.", "Тред вернулся."))
+            }
+            _ if arrived.is_empty() => None,
+            _ => Some(tr!("New: {}", "Новое: {}", lang::POSTS.count(arrived.len()))),
+        };
+        News { words, replies: Some((self.key.clone(), replies)) }
     }
 }
 
@@ -250,6 +208,10 @@ fn toggle(set: &mut HashSet<u64>, num: u64) -> Command {
     Command::Nothing
 }
 
+fn rule(words: &str, width: usize) -> Line {
+    Line::new(&format!("{:─<width$}", format!("── {words} ")), style::RED)
+}
+
 impl Screen for ThreadScreen {
     fn rows(&self) -> Vec<Row> {
         self.posts.rows(self.arrangement)
@@ -257,100 +219,126 @@ impl Screen for ThreadScreen {
 
     fn item(&self, row: Row, context: &RowContext) -> Item {
         let Some(post) = self.posts.get(row.index) else { return Item::default() };
-        let view = self.view_of(post, &context.view);
-        let answered = context.popup.and_then(|popup| popup.answered);
-        let shown = PostView {
-            hidden: &self.posts.hidden,
-            mine: self.watch.as_ref().map_or(&[], |watch| &watch.mine),
-            above: answered.or_else(|| Some(self.posts.get(context.above?)?.num)),
-            ..PostView::new(post, Some(self.thread()), &view)
-        };
-        let indent = Line::new(&"│ ".repeat(row.depth.min(context.width / 12)), style::DIM);
-        let width = context.width - indent.width();
-        let item = Item::beside_thumbnail(
-            post,
-            context.preferences,
-            view.reveal_spoilers,
-            width,
-            |width| shown.body(width),
-        )
-        .under_header(view.wrap(shown.header(), width))
-        .indented(&indent)
-        .with_gap_below();
-        if self.first_unread != Some(row.index) || context.popup.is_some() {
+        let mut item = self.lay_out(post, row.depth, context);
+        if context.popup.is_some() {
             return item;
         }
-        let rule = format!("{:─<width$}", label("── new posts ", "── новые посты "));
-        item.under_heading(vec![Line::new(&rule, style::RED)])
+        if context.is_last && matches!(self.standing, Standing::Died | Standing::SavedCopy) {
+            item.lines.push(rule(label("gone from the site", "пропал с сайта"), context.width));
+        }
+        if self.first_unread == Some(row.index) {
+            item = item.under_heading(vec![rule(label("new posts", "новые посты"), context.width)]);
+        }
+        item
     }
 
     fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
+        let id = &self.key.id;
         Some(match action {
-            Action::Catalog => {
-                Command::open(CatalogRoute { board: self.thread().id().board.clone() })
-            }
+            Action::Catalog => Command::open(CatalogRoute::at(&id.board, id.num)),
             Action::Tree => self.toggle_arrangement(Arrangement::Tree),
             Action::Popular => self.toggle_arrangement(Arrangement::Popular),
-            Action::Watch => self.toggle_watch(context.site),
+            Action::Watch => self.toggle_watch(context),
             Action::DownloadAll => {
-                post_keys::download(context.site, self.posts.shown().map(Into::into).collect())
+                downloads::download(context.site, self.posts.shown().map(Into::into).collect())
             }
-            Action::Unread => match self.first_unread {
-                Some(index) => Command::JumpTo(index),
-                None => Command::say(label("Nothing is unread.", "Непрочитанных нет.")),
+            Action::Unread => self.go_to_unread(),
+            Action::MarkRead => {
+                self.read_all();
+                self.first_unread = None;
+                Command::say(label("All is marked as read.", "Всё отмечено прочитанным."))
+            }
+            Action::ShowHidden => {
+                self.shows_hidden = !self.shows_hidden;
+                self.recall();
+                Command::Nothing
+            }
+            Action::Sequel => sequel::offer(
+                context.site,
+                id,
+                Some((self.posts.thread.clone(), &context.preferences.view)),
+            ),
+            Action::Gallery => match Gallery::of(
+                &self.posts.thread,
+                self.posts.shown(),
+                context.selected.unwrap_or(0),
+            ) {
+                Some(gallery) => Command::open(gallery),
+                None => Command::say(label("There are no files here.", "Здесь нет файлов.")),
             },
-            _ => return self.act_on_post(action, context.selected?, context.view),
+            _ => return self.act_on_post(action, context),
         })
     }
 
     fn hints(&self, page: &Page) -> Vec<Hint> {
-        let answered = Hint(Action::Enter, label("answered post", "к цитате"));
+        let answered = Hint(Action::Enter, label("answered post", "цитата"));
         let replies = Hint(Action::Replies, label("replies", "ответы"));
         if !page.popups.is_empty() {
             return vec![
                 answered,
                 replies,
-                Hint::back(),
                 Hint(Action::Jump, label("go to post", "к посту")),
+                Hint::back(),
             ];
         }
         if page.search.query.is_some() {
             return vec![
                 Hint(Action::Next, label("next", "дальше")),
                 Hint(Action::Previous, label("previous", "раньше")),
-                Hint(Action::Back, label("end search", "закончить поиск")),
+                Hint(Action::Back, label("end search", "закончить")),
             ];
         }
-        vec![
+        let mut hints = Vec::new();
+        if self.standing != Standing::Alive || self.thread().summary.closed {
+            hints.push(Hint(Action::Sequel, label("next thread or archive", "перекат или архив")));
+        }
+        if self.standing == Standing::Died {
+            hints.push(Hint(Action::Save, label("save", "сохранить")));
+        }
+        hints.extend([
             answered,
             replies,
-            Hint(Action::Expand, label("expand", "развернуть")),
             Hint(Action::View, label("pictures", "картинки")),
-            Hint(Action::Tree, label("tree", "дерево")),
             Hint(Action::Search, label("search", "поиск")),
             Hint(Action::Watch, label("watch", "следить")),
+            Hint(Action::Expand, label("expand", "развернуть")),
+            Hint(Action::Tree, label("tree", "дерево")),
+            Hint(Action::Gallery, label("gallery", "галерея")),
             Hint::back(),
-        ]
+        ]);
+        hints
+    }
+
+    fn topics(&self) -> &'static [Topic] {
+        &[Topic::Thread, Topic::Post]
     }
 
     fn heading(&self) -> Heading<'_> {
-        let mut marks = Vec::new();
+        let mut heading =
+            Heading { title: &self.title, hidden: self.posts.hidden_count(), ..Heading::default() };
         match self.arrangement {
             Arrangement::Flat => {}
-            Arrangement::Tree => marks.push(label("tree", "дерево")),
-            Arrangement::Popular => marks.push(label("most answered", "с ответами")),
+            Arrangement::Tree => heading.marks.push(label("tree", "дерево")),
+            Arrangement::Popular => heading.marks.push(label("most answered", "с ответами")),
         }
-        if self.thread().summary.archived {
-            marks.push(label("archived", "в архиве"));
+        match self.standing {
+            Standing::Alive => {}
+            Standing::Archived => heading.marks.push(label("archived", "в архиве")),
+            Standing::Died | Standing::SavedCopy => heading.alert = Some(label("dead", "утонул")),
         }
-        if self.watch.is_some() {
-            marks.push(label("watched", "отслеживается"));
+        if self.shows_hidden {
+            heading.marks.push(label("with hidden", "со скрытым"));
         }
-        Heading { title: &self.title, marks, hidden: self.posts.hidden_count }
+        if self.is_watched() {
+            heading.marks.push(label("watched", "отслеживается"));
+        }
+        heading
     }
 
     fn matches(&self, index: usize, query: &Query) -> bool {
-        self.posts.get(index).is_some_and(|post| post.matches(query))
+        self.posts
+            .get(index)
+            .is_some_and(|post| post.matches(query) || post_keys::is_signed_with(post, query))
     }
 
     fn post(&self, index: usize) -> Option<&Post> {
@@ -365,55 +353,70 @@ impl Screen for ThreadScreen {
         self.posts.at_or_after(num).or(Some(self.thread().posts().len() - 1))
     }
 
-    fn take_over(&mut self, old: &mut dyn Any) -> Option<String> {
-        let old: &mut Self = old.downcast_mut()?;
+    fn go_to_number(&self, num: u64) -> Option<Command> {
+        let post = self.thread().post(num)?;
+        Some(links::why_hidden(self, post).unwrap_or(Command::JumpTo(post.index)))
+    }
+
+    fn follow_link(&self, label: &str, context: &KeyContext) -> Option<Command> {
+        links::follow_clicked(self, self.posts.get(context.selected?)?, label, context)
+    }
+
+    fn take_over(&mut self, old: &mut dyn Any) -> News {
+        let Some(old) = old.downcast_mut::<Self>() else { return News::default() };
         self.arrangement = old.arrangement;
+        self.shows_hidden = old.shows_hidden;
         self.last_read = old.last_read;
         self.expanded = std::mem::take(&mut old.expanded);
         self.revealed = std::mem::take(&mut old.revealed);
+        self.answer = self.answer.take().or(old.answer.take());
+        if self.standing == Standing::Died && old.standing == Standing::SavedCopy {
+            self.standing = Standing::SavedCopy;
+        }
+        self.recall();
 
-        let newest = old.thread().posts().iter().map(|post| post.num).max().unwrap_or(0);
+        let newest = old.posts.newest();
         let marked =
             old.first_unread.and_then(|index| self.posts.at_or_after(old.posts.get(index)?.num));
         let arrived = self.posts.first_after(newest);
         // The line moves on only once everything below it has been seen.
         self.first_unread =
             if old.last_read < newest { marked.or(arrived) } else { arrived.or(marked) };
+        self.news_since(old)
+    }
 
-        let last_shown = old.posts.shown().next_back()?.num;
-        match self.posts.shown().rev().take_while(|post| post.num > last_shown).count() {
-            0 => None,
-            count => Some(tr!("New: {}", "Новое: {}", lang::POSTS.count(count))),
-        }
+    fn recollect(&mut self) {
+        self.recall();
     }
 
     fn list_everything(&mut self) {
         self.arrangement = Arrangement::Flat;
     }
 
+    /// A site may lose a thread only for a while.
     fn refreshes_itself(&self) -> bool {
-        !self.thread().summary.archived
+        matches!(self.standing, Standing::Alive | Standing::Died)
     }
 
-    /// In thread order, all that has been on screen counts as read.
+    fn answer(&self) -> Option<Arc<Thread>> {
+        self.answer.clone()
+    }
+
+    fn lags_behind(&self, watched: &WatchedThread) -> bool {
+        let has_died = watched.dead && self.standing == Standing::Alive;
+        watched.key == self.key && (has_died || watched.newest() > self.posts.newest())
+    }
+
     fn tracks_reading(&self) -> bool {
         self.arrangement == Arrangement::Flat
     }
 
-    fn read_up_to(&mut self, index: usize) {
-        if let Some(post) = self.posts.get(index) {
-            self.last_read = self.last_read.max(post.num);
-        }
+    fn read(&mut self, indices: RangeInclusive<usize>) {
+        self.read_in_view(indices);
     }
 
-    fn on_leaving(&self, site: &Site) -> Option<Task> {
-        let num = self.last_read;
-        if self.watch.as_ref()?.read >= Some(num) {
-            return None;
-        }
-        let key = self.key(site);
-        Some(Task::new(TaskKind::Write, move |session| {
-            watch::mark_read(session, &key, num).map(|()| None)
-        }))
+    fn on_leaving(&mut self, selected: Option<usize>) -> Option<Task> {
+        self.note_visit(selected);
+        self.write_progress()
     }
 }

@@ -1,5 +1,6 @@
-//! A thread's posts less those that a filter hides, and the orders that they can be listed in.
+//! A thread's posts less those that a filter or the user hides, and the orders that they can be listed in.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::model::{Filter, Post, Thread};
@@ -17,17 +18,36 @@ pub enum Arrangement {
 
 pub struct Posts {
     pub thread: Arc<Thread>,
-    /// For each post, whether a filter hides it.
+    /// For each post: whether a filter hides it, and whether it is left out for any reason.
+    filtered: Vec<bool>,
     pub hidden: Vec<bool>,
-    pub hidden_count: usize,
 }
 
 impl Posts {
     pub fn new(thread: Arc<Thread>, filter: &Filter) -> Self {
         // The reply graph is worked out now, so that no key press has to wait for it.
         let _ = thread.replies(thread.opening_post());
-        let hidden = filter.hidden_posts(&thread);
-        Self { hidden_count: hidden.iter().filter(|hidden| **hidden).count(), hidden, thread }
+        let filtered = filter.hidden_posts(&thread);
+        Self { hidden: filtered.clone(), filtered, thread }
+    }
+
+    /// Leaves out the posts of these numbers too, in place of any that were given before.
+    pub fn hide(&mut self, nums: &BTreeSet<u64>) {
+        for post in self.thread.posts() {
+            self.hidden[post.index] = self.filtered[post.index] || nums.contains(&post.num);
+        }
+    }
+
+    pub fn is_filtered(&self, post: &Post) -> bool {
+        self.filtered.get(post.index) == Some(&true)
+    }
+
+    pub fn hidden_count(&self) -> usize {
+        self.hidden.iter().filter(|hidden| **hidden).count()
+    }
+
+    pub fn newest(&self) -> u64 {
+        self.thread.posts().iter().map(|post| post.num).max().unwrap_or(0)
     }
 
     pub fn get(&self, index: usize) -> Option<&Post> {

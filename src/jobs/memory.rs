@@ -1,0 +1,49 @@
+//! Keeping what the reader is to remember from one run to the next.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::Session;
+use crate::library::{BoardKey, BoardMemory, Change, ThreadKey, Watch};
+use crate::site::Origin;
+
+/// What cannot be read is warned of and left out. Nothing is written.
+pub fn load(session: &Session) -> BTreeMap<BoardKey, BoardMemory> {
+    if session.settings.library.is_none() {
+        return BTreeMap::new();
+    }
+    let boards = session.library().and_then(|library| {
+        let with_memory = |key: BoardKey| {
+            let memory = library.or_warn(library.board_memory(&key))??;
+            Some((key, memory))
+        };
+        Ok(library.remembered_boards()?.into_iter().filter_map(with_memory).collect())
+    });
+    boards.unwrap_or_else(|error| {
+        session.warn(&error.to_string());
+        BTreeMap::new()
+    })
+}
+
+pub fn record(session: &Session, key: &BoardKey, origin: Origin, change: Change) -> Result<()> {
+    Ok(session.library()?.update_memory(key, |known| {
+        let mut memory = known.unwrap_or_else(|| BoardMemory::new(origin));
+        memory.apply(change);
+        memory
+    })?)
+}
+
+/// If the thread is watched, its watch hears of it, and so `dvach watch` does too.
+pub fn tell_watch_of_own_post(
+    session: &Session,
+    key: &ThreadKey,
+    num: u64,
+    is_mine: bool,
+) -> Result<()> {
+    let change = |mut watch: Watch| {
+        watch.mark_mine(num, is_mine);
+        watch
+    };
+    Ok(session.library()?.update_watch(key, |known| known.map(change))?)
+}

@@ -1,0 +1,166 @@
+//! The watcher as the reader runs it: it keeps the reader's picture of the watch list up to date.
+
+use std::collections::HashSet;
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use super::overview::{WatchedBoard, WatchedThread};
+use super::{Event, Listener, News, Options, Refusal, Scope, Watched, Watcher};
+use crate::jobs::Session;
+use crate::jobs::save::{self, Media};
+use crate::lang::tr;
+use crate::library::{Library, ThreadKey, Watch};
+use crate::model::{Thread, ThreadId};
+use crate::program::Program;
+use crate::render::View;
+use crate::site::{Destination, Site};
+
+pub enum Update {
+    /// As it is saved, with nothing new.
+    Listed(Box<WatchedThread>),
+    /// A poll has changed it.
+    Polled(Box<WatchedThread>),
+    Board(WatchedBoard),
+    Removed(Watched),
+    /// Why its polls fail, or `None` once they work again.
+    Trouble(Watched, Option<String>),
+    Rollover {
+        from: ThreadKey,
+        to: u64,
+    },
+}
+
+/// How much to ask of the sites.
+#[derive(Clone, Copy)]
+pub enum Polling {
+    Never,
+    Once,
+    Every(Duration),
+}
+
+struct Relay<'a> {
+    library: Library,
+    view: &'a View,
+    send: &'a dyn Fn(Update),
+    known: HashSet<Watched>,
+    failing: HashSet<Watched>,
+    /// For a single pass, which cannot know what an earlier one found failing.
+    tells_each_success: bool,
+}
+
+/// Sends what is saved of the watch list, and then what polling finds.
+pub fn run(
+    session: &Arc<Session>,
+    polling: Polling,
+    view: &View,
+    send: &dyn Fn(Update),
+) -> Result<()> {
+    if session.settings.library.is_none() {
+        return Ok(());
+    }
+    let once = matches!(polling, Polling::Once);
+    let library = session.library()?;
+    let list = super::list(&library)?;
+    let mut relay = Relay {
+        library,
+        view,
+        send,
+        known: HashSet::new(),
+        failing: HashSet::new(),
+        tells_each_success: once,
+    };
+    relay.listed(&list);
+    let interval = match polling {
+        _ if session.settings.offline => return Ok(()),
+        Polling::Never => return Ok(()),
+        Polling::Once => Duration::ZERO,
+        Polling::Every(interval) => interval,
+    };
+    let options = Options { interval, once, follow: false, media: false, is_private: true };
+    let mut watcher = Watcher::new(session, options)?;
+    // The demo promises no network.
+    if session.connector.demo {
+        let site = session.live_site(Destination::default())?;
+        watcher.restrict_to(Scope::Site(site.name()), site);
+    }
+    watcher.run(&mut relay)?;
+    Ok(())
+}
+
+/// Saves a thread and puts it on the list. With its `answer` at hand, no request is made.
+pub fn add(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    watch: Watch,
+    answer: Option<&Thread>,
+    view: &View,
+) -> Result<WatchedThread> {
+    match answer {
+        _ if site.offline => {}
+        Some(answer) => drop(save::answer(session, site, answer, false)?),
+        None => drop(save::thread(session, site, id, Media::None, &())?),
+    }
+    let key = super::add(session, site, id, watch)?;
+    WatchedThread::load(&session.library()?, &key, view).with_context(|| {
+        tr!("cannot read the watch of {id}", "не удалось прочитать настройки отслеживания {id}")
+    })
+}
+
+impl Listener for Relay<'_> {
+    fn listed(&mut self, list: &[Watched]) {
+        for watched in list.iter().filter(|watched| !self.known.contains(watched)) {
+            let update = match watched {
+                Watched::Board(key) => WatchedBoard::load(&self.library, key).map(Update::Board),
+                Watched::Thread(key) => WatchedThread::load(&self.library, key, self.view)
+                    .map(Box::new)
+                    .map(Update::Listed),
+            };
+            if let Some(update) = update {
+                (self.send)(update);
+            }
+        }
+        let list: HashSet<_> = list.iter().cloned().collect();
+        for gone in self.known.difference(&list) {
+            (self.send)(Update::Removed(gone.clone()));
+        }
+        self.known = list;
+    }
+
+    fn announce(&mut self, news: &News) -> Result<(), Refusal> {
+        for event in &news.events {
+            match event {
+                // The next reading of the list brings it.
+                Event::Found(_) => return Ok(()),
+                Event::Rollover { next, .. } => {
+                    (self.send)(Update::Rollover { from: news.key.clone(), to: next.num })
+                }
+                _ => {}
+            }
+        }
+        // The user may have taken it off the list during the request.
+        if let Ok(Some(watch)) = self.library.watch(news.key) {
+            let dead =
+                self.library.head(news.key).is_ok_and(|head| head.is_some_and(|head| head.dead));
+            let thread =
+                WatchedThread::new(news.key.clone(), watch, Some(news.thread), dead, self.view);
+            (self.send)(Update::Polled(Box::new(thread)));
+        }
+        Ok(())
+    }
+
+    fn succeeded(&mut self, watched: &Watched) {
+        if self.failing.remove(watched) || self.tells_each_success {
+            (self.send)(Update::Trouble(watched.clone(), None));
+        }
+    }
+
+    fn failed(&mut self, watched: &Watched, _: &[Program], message: &str) -> io::Result<()> {
+        self.failing.insert(watched.clone());
+        (self.send)(Update::Trouble(watched.clone(), Some(message.to_owned())));
+        Ok(())
+    }
+}

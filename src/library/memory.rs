@@ -1,0 +1,163 @@
+//! What the full-screen reader remembers of each board.
+//!
+//! A change is applied to the file as it is then, under its lock, so two readers lose nothing of
+//! each other's.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Not;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::layout::READER;
+use super::{BoardKey, Library, Result, format};
+use crate::site::Origin;
+
+const MOST_VISITS: usize = 1000;
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct BoardMemory {
+    pub origin: Origin,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub favourite: bool,
+    #[serde(default)]
+    pub hidden_threads: BTreeSet<u64>,
+    /// Posts' numbers are unique on their board, so these need no thread.
+    #[serde(default)]
+    pub hidden_posts: BTreeSet<u64>,
+    #[serde(default)]
+    pub mine: BTreeSet<u64>,
+    /// Each thread that the catalog listed when it was last seen, and with how many posts.
+    #[serde(default)]
+    pub catalog: Option<BTreeMap<u64, i64>>,
+    /// When that was, in Unix milliseconds.
+    #[serde(default)]
+    pub seen_at_ms: i64,
+    #[serde(default)]
+    pub visits: BTreeMap<u64, Visit>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Visit {
+    /// Unix milliseconds.
+    pub at_ms: i64,
+    pub title: String,
+    pub posts: i64,
+    /// The post that the cursor was on.
+    pub place: u64,
+    /// The last post that was read.
+    pub read: u64,
+}
+
+#[derive(Clone)]
+pub enum Change {
+    Favourite(bool),
+    HideThread(u64, bool),
+    HidePost(u64, bool),
+    Mine(u64, bool),
+    SeeCatalog {
+        threads: BTreeMap<u64, i64>,
+        at_ms: i64,
+    },
+    Visit(u64, Visit),
+    ForgetVisit(u64),
+    /// All that came of looking, and nothing that was done on purpose.
+    ForgetLooking,
+}
+
+impl BoardMemory {
+    pub fn new(origin: Origin) -> Self {
+        Self {
+            origin,
+            favourite: false,
+            hidden_threads: BTreeSet::new(),
+            hidden_posts: BTreeSet::new(),
+            mine: BTreeSet::new(),
+            catalog: None,
+            seen_at_ms: 0,
+            visits: BTreeMap::new(),
+        }
+    }
+
+    pub fn apply(&mut self, change: Change) {
+        match change {
+            Change::Favourite(is_favourite) => self.favourite = is_favourite,
+            Change::HideThread(num, is_hidden) => {
+                set_member(&mut self.hidden_threads, num, is_hidden)
+            }
+            Change::HidePost(num, is_hidden) => set_member(&mut self.hidden_posts, num, is_hidden),
+            Change::Mine(num, is_mine) => set_member(&mut self.mine, num, is_mine),
+            Change::SeeCatalog { threads, at_ms } => {
+                self.catalog = Some(threads);
+                self.seen_at_ms = at_ms;
+            }
+            Change::Visit(num, visit) => self.add_visit(num, visit),
+            Change::ForgetVisit(num) => {
+                self.visits.remove(&num);
+            }
+            Change::ForgetLooking => {
+                self.catalog = None;
+                self.seen_at_ms = 0;
+                self.visits.clear();
+            }
+        }
+    }
+
+    pub(super) fn joined_with(mut self, other: Self) -> Self {
+        self.favourite |= other.favourite;
+        self.hidden_threads.extend(other.hidden_threads);
+        self.hidden_posts.extend(other.hidden_posts);
+        self.mine.extend(other.mine);
+        if other.seen_at_ms > self.seen_at_ms {
+            self.catalog = other.catalog;
+            self.seen_at_ms = other.seen_at_ms;
+        }
+        for (num, visit) in other.visits {
+            if self.visits.get(&num).is_none_or(|own| own.at_ms < visit.at_ms) {
+                self.add_visit(num, visit);
+            }
+        }
+        self
+    }
+
+    fn add_visit(&mut self, num: u64, mut visit: Visit) {
+        visit.read = visit.read.max(self.visits.get(&num).map_or(0, |earlier| earlier.read));
+        self.visits.insert(num, visit);
+        if self.visits.len() > MOST_VISITS
+            && let Some((&oldest, _)) = self.visits.iter().min_by_key(|(_, visit)| visit.at_ms)
+        {
+            self.visits.remove(&oldest);
+        }
+    }
+}
+
+fn set_member(set: &mut BTreeSet<u64>, num: u64, is_member: bool) {
+    if is_member {
+        set.insert(num);
+    } else {
+        set.remove(&num);
+    }
+}
+
+impl Library {
+    pub fn remembered_boards(&self) -> Result<Vec<BoardKey>> {
+        Ok(self.keys_in(READER)?.iter().map(BoardKey::of).collect())
+    }
+
+    pub fn board_memory(&self, key: &BoardKey) -> Result<Option<BoardMemory>> {
+        format::read(&self.memory_path(key))
+    }
+
+    /// A damaged file is set aside, and counts as none.
+    pub fn update_memory(
+        &self,
+        key: &BoardKey,
+        change: impl FnOnce(Option<BoardMemory>) -> BoardMemory,
+    ) -> Result<()> {
+        self.update_file(&key.filed_as(), &self.memory_path(key), |known| Some(change(known)))
+    }
+
+    pub(super) fn memory_path(&self, key: &BoardKey) -> PathBuf {
+        self.path_in(READER, &key.filed_as(), "json")
+    }
+}

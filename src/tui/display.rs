@@ -1,0 +1,119 @@
+//! The terminal as a place to draw: what it can do, and sending it a frame.
+
+use std::io::{self, Write};
+use std::sync::mpsc::Sender;
+use std::time::{Duration, Instant};
+
+use ratatui::crossterm::queue;
+use ratatui::crossterm::terminal::{BeginSynchronizedUpdate, EndSynchronizedUpdate};
+use ratatui::layout::{Position, Rect, Size};
+
+use super::browser::Browser;
+use super::draw::{Extras, draw};
+use super::graphics::{Painter, Probe};
+use super::input::{self, Input, Reply};
+use super::pictures::Pictures;
+use super::terminal::{self, Terminal};
+use crate::render::palette::Theme;
+use crate::settings::Settings;
+
+/// How long pictures wait for the terminal's replies. A later one is still heeded.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+pub struct Display {
+    terminal: Terminal,
+    pub pictures: Pictures,
+    painter: Painter,
+    probe: Probe,
+    follows_background: bool,
+    /// `None` once the replies have come, or are waited for no longer.
+    pub replies_due: Option<Instant>,
+}
+
+impl Display {
+    pub fn open(settings: &Settings, sender: Sender<Input>) -> io::Result<Self> {
+        let probe = Probe::new(settings.browse.graphics);
+        let mut display = Self {
+            terminal: terminal::enter()?,
+            pictures: Pictures::start(&probe.picker, move || drop(sender.send(Input::Redraw))),
+            painter: Painter::default(),
+            probe,
+            follows_background: settings.display.theme == Theme::Auto,
+            replies_due: Some(Instant::now() + PATIENCE),
+        };
+        if input::CAN_ASK {
+            write!(display.terminal.backend_mut(), "{}", display.probe.questions())?;
+        } else {
+            display.settle();
+        }
+        // A terminal that does not understand a question prints part of it.
+        display.clear()?;
+        Ok(display)
+    }
+
+    pub fn hear(&mut self, reply: &Reply) {
+        self.probe.take(reply);
+        if let Reply::Background(color) = reply
+            && self.follows_background
+        {
+            Theme::on_background(*color).activate();
+        }
+        if matches!(reply, Reply::Attributes { .. }) || self.replies_due.is_none() {
+            self.settle();
+        }
+    }
+
+    /// Goes by what is known of the terminal now.
+    pub fn settle(&mut self) {
+        self.replies_due = None;
+        self.pictures.fit_to(self.probe.capabilities());
+    }
+
+    /// Starts afresh, as after a change of size, which it returns.
+    pub fn clear(&mut self) -> io::Result<Size> {
+        let size = self.terminal.size()?;
+        self.forget_pictures()?;
+        self.terminal.resize(Rect::from((Position::ORIGIN, size)))?;
+        if self.replies_due.is_none() {
+            self.settle();
+        }
+        Ok(size)
+    }
+
+    /// Returns how soon an animation wants the next frame.
+    pub fn show(&mut self, browser: &Browser) -> io::Result<Option<Duration>> {
+        queue!(self.terminal.backend_mut(), BeginSynchronizedUpdate)?;
+        let mut extras = Extras::default();
+        self.terminal.draw(|frame| {
+            extras = draw(browser, &self.pictures, frame.buffer_mut());
+            if let Some(cursor) = extras.cursor {
+                frame.set_cursor_position(cursor);
+            }
+        })?;
+        let output = self.terminal.backend_mut();
+        self.painter.paint(extras.placements, output)?;
+        queue!(output, EndSynchronizedUpdate)?;
+        output.flush()?;
+        Ok(extras.next_frame)
+    }
+
+    /// Returns once the shell has brought the reader back.
+    pub fn suspend(&mut self) -> io::Result<()> {
+        self.forget_pictures()?;
+        terminal::suspend()?;
+        self.pictures.forget_all();
+        Ok(())
+    }
+
+    pub fn close(mut self) {
+        // The terminal may be gone, and then its destructor would complain aloud.
+        let _ = self.forget_pictures();
+        std::mem::forget(self.terminal);
+    }
+
+    fn forget_pictures(&mut self) -> io::Result<()> {
+        let output = self.terminal.backend_mut();
+        self.painter.reset(output)?;
+        output.flush()
+    }
+}

@@ -1,0 +1,146 @@
+//! What is typed after `:`, and what it may be completed to.
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+
+use super::command::Command;
+use super::page::Page;
+use super::prompt::Completion;
+use super::screens::{Shared, Start};
+use super::site_choice::SiteChoice;
+use super::task::{Task, TaskKind};
+use crate::jobs::place::Place;
+use crate::jobs::{Session, fetch};
+use crate::lang::{label, tr};
+use crate::model::{ThreadId, parse_post_number};
+use crate::site::{self, Destination, Site};
+
+pub fn command(typed: &str, page: &Page) -> Command {
+    let typed = typed.trim().to_owned();
+    let site = page.site.clone();
+    if typed.is_empty() {
+        return Command::Nothing;
+    }
+    let Some(num) = parse_post_number(&typed) else {
+        return Command::ask(move |session| to_place(session, site, &typed));
+    };
+    match (page.screen.as_ref().and_then(|screen| screen.go_to_number(num)), page.route.board()) {
+        (Some(command), _) => command,
+        (None, Some(board)) => {
+            let board = board.to_owned();
+            Command::ask(move |session| to_number(session, &site, &board, num))
+        }
+        (None, None) => Command::Say(tr!(
+            "Name the board too, as in b/{num}.",
+            "Укажите и доску, например b/{num}."
+        )),
+    }
+}
+
+/// Where the site cannot tell a post's thread, the number is taken for a thread's.
+fn to_number(session: &Session, site: &Site, board: &str, num: u64) -> Result<Command> {
+    let thread = match site.source.thread_holding(board, num) {
+        Ok(thread) => thread,
+        Err(site::Error::Lacks { .. } | site::Error::NoPost { .. }) => {
+            fetch::thread_holding(session, site, board, num).unwrap_or(num)
+        }
+        Err(error) => return Err(error.into()),
+    };
+    Ok(Command::Open(
+        Start::Thread(ThreadId::new(board, thread), Some(num).filter(|num| *num != thread)).route(),
+    ))
+}
+
+fn to_place(session: &Session, here: Site, typed: &str) -> Result<Command> {
+    if let Some(base) = session.connector.site_called(typed.trim_end_matches('/')) {
+        return Ok(Command::OpenOn(SiteChoice::Listed(base), Start::Boards.route()));
+    }
+    let place = Place::parse(&typed.split_whitespace().collect::<Vec<_>>().join("/"), session)?;
+    let thread = place.find_thread(session)?;
+    let site = if place.base().is_some() {
+        session.site(Destination { thread, ..place.destination() })?
+    } else {
+        here
+    };
+    let start = match thread {
+        Some(num) => Start::Thread(ThreadId::new(&place.board, num), place.post),
+        None => Start::Catalog(place.board),
+    };
+    Ok(Command::OpenOn(SiteChoice::Open(site), start.route()))
+}
+
+/// Fetches the site's boards for completion, unless they have been asked for already.
+pub fn learn_boards(site: &Site, shared: &Shared) -> Option<Task> {
+    let memory = shared.memory.clone();
+    let site = site.clone();
+    if memory.board_names(&site.name()).is_some() {
+        return None;
+    }
+    memory.learn_board_names(site.name(), Vec::new());
+    Some(Task::speaking(TaskKind::Background, move |_, _| {
+        // Whoever opens the list of boards hears why it fails.
+        let boards = site.source.boards().unwrap_or_default();
+        memory.learn_board_names(site.name(), boards.into_iter().map(|board| board.id).collect());
+    }))
+}
+
+/// What the user cares for comes first.
+pub fn completions(typed: &str, here: &Site, shared: &Shared) -> Vec<Completion> {
+    let here = here.name();
+    let typed = typed.trim().trim_start_matches('/').to_lowercase();
+    // `None` for a site that has no short name to be typed by.
+    let prefix = |site: &str| {
+        let named = shared.sites.iter().find(|named| named.library_name == site);
+        match named {
+            Some(named) if site != here || typed.starts_with(&format!("{}/", named.name)) => {
+                Some(format!("{}/", named.name))
+            }
+            _ if site == here => Some(String::new()),
+            _ => None,
+        }
+    };
+    let mut completions = Vec::new();
+    let mut add = |site: &str, rest: String, note: &str| {
+        completions.extend(
+            prefix(site).map(|prefix| Completion { text: prefix + &rest, note: note.to_owned() }),
+        );
+    };
+    for notes in shared.memory.boards().iter().filter(|notes| notes.is_favourite()) {
+        add(&notes.key.site, notes.key.board.clone(), label("favourite", "избранная"));
+    }
+    for thread in shared.watchlist.threads() {
+        add(
+            &thread.key.site,
+            format!("{}/{}", thread.key.id.board, thread.key.id.num),
+            &thread.title,
+        );
+    }
+    for site in [&here].into_iter().chain(shared.sites.iter().map(|site| &site.library_name)) {
+        for board in shared.memory.board_names(site).unwrap_or_default() {
+            add(site, board, label("board", "доска"));
+        }
+    }
+    for visited in shared.memory.visits() {
+        add(
+            &visited.notes.key.site,
+            format!("{}/{}", visited.notes.key.board, visited.num),
+            &visited.visit.title,
+        );
+    }
+    for site in shared.sites.iter() {
+        completions.push(Completion {
+            text: format!("{}/", site.name),
+            note: site.base.name().to_owned(),
+        });
+    }
+    let mut offered = HashSet::new();
+    completions.retain(|completion| {
+        let is_by_title = typed.chars().count() > 2
+            && completion.text.contains('/')
+            && completion.note.to_lowercase().contains(&typed);
+        (completion.text.to_lowercase().starts_with(&typed) || is_by_title)
+            && offered.insert(completion.text.clone())
+    });
+    completions
+}

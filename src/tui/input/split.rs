@@ -1,0 +1,162 @@
+//! Cutting what a terminal sends into keys and replies.
+//!
+//! A reply to a question may come at any time, in pieces, and amid keys. So replies are told by their
+//! form and never by when they come.
+
+const ESCAPE: u8 = 0x1b;
+const BELL: u8 = 0x07;
+const INTERRUPT: u8 = 0x03;
+/// What has no end by then is dropped.
+const LONGEST_SEQUENCE: usize = 4096;
+
+/// How the replies that end in a string terminator begin. No key does.
+const STRING_STARTS: [&[u8]; 8] =
+    [b"\x1b_G", b"\x1b]1", b"\x1b]4", b"\x1b]5", b"\x1bP>|", b"\x1bP!|", b"\x1bP0", b"\x1bP1"];
+const OTHER_REPLY_STARTS: [&[u8]; 2] = [b"\x1b[?", b"\x1b[6;"];
+
+#[derive(Debug, PartialEq)]
+pub enum Piece {
+    /// A key, or something that the mouse did.
+    Input(Vec<u8>),
+    Reply(Vec<u8>),
+}
+
+#[derive(Default)]
+pub struct Splitter {
+    pending: Vec<u8>,
+    /// What [`Self::give_up`] last took for a key, in case the rest of a reply follows after all.
+    doubtful: Vec<u8>,
+}
+
+impl Splitter {
+    pub fn feed(&mut self, bytes: &[u8]) -> Vec<Piece> {
+        let joined = [&std::mem::take(&mut self.doubtful), bytes].concat();
+        let mut starts = STRING_STARTS.iter().chain(&OTHER_REPLY_STARTS);
+        let is_reply = self.pending.is_empty() && starts.any(|start| joined.starts_with(start));
+        self.pending.extend(if is_reply { &joined } else { bytes });
+
+        let mut pieces = Vec::new();
+        let mut rest = &self.pending[..];
+        while let Some((length, piece)) = first_piece(rest) {
+            pieces.extend(piece);
+            rest = &rest[length..];
+        }
+        self.pending = if rest.len() > LONGEST_SEQUENCE { Vec::new() } else { rest.to_vec() };
+        pieces
+    }
+
+    /// Whether what has come may be Esc or Alt with a key, or else the start of something longer.
+    pub fn is_in_doubt(&self) -> bool {
+        self.pending.first() == Some(&ESCAPE) && self.pending.len() <= 2
+    }
+
+    /// Takes what is in doubt for a key, since nothing has followed it.
+    pub fn give_up(&mut self) -> Piece {
+        self.doubtful = std::mem::take(&mut self.pending);
+        Piece::Input(self.doubtful.clone())
+    }
+}
+
+/// Its length, and the piece unless it is to be dropped. `None` until it is whole.
+fn first_piece(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
+    let input = |length: usize| Some((length, Some(Piece::Input(bytes.get(..length)?.to_vec()))));
+    if STRING_STARTS.iter().any(|start| bytes.starts_with(start)) {
+        return string(bytes);
+    }
+    match bytes {
+        [] => None,
+        _ if STRING_STARTS.iter().any(|start| start.starts_with(bytes)) => None,
+        [ESCAPE, ESCAPE, ..] => input(1),
+        [ESCAPE, b'O', ..] => input(3),
+        // The oldest form of a mouse report, and the function keys of Linux's console.
+        [ESCAPE, b'[', b'M', ..] => input(6),
+        [ESCAPE, b'[', b'[', ..] => input(4),
+        [ESCAPE, b'[', ..] => control_sequence(bytes),
+        [ESCAPE, rest @ ..] => input(1 + character_length(rest)?),
+        _ => input(character_length(bytes)?),
+    }
+}
+
+fn string(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
+    let end = 2 + bytes[2..].iter().position(|byte| matches!(*byte, BELL | ESCAPE | INTERRUPT))?;
+    let reply = |length| Some((length, Some(Piece::Reply(bytes[..end].to_vec()))));
+    match bytes[end] {
+        BELL => reply(end + 1),
+        ESCAPE if *bytes.get(end + 1)? == b'\\' => reply(end + 2),
+        _ => Some((end, None)),
+    }
+}
+
+fn control_sequence(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
+    let end = 2 + bytes[2..].iter().position(|byte| !(0x20..0x40).contains(byte))?;
+    if !(0x40..0x7f).contains(&bytes[end]) {
+        return Some((end, None));
+    }
+    let sequence = bytes[..=end].to_vec();
+    let is_reply = matches!(bytes[2], b'?' | b'>') || matches!(bytes[end], b't' | b'n' | b'R');
+    Some((end + 1, Some(if is_reply { Piece::Reply(sequence) } else { Piece::Input(sequence) })))
+}
+
+/// A byte that starts no character stands alone.
+fn character_length(bytes: &[u8]) -> Option<usize> {
+    let length = match bytes.first()?.leading_ones() {
+        length @ 2..=4 => length as usize,
+        _ => 1,
+    };
+    let is_broken = bytes.iter().take(length).skip(1).any(|byte| byte.leading_ones() != 1);
+    Some(if is_broken { 1 } else { length })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const REPLIES: [&str; 7] = [
+        "\x1b_Gi=31;OK\x1b\\",
+        "\x1b]11;rgb:ffff/ffff/ffff\x07",
+        "\x1b]11;rgb:00/00/00\x1b\\",
+        "\x1bP>|kitty(0.26.5)\x1b\\",
+        "\x1b[?62;4c",
+        "\x1b[6;20;10t",
+        "\x1b[?1;0;256S",
+    ];
+    const KEYS: [&str; 7] = ["j", "G", "я", "\x1b[A", "\x1bOP", "\x1bb", "\x1b[<0;3;4M"];
+
+    fn keys_in(pieces: Vec<Piece>) -> Vec<String> {
+        let key = |piece| match piece {
+            Piece::Input(bytes) => Some(String::from_utf8_lossy(&bytes).into_owned()),
+            Piece::Reply(_) => None,
+        };
+        pieces.into_iter().filter_map(key).collect()
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(500))]
+
+        #[test]
+        fn only_keys_come_out_however_replies_are_mixed_in_and_cut(
+            sent in prop::collection::vec(prop::sample::select([REPLIES, KEYS].concat()), 0..8),
+            chunk in 1..9_usize,
+        ) {
+            let mut splitter = Splitter::default();
+            let pieces = sent.concat().as_bytes().chunks(chunk).flat_map(|bytes| splitter.feed(bytes)).collect();
+            let keys: Vec<_> = sent.into_iter().filter(|text| KEYS.contains(text)).collect();
+            prop_assert_eq!(keys_in(pieces), keys);
+        }
+    }
+
+    #[test]
+    fn the_rest_of_a_reply_is_no_key_even_after_its_escape_was_taken_for_one() {
+        let mut splitter = Splitter::default();
+        assert!(splitter.feed(b"\x1b").is_empty() && splitter.is_in_doubt());
+        assert_eq!(splitter.give_up(), Piece::Input(b"\x1b".to_vec()));
+        assert_eq!(keys_in(splitter.feed(b"_Gi=31;OK\x1b\\j")), ["j"]);
+    }
+
+    #[test]
+    fn ctrl_c_gets_through_a_reply_that_never_ends() {
+        assert_eq!(keys_in(Splitter::default().feed(b"\x1b_Gi=31\x03")), ["\x03"]);
+    }
+}

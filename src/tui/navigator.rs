@@ -1,0 +1,189 @@
+//! Going from screen to screen: the history, loading, and each screen's place.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use super::history::History;
+use super::message::Message;
+use super::page::{Bookmark, Page};
+use super::screens::{Loaded, News, Opening, Reason, Request, Route, Shared};
+use super::search::SearchMode;
+use super::site_choice::SiteChoice;
+use super::task::{Task, TaskKind};
+use super::window::Window;
+use crate::lang::tr;
+use crate::site::Site;
+
+pub struct Navigator {
+    pub history: History,
+    pub shared: Shared,
+    /// What is still to be started.
+    pub tasks: Vec<Task>,
+    /// Where the user left each screen, by its site and name.
+    bookmarks: HashMap<(String, String), Bookmark>,
+    requests: u64,
+    /// Tells the latest search that it is no longer wanted.
+    search_cancelled: Arc<AtomicBool>,
+}
+
+impl Navigator {
+    pub fn new(first: Page, shared: Shared) -> Self {
+        Self {
+            history: History::new(first),
+            shared,
+            tasks: Vec::new(),
+            bookmarks: HashMap::new(),
+            requests: 0,
+            search_cancelled: Arc::default(),
+        }
+    }
+
+    pub fn next_request(&mut self) -> u64 {
+        self.requests += 1;
+        self.requests
+    }
+
+    pub fn open(
+        &mut self,
+        route: Arc<dyn Route>,
+        site: Site,
+        choice: Option<SiteChoice>,
+        window: &Window,
+    ) {
+        let page = &self.history.current;
+        let is_same = choice.is_none()
+            && site.name() == page.site.name()
+            && route.name(&site.name()) == page.name();
+        if is_same && !route.opens_anew() {
+            return self.load(Reason::Refresh, window);
+        }
+        self.leave();
+        self.history.push(Page::new(route, site, choice));
+        self.load(Reason::Refresh, window);
+    }
+
+    /// From the very start, goes to the screen that this one belongs to, if it has one.
+    pub fn go_up(&mut self, window: &Window) {
+        let page = &self.history.current;
+        let Some(parent) = page.route.parent() else { return };
+        self.history.start_with(Page::new(parent, page.site.clone(), page.choice.clone()));
+        self.travel(History::go_back, window);
+    }
+
+    pub fn travel(&mut self, step: fn(&mut History), window: &Window) {
+        self.leave();
+        step(&mut self.history);
+        let page = &mut self.history.current;
+        if page.screen.is_none() && page.pending.is_none() {
+            return self.load(Reason::Refresh, window);
+        }
+        page.recollect();
+    }
+
+    /// Whether there was anything to cancel.
+    pub fn cancel_loading(&mut self) -> bool {
+        let page = &mut self.history.current;
+        if page.pending.take().is_none() {
+            return false;
+        }
+        page.loaded_at = Instant::now();
+        if page.screen.is_none() {
+            page.failure = Some(tr!("Cancelled.", "Отменено."));
+        }
+        true
+    }
+
+    pub fn leave(&mut self) {
+        let page = &mut self.history.current;
+        if let Some(bookmark) = page.bookmark() {
+            self.bookmarks.insert(name_of(page), bookmark);
+        }
+        if let Some(screen) = &mut page.screen {
+            self.tasks.extend(screen.on_leaving(page.pane.selected()));
+        }
+    }
+
+    /// Asks for the page's content, in place of any earlier request. `reason` is why, if it shows already.
+    pub fn load(&mut self, reason: Reason, window: &Window) {
+        let token = self.next_request();
+        let page = &mut self.history.current;
+        page.pending = Some(token);
+        page.failure = None;
+        let route = page.route.clone();
+        let mut is_cancelled = Arc::<AtomicBool>::default();
+        if route.search_mode() == SearchMode::Load {
+            self.search_cancelled.store(true, Ordering::Relaxed);
+            self.search_cancelled = Arc::default();
+            is_cancelled = self.search_cancelled.clone();
+        }
+        let kind = if route.shows_writes() { TaskKind::LoadAfterWrites } else { TaskKind::Load };
+        let choice = page.choice.clone();
+        let mut request = Request {
+            site: page.site.clone(),
+            preferences: window.preferences.clone(),
+            shared: self.shared.clone(),
+            typed: page.search.typed.clone(),
+            reason: if page.screen.is_some() { reason } else { Reason::First },
+            earlier: page.screen.as_ref().and_then(|screen| screen.answer()),
+            is_cancelled,
+        };
+        let load = move |session: &_| {
+            if let Some(choice) = choice {
+                request.site = choice.open(session)?;
+            }
+            let site = request.site.clone();
+            let loaded = route.load(session, request)?;
+            Ok(Loaded { site: loaded.site.clone().or(Some(site)), ..loaded })
+        };
+        self.tasks
+            .push(Task::answering(kind, load, move |outcome| Message::Loaded(token, outcome)));
+    }
+
+    /// `None` unless it was for the page in view, and succeeded.
+    pub fn receive(
+        &mut self,
+        token: u64,
+        outcome: Result<Box<Loaded>, String>,
+        window: &Window,
+    ) -> Option<News> {
+        let is_in_view = self.history.current.pending == Some(token);
+        let page = self.history.awaiting(token)?;
+        page.pending = None;
+        page.loaded_at = Instant::now();
+        let Loaded { screen, site, opening, remark } = match outcome {
+            Ok(loaded) => *loaded,
+            Err(failure) => {
+                page.failure = Some(failure);
+                return None;
+            }
+        };
+        if let Some(site) = site {
+            page.site = site;
+            page.choice = None;
+        }
+        let is_first = page.screen.is_none();
+        let mut news = page.replace_screen(screen);
+        news.words = remark.or(news.words);
+        match (opening, self.bookmarks.get(&name_of(page))) {
+            _ if !is_first => {}
+            (Opening::At(index), _) => page.jump_to(index, window),
+            (Opening::ReadingFrom(index), _) | (Opening::Usually(index), None) => {
+                page.jump_to(index, window);
+                page.is_peeking = false;
+            }
+            (_, Some(bookmark)) => page.return_to(bookmark),
+            (Opening::Top, None) => {}
+        }
+        if !is_in_view {
+            return None;
+        }
+        page.screen.as_mut()?.on_showing();
+        Some(news)
+    }
+}
+
+fn name_of(page: &Page) -> (String, String) {
+    (page.site.name(), page.name())
+}

@@ -1,0 +1,82 @@
+//! The other programs that the reader runs. None goes through a shell.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::Stdio;
+
+use anyhow::Result;
+
+use super::message::Message;
+use super::task::{Task, TaskKind};
+use crate::jobs::Session;
+use crate::lang::tr;
+use crate::mistake::mistake;
+use crate::program::Program;
+use crate::settings::BrowseSettings;
+
+pub struct Programs {
+    /// For links and pictures.
+    opener: Option<Program>,
+    /// For video and audio.
+    player: Option<Program>,
+    notifier: Option<Program>,
+}
+
+impl Programs {
+    pub fn new(settings: &BrowseSettings) -> Result<Self> {
+        let parse = |line: &str| Program::parse(line).map_err(mistake);
+        Ok(Self {
+            opener: parse(&settings.opener)?,
+            player: parse(&settings.player)?,
+            notifier: parse(&settings.notifier)?,
+        })
+    }
+
+    /// A file that the library holds is given in place of its address.
+    pub fn open(&self, session: &Session, url: String, is_media: bool) -> Option<Task> {
+        let (program, setting) = if is_media {
+            (self.player.clone()?, "player")
+        } else {
+            (self.opener.clone()?, "opener")
+        };
+        let target =
+            session.saved_media.playable_path(&url).map_or(url.into(), PathBuf::into_os_string);
+        let words = tr!("Opened with {}.", "Открыто в {}.", program.name);
+        Some(run(program, target, setting, Some(words)))
+    }
+
+    pub fn notify(&self, words: &str) -> Option<Task> {
+        Some(run(self.notifier.clone()?, words.into(), "notifier", None))
+    }
+}
+
+/// `words` are said once it has started. `setting` is what names it in the config.
+fn run(program: Program, argument: OsString, setting: &'static str, words: Option<String>) -> Task {
+    Task::speaking(TaskKind::Background, move |_, send| {
+        let name = &program.name;
+        let spawned = program
+            .command()
+            .arg(argument)
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn();
+        if spawned.is_ok()
+            && let Some(words) = words
+        {
+            send(Message::Report(Ok(words)));
+        }
+        let failure = match spawned.and_then(|mut child| child.wait()) {
+            Ok(status) if status.success() => return,
+            Ok(status) => tr!(
+                "{name} failed ({status}); see `{setting}` in the config",
+                "{name}: сбой ({status}); см. `{setting}` в настройках"
+            ),
+            Err(error) => tr!(
+                "cannot run {name}: {error}; set `{setting}` in the config",
+                "не удалось запустить {name}: {error}; задайте `{setting}` в настройках"
+            ),
+        };
+        send(Message::Report(Err(failure)));
+    })
+}

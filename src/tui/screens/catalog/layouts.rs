@@ -1,0 +1,107 @@
+//! A thread of the catalog in each layout.
+
+use crate::lang::label;
+use crate::model::Entry;
+use crate::render::{Line, View, lists, style};
+use crate::settings::Layout;
+use crate::tui::item::{Item, badge};
+use crate::tui::screens::RowContext;
+
+const PREVIEW_LENGTH: usize = 200;
+const TILE_TITLE_LINES: usize = 2;
+
+/// What the reader remembers of a thread.
+#[derive(Default)]
+pub struct Marks {
+    pub is_new: bool,
+    pub is_visited: bool,
+    pub is_watched: bool,
+    pub is_hidden: bool,
+    pub new_replies: i64,
+}
+
+impl Marks {
+    fn line(&self) -> Line {
+        let fresh = style::GREEN.with(style::BOLD);
+        let mut line = Line::default();
+        if self.is_hidden {
+            line.push_word(label("[hidden]", "[скрыт]"), style::RED);
+        }
+        if self.is_new {
+            line.push_word(label("new", "новый"), fresh);
+        }
+        if self.new_replies > 0 {
+            line.push_word(&format!("+{}", self.new_replies), fresh);
+        }
+        if self.is_visited {
+            line.push_word("✓", style::CYAN);
+        }
+        if self.is_watched {
+            line.push_word("◉", style::MAGENTA);
+        }
+        line
+    }
+}
+
+pub fn item(layout: Layout, entry: &Entry, marks: &Marks, context: &RowContext) -> Item {
+    let RowContext { view, preferences, width, .. } = context;
+    let marks = marks.line();
+    match layout {
+        Layout::Lines => Item::of(vec![one_line(entry, &marks, view, *width)]),
+        Layout::Grid => Item::tile(
+            entry.post.best_thumbnail(),
+            preferences,
+            caption(entry, marks, view, *width),
+        ),
+        Layout::List => {
+            let cover = entry.post.best_thumbnail().map_or(&[][..], std::slice::from_ref);
+            let text = |width| paragraph(entry, &marks, view, width);
+            Item::with_thumbnails(cover, preferences, view.reveal_spoilers, *width, text)
+                .with_gap_below()
+        }
+    }
+}
+
+fn paragraph(entry: &Entry, marks: &Line, view: &View, width: usize) -> Vec<Line> {
+    let mut details = Line::new(&format!("№{}", entry.post.num), style::YELLOW);
+    details.append_word(marks);
+    details.push_word(&lists::figures(entry), style::DIM);
+    let (title, preview) = lists::title_and_preview(
+        entry,
+        &View { preview: Some(PREVIEW_LENGTH), ..view.clone() },
+        width,
+    );
+    let mut lines = vec![title, view.highlighted(details.truncated(width))];
+    if !preview.is_empty() {
+        lines.extend(view.wrap(preview, width));
+    }
+    lines
+}
+
+fn one_line(entry: &Entry, marks: &Line, view: &View, width: usize) -> Line {
+    let posts = entry.posts_count.map(|count| count.to_string()).unwrap_or_default();
+    let mut line = Line::new(&entry.post.num.to_string(), style::YELLOW)
+        .and(&format!(" {posts:>4}"), style::DIM);
+    line.append_word(marks);
+    let (title, preview) =
+        lists::title_and_preview(entry, view, width.saturating_sub(line.width() + 1));
+    line.append_word(&title);
+    line.append_word(&preview);
+    line.truncated(width)
+}
+
+fn caption(entry: &Entry, marks: Line, view: &View, width: usize) -> Vec<Line> {
+    let mut figures = Line::new(
+        &entry.posts_count.map(|count| count.to_string()).unwrap_or_default(),
+        style::YELLOW,
+    );
+    figures.append_word(&marks);
+    if let Some(file) = entry.post.best_thumbnail() {
+        figures.append_word(&badge(file));
+    }
+    let title = view.highlighted(Line::new(&lists::title(&entry.post, view), style::SUBJECT));
+    let mut lines = view.wrap(title, width);
+    lines.resize(TILE_TITLE_LINES, Line::default());
+    lines.insert(0, figures.truncated(width));
+    lines
+}

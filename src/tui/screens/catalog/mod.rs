@@ -1,0 +1,322 @@
+//! A board's threads: those that are alive, or those in its site's archive.
+
+mod layouts;
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::routes::Start;
+use super::{Heading, KeyContext, Loaded, News, Opening, Request, Route, RowContext, Screen};
+use crate::jobs::watch::Watched;
+use crate::jobs::{Session, catalog};
+use crate::lang::{label, tr};
+use crate::library::{Change, ThreadKey, Watch, now_ms};
+use crate::model::{Entry, Order, Post, Query};
+use crate::settings::Layout;
+use crate::tui::command::Command;
+use crate::tui::item::Item;
+use crate::tui::keys::{Action, Hint, Topic};
+use crate::tui::memory::Notes;
+use crate::tui::page::Page;
+use crate::tui::pane::{Motion, Row};
+use crate::tui::post_keys;
+use crate::tui::task::Task;
+use crate::tui::watchlist::Watchlist;
+use layouts::Marks;
+
+const MOST_ARCHIVED: usize = 300;
+
+pub struct CatalogRoute {
+    board: String,
+    is_archive: bool,
+    /// The thread to put the cursor on.
+    thread: Option<u64>,
+}
+
+struct CatalogScreen {
+    entries: Vec<Entry>,
+    filtered_out: usize,
+    is_archive: bool,
+    /// It is what the site lists now, and so worth remembering.
+    is_live: bool,
+    order: Order,
+    layout: Layout,
+    shows_hidden: bool,
+    /// Each thread's posts when the catalog was seen before this.
+    last_seen: Option<BTreeMap<u64, i64>>,
+    notes: Notes,
+    watchlist: Watchlist,
+}
+
+impl CatalogRoute {
+    pub fn new(board: &str) -> Self {
+        Self { board: board.to_owned(), is_archive: false, thread: None }
+    }
+
+    pub fn at(board: &str, thread: u64) -> Self {
+        Self { thread: Some(thread), ..Self::new(board) }
+    }
+
+    pub fn of_archive(board: &str) -> Self {
+        Self { is_archive: true, ..Self::new(board) }
+    }
+}
+
+impl Route for CatalogRoute {
+    fn name(&self, _: &str) -> String {
+        if self.is_archive {
+            tr!("/{}/ archive", "/{}/ архив", self.board)
+        } else {
+            format!("/{}/", self.board)
+        }
+    }
+
+    fn load(&self, session: &Session, request: Request) -> Result<Loaded> {
+        let Request { site, preferences, shared, .. } = request;
+        let mut remark = None;
+        let mut entries = if self.is_archive {
+            catalog::archived(session, &site, &self.board, MOST_ARCHIVED, |_| true)?
+        } else {
+            site.source.catalog(&self.board)?
+        };
+        let total = entries.len();
+        if self.is_archive && total >= MOST_ARCHIVED {
+            remark = Some(tr!(
+                "The newest {total}; `dvach catalog --archived` goes further back.",
+                "{total} новейших; `dvach catalog --archived` идёт дальше."
+            ));
+        }
+        entries.retain(|entry| !preferences.filter.hides_entry(entry));
+        let notes = shared.memory.of_board(&site, &self.board);
+        let is_live = !self.is_archive && !site.offline;
+        let screen = CatalogScreen {
+            filtered_out: total - entries.len(),
+            entries,
+            is_archive: self.is_archive,
+            is_live,
+            order: Order::default(),
+            layout: preferences.layout,
+            shows_hidden: false,
+            last_seen: if is_live { notes.read(|board| board.catalog.clone()) } else { None },
+            notes,
+            watchlist: shared.watchlist,
+        };
+        let opening =
+            self.thread.and_then(|num| screen.index_of(num)).map_or(Opening::Top, Opening::At);
+        Ok(Loaded { opening, remark, ..Loaded::new(screen) })
+    }
+
+    fn board(&self) -> Option<&str> {
+        Some(&self.board)
+    }
+
+    fn parent(&self) -> Option<Arc<dyn Route>> {
+        Some(if self.is_archive { Arc::new(Self::new(&self.board)) } else { Start::Boards.route() })
+    }
+}
+
+pub fn toggle_favourite(notes: &Notes) -> Command {
+    let board = &notes.key.board;
+    Command::Say(if notes.toggle_favourite() {
+        tr!("/{board}/ is a favourite.", "/{board}/ — в избранном.")
+    } else {
+        tr!("/{board}/ is no longer a favourite.", "/{board}/ больше не в избранном.")
+    })
+}
+
+impl CatalogScreen {
+    fn is_hidden(&self, entry: &Entry) -> bool {
+        self.notes.read(|board| board.hidden_threads.contains(&entry.post.num))
+    }
+
+    fn key(&self, entry: &Entry) -> ThreadKey {
+        ThreadKey::new(&self.notes.key.site, &entry.post.place.thread)
+    }
+
+    fn marks(&self, entry: &Entry) -> Marks {
+        let mut marks = Marks {
+            is_hidden: self.is_hidden(entry),
+            is_watched: self.watchlist.thread(&self.key(entry)).is_some(),
+            ..Marks::default()
+        };
+        if self.notes.is_kept() {
+            let num = entry.post.num;
+            let when_visited =
+                self.notes.read(|board| board.visits.get(&num).map(|visit| visit.posts));
+            let when_listed = self.last_seen.as_ref().and_then(|seen| seen.get(&num).copied());
+            marks.is_visited = when_visited.is_some();
+            marks.is_new = self.last_seen.is_some() && when_listed.or(when_visited).is_none();
+            if let Some((now, before)) = entry.posts_count.zip(when_visited.or(when_listed)) {
+                marks.new_replies = now.saturating_sub(before).max(0);
+            }
+        }
+        marks
+    }
+
+    fn act_on_thread(
+        &self,
+        action: Action,
+        entry: &Entry,
+        context: &KeyContext,
+    ) -> Option<Command> {
+        let key = self.key(entry);
+        Some(match action {
+            Action::Enter => Command::Open(Start::Thread(key.id, None).route()),
+            Action::Watch if self.watchlist.thread(&key).is_some() => {
+                post_keys::unwatch(Watched::Thread(key), &self.watchlist)
+            }
+            Action::Watch => post_keys::watch(
+                context.site,
+                &key.id,
+                Watch::new(context.site.origin.clone()),
+                None,
+                &context.preferences.view,
+            ),
+            Action::Hide => {
+                let hides = !self.is_hidden(entry);
+                self.notes.change(Change::HideThread(key.id.num, hides));
+                post_keys::hiding_words(&key.id.to_string(), hides)
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl Screen for CatalogScreen {
+    fn rows(&self) -> Vec<Row> {
+        let mut rows = Row::flat(0..self.entries.len());
+        rows.retain(|row| self.shows_hidden || !self.is_hidden(&self.entries[row.index]));
+        self.order.sort(&mut rows, |row| &self.entries[row.index]);
+        rows
+    }
+
+    fn item(&self, row: Row, context: &RowContext) -> Item {
+        let entry = &self.entries[row.index];
+        layouts::item(self.layout, entry, &self.marks(entry), context)
+    }
+
+    fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
+        Some(match action {
+            Action::Sort => {
+                self.order = match self.order {
+                    Order::Bump => Order::Date,
+                    Order::Date => Order::Posts,
+                    Order::Posts => Order::Views,
+                    Order::Views => Order::Bump,
+                };
+                Command::Go(Motion::To(0))
+            }
+            Action::Layout => {
+                self.layout = match self.layout {
+                    Layout::List => Layout::Grid,
+                    Layout::Grid => Layout::Lines,
+                    Layout::Lines => Layout::List,
+                };
+                Command::SetLayout(self.layout)
+            }
+            Action::Favourite => {
+                let said = toggle_favourite(&self.notes);
+                self.on_showing();
+                said
+            }
+            Action::ShowHidden => {
+                self.shows_hidden = !self.shows_hidden;
+                Command::Nothing
+            }
+            _ => return self.act_on_thread(action, self.entries.get(context.selected?)?, context),
+        })
+    }
+
+    fn hints(&self, _: &Page) -> Vec<Hint> {
+        vec![
+            Hint::open(),
+            Hint(Action::Search, label("filter", "фильтр")),
+            Hint(Action::Sort, label("sort", "порядок")),
+            Hint(Action::Layout, label("layout", "вид")),
+            Hint(Action::Hide, label("hide", "скрыть")),
+            Hint(Action::Favourite, label("favourite", "в избранное")),
+            Hint(Action::Refresh, label("refresh", "обновить")),
+            Hint::back(),
+        ]
+    }
+
+    fn topics(&self) -> &'static [Topic] {
+        &[Topic::Catalog, Topic::Post]
+    }
+
+    fn heading(&self) -> Heading<'_> {
+        let mut marks = vec![match self.order {
+            Order::Bump if self.is_archive => label("newest first", "сначала новые"),
+            Order::Bump => label("by bump", "по бампам"),
+            Order::Date => label("by date", "по дате"),
+            Order::Posts => label("by posts", "по постам"),
+            Order::Views => label("by views", "по просмотрам"),
+        }];
+        let mut hidden = self.filtered_out;
+        if self.shows_hidden {
+            marks.push(label("with hidden", "со скрытым"));
+        } else {
+            hidden += self.entries.iter().filter(|entry| self.is_hidden(entry)).count();
+        }
+        Heading {
+            title: if self.notes.is_favourite() { "★" } else { "" },
+            alert: None,
+            marks,
+            hidden,
+        }
+    }
+
+    fn is_grid(&self) -> bool {
+        self.layout == Layout::Grid
+    }
+
+    fn matches(&self, index: usize, query: &Query) -> bool {
+        let entry = &self.entries[index];
+        entry.matches(query) || post_keys::is_signed_with(&entry.post, query)
+    }
+
+    fn post(&self, index: usize) -> Option<&Post> {
+        self.entries.get(index).map(|entry| &entry.post)
+    }
+
+    fn index_of(&self, num: u64) -> Option<usize> {
+        self.entries.iter().position(|entry| entry.post.num == num)
+    }
+
+    fn go_to_number(&self, num: u64) -> Option<Command> {
+        let post = self.post(self.index_of(num)?)?;
+        Some(Command::Open(Start::Thread(post.place.thread.clone(), None).route()))
+    }
+
+    fn take_over(&mut self, old: &mut dyn Any) -> News {
+        if let Some(old) = old.downcast_ref::<Self>() {
+            self.order = old.order;
+            self.layout = old.layout;
+            self.shows_hidden = old.shows_hidden;
+        }
+        News::default()
+    }
+
+    /// An empty catalog is more likely a server's fault, and would make every thread new next time.
+    fn on_showing(&mut self) {
+        if self.is_live && !self.entries.is_empty() {
+            let threads = self
+                .entries
+                .iter()
+                .map(|entry| (entry.post.num, entry.posts_count.unwrap_or(0)))
+                .collect();
+            self.notes.notice(Change::SeeCatalog { threads, at_ms: now_ms() });
+        }
+    }
+
+    fn on_leaving(&mut self, _: Option<usize>) -> Option<Task> {
+        // With `history`, the reader reopens at whatever was seen last.
+        if self.notes.keeps_history() {
+            self.on_showing();
+        }
+        None
+    }
+}

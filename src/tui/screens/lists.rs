@@ -1,0 +1,249 @@
+//! The lists of places to go: home, the watch list, the history and the saved threads.
+
+use anyhow::Result;
+
+use super::shortcut::Shortcut;
+use super::{KeyContext, Loaded, Request, Route, RowContext, Screen, Shared};
+use crate::jobs::{Session, list};
+use crate::lang::{label, tr};
+use crate::model::Query;
+use crate::render::{Line, View, style};
+use crate::tui::command::Command;
+use crate::tui::item::Item;
+use crate::tui::keys::{Action, Hint, Topic};
+use crate::tui::memory::Notes;
+use crate::tui::page::Page;
+use crate::tui::pane::Row;
+use crate::tui::{post_keys, watchlist};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ListRoute {
+    Home,
+    Watched,
+    History,
+    Saved,
+}
+
+struct ListScreen {
+    route: ListRoute,
+    shortcuts: Vec<Shortcut>,
+    shared: Shared,
+    this_site: String,
+    is_offline: bool,
+    view: View,
+}
+
+impl Route for ListRoute {
+    fn name(&self, _: &str) -> String {
+        match self {
+            Self::Home => tr!("Home", "Главная"),
+            Self::Watched => tr!("Watched threads", "Отслеживаемые треды"),
+
+            Self::History => tr!("History", "История"),
+            Self::Saved => tr!("Saved threads", "Сохранённые треды"),
+        }
+    }
+
+    fn load(&self, session: &Session, request: Request) -> Result<Loaded> {
+        let mut screen = ListScreen {
+            route: *self,
+            shortcuts: Vec::new(),
+            shared: request.shared,
+            this_site: request.site.name(),
+            is_offline: session.settings.offline,
+            view: request.preferences.view,
+        };
+        if *self == Self::Saved {
+            let mut threads = list::saved_threads(session)?;
+            threads.sort_by_key(|thread| std::cmp::Reverse(thread.head.changed_at));
+            screen.shortcuts = threads.into_iter().map(Box::new).map(Shortcut::Saved).collect();
+        }
+        screen.recollect();
+        let mut remark = None;
+        if *self == Self::History && !screen.shared.memory.keeps_history() {
+            remark = Some(tr!(
+                "Only favourite boards outlast this run; `history = true` keeps all.",
+                "Надолго — только избранные доски; `history = true` хранит всё."
+            ));
+        }
+        Ok(Loaded { remark, ..Loaded::new(screen) })
+    }
+
+    fn shows_writes(&self) -> bool {
+        matches!(self, Self::Watched | Self::Saved)
+    }
+
+    fn shows_watches(&self) -> bool {
+        matches!(self, Self::Home | Self::Watched)
+    }
+
+    fn when_empty(&self) -> Option<(&'static str, Hint)> {
+        Some(match self {
+            Self::Home => return None,
+            Self::Watched => (
+                label("No thread is watched.", "Нет отслеживаемых тредов."),
+                Hint(Action::Watch, label("in a thread watches it", "в треде — следить")),
+            ),
+            Self::History => {
+                (label("No thread has been visited.", "Вы ещё не открывали тредов."), Hint::back())
+            }
+            Self::Saved => (
+                label("No thread is saved.", "Нет сохранённых тредов."),
+                Hint(Action::Save, label("in a thread saves it", "в треде — сохранить")),
+            ),
+        })
+    }
+}
+
+impl ListScreen {
+    /// Those with something unread come first.
+    fn home(&self) -> Vec<Shortcut> {
+        let favourites = self.shared.memory.boards().into_iter().filter(Notes::is_favourite);
+        let mut shortcuts: Vec<_> = favourites.map(Shortcut::Favourite).collect();
+        let mut threads = self.shared.watchlist.threads();
+        threads.sort_by_key(|thread| {
+            (thread.unread_replies().is_empty(), thread.unread().is_empty(), thread.dead)
+        });
+        shortcuts.extend(threads.into_iter().map(Shortcut::Watched));
+        shortcuts.extend(self.shared.watchlist.boards().into_iter().map(Shortcut::Rule));
+        shortcuts.push(Shortcut::ThisSite(self.this_site.clone()));
+        if !self.is_offline {
+            let others =
+                self.shared.sites.iter().filter(|site| site.library_name != self.this_site);
+            shortcuts.extend(others.cloned().map(Shortcut::Site));
+        }
+        shortcuts
+    }
+
+    fn section_of(&self, index: usize) -> Option<&'static str> {
+        match self.shortcuts.get(index)? {
+            Shortcut::Rule(_) => Some(label("Watched boards", "Отслеживаемые доски")),
+            _ if self.route != ListRoute::Home => None,
+            Shortcut::Favourite(_) => Some(label("Favourites", "Избранное")),
+            Shortcut::Watched(_) => Some(label("Watched threads", "Отслеживаемые треды")),
+            _ => Some(label("Sites", "Сайты")),
+        }
+    }
+
+    fn take_off(&mut self, action: Action, index: usize) -> Option<Command> {
+        let shortcut = self.shortcuts.get(index)?;
+        let command = match (action, shortcut.watched()) {
+            (Action::Watch | Action::Hide, Some(watched)) => {
+                post_keys::unwatch(watched, &self.shared.watchlist)
+            }
+            (Action::Favourite, _) if !matches!(shortcut, Shortcut::Favourite(_)) => return None,
+            (Action::Hide | Action::Favourite, _) => shortcut.forget()?,
+            _ => return None,
+        };
+        self.recollect();
+        Some(command)
+    }
+}
+
+impl Screen for ListScreen {
+    fn rows(&self) -> Vec<Row> {
+        Row::flat(0..self.shortcuts.len())
+    }
+
+    fn item(&self, row: Row, context: &RowContext) -> Item {
+        let Some(shortcut) = self.shortcuts.get(row.index) else { return Item::default() };
+        let (name, remarks) = shortcut.describe(&context.view);
+        let room = context.width.saturating_sub(remarks.width() + 1).max(context.width / 2);
+        let mut line = name.truncated(room).and(" ", style::PLAIN);
+        line.append(&remarks);
+        let mut lines = vec![context.view.highlighted(line)];
+        if let Some(trouble) =
+            shortcut.watched().and_then(|watched| self.shared.watchlist.trouble(&watched))
+        {
+            let margin = Line::plain("      ");
+            let wrapped = context.view.wrap(
+                Line::new(&trouble, style::RED),
+                context.width.saturating_sub(margin.width()).max(1),
+            );
+            lines.extend(wrapped.iter().map(|line| line.prefixed(&margin)));
+        }
+
+        let mut heading = Vec::new();
+        if let Some(section) = self.section_of(row.index)
+            && context.above.and_then(|above| self.section_of(above)) != Some(section)
+        {
+            if context.above.is_some() {
+                heading.push(Line::default());
+            }
+            heading.push(Line::new(section, style::BOLD));
+        }
+        Item::of(lines).under_heading(heading)
+    }
+
+    fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
+        match action {
+            Action::Refresh if self.route.shows_watches() => {
+                Some(Command::Run(watchlist::check_now(self.view.clone())))
+            }
+            Action::Enter => Some(self.shortcuts.get(context.selected?)?.open()),
+            _ => self.take_off(action, context.selected?),
+        }
+    }
+
+    fn hints(&self, _: &Page) -> Vec<Hint> {
+        let filter = Hint(Action::Search, label("filter", "фильтр"));
+        let check = Hint(Action::Refresh, label("check now", "проверить"));
+        match self.route {
+            ListRoute::Home => vec![
+                Hint::open(),
+                Hint(Action::GoTo, label("go to", "перейти")),
+                Hint(Action::Hide, label("take off", "убрать")),
+                filter,
+                Hint(Action::Leave, label("leave", "выйти")),
+            ],
+            ListRoute::Watched => vec![
+                Hint::open(),
+                check,
+                Hint(Action::Watch, label("unwatch", "не следить")),
+                Hint::back(),
+            ],
+            ListRoute::History => vec![
+                Hint::open(),
+                filter,
+                Hint(Action::Hide, label("forget", "забыть")),
+                Hint::back(),
+            ],
+            ListRoute::Saved => vec![
+                Hint::open(),
+                filter,
+                Hint(Action::Library, label("search posts", "поиск по постам")),
+                Hint::back(),
+            ],
+        }
+    }
+
+    fn topics(&self) -> &'static [Topic] {
+        if self.route == ListRoute::Saved { &[] } else { &[Topic::List] }
+    }
+
+    fn matches(&self, index: usize, query: &Query) -> bool {
+        let Some((name, remarks)) =
+            self.shortcuts.get(index).map(|shortcut| shortcut.describe(&self.view))
+        else {
+            return false;
+        };
+        query.is_in(name.text()) || query.is_in(remarks.text())
+    }
+
+    fn key_of(&self, index: usize) -> Option<String> {
+        Some(self.shortcuts.get(index)?.key())
+    }
+
+    fn recollect(&mut self) {
+        let Shared { memory, watchlist, .. } = &self.shared;
+        self.shortcuts = match self.route {
+            ListRoute::Home => self.home(),
+            ListRoute::Watched => {
+                let threads = watchlist.threads().into_iter().map(Shortcut::Watched);
+                threads.chain(watchlist.boards().into_iter().map(Shortcut::Rule)).collect()
+            }
+            ListRoute::History => memory.visits().into_iter().map(Shortcut::Visited).collect(),
+            ListRoute::Saved => return,
+        };
+    }
+}

@@ -1,0 +1,169 @@
+//! A row that leads somewhere: to a site, a board or a thread.
+
+use std::sync::Arc;
+
+use super::NamedSite;
+use super::routes::Start;
+use super::thread::{Entrance, ThreadRoute};
+use crate::jobs::list::SavedThread;
+use crate::jobs::watch::{Watched, WatchedBoard, WatchedThread};
+use crate::lang::{self, label, tr};
+use crate::library::Change;
+use crate::model::ThreadId;
+use crate::render::{Line, View, lists, local_time, style};
+use crate::site::Origin;
+use crate::tui::command::Command;
+use crate::tui::memory::{Notes, VisitedThread};
+use crate::tui::site_choice::SiteChoice;
+
+pub enum Shortcut {
+    /// The one that the reader was started on, by its name.
+    ThisSite(String),
+    Site(NamedSite),
+    Favourite(Notes),
+    Rule(WatchedBoard),
+    Watched(Arc<WatchedThread>),
+    Visited(VisitedThread),
+    Saved(Box<SavedThread>),
+}
+
+impl Shortcut {
+    /// The same in every copy of a list.
+    pub fn key(&self) -> String {
+        match self {
+            Self::ThisSite(name) => name.clone(),
+            Self::Site(site) => format!("{}/", site.name),
+            Self::Favourite(notes) => format!("{}/{}", notes.key.site, notes.key.board),
+            Self::Rule(rule) => format!("{}/{}/", rule.key.site, rule.key.board),
+            Self::Watched(thread) => format!("{}{}", thread.key.site, thread.key.id),
+            Self::Visited(visited) => format!("{}{}", visited.notes.key.site, id_of(visited)),
+            Self::Saved(saved) => format!("{}{}", saved.head.site, saved.head.place.thread),
+        }
+    }
+
+    pub fn watched(&self) -> Option<Watched> {
+        match self {
+            Self::Rule(rule) => Some(Watched::Board(rule.key.clone())),
+            Self::Watched(thread) => Some(Watched::Thread(thread.key.clone())),
+            _ => None,
+        }
+    }
+
+    /// What it is, which may be cut short, and what there is to say of it, which is not.
+    pub fn describe(&self, view: &View) -> (Line, Line) {
+        let board = |board: &str| start("", &format!("/{board}/"));
+        let aside = |text: &str| Line::new(text, style::DIM);
+        match self {
+            Self::ThisSite(name) => (start("", name), Line::default()),
+            Self::Site(site) => (start("", &site.name), aside(site.base.name())),
+            Self::Favourite(notes) => (board(&notes.key.board), aside(&notes.key.site)),
+            Self::Rule(rule) => {
+                let mut line = board(&rule.key.board);
+                let patterns = rule.patterns.join(" | ");
+                line.push_word(
+                    if patterns.is_empty() {
+                        label("every thread", "все треды")
+                    } else {
+                        &patterns
+                    },
+                    style::CYAN,
+                );
+                (line, aside(&format!("· {}", rule.key.site)))
+            }
+            Self::Watched(thread) => describe_watched(thread),
+            Self::Visited(visited) => {
+                let mut line = start("", &id_of(visited).to_string());
+                line.push_word(&view.censored(&visited.visit.title), style::PLAIN);
+                let time = local_time(visited.visit.at_ms / 1000).unwrap_or_default();
+                (line, aside(&format!("· {time} · {}", visited.notes.key.site)))
+            }
+            Self::Saved(saved) => {
+                let mut line = start("", &saved.head.place.thread.to_string());
+                line.push_word(&lists::title(&saved.opening, view), style::PLAIN);
+                (line, standing(saved.head.dead, saved.head.posts, &saved.head.site))
+            }
+        }
+    }
+
+    pub fn open(&self) -> Command {
+        let known = |name: &str, origin: &Origin| SiteChoice::Known {
+            name: name.to_owned(),
+            origin: origin.clone(),
+        };
+        let (site, route) = match self {
+            Self::ThisSite(_) => return Command::Open(Start::Boards.route()),
+            Self::Site(site) => (SiteChoice::Listed(site.base.clone()), Start::Boards.route()),
+            Self::Favourite(notes) => (
+                known(&notes.key.site, notes.origin()),
+                Start::Catalog(notes.key.board.clone()).route(),
+            ),
+            Self::Rule(rule) => (
+                known(&rule.key.site, &rule.origin),
+                Start::Catalog(rule.key.board.clone()).route(),
+            ),
+            Self::Watched(thread) => {
+                let route =
+                    ThreadRoute { id: thread.key.id.clone(), entrance: Entrance::FirstUnread };
+                (known(&thread.key.site, &thread.watch.origin), Arc::new(route) as _)
+            }
+            Self::Visited(visited) => (
+                known(&visited.notes.key.site, visited.notes.origin()),
+                Start::Thread(id_of(visited), None).route(),
+            ),
+            Self::Saved(saved) => {
+                let site = SiteChoice::Saved {
+                    name: saved.head.site.clone(),
+                    url: saved.head.place.url.clone(),
+                };
+                (site, Start::Thread(saved.head.place.thread.clone(), None).route())
+            }
+        };
+        Command::OpenOn(site, route)
+    }
+
+    /// Takes it off the list, if it is a favourite or a visit.
+    pub fn forget(&self) -> Option<Command> {
+        match self {
+            Self::Favourite(notes) => Some(super::catalog::toggle_favourite(notes)),
+            Self::Visited(visited) => {
+                visited.notes.notice(Change::ForgetVisit(visited.num));
+                Some(Command::Nothing)
+            }
+            _ => None,
+        }
+    }
+}
+
+fn id_of(visited: &VisitedThread) -> ThreadId {
+    ThreadId::new(&visited.notes.key.board, visited.num)
+}
+
+fn start(count: &str, name: &str) -> Line {
+    Line::new(&format!("{count:>5} "), style::GREEN.with(style::BOLD)).and(name, style::NUMBER)
+}
+
+fn describe_watched(thread: &WatchedThread) -> (Line, Line) {
+    let unread = match thread.unread().len() {
+        0 => String::new(),
+        count => format!("+{count}"),
+    };
+    let mut line = start(&unread, &thread.key.id.to_string());
+    line.push_word(&thread.title, style::PLAIN);
+    let mut remarks = Line::default();
+    if let count @ 1.. = thread.unread_replies().len() {
+        let replies = lang::REPLIES.count(count);
+        remarks.push(&tr!("[{replies} to you]", "[вам: {replies}]"), style::MATCH);
+        remarks.push(" ", style::PLAIN);
+    }
+    remarks.append(&standing(thread.dead, thread.posts_count(), &thread.key.site));
+    (line, remarks)
+}
+
+fn standing(is_dead: bool, posts: usize, site: &str) -> Line {
+    let mut line = Line::default();
+    if is_dead {
+        line.push(label("[dead]", "[утонул]"), style::RED);
+    }
+    line.push_word(&format!("· {} · {site}", lang::POSTS.count(posts)), style::DIM);
+    line
+}

@@ -1,0 +1,105 @@
+//! Where the reader starts.
+
+use std::sync::Arc;
+
+use super::browser::Browser;
+use super::keys::Keymap;
+use super::memory::{Memory, Notes};
+use super::navigator::Navigator;
+use super::page::Page;
+use super::screens::{self, NamedSite, Shared, Start};
+use super::site_choice::SiteChoice;
+use super::watchlist::Watchlist;
+use super::window::Preferences;
+use crate::jobs::{Session, memory, watch};
+use crate::model::ThreadId;
+use crate::site::{Directory, Site, is_2ch};
+
+/// What the command line gives the reader.
+pub struct Setup {
+    /// `None` leaves it to what the reader remembers.
+    pub start: Option<Start>,
+    pub site: Site,
+    pub preferences: Preferences,
+    pub keymap: Keymap,
+}
+
+pub(super) fn browser(
+    session: &Session,
+    Setup { start, site, preferences, keymap }: Setup,
+) -> Browser {
+    let memory = Memory::new(memory::load(session), session.settings.browse.history);
+    let shared =
+        Shared { memory, watchlist: Watchlist::default(), sites: Arc::new(named_sites(session)) };
+    let page = |route, choice| Page::new(route, site.clone(), choice);
+    let has_home =
+        || shared.memory.boards().iter().any(Notes::is_favourite) || !watch::is_list_empty(session);
+    let keeps_to_site = session.settings.site.is_flagged || session.connector.demo;
+    let navigator = match start {
+        Some(start) => Navigator::new(page(start.route(), None), shared),
+        None if let Some((notes, thread)) =
+            last_place(&shared.memory, Some(&site).filter(|_| keeps_to_site)) =>
+        {
+            let choice = Some(SiteChoice::Known {
+                name: notes.key.site.clone(),
+                origin: notes.origin().clone(),
+            });
+            let start = match thread {
+                Some(num) => Start::Thread(ThreadId::new(&notes.key.board, num), None),
+                None => Start::Catalog(notes.key.board),
+            };
+            let route = start.route();
+            let parent = route.parent();
+            let mut navigator = Navigator::new(page(route, choice.clone()), shared);
+            if let Some(parent) = parent {
+                navigator.history.start_with(page(parent, choice));
+            }
+            navigator.history.start_with(page(screens::home(), None));
+            navigator
+        }
+        None if has_home() => Navigator::new(page(screens::home(), None), shared),
+        None => Navigator::new(page(Start::Boards.route(), None), shared),
+    };
+    Browser::new(navigator, site, preferences, keymap)
+}
+
+/// The board that was looked at last, with the thread if it was in one.
+fn last_place(memory: &Memory, only_on: Option<&Site>) -> Option<(Notes, Option<u64>)> {
+    if !memory.keeps_history() {
+        return None;
+    }
+    let catalogs = memory
+        .boards()
+        .into_iter()
+        .map(|notes| (notes.read(|board| board.seen_at_ms), notes, None));
+    let threads = memory
+        .visits()
+        .into_iter()
+        .map(|visited| (visited.visit.at_ms, visited.notes, Some(visited.num)));
+    let places = catalogs.chain(threads).filter(|(time, notes, _)| {
+        *time > 0 && only_on.is_none_or(|site| site.name() == notes.key.site)
+    });
+    places.max_by_key(|(time, ..)| *time).map(|(_, notes, thread)| (notes, thread))
+}
+
+/// The user's own first. The demo has no others.
+fn named_sites(session: &Session) -> Vec<NamedSite> {
+    let connector = &session.connector;
+    if connector.demo {
+        return Vec::new();
+    }
+    let directory = Directory { recipes: &connector.recipes(), own: &connector.own_sites };
+    let own = directory.own.iter().map(|own| (own.name.clone(), own.base.clone()));
+    let listed = directory
+        .listed(|fault| session.warn(&fault.to_string()))
+        .into_iter()
+        .map(|site| (site.name, site.base));
+    let mut sites: Vec<NamedSite> = Vec::new();
+    for (name, base) in own.chain(listed) {
+        let library_name = if is_2ch(base.host()) { "2ch" } else { base.name() }.to_owned();
+        if !sites.iter().any(|site| site.name == name) {
+            sites.push(NamedSite { name, library_name, base });
+        }
+    }
+    sites
+}

@@ -1,0 +1,83 @@
+//! The watch list, the unread mark, and replies to the user.
+
+use super::*;
+
+fn reply(num: u64, to: u64) -> Value {
+    let link = format!(
+        r##"<a href="/b/res/100.html#{to}" class="post-reply-link" data-thread="100" data-num="{to}">>>{to}</a>"##
+    );
+    json!({"num": num, "comment": link})
+}
+
+#[test]
+fn only_reading_moves_the_unread_mark() {
+    let world = World::new();
+    let mut rig = world.serve_up_to(139).start(cats());
+    rig.press("w").shows("34 unread");
+    rig.press("G k k").shows("34 unread");
+    rig.press("/").type_text("text 125").press("enter j esc").shows("34 unread");
+    rig.press(": 1 3 0 enter t j t").shows("34 unread");
+    assert_eq!(rig.press("u").shows("28 unread").selected(), 106);
+    rig.press("pagedown").shows("22 unread").press("Q");
+
+    let mut rig = world.start(None);
+    assert_eq!(rig.shows("+22 /b/100").press("enter").shows("── new posts").selected(), 118);
+    rig.press("A").hides("unread").press("Q");
+    world.start(None).hides("unread");
+}
+
+#[test]
+fn a_hidden_last_post_does_not_stay_unread() {
+    let world = World::new();
+    world.serve_up_to(109).start(cats()).press("w G x u pagedown").hides("unread");
+}
+
+#[test]
+fn a_reply_is_told_once_and_u_leads_to_it() {
+    let world = World::new();
+    let mut rig = world.serve_up_to(101).start(cats());
+    rig.press("j M w c");
+    world.serve_posts(vec![
+        json!({"num": 100}),
+        json!({"num": 101}),
+        reply(102, 100),
+        reply(103, 101),
+    ]);
+    rig.poll().poll().shows("1 to you · 2 unread");
+    assert_eq!(rig.outside, ["1 reply to you in /b/100"]);
+
+    let mut later = world.start(catalog());
+    assert!(later.poll().shows("1 to you").outside.is_empty());
+    assert_eq!(later.press("U").hides("1 to you").selected(), 102);
+    later.press("U").shows("No watched thread has unread posts.");
+}
+
+#[test]
+fn a_reply_in_the_thread_on_screen_is_told_though_it_is_not_watched() {
+    let world = World::new();
+    let mut rig = world.serve_up_to(100).start(cats());
+    rig.press("M");
+    world.serve_posts(vec![json!({"num": 100}), reply(101, 100)]);
+    assert_eq!(rig.press("R R").outside, ["1 reply to you in /b/100"]);
+}
+
+#[test]
+fn what_the_watcher_finds_reaches_the_thread_on_screen() {
+    let world = World::new();
+    let mut rig = world.serve_up_to(100).start(cats());
+    rig.press("w");
+    world.serve_up_to(102);
+    assert_eq!(rig.poll().shows("New: 2 posts").listed(), [100, 101, 102]);
+}
+
+#[test]
+fn a_failing_watch_is_in_the_badge_and_its_cause_in_the_list() {
+    let world = World::new();
+    let mut rig = world.start(catalog());
+    rig.press("j w").shows("◉");
+    world.serve("/b/res/100.json", json!("nonsense"));
+    rig.poll().shows("1 failing").press("W").shows("/b/res/100.json");
+    world.serve_up_to(100);
+    rig.press("R").hides("failing").press("w").shows("No thread is watched.");
+    world.start(None).hides("Home");
+}

@@ -1,0 +1,176 @@
+//! A pane in its area: which of its rows show where, and where a motion or a click leads.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use ratatui::layout::{self, Rect};
+use regex::Regex;
+
+use super::item::{GUTTER, Item, THUMBNAIL};
+use super::pane::{Motion, Pane, Position};
+use crate::content;
+use crate::render::{Span, style};
+
+/// Longer lines are hard to follow back.
+const WIDEST_TEXT: usize = 120;
+const TILE_WIDTH: u16 = GUTTER + THUMBNAIL.width + 1;
+
+type LayOut<'a> = Box<dyn Fn(usize, usize) -> Item + 'a>;
+
+pub struct Viewport<'a> {
+    pub pane: &'a Pane,
+    pub area: Rect,
+    is_grid: bool,
+    /// Gives a row by its number, at a width.
+    lay_out: LayOut<'a>,
+}
+
+/// A row that is in view.
+pub struct Placed {
+    pub row: usize,
+    pub item: Item,
+    /// From the area's corner. The first rows may start above it.
+    pub x: u16,
+    pub y: isize,
+}
+
+pub struct Hit {
+    pub row: usize,
+    /// Such as `>>123`.
+    pub link: Option<String>,
+}
+
+impl<'a> Viewport<'a> {
+    pub fn new(
+        pane: &'a Pane,
+        area: Rect,
+        is_grid: bool,
+        lay_out: impl Fn(usize, usize) -> Item + 'a,
+    ) -> Self {
+        Self { pane, area, is_grid, lay_out: Box::new(lay_out) }
+    }
+
+    /// The last column is the scrollbar's.
+    fn columns(&self) -> usize {
+        if self.is_grid {
+            (self.area.width.saturating_sub(1) / TILE_WIDTH).max(1).into()
+        } else {
+            1
+        }
+    }
+
+    fn item(&self, row: usize) -> Item {
+        let widest = if self.is_grid { THUMBNAIL.width.into() } else { WIDEST_TEXT };
+        (self.lay_out)(
+            row,
+            usize::from(self.area.width.saturating_sub(GUTTER + 1)).clamp(1, widest),
+        )
+    }
+
+    pub fn placed(&self) -> Vec<Placed> {
+        let columns = self.columns();
+        let mut placed = Vec::new();
+        let mut y = -(self.pane.at.skipped as isize);
+        for first in (self.pane.at.top..self.pane.rows.len()).step_by(columns) {
+            if y >= self.area.height as isize {
+                break;
+            }
+            let mut height = 1;
+            for (row, column) in (first..self.pane.rows.len()).zip(0..columns as u16) {
+                let item = self.item(row);
+                height = item.lines.len().max(height);
+                placed.push(Placed { row, item, x: column * TILE_WIDTH, y });
+            }
+            y += height as isize;
+        }
+        placed
+    }
+
+    /// The most of `area` that `placed` fills, in its middle, as a popup is drawn.
+    pub fn snug_area(&self, placed: &[Placed]) -> Rect {
+        let end = placed.last().map_or(0, |last| last.y + last.item.marked.end as isize);
+        let is_scrolled = self.pane.at.top > 0 || self.pane.at.skipped > 0;
+        let height = if is_scrolled {
+            self.area.height
+        } else {
+            end.clamp(0, self.area.height as isize) as u16
+        };
+        Rect { y: self.area.y + (self.area.height - height) / 2, height, ..self.area }
+    }
+
+    /// The lines, of so many, that its thumb takes. None if all is in view.
+    pub fn scrollbar(&self, placed: &[Placed], height: u16) -> Range<u16> {
+        let Some((first, last)) = placed.first().zip(placed.last()) else { return 0..0 };
+        let share = |placed: &Placed, lines: isize| {
+            (lines as f64 / placed.item.marked.end.max(1) as f64).min(1.0)
+        };
+        let rows = self.pane.rows.len() as f64;
+        let start = (first.row as f64 + share(first, -first.y)) / rows;
+        let end = (last.row as f64 + share(last, height as isize - last.y)) / rows;
+        if (start == 0.0 && end >= 1.0) || height == 0 {
+            return 0..0;
+        }
+        let length = ((end - start) * f64::from(height)).round().clamp(1.0, height.into());
+        let top = ((f64::from(height) - length) * start / (start + 1.0 - end)).round() as u16;
+        top..top + length as u16
+    }
+
+    pub fn moved(&self, motion: Motion) -> Position {
+        let screen = self.area.height.into();
+        if self.is_grid {
+            return self.pane.moved_in_grid(
+                motion,
+                screen,
+                self.columns(),
+                self.item(0).lines.len(),
+            );
+        }
+        let heights = RefCell::new(HashMap::new());
+        let height =
+            |row| *heights.borrow_mut().entry(row).or_insert_with(|| self.item(row).lines.len());
+        self.pane.moved(motion, screen, height)
+    }
+
+    /// To a row, with its first match in the middle of the screen.
+    pub fn centring(&self, row: usize) -> Motion {
+        let is_match = |span: &Span| span.style.background == style::MATCH.background;
+        let line = self
+            .item(row)
+            .lines
+            .iter()
+            .position(|line| line.spans().any(|(_, span)| is_match(span)));
+        Motion::Centre { row, line: line.unwrap_or(0) }
+    }
+
+    /// What is at a cell of the screen, when the rows are drawn in `area`.
+    pub fn hit(&self, placed: &[Placed], area: Rect, at: layout::Position) -> Option<Hit> {
+        if !area.contains(at) {
+            return None;
+        }
+        let x = at.x - area.x;
+        let y = (at.y - area.y) as isize;
+        placed.iter().rev().find_map(|placed| {
+            let line = usize::try_from(y - placed.y)
+                .ok()
+                .filter(|line| placed.item.marked.contains(line))?;
+            let column =
+                x.checked_sub(placed.x).filter(|column| !self.is_grid || *column < TILE_WIDTH)?;
+            let link = column
+                .checked_sub(GUTTER)
+                .and_then(|column| link_at(placed.item.lines[line].text(), column.into()));
+            Some(Hit { row: placed.row, link })
+        })
+    }
+}
+
+fn link_at(line: &str, column: usize) -> Option<String> {
+    static LINK: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new(r">>(?:>/[^/\s]+/)?[0-9]+(?:,[0-9]+)?").ok());
+    let covers_column = |link: &regex::Match| {
+        (content::width(&line[..link.start()])..content::width(&line[..link.end()]))
+            .contains(&column)
+    };
+    Some(LINK.as_ref()?.find_iter(line).find(covers_column)?.as_str().to_owned())
+}
