@@ -17,7 +17,7 @@ use crate::mistake::mistake;
 use crate::model::{Filter, ThreadId};
 use crate::net::{self, Secret};
 use crate::settings::Settings;
-use crate::site::{Address, Connector, Destination, Origin, Profile, Site};
+use crate::site::{self, Address, Connector, Destination, Origin, Profile, Site};
 
 /// Something that the user should hear of while a job is under way. It holds no secret.
 pub enum Notice {
@@ -179,10 +179,14 @@ impl Session {
 
     /// A line for each link of the error's chain, from the cause outwards, and then one for each hint.
     pub fn explain_from_cause(&self, error: &anyhow::Error) -> String {
-        let links = hint::without_hints(error)
-            .chain()
-            .rev()
-            .map(|link| self.notifier.scrub(&link.to_string()));
+        let bare = hint::without_hints(error);
+        let request =
+            bare.downcast_ref().and_then(site::Error::request_error).or(bare.downcast_ref());
+        let in_words = |link: &dyn std::error::Error| match request {
+            Some(request) => link.to_string().replace(&request.to_string(), &request.cause_first()),
+            None => link.to_string(),
+        };
+        let links = bare.chain().rev().map(|link| self.notifier.scrub(&in_words(link)));
         links.chain(self.explain(error).hints).collect::<Vec<_>>().join("\n")
     }
 

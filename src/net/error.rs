@@ -43,6 +43,13 @@ pub enum Failure {
     TooManyRedirects,
 }
 
+fn status_in_words(status: StatusCode) -> String {
+    match status.canonical_reason() {
+        Some(reason) => format!("{} {reason}", status.as_u16()),
+        None => status.as_u16().to_string(),
+    }
+}
+
 pub(super) fn short_address(address: &str) -> String {
     match url::Url::parse(address) {
         Ok(url) if url.has_host() => {
@@ -75,6 +82,22 @@ impl Error {
 
     pub fn is_not_found(&self) -> bool {
         matches!(self.status(), Some(StatusCode::NOT_FOUND | StatusCode::GONE))
+    }
+
+    /// For a line that may be cut short, where a long address would crowd the cause out.
+    pub fn cause_first(&self) -> String {
+        let address = &self.address;
+        match &self.failure {
+            Failure::Status { status, retry_after: None, .. } => {
+                format!("HTTP {status}: {address}")
+            }
+            Failure::TimedOut(timeout) => tr!(
+                "timed out after {} s: {address}",
+                "нет ответа за {} с (тайм-аут): {address}",
+                timeout.as_secs_f64()
+            ),
+            _ => self.to_string(),
+        }
     }
 
     /// No answer came at all, so a mirror is worth a try.
@@ -152,9 +175,7 @@ impl fmt::Display for Error {
                 "не удалось распаковать ответ {address}: {cause}"
             ),
             Failure::Status { status, retry_after, .. } => {
-                let status =
-                    format!("{} {}", status.as_u16(), status.canonical_reason().unwrap_or(""));
-                let status = status.trim_end();
+                let status = status_in_words(*status);
                 match retry_after.map(whole_seconds) {
                     Some(wait) => tr!(
                         "{address} answered HTTP {status} and asks to wait {wait} s",

@@ -78,7 +78,10 @@ fn page_title(browser: &Browser, marks: &mut Vec<Line>) -> Line {
     if page.site.offline && page.choice.is_none() {
         words.push(tr!("saved copy", "копия"));
     }
-    if page.pending.is_some() || browser.question.is_some() || browser.is_checking {
+    if (page.pending.is_some() && !page.is_loading_unasked)
+        || browser.question.is_some()
+        || browser.is_checking
+    {
         words.push(tr!("loading…", "загрузка…"));
     }
     if heading.hidden > 0 {

@@ -125,7 +125,7 @@ impl Browser {
                     self.quit();
                 }
             }
-            Message::RefreshDue => self.load(),
+            Message::RefreshDue => self.navigator.load(Reason::Timer, &self.window),
             Message::Quit => self.quit(),
         }
         if self.viewer.is_none() {
@@ -139,11 +139,14 @@ impl Browser {
 
     fn receive(&mut self, token: u64, outcome: Result<Box<Loaded>, String>) {
         let page = self.page();
-        if let Err(failure) = &outcome
-            && page.pending == Some(token)
-            && !page.pane.rows.is_empty()
-        {
-            self.report = Some(Err(failure.clone()));
+        if page.pending == Some(token) && !page.pane.rows.is_empty() {
+            match (&outcome, &page.failure) {
+                (Err(failure), earlier) if earlier.as_ref() != Some(failure) => {
+                    self.report = Some(Err(failure.clone()))
+                }
+                (Ok(_), Some(_)) => self.report = None,
+                _ => {}
+            }
         }
         let Some(news) = self.navigator.receive(token, outcome, &self.window) else { return };
         if let Some(words) = news.words {

@@ -142,5 +142,9 @@ pub fn completions(typed: &str, here: &Site, shared: &Shared) -> Vec<Completion>
         (completion.text.to_lowercase().starts_with(&typed) || is_by_title)
             && offered.insert(completion.text.clone())
     });
+    if !typed.is_empty() {
+        // A board before its threads.
+        completions.sort_by_key(|completion| completion.text.matches('/').count());
+    }
     completions
 }

@@ -85,7 +85,7 @@ impl Navigator {
     /// Whether there was anything to cancel.
     pub fn cancel_loading(&mut self) -> bool {
         let page = &mut self.history.current;
-        if page.pending.take().is_none() {
+        if page.is_loading_unasked || page.pending.take().is_none() {
             return false;
         }
         page.loaded_at = Instant::now();
@@ -110,7 +110,11 @@ impl Navigator {
         let token = self.next_request();
         let page = &mut self.history.current;
         page.pending = Some(token);
-        page.failure = None;
+        page.is_loading_unasked =
+            page.screen.is_some() && matches!(reason, Reason::Timer | Reason::Saved);
+        if !page.is_loading_unasked {
+            page.failure = None;
+        }
         let route = page.route.clone();
         let mut is_cancelled = Arc::<AtomicBool>::default();
         if route.search_mode() == SearchMode::Load {
@@ -159,6 +163,7 @@ impl Navigator {
                 return None;
             }
         };
+        page.failure = None;
         if let Some(site) = site {
             page.site = site;
             page.choice = None;

@@ -26,6 +26,8 @@ pub struct Page {
     pub search: Search,
     /// The request whose answer is awaited. Any other answer is out of date.
     pub pending: Option<u64>,
+    /// That request is not the user's, who need not see it.
+    pub is_loading_unasked: bool,
     pub failure: Option<String>,
     pub loaded_at: Instant,
     /// The user has jumped here, and has not read on since.
@@ -65,6 +67,7 @@ impl Page {
             popups: Vec::new(),
             search: Search::default(),
             pending: None,
+            is_loading_unasked: false,
             failure: None,
             loaded_at: Instant::now(),
             is_peeking: false,

@@ -151,7 +151,7 @@ impl Screen for ListScreen {
         let room = context.width.saturating_sub(remarks.width() + 1).max(context.width / 2);
         let mut line = name.truncated(room).and(" ", style::PLAIN);
         line.append(&remarks);
-        let mut lines = vec![context.view.highlighted(line)];
+        let mut lines = vec![context.view.highlighted(line.truncated(context.width))];
         if let Some(trouble) =
             shortcut.watched().and_then(|watched| self.shared.watchlist.trouble(&watched))
         {

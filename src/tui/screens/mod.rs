@@ -120,7 +120,9 @@ pub struct Request {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reason {
     First,
+    /// The user has asked for it.
     Refresh,
+    Timer,
     /// A watcher has saved a newer copy, so the site need not be asked.
     Saved,
 }

@@ -55,7 +55,7 @@ impl Shortcut {
         let aside = |text: &str| Line::new(text, style::DIM);
         match self {
             Self::ThisSite(name) => (start("", name), Line::default()),
-            Self::Site(site) => (start("", &site.name), aside(site.base.name())),
+            Self::Site(site) => (start("", &format!("{:14}", site.name)), aside(site.base.name())),
             Self::Favourite(notes) => (board(&notes.key.board), aside(&notes.key.site)),
             Self::Rule(rule) => {
                 let mut line = board(&rule.key.board);

@@ -43,6 +43,8 @@ enum Standing {
     Died,
     /// The site had lost it before.
     SavedCopy,
+    /// The site could not be asked, and the saved copy stands in.
+    Unreachable,
 }
 
 struct ThreadScreen {
@@ -101,6 +103,10 @@ impl ThreadScreen {
 
     fn thread(&self) -> &Thread {
         &self.posts.thread
+    }
+
+    fn is_over(&self) -> bool {
+        !matches!(self.standing, Standing::Alive | Standing::Unreachable)
     }
 
     fn act_on_post(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
@@ -187,7 +193,7 @@ impl ThreadScreen {
             |post: &&&Post| post.answers_any(&self.mine) && !self.mine.contains(&post.num);
         let replies = arrived.iter().filter(is_reply).map(|post| post.num).collect();
         let words = match (old.standing, self.standing) {
-            (Standing::Alive, Standing::Died) => Some(tr!(
+            (Standing::Alive | Standing::Unreachable, Standing::Died) => Some(tr!(
                 "The thread has died; its posts stay here.",
                 "Тред утонул; его посты остаются здесь."
             )),
@@ -289,7 +295,7 @@ impl Screen for ThreadScreen {
             ];
         }
         let mut hints = Vec::new();
-        if self.standing != Standing::Alive || self.thread().summary.closed {
+        if self.is_over() || self.thread().summary.closed {
             hints.push(Hint(Action::Sequel, label("next thread or archive", "перекат или архив")));
         }
         if self.standing == Standing::Died {
@@ -323,6 +329,7 @@ impl Screen for ThreadScreen {
         }
         match self.standing {
             Standing::Alive => {}
+            Standing::Unreachable => heading.marks.push(label("saved copy", "копия")),
             Standing::Archived => heading.marks.push(label("archived", "в архиве")),
             Standing::Died | Standing::SavedCopy => heading.alert = Some(label("dead", "утонул")),
         }
@@ -330,7 +337,7 @@ impl Screen for ThreadScreen {
             heading.marks.push(label("with hidden", "со скрытым"));
         }
         if self.is_watched() {
-            heading.marks.push(label("watched", "отслеживается"));
+            heading.marks.push(label("watched", "следим"));
         }
         heading
     }
@@ -395,7 +402,7 @@ impl Screen for ThreadScreen {
 
     /// A site may lose a thread only for a while.
     fn refreshes_itself(&self) -> bool {
-        matches!(self.standing, Standing::Alive | Standing::Died)
+        matches!(self.standing, Standing::Alive | Standing::Died | Standing::Unreachable)
     }
 
     fn answer(&self) -> Option<Arc<Thread>> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use super::{Standing, ThreadScreen};
+use super::ThreadScreen;
 use crate::jobs::memory;
 use crate::jobs::watch::{self, Watched, WatchedThread};
 use crate::lang::tr;
@@ -93,12 +93,11 @@ impl ThreadScreen {
     }
 
     fn put_on_list(&self, watch: Watch, context: &KeyContext) {
-        let is_dead = self.standing != Standing::Alive;
         self.shared.watchlist.put(WatchedThread::new(
             self.key.clone(),
             watch,
             Some(self.thread()),
-            is_dead,
+            self.is_over(),
             &context.preferences.view,
         ));
     }

@@ -43,6 +43,11 @@ impl ThreadRoute {
         }
     }
 
+    /// To the saved copy, when the site fails.
+    fn may_fall_back(&self, request: &Request) -> bool {
+        request.reason == Reason::First && self.entrance != Entrance::OutsideArchive
+    }
+
     fn opening(&self, screen: &ThreadScreen) -> Opening {
         let by_progress = || screen.first_unread.or_else(|| screen.index_of(screen.last_read));
         let opening = match self.entrance {
@@ -76,13 +81,32 @@ impl Route for ThreadRoute {
     }
 
     fn load(&self, session: &Session, request: Request) -> Result<Loaded> {
-        let fullest = self.fetch(session, &request)?;
+        let mut is_unreachable = false;
+        let fullest = match self.fetch(session, &request) {
+            Err(error)
+                if self.may_fall_back(&request)
+                    && let Ok(saved) = fetch::saved(session, &request.site, &self.id) =>
+            {
+                let cause = session.explain_from_cause(&error);
+                let cause = cause.lines().next().unwrap_or_default();
+                session.warn(&tr!(
+                    "{cause}\nThis is the saved copy.",
+                    "{cause}\nЭто сохранённая копия."
+                ));
+                is_unreachable = !saved.is_lost;
+                saved
+            }
+            outcome => outcome?,
+        };
         if let Some(error) = &fullest.library_failure {
             session.warn(&error.to_string());
         }
         let key = ThreadKey::new(&request.site.name(), &self.id);
         update_watch(session, &key, &fullest, &request);
-        let screen = ThreadScreen::new(key, fullest, &request);
+        let mut screen = ThreadScreen::new(key, fullest, &request);
+        if is_unreachable {
+            screen.standing = Standing::Unreachable;
+        }
         if request.reason != Reason::First {
             return Ok(Loaded::new(screen));
         }
