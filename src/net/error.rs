@@ -89,7 +89,7 @@ impl Error {
         let address = &self.address;
         match &self.failure {
             Failure::Status { status, retry_after: None, .. } => {
-                format!("HTTP {status}: {address}")
+                format!("HTTP {}: {address}", status_in_words(*status))
             }
             Failure::TimedOut(timeout) => tr!(
                 "timed out after {} s: {address}",

@@ -97,7 +97,10 @@ impl Browser {
     pub(super) fn update(&mut self, message: Message) -> Vec<Effect> {
         match message {
             Message::Key(key) => self.press(key),
-            Message::Wheel(lines) => self.go(Motion::Scroll(lines)),
+            Message::Wheel(lines) => {
+                self.report = None;
+                self.go(Motion::Scroll(lines));
+            }
             Message::Click(position) => self.click(position),
             Message::DoubleClick if self.has_clicked_row => self.act(Action::Enter),
             Message::DoubleClick => {}

@@ -143,6 +143,11 @@ fn saved_words(id: &ThreadId, posts: usize) -> String {
     tr!("Saved {id}: {posts}.", "Сохранён {id}: {posts}.")
 }
 
+/// What `w` asks for: the thread, and those that it rolls over into.
+pub fn new_watch(site: &Site) -> Watch {
+    Watch { follow: true, ..Watch::new(site.origin.clone()) }
+}
+
 /// Saves a thread and puts it on the watch list. `answer` is the thread, if it is at hand.
 pub fn watch(
     site: &Site,

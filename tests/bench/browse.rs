@@ -1,15 +1,42 @@
 //! The full-screen reader, from a key written to its terminal to the end of the frame it draws.
 
+use std::io::Cursor;
 use std::time::{Duration, Instant};
 
-use crate::support::pty::Pty;
-use crate::support::{Reply, Server, THREAD};
-use crate::{corpus, measure};
+use image::imageops::{FilterType, resize};
+use image::{ImageFormat, Rgb, RgbImage};
+use serde_json::json;
 
-/// Each of these changes the frame, and ratatui ends every frame by hiding the cursor.
+use crate::corpus::{self, Dice};
+use crate::measure;
+use crate::support::pty::Pty;
+use crate::support::{Reply, Server, THREAD, User};
+
+/// Each of these changes the frame.
 const KEYS: [&str; 12] =
     ["j", "j", "j", "\x1b[6~", "\x1b[6~", "k", "G", "k", "\x1b[5~", "\x04", "\x15", "g"];
-const END_OF_FRAME: &[u8] = b"\x1b[?25l";
+const END_OF_FRAME: &[u8] = b"\x1b[?2026l";
+const WATCHED: u64 = 200;
+/// Names a build to set beside this one.
+const BASELINE: &str = "DVACH_BASELINE";
+
+pub fn run() {
+    key_to_frame();
+    for (graphics, reply) in [("kitty", "\x1b_Gi=31;OK\x1b\\\x1b[?62c"), ("sixel", "\x1b[?62;4c")] {
+        let server = catalog_with_photos();
+        let user = measure::user(&server.url);
+        user.configure(format!("browse.graphics = '{graphics}'"));
+        let now = bytes_of_a_step(Pty::start(&user, "browse b", 160, 50), reply);
+        print!("one `j` in a catalog with {graphics}: {:.1} KB", now / 1000.0);
+        if let Some(baseline) = std::env::var_os(BASELINE) {
+            let mut command = user.program(baseline);
+            command.args(["browse", "b"]);
+            let before = bytes_of_a_step(Pty::of(&user, &command, 160, 50), reply);
+            print!(", {:.3} × the baseline's {:.1} KB", now / before, before / 1000.0);
+        }
+        println!();
+    }
+}
 
 fn cpu_ticks(pty: &Pty) -> u64 {
     let stat =
@@ -17,34 +44,98 @@ fn cpu_ticks(pty: &Pty) -> u64 {
     stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum()
 }
 
-pub fn run() {
-    let server = Server::start();
+fn watcher_of_many(server: &Server) -> User {
+    server.handle("*", |request| match request.path().trim_matches(|c: char| !c.is_ascii_digit()).parse() {
+        Ok(num) => Reply::ok(corpus::thread(num, 100)),
+        Err(_) => Reply::ok(json!({"threads": (1..=WATCHED).map(|index| json!({"num": index * 100_000})).collect::<Vec<_>>()}).to_string()),
+    });
     let user = measure::user(&server.url);
+    measure::time(&mut user.command("watch b --all --once"));
+    measure::time(&mut user.command("unwatch b"));
+    user
+}
+
+fn key_to_frame() {
+    let server = Server::start();
+    let user = watcher_of_many(&server);
     // Arriving pictures draw frames of their own, which would be taken for a key's.
     let start = |posts| {
         server.set(THREAD, Reply::ok(corpus::thread(100, posts)));
         let mut pty = Pty::start(&user, "browse b 100 --no-pictures", 120, 40);
-        pty.sees(&format!("1/{posts}")).wait(|pty| pty.transcript.ends_with(END_OF_FRAME));
+        pty.sees(&format!("1/{posts}")).sees(&format!("{} unread", WATCHED * 100)).falls_silent();
         (pty, Vec::new())
     };
     let mut readers = [1500, 15_000].map(start);
     for key in KEYS.iter().cycle().take(600) {
         for (pty, times) in &mut readers {
-            pty.transcript.clear();
-            let started = Instant::now();
-            pty.send(key).wait(|pty| pty.transcript.ends_with(END_OF_FRAME));
-            times.push(started.elapsed());
+            times.push(time_key(pty, key));
         }
     }
-    let [(idle, mut short), (_long_reader, long)] = readers;
+    let [(mut reader, mut short), (_long_reader, long)] = readers;
     short.sort();
     let slowest = short[short.len() * 99 / 100].as_secs_f64() * 1000.0;
-    let (short, long) = (measure::median(short), measure::median(long));
+    let short = measure::median(short);
+    let long = measure::median(long);
     println!(
-        "key to frame: {short:.2} ms on 1,500 posts (99th percentile {slowest:.2}), {long:.2} ms on 15,000, {:.2} ×",
+        "key to frame with {WATCHED} watched threads: {short:.2} ms on 1,500 posts (99th percentile {slowest:.2}), {long:.2} ms on 15,000, {:.2} ×",
         long / short
     );
-    let before = cpu_ticks(&idle);
+
+    reader.send("W").sees(&format!("1/{WATCHED}")).falls_silent();
+    let in_list = KEYS.iter().cycle().take(600).map(|key| time_key(&mut reader, key)).collect();
+    println!("in the list of those: {:.2} ms", measure::median(in_list));
+    let before = cpu_ticks(&reader);
     std::thread::sleep(Duration::from_secs(5));
-    println!("idle for 5 s: {} clock ticks of CPU", cpu_ticks(&idle) - before);
+    println!("idle for 5 s: {} clock ticks of CPU", cpu_ticks(&reader) - before);
+}
+
+fn time_key(pty: &mut Pty, key: &str) -> Duration {
+    pty.transcript.clear();
+    let started = Instant::now();
+    pty.send(key).wait(|pty| pty.transcript.ends_with(END_OF_FRAME));
+    started.elapsed()
+}
+
+/// Noise at several scales, which is about as hard to pack as a photograph.
+fn photo(seed: u64) -> Vec<u8> {
+    let mut dice = Dice(seed);
+    let mut photo = RgbImage::new(250, 188);
+    for (side, strength) in [(3, 150), (9, 60), (30, 30), (90, 15)] {
+        let noise =
+            RgbImage::from_fn(side, side, |_, _| Rgb([0; 3].map(|_| dice.roll(strength) as u8)));
+        let layer = resize(&noise, photo.width(), photo.height(), FilterType::Triangle);
+        for (value, added) in photo.iter_mut().zip(layer.iter()) {
+            *value += added;
+        }
+    }
+    let mut bytes = Cursor::new(Vec::new());
+    photo.write_to(&mut bytes, ImageFormat::Jpeg).unwrap();
+    bytes.into_inner()
+}
+
+fn catalog_with_photos() -> Server {
+    let server = Server::start();
+    let mut dice = Dice(1);
+    let entry = |num: u64| {
+        server.set(&format!("/{num}s.jpg"), Reply::ok(photo(num)));
+        let file = json!({"path": format!("/{num}.jpg"), "thumbnail": format!("/{num}s.jpg")});
+        json!({"num": num, "subject": dice.sentence(), "comment": dice.sentence(), "files": [file]})
+    };
+    server.set(
+        "/b/catalog.json",
+        Reply::ok(json!({"threads": (1..=40).map(entry).collect::<Vec<_>>()}).to_string()),
+    );
+    server
+}
+
+/// The mean of steps that each scroll, and bring in a picture that is new. Cells are 10 by 20 pixels.
+fn bytes_of_a_step(mut pty: Pty, reply: &str) -> f64 {
+    const STEPS: usize = 10;
+    pty.wait(|pty| pty.wrote("\x1b[c")).send(&format!("\x1b[6;20;10t{reply}\x1b[0n"));
+    pty.sees("1/40").falls_silent().send("jjjjjjjjjj").sees("11/40").falls_silent();
+    pty.transcript.clear();
+    for _ in 0..STEPS {
+        pty.send("j").falls_silent();
+    }
+    pty.transcript.len() as f64 / STEPS as f64
 }

@@ -43,6 +43,10 @@ mod network;
 mod people;
 mod politeness;
 mod queries;
+#[cfg(unix)]
+mod reader_graphics;
+#[cfg(unix)]
+mod reader_watching;
 mod recipes;
 mod rollover;
 mod samples;

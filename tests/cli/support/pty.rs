@@ -1,6 +1,7 @@
 //! The binary on a pseudo-terminal, with its screen emulated.
 
 use std::io::{Read, Write};
+use std::process::Command;
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
@@ -24,7 +25,10 @@ fn size(cols: u16, rows: u16) -> PtySize {
 
 impl Pty {
     pub fn start(user: &User, line: &str, cols: u16, rows: u16) -> Self {
-        let command = user.command(line);
+        Self::of(user, &user.command(line), cols, rows)
+    }
+
+    pub fn of(user: &User, command: &Command, cols: u16, rows: u16) -> Self {
         let mut builder = CommandBuilder::new(command.get_program());
         builder.args(command.get_args());
         builder.env_clear();
@@ -65,9 +69,7 @@ impl Pty {
 
     pub fn signal(&mut self, name: &str) -> &mut Self {
         let script = format!("kill -{name} {}", self.child.process_id().unwrap());
-        assert!(
-            std::process::Command::new("/bin/sh").args(["-c", &script]).status().unwrap().success()
-        );
+        assert!(Command::new("/bin/sh").args(["-c", &script]).status().unwrap().success());
         self
     }
 
@@ -89,6 +91,25 @@ impl Pty {
     #[track_caller]
     pub fn sees(&mut self, text: &str) -> &mut Self {
         self.wait(|pty| pty.emulator.screen().contents().contains(text))
+    }
+
+    #[track_caller]
+    pub fn loses(&mut self, text: &str) -> &mut Self {
+        self.wait(|pty| !pty.emulator.screen().contents().contains(text))
+    }
+
+    /// Waits until nothing has been written for a second.
+    #[allow(dead_code, reason = "for the benchmark")]
+    pub fn falls_silent(&mut self) -> &mut Self {
+        while let Ok(bytes) = self.output.recv_timeout(Duration::from_secs(1)) {
+            self.emulator.process(&bytes);
+            self.transcript.extend(bytes);
+        }
+        self
+    }
+
+    pub fn count(&self, bytes: &str) -> usize {
+        memchr::memmem::find_iter(&self.transcript, bytes.as_bytes()).count()
     }
 
     pub fn wrote(&self, bytes: &str) -> bool {

@@ -13,7 +13,7 @@ use super::{Heading, KeyContext, Loaded, News, Opening, Request, Route, RowConte
 use crate::jobs::watch::Watched;
 use crate::jobs::{Session, catalog};
 use crate::lang::{label, tr};
-use crate::library::{Change, ThreadKey, Watch, now_ms};
+use crate::library::{Change, ThreadKey, now_ms};
 use crate::model::{Entry, Order, Post, Query};
 use crate::settings::Layout;
 use crate::tui::command::Command;
@@ -171,7 +171,7 @@ impl CatalogScreen {
             Action::Watch => post_keys::watch(
                 context.site,
                 &key.id,
-                Watch::new(context.site.origin.clone()),
+                post_keys::new_watch(context.site),
                 None,
                 &context.preferences.view,
             ),

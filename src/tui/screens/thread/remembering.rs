@@ -81,7 +81,7 @@ impl ThreadScreen {
         let mine =
             self.mine.iter().copied().filter(|num| self.thread().post(*num).is_some()).collect();
         let watch =
-            Watch { read: Some(self.last_read), mine, ..Watch::new(context.site.origin.clone()) };
+            Watch { read: Some(self.last_read), mine, ..post_keys::new_watch(context.site) };
         self.put_on_list(watch.clone(), context);
         post_keys::watch(
             context.site,
