@@ -185,8 +185,12 @@ impl Page {
             self.popups.retain(|popup| !popup.pane.rows.is_empty());
             news = fresh.take_over(&mut *old);
         }
-        self.screen = Some(fresh);
-        self.relist(bookmark);
+        // The watcher may have spoken while it was loading.
+if self.route.shows_watches() {
+    fresh.recollect();
+}
+self.screen = Some(fresh);
+self.relist(bookmark);
         news
     }
 

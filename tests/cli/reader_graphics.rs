@@ -50,8 +50,8 @@ fn kitty_is_sent_a_picture_once_and_sixel_only_when_it_moves() {
         pty.send("j").sees(" 2/13").send("k").sees(" 1/13").send("y").sees("Copied");
         assert_eq!(pty.count(picture), 1);
         pty.send("\x1b[<65;5;5M").loses("№100").send("y").sees("Copied");
-        assert_eq!(pty.count(picture) > 1, is_sent_again);
         pty.wait(|pty| pty.count("\x1b[?2026h") == pty.count("\x1b[?2026l"));
+assert_eq!(pty.count(picture) > 1, is_sent_again);
         assert!(pty.count("\x1b[?2026h") > 4);
     }
 }
