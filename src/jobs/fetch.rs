@@ -34,7 +34,6 @@ pub struct Fullest {
     pub answer: Option<Arc<Thread>>,
     /// The site no longer has it.
     pub is_lost: bool,
-
     /// Why the saved copy could not be added, so that this is the site's answer alone.
     pub library_failure: Option<anyhow::Error>,
 }
@@ -137,6 +136,26 @@ pub fn fullest(
         },
         Err(error) => Err(mention_saved_copy(session, site, id, error)),
     }
+}
+
+/// Like [`fullest`], for a thread that is being kept up to date: its new posts alone may do.
+pub fn updated(session: &Session, site: &Site, earlier: Arc<Thread>) -> Result<Fullest> {
+    let mut attempt = session.tails.attempt(&*site.source, &earlier);
+    let extended = attempt.extended.take().map(Arc::new);
+    if attempt.is_enough()
+        && let Some(extended) = extended
+    {
+        return Ok(around_answer(session, site, extended));
+    }
+    let latest = extended.unwrap_or_else(|| earlier.clone());
+    let fullest = fullest(session, site, earlier.id(), Some(latest))?;
+    if !fullest.is_lost
+        && let Some(whole) = &fullest.answer
+        && let Some(warning) = session.tails.conclude(&site.name(), &attempt, &earlier, Some(whole))
+    {
+        session.warn(&warning);
+    }
+    Ok(fullest)
 }
 
 /// From an outside archive, which the user has just chosen to ask whatever the settings say.

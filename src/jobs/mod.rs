@@ -21,6 +21,7 @@ pub mod place;
 pub mod repair;
 pub mod save;
 mod session;
+mod tail;
 pub mod watch;
 
 pub use hint::with_hint;

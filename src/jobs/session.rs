@@ -9,6 +9,7 @@ use super::archives::OpenArchives;
 use super::fetch::RecentThreads;
 use super::hint;
 use super::offline::Offline;
+use super::tail::Tails;
 use crate::download::Recompressors;
 use crate::lang::{self, tr};
 use crate::library::search::Indexing;
@@ -38,6 +39,7 @@ pub struct Session {
     pub saved_media: SavedMedia,
     pub(super) recompressors: Recompressors,
     pub(super) recent: RecentThreads,
+    pub(super) tails: Tails,
     pub(super) archives: OpenArchives,
     notifier: Arc<Notifier>,
 }
@@ -99,6 +101,7 @@ impl Session {
             saved_media,
             recompressors: Recompressors::default(),
             recent: RecentThreads::default(),
+            tails: Tails::default(),
             archives: OpenArchives::default(),
             notifier,
         }

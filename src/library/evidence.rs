@@ -27,6 +27,8 @@ pub enum Weight {
     Believed,
     /// It may add posts, and nothing else.
     Doubted(Doubt),
+    /// The same, since only its last posts are fresh.
+    Tail,
 }
 
 pub fn weigh(saved: &Record, answer: &Thread) -> Result<Weight> {
@@ -44,15 +46,22 @@ pub fn weigh(saved: &Record, answer: &Thread) -> Result<Weight> {
         return Err(Error::AnotherThread);
     }
 
+    // All but a tail's last posts are as old as the whole answer that it extends.
+    let changed_by_ms = saved.head.changed_at.saturating_add(1).saturating_mul(1000);
+    if answer.receipt.whole_asked_at_ms.is_some_and(|asked| asked < changed_by_ms) {
+        return Ok(Weight::Tail);
+    }
+
     let last_of_answer = answer.posts().iter().map(|post| post.num).max();
     let from_site = || saved.posts.iter().filter(|post| post.is_from_site());
     let last_saved = from_site().filter(|post| !post.is_gone()).map(|post| post.fields.num).max();
     let has_newer_posts = last_of_answer > from_site().map(|post| post.fields.num).max();
-    let age = answer
-        .receipt
-        .last_modified
-        .zip(saved.head.last_modified)
-        .map(|(its, ours)| its.cmp(&ours));
+    let mut our_date = saved.head.last_modified;
+    // A thread's own page may lag behind its tail.
+    if last_of_answer < last_saved {
+        our_date = our_date.max(saved.head.tail_posted_at);
+    }
+    let age = answer.receipt.last_modified.zip(our_date).map(|(its, ours)| its.cmp(&ours));
     let is_dated_older = age.is_some_and(|age| age.is_lt());
     if has_newer_posts || (last_of_answer >= last_saved && !is_dated_older) {
         return Ok(Weight::Believed);

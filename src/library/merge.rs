@@ -19,6 +19,7 @@ pub struct Changes {
 
 struct Merger<'a> {
     answer: &'a Thread,
+    may_only_add: bool,
     now: i64,
     changes: Changes,
 }
@@ -28,20 +29,43 @@ pub fn merge(saved: Option<Record>, site: &str, answer: &Thread) -> Result<(Reco
         Some(saved) => evidence::weigh(saved, answer)?,
         None => Weight::Believed,
     };
+    Ok(merge_weighed(saved, site, answer, weight))
+}
+
+/// Adds the posts that `extended` has and the saved copy lacks, and believes nothing else of it.
+pub fn append(saved: Record, site: &str, extended: &Thread) -> (Record, Changes) {
+    merge_weighed(Some(saved), site, extended, Weight::Tail)
+}
+
+fn merge_weighed(
+    saved: Option<Record>,
+    site: &str,
+    answer: &Thread,
+    weight: Weight,
+) -> (Record, Changes) {
     let Record { head: old_head, posts: old_posts } = saved.unwrap_or_else(|| Record {
         head: Head::new(site, answer.opening_post().place.clone()),
         posts: Vec::new(),
     });
     let changes = Changes { doubted: matches!(weight, Weight::Doubted(_)), ..Changes::default() };
-    let mut merger = Merger { answer, now: now(), changes };
+    let may_only_add = !matches!(weight, Weight::Believed);
+    let mut merger = Merger { answer, may_only_add, now: now(), changes };
     let posts = merger.posts(old_posts);
     let mut changes = merger.changes;
 
     let mut record = Record { head: next_head(&old_head, answer, weight), posts };
+    if answer.receipt.is_of_tail() && changes.new > 0 {
+        let posted_at = answer.last_post().timestamp.unwrap_or(merger.now);
+        record.head.tail_posted_at = Some(posted_at.min(merger.now));
+        record.head.summary.posts_count = answer.summary.posts_count;
+        record.head.summary.files_count = answer.summary.files_count;
+        record.head.summary.unique_posters = answer.summary.unique_posters;
+    }
     record.recount();
     // A new date alone is not worth a write, and a doubt alone is no change to the thread.
     let as_before = Head {
         last_modified: old_head.last_modified,
+        tail_posted_at: old_head.tail_posted_at,
         doubt: old_head.doubt.clone(),
         files_due_at: old_head.files_due_at,
         has_all_files_wanted: old_head.has_all_files_wanted,
@@ -52,7 +76,8 @@ pub fn merge(saved: Option<Record>, site: &str, answer: &Thread) -> Result<(Reco
         record.head.changed_at = merger.now;
     }
     changes.any |= record.head.doubt != old_head.doubt;
-    Ok((record, changes))
+    changes.any |= record.head.tail_posted_at != old_head.tail_posted_at;
+    (record, changes)
 }
 
 fn next_head(old: &Head, answer: &Thread, weight: Weight) -> Head {
@@ -63,9 +88,11 @@ fn next_head(old: &Head, answer: &Thread, weight: Weight) -> Head {
             head.place = place.clone();
             head.summary = answer.summary.clone();
             head.last_modified = answer.receipt.last_modified.or(old.last_modified);
+            head.tail_posted_at = None;
             head.doubt = None;
             head.unchecked = false;
         }
+        Weight::Tail => return head,
         Weight::Doubted(doubt) => {
             head.doubt = Some(doubt);
             if answer.summary.archived {
@@ -84,9 +111,9 @@ impl Merger<'_> {
         for pair in pair_posts(old, self.answer.posts().iter().collect(), |post| post) {
             posts.push(match pair {
                 Pair::New(post) => self.add(post),
-                Pair::Old(saved) if self.changes.doubted => saved,
+                Pair::Old(saved) if self.may_only_add => saved,
                 Pair::Old(saved) => self.mark_gone(saved),
-                Pair::Both(saved, post) if self.changes.doubted => self.relocate(saved, post),
+                Pair::Both(saved, post) if self.may_only_add => self.relocate(saved, post),
                 Pair::Both(saved, post) => self.update(saved, post),
             });
         }

@@ -135,6 +135,18 @@ impl Library {
         Ok((record, changes))
     }
 
+    /// Adds the new posts of a thread that was extended from [`Record::as_on_site`]. `None` if it
+    /// has been removed since.
+    pub fn append(&self, key: &ThreadKey, extended: &Thread) -> Result<Option<Record>> {
+        let _lock = self.lock(key, "thread")?;
+        let Some(saved) = self.load_or_salvage(key)? else { return Ok(None) };
+        let (mut record, changes) = merge::append(saved, &key.site, extended);
+        if changes.any {
+            self.write_record(key, &mut record)?;
+        }
+        Ok(Some(record))
+    }
+
     /// The saved copy, if there is one, with `thread` merged in. Nothing is written.
     pub fn merged(&self, site: &str, thread: &Thread) -> Result<Record> {
         Ok(merge::merge(self.load(&ThreadKey::new(site, thread.id()))?, site, thread)?.0)

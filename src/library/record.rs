@@ -42,6 +42,9 @@ pub struct Head {
     /// The `Last-Modified` of the newest answer that was believed.
     #[serde(default)]
     pub last_modified: Option<i64>,
+    /// When its newest post was written, if that has been in a tail and in no whole answer yet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tail_posted_at: Option<i64>,
     /// The latest answer, if it was not believed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) doubt: Option<Doubt>,
@@ -113,6 +116,7 @@ impl Head {
             previous: None,
             next: None,
             last_modified: None,
+            tail_posted_at: None,
             doubt: None,
             unchecked: false,
             files_due_at: None,
@@ -234,6 +238,15 @@ impl Record {
             summary.posts_count = None;
         }
         Thread::new(summary, self.posts.into_iter().map(|post| post.into_post(&place)).collect())
+    }
+
+    /// The posts that the site had when it last answered, less their files.
+    pub fn as_on_site(&self) -> Option<Thread> {
+        let copy = |saved: &SavedPost| {
+            Post::new(self.head.place.clone(), saved.fields.clone(), saved.raw.clone())
+        };
+        let posts = self.posts.iter().filter(|post| post.is_from_site() && !post.is_gone());
+        Thread::new(self.head.summary.clone(), posts.map(copy).collect())
     }
 
     pub fn into_opening(self) -> Option<(Head, Post)> {

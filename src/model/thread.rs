@@ -35,6 +35,15 @@ pub struct Receipt {
     pub asked_at_ms: i64,
     /// By the server's, in Unix seconds.
     pub last_modified: Option<i64>,
+    /// When the whole thread was last asked for, if only its new posts have been since.
+    pub whole_asked_at_ms: Option<i64>,
+}
+
+impl Receipt {
+    /// Such an answer knows nothing of edits and deletions since the whole one.
+    pub fn is_of_tail(&self) -> bool {
+        self.whole_asked_at_ms.is_some()
+    }
 }
 
 pub struct Thread {
@@ -69,6 +78,21 @@ impl Thread {
         })
     }
 
+    /// A copy with `new` at its end.
+    pub fn extended(&self, new: Vec<Post>) -> Option<Self> {
+        let mut summary = self.summary.clone();
+        summary.posts_count =
+            summary.posts_count.and_then(|count| count.checked_add(new.len().try_into().ok()?));
+        // Each software counts files in its own way.
+        if new.iter().any(|post| !post.files.is_empty()) {
+            summary.files_count = None;
+        }
+        let mut thread = Self::new(summary, self.posts.iter().cloned().chain(new).collect())?;
+        thread.receipt = self.receipt;
+        thread.gaps = self.gaps.clone();
+        Some(thread)
+    }
+
     /// Notes on each post that it comes from the outside archive `name`.
     pub fn credit_to_archive(&mut self, name: &str) {
         let name: Arc<str> = name.into();
@@ -83,6 +107,10 @@ impl Thread {
 
     pub fn opening_post(&self) -> &Post {
         &self.posts[0]
+    }
+
+    pub fn last_post(&self) -> &Post {
+        &self.posts[self.posts.len() - 1]
     }
 
     pub fn place(&self) -> &Place {

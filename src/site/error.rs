@@ -83,6 +83,7 @@ pub enum Capability {
     Search,
     PostByNumber,
     Archive,
+    Tail,
     /// Those that a recipe's addresses name.
     Pages,
 }
@@ -97,6 +98,7 @@ impl Capability {
                 label("way to find a post by its number", "поиска поста по номеру")
             }
             Self::Archive => label("archive of that board", "архива этой доски"),
+            Self::Tail => label("route for new posts alone", "выдачи одних только новых постов"),
             Self::Pages => label("such pages", "таких страниц"),
         }
     }
@@ -109,6 +111,22 @@ impl Error {
             Self::Net(error) | Self::MaybeGated(error) => Some(error),
             Self::Archive { cause, .. } => cause.request_error(),
             _ => None,
+        }
+    }
+
+    /// Whether it says that the site has no such route, as against failing on it.
+    pub fn is_missing_route(&self) -> bool {
+        use net::StatusCode;
+        const STATUSES: [StatusCode; 4] = [
+            StatusCode::NOT_FOUND,
+            StatusCode::METHOD_NOT_ALLOWED,
+            StatusCode::GONE,
+            StatusCode::NOT_IMPLEMENTED,
+        ];
+        match self {
+            Self::Lacks { .. } | Self::WebPage { .. } => true,
+            Self::Net(error) => error.status().is_some_and(|status| STATUSES.contains(&status)),
+            _ => false,
         }
     }
 

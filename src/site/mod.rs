@@ -11,6 +11,7 @@ mod error;
 mod makaba;
 pub mod oembed;
 pub mod recipe;
+mod tail;
 
 pub use address::Address;
 pub use archives::OutsideArchive;
@@ -19,6 +20,7 @@ pub use detect::Detection;
 pub use directory::{Directory, ListedSite, OwnSite};
 pub use error::{Capability, ConnectError, Error};
 pub use makaba::{Makaba, is_2ch, is_makaba_page};
+pub use tail::{Tail, TailAnswer};
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -77,11 +79,17 @@ pub trait Source: Send + Sync {
 
     fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>>;
 
+    /// What follows the last post of `held`. `known` marks an earlier answer to this.
+    fn poll_tail(&self, _held: &Thread, _known: &Validators) -> Result<TailAnswer> {
+        Ok(TailAnswer::NotOffered)
+    }
+
     /// Like [`Self::poll`], and notes on the thread how fresh it is.
     fn ask(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>> {
         let asked_at_ms = jiff::Timestamp::now().as_millisecond();
         let Some((mut thread, validators)) = self.poll(id, known)? else { return Ok(None) };
-        thread.receipt = Receipt { asked_at_ms, last_modified: validators.modified_at() };
+        let last_modified = validators.modified_at();
+        thread.receipt = Receipt { asked_at_ms, last_modified, whole_asked_at_ms: None };
         Ok(Some((thread, validators)))
     }
 

@@ -186,11 +186,11 @@ impl Page {
             news = fresh.take_over(&mut *old);
         }
         // The watcher may have spoken while it was loading.
-if self.route.shows_watches() {
-    fresh.recollect();
-}
-self.screen = Some(fresh);
-self.relist(bookmark);
+        if self.route.shows_watches() {
+            fresh.recollect();
+        }
+        self.screen = Some(fresh);
+        self.relist(bookmark);
         news
     }
 

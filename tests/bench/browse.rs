@@ -17,8 +17,7 @@ const KEYS: [&str; 12] =
     ["j", "j", "j", "\x1b[6~", "\x1b[6~", "k", "G", "k", "\x1b[5~", "\x04", "\x15", "g"];
 const END_OF_FRAME: &[u8] = b"\x1b[?2026l";
 const WATCHED: u64 = 200;
-/// Names a build to set beside this one.
-const BASELINE: &str = "DVACH_BASELINE";
+
 
 pub fn run() {
     key_to_frame();
@@ -28,7 +27,7 @@ pub fn run() {
         user.configure(format!("browse.graphics = '{graphics}'"));
         let now = bytes_of_a_step(Pty::start(&user, "browse b", 160, 50), reply);
         print!("one `j` in a catalog with {graphics}: {:.1} KB", now / 1000.0);
-        if let Some(baseline) = std::env::var_os(BASELINE) {
+        if let Some(baseline) = measure::baseline() {
             let mut command = user.program(baseline);
             command.args(["browse", "b"]);
             let before = bytes_of_a_step(Pty::of(&user, &command, 160, 50), reply);

@@ -23,6 +23,8 @@ mod library;
 #[cfg(unix)]
 mod measure;
 #[cfg(unix)]
+mod polling;
+#[cfg(unix)]
 mod reading;
 #[cfg(unix)]
 mod recipes;
@@ -33,13 +35,14 @@ mod support;
 
 #[cfg(unix)]
 fn main() {
-    let suites: [(&str, fn()); 7] = [
+    let suites: [(&str, fn()); 8] = [
         ("reading", reading::run),
         ("recipes", recipes::run),
         ("download", download::run),
         ("browse", browse::run),
         ("library", library::run),
         ("board", board::run),
+("polling", polling::run),
         ("danbooru", download::against_gallery_dl),
     ];
     let wanted: Vec<_> =

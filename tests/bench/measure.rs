@@ -10,6 +10,11 @@ pub fn user(url: &str) -> User {
     User::of(url).env("PATH", &std::env::var("PATH").unwrap())
 }
 
+/// An older build to set beside this one.
+pub fn baseline() -> Option<String> {
+    std::env::var("DVACH_BASELINE").ok()
+}
+
 pub fn curl(user: &User, url: &str) -> Command {
     let mut curl = user.program("curl");
     curl.args(["-so", "/dev/null", url]);

@@ -55,6 +55,7 @@ mod saved_files;
 mod simulation;
 mod support;
 #[cfg(unix)]
+mod tails;
 mod terminal;
 mod typing;
 mod versions;

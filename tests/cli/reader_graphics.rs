@@ -51,7 +51,7 @@ fn kitty_is_sent_a_picture_once_and_sixel_only_when_it_moves() {
         assert_eq!(pty.count(picture), 1);
         pty.send("\x1b[<65;5;5M").loses("№100").send("y").sees("Copied");
         pty.wait(|pty| pty.count("\x1b[?2026h") == pty.count("\x1b[?2026l"));
-assert_eq!(pty.count(picture) > 1, is_sent_again);
+        assert_eq!(pty.count(picture) > 1, is_sent_again);
         assert!(pty.count("\x1b[?2026h") > 4);
     }
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
+use crate::support::running::Running;
 use crate::support::*;
 use crate::watch::events;
 
@@ -30,6 +31,8 @@ struct Thread {
 struct Site {
     dice: Rng,
     sends_dates: bool,
+    sends_positions: bool,
+    posts_in_tails: usize,
     is_calm: bool,
     /// Also the number of the next post.
     clock: u64,
@@ -50,6 +53,8 @@ impl Site {
         let mut site = Self {
             dice: Rng::with_seed(seed),
             sends_dates: seed.is_multiple_of(2),
+            sends_positions: seed % 4 < 2,
+            posts_in_tails: 0,
             is_calm: true,
             clock: 100,
             threads: BTreeMap::new(),
@@ -124,6 +129,11 @@ impl Site {
             0 if !self.is_calm => Reply::new(404, ""),
             1 if !self.is_calm => Reply::new(500, ""),
             _ if path.ends_with("catalog.json") => self.catalog(),
+            roll if let Some(rest) = path.strip_prefix("/api/mobile/v2/after/b/") => {
+                let thread = rest.split('/').next().unwrap().parse().unwrap();
+                self.tail(thread, number, roll < 4 && !self.is_calm, dice)
+            }
+            _ if path.contains("/info/") => Reply::new(404, ""),
             _ if path.ends_with(".jpg") => self.file(number, place),
             _ if self.threads.get(&number).is_none_or(|thread| thread.fate != place) => {
                 Reply::new(404, "")
@@ -152,6 +162,31 @@ impl Site {
         Reply::ok(jpeg(num))
     }
 
+    /// Half of the sites number its posts, which gives the thread's length.
+    fn tail(&mut self, num: u64, from: u64, is_stale: bool, dice: &mut Rng) -> Reply {
+        let thread = &self.threads[&num];
+        if thread.fate != Fate::Live {
+            return Reply::ok(r#"{"result":0,"error":{"code":-3,"message":"No thread"}}"#);
+        }
+        let mut posts = if is_stale {
+            dice.choice(&thread.copies).unwrap().1.clone()
+        } else {
+            thread.posts.clone()
+        };
+        if self.sends_positions {
+            for (number, post) in (1..).zip(&mut posts) {
+                post["number"] = json!(number);
+            }
+        }
+        posts.retain(|post| num_of(post) >= from);
+        // Without the post that was asked for, it might be another thread's.
+        if posts.first().map(num_of) == Some(from) {
+            self.served_posts.extend(posts.iter().map(|post| (num, num_of(post))));
+            self.posts_in_tails += posts.len() - 1;
+        }
+        Reply::ok(json!({"result": 1, "posts": posts}).to_string())
+    }
+
     fn thread(&mut self, num: u64, is_stale: bool, dice: &mut Rng) -> Reply {
         let thread = self.threads.get_mut(&num).unwrap();
         let numbers = |posts: &[Value]| posts.iter().map(num_of).collect::<Vec<_>>();
@@ -170,7 +205,23 @@ impl Site {
     }
 }
 
-fn simulate(seed: u64) {
+/// Polls until the next change, and gives the events of the processes that have ended.
+type Watching = fn(&User, &Server, &mut Option<Running>) -> Vec<Value>;
+
+fn by_single_passes(user: &User, _: &Server, _: &mut Option<Running>) -> Vec<Value> {
+    events(user.run("watch --once --json"))
+}
+
+/// It is started again when it has given all its threads up for dead.
+fn by_one_process(user: &User, server: &Server, running: &mut Option<Running>) -> Vec<Value> {
+    let watcher = running.get_or_insert_with(|| Running::watch(user, ""));
+    let wanted = server.count("/b/") + 4;
+    wait_until(|| server.count("/b/") >= wanted || watcher.has_exited());
+    running.take_if(|watcher| watcher.has_exited()).map_or(Vec::new(), |ended| ended.events())
+}
+
+/// Returns how many new posts the site gave in tails.
+fn simulate(seed: u64, watching: Watching) -> usize {
     let site = Arc::new(Mutex::new(Site::new(seed)));
     let server = Server::start();
     let shared = site.clone();
@@ -187,6 +238,7 @@ fn simulate(seed: u64) {
     site.lock().unwrap().is_calm = false;
     let watched = || user.run("library status --json").each("thread");
     let mut dice = Rng::with_seed(seed);
+    let mut running = None;
     for _ in 0..PASSES {
         for _ in 0..dice.u8(1..5) {
             site.lock().unwrap().change();
@@ -194,17 +246,27 @@ fn simulate(seed: u64) {
         if dice.u8(..5) == 0 {
             user.run(&format!("save b {}", dice.choice(watched()).unwrap()));
         } else {
-            told.extend(events(user.run("watch --once --json")));
+            told.extend(watching(&user, &server, &mut running));
         }
     }
     site.lock().unwrap().is_calm = true;
+    if running.is_some() {
+        // So that it is not stopped with a post in hand that the site will never show again.
+        told.extend(watching(&user, &server, &mut running));
+    }
+    if let Some(mut watcher) = running {
+        watcher.stop();
+        told.extend(watcher.events());
+    }
     for _ in 0..2 {
         for num in watched() {
             user.run(&format!("save b {num} --media"));
         }
         told.extend(events(user.run("watch --once --json")));
     }
-    check(&site.lock().unwrap(), &user, &told);
+    let site = site.lock().unwrap();
+    check(&site, &user, &told);
+    site.posts_in_tails
 }
 
 fn check(site: &Site, user: &User, told: &[Value]) {
@@ -245,11 +307,23 @@ fn check(site: &Site, user: &User, told: &[Value]) {
 }
 
 /// `DVACH_SEEDS=200` tries more.
+fn seeds() -> impl Iterator<Item = u64> {
+    let count = std::env::var("DVACH_SEEDS").map_or(6, |count| count.parse().unwrap());
+    (0..count).inspect(|seed| println!("seed {seed}"))
+}
+
 #[test]
 fn the_library_holds_all_that_was_served_and_marks_deleted_only_what_was() {
-    let seeds = std::env::var("DVACH_SEEDS").map_or(6, |count| count.parse().unwrap());
-    for seed in 0..seeds {
-        println!("seed {seed}");
-        simulate(seed);
+    for seed in seeds() {
+        assert_eq!(simulate(seed, by_single_passes), 0);
     }
+}
+
+/// A seed fixes what the site does, but not when the watcher asks.
+#[cfg(unix)]
+#[test]
+fn so_it_does_under_a_running_watcher_that_asks_for_tails() {
+    let posts_in_tails: usize = seeds().map(|seed| simulate(seed, by_one_process)).sum();
+    println!("{posts_in_tails} new posts came in tails");
+    assert!(posts_in_tails > 0);
 }

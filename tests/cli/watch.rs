@@ -13,17 +13,7 @@ pub fn events(run: Run) -> Vec<Value> {
 
 /// Each event as `name` or `name number`.
 pub fn pass(user: &User, options: &str) -> Vec<String> {
-    let brief = |event: &Value| {
-        format!(
-            "{} {}",
-            event["event"].as_str().unwrap(),
-            event.get("num").or(event.get("to")).map_or(String::new(), Value::to_string)
-        )
-    };
-    events(user.run(&format!("watch {options} --once --json")))
-        .iter()
-        .map(|event| brief(event).trim_end().to_owned())
-        .collect()
+    events(user.run(&format!("watch {options} --once --json"))).iter().map(running::brief).collect()
 }
 
 #[test]
@@ -165,7 +155,8 @@ fn a_running_watcher_asks_conditionally_slows_down_and_rides_out_an_outage() {
         (names, child.wait().unwrap().code()),
         (vec![json!("error"), json!("post"), json!("dead")], Some(0))
     );
-    let requests = server.take_requests();
+    let mut requests = server.take_requests();
+    requests.retain(|request| request.path() == THREAD);
     assert_eq!(
         (requests[1].header("if-none-match"), requests[5].header("if-modified-since")),
         (Some("\"a\""), Some("then"))

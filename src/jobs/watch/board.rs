@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use anyhow::{Result, anyhow};
 
 use super::listing::{self, Listing, PASSES_BETWEEN_CHECKS};
-use super::poll::{Failure, announce, wait_for_turn, was_asked_since};
+use super::poll::{Failure, announce, was_asked_since};
+use super::refresh::wait_for_turn;
 use super::{Event, Listener, News};
 use crate::library::{BoardKey, BoardSeen, BoardWatch, Library, Rule, Watch, now};
 use crate::model::{Entry, Pattern, Summary, Thread};

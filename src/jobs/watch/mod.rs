@@ -8,6 +8,7 @@ mod listing;
 mod media;
 mod overview;
 mod poll;
+mod refresh;
 mod rollover;
 mod schedule;
 mod seen;

@@ -3,23 +3,23 @@
 //! A poll does not index what it saves, which would mean the whole thread for each new post. The
 //! next search does that. Nor does it fetch files: it only says that some are lacking.
 
+use std::cell::Cell;
 use std::io;
-use std::time::Duration;
 
 use anyhow::Result;
 
-use super::death::{self, DAY_SECONDS, Life};
+use super::death::{DAY_SECONDS, Life};
 use super::listing::Listing;
-use super::seen::Ledger;
+use super::refresh::Refresh;
+use super::seen::{Ledger, is_announced};
 use super::{Event, Listener, News, Refusal, seen, succession};
-use crate::jobs::{Session, archives, save};
+use crate::jobs::Session;
 use crate::lang::tr;
 use crate::library::{
-    self, Head, Library, PollLog, PreparedSeen, Record, Seen, ThreadKey, Watch, now, now_ms,
+    Head, Library, PollLog, PreparedSeen, Record, Seen, ThreadKey, Watch, now, now_ms,
 };
-use crate::model::Thread;
-use crate::net::Validators;
-use crate::site::{self, Site};
+use crate::model::{Receipt, Thread};
+use crate::site::Site;
 
 pub struct Poll<'a> {
     pub session: &'a Session,
@@ -32,6 +32,8 @@ pub struct Poll<'a> {
     /// If its board is watched, and the catalog has answered.
     pub listing: Option<&'a Listing>,
     pub ledger: &'a Ledger,
+    /// Of this watcher's latest answer for the thread.
+    pub receipt: &'a Cell<Option<Receipt>>,
     /// Another process's request since this Unix time, in milliseconds, will do for ours.
     pub shares_since_ms: Option<i64>,
 }
@@ -93,7 +95,17 @@ impl Poll<'_> {
         };
         let asks = self.recheck || (life(&record, &log).is_due(now()) && !is_vouched_for);
         if asks {
-            if let Err(trouble) = self.refresh(&mut record, &mut seen, &mut log) {
+            let refresh = Refresh {
+                session: self.session,
+                library: self.library,
+                site: self.site,
+                key: self.key,
+                receipt: self.receipt,
+                record: &mut record,
+                seen: &mut seen,
+                log: &mut log,
+            };
+            if let Err(trouble) = refresh.run() {
                 outcome.troubles.push(trouble);
             }
             self.library.write_poll_log(self.key, &log)?;
@@ -193,97 +205,12 @@ impl Poll<'_> {
     fn successor(&self, seen: &Seen) -> Option<ThreadKey> {
         seen.successor.map(|num| self.key.sibling(num))
     }
-
-    /// Asks the site, and brings `record` up to date with its answer.
-    fn refresh(
-        &self,
-        record: &mut Option<Record>,
-        seen: &mut Seen,
-        log: &mut PollLog,
-    ) -> Result<()> {
-        let head = record.as_ref().map(|record| &record.head);
-        if head.is_some_and(|head| !head.dead) {
-            log.absence = None;
-            log.is_filled = false;
-        }
-        let known = match head {
-            Some(head) if !head.needs_whole_answer() && is_announced(head, seen) => {
-                seen.validators.clone()
-            }
-            _ => Validators::default(),
-        };
-        wait_for_turn(self.site, log);
-        match self.site.source.ask(&self.key.id, &known) {
-            Ok(None) => {}
-            Ok(Some((thread, validators))) => {
-                self.store(&thread, record, log)?;
-                log.version_of_thread =
-                    record.as_ref().map(|record| (validators.clone(), record.head.posts));
-                seen.validators = validators;
-            }
-            Err(gone @ site::Error::NoThread { .. }) => {
-                self.note_absence(record, log)?;
-                if !log.is_filled
-                    && let Ok(archived) = archives::thread(self.session, self.site, &self.key.id)
-                {
-                    *record = Some(self.library.fill(self.key, &archived.value)?.0);
-                    log.is_filled = true;
-                }
-                if record.is_none() {
-                    return Err(gone.into());
-                }
-                log.last_error = Some(self.session.explain(&gone.into()).message);
-                return Ok(());
-            }
-            Err(error) => return Err(error.into()),
-        }
-        log.last_success = Some(now());
-        log.last_error = None;
-        // An archive whose copy is never believed must not be asked for ever.
-        let is_unsettled =
-            record.as_ref().is_some_and(|record| record.head.dead && record.head.needs_check());
-        log.absence =
-            if is_unsettled { Some(death::one_more_miss(log.absence, now())) } else { None };
-        Ok(())
-    }
-
-    fn store(&self, thread: &Thread, record: &mut Option<Record>, log: &mut PollLog) -> Result<()> {
-        let (merged, changes) = match self.library.save(&self.key.site, thread) {
-            Err(another @ library::Error::AnotherThread) => {
-                self.note_absence(record, log)?;
-                return Err(another.into());
-            }
-            outcome => outcome?,
-        };
-        if changes.doubted && !record.as_ref().is_some_and(|record| record.head.is_in_doubt()) {
-            self.session.warn(&save::doubt_message(&self.key.id));
-        }
-        *record = Some(merged);
-        Ok(())
-    }
-
-    fn note_absence(&self, record: &mut Option<Record>, log: &mut PollLog) -> Result<()> {
-        log.absence = Some(death::one_more_miss(log.absence, now()));
-        *record = save::mark_dead(self.library, self.key)?;
-        Ok(())
-    }
 }
 
 /// With success.
 pub fn was_asked_since(log: &PollLog, since_ms: Option<i64>) -> bool {
     let is_in_between = |(asked, since): (i64, i64)| since < asked && asked <= now_ms();
     log.last_error.is_none() && log.asked_at_ms.zip(since_ms).is_some_and(is_in_between)
-}
-
-/// Keeps to the site's least time between polls, even across runs.
-pub fn wait_for_turn(site: &Site, log: &mut PollLog) {
-    let gap = site.source.profile().poll_gap;
-    if let Some(then) = log.asked_at_ms
-        && let Ok(since) = now_ms().saturating_sub(then).try_into()
-    {
-        std::thread::sleep(gap.saturating_sub(Duration::from_millis(since)));
-    }
-    log.asked_at_ms = Some(now_ms());
 }
 
 /// What is `seen` is written out beforehand, so that only a rename stands between telling and having told.
@@ -300,9 +227,4 @@ pub fn announce(
     };
     listener.settled();
     outcome
-}
-
-/// False when someone else's save has added or deleted posts.
-fn is_announced(head: &Head, seen: &Seen) -> bool {
-    head.posts <= seen.posts.len() && head.deleted_posts == seen.deleted.len()
 }

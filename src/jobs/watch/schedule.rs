@@ -3,7 +3,7 @@
 //! Each has a timer of its own, but for a thread that its board's catalog lists: that gets its turn
 //! after each pass over the catalog.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -19,6 +19,7 @@ use super::{Listener, Watched};
 use crate::jobs::Session;
 use crate::lang::tr;
 use crate::library::{BoardKey, Library, PollLog, ThreadKey, now_ms};
+use crate::model::Receipt;
 use crate::program::Program;
 use crate::site::{self, Origin, Site};
 use crate::{download, net};
@@ -62,6 +63,8 @@ pub struct Watcher<'a> {
     turns: HashMap<Watched, Turn>,
     /// Of the boards whose latest pass succeeded.
     listings: HashMap<BoardKey, Listing>,
+    /// Of each thread's latest answer, unless its poll failed.
+    receipts: HashMap<ThreadKey, Receipt>,
     summary: Summary,
 }
 
@@ -127,6 +130,7 @@ impl<'a> Watcher<'a> {
             scope: Scope::Everything,
             turns: HashMap::new(),
             listings: HashMap::new(),
+            receipts: HashMap::new(),
             summary: Summary::default(),
         })
     }
@@ -175,6 +179,7 @@ impl<'a> Watcher<'a> {
         list.retain(|watched| self.scope.has(watched));
         let still_watched: HashSet<_> = list.iter().collect();
         self.turns.retain(|watched, _| still_watched.contains(watched));
+        self.receipts.retain(|key, _| still_watched.contains(&Watched::Thread(key.clone())));
         self.listings.retain(|key, _| still_watched.contains(&Watched::Board(key.clone())));
 
         let now = Instant::now();
@@ -344,6 +349,7 @@ impl<'a> Watcher<'a> {
         watch.follow |= self.options.follow;
         watch.media |= self.options.media;
         let site = self.site_at(&watch.origin, shortest)?;
+        let receipt = Cell::new(self.receipts.remove(key));
         let poll = Poll {
             session: self.session,
             library: &self.library,
@@ -353,11 +359,15 @@ impl<'a> Watcher<'a> {
             recheck,
             listing: self.listings.get(&BoardKey::of(key)),
             ledger: &self.ledger,
+            receipt: &receipt,
             shares_since_ms: self.shares_since_ms(&Watched::Thread(key.clone())),
         };
         let outcome = poll.run(listener)?;
         if poll.is_spent(&outcome) {
             self.library.unwatch(key)?;
+        }
+        if let Some(receipt) = receipt.get() {
+            self.receipts.insert(key.clone(), receipt);
         }
         if outcome.lacks_media {
             self.media.add(Order { key: key.clone(), site, want_all: watch.media });

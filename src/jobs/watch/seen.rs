@@ -37,6 +37,11 @@ fn all_of(record: &Record) -> Seen {
     }
 }
 
+/// False when someone else's save has added or deleted posts.
+pub(super) fn is_announced(head: &Head, seen: &Seen) -> bool {
+    head.posts <= seen.posts.len() && head.deleted_posts == seen.deleted.len()
+}
+
 /// Where a watcher keeps what it has announced.
 pub enum Ledger {
     /// In the library, so that each event is told once across all runs.

@@ -4,13 +4,17 @@ mod document;
 mod markup;
 mod post;
 mod queries;
+mod tail;
 
 use std::cell::Cell;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use serde_json::value::RawValue;
 
-use super::{Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, least_poll_gap};
+use super::{
+    Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, TailAnswer, least_poll_gap,
+};
 use crate::content::entity_text;
 use crate::lang::tr;
 use crate::model::json::{Loose, Verbatim};
@@ -23,6 +27,8 @@ use document::{Listing, ThreadPage};
 pub struct Makaba {
     client: Arc<Client>,
     mirrors: Mirrors,
+    /// It has no route for counting a thread's posts.
+    lacks_counts: AtomicBool,
 }
 
 /// Every domain that 2ch has had is `2ch.` and a top-level domain.
@@ -47,7 +53,7 @@ pub fn is_makaba_page(body: &[u8]) -> bool {
 
 impl Makaba {
     pub fn new(client: Arc<Client>, mirrors: Mirrors) -> Self {
-        Self { client, mirrors }
+        Self { client, mirrors, lacks_counts: AtomicBool::new(false) }
     }
 
     fn get(&self, path: &str, known: &Validators) -> std::result::Result<Document, net::Error> {
@@ -252,6 +258,10 @@ impl Source for Makaba {
 
     fn read_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()> {
         self.walk_archive(board, on_page)
+    }
+
+    fn poll_tail(&self, held: &Thread, _: &Validators) -> Result<TailAnswer> {
+        self.fetch_tail(held).map(TailAnswer::Fresh)
     }
 
     fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>> {

@@ -144,7 +144,7 @@ impl Makaba {
     }
 
     /// A fork, or a board, that does not have the route answers 404.
-    fn route_failure(&self, error: net::Error, what: Capability) -> Error {
+    pub(super) fn route_failure(&self, error: net::Error, what: Capability) -> Error {
         match document::refusal_in(&error, &self.site()) {
             Some(refusal) => refusal,
             None if error.is_not_found() => {

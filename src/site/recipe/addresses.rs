@@ -11,8 +11,8 @@ use super::{KnownSite, Recipe, Strings};
 use crate::content::web_url;
 use crate::net::{Base, encode_segment};
 
-pub const BUILT_IN_VARIABLES: [&str; 7] =
-    ["base", "board", "thread", "page", "post", "link", "query"];
+pub const BUILT_IN_VARIABLES: [&str; 8] =
+    ["base", "board", "thread", "page", "post", "link", "query", "cursor"];
 /// What people call the board of a site that has only one, at its root.
 const ROOT_BOARD: &str = "-";
 
@@ -34,6 +34,7 @@ pub struct Addresses {
     pub boards: Vec<Template>,
     pub catalog: Vec<Template>,
     pub thread: Vec<Template>,
+    pub tail: Vec<Template>,
     pub post: Vec<Template>,
     pub search: Vec<Template>,
     pub archive: Vec<Template>,
@@ -85,6 +86,7 @@ impl Addresses {
         };
         Self {
             boards: templates("Boards"),
+            tail: templates("Tail"),
             post: templates("Post"),
             search: templates("Search"),
             archive: templates("Archive"),
@@ -112,6 +114,7 @@ impl Addresses {
             &self.boards,
             &self.catalog,
             &self.thread,
+            &self.tail,
             &self.post,
             &self.search,
             &self.archive,

@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, PoisonError};
-
 use std::time::Duration;
 
 use super::extract::Extractor;
@@ -166,6 +165,17 @@ impl Fetcher {
         Extractor { plan: &self.plan, location, url: document.url.as_str(), board, bindings }
     }
 
+    /// For look-ups that need no address or variable.
+    pub fn bare_extractor(&self) -> Extractor<'_> {
+        Extractor {
+            plan: &self.plan,
+            location: &self.location,
+            url: "",
+            board: "",
+            bindings: Bindings::default(),
+        }
+    }
+
     pub fn site(&self) -> String {
         self.mirrors.current().name().to_owned()
     }
@@ -209,14 +219,7 @@ impl Fetcher {
     }
 
     fn refusal_on(&self, page: &Page) -> Option<Error> {
-        let extractor = Extractor {
-            plan: &self.plan,
-            location: &self.location,
-            url: "",
-            board: "",
-            bindings: Bindings::default(),
-        };
-        let message = trim_text(&extractor.text("Chan.Error", &page.root())?, 300);
+        let message = trim_text(&self.bare_extractor().text("Chan.Error", &page.root())?, 300);
         Some(Error::Refused { site: self.site(), code: None, message })
     }
 

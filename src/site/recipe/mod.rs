@@ -21,6 +21,7 @@ mod queries;
 mod registry;
 mod shapes;
 mod source;
+mod tail;
 mod template;
 mod xpath;
 

@@ -7,12 +7,13 @@ use super::addresses::MorePages;
 use super::fetch::{Fetched, Fetcher, is_not_found};
 use super::gaps::Findings;
 use super::plan::Plan;
-use super::{Fault, Location, Page, Recipe, queries};
+use super::{Fault, Location, Page, Recipe, queries, tail};
 use crate::lang::{label, tr};
 use crate::model::{Board, Entry, Thread, ThreadId};
 use crate::net::{Base, Client, Document, Validators};
 use crate::site::{
-    Capability, Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, least_poll_gap,
+    Capability, Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, TailAnswer,
+    least_poll_gap,
 };
 
 const MOST_BOARD_PAGES: u64 = 20;
@@ -259,6 +260,10 @@ impl Source for RecipeSite {
         }
         let Some(fetched) = fetched else { return Ok(None) };
         Ok(Some((self.read_thread(&fetched, id)?, fetched.document.validators())))
+    }
+
+    fn poll_tail(&self, held: &Thread, known: &Validators) -> Result<TailAnswer> {
+        tail::poll(&self.fetcher, held, known)
     }
 
     fn thread_holding(&self, board: &str, num: u64) -> Result<u64> {

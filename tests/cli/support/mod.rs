@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 pub mod pty;
+pub mod running;
 pub mod server;
 pub mod tls;
 

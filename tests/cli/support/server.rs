@@ -127,6 +127,18 @@ impl Server {
         self.take_requests().into_iter().map(|request| request.target).collect()
     }
 
+    /// Of the requests that have not been taken, those whose target has `part` in it.
+    pub fn count(&self, part: &str) -> usize {
+        self.log.lock().unwrap().iter().filter(|request| request.target.contains(part)).count()
+    }
+
+    /// Until `more` further such requests have come.
+    #[track_caller]
+    pub fn wait_for(&self, part: &str, more: usize) {
+        let wanted = self.count(part) + more;
+        super::wait_until(|| self.count(part) >= wanted);
+    }
+
     fn serve(&self, stream: Box<dyn Stream>, connection: usize) -> io::Result<()> {
         let mut stream = BufReader::new(stream);
         loop {

@@ -4,6 +4,7 @@ mod files;
 mod found;
 mod listing;
 mod post;
+mod tail;
 mod thread;
 
 pub use thread::PostNode;

@@ -39,6 +39,9 @@ impl ThreadRoute {
         match (self.entrance, request.reason) {
             (Entrance::OutsideArchive, _) => fetch::archived(session, site, &self.id),
             (_, Reason::Saved) => fetch::saved(session, site, &self.id),
+            (_, Reason::Timer) if let Some(earlier) = &request.earlier => {
+                fetch::updated(session, site, earlier.clone())
+            }
             _ => fetch::fullest(session, site, &self.id, request.earlier.clone()),
         }
     }
