@@ -5,42 +5,18 @@ use std::path::PathBuf;
 use clap::{Args, Parser};
 
 use super::commands::Command;
-use super::danbooru;
-use crate::lang::Lang;
+use super::{danbooru, help};
+use crate::lang::{Lang, label};
 use crate::net::Secret;
 use crate::settings::{Flags, When};
 
-/// Written out, because clap's own listing of every command and option fills two screens.
-const OVERVIEW: &str = "\
-{about}
-
-{usage-heading} dvach [OPTIONS] <COMMAND>, or dvach URL
-
-Reading (add --raw or --json for scripts; b/123 or a URL is BOARD THREAD):
-  boards   [QUERY]              List the site's boards
-  catalog  BOARD [QUERY]        List a board's threads
-  open     BOARD THREAD         Show a thread's title, figures and opening post
-  read     BOARD THREAD [FROM]  Read a thread from a position
-  post     BOARD THREAD NUM     Show one post and who replied to it
-  replies  BOARD THREAD NUM     Show the replies to a post
-  search   BOARD THREAD QUERY   Find posts in a thread
-  last     BOARD THREAD         Read the end of a thread
-  browse   [BOARD [THREAD]]     Read full screen, with pictures and popups
-
-Keeping:      download, save, watch, unwatch, find, export, library
-Other sites:  sites (4chan/g is a board of one), doctor, recipe, danbooru
-Setting up:   config, completions, man
-The site:     --domain SITE, else DVACH_DOMAIN, else 2ch.su
-Options:      --recipe, --demo, --offline, --archives, --debug, --lang, -V
-
-Examples:     dvach --demo catalog b    try it with no network
-              dvach --demo browse       the same, full screen
-              dvach read --help         a command's options";
-
-/// Read 2ch and other imageboards from a terminal
 #[derive(Parser)]
+#[command(about = label(
+    "Read 2ch and other imageboards from a terminal",
+    "Двач и другие имиджборды в терминале"
+))]
 #[command(name = "dvach", bin_name = "dvach", version, max_term_width = 100)]
-#[command(help_template = OVERVIEW, args_override_self = true)]
+#[command(help_template = help::overview(), args_override_self = true)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -50,8 +26,11 @@ pub struct Cli {
     pub shared: SharedFlags,
 }
 
-/// Look up tags, wiki pages and posts on Danbooru, and download its pictures
 #[derive(Parser)]
+#[command(about = label(
+    "Look up tags, wiki pages and posts on Danbooru, and download its pictures",
+    "Теги, вики и посты Danbooru, а также скачивание картинок"
+))]
 #[command(name = "danbooru", bin_name = "danbooru", version, max_term_width = 100)]
 #[command(args_override_self = true)]
 pub struct DanbooruCli {
@@ -101,68 +80,110 @@ impl Cli {
 }
 
 #[derive(Args, Default)]
-#[command(next_help_heading = "Site options")]
+#[command(next_help_heading = label("Site options", "Параметры сайта"))]
 pub struct SiteFlags {
-    /// The site's address or short name [env: DVACH_DOMAIN] [default: 2ch.su]
+    #[arg(help = label(
+        "The site's address or short name [env: DVACH_DOMAIN] [default: 2ch.su]",
+        "Адрес или короткое имя сайта [переменная: DVACH_DOMAIN] [по умолчанию: 2ch.su]"
+    ))]
     #[arg(long, global = true, value_name = "SITE")]
     pub domain: Option<String>,
-    /// The site's software, or `auto` to detect it [env: DVACH_RECIPE]
+    #[arg(help = label(
+        "The site's software, or `auto` to detect it [env: DVACH_RECIPE]",
+        "Движок сайта; `auto` — определить самому [переменная: DVACH_RECIPE]"
+    ))]
     #[arg(long, global = true, value_name = "NAME|FILE")]
     pub recipe: Option<String>,
-    /// Read a small built-in site, with no network
+    #[arg(help = label(
+        "Read a small built-in site, with no network",
+        "Читать маленький встроенный сайт, без сети"
+    ))]
     #[arg(long, global = true)]
     pub demo: bool,
-    /// Send your own cookie to the site [env: DVACH_COOKIE]
+    #[arg(help = label(
+        "Send your own cookie to the site [env: DVACH_COOKIE]",
+        "Отправлять сайту вашу куку [переменная: DVACH_COOKIE]"
+    ))]
     #[arg(long, global = true, value_name = "NAME=VALUE")]
     pub cookie: Option<Secret>,
-    /// Read from the library, with no network
+    #[arg(help = label("Read from the library, with no network", "Читать из библиотеки, без сети"))]
     #[arg(long, global = true)]
     pub offline: bool,
-    /// Ask outside archives for what the site has lost; they learn what you read
+    #[arg(help = label(
+        "Ask outside archives for what the site has lost; they learn what you read",
+        "Искать пропавшее в сторонних архивах; они узнают, что вы читаете"
+    ))]
     #[arg(long, global = true)]
     pub archives: bool,
-    /// The library's folder [env: DVACH_LIBRARY]
+    #[arg(help = label(
+        "The library's folder [env: DVACH_LIBRARY]",
+        "Папка библиотеки [переменная: DVACH_LIBRARY]"
+    ))]
     #[arg(long, global = true, value_name = "DIR")]
     pub library: Option<PathBuf>,
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Shared options")]
+#[command(next_help_heading = label("Shared options", "Общие параметры"))]
 pub struct SharedFlags {
-    /// An HTTP or SOCKS proxy [env: DVACH_PROXY]
+    #[arg(help = label(
+        "An HTTP or SOCKS proxy [env: DVACH_PROXY]",
+        "Прокси HTTP или SOCKS [переменная: DVACH_PROXY]"
+    ))]
     #[arg(long, global = true, value_name = "URL")]
     pub proxy: Option<String>,
-    /// Replace the User-Agent header [env: DVACH_USER_AGENT]
+    #[arg(help = label(
+        "Replace the User-Agent header [env: DVACH_USER_AGENT]",
+        "Заменить заголовок User-Agent [переменная: DVACH_USER_AGENT]"
+    ))]
     #[arg(long, global = true, value_name = "TEXT")]
     pub user_agent: Option<String>,
-    /// How long to wait for an answer [env: DVACH_TIMEOUT] [default: 20]
+    #[arg(help = label(
+        "How long to wait for an answer [env: DVACH_TIMEOUT] [default: 20]",
+        "Сколько ждать ответа [переменная: DVACH_TIMEOUT] [по умолчанию: 20]"
+    ))]
     #[arg(long, global = true, value_name = "SECONDS")]
     pub timeout: Option<String>,
-    /// The config file [env: DVACH_CONFIG]
+    #[arg(help = label(
+        "The config file [env: DVACH_CONFIG]",
+        "Файл настроек [переменная: DVACH_CONFIG]"
+    ))]
     #[arg(long, global = true, value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// When to use colour
+    #[arg(help = label("When to use colour", "Когда выводить в цвете"))]
     #[arg(long, global = true, value_name = "WHEN", ignore_case = true)]
     pub color: Option<When>,
-    /// When to make addresses clickable
+    #[arg(help = label("When to make addresses clickable", "Когда делать адреса кликабельными"))]
     #[arg(long, global = true, value_name = "WHEN", ignore_case = true)]
     pub hyperlinks: Option<When>,
-    /// Wrap to this many columns [default: the terminal's]
+    #[arg(help = label(
+        "Wrap to this many columns [default: the terminal's]",
+        "Ширина текста в колонках [по умолчанию: как у терминала]"
+    ))]
     #[arg(long, global = true, value_name = "N")]
     pub width: Option<usize>,
-    /// Reveal spoilers
+    #[arg(help = label("Reveal spoilers", "Раскрывать спойлеры"))]
     #[arg(long, global = true)]
     pub spoilers: bool,
-    /// Mask words: ^ and $ are a word's edges, . is a letter (repeatable)
+    #[arg(help = label(
+        "Mask words: ^ and $ are a word's edges, . is a letter (repeatable)",
+        "Закрывать слова: ^ и $ — края слова, точка — буква (можно повторять)"
+    ))]
     #[arg(long, global = true, value_name = "PATTERN")]
     pub censor: Vec<String>,
-    /// Never start a pager
+    #[arg(help = label("Never start a pager", "Не запускать пейджер"))]
     #[arg(long, global = true)]
     pub no_pager: bool,
-    /// The language of labels and messages [default: the locale's]
+    #[arg(help = label(
+        "The language of labels, messages and help [default: the locale's]",
+        "Язык подписей, сообщений и справки [по умолчанию: из локали]"
+    ))]
     #[arg(long, global = true, ignore_case = true)]
     pub lang: Option<Lang>,
-    /// Log each request and answer to stderr, with no secrets
+    #[arg(help = label(
+        "Log each request and answer to stderr, with no secrets",
+        "Писать в stderr каждый запрос и ответ, без секретов"
+    ))]
     #[arg(long, global = true)]
     pub debug: bool,
 }

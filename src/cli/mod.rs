@@ -10,6 +10,7 @@ mod debug;
 mod event_program;
 mod events;
 mod failure;
+mod help;
 mod library;
 mod options;
 mod output;

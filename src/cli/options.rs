@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::app::App;
+use crate::lang::label;
 use crate::model::{Filter, HideRule, Pattern};
 use crate::render::View;
 use crate::render::json::Form;
@@ -14,10 +15,10 @@ pub fn workers() -> clap::builder::RangedI64ValueParser<u8> {
 
 #[derive(Args, Clone, Copy)]
 pub struct LimitArgs {
-    /// How many to show
+    #[arg(help = label("How many to show", "Сколько показать"))]
     #[arg(short = 'n', long, visible_alias = "count", default_value_t = 20, value_name = "N")]
     limit: usize,
-    /// Show them all
+    #[arg(help = label("Show them all", "Показать всё"))]
     #[arg(long, overrides_with = "limit")]
     all: bool,
 }
@@ -30,10 +31,13 @@ impl LimitArgs {
 
 #[derive(Args, Clone, Copy, Default)]
 pub struct FormArgs {
-    /// Print the server's own JSON
+    #[arg(help = label("Print the server's own JSON", "Вывести JSON сервера как есть"))]
     #[arg(long, conflicts_with = "json")]
     raw: bool,
-    /// Print JSON in dvach's schema, the same on every site
+    #[arg(help = label(
+        "Print JSON in dvach's schema, the same on every site",
+        "Вывести JSON в схеме dvach, одной для всех сайтов"
+    ))]
     #[arg(long)]
     json: bool,
 }
@@ -52,15 +56,21 @@ impl FormArgs {
 }
 
 #[derive(Args, Default)]
-#[command(next_help_heading = "Display")]
+#[command(next_help_heading = label("Display", "Вид"))]
 pub struct ViewArgs {
-    /// Shorten each post to about N characters
+    #[arg(help = label(
+        "Shorten each post to about N characters",
+        "Сократить каждый пост примерно до N знаков"
+    ))]
     #[arg(long, value_name = "N")]
     preview: Option<usize>,
-    /// Quote the posts that links point to; a pipe otherwise gets only those selected
+    #[arg(help = label(
+        "Quote the posts that links point to; a pipe otherwise gets only those selected",
+        "Цитировать посты, на которые ведут ссылки; без этого в конвейер идут только выбранные"
+    ))]
     #[arg(long, overrides_with = "no_quotes")]
     pub quotes: bool,
-    /// Quote none of them
+    #[arg(help = label("Quote none of them", "Не цитировать их"))]
     #[arg(long)]
     no_quotes: bool,
 }
@@ -77,18 +87,27 @@ impl ViewArgs {
 }
 
 #[derive(Args, Default)]
-#[command(next_help_heading = "Filters")]
+#[command(next_help_heading = label("Filters", "Фильтры"))]
 pub struct FilterArgs {
-    /// Hide what matches by text or subject (repeatable)
+    #[arg(help = label(
+        "Hide what matches by text or subject (repeatable)",
+        "Скрыть совпавшее по тексту или теме (можно повторять)"
+    ))]
     #[arg(long, value_name = "REGEX")]
     hide: Vec<Pattern>,
-    /// Also hide what answers a hidden post
+    #[arg(help = label("Also hide what answers a hidden post", "Скрыть и ответы на скрытые посты"))]
     #[arg(long)]
     hide_replies: bool,
-    /// Keep only what has at least N replies
+    #[arg(help = label(
+        "Keep only what has at least N replies",
+        "Оставить только то, на что есть хотя бы N ответов"
+    ))]
     #[arg(long, value_name = "N")]
     min_replies: Option<usize>,
-    /// Ignore the config file's filters
+    #[arg(help = label(
+        "Ignore the config file's filters",
+        "Не применять фильтры из файла настроек"
+    ))]
     #[arg(long)]
     no_filters: bool,
 }
@@ -117,7 +136,10 @@ impl FilterArgs {
 pub struct ReadingArgs {
     #[command(flatten)]
     pub form: FormArgs,
-    /// Ask YouTube, Vimeo, X and Instagram about their links (they learn what you read)
+    #[arg(help = label(
+        "Ask YouTube, Vimeo, X and Instagram about their links (they learn what you read)",
+        "Спрашивать YouTube, Vimeo, X и Instagram об их ссылках (они узнают, что вы читаете)"
+    ))]
     #[arg(long)]
     pub links: bool,
     #[command(flatten)]

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, CommandFactory, FromArgMatches};
 
 use super::args::{Cli, DanbooruCli, SiteFlags};
+use super::help;
 use super::words::Words;
 use crate::jobs::place;
 use crate::net::hide_logins;
@@ -42,15 +43,19 @@ fn parse_or_exit<T: FromArgMatches>(tree: fn() -> clap::Command, typed: Words) -
         Ok(parsed) => return (parsed, typed),
         Err(error) => error,
     };
+    let mut understood = typed.clone();
     if error.use_stderr() {
         for words in likely_meanings(&tree(), &typed) {
             match parse(&words) {
                 Ok(parsed) => return (parsed, words),
-                Err(nearer) => error = nearer,
+                Err(nearer) => {
+                    error = nearer;
+                    understood = words;
+                }
             }
         }
     }
-    exit(&error)
+    exit(&help::in_users_language(error, tree, &understood))
 }
 
 /// What a line that does not parse may have meant, the likeliest first.

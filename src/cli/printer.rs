@@ -154,8 +154,8 @@ impl<'a> Printer<'a> {
             )?);
         }
         let mut output = self.app.output(&self.view);
-        // Decoded whole first, or the reply graph would read these posts' JSON once more.
-        parallel::map(&posts.shown, |post| (post.num, post.text().len()));
+        // First, or the reply graph would read these posts once more.
+        parallel::map(&posts.shown, |post| post.prepare_to_show());
         self.allow_quoting(posts.shown.iter().copied());
         output.items(posts.shown.len(), |index| {
             let above = index.checked_sub(1).map(|above| posts.shown[above].num);

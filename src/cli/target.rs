@@ -6,17 +6,23 @@ use clap::Args;
 use super::app::App;
 use crate::jobs::place::Place;
 use crate::jobs::{Explanation, fetch};
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::model::{ThreadId, parse_post_number};
 use crate::site::Destination;
 
 #[derive(Args)]
 pub struct ThreadArgs {
-    /// A board such as `b`, a thread such as `b/123`, or a thread's URL
+    #[arg(help = label(
+        "A board such as `b`, a thread such as `b/123`, or a thread's URL",
+        "Доска вида `b`, тред вида `b/123` или адрес треда"
+    ))]
     #[arg(value_name = "BOARD|URL")]
     pub board: String,
-    /// The thread's number, if it is not already given
+    #[arg(help = label(
+        "The thread's number, if it is not already given",
+        "Номер треда, если он ещё не указан"
+    ))]
     pub thread: Option<String>,
 }
 
@@ -24,7 +30,10 @@ pub struct ThreadArgs {
 pub struct PostArgs {
     #[command(flatten)]
     thread: ThreadArgs,
-    /// The post's number [default: the URL's #anchor]
+    #[arg(help = label(
+        "The post's number [default: the URL's #anchor]",
+        "Номер поста [по умолчанию: якорь адреса после #]"
+    ))]
     num: Option<String>,
 }
 

@@ -56,6 +56,22 @@ impl Words {
         self
     }
 
+    /// What the long option `name` was last given. clap tells nothing of a line that asks for help.
+    pub fn value_of(&self, name: &str) -> Option<OsString> {
+        let mut value = None;
+        let mut words = self.0.iter().take_while(|word| *word != "--");
+        while let Some(word) = words.next() {
+            match word.to_string_lossy().strip_prefix(name) {
+                Some("") => value = words.next().cloned(),
+                Some(rest) if let Some(joined) = rest.strip_prefix('=') => {
+                    value = Some(joined.into());
+                }
+                _ => {}
+            }
+        }
+        value
+    }
+
     /// `name` is a long option that takes a value.
     pub fn without_option(self, name: &str) -> Self {
         let mut kept = Vec::new();

@@ -6,7 +6,7 @@ use crate::support::*;
 fn the_manuals_examples_run_on_the_demo() {
     for manual in [include_str!("../../README.md"), include_str!("../../docs/ru.md")] {
         let user = User::offline();
-        let lines = manual.lines().map(|line| line.replace("cargo run --release --", "dvach"));
+        let lines = manual.lines().map(|line| line.replace("cargo run --", "dvach"));
         let examples: Vec<_> = lines
             .filter(|line| line.starts_with("dvach --demo") && !line.contains("browse"))
             .collect();
@@ -83,4 +83,51 @@ fn the_documented_config_file_is_valid() {
         .collect();
     User::offline().configure(examples[0]).run("sites").ok().shows("tea.example");
     User::offline().configure(examples[1]).run("config").ok().shows("filter            2");
+}
+
+/// Every command's line of words, from the manual page's headings.
+fn all_commands(user: &User) -> Vec<String> {
+    let page = user.run("man").out();
+    let headings = page.lines().filter_map(|line| line.strip_prefix(".SH \"DVACH "));
+    headings.map(|heading| heading.trim_end_matches('"').to_lowercase()).collect()
+}
+
+#[test]
+fn the_russian_help_has_every_option_and_no_english_sentence() {
+    let user = User::offline();
+    let commands = all_commands(&user);
+    assert!(commands.len() > 40);
+    let capitalised = regex::Regex::new(r"\b[A-Z][a-z]+( [a-z]|:)|\[[a-z ]+:| the ").unwrap();
+    let options = |help: &str| -> std::collections::BTreeSet<String> {
+        let words = help.split(|c: char| !c.is_ascii_lowercase() && c != '-');
+        words.filter(|word| word.starts_with("--")).map(str::to_owned).collect()
+    };
+    for command in commands.iter().map(String::as_str).chain([""]) {
+        let english = user.run(&format!("{command} --help")).out();
+        let russian = user.run(&format!("{command} --help --lang ru")).out();
+        assert_eq!(options(&english), options(&russian), "{command}");
+        assert!(russian.contains("Вызов: dvach"), "{russian}");
+        let prose = russian.replace("Post.Subject", "").replace("Danbooru", "");
+        assert_eq!(capitalised.find(&prose).map(|found| found.as_str()), None, "{russian}");
+    }
+    let overview = user.run("--lang ru --help").out();
+    assert!(overview.lines().count() <= 24);
+    assert!(overview.lines().all(|line| line.chars().count() <= 80));
+    user.run("--lang=RU help catalog").ok().shows("[по умолчанию: bump] [значения: bump, date,");
+    user.run("read --count 3 -h --lang ru").ok().shows("[или --count]");
+}
+
+#[test]
+fn the_helps_language_is_the_flags_else_the_configs_else_the_locales() {
+    let is_russian = |user: &User, line| user.run(line).out().contains("Читать");
+    let user = User::offline().env("LANG", "ru_RU.UTF-8");
+    assert!(is_russian(&user, "read -h") && !is_russian(&user, "read -h --lang en"));
+    assert!(!is_russian(&user, "man") && !is_russian(&user, "completions fish"));
+    user.run("library").fails(2, "Команды:");
+    user.configure("lang = 'en'");
+    assert!(!is_russian(&user, "read -h"));
+    user.write("other.toml", "lang = 'ru'");
+    assert!(is_russian(&user, "read -h --config other.toml"));
+    user.configure("not toml");
+    assert!(is_russian(&user, "read -h"));
 }

@@ -1,17 +1,21 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::FormArgs;
 use crate::cli::output::print_json_array;
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::model::Query;
 use crate::render::{Line, View, lists, style};
 use crate::site::Destination;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  dvach boards\n  dvach boards игры --raw | jq -r '.[].id'")]
+#[command(after_help = examples(&["dvach boards", "dvach boards игры --raw | jq -r '.[].id'"]))]
 pub struct Args {
-    /// Keep the boards whose id, name or category contains this
+    #[arg(help = label(
+        "Keep the boards whose id, name or category contains this",
+        "Оставить доски с этим текстом в коде, названии или категории"
+    ))]
     query: Option<Query>,
     #[command(flatten)]
     form: FormArgs,

@@ -4,26 +4,33 @@ use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::debug;
+use crate::cli::help::examples;
 use crate::cli::options::FilterArgs;
 use crate::cli::target;
 use crate::jobs::place::Place;
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::model::ThreadId;
 use crate::site::Destination;
 use crate::tui::{self, Preferences, Setup, Start};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach --demo browse\n  dvach browse pr\n  dvach browse pr/123\n  dvach https://2ch.su/pr/res/123.html\n\nPress ? inside for the keys."
-)]
+#[command(after_help = examples(&[
+    "dvach --demo browse",
+    "dvach browse pr",
+    "dvach browse pr/123",
+    "dvach https://2ch.su/pr/res/123.html",
+]) + label("\n\nPress ? inside for the keys.", "\n\nСписок клавиш откроет ? внутри."))]
 pub struct Args {
-    /// A board, a thread such as `b/123`, or a URL to start at [default: home, or the list of boards]
+    #[arg(help = label(
+        "A board, a thread such as `b/123`, or a URL to start at [default: home, or the list of boards]",
+        "С чего начать: доска, тред вида `b/123` или адрес [по умолчанию: главная или список досок]"
+    ))]
     #[arg(value_name = "BOARD|URL")]
     board: Option<String>,
-    /// The thread to start at
+    #[arg(help = label("The thread to start at", "С какого треда начать"))]
     thread: Option<String>,
-    /// Start with pictures off
+    #[arg(help = label("Start with pictures off", "Запустить без картинок"))]
     #[arg(long)]
     no_pictures: bool,
     #[command(flatten)]

@@ -1,31 +1,42 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::output::print_json_array;
 use crate::cli::printer::Printer;
 use crate::jobs::catalog;
 use crate::jobs::place::Place;
-use crate::lang::{self, tr};
+use crate::lang::{self, label, tr};
 use crate::model::{Entry, Order, Query, Selection};
 use crate::render::lists;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach catalog b --sort posts -n 10\n  dvach catalog pr rust --archived"
-)]
+#[command(after_help = examples(&[
+    "dvach catalog b --sort posts -n 10",
+    "dvach catalog pr rust --archived",
+]))]
 pub struct Args {
-    /// A board such as `b` or `/b/`, or its URL
+    #[arg(help = label(
+        "A board such as `b` or `/b/`, or its URL",
+        "Доска вида `b` или `/b/`, либо её адрес"
+    ))]
     #[arg(value_name = "BOARD|URL")]
     board: String,
-    /// Keep the threads whose subject or opening text contains this
+    #[arg(help = label(
+        "Keep the threads whose subject or opening text contains this",
+        "Оставить треды с этим текстом в теме или ОП-посте"
+    ))]
     query: Option<Query>,
     #[command(flatten)]
     limit: LimitArgs,
-    /// The order; `bump` is the site's own
+    #[arg(help = label("The order; `bump` is the site's own", "Порядок; `bump` — как на сайте"))]
     #[arg(short, long, value_enum, ignore_case = true, default_value_t)]
     sort: Order,
-    /// List the site's archive of the board, newest first
+    #[arg(help = label(
+        "List the site's archive of the board, newest first",
+        "Показать архив доски на сайте, начиная с новых"
+    ))]
     #[arg(long)]
     archived: bool,
     #[command(flatten)]

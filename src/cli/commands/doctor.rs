@@ -2,6 +2,7 @@ use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::output::{Output, print_json};
 use crate::jobs::doctor::{self, Finding, Step};
 use crate::jobs::place::Place;
@@ -10,14 +11,19 @@ use crate::mistake::mistake;
 use crate::render::{Line, View, style};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach doctor\n  dvach doctor 4chan/po\n  dvach doctor b --domain some.chan --recipe auto"
-)]
+#[command(after_help = examples(&[
+    "dvach doctor",
+    "dvach doctor 4chan/po",
+    "dvach doctor b --domain some.chan --recipe auto",
+]))]
 pub struct Args {
-    /// The board to try [default: the first of the site's list]
+    #[arg(help = label(
+        "The board to try [default: the first of the site's list]",
+        "Какую доску проверить [по умолчанию: первую в списке сайта]"
+    ))]
     #[arg(value_name = "BOARD|URL")]
     board: Option<String>,
-    /// Print JSON
+    #[arg(help = label("Print JSON", "Вывести JSON"))]
     #[arg(long)]
     json: bool,
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::workers;
 use crate::cli::post_input::PostInput;
 use crate::cli::progress::Bars;
@@ -12,29 +13,40 @@ use crate::content::MediaKind;
 use crate::download::{Downloader, NameTemplate};
 use crate::jobs::download::{self, NAME_FIELDS, Options, Planner, PostFiles, Tally, USUAL_WORKERS};
 use crate::jobs::{Session, fetch};
+use crate::lang::label;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  dvach download b 123 --type video
-  dvach download b 123 -o cats --name '{post}_{original}.{ext}'
-  dvach search b 123 кот --json | dvach download -
-  dvach watch b 123 --json | dvach download -")]
+#[command(after_help = examples(&[
+    "dvach download b 123 --type video",
+    "dvach download b 123 -o cats --name '{post}_{original}.{ext}'",
+    "dvach search b 123 кот --json | dvach download -",
+    "dvach watch b 123 --json | dvach download -",
+]))]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
-    /// The folder to save into [default: ./BOARD-THREAD]
+    #[arg(help = label(
+        "The folder to save into [default: ./BOARD-THREAD]",
+        "Папка для файлов [по умолчанию: ./BOARD-THREAD]"
+    ))]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// Only files of this kind (repeatable)
+    #[arg(help = label(
+        "Only files of this kind (repeatable)",
+        "Только файлы этого вида (можно повторять)"
+    ))]
     #[arg(long = "type", value_name = "KIND", value_delimiter = ',')]
     kinds: Vec<MediaKind>,
-    /// Names from {board} {thread} {post} {index} {name} {original} {ext} {md5} {date}
+    #[arg(help = label(
+        "Names from {board} {thread} {post} {index} {name} {original} {ext} {md5} {date}",
+        "Имена из {board} {thread} {post} {index} {name} {original} {ext} {md5} {date}"
+    ))]
     #[arg(long, value_name = "TEMPLATE", default_value = "{name}.{ext}", value_parser = |text: &str| NameTemplate::new(text, &NAME_FIELDS))]
     name: NameTemplate,
-    /// How many files to fetch at once
+    #[arg(help = label("How many files to fetch at once", "Сколько файлов качать одновременно"))]
     #[arg(short, long, default_value_t = USUAL_WORKERS, value_name = "N", value_parser = workers())]
     jobs: u8,
-    /// Print the paths and fetch nothing
+    #[arg(help = label("Print the paths and fetch nothing", "Вывести пути и ничего не качать"))]
     #[arg(long)]
     dry_run: bool,
 }

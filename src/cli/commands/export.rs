@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::output::print_json;
 use crate::cli::progress::Bars;
 use crate::cli::target::ThreadArgs;
@@ -13,35 +14,61 @@ use crate::download::file_name;
 use crate::jobs::export::{self, Options};
 use crate::jobs::export_all::{self, Outcome};
 use crate::jobs::with_hint;
-use crate::lang::{self, tr};
+use crate::lang::{self, label, tr};
 use crate::render::export::Format;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach export b 123 -o cats.html --media\n  dvach export pr 456 --offline --series --format md\n  dvach export --all -o site --media"
-)]
+#[command(after_help = examples(&[
+    "dvach export b 123 -o cats.html --media",
+    "dvach export pr 456 --offline --series --format md",
+    "dvach export --all -o site --media",
+]))]
 pub struct Args {
-    /// A board such as `b`, a thread such as `b/123`, or a thread's URL
+    #[arg(help = label(
+        "A board such as `b`, a thread such as `b/123`, or a thread's URL",
+        "Доска вида `b`, тред вида `b/123` или адрес треда"
+    ))]
     #[arg(value_name = "BOARD|URL", required_unless_present = "all")]
     board: Option<String>,
-    /// The thread's number, if it is not already given
+    #[arg(help = label(
+        "The thread's number, if it is not already given",
+        "Номер треда, если он ещё не указан"
+    ))]
     thread: Option<String>,
-    /// Write every saved thread and an index into the folder that -o names
+    #[arg(help = label(
+        "Write every saved thread and an index into the folder that -o names",
+        "Записать все сохранённые треды и оглавление в папку из -o"
+    ))]
     #[arg(long, requires = "output", conflicts_with_all = ["board", "format", "series"])]
     all: bool,
-    /// With --all, print what was done as JSON
+    #[arg(help = label(
+        "With --all, print what was done as JSON",
+        "Вместе с --all: вывести итог в JSON"
+    ))]
     #[arg(long, conflicts_with = "board")]
     json: bool,
-    /// The file to write [default: stdout]
+    #[arg(help = label(
+        "The file to write [default: stdout]",
+        "В какой файл писать [по умолчанию: stdout]"
+    ))]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
-    /// The format [default: by the file's extension, else html]
+    #[arg(help = label(
+        "The format [default: by the file's extension, else html]",
+        "Формат [по умолчанию: по расширению файла, иначе html]"
+    ))]
     #[arg(long)]
     format: Option<Format>,
-    /// Save the full files in a folder beside it, and link to those
+    #[arg(help = label(
+        "Save the full files in a folder beside it, and link to those",
+        "Сохранить полные файлы в папку рядом и ссылаться на них"
+    ))]
     #[arg(long)]
     media: bool,
-    /// Include the other saved threads of its series
+    #[arg(help = label(
+        "Include the other saved threads of its series",
+        "Добавить остальные сохранённые треды его серии"
+    ))]
     #[arg(long)]
     series: bool,
 }

@@ -2,11 +2,12 @@ use anyhow::Result;
 use jiff::tz::TimeZone;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::output::print_json_array;
 use crate::cli::target;
 use crate::jobs::find;
 use crate::jobs::place::Place;
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::library::ThreadKey;
 use crate::library::search::{Hit, Search, Terms};
 use crate::mistake::mistake;
@@ -14,35 +15,52 @@ use crate::render::json::PostJson;
 use crate::render::{Line, lists, style};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach find ёжики --board b\n  dvach find '\"borrow checker\" -java compil*' --since 2026-01-01\n  dvach find самовар --board b --online"
-)]
+#[command(after_help = examples(&[
+    "dvach find ёжики --board b",
+    "dvach find '\"borrow checker\" -java compil*' --since 2026-01-01",
+    "dvach find самовар --board b --online",
+]))]
 pub struct Args {
-    /// Words in any form, "a phrase", -excluded, prefix*
+    #[arg(help = label(
+        "Words in any form, \"a phrase\", -excluded, prefix*",
+        "Слова в любой форме, \"фраза\", -исключение, начало*"
+    ))]
     #[arg(allow_hyphen_values = true)]
     query: String,
     /// More words
     #[arg(hide = true)]
     more: Vec<String>,
-    /// Only this board
+    #[arg(help = label("Only this board", "Только эта доска"))]
     #[arg(long, value_name = "BOARD")]
     board: Option<String>,
-    /// Only the series that this thread belongs to
+    #[arg(help = label(
+        "Only the series that this thread belongs to",
+        "Только серия, в которую входит этот тред"
+    ))]
     #[arg(long, value_name = "THREAD")]
     series: Option<String>,
-    /// Only posts from this day on (2026-01-31), or of the last days (7d)
+    #[arg(help = label(
+        "Only posts from this day on (2026-01-31), or of the last days (7d)",
+        "Только посты с этого дня (2026-01-31) или за последние дни (7d)"
+    ))]
     #[arg(long, value_name = "DATE", value_parser = since)]
     since: Option<i64>,
-    /// Only posts that were deleted from the site
+    #[arg(help = label(
+        "Only posts that were deleted from the site",
+        "Только посты, удалённые с сайта"
+    ))]
     #[arg(long)]
     deleted: bool,
-    /// Ask the site's own search, and not the library
+    #[arg(help = label(
+        "Ask the site's own search, and not the library",
+        "Искать поиском самого сайта, а не в библиотеке"
+    ))]
     #[arg(long, requires = "board", conflicts_with_all = ["series", "deleted"])]
     online: bool,
-    /// How many posts at most
+    #[arg(help = label("How many posts at most", "Наибольшее число постов"))]
     #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
     limit: usize,
-    /// Print the posts as JSON
+    #[arg(help = label("Print the posts as JSON", "Вывести посты в JSON"))]
     #[arg(long)]
     json: bool,
 }

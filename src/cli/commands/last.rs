@@ -1,14 +1,16 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach last b 123\n  dvach last b 123 -n 1 --json | jq -r '.[0].text'"
-)]
+#[command(after_help = examples(&[
+    "dvach last b 123",
+    "dvach last b 123 -n 1 --json | jq -r '.[0].text'",
+]))]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,

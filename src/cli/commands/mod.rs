@@ -28,62 +28,121 @@ use clap::Subcommand;
 use super::app::App;
 use super::target::ThreadArgs;
 use super::{danbooru, library};
+use crate::lang::{Lang, label};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the site's boards
+    #[command(about = label("List the site's boards", "Показать доски сайта"))]
     Boards(boards::Args),
-    /// List a board's threads
+    #[command(about = label("List a board's threads", "Показать треды доски"))]
     Catalog(catalog::Args),
-    /// Show a thread's title, figures and opening post
+    #[command(about = label(
+        "Show a thread's title, figures and opening post",
+        "Показать заголовок, счётчики и ОП-пост треда"
+    ))]
     Open(open::Args),
-    /// Read a thread from a position
+    #[command(about = label("Read a thread from a position", "Читать тред с указанного места"))]
     Read(read::Args),
-    /// Show one post and who replied to it
+    #[command(about = label(
+        "Show one post and who replied to it",
+        "Показать пост и кто на него ответил"
+    ))]
     Post(post::Args),
-    /// Show the replies to a post, and the replies to those
+    #[command(about = label(
+        "Show the replies to a post, and the replies to those",
+        "Показать ответы на пост и ответы на них"
+    ))]
     Replies(replies::Args),
-    /// Find posts in a thread
+    #[command(about = label("Find posts in a thread", "Найти посты в треде"))]
     Search(search::Args),
-    /// Read the end of a thread
+    #[command(about = label("Read the end of a thread", "Читать конец треда"))]
     Last(last::Args),
-    /// Read full screen, with pictures and popups
+    #[command(about = label(
+        "Read full screen, with pictures and popups",
+        "Читать на весь экран, с картинками и всплывающими постами"
+    ))]
     Browse(browse::Args),
-    /// Save the files of a thread, or of the posts on stdin (`-`)
+    #[command(about = label(
+        "Save the files of a thread, or of the posts on stdin (`-`)",
+        "Скачать файлы треда или постов из stdin (`-`)"
+    ))]
     Download(download::Args),
-    /// Save a thread, or those on stdin (`-`), keeping what the site has lost
+    #[command(about = label(
+        "Save a thread, or those on stdin (`-`), keeping what the site has lost",
+        "Сохранить тред или треды из stdin (`-`), не теряя удалённого с сайта"
+    ))]
     Save(save::Args),
-    /// Print and save new posts as they come, in a thread or by a board's rule
+    #[command(about = label(
+        "Print and save new posts as they come, in a thread or by a board's rule",
+        "Выводить и сохранять новые посты: в треде или по правилу для доски"
+    ))]
     Watch(watch::Args),
-    /// Take a thread, or a board's rules, off the watch list
+    #[command(about = label(
+        "Take a thread, or a board's rules, off the watch list",
+        "Убрать тред или правила доски из списка слежения"
+    ))]
     Unwatch(ThreadArgs),
-    /// Search all saved posts, or a board on its site
+    #[command(about = label(
+        "Search all saved posts, or a board on its site",
+        "Искать по всем сохранённым постам или по доске на сайте"
+    ))]
     Find(find::Args),
-    /// Write a thread as a web page, Markdown or JSON, or the library as a site
+    #[command(about = label(
+        "Write a thread as a web page, Markdown or JSON, or the library as a site",
+        "Записать тред как веб-страницу, Markdown или JSON, а библиотеку — как сайт"
+    ))]
     Export(export::Args),
-    /// List, check, mend and merge saved threads
+    #[command(about = label(
+        "List, check, mend and merge saved threads",
+        "Показать, проверить, починить и объединить сохранённые треды"
+    ))]
     #[command(subcommand)]
     Library(library::Command),
-    /// Tags, wiki pages, posts and pictures of Danbooru
+    #[command(about = label(
+        "Tags, wiki pages, posts and pictures of Danbooru",
+        "Теги, вики, посты и картинки Danbooru"
+    ))]
     Danbooru(danbooru::Args),
-    /// List the sites that have a short name, such as `4chan`
+    #[command(about = label(
+        "List the sites that have a short name, such as `4chan`",
+        "Показать сайты с коротким именем, таким как `4chan`"
+    ))]
     Sites(sites::Args),
-    /// Try a site end to end, and say what does not work
+    #[command(about = label(
+        "Try a site end to end, and say what does not work",
+        "Проверить сайт от начала до конца и сказать, что не работает"
+    ))]
     Doctor(doctor::Args),
-    /// List, inspect and test the recipes for other board software
+    #[command(about = label(
+        "List, inspect and test the recipes for other board software",
+        "Показать и проверить рецепты для других движков"
+    ))]
     #[command(subcommand)]
     Recipe(recipe::Command),
-    /// Print the config file's path and the settings in force
+    #[command(about = label(
+        "Print the config file's path and the settings in force",
+        "Вывести путь к файлу настроек и действующие настройки"
+    ))]
     Config,
-    /// Print a completion script for a shell
+    #[command(about = label(
+        "Print a completion script for a shell",
+        "Вывести скрипт автодополнения для оболочки"
+    ))]
     Completions { shell: clap_complete::Shell },
-    /// Print the manual page, in roff
+    #[command(about = label(
+        "Print the manual page, in roff",
+        "Вывести страницу руководства в формате roff, по-английски"
+    ))]
     Man,
 }
 
 impl Command {
     /// The commands that a mistake in the config file must not break. `None` for all the others.
     pub fn run_without_settings(&self) -> Option<Result<()>> {
+        if matches!(self, Self::Completions { .. } | Self::Man) {
+            // What they print is installed for every user of the machine.
+            Lang::En.activate();
+        }
         match self {
             Self::Completions { shell } => Some(completions::run(*shell)),
             Self::Man => Some(man::run()),

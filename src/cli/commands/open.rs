@@ -1,6 +1,7 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::ReadingArgs;
 use crate::cli::output::print_json;
 use crate::cli::printer::Printer;
@@ -8,9 +9,10 @@ use crate::cli::target::ThreadArgs;
 use crate::{lang, render};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach open b 123\n  dvach open https://2ch.su/b/res/123.html --raw"
-)]
+#[command(after_help = examples(&[
+    "dvach open b 123",
+    "dvach open https://2ch.su/b/res/123.html --raw",
+]))]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,

@@ -2,15 +2,22 @@ use anyhow::Result;
 use serde_json::Value;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::ReadingArgs;
 use crate::cli::output::print_json;
 use crate::cli::printer::Printer;
 use crate::cli::target::PostArgs;
+use crate::lang::label;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach post b 123 456\n  dvach post b 0 456    (asks the site for its thread)\n  dvach post 'https://2ch.su/b/res/123.html#456'"
-)]
+#[command(after_help = examples(&[
+    "dvach post b 123 456",
+    label(
+        "dvach post b 0 456    (asks the site for its thread)",
+        "dvach post b 0 456    (узнаёт тред у сайта)"
+    ),
+    "dvach post 'https://2ch.su/b/res/123.html#456'",
+]))]
 pub struct Args {
     #[command(flatten)]
     post: PostArgs,

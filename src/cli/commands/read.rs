@@ -1,24 +1,31 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::parse;
 use crate::cli::printer::Printer;
 use crate::cli::target::{self, ThreadArgs};
-use crate::lang::{self, tr};
+use crate::lang::{self, label, tr};
 use crate::mistake::mistake;
 use crate::model::Thread;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach read b 123\n  dvach read b/123 40 -n 100\n  dvach read b/123 --from-post 456 --all\n  dvach read b 123 --raw | jq '.[].num'"
-)]
+#[command(after_help = examples(&[
+    "dvach read b 123",
+    "dvach read b/123 40 -n 100",
+    "dvach read b/123 --from-post 456 --all",
+    "dvach read b 123 --raw | jq '.[].num'",
+]))]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
-    /// The position to start from; 0 is the opening post
+    #[arg(help = label(
+        "The position to start from; 0 is the opening post",
+        "С какого по счёту поста начать; 0 — ОП-пост"
+    ))]
     from_index: Option<String>,
-    /// Start from the post with this number
+    #[arg(help = label("Start from the post with this number", "Начать с поста с этим номером"))]
     #[arg(long, value_name = "NUM")]
     from_post: Option<String>,
     #[command(flatten)]

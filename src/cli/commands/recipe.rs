@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail};
 use clap::Subcommand;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 
 use crate::content::one_line;
 use crate::lang::{label, tr};
@@ -13,30 +14,63 @@ use crate::site::Detection;
 use crate::site::recipe::{self, Evaluation, Stage};
 
 #[derive(Subcommand)]
-#[command(
-    after_help = "Examples:\n  dvach recipe show wakaba > mine.toml\n  dvach recipe check mine.toml thread.html"
-)]
+#[command(after_help = examples(&[
+    "dvach recipe show wakaba > mine.toml",
+    "dvach recipe check mine.toml thread.html",
+]))]
 pub enum Command {
-    /// List the recipes and the sites they know
+    #[command(about = label(
+        "List the recipes and the sites they know",
+        "Показать рецепты и известные им сайты"
+    ))]
     List,
-    /// Print a recipe's text
-    Show { name: String },
-    /// Tell which recipe fits a page, and how that was found
+    #[command(about = label("Print a recipe's text", "Вывести текст рецепта"))]
+    Show {
+        #[arg(help = label("The recipe's name", "Имя рецепта"))]
+        name: String,
+    },
+    #[command(about = label(
+        "Tell which recipe fits a page, and how that was found",
+        "Сказать, какой рецепт подходит к странице и почему"
+    ))]
     Detect {
+        #[arg(help = label("A page's address, or a saved page", "Адрес или сохранённая страница"))]
         #[arg(value_name = "URL|FILE")]
         page: String,
     },
-    /// Find a recipe's mistakes, and show all it reads from a saved page
-    Check { recipe: String, page: Option<PathBuf> },
-    /// Print what one key, such as Post.Subject, reads from a saved page
-    Eval {
+    #[command(about = label(
+        "Find a recipe's mistakes, and show all it reads from a saved page",
+        "Найти ошибки рецепта и показать всё, что он читает с сохранённой страницы"
+    ))]
+    Check {
+        #[arg(help = recipe_help())]
         recipe: String,
+        #[arg(help = page_help())]
+        page: Option<PathBuf>,
+    },
+    #[command(about = label(
+        "Print what one key, such as Post.Subject, reads from a saved page",
+        "Вывести, что читает с сохранённой страницы один ключ, например Post.Subject"
+    ))]
+    Eval {
+        #[arg(help = recipe_help())]
+        recipe: String,
+        #[arg(help = label("The key, with its table", "Ключ вместе с его таблицей"))]
         key: String,
+        #[arg(help = page_help())]
         page: PathBuf,
-        /// The value for %@ in the key's path
+        #[arg(help = label("The value for %@ in the key's path", "Значение для %@ в пути ключа"))]
         #[arg(long, value_name = "V", allow_hyphen_values = true)]
         var: Option<String>,
     },
+}
+
+fn recipe_help() -> &'static str {
+    label("The recipe's name or file", "Имя или файл рецепта")
+}
+
+fn page_help() -> &'static str {
+    label("A saved page", "Сохранённая страница")
 }
 
 pub fn run(command: Command, app: &App) -> Result<()> {

@@ -1,24 +1,29 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::ReadingArgs;
 use crate::cli::printer::Printer;
 use crate::cli::target::PostArgs;
-use crate::lang::{self, tr};
+use crate::lang::{self, label, tr};
 use crate::model::{Branch, Selection, Thread};
 use crate::render::{self, Line, style};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach replies b 123 456\n  dvach replies b 123 '>>456' -d 1 --raw"
-)]
+#[command(after_help = examples(&[
+    "dvach replies b 123 456",
+    "dvach replies b 123 '>>456' -d 1 --raw",
+]))]
 pub struct Args {
     #[command(flatten)]
     post: PostArgs,
-    /// How many levels of replies
+    #[arg(help = label("How many levels of replies", "Сколько уровней ответов"))]
     #[arg(short, long, default_value_t = 3, value_name = "N")]
     depth: usize,
-    /// Draw the post and its replies as a tree even in a pipe
+    #[arg(help = label(
+        "Draw the post and its replies as a tree even in a pipe",
+        "Рисовать пост с ответами деревом даже в конвейере"
+    ))]
     #[arg(long)]
     tree: bool,
     #[command(flatten)]

@@ -5,13 +5,14 @@ use serde_json::{Value, json};
 
 use crate::cli::app::App;
 use crate::cli::failure::is_closed_pipe;
+use crate::cli::help::examples;
 use crate::cli::output::print_json;
 use crate::cli::progress::Bars;
 use crate::cli::target::{Target, ThreadArgs};
 use crate::cli::thread_input;
 use crate::jobs::download::Failures;
 use crate::jobs::save::{self, Media, Saved};
-use crate::lang::{self, tr};
+use crate::lang::{self, label, tr};
 use crate::library::{Changes, Filled, ThreadKey};
 use crate::mistake::mistake;
 use crate::model::ThreadId;
@@ -19,18 +20,25 @@ use crate::net::Base;
 use crate::site::Site;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  dvach save b 123 --media
-  dvach save b 123 --archives
-  dvach catalog b чай --json | dvach save -
-  dvach read b 123 --offline")]
+#[command(after_help = examples(&[
+    "dvach save b 123 --media",
+    "dvach save b 123 --archives",
+    "dvach catalog b чай --json | dvach save -",
+    "dvach read b 123 --offline",
+]))]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
-    /// Also save the files and their thumbnails
+    #[arg(help = label(
+        "Also save the files and their thumbnails",
+        "Сохранить также файлы и их миниатюры"
+    ))]
     #[arg(long)]
     media: bool,
-    /// Print one JSON object a line, for each thread
+    #[arg(help = label(
+        "Print one JSON object a line, for each thread",
+        "Вывести по строке JSON на каждый тред"
+    ))]
     #[arg(long)]
     json: bool,
 }

@@ -1,21 +1,23 @@
 use anyhow::Result;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::model::Query;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach search b 123 кот\n  dvach search b 123 'c++' -n 5 --raw"
-)]
+#[command(after_help = examples(&[
+    "dvach search b 123 кот",
+    "dvach search b 123 'c++' -n 5 --raw",
+]))]
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
-    /// The text to find, in any case
+    #[arg(help = label("The text to find, in any case", "Что искать, в любом регистре"))]
     query: Option<String>,
     #[command(flatten)]
     limit: LimitArgs,

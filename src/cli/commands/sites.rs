@@ -2,17 +2,20 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::cli::app::App;
+use crate::cli::help::examples;
 use crate::cli::output::print_json;
 use crate::lang::label;
 use crate::render::{Line, Table, style};
 use crate::site::{Directory, ListedSite};
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach sites\n  dvach catalog 4chan/po\n  dvach boards --domain lainchan"
-)]
+#[command(after_help = examples(&[
+    "dvach sites",
+    "dvach catalog 4chan/po",
+    "dvach boards --domain lainchan",
+]))]
 pub struct Args {
-    /// Print JSON
+    #[arg(help = label("Print JSON", "Вывести JSON"))]
     #[arg(long)]
     json: bool,
 }

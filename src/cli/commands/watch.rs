@@ -2,10 +2,11 @@ use anyhow::{Result, bail};
 
 use crate::cli::app::App;
 use crate::cli::events::Announcer;
+use crate::cli::help::examples;
 use crate::cli::target::{self, ThreadArgs};
 use crate::jobs::place::Place;
 use crate::jobs::watch::{self, Options, Scope, Watcher};
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::library::{Next, Rule, Watch};
 use crate::mistake::mistake;
 use crate::model::Pattern;
@@ -14,44 +15,67 @@ use crate::settings::Seconds;
 use crate::site::Site;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  dvach watch pr 123 --follow --media\n  dvach watch b --match 'чай|кофе' --media\n  dvach watch --once --json"
-)]
+#[command(after_help = examples(&[
+    "dvach watch pr 123 --follow --media",
+    "dvach watch b --match 'чай|кофе' --media",
+    "dvach watch --once --json",
+]))]
 pub struct Args {
-    /// A board or a thread's URL [default: the whole watch list]
+    #[arg(help = label(
+        "A board or a thread's URL [default: the whole watch list]",
+        "Доска или адрес треда [по умолчанию: весь список слежения]"
+    ))]
     #[arg(value_name = "BOARD|URL")]
     board: Option<String>,
-    /// The thread's number
+    #[arg(help = label("The thread's number", "Номер треда"))]
     thread: Option<String>,
-    /// Watch every thread of the board whose subject, text or tag matches (repeatable)
+    #[arg(help = label(
+        "Watch every thread of the board whose subject, text or tag matches (repeatable)",
+        "Следить за тредами доски, у которых совпала тема, текст или тег (можно повторять)"
+    ))]
     #[arg(long = "match", value_name = "REGEX", requires = "board")]
     #[arg(conflicts_with_all = ["thread", "mine", "next"], allow_hyphen_values = true)]
     patterns: Vec<Pattern>,
-    /// Watch every thread of the board
+    #[arg(help = label("Watch every thread of the board", "Следить за всеми тредами доски"))]
     #[arg(long, requires = "board", conflicts_with_all = ["thread", "mine", "next", "patterns"])]
     all: bool,
-    /// Go on into the thread's successor when it rolls over
+    #[arg(help = label(
+        "Go on into the thread's successor when it rolls over",
+        "Идти за перекатом в следующий тред"
+    ))]
     #[arg(long)]
     follow: bool,
-    /// Also save the files
+    #[arg(help = label("Also save the files", "Сохранять также файлы"))]
     #[arg(long)]
     media: bool,
-    /// Seconds between looks at a lively thread
+    #[arg(help = label(
+        "Seconds between looks at a lively thread",
+        "Секунд между проверками оживлённого треда"
+    ))]
     #[arg(long, default_value = "30", value_name = "S")]
     interval: Seconds,
-    /// Make one pass and exit
+    #[arg(help = label("Make one pass and exit", "Сделать один проход и выйти"))]
     #[arg(long)]
     once: bool,
-    /// Print one JSON event a line
+    #[arg(help = label("Print one JSON event a line", "Выводить по строке JSON на событие"))]
     #[arg(long)]
     json: bool,
-    /// Give each event to this program on its stdin
+    #[arg(help = label(
+        "Give each event to this program on its stdin",
+        "Передавать каждое событие этой программе в stdin"
+    ))]
     #[arg(long, value_name = "PROGRAM")]
     exec: Option<String>,
-    /// Mark a post as yours, so that replies to it stand out (repeatable)
+    #[arg(help = label(
+        "Mark a post as yours, so that replies to it stand out (repeatable)",
+        "Отметить пост как свой, чтобы выделять ответы на него (можно повторять)"
+    ))]
     #[arg(long, value_name = "NUM", requires = "board")]
     mine: Vec<String>,
-    /// Name the thread's successor, say that it has none, or go back to `auto`
+    #[arg(help = label(
+        "Name the thread's successor, say that it has none, or go back to `auto`",
+        "Указать перекат, сказать, что его нет, или вернуться к `auto`"
+    ))]
     #[arg(long, value_name = "NUM|none", requires = "board", value_parser = parse_next)]
     next: Option<Next>,
 }

@@ -8,15 +8,19 @@ use anyhow::Result;
 use crate::cli::app::App;
 use crate::cli::progress::Bars;
 use crate::jobs::danbooru::Booru;
+use crate::lang::label;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The post's id or URL
+    #[arg(help = label("The post's id or URL", "Номер или адрес поста"))]
     id: String,
-    /// The file to write, replacing it [default: /tmp/danbooru_ID.EXT]
+    #[arg(help = label(
+        "The file to write, replacing it [default: /tmp/danbooru_ID.EXT]",
+        "В какой файл писать, заменяя его [по умолчанию: /tmp/danbooru_ID.EXT]"
+    ))]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
-    /// The original, not the smaller sample
+    #[arg(help = label("The original, not the smaller sample", "Оригинал, а не уменьшенную копию"))]
     #[arg(long)]
     original: bool,
 }

@@ -11,31 +11,50 @@ use crate::cli::progress::Bars;
 use crate::download::NameTemplate;
 use crate::jobs::danbooru::Booru;
 use crate::jobs::danbooru::grab::{self, Grabbed, NAME_FIELDS, Options};
+use crate::lang::label;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A search, such as `cat solo`, or the URL of a search or a pool
+    #[arg(help = label(
+        "A search, such as `cat solo`, or the URL of a search or a pool",
+        "Запрос вида `cat solo`, адрес поиска или подборки"
+    ))]
     #[arg(required_unless_present = "pool")]
     tags: Vec<String>,
-    /// How many posts [default: 100, or the whole pool]
+    #[arg(help = label(
+        "How many posts [default: 100, or the whole pool]",
+        "Сколько постов [по умолчанию: 100 или вся подборка]"
+    ))]
     #[arg(short = 'n', long, value_name = "N")]
     limit: Option<usize>,
-    /// The folder to save into [default: named after the search or pool]
+    #[arg(help = label(
+        "The folder to save into [default: named after the search or pool]",
+        "Папка для файлов [по умолчанию: по имени запроса или подборки]"
+    ))]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// The originals, not the smaller samples
+    #[arg(help = label(
+        "The originals, not the smaller samples",
+        "Оригиналы, а не уменьшенные копии"
+    ))]
     #[arg(long)]
     original: bool,
-    /// Names from {id} {index} {name} {ext} {md5} {date} {rating} {artist} {character} {copyright}
+    #[arg(help = label(
+        "Names from {id} {index} {name} {ext} {md5} {date} {rating} {artist} {character} {copyright}",
+        "Имена из {id} {index} {name} {ext} {md5} {date} {rating} {artist} {character} {copyright}"
+    ))]
     #[arg(long, value_name = "TEMPLATE", value_parser = |text: &str| NameTemplate::new(text, &NAME_FIELDS))]
     name: Option<NameTemplate>,
-    /// Write each picture's tags beside it, one a line
+    #[arg(help = label(
+        "Write each picture's tags beside it, one a line",
+        "Записать теги рядом с каждой картинкой, по одному в строке"
+    ))]
     #[arg(long)]
     tags_file: bool,
-    /// A pool's id or URL
+    #[arg(help = label("A pool's id or URL", "Номер или адрес подборки"))]
     #[arg(long, value_name = "ID")]
     pool: Option<String>,
-    /// How many files to fetch at once
+    #[arg(help = label("How many files to fetch at once", "Сколько файлов качать одновременно"))]
     #[arg(short, long, default_value_t = 8, value_name = "N", value_parser = workers())]
     jobs: u8,
     #[command(flatten)]

@@ -9,40 +9,59 @@ use anyhow::Result;
 use clap::Subcommand;
 
 use super::app::App;
+use crate::cli::help::examples;
 use crate::jobs::danbooru::Booru;
+use crate::lang::label;
 
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  danbooru tags 'cat*' -c general\n  danbooru wiki touhou\n  danbooru grab cat solo --safe -n 20"
-)]
+#[command(after_help = examples(&[
+    "danbooru tags 'cat*' -c general",
+    "danbooru wiki touhou",
+    "danbooru grab cat solo --safe -n 20",
+]))]
 pub struct Args {
     #[command(subcommand)]
     command: Command,
-    /// The site [env: DANBOORU_BASE] [default: danbooru.donmai.us]
+    #[arg(help = label(
+        "The site [env: DANBOORU_BASE] [default: danbooru.donmai.us]",
+        "Сайт [переменная: DANBOORU_BASE] [по умолчанию: danbooru.donmai.us]"
+    ))]
     #[arg(long, global = true, value_name = "SITE", display_order = 100)]
     pub base: Option<String>,
-    /// Keep to posts rated General
+    #[arg(help = label("Keep to posts rated General", "Только посты с рейтингом General"))]
     #[arg(long, global = true, display_order = 100)]
     safe: bool,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    /// Find tags by name, the most used first
+    #[command(about = label(
+        "Find tags by name, the most used first",
+        "Найти теги по имени, начиная с самых частых"
+    ))]
     Tags(tags::TagsArgs),
-    /// Read a wiki page
+    #[command(about = label("Read a wiki page", "Читать страницу вики"))]
     Wiki(tags::WikiArgs),
-    /// Show the tags that go with a tag or a search
+    #[command(about = label(
+        "Show the tags that go with a tag or a search",
+        "Показать теги, которые встречаются вместе с тегом или запросом"
+    ))]
     Related(tags::RelatedArgs),
-    /// Show what old tag names now stand for
+    #[command(about = label(
+        "Show what old tag names now stand for",
+        "Показать, что теперь означают старые имена тегов"
+    ))]
     Aliases(tags::AliasesArgs),
-    /// Show one post
+    #[command(about = label("Show one post", "Показать один пост"))]
     Post(posts::PostArgs),
-    /// Search for posts
+    #[command(about = label("Search for posts", "Искать посты"))]
     Posts(posts::PostsArgs),
-    /// Save one post's picture
+    #[command(about = label("Save one post's picture", "Скачать картинку одного поста"))]
     Download(download::Args),
-    /// Save a whole search, or a pool in reading order
+    #[command(about = label(
+        "Save a whole search, or a pool in reading order",
+        "Скачать всё найденное или подборку в порядке чтения"
+    ))]
     Grab(grab::Args),
 }
 

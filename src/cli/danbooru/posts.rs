@@ -8,12 +8,12 @@ use crate::cli::app::App;
 use crate::cli::output::{print_json, print_json_array};
 use crate::danbooru::{self, Found, Search, TagFilter};
 use crate::jobs::danbooru::Booru;
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::render::danbooru as render;
 
 #[derive(Args)]
 pub struct PostArgs {
-    /// The post's id or URL
+    #[arg(help = label("The post's id or URL", "Номер или адрес поста"))]
     id: String,
     #[command(flatten)]
     form: RawArgs,
@@ -21,10 +21,13 @@ pub struct PostArgs {
 
 #[derive(Args)]
 pub struct PostsArgs {
-    /// A search, such as `cat solo order:score`, or the URL of a search or a pool
+    #[arg(help = label(
+        "A search, such as `cat solo order:score`, or the URL of a search or a pool",
+        "Запрос вида `cat solo order:score`, адрес поиска или подборки"
+    ))]
     #[arg(required = true)]
     tags: Vec<String>,
-    /// How many posts
+    #[arg(help = label("How many posts", "Сколько постов"))]
     #[arg(short = 'n', long, default_value_t = 10, value_name = "N")]
     limit: usize,
     #[command(flatten)]
@@ -35,10 +38,16 @@ pub struct PostsArgs {
 
 #[derive(Args)]
 pub struct FilterArgs {
-    /// Further tags, applied here: a, -a, ~a, a*, a or b, rating:g, width:>1000
+    #[arg(help = label(
+        "Further tags, applied here: a, -a, ~a, a*, a or b, rating:g, width:>1000",
+        "Ещё теги, проверяются на месте: a, -a, ~a, a*, a or b, rating:g, width:>1000"
+    ))]
     #[arg(long, value_name = "TAGS", allow_hyphen_values = true)]
     pub filter: Option<TagFilter>,
-    /// How many pages of 200 posts --filter may scan
+    #[arg(help = label(
+        "How many pages of 200 posts --filter may scan",
+        "Сколько страниц по 200 постов может просмотреть --filter"
+    ))]
     #[arg(long, default_value_t = 25, value_name = "N")]
     pub max_pages: usize,
 }

@@ -7,25 +7,28 @@ use crate::cli::app::App;
 use crate::cli::output::print_json;
 use crate::danbooru::{self, Alias, Category, MOST_ROWS, Raw, Related, Tag, WikiPage};
 use crate::jobs::danbooru::Booru;
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::render::danbooru as render;
 
 #[derive(Args)]
 pub struct RawArgs {
-    /// Print the server's own JSON
+    #[arg(help = label("Print the server's own JSON", "Вывести JSON сервера как есть"))]
     #[arg(long)]
     pub raw: bool,
 }
 
 #[derive(Args)]
 pub struct TagsArgs {
-    /// A whole name, or a pattern with *
+    #[arg(help = label("A whole name, or a pattern with *", "Полное имя или шаблон со звёздочкой"))]
     #[arg(value_parser = not_blank)]
     query: String,
-    /// How many tags
+    #[arg(help = label("How many tags", "Сколько тегов"))]
     #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
     limit: usize,
-    /// Only this category, by word or number
+    #[arg(help = label(
+        "Only this category, by word or number",
+        "Только эта категория, словом или числом"
+    ))]
     #[arg(short, long, ignore_case = true)]
     category: Option<Category>,
     #[command(flatten)]
@@ -34,6 +37,7 @@ pub struct TagsArgs {
 
 #[derive(Args)]
 pub struct WikiArgs {
+    #[arg(help = label("The page's title", "Название страницы"))]
     #[arg(required = true, value_parser = not_blank)]
     title: Vec<String>,
     #[command(flatten)]
@@ -42,10 +46,10 @@ pub struct WikiArgs {
 
 #[derive(Args)]
 pub struct RelatedArgs {
-    /// A tag or a search
+    #[arg(help = label("A tag or a search", "Тег или запрос"))]
     #[arg(required = true, value_parser = not_blank)]
     query: Vec<String>,
-    /// How many tags in each list
+    #[arg(help = label("How many tags in each list", "Сколько тегов в каждом списке"))]
     #[arg(short = 'n', long, default_value_t = 20, value_name = "N")]
     limit: usize,
     #[command(flatten)]
@@ -54,10 +58,10 @@ pub struct RelatedArgs {
 
 #[derive(Args)]
 pub struct AliasesArgs {
-    /// An old name, or a pattern with *
+    #[arg(help = label("An old name, or a pattern with *", "Старое имя или шаблон со звёздочкой"))]
     #[arg(value_parser = not_blank)]
     query: String,
-    /// How many aliases
+    #[arg(help = label("How many aliases", "Сколько синонимов"))]
     #[arg(short = 'n', long, default_value_t = 10, value_name = "N")]
     limit: usize,
     #[command(flatten)]

@@ -11,37 +11,55 @@ use clap::Subcommand;
 
 use super::app::App;
 use super::target::ThreadArgs;
-use crate::lang::{self, tr};
+use crate::lang::{self, label, tr};
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the saved threads, each series together
+    #[command(about = label(
+        "List the saved threads, each series together",
+        "Показать сохранённые треды, по сериям"
+    ))]
     List {
-        /// Print JSON
+        #[arg(help = label("Print JSON", "Вывести JSON"))]
         #[arg(long)]
         json: bool,
     },
-    /// Show how each watch is going: its last success and error, and its files
+    #[command(about = label(
+        "Show how each watch is going: its last success and error, and its files",
+        "Показать, как идёт слежение: последний успех, последняя ошибка, файлы"
+    ))]
     Status {
-        /// Print JSON
+        #[arg(help = label("Print JSON", "Вывести JSON"))]
         #[arg(long)]
         json: bool,
     },
-    /// Remove a thread, and the files that no other thread has
+    #[command(about = label(
+        "Remove a thread, and the files that no other thread has",
+        "Удалить тред и файлы, которых нет в других тредах"
+    ))]
     Remove(ThreadArgs),
-    /// Check that every thread and file is whole
+    #[command(about = label(
+        "Check that every thread and file is whole",
+        "Проверить, целы ли все треды и файлы"
+    ))]
     Verify,
-    /// Salvage what is damaged, fold in conflict copies, and fetch missing files
+    #[command(about = label(
+        "Salvage what is damaged, fold in conflict copies, and fetch missing files",
+        "Спасти повреждённое, влить конфликтные копии и докачать файлы"
+    ))]
     Repair,
-    /// Fold another library into this one
+    #[command(about = label("Fold another library into this one", "Влить другую библиотеку в эту"))]
     Merge {
-        /// The other library's folder, which is only read
+        #[arg(help = label(
+            "The other library's folder, which is only read",
+            "Папка другой библиотеки; её только читают"
+        ))]
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
-    /// Build the search index afresh
+    #[command(about = label("Build the search index afresh", "Построить поисковый индекс заново"))]
     Reindex,
-    /// Print the library's folder
+    #[command(about = label("Print the library's folder", "Вывести папку библиотеки"))]
     Path,
 }
 
