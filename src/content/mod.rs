@@ -45,6 +45,12 @@ impl Context<'_> {
     pub fn content(self, markup: &str) -> Content {
         structure::build(html::tokenize(markup, self), self)
     }
+
+    /// Both, for one reading of the markup.
+    pub fn plain_text_and_content(self, markup: &str) -> (PlainText, Content) {
+        let tokens = html::tokenize(markup, self);
+        (plain::from_tokens(&tokens, self), structure::build(tokens, self))
+    }
 }
 
 /// A subject, a title or a file's name: text in which only entities have a meaning.

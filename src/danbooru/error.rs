@@ -39,7 +39,7 @@ impl From<net::Error> for Error {
         } else {
             "".into()
         };
-        let details: Object = serde_json::from_str(&body).unwrap_or_default();
+        let details = Object::read(&body);
         let [class, message] =
             ["error", "message"].map(|key| trim_text(&details.get(key).text(), 300));
         Self::Net { class, message, error }

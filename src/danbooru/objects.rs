@@ -46,9 +46,7 @@ impl Tag {
     /// A tag or its bare name, either of them wrapped in `{tag}`, or the `[name, category]` of older servers.
     pub fn read(entry: Loose) -> Option<Self> {
         let outer = entry.object();
-        let bare = [entry, outer.get("tag")]
-            .into_iter()
-            .find(|name| name.raw().is_some_and(|raw| raw.get().starts_with('"')));
+        let bare = [entry, outer.get("tag")].into_iter().find(|name| name.json().starts_with('"'));
         if let Some(name) = bare {
             return Some(Self {
                 name: name.non_empty()?,
@@ -57,7 +55,7 @@ impl Tag {
                 deprecated: false,
             });
         }
-        let tag = outer.get("tag").raw().map_or(outer, |inner| Loose::from(inner).object());
+        let tag = outer.get("tag").non_null().map_or(outer, Loose::object);
         let pair = entry.items();
         let category = tag.get("category").count().or_else(|| pair.get(1)?.count());
         Some(Self {

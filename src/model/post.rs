@@ -206,6 +206,15 @@ impl Post {
         self.content.get_or_init(|| self.context().content(&self.comment))
     }
 
+    /// Works out all that showing it takes, reading its JSON and its markup once each.
+    pub fn prepare_to_show(&self) {
+        self.content.get_or_init(|| {
+            let (plain, content) = self.context().plain_text_and_content(&self.comment);
+            self.plain.get_or_init(|| (self.num, plain));
+            content
+        });
+    }
+
     /// The start of what the post says, on one line. Kept, since a thousand posts may quote it.
     pub fn gist(&self) -> &str {
         const LONGEST_BYTES: usize = 1000;

@@ -78,7 +78,8 @@ pub fn look_up<'a>(
 fn fetch(client: &Client, service: Service, request: &Request) -> LinkPreview {
     match client.get_once(request) {
         Ok(document) => {
-            match json::read(&document.body, |json| Ok(info(&serde_json::from_str(json)?))) {
+            let read = |json: &str| Ok(info(&serde_json::from_str::<json::Loose>(json)?.object()));
+            match json::read(&document.body, read) {
                 Ok(info) if info != LinkInfo::default() => LinkPreview::Ok(info),
                 _ => LinkPreview::Failed,
             }

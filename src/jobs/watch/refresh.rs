@@ -90,7 +90,7 @@ impl Refresh<'_> {
                     self.record.as_ref().map(|record| (validators.clone(), record.head.posts));
                 self.seen.validators = validators;
                 Whole::Fresh(Box::new(thread))
-}
+            }
             Err(gone @ site::Error::NoThread { .. }) => {
                 self.note_death(gone)?;
                 return Ok(Whole::Gone);

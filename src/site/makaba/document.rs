@@ -1,68 +1,85 @@
 //! The outer shapes of makaba's answers, its error envelope among them.
 
-use serde::Deserialize;
-use serde_json::value::RawValue;
-
 use crate::content::trim_text;
-use crate::model::json::{self, Loose, Object};
+use crate::lang::label;
+use crate::model::json::{self, Loose, Object, Scanner};
 use crate::net::{self, Document, Failure};
 use crate::site::{Error, Result};
+use serde::Deserialize;
 
-#[derive(Default, Deserialize)]
-#[serde(default, bound(deserialize = "'de: 'a"))]
+#[derive(Default)]
 pub struct ThreadPage<'a> {
-    pub title: Loose<'a>,
-    pub posts_count: Loose<'a>,
-    pub files_count: Loose<'a>,
-    pub unique_posters: Loose<'a>,
-    pub is_closed: Loose<'a>,
-    pub board: Loose<'a>,
-    pub bump_limit: Loose<'a>,
-    threads: Option<Vec<Posts<'a>>>,
-    /// The archive's `wakaba` folder has this instead, with each post in an array of its own.
-    thread: Loose<'a>,
-}
-
-#[derive(Deserialize)]
-struct Posts<'a> {
-    // May be null, but must be there.
-    #[serde(borrow, deserialize_with = "Option::deserialize")]
-    posts: Option<Vec<&'a RawValue>>,
+    /// All but `threads`.
+    pub members: Object<'a>,
+    /// Of the first of the `threads`, if there is one.
+    posts: Option<Vec<Loose<'a>>>,
 }
 
 impl<'a> ThreadPage<'a> {
-    /// Whether it has a thread whose list of posts is empty, as against no thread at all.
-    pub fn is_empty_thread(&self) -> bool {
-        self.threads
-            .iter()
-            .flatten()
-            .next()
-            .is_some_and(|thread| thread.posts.as_ref().is_none_or(Vec::is_empty))
+    /// In one pass, since this is most of what a reading command does.
+    pub fn read(json: &'a str) -> serde_json::Result<Self> {
+        let misfit = label(
+            "it is not an object whose `threads` each have a list of `posts`",
+            "это не объект, у которого в `threads` есть списки `posts`",
+        );
+        json::scan(json, Self::scan, misfit)
     }
 
-    pub fn posts(&self) -> impl Iterator<Item = &'a RawValue> {
-        let oldest =
-            self.thread.items().into_iter().flat_map(Loose::items).filter(|post| post.is_object());
-        objects(self.threads.iter().flatten().next().and_then(|thread| thread.posts.as_deref()))
-            .chain(oldest.filter_map(Loose::raw))
+    fn scan(scanner: &mut Scanner<'a>) -> Option<Self> {
+        let mut page = Self::default();
+        scanner.members(|key, scanner| {
+            if key != "threads" {
+                page.members.push(key, scanner.value()?);
+            } else if !scanner.take_null() {
+                scanner.items(|scanner| {
+                    page.posts.get_or_insert(scan_posts(scanner)?);
+                    Some(())
+                })?;
+            }
+            Some(())
+        })?;
+        Some(page)
     }
+
+    /// Whether it has a thread whose list of posts is empty, as against no thread at all.
+    pub fn is_empty_thread(&self) -> bool {
+        self.posts.as_ref().is_some_and(Vec::is_empty)
+    }
+
+    pub fn posts(&self) -> impl Iterator<Item = Loose<'a>> {
+        // The archive's `wakaba` folder has this instead, with each post in an array of its own.
+        let oldest = self.members.get("thread").items().into_iter().flat_map(Loose::items);
+        self.posts.iter().flatten().copied().chain(oldest).filter(|post| post.is_object())
+    }
+}
+
+/// Steps over one thread. Its `posts` may be null, but must be there.
+fn scan_posts<'a>(scanner: &mut Scanner<'a>) -> Option<Vec<Loose<'a>>> {
+    let mut posts = None;
+    scanner.members(|key, scanner| {
+        if key != "posts" {
+            scanner.value()?;
+        } else if scanner.take_null() {
+            posts = Some(Vec::new());
+        } else {
+            posts = Some(scanner.values()?);
+        }
+        Some(())
+    })?;
+    posts
 }
 
 #[derive(Deserialize)]
 pub struct Listing<'a> {
     // May be null, but must be there: that is what tells an empty board from some other JSON.
     #[serde(borrow, deserialize_with = "Option::deserialize")]
-    threads: Option<Vec<&'a RawValue>>,
+    threads: Option<Vec<Loose<'a>>>,
 }
 
 impl<'a> Listing<'a> {
-    pub fn entries(&self) -> impl Iterator<Item = &'a RawValue> {
-        objects(self.threads.as_deref())
+    pub fn entries(&self) -> impl Iterator<Item = Loose<'a>> {
+        self.threads.iter().flatten().copied().filter(|entry| entry.is_object())
     }
-}
-
-fn objects<'a>(items: Option<&[&'a RawValue]>) -> impl Iterator<Item = &'a RawValue> {
-    items.into_iter().flatten().copied().filter(|&item| Loose::from(item).is_object())
 }
 
 /// Runs `parse` on the document. When that fails or finds nothing, an error envelope in the
@@ -90,7 +107,7 @@ pub fn refusal_in(error: &net::Error, site: &str) -> Option<Error> {
 
 fn envelope(body: &[u8], site: &str) -> Option<Error> {
     let text = json::decode(body);
-    let error = serde_json::from_str::<Object>(&text).ok()?.get("error");
+    let error = Object::read(&text).get("error");
     let details = error.is_object().then(|| error.object())?;
     let message = trim_text(&details.get("message").text(), 300);
     Some(Error::Refused { site: site.to_owned(), code: details.get("code").integer(), message })

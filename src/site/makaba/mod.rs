@@ -10,8 +10,6 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use serde_json::value::RawValue;
-
 use super::{
     Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, TailAnswer, least_poll_gap,
 };
@@ -94,7 +92,7 @@ impl Makaba {
         let decoder = self.decoder(&id.board, archive.clone());
         let is_empty = Cell::new(false);
         let thread = document::read(document, &self.site(), |json| {
-            let page: ThreadPage = serde_json::from_str(json)?;
+            let page = ThreadPage::read(json)?;
             is_empty.set(page.is_empty_thread());
             let posts = page.posts().map(|raw| {
                 Post::undecoded(
@@ -104,21 +102,22 @@ impl Makaba {
                 )
             });
             let posts: Vec<_> = posts.collect();
-            let opening = page.posts().next().map(Loose::from).unwrap_or_default().object();
+            let opening = page.posts().next().unwrap_or_default().object();
+            let page = &page.members;
             let summary = Summary {
-                title: Some(page.title.text().into_owned()),
-                posts_count: page.posts_count.integer(),
-                files_count: page.files_count.integer(),
-                unique_posters: page.unique_posters.integer(),
-                closed: page.is_closed.raw().map_or(opening.get("closed"), Loose::from).flag(),
+                title: Some(page.get("title").text().into_owned()),
+                posts_count: page.get("posts_count").integer(),
+                files_count: page.get("files_count").integer(),
+                unique_posters: page.get("unique_posters").integer(),
+                closed: page.get("is_closed").non_null().unwrap_or(opening.get("closed")).flag(),
                 archived: archive.is_some(),
                 endless: opening.get("endless").flag(),
                 bump_limit: page
-                    .board
+                    .get("board")
                     .object()
                     .get("bump_limit")
                     .count()
-                    .or(page.bump_limit.count()),
+                    .or(page.get("bump_limit").count()),
                 tags: opening.get("tags").non_empty(),
                 unterminated: false,
             };
@@ -186,7 +185,7 @@ impl Source for Makaba {
                 name: entity_text(&fields.get("name").text()),
                 category: entity_text(&fields.get("category").text()),
                 bump_limit: fields.get("bump_limit").count(),
-                raw: item.raw().map(ToOwned::to_owned),
+                raw: item.to_raw(),
                 id,
             }
         };
@@ -215,8 +214,8 @@ impl Source for Makaba {
             return Ok(None);
         }
         let decoder = self.decoder(board, None);
-        let entry = |raw: &RawValue| {
-            let fields = Loose::from(raw).object();
+        let entry = |raw: Loose| {
+            let fields = raw.object();
             let place =
                 self.place(ThreadId::new(board, fields.get("num").count().unwrap_or(0)), &folder);
             Entry {

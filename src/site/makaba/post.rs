@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 
-use serde::Deserialize;
-
 use super::markup;
 use crate::content::{entity_text, inline_text};
 use crate::model::json::{Loose, Object};
@@ -21,17 +19,13 @@ pub struct Files {
 
 impl Decoder for Files {
     fn fields(&self, json: &str) -> Fields {
-        decode(&serde_json::from_str(json).unwrap_or_default(), self)
+        decode(&Object::read(json), self)
     }
 
     fn num_and_comment<'a>(&self, json: &'a str) -> Option<(u64, Cow<'a, str>)> {
-        #[derive(Deserialize)]
-        struct Brief<'a> {
-            num: u64,
-            #[serde(borrow)]
-            comment: Cow<'a, str>,
-        }
-        let Brief { num, comment } = serde_json::from_str(json).ok()?;
+        let post = Object::read(json);
+        let num = post.get("num").count()?;
+        let comment = post.get("comment").text();
         // What a backslash means depends on other fields.
         memchr::memchr(b'\\', comment.as_bytes()).is_none().then_some((num, comment))
     }

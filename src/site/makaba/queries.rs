@@ -1,7 +1,6 @@
 //! What makaba can find: posts by their words or number, and archived threads.
 
 use serde::Deserialize;
-use serde_json::value::RawValue;
 
 use super::{Makaba, board_folder, document};
 use crate::content::entity_text;
@@ -50,8 +49,8 @@ impl Makaba {
             .get(&self.client, request)
             .map_err(|error| self.route_failure(error, Capability::Search))?;
         let decoder = self.decoder(board, None);
-        let hit = |raw: &RawValue| {
-            let id = ThreadId::new(board, thread_of(Loose::from(raw))?);
+        let hit = |raw: Loose| {
+            let id = ThreadId::new(board, thread_of(raw)?);
             let place = self.place(id, &board_folder(board));
             let mut post =
                 Post::undecoded(place, Verbatim::within(&document.body, raw), decoder.clone());
@@ -60,7 +59,7 @@ impl Makaba {
         };
         let posts = document::read(&document, &self.site(), |json| {
             let page: SearchPage = serde_json::from_str(json)?;
-            let posts = page.posts.unwrap_or_default().into_iter().map(|post| hit(post.raw()?));
+            let posts = page.posts.unwrap_or_default().into_iter().map(hit);
             Ok(posts.collect::<Option<Vec<_>>>())
         })?;
         let posts = posts.ok_or_else(|| unnumbered(&document))?;
@@ -140,7 +139,7 @@ impl Makaba {
             ..Fields::default()
         };
         let place = self.place(ThreadId::new(board, num), &folder);
-        Some(Entry::new(Post::new(place, fields, raw.raw().map(ToOwned::to_owned))))
+        Some(Entry::new(Post::new(place, fields, raw.to_raw())))
     }
 
     /// A fork, or a board, that does not have the route answers 404.

@@ -48,14 +48,14 @@ impl Makaba {
                 let fields = post.object();
                 let parent = fields.get("parent").count().filter(|parent| *parent > 0);
                 let is_stranger = parent.is_some_and(|parent| parent != id.num);
-                let Some(raw) = post.raw() else { return Ok(None) };
+
                 if is_stranger || fields.get("num").count().is_none() {
                     return Ok(None);
                 }
                 // The last post's position, where it has one, is the thread's length.
                 tail.total = fields.get("number").count();
                 tail.has_ended |= fields.get("closed").flag();
-                let raw = Verbatim::within(&document.body, raw);
+                let raw = Verbatim::within(&document.body, post);
                 tail.posts.push(Post::undecoded(place.clone(), raw, decoder.clone()));
             }
             Ok(Some(tail))

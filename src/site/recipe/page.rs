@@ -114,15 +114,12 @@ impl Sources<'_> {
         let Node::Json(value) = node else { return None };
         let source = *self.0.get(&std::ptr::from_ref(*value))?;
         if omit.iter().all(|key| value.get(key).is_none()) {
-            return source.raw().map(ToOwned::to_owned);
+            return source.to_raw();
         }
         let object = source.object();
         let kept = object.members().filter(|(key, _)| !omit.iter().any(|omitted| omitted == key));
-        let members: Vec<_> = kept
-            .map(|(key, value)| {
-                format!("{}:{}", Value::from(key), value.raw().map_or("null", RawValue::get))
-            })
-            .collect();
+        let members: Vec<_> =
+            kept.map(|(key, value)| format!("{}:{}", Value::from(key), value.json())).collect();
         RawValue::from_string(format!("{{{}}}", members.join(","))).ok()
     }
 }
@@ -134,7 +131,7 @@ fn charset(text: &str) -> Option<&'static Encoding> {
 
 /// serde_json's own `Value` refuses a lone surrogate and rounds a long number.
 fn tolerant_value(source: Loose, depth: usize) -> Value {
-    let json = source.raw().map_or("null", RawValue::get);
+    let json = source.json();
     match json.as_bytes().first() {
         Some(b'{' | b'[') if depth == 0 => Value::Null,
         Some(b'{') => source
