@@ -18,7 +18,6 @@ const KEYS: [&str; 12] =
 const END_OF_FRAME: &[u8] = b"\x1b[?2026l";
 const WATCHED: u64 = 200;
 
-
 pub fn run() {
     key_to_frame();
     for (graphics, reply) in [("kitty", "\x1b_Gi=31;OK\x1b\\\x1b[?62c"), ("sixel", "\x1b[?62;4c")] {

@@ -65,3 +65,15 @@ pub fn thread(num: u64, length: usize) -> String {
     let thread = json!({"title": "Benchmark", "posts_count": length, "files_count": length / 3, "threads": [{"posts": posts}]});
     serde_json::to_string_pretty(&thread).unwrap()
 }
+
+/// The same JSON with all but ASCII written as `\u` escapes, as some servers send it.
+pub fn escaped(json: &str) -> String {
+    let mut escaped = String::new();
+    for unit in json.encode_utf16() {
+        match u8::try_from(unit) {
+            Ok(byte) if byte.is_ascii() => escaped.push(byte.into()),
+            _ => escaped.push_str(&format!("\\u{unit:04x}")),
+        }
+    }
+    escaped
+}

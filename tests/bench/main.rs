@@ -42,7 +42,7 @@ fn main() {
         ("browse", browse::run),
         ("library", library::run),
         ("board", board::run),
-("polling", polling::run),
+        ("polling", polling::run),
         ("danbooru", download::against_gallery_dl),
     ];
     let wanted: Vec<_> =

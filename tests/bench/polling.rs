@@ -47,7 +47,8 @@ fn answer(request: &Request, posts: &[Value], has_route: bool) -> Reply {
         if request.header("if-none-match") == Some(&version) {
             return Reply::new(304, "");
         }
-        return Reply::ok(json!({"threads": [{"posts": posts}]}).to_string()).with("ETag", &version);
+        return Reply::ok(json!({"threads": [{"posts": posts}]}).to_string())
+            .with("ETag", &version);
     }
     match request.path().strip_prefix("/api/mobile/v2/after/b/100/") {
         Some(num) if has_route => {
@@ -68,7 +69,9 @@ fn cost(has_route: bool, program: Option<&str>) -> Cost {
     let (shown, counted) = (length.clone(), sent.clone());
     server.handle("*", move |request| {
         let reply = answer(request, &posts[..shown.load(Ordering::SeqCst)], has_route);
-        counted.fetch_add(reply.body.len(), Ordering::SeqCst);
+        if let Reply::Whole(_, _, body) = &reply {
+            counted.fetch_add(body.len(), Ordering::SeqCst);
+        }
         reply
     });
 

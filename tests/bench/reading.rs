@@ -1,41 +1,52 @@
 //! The reading commands against curl, which does nothing with the bytes.
 
-use crate::support::{Reply, Server, THREAD, User, tls};
+use crate::support::{Reply, Server, User, sample, tls};
 use crate::{corpus, measure};
 
-const COMMANDS: [&str; 6] = [
-    "read b 100 --raw",
-    "last b 100 --raw",
-    "open b 100 --raw",
-    "search b 100 отсутствует",
-    "replies b 100 100",
-    "read b 100 -n 99999 --color always --width 100",
+/// A `#` stands for the thread's number.
+const COMMANDS: [&str; 7] = [
+    "read b # --raw",
+    "last b # --raw",
+    "open b # --raw",
+    "search b # несуществующее",
+    "replies b # # --raw",
+    "replies b # #",
+    "read b # -n 99999 --color always --width 100",
 ];
 
 pub fn run() {
     let server = Server::start();
     let user = measure::user(&server.url);
-    table(&server, &user, 750, 101);
-    table(&server, &user, 7500, 21);
+    let thread = corpus::thread(100, 750);
+    table("750 posts", &server, &user, &thread, 201);
+    table("750 posts, escaped", &server, &user, &corpus::escaped(&thread), 201);
+    table("7,500 posts", &server, &user, &corpus::thread(100, 7500), 21);
+    if std::env::var_os("DVACH_SAMPLES").is_some() {
+        let capture = String::from_utf8(sample("2ch/2017_mobi_thread_737.json")).unwrap();
+        table("The capture", &server, &user, &capture, 201);
+        table("The capture, escaped", &server, &user, &corpus::escaped(&capture), 201);
+    }
 
     // Both trust this one certificate, and neither loads the system's roots.
     let (server, certificate) = tls::server();
     let user = measure::user(&server.url)
         .env("SSL_CERT_FILE", "root.pem")
         .env("CURL_CA_BUNDLE", "root.pem");
-    table(&server, user.write("root.pem", certificate), 750, 101);
+    table("750 posts over HTTPS", &server, user.write("root.pem", certificate), &thread, 101);
 }
 
-pub fn table(server: &Server, user: &User, posts: usize, rounds: usize) {
-    let body = corpus::thread(100, posts);
-    let url = format!("{}{THREAD}", server.url);
-    println!("\n{posts} posts, {:.2} MB, {url}", body.len() as f64 / 1e6);
-    server.set(THREAD, Reply::ok(body));
+fn table(title: &str, server: &Server, user: &User, body: &str, rounds: usize) {
+    let thread: serde_json::Value = serde_json::from_str(body).unwrap();
+    let num = thread["threads"][0]["posts"][0]["num"].to_string().replace('"', "");
+    let path = format!("/b/res/{num}.json");
+    let url = format!("{}{path}", server.url);
+    println!("\n{title}, {:.2} MB", body.len() as f64 / 1e6);
+    server.set(&path, Reply::ok(body.to_owned()));
 
     let mut piped = user.program("sh");
     piped.args(["-c", &format!("curl -s {url} | jq '.threads[0].posts[:20]'")]);
     let mut commands = vec![measure::curl(user, &url), piped];
-    commands.extend(COMMANDS.map(|line| user.command(line)));
+    commands.extend(COMMANDS.map(|line| user.command(&line.replace('#', &num))));
     let times = measure::medians(&mut commands, rounds);
     for ((name, command), time) in
         ["curl", "curl | jq"].iter().chain(&COMMANDS).zip(&commands).zip(&times)
