@@ -4,7 +4,7 @@ mod check;
 mod folder;
 mod name;
 mod partial;
-mod soundness;
+pub mod soundness;
 mod template;
 mod transfer;
 

@@ -18,7 +18,7 @@ mod memory;
 mod merge;
 mod record;
 mod rules;
-mod salvage;
+pub mod salvage;
 mod saved_media;
 pub mod search;
 mod store;

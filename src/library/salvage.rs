@@ -67,7 +67,7 @@ pub fn read_tolerantly(path: &Path, key: &ThreadKey) -> Result<(Option<Record>, 
     }
 }
 
-fn salvage(bytes: &[u8], key: &ThreadKey) -> Option<Record> {
+pub fn salvage(bytes: &[u8], key: &ThreadKey) -> Option<Record> {
     let posts = whole_posts(bytes);
     if posts.is_empty() {
         return None;

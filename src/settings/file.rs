@@ -86,7 +86,11 @@ impl ConfigFile {
                 path.display()
             ))
         })?;
-        let text = text_file::decode(&bytes)
+        Self::parse(&bytes, path)
+    }
+
+    pub fn parse(bytes: &[u8], path: &Path) -> Result<Self, Mistake> {
+        let text = text_file::decode(bytes)
             .map_err(|stray| Mistake(format!("{}: {}", place(path, stray.line), stray.cause())))?;
         match toml::from_str(&text) {
             Ok(file) => Ok(Self { path: path.to_owned(), text, ..file }),

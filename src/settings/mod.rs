@@ -11,6 +11,7 @@ mod values;
 pub use browse::{BrowseSettings, Graphics, KeyBinding, Layout, Notify};
 pub use danbooru::DanbooruSettings;
 pub use environment::Environment;
+pub use file::ConfigFile;
 pub use site::SiteSettings;
 pub use values::{Seconds, When};
 
@@ -23,8 +24,6 @@ use crate::mistake::Mistake;
 use crate::model::HideRule;
 use crate::net::{self, Base, Secret};
 use crate::render::palette::{Color, Ink, Theme};
-use file::ConfigFile;
-
 pub type Result<T> = std::result::Result<T, Mistake>;
 
 /// What the command line said, as typed.

@@ -14,7 +14,7 @@ mod draw;
 mod go_to;
 mod graphics;
 mod history;
-mod input;
+pub mod input;
 mod item;
 mod keys;
 mod memory;

@@ -1,22 +1,31 @@
 //! What the fuzzer feeds, and what must hold afterwards. The tests run these on the seeds too.
 
+use std::io::Cursor;
+use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use dvach::content::{Censor, Content, ServiceLink, is_unsafe};
-use dvach::download::NameTemplate;
-use dvach::library::Record;
+use dvach::download::{NameTemplate, soundness};
+use dvach::jobs::watch::rollover;
 use dvach::library::search::Terms;
+use dvach::library::{Record, ThreadKey, salvage};
+use dvach::model::json::{self, Scanner};
 use dvach::model::{Entry, Thread, ThreadId};
-use dvach::net::{self, Base, Client, Mirrors};
+use dvach::net::{self, Base, Client, CookieJar, Mirrors, Validators};
 use dvach::render::export::{self, Export};
 use dvach::render::{Line, PostView, View, content_lines, lists};
-use dvach::site::recipe::{self, Recipe};
+use dvach::settings::ConfigFile;
+use dvach::site::recipe::{self, Location, Recipe, RecipeSite, Registry};
 use dvach::site::{Address, Makaba, Source};
+use serde_json::value::RawValue;
 
 type Target = (&'static str, fn(&[u8]));
 
-pub const ALL: [Target; 8] = [
+pub const ALL: &[Target] = &[
+    ("json", json),
     ("markup", markup),
+    ("answers", answers),
     ("dtext", dtext),
     ("recipe", recipe),
     ("address", address),
@@ -24,6 +33,10 @@ pub const ALL: [Target; 8] = [
     ("template", template),
     ("query", query),
     ("library", library),
+    ("config", config),
+    ("file", file),
+    #[cfg(unix)]
+    ("terminal", terminal),
 ];
 
 /// The input's first line and the rest, for a target that takes two texts.
@@ -31,6 +44,36 @@ fn halves(input: &[u8]) -> (String, String) {
     let text = String::from_utf8_lossy(input);
     let (first, rest) = text.split_once('\n').unwrap_or((&text, ""));
     (first.to_owned(), rest.to_owned())
+}
+
+/// What stands before the input's first `separator`, and what after.
+fn cut(input: &[u8], separator: u8) -> (&[u8], Option<&[u8]>) {
+    let mut parts = input.splitn(2, |byte| *byte == separator);
+    (parts.next().unwrap_or_default(), parts.next())
+}
+
+/// A site with no network behind it, which gives one answer to every request.
+fn site_answering(software: &str, body: &[u8]) -> Option<Box<dyn Source>> {
+    static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
+        let without_pauses = |recipe: Recipe| {
+            let text = recipe.text.replace("Pacing", "Unused");
+            Recipe::parse(&recipe.name, &recipe.origin, text.as_bytes()).ok()
+        };
+        Registry::new(None).all().flatten().filter_map(without_pauses).collect()
+    });
+    let body = body.to_vec();
+    let local: net::Local = Arc::new(move |_| Some((0, Box::new(Cursor::new(body.clone())))));
+    let client = Arc::new(Client::new(net::Options {
+        local: vec![local],
+        fallback: net::Fallback::NotFound,
+        ..Default::default()
+    }));
+    let base: Base = "fuzz.invalid".parse().ok()?;
+    let Some(recipe) = RECIPES.iter().find(|recipe| recipe.name == software) else {
+        return Some(Box::new(Makaba::new(client, Mirrors::new(base, Vec::new()))));
+    };
+    let location = Location { base, known: None, confined: true, link: None };
+    Some(Box::new(RecipeSite::new(recipe.clone(), location, Vec::new(), client, None).ok()?))
 }
 
 fn assert_safe(lines: &[Line]) {
@@ -70,21 +113,44 @@ fn show_thread(thread: Thread) {
     export::markdown(&export);
 }
 
+fn json(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    let ours = json::scan(&text, Scanner::value, "").ok();
+    let theirs = serde_json::from_str::<&RawValue>(&text).ok();
+    assert_eq!(ours.map(|value| value.json()), theirs.map(RawValue::get));
+    if let Some(value) = ours
+        && let Ok(string) = serde_json::from_str::<String>(&text)
+    {
+        assert_eq!(value.text(), string);
+    }
+}
+
 /// A whole answer from makaba if it looks like one, else one comment.
 fn markup(input: &[u8]) {
     let post = serde_json::json!({"num": 1, "comment": String::from_utf8_lossy(input)});
     let wrapped = serde_json::json!({"threads": [{"posts": [post]}]}).to_string();
     let body = if input.starts_with(b"{") { input.to_vec() } else { wrapped.into_bytes() };
-    let local: net::Local =
-        Arc::new(move |_| Some((0, Box::new(std::io::Cursor::new(body.clone())))));
-    let client = Client::new(net::Options {
-        local: vec![local],
-        fallback: net::Fallback::NotFound,
-        ..Default::default()
-    });
-    let Ok(base) = "fuzz.invalid".parse() else { return };
-    let site = Makaba::new(Arc::new(client), Mirrors::new(base, Vec::new()));
+    let Some(site) = site_answering("makaba", &body) else { return };
     site.thread(&ThreadId::new("b", 1)).into_iter().for_each(show_thread);
+}
+
+/// A software's name on a line, its thread 100, and after a NUL its answer to all else.
+fn answers(input: &[u8]) {
+    let (software, rest) = cut(input, b'\n');
+    let software = String::from_utf8_lossy(software);
+    let (thread, other) = cut(rest.unwrap_or_default(), 0);
+    let Some(first) = site_answering(&software, thread) else { return };
+    let Some(site) = site_answering(&software, other.unwrap_or(thread)) else { return };
+    let _ = site.boards();
+    let _ = site.thread_holding("b", 101);
+    let _ = site.search("b", "tea", 1);
+    let _ = site.read_archive("b", &mut |_| ControlFlow::Break(()));
+    let catalog = site.catalog("b").unwrap_or_default();
+    if let Ok(thread) = first.thread(&ThreadId::new("b", 100)) {
+        let _ = site.poll_tail(&thread, &Validators::default());
+        rollover::rank(&thread, &catalog);
+        show_thread(thread);
+    }
 }
 
 fn dtext(input: &[u8]) {
@@ -96,9 +162,9 @@ fn dtext(input: &[u8]) {
 
 /// A recipe, and after a NUL its page.
 fn recipe(input: &[u8]) {
-    let mut parts = input.splitn(2, |byte| *byte == 0);
-    if let Ok(recipe) = Recipe::parse("fuzz", "fuzz", parts.next().unwrap_or_default()) {
-        recipe::check(recipe, parts.next());
+    let (text, page) = cut(input, 0);
+    if let Ok(recipe) = Recipe::parse("fuzz", "fuzz", text) {
+        recipe::check(recipe, page);
     }
 }
 
@@ -140,9 +206,41 @@ fn query(input: &[u8]) {
 }
 
 fn library(input: &[u8]) {
-    serde_json::from_slice::<Record>(input)
-        .ok()
-        .and_then(Record::into_thread)
-        .into_iter()
-        .for_each(show_thread);
+    let key = ThreadKey::new("2ch", &ThreadId::new("b", 100));
+    let whole = serde_json::from_slice::<Record>(input).ok();
+    let record = whole.or_else(|| salvage::salvage(input, &key));
+    record.and_then(Record::into_thread).into_iter().for_each(show_thread);
+}
+
+/// A config file or a cookies.txt.
+fn config(input: &[u8]) {
+    let _ = ConfigFile::parse(input, Path::new("config.toml"));
+    if let Ok(jar) = CookieJar::parse(&String::from_utf8_lossy(input)) {
+        jar.of_hosts(&["fuzz.invalid"]).has_only_expired();
+    }
+}
+
+/// A downloaded file's type on a line, and its bytes.
+fn file(input: &[u8]) {
+    let (mime, bytes) = cut(input, b'\n');
+    let mut file = Cursor::new(bytes.unwrap_or_default());
+    assert!(soundness::flaw_of(&mut file, str::from_utf8(mime).ok()).is_ok());
+}
+
+/// What a terminal sends, with a pause at each 0xFF.
+#[cfg(unix)]
+fn terminal(input: &[u8]) {
+    use dvach::tui::input::{Clicks, Splitter, meaning};
+
+    let mut splitter = Splitter::default();
+    let mut clicks = Clicks::default();
+    for chunk in input.split(|byte| *byte == 0xff) {
+        let mut pieces = splitter.feed(chunk);
+        if splitter.is_in_doubt() {
+            pieces.push(splitter.give_up());
+        }
+        for piece in pieces {
+            meaning(piece, &mut clicks);
+        }
+    }
 }

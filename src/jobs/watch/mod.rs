@@ -9,7 +9,7 @@ mod media;
 mod overview;
 mod poll;
 mod refresh;
-mod rollover;
+pub mod rollover;
 mod schedule;
 mod seen;
 mod status;

@@ -9,8 +9,9 @@ mod unix;
 mod windows;
 
 pub use reply::{KITTY_QUESTION, OTHER_QUESTIONS, Reply};
+pub use split::Splitter;
 #[cfg(unix)]
-pub use unix::listen;
+pub use unix::{listen, meaning};
 #[cfg(not(unix))]
 pub use windows::listen;
 
@@ -38,7 +39,7 @@ pub enum Input {
 
 /// Tells a double click from two single ones.
 #[derive(Default)]
-struct Clicks(Option<(Position, Instant)>);
+pub struct Clicks(Option<(Position, Instant)>);
 
 impl Clicks {
     fn at(&mut self, position: Position) -> Message {

@@ -62,10 +62,7 @@ fn interpret(chunks: &Receiver<Vec<u8>>, sender: &Sender<Input>) {
             Err(RecvTimeoutError::Disconnected) => break,
         };
         for piece in pieces {
-            let input = match piece {
-                Piece::Input(bytes) => message(&bytes, &mut clicks).map(Input::Message),
-                Piece::Reply(bytes) => Reply::parse(&bytes).map(Input::Reply),
-            };
+            let input = meaning(piece, &mut clicks);
             if let Some(Input::Reply(Reply::Attributes { .. })) = input {
                 wait = USUAL_WAIT;
             }
@@ -75,6 +72,13 @@ fn interpret(chunks: &Receiver<Vec<u8>>, sender: &Sender<Input>) {
         }
     }
     let _ = sender.send(Input::Message(Message::Quit));
+}
+
+pub fn meaning(piece: Piece, clicks: &mut Clicks) -> Option<Input> {
+    match piece {
+        Piece::Input(bytes) => message(&bytes, clicks).map(Input::Message),
+        Piece::Reply(bytes) => Reply::parse(&bytes).map(Input::Reply),
+    }
 }
 
 fn message(bytes: &[u8], clicks: &mut Clicks) -> Option<Message> {
