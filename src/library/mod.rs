@@ -2,7 +2,7 @@
 //!
 //! Two ideas run through it. A site's answer is evidence, to be weighed against what is saved, and
 //! can take nothing away (`evidence`, `merge`). A file belongs to its post, whatever its address is
-//! today (`files`). `docs/library.md` describes the folder and its formats.
+//! today (`files`). `docs/storage.md` describes the folder and its formats.
 
 mod error;
 mod evidence;
