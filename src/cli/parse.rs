@@ -14,12 +14,17 @@ use crate::net::hide_logins;
 /// The commands whose words are a search, in which `-word` leaves something out.
 const SEARCHES: [&str; 4] = ["find", "posts", "grab", "related"];
 
-/// The whole clap tree.
+/// The clap tree. A command has no options until it is built.
 pub fn command() -> clap::Command {
     // A subcommand's own argument stands in for the global one of its name.
     let site_flags = SiteFlags::augment_args(clap::Command::new("site"));
     let hidden = site_flags.get_arguments().map(|flag| flag.clone().hide(true));
     Cli::command().mut_subcommand("danbooru", |danbooru| danbooru.args(hidden))
+}
+
+pub fn built(mut command: clap::Command) -> clap::Command {
+    command.build();
+    command
 }
 
 /// Parses by the name that the program was started under, and exits after help or a mistake.
@@ -45,7 +50,7 @@ fn parse_or_exit<T: FromArgMatches>(tree: fn() -> clap::Command, typed: Words) -
     };
     let mut understood = typed.clone();
     if error.use_stderr() {
-        for words in likely_meanings(&tree(), &typed) {
+        for words in likely_meanings(&built(tree()), &typed) {
             match parse(&words) {
                 Ok(parsed) => return (parsed, words),
                 Err(nearer) => {

@@ -1,6 +1,5 @@
 //! A post. Its JSON is decoded, and its markup parsed, only when something asks.
 
-use std::borrow::Cow;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
@@ -105,10 +104,14 @@ pub struct Place {
 
 pub trait Decoder: Send + Sync {
     fn fields(&self, json: &str) -> Fields;
+}
 
-    /// The `num` and `comment` of those fields, which is all that a search or the reply graph
-    /// needs. `None` leaves it to [`Self::fields`].
-    fn num_and_comment<'a>(&self, json: &'a str) -> Option<(u64, Cow<'a, str>)>;
+/// All that a search or the reply graph needs of a post, noted when its answer was first read.
+#[derive(Clone)]
+pub struct Brief {
+    pub num: u64,
+    /// A JSON string.
+    pub comment: Verbatim,
 }
 
 #[derive(Clone)]
@@ -127,8 +130,9 @@ pub struct Post {
     pub history: History,
     raw: Option<Verbatim>,
     decoder: Option<Arc<dyn Decoder>>,
+    brief: Option<Brief>,
     fields: OnceLock<Box<Fields>>,
-    plain: OnceLock<(u64, PlainText)>,
+    plain: OnceLock<PlainText>,
     content: OnceLock<Content>,
     gist: OnceLock<Box<str>>,
 }
@@ -142,6 +146,10 @@ impl Post {
         Self { decoder: Some(decoder), ..Self::blank(place, Some(raw)) }
     }
 
+    pub fn with_brief(self, brief: Option<Brief>) -> Self {
+        Self { brief, ..self }
+    }
+
     fn blank(place: Arc<Place>, raw: Option<Verbatim>) -> Self {
         Self {
             place,
@@ -153,6 +161,7 @@ impl Post {
             history: History::default(),
             raw,
             decoder: None,
+            brief: None,
             fields: OnceLock::new(),
             plain: OnceLock::new(),
             content: OnceLock::new(),
@@ -185,11 +194,11 @@ impl Post {
     }
 
     pub fn text(&self) -> &str {
-        &self.plain().1.text
+        &self.plain().text
     }
 
     pub fn replies_to(&self) -> &[u64] {
-        &self.plain().1.replies_to
+        &self.plain().replies_to
     }
 
     /// By its subject or its text.
@@ -210,7 +219,7 @@ impl Post {
     pub fn prepare_to_show(&self) {
         self.content.get_or_init(|| {
             let (plain, content) = self.context().plain_text_and_content(&self.comment);
-            self.plain.get_or_init(|| (self.num, plain));
+            self.plain.get_or_init(|| plain);
             content
         });
     }
@@ -247,19 +256,16 @@ impl Post {
 
     /// The same as `num`, without decoding the other fields for it.
     pub(super) fn number(&self) -> u64 {
-        self.fields.get().map_or_else(|| self.plain().0, |fields| fields.num)
+        match &self.brief {
+            Some(brief) => brief.num,
+            None => self.num,
+        }
     }
 
-    fn plain(&self) -> &(u64, PlainText) {
-        self.plain.get_or_init(|| {
-            if self.fields.get().is_none()
-                && let Some(decoder) = &self.decoder
-                && let Some(raw) = &self.raw
-                && let Some((num, comment)) = decoder.num_and_comment(raw.text())
-            {
-                return (num, self.context().plain_text(&comment));
-            }
-            (self.num, self.context().plain_text(&self.comment))
+    fn plain(&self) -> &PlainText {
+        self.plain.get_or_init(|| match (&self.brief, self.fields.get()) {
+            (Some(brief), None) => self.context().plain_text(&brief.comment.value().text()),
+            _ => self.context().plain_text(&self.comment),
         })
     }
 

@@ -50,6 +50,7 @@ impl Thread {
         if max_depth == 0 {
             return Vec::new();
         }
+        self.prepare_texts();
         let mut reached = vec![false; self.posts().len()];
         if let Some(root) = self.post(root) {
             reached[root.index] = true;

@@ -62,6 +62,7 @@ pub fn run() -> Result<()> {
                 .bin_name(&name)
                 .disable_help_flag(true)
                 .disable_help_subcommand(true);
+            let command = parse::built(command);
             let manual = clap_mangen::Man::new(command.clone());
             let mut section = Vec::new();
             manual.render_synopsis_section(&mut section)?;

@@ -30,7 +30,9 @@ use super::target::ThreadArgs;
 use super::{danbooru, library};
 use crate::lang::{Lang, label};
 
+// Building every command's options would take a tenth of the time of a `read`.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     #[command(about = label("List the site's boards", "Показать доски сайта"))]
     Boards(boards::Args),

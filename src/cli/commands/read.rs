@@ -62,7 +62,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     {
         let mut words = app.words.clone().without_option("--from-post");
         if typed_index.is_some() {
-            words = words.without_last_positional(&parse::command());
+            words = words.without_last_positional(&parse::built(parse::command()));
         }
         printer.offer_more(
             posts.shown.len(),

@@ -103,6 +103,10 @@ impl Verbatim {
         Self { range: 0..json.len(), document: json.into_bytes().into() }
     }
 
+    pub fn value(&self) -> Loose<'_> {
+        Loose(self.text())
+    }
+
     pub fn text(&self) -> &str {
         simdutf8::basic::from_utf8(&self.document[self.range.clone()]).unwrap_or_default()
     }

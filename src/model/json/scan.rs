@@ -35,14 +35,15 @@ impl<'a> Scanner<'a> {
         // What closes each array and object that is open. Recursion would overflow the stack.
         let mut closers: Vec<u8> = Vec::new();
         loop {
-            let closer = if self.take(b'{') {
-                Some(b'}')
-            } else if self.take(b'[') {
-                Some(b']')
-            } else {
-                self.skip_scalar()?;
-                None
+            let closer = match self.peek()? {
+                b'{' => Some(b'}'),
+                b'[' => Some(b']'),
+                _ => None,
             };
+            match closer {
+                Some(_) => self.position += 1,
+                None => self.skip_scalar()?,
+            }
             match closer {
                 Some(closer) if !self.take(closer) => closers.push(closer),
                 _ => self.skip_to_next_item(&mut closers)?,
@@ -53,6 +54,19 @@ impl<'a> Scanner<'a> {
                 Some(_) => {}
             }
         }
+    }
+
+    /// Steps over one value, and shows `note` each of its members if it is an object.
+    pub fn value_noting(&mut self, mut note: impl FnMut(&str, Loose<'a>)) -> Option<Loose<'a>> {
+        if self.peek()? != b'{' {
+            return self.value();
+        }
+        let start = self.position;
+        self.members(|key, scanner| {
+            note(&key, scanner.value()?);
+            Some(())
+        })?;
+        Some(Loose(self.text.get(start..self.position)?))
     }
 
     /// Calls `read` with each key of an object, to step over its value.
@@ -150,10 +164,18 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next byte that is not blank.
+    #[inline]
     fn peek(&mut self) -> Option<u8> {
-        let is_blank = |byte: &u8| matches!(byte, b' ' | b'\n' | b'\r' | b'\t');
-        self.position += self.rest().iter().take_while(|byte| is_blank(byte)).count();
-        self.rest().first().copied()
+        loop {
+            self.position += match self.rest() {
+                [next @ (b'!'..), ..] => return Some(*next),
+                // An indented answer is nearly half spaces.
+                rest if rest.starts_with(b"        ") => 8,
+                rest if rest.starts_with(b"    ") => 4,
+                [b' ' | b'\n' | b'\r' | b'\t', ..] => 1,
+                other => return other.first().copied(),
+            };
+        }
     }
 
     fn take(&mut self, byte: u8) -> bool {

@@ -1,18 +1,20 @@
 //! The outer shapes of makaba's answers, its error envelope among them.
 
+use serde::Deserialize;
+
+use super::post::ScannedPost;
 use crate::content::trim_text;
 use crate::lang::label;
 use crate::model::json::{self, Loose, Object, Scanner};
 use crate::net::{self, Document, Failure};
 use crate::site::{Error, Result};
-use serde::Deserialize;
 
 #[derive(Default)]
 pub struct ThreadPage<'a> {
     /// All but `threads`.
     pub members: Object<'a>,
     /// Of the first of the `threads`, if there is one.
-    posts: Option<Vec<Loose<'a>>>,
+    posts: Option<Vec<ScannedPost<'a>>>,
 }
 
 impl<'a> ThreadPage<'a> {
@@ -46,15 +48,16 @@ impl<'a> ThreadPage<'a> {
         self.posts.as_ref().is_some_and(Vec::is_empty)
     }
 
-    pub fn posts(&self) -> impl Iterator<Item = Loose<'a>> {
+    pub fn posts(&self) -> impl Iterator<Item = ScannedPost<'a>> {
         // The archive's `wakaba` folder has this instead, with each post in an array of its own.
         let oldest = self.members.get("thread").items().into_iter().flat_map(Loose::items);
-        self.posts.iter().flatten().copied().chain(oldest).filter(|post| post.is_object())
+        let oldest = oldest.filter_map(|post| ScannedPost::scan(&mut Scanner::new(post.json())));
+        self.posts.iter().flatten().copied().chain(oldest).filter(|post| post.json.is_object())
     }
 }
 
 /// Steps over one thread. Its `posts` may be null, but must be there.
-fn scan_posts<'a>(scanner: &mut Scanner<'a>) -> Option<Vec<Loose<'a>>> {
+fn scan_posts<'a>(scanner: &mut Scanner<'a>) -> Option<Vec<ScannedPost<'a>>> {
     let mut posts = None;
     scanner.members(|key, scanner| {
         if key != "posts" {
@@ -62,7 +65,11 @@ fn scan_posts<'a>(scanner: &mut Scanner<'a>) -> Option<Vec<Loose<'a>>> {
         } else if scanner.take_null() {
             posts = Some(Vec::new());
         } else {
-            posts = Some(scanner.values()?);
+            let posts = posts.insert(Vec::new());
+            scanner.items(|scanner| {
+                posts.push(ScannedPost::scan(scanner)?);
+                Some(())
+            })?;
         }
         Some(())
     })?;

@@ -94,15 +94,13 @@ impl Makaba {
         let thread = document::read(document, &self.site(), |json| {
             let page = ThreadPage::read(json)?;
             is_empty.set(page.is_empty_thread());
-            let posts = page.posts().map(|raw| {
-                Post::undecoded(
-                    place.clone(),
-                    Verbatim::within(&document.body, raw),
-                    decoder.clone(),
-                )
+            let posts = page.posts().map(|post| {
+                let raw = Verbatim::within(&document.body, post.json);
+                let brief = post.brief(&document.body);
+                Post::undecoded(place.clone(), raw, decoder.clone()).with_brief(brief)
             });
             let posts: Vec<_> = posts.collect();
-            let opening = page.posts().next().unwrap_or_default().object();
+            let opening = page.posts().next().unwrap_or_default().json.object();
             let page = &page.members;
             let summary = Summary {
                 title: Some(page.get("title").text().into_owned()),

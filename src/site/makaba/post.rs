@@ -1,11 +1,11 @@
 //! One post's JSON, in any of the shapes that it has had since 2015.
 
-use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::markup;
 use crate::content::{entity_text, inline_text};
-use crate::model::json::{Loose, Object};
-use crate::model::{Attachment, Decoder, Fields, Marks};
+use crate::model::json::{Loose, Object, Scanner, Verbatim};
+use crate::model::{Attachment, Brief, Decoder, Fields, Marks};
 use crate::net::Base;
 
 /// Where a thread's files are.
@@ -21,13 +21,35 @@ impl Decoder for Files {
     fn fields(&self, json: &str) -> Fields {
         decode(&Object::read(json), self)
     }
+}
 
-    fn num_and_comment<'a>(&self, json: &'a str) -> Option<(u64, Cow<'a, str>)> {
-        let post = Object::read(json);
-        let num = post.get("num").count()?;
-        let comment = post.get("comment").text();
-        // What a backslash means depends on other fields.
-        memchr::memchr(b'\\', comment.as_bytes()).is_none().then_some((num, comment))
+/// A post's JSON, and the members that were noted in stepping over it.
+#[derive(Clone, Copy, Default)]
+pub struct ScannedPost<'a> {
+    pub json: Loose<'a>,
+    num: Loose<'a>,
+    comment: Loose<'a>,
+    sticky: Loose<'a>,
+}
+
+impl<'a> ScannedPost<'a> {
+    pub fn scan(scanner: &mut Scanner<'a>) -> Option<Self> {
+        let mut post = Self::default();
+        post.json = scanner.value_noting(|key, value| match key {
+            "num" => post.num = value,
+            "comment" => post.comment = value,
+            "sticky" => post.sticky = value,
+            _ => {}
+        })?;
+        Some(post)
+    }
+
+    /// `None` for a pinned post, whose comment may need mending.
+    pub fn brief(&self, document: &Arc<Vec<u8>>) -> Option<Brief> {
+        if self.sticky.flag() {
+            return None;
+        }
+        Some(Brief { num: self.num.count()?, comment: Verbatim::within(document, self.comment) })
     }
 }
 
@@ -159,9 +181,11 @@ mod tests {
             let members: Vec<_> = members.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
             let raw = format!("{{{}}}", members.join(","));
             let files = Files { base: "a.example".parse().unwrap(), board: "/b".into(), archive: None };
-            if let Some((num, comment)) = files.num_and_comment(&raw) {
+            let scanned = ScannedPost::scan(&mut Scanner::new(&raw)).unwrap();
+            prop_assert_eq!(scanned.json.json(), &raw);
+            if let Some(Brief { num, comment }) = scanned.brief(&Arc::default()) {
                 let fields = files.fields(&raw);
-                prop_assert_eq!((num, &*comment), (fields.num, &*fields.comment));
+                prop_assert_eq!((num, &*comment.value().text()), (fields.num, &*fields.comment));
             }
         }
     }
