@@ -82,12 +82,23 @@ pub fn in_users_language(error: clap::Error, tree: fn() -> Command, words: &Word
     }
     choose_language(words);
     let mut command = tree().no_binary_name(true);
+    // This adds each command's options, and the help's own flags and commands.
+    command.build();
     if Lang::current() == Lang::Ru {
-        // This adds the help's own flags and commands.
-        command.build();
         command = russian_command(command);
     }
-    command.try_get_matches_from(&words.0).err().unwrap_or(error)
+    shared_options_last(command).try_get_matches_from(&words.0).err().unwrap_or(error)
+}
+
+/// A deferred command gets the shared options before its own, and clap lists them in that order.
+/// The arguments of a built command must keep their places, so a copy is listed instead.
+fn shared_options_last(command: Command) -> Command {
+    let shared: Vec<Arg> =
+        command.get_arguments().filter(|argument| argument.is_global_set()).cloned().collect();
+    let hide_shared = |argument: Arg| {
+        if argument.is_global_set() { argument.hide(true).help_heading(None) } else { argument }
+    };
+    command.mut_args(hide_shared).args(shared).mut_subcommands(shared_options_last)
 }
 
 fn choose_language(words: &Words) {
@@ -147,6 +158,10 @@ fn russian_argument(mut argument: Arg) -> Arg {
         let heading =
             if argument.is_positional() { "Аргументы" } else { "Параметры" };
         argument = argument.help_heading(heading);
+    }
+    // Under a heading of ours, clap would sort these by name.
+    if let Some(position) = argument.get_index() {
+        argument = argument.display_order(position);
     }
     argument.help(parts.join(" "))
 }

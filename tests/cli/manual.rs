@@ -48,10 +48,23 @@ fn a_commands_own_options_come_before_the_shared_ones() {
     for (command, own) in
         [("read", "--min-replies"), ("download", "--dry-run"), ("danbooru grab", "--max-pages")]
     {
-        let help = User::offline().run(&format!("{command} --help")).out();
-        let shared = help.find("--proxy").unwrap().min(help.find("--domain").unwrap_or(usize::MAX));
-        assert!(help.find(own).unwrap() < shared, "{help}");
+        for lang in ["en", "ru"] {
+            let help = User::offline().run(&format!("{command} --lang {lang} --help")).out();
+            let shared =
+                help.find("--proxy").unwrap().min(help.find("--domain").unwrap_or(usize::MAX));
+            assert!(help.find(own).unwrap() < shared, "{help}");
+            assert_eq!(help.matches("--proxy").count(), 1, "{help}");
+        }
     }
+}
+
+#[test]
+fn the_russian_help_lists_arguments_in_the_order_that_they_are_typed() {
+    let help = User::offline().run("read --lang ru --help").out();
+    let arguments = help.split("Аргументы:").nth(1).unwrap();
+    let places =
+        ["<BOARD|URL>", "[THREAD]", "[FROM_INDEX]"].map(|name| arguments.find(name).unwrap());
+    assert!(places.is_sorted(), "{help}");
 }
 
 #[test]
