@@ -4,18 +4,29 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 /// Part of a character that is one column wide and joins with no other like it.
-fn is_simple(byte: u8) -> bool {
+const fn is_simple(byte: u8) -> bool {
     matches!(byte, b' '..=b'~' | 0x80..=0xbf | 0xd0 | 0xd1)
 }
 
 pub fn width(text: &str) -> usize {
-    let count = |(all_simple, characters), byte| {
-        (all_simple & is_simple(byte), characters + usize::from(byte & 0xc0 != 0x80))
+    /// The columns that each byte adds, where the first of a character counts for all of it.
+    static COLUMNS: [Option<u8>; 256] = {
+        let mut columns = [None; 256];
+        let mut byte = 0;
+        while byte < columns.len() {
+            if is_simple(byte as u8) {
+                columns[byte] = Some(if byte & 0xc0 == 0x80 { 0 } else { 1 });
+            }
+            byte += 1;
+        }
+        columns
     };
-    match text.bytes().fold((true, 0), count) {
-        (true, characters) => characters,
-        (false, _) => text.width(),
+    let mut width = 0;
+    for byte in text.bytes() {
+        let Some(columns) = COLUMNS[usize::from(byte)] else { return text.width() };
+        width += usize::from(columns);
     }
+    width
 }
 
 /// Each grapheme with its offset.

@@ -293,7 +293,13 @@ impl<'a> Layout<'a> {
         }
         let linked = Ink { link: Some(target), ..ink.with(style::LINK) };
         let label = Node::flat_text(children);
-        let labelled_url = if label.contains("://") { web_url(label.trim(), "") } else { None };
+        let labelled_url = if label == url {
+            Some(label)
+        } else if label.contains("://") {
+            web_url(label.trim(), "")
+        } else {
+            None
+        };
         let is_own_address = labelled_url.as_deref() == Some(url);
         match children {
             [Node::Text(address)] if is_own_address && self.view.hyperlinks => {

@@ -79,35 +79,46 @@ impl Style {
 
     /// Appends `text` between the escape sequences that set and reset the style.
     pub fn paint(self, text: &str, output: &mut String) {
-        use std::fmt::Write;
-
-        use owo_colors::{AnsiColors::*, DynColors, Effect, OwoColorize, XtermColors};
-
-        let basic = [Black, Red, Green, Yellow, Blue, Magenta, Cyan];
-        let color = |ink: Ink| match ink.color() {
-            Color::Indexed(index) if let Some(basic) = basic.get(usize::from(index)) => {
-                DynColors::Ansi(*basic)
-            }
-            Color::Indexed(index) => DynColors::Xterm(XtermColors::from(index)),
-            Color::Rgb(red, green, blue) => DynColors::Rgb(red, green, blue),
-        };
         let effects = [
-            (self.bold, Effect::Bold),
-            (self.dim, Effect::Dimmed),
-            (self.italic, Effect::Italic),
-            (self.underline, Effect::Underline),
-            (self.strike, Effect::Strikethrough),
+            (self.bold, "1;"),
+            (self.dim, "2;"),
+            (self.italic, "3;"),
+            (self.underline, "4;"),
+            (self.strike, "9;"),
+            (self.overline, "53;"),
         ];
-        let mut ansi = owo_colors::Style::new();
-        ansi = effects
-            .into_iter()
-            .filter(|(on, _)| *on)
-            .fold(ansi, |ansi, (_, effect)| ansi.effect(effect));
-        ansi = self.foreground.map_or(ansi, |ink| ansi.color(color(ink)));
-        ansi = self.background.map_or(ansi, |ink| ansi.on_color(color(ink)));
-        // owo-colors has no overline.
-        let (over, unover) = if self.overline { ("\x1b[53m", "\x1b[55m") } else { ("", "") };
-        // Writing to a string cannot fail.
-        let _ = write!(output, "{over}{}{unover}", text.style(ansi));
+        output.push_str("\x1b[");
+        if let Some(ink) = self.foreground {
+            push_color(FOREGROUND, ink.color(), output);
+        }
+        if let Some(ink) = self.background {
+            push_color(BACKGROUND, ink.color(), output);
+        }
+        for (is_on, code) in effects {
+            if is_on {
+                output.push_str(code);
+            }
+        }
+        if output.ends_with(';') {
+            output.pop();
+        }
+        output.push('m');
+        output.push_str(text);
+        output.push_str("\x1b[0m");
     }
+}
+
+/// The first digit of a colour's code.
+const FOREGROUND: char = '3';
+const BACKGROUND: char = '4';
+
+// Not by a crate, since those go through `fmt`, which was a twentieth of showing a thread.
+fn push_color(layer: char, color: Color, output: &mut String) {
+    output.push(layer);
+    match color {
+        Color::Indexed(basic @ ..7) => output.push(char::from(b'0' + basic)),
+        Color::Indexed(index) => output.push_str(&format!("8;5;{index}")),
+        Color::Rgb(red, green, blue) => output.push_str(&format!("8;2;{red};{green};{blue}")),
+    }
+    output.push(';');
 }

@@ -34,8 +34,10 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
     let mut line = 0..0;
     let mut used = 0;
     let mut offset = 0;
-    for mut word in text.split(' ') {
+    // By bytes, since `str::split` is slow to find something so near.
+    for bytes in text.as_bytes().split(|byte| *byte == b' ') {
         let mut start = offset;
+        let mut word = &text[start..start + bytes.len()];
         offset += word.len() + 1;
         if word.is_empty() {
             continue;

@@ -32,28 +32,11 @@ impl<'a> Scanner<'a> {
     pub fn value(&mut self) -> Option<Loose<'a>> {
         self.peek()?;
         let start = self.position;
-        // What closes each array and object that is open. Recursion would overflow the stack.
-        let mut closers: Vec<u8> = Vec::new();
-        loop {
-            let closer = match self.peek()? {
-                b'{' => Some(b'}'),
-                b'[' => Some(b']'),
-                _ => None,
-            };
-            match closer {
-                Some(_) => self.position += 1,
-                None => self.skip_scalar()?,
-            }
-            match closer {
-                Some(closer) if !self.take(closer) => closers.push(closer),
-                _ => self.skip_to_next_item(&mut closers)?,
-            }
-            match closers.last() {
-                None => return Some(Loose(self.text.get(start..self.position)?)),
-                Some(b'}') => _ = self.key()?,
-                Some(_) => {}
-            }
+        match self.rest() {
+            [b'{' | b'[', ..] => self.skip_nested()?,
+            _ => self.skip_scalar()?,
         }
+        Some(Loose(self.text.get(start..self.position)?))
     }
 
     /// Steps over one value, and shows `note` each of its members if it is an object.
@@ -74,7 +57,7 @@ impl<'a> Scanner<'a> {
         &mut self,
         mut read: impl FnMut(Cow<'a, str>, &mut Self) -> Option<()>,
     ) -> Option<()> {
-        self.list(b'{', b'}', |scanner| read(unquote(scanner.key()?)?, scanner))
+        self.list(b'{', b'}', |scanner| read(scanner.key()?, scanner))
     }
 
     /// Calls `read` to step over each item of an array.
@@ -110,6 +93,31 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    fn skip_nested(&mut self) -> Option<()> {
+        // What closes each array and object that is open. Recursion would overflow the stack.
+        let mut closers: Vec<u8> = Vec::new();
+        loop {
+            let closer = match self.peek()? {
+                b'{' => Some(b'}'),
+                b'[' => Some(b']'),
+                _ => None,
+            };
+            match closer {
+                Some(_) => self.position += 1,
+                None => self.skip_scalar()?,
+            }
+            match closer {
+                Some(closer) if !self.take(closer) => closers.push(closer),
+                _ => self.skip_to_next_item(&mut closers)?,
+            }
+            match closers.last() {
+                None => return Some(()),
+                Some(b'}') => _ = self.key()?,
+                Some(_) => {}
+            }
+        }
+    }
+
     /// After a value: past a comma, or past the last of `closers`.
     fn skip_to_next_item(&mut self, closers: &mut Vec<u8>) -> Option<()> {
         while let Some(&closer) = closers.last() {
@@ -122,12 +130,19 @@ impl<'a> Scanner<'a> {
         Some(())
     }
 
-    /// With its quotes.
-    fn key(&mut self) -> Option<&'a str> {
+    /// Steps over a key and its colon.
+    fn key(&mut self) -> Option<Cow<'a, str>> {
         self.peek()?;
         let start = self.position;
-        self.skip_string()?;
-        let key = self.text.get(start..self.position)?;
+        let inside = self.rest().strip_prefix(b"\"")?;
+        let length = literal_length(inside);
+        let key = if inside.get(length) == Some(&b'"') {
+            self.position += length + 2;
+            self.text.get(start + 1..start + 1 + length)?.into()
+        } else {
+            self.skip_string()?;
+            unquote(self.text.get(start..self.position)?)?
+        };
         self.expect(b':')?;
         Some(key)
     }
@@ -178,6 +193,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    #[inline]
     fn take(&mut self, byte: u8) -> bool {
         let is_next = self.peek() == Some(byte);
         if is_next {

@@ -15,11 +15,7 @@ pub fn unquote(quoted: &str) -> Option<Cow<'_, str>> {
     loop {
         let length = match rest.as_bytes() {
             [] => return Some(text.into()),
-            [b'\\', b'u', ..] => {
-                let (character, length) = unicode_escape(rest.as_bytes())?;
-                text.push(character);
-                length
-            }
+            [b'\\', b'u', ..] => push_unicode_escapes(rest.as_bytes(), &mut text)?,
             [b'\\', letter, ..] => {
                 text.push(escaped(*letter));
                 2
@@ -43,6 +39,17 @@ fn escaped(letter: u8) -> char {
         b't' => '\t',
         itself => itself.into(),
     }
+}
+
+/// Decodes a whole run, as a Russian word is, and returns its length.
+fn push_unicode_escapes(bytes: &[u8], text: &mut String) -> Option<usize> {
+    let mut rest = bytes;
+    while rest.starts_with(b"\\u") {
+        let (character, length) = unicode_escape(rest)?;
+        text.push(character);
+        rest = &rest[length..];
+    }
+    Some(bytes.len() - rest.len())
 }
 
 /// The character, and how many bytes stand for it.
