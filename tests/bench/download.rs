@@ -76,7 +76,7 @@ pub fn against_gallery_dl() {
     server.handle("/posts.json", move |request| {
         if request.target.contains("page=b") { Reply::ok("[]") } else { posts.clone() }
     });
-    let mut peer = user.program("gallery-dl");
+    let mut peer = measure::tool(&user, "gallery-dl");
     peer.args([
         "--sleep-request",
         "0",

@@ -29,7 +29,9 @@ fn run_for_each(user: &User, threads: std::ops::Range<u64>, command: &str) {
 pub fn run() {
     let server = Server::start();
     server.handle("*", |request| {
-        let num: u64 = request.path().trim_matches(|c: char| !c.is_ascii_digit()).parse().unwrap();
+        let Ok(num) = request.path().trim_matches(|c: char| !c.is_ascii_digit()).parse() else {
+            return Reply::new(404, "");
+        };
         let thread = corpus::thread(num, POSTS);
         let thread = if num.is_multiple_of(100_000) {
             thread.replacen(".<br>", &format!(" {RARE_WORD}.<br>"), 1)
@@ -50,7 +52,7 @@ pub fn run() {
     );
 
     assert_eq!(user.run(&format!("find {RARE_WORD} --json")).nums().len(), 10);
-    let mut ripgrep = user.program("rg");
+    let mut ripgrep = measure::tool(&user, "rg");
     ripgrep.args(["-l", RARE_WORD, "big"]);
     let times = measure::medians(&mut [ripgrep, user.command(&format!("find {RARE_WORD}"))], 21);
     println!(

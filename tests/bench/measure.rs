@@ -15,8 +15,18 @@ pub fn baseline() -> Option<String> {
     std::env::var("DVACH_BASELINE").ok()
 }
 
+/// By its whole path. Given a bare name and an environment of its own, `Command` forks this large
+/// process to start it, which would count against the yardstick alone.
+pub fn tool(user: &User, name: &str) -> Command {
+    let folders = std::env::var_os("PATH").unwrap();
+    let mut paths = std::env::split_paths(&folders).map(|folder| folder.join(name));
+    user.program(
+        paths.find(|path| path.is_file()).unwrap_or_else(|| panic!("no {name} on the PATH")),
+    )
+}
+
 pub fn curl(user: &User, url: &str) -> Command {
-    let mut curl = user.program("curl");
+    let mut curl = tool(user, "curl");
     curl.args(["-so", "/dev/null", url]);
     curl
 }
@@ -46,7 +56,7 @@ pub fn medians(commands: &mut [Command], rounds: usize) -> Vec<f64> {
 
 /// Peak resident memory in MB, as GNU time reports it.
 pub fn peak_memory(user: &User, command: &Command) -> f64 {
-    let mut timed = user.program("time");
+    let mut timed = tool(user, "time");
     time(
         timed.args(["-f", "%M", "-o", "peak"]).arg(command.get_program()).args(command.get_args()),
     );

@@ -43,7 +43,7 @@ fn table(title: &str, server: &Server, user: &User, body: &str, rounds: usize) {
     println!("\n{title}, {:.2} MB", body.len() as f64 / 1e6);
     server.set(&path, Reply::ok(body.to_owned()));
 
-    let mut piped = user.program("sh");
+    let mut piped = measure::tool(user, "sh");
     piped.args(["-c", &format!("curl -s {url} | jq '.threads[0].posts[:20]'")]);
     let mut commands = vec![measure::curl(user, &url), piped];
     commands.extend(COMMANDS.map(|line| user.command(&line.replace('#', &num))));
