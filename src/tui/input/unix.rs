@@ -107,7 +107,10 @@ fn message(bytes: &[u8], clicks: &mut Clicks) -> Option<Message> {
 fn has_position_zero(bytes: &[u8]) -> bool {
     match bytes {
         [_, b'[', b'M', _, position @ ..] => position.iter().any(|byte| *byte <= b' '),
-        [_, b'[', numbers @ ..] => numbers.windows(2).any(|pair| pair == b";0"),
+        [_, b'[', numbers @ .., b'M' | b'm'] => String::from_utf8_lossy(numbers)
+            .split(';')
+            .skip(1)
+            .any(|number| number.parse() == Ok(0)),
         _ => false,
     }
 }
