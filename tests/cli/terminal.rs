@@ -6,7 +6,7 @@ use crate::support::*;
 #[test]
 fn a_whole_visit_to_the_reader() {
     let user = User::offline();
-    user.configure("[browse]\nopener = '/usr/bin/touch -- opened'");
+    user.configure(r#"browse.opener = "/bin/sh -c ': >opened'""#);
     let mut pty = Pty::start(&user, "--demo browse", 100, 30);
     pty.sees("Программирование")
         .send("\r")
