@@ -8,7 +8,7 @@ use clap::{Args, CommandFactory, FromArgMatches};
 use super::args::{Cli, DanbooruCli, SiteFlags};
 use super::help;
 use super::words::Words;
-use crate::jobs::place;
+use crate::jobs::locator;
 use crate::net::hide_logins;
 
 /// The commands whose words are a search, in which `-word` leaves something out.
@@ -69,11 +69,11 @@ fn likely_meanings(root: &clap::Command, typed: &Words) -> Vec<Words> {
     if root.find_subcommand("read").is_some() {
         if io::stdin().is_terminal() && io::stdout().is_terminal() {
             meanings.extend(typed.with_command(root, "browse", |word| {
-                place::names_thread(word) || place::names_board(word)
+                locator::names_thread(word) || locator::names_board(word)
             }));
         }
-        meanings.extend(typed.with_command(root, "read", place::names_thread));
-        meanings.extend(typed.with_command(root, "catalog", place::names_board));
+        meanings.extend(typed.with_command(root, "read", locator::names_thread));
+        meanings.extend(typed.with_command(root, "catalog", locator::names_board));
     }
     meanings
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::app::App;
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::jobs::{Explanation, fetch};
 use crate::lang::{label, tr};
 use crate::mistake::mistake;
@@ -39,7 +39,7 @@ pub struct PostArgs {
 
 pub struct Target {
     pub id: ThreadId,
-    pub place: Place,
+    pub locator: Locator,
 }
 
 pub fn post_number(typed: &str) -> Result<u64> {
@@ -67,8 +67,8 @@ impl ThreadArgs {
     /// For a command that takes one more argument, `last`. When the first word names the thread,
     /// that argument moves up into the thread's place, unless a placeholder stands there.
     pub fn resolve_with(self, last: Option<String>, app: &App) -> Result<(Target, Option<String>)> {
-        let place = Place::parse(&self.board, &app.session)?;
-        let Some(num) = place.find_thread(&app.session)? else {
+        let locator = Locator::parse(&self.board, &app.session)?;
+        let Some(num) = locator.find_thread(&app.session)? else {
             let Some(typed) = self.thread else {
                 return Err(mistake(tr!(
                     "give the thread's number after the board",
@@ -76,11 +76,11 @@ impl ThreadArgs {
                 )));
             };
             return Ok((
-                Target { id: ThreadId::new(&place.board, post_number(&typed)?), place },
+                Target { id: ThreadId::new(&locator.board, post_number(&typed)?), locator },
                 last,
             ));
         };
-        let target = Target { id: ThreadId::new(&place.board, num), place };
+        let target = Target { id: ThreadId::new(&locator.board, num), locator };
         match (self.thread, last) {
             (Some(middle), Some(last)) if target.is_placeholder(&middle) => {
                 Ok((target, Some(last)))
@@ -96,7 +96,7 @@ impl PostArgs {
     pub fn resolve(self, app: &App) -> Result<Option<(Target, u64)>> {
         let found = self.resolve_as_typed(app).and_then(|(mut target, num)| {
             if target.id.num == 0 {
-                target.id.num = target.place.thread_holding(num, &app.session)?;
+                target.id.num = target.locator.thread_holding(num, &app.session)?;
             }
             Ok((target, num))
         });
@@ -114,7 +114,7 @@ impl PostArgs {
         let after_placeholder = self.num.is_some();
         let (target, typed) = self.thread.resolve_with(self.num, app)?;
         let typed = typed.filter(|typed| after_placeholder || typed != "0");
-        match typed.as_deref().map(post_number).transpose()?.or(target.place.post) {
+        match typed.as_deref().map(post_number).transpose()?.or(target.locator.post) {
             Some(num) => Ok((target, num)),
             None => Err(mistake(tr!("give the post's number", "укажите номер поста"))),
         }
@@ -123,7 +123,7 @@ impl PostArgs {
 
 impl Target {
     pub fn destination(&self) -> Destination<'_> {
-        Destination { thread: Some(self.id.num), ..self.place.destination() }
+        Destination { thread: Some(self.id.num), ..self.locator.destination() }
     }
 
     fn is_placeholder(&self, typed: &str) -> bool {

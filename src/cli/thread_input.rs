@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::app::App;
 use super::post_input::as_utf8;
 use super::target::{Target, ThreadArgs};
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::lang::tr;
 use crate::model::{ThreadId, parse_board};
 
@@ -82,11 +82,11 @@ fn in_item(item: &Value, app: &App) -> Result<Option<Target>> {
     let board = parse_board(&mention.board).with_context(not_the_json_form)?;
     let connector = &app.session.connector;
     let is_elsewhere = |url: &String| mention.archive.is_none() && !connector.is_home(url, &board);
-    let place = match mention.url.as_ref().filter(|url| is_elsewhere(url)) {
-        Some(url) => Place::parse(url, &app.session)?,
-        None => Place::parse(&format!("/{board}/"), &app.session)?,
+    let locator = match mention.url.as_ref().filter(|url| is_elsewhere(url)) {
+        Some(url) => Locator::parse(url, &app.session)?,
+        None => Locator::parse(&format!("/{board}/"), &app.session)?,
     };
-    Ok(Some(Target { id: ThreadId::new(&board, mention.thread), place }))
+    Ok(Some(Target { id: ThreadId::new(&board, mention.thread), locator }))
 }
 
 fn not_the_json_form() -> String {

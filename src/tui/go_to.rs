@@ -10,7 +10,7 @@ use super::prompt::Completion;
 use super::screens::{Shared, Start};
 use super::site_choice::SiteChoice;
 use super::task::{Task, TaskKind};
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::jobs::{Session, fetch};
 use crate::lang::{label, tr};
 use crate::model::{ThreadId, parse_post_number};
@@ -23,7 +23,7 @@ pub fn command(typed: &str, page: &Page) -> Command {
         return Command::Nothing;
     }
     let Some(num) = parse_post_number(&typed) else {
-        return Command::ask(move |session| to_place(session, site, &typed));
+        return Command::ask(move |session| to_locator(session, site, &typed));
     };
     match (page.screen.as_ref().and_then(|screen| screen.go_to_number(num)), page.route.board()) {
         (Some(command), _) => command,
@@ -52,20 +52,20 @@ fn to_number(session: &Session, site: &Site, board: &str, num: u64) -> Result<Co
     ))
 }
 
-fn to_place(session: &Session, here: Site, typed: &str) -> Result<Command> {
+fn to_locator(session: &Session, here: Site, typed: &str) -> Result<Command> {
     if let Some(base) = session.connector.site_called(typed.trim_end_matches('/')) {
         return Ok(Command::OpenOn(SiteChoice::Listed(base), Start::Boards.route()));
     }
-    let place = Place::parse(&typed.split_whitespace().collect::<Vec<_>>().join("/"), session)?;
-    let thread = place.find_thread(session)?;
-    let site = if place.base().is_some() {
-        session.site(Destination { thread, ..place.destination() })?
+    let locator = Locator::parse(&typed.split_whitespace().collect::<Vec<_>>().join("/"), session)?;
+    let thread = locator.find_thread(session)?;
+    let site = if locator.base().is_some() {
+        session.site(Destination { thread, ..locator.destination() })?
     } else {
         here
     };
     let start = match thread {
-        Some(num) => Start::Thread(ThreadId::new(&place.board, num), place.post),
-        None => Start::Catalog(place.board),
+        Some(num) => Start::Thread(ThreadId::new(&locator.board, num), locator.post),
+        None => Start::Catalog(locator.board),
     };
     Ok(Command::OpenOn(SiteChoice::Open(site), start.route()))
 }

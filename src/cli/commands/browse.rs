@@ -7,7 +7,7 @@ use crate::cli::debug;
 use crate::cli::help::examples;
 use crate::cli::options::FilterArgs;
 use crate::cli::target;
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::model::ThreadId;
@@ -44,17 +44,18 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "для `browse` нужен терминал; в конвейере используйте `read` или `catalog`"
         )));
     }
-    let place = args.board.as_deref().map(|typed| Place::parse(typed, &app.session)).transpose()?;
+    let locator =
+        args.board.as_deref().map(|typed| Locator::parse(typed, &app.session)).transpose()?;
     let typed = args.thread.as_deref().map(target::post_number).transpose()?;
-    let (start, destination) = match &place {
+    let (start, destination) = match &locator {
         None => (None, Destination::default()),
-        Some(place) => {
-            let thread = place.find_thread(&app.session)?.or(typed);
+        Some(locator) => {
+            let thread = locator.find_thread(&app.session)?.or(typed);
             let start = match thread {
-                Some(num) => Start::Thread(ThreadId::new(&place.board, num), place.post),
-                None => Start::Catalog(place.board.clone()),
+                Some(num) => Start::Thread(ThreadId::new(&locator.board, num), locator.post),
+                None => Start::Catalog(locator.board.clone()),
             };
-            (Some(start), Destination { thread, ..place.destination() })
+            (Some(start), Destination { thread, ..locator.destination() })
         }
     };
     let site = app.session.site(destination)?;

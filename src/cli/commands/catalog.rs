@@ -6,7 +6,7 @@ use crate::cli::options::{LimitArgs, ReadingArgs};
 use crate::cli::output::print_json_array;
 use crate::cli::printer::Printer;
 use crate::jobs::catalog;
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::lang::{self, label, tr};
 use crate::model::{Entry, Order, Query, Selection};
 use crate::render::lists;
@@ -44,15 +44,15 @@ pub struct Args {
 }
 
 pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &App) -> Result<()> {
-    let place = Place::parse(&board, &app.session)?;
+    let locator = Locator::parse(&board, &app.session)?;
     let mut printer = Printer::new(reading, app);
-    let site = app.session.site(place.destination())?;
+    let site = app.session.site(locator.destination())?;
     let matches = |entry: &Entry| query.as_ref().is_none_or(|query| entry.matches(query));
     let all = if archived {
         let counts = |entry: &Entry| matches(entry) && !printer.filter.hides_entry(entry);
-        catalog::archived(&app.session, &site, &place.board, limit.limit(), counts)?
+        catalog::archived(&app.session, &site, &locator.board, limit.limit(), counts)?
     } else {
-        site.source.catalog(&place.board)?
+        site.source.catalog(&locator.board)?
     };
     let is_wordless = |entry: &Entry| entry.post.subject.is_none() && entry.post.comment.is_empty();
     if archived && query.is_some() && !all.is_empty() && all.iter().all(is_wordless) {

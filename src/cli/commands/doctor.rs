@@ -5,7 +5,7 @@ use crate::cli::app::App;
 use crate::cli::help::examples;
 use crate::cli::output::{Output, print_json};
 use crate::jobs::doctor::{self, Finding, Step};
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::render::{Line, View, style};
@@ -35,7 +35,8 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "`doctor` не работает с --offline"
         )));
     }
-    let place = args.board.as_deref().map(|typed| Place::parse(typed, &app.session)).transpose()?;
+    let locator =
+        args.board.as_deref().map(|typed| Locator::parse(typed, &app.session)).transpose()?;
     let view = app.view();
     let mut output = Output::new(&view, false);
     let mut rows = Vec::new();
@@ -43,7 +44,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let mut has_failed = false;
     doctor::examine(
         &app.session,
-        place.as_ref().map(Place::destination).unwrap_or_default(),
+        locator.as_ref().map(Locator::destination).unwrap_or_default(),
         &mut |step, finding| {
             has_failed |= matches!(finding, Finding::Fails(_));
             if args.json {

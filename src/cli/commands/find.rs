@@ -6,7 +6,7 @@ use crate::cli::help::examples;
 use crate::cli::output::print_json_array;
 use crate::cli::target;
 use crate::jobs::find;
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::lang::{label, tr};
 use crate::library::ThreadKey;
 use crate::library::search::{Hit, Search, Terms};
@@ -81,41 +81,42 @@ fn since(typed: &str) -> Result<i64, String> {
 
 /// `typed` is a thread's number, with or without its board.
 fn series(typed: &str, app: &App) -> Result<Vec<ThreadKey>> {
-    match Place::parse(typed, &app.session) {
-        Ok(place) if let Some(num) = place.thread => {
-            let mut members = find::series_with(&app.session, Some(&place.board), num)?;
-            keep_to_site(&mut members, &place, app)?;
+    match Locator::parse(typed, &app.session) {
+        Ok(locator) if let Some(num) = locator.thread => {
+            let mut members = find::series_with(&app.session, Some(&locator.board), num)?;
+            keep_to_site(&mut members, &locator, app)?;
             Ok(members)
         }
         _ => find::series_with(&app.session, None, target::post_number(typed)?),
     }
 }
 
-/// Does nothing unless `place` starts with a site's name.
-fn keep_to_site(keys: &mut Vec<ThreadKey>, place: &Place, app: &App) -> Result<()> {
-    if place.names_site() {
-        let site = app.session.connector.connect_undetected(place.destination())?.name();
+/// Does nothing unless `locator` starts with a site's name.
+fn keep_to_site(keys: &mut Vec<ThreadKey>, locator: &Locator, app: &App) -> Result<()> {
+    if locator.names_site() {
+        let site = app.session.connector.connect_undetected(locator.destination())?.name();
         keys.retain(|key| key.site == site);
     }
     Ok(())
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let place = args.board.as_deref().map(|typed| Place::parse(typed, &app.session)).transpose()?;
+    let locator =
+        args.board.as_deref().map(|typed| Locator::parse(typed, &app.session)).transpose()?;
     let query = [&[args.query.clone()][..], &args.more].concat().join(" ");
-    match &place {
-        Some(place) if args.online => on_site(&args, &query, place, app),
-        _ => in_library(&args, &query, place, app),
+    match &locator {
+        Some(locator) if args.online => on_site(&args, &query, locator, app),
+        _ => in_library(&args, &query, locator, app),
     }
 }
 
-fn on_site(args: &Args, query: &str, place: &Place, app: &App) -> Result<()> {
+fn on_site(args: &Args, query: &str, locator: &Locator, app: &App) -> Result<()> {
     let words = find::words_of(query)?;
     if words.is_empty() {
         return Err(mistake(tr!("the query is empty", "запрос пуст")));
     }
-    let site = app.session.live_site(place.destination())?;
-    let mut posts = find::on_site(&app.session, &site, &place.board, query.trim(), args.limit)?;
+    let site = app.session.live_site(locator.destination())?;
+    let mut posts = find::on_site(&app.session, &site, &locator.board, query.trim(), args.limit)?;
     posts.retain(|post| args.since.is_none() || post.timestamp >= args.since);
     posts.truncate(args.limit);
     let view = app.view();
@@ -134,15 +135,15 @@ fn on_site(args: &Args, query: &str, place: &Place, app: &App) -> Result<()> {
     app.print(blocks.join(&Line::default()))
 }
 
-fn in_library(args: &Args, query: &str, place: Option<Place>, app: &App) -> Result<()> {
+fn in_library(args: &Args, query: &str, locator: Option<Locator>, app: &App) -> Result<()> {
     let mut within = args.series.as_deref().map(|thread| series(thread, app)).transpose()?;
-    if let Some(place) = place.as_ref().filter(|place| place.names_site()) {
+    if let Some(locator) = locator.as_ref().filter(|locator| locator.names_site()) {
         let mut keys = within
             .map_or_else(|| app.session.library().and_then(|library| Ok(library.keys()?)), Ok)?;
-        keep_to_site(&mut keys, place, app)?;
+        keep_to_site(&mut keys, locator, app)?;
         within = Some(keys);
     }
-    let board = place.map(|place| place.board);
+    let board = locator.map(|locator| locator.board);
     let terms = Terms::parse(query);
     let search = Search {
         terms,

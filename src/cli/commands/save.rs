@@ -95,7 +95,7 @@ impl Saver<'_> {
     }
 
     fn site_of(&mut self, target: &Target) -> Result<Site> {
-        let base = target.place.base();
+        let base = target.locator.base();
         // One that keeps a pasted link is good for that thread alone.
         if let Some(site) = self.sites.get(&base).filter(|site| site.origin.link.is_none()) {
             return Ok(site.clone());

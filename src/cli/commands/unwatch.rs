@@ -2,14 +2,14 @@ use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::target::ThreadArgs;
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::jobs::watch;
 use crate::lang::{self, tr};
 
 pub fn run(thread: ThreadArgs, app: &App) -> Result<()> {
-    let place = Place::parse(&thread.board, &app.session)?;
-    if thread.thread.is_none() && place.is_board() {
-        return drop_rules(&place, app);
+    let locator = Locator::parse(&thread.board, &app.session)?;
+    if thread.thread.is_none() && locator.is_board() {
+        return drop_rules(&locator, app);
     }
     let target = thread.resolve(app)?;
     let key = app.session.key_of(target.destination(), &target.id)?;
@@ -24,8 +24,8 @@ pub fn run(thread: ThreadArgs, app: &App) -> Result<()> {
     Ok(())
 }
 
-fn drop_rules(place: &Place, app: &App) -> Result<()> {
-    let key = app.session.board_key_of(place.destination(), &place.board)?;
+fn drop_rules(locator: &Locator, app: &App) -> Result<()> {
+    let key = app.session.board_key_of(locator.destination(), &locator.board)?;
     let board = &key.board;
     match watch::remove_rules(&app.session, &key)? {
         None => app.session.warn(&tr!(

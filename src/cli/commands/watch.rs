@@ -4,7 +4,7 @@ use crate::cli::app::App;
 use crate::cli::events::Announcer;
 use crate::cli::help::examples;
 use crate::cli::target::{self, ThreadArgs};
-use crate::jobs::place::Place;
+use crate::jobs::locator::Locator;
 use crate::jobs::watch::{self, Options, Scope, Watcher};
 use crate::lang::{label, tr};
 use crate::library::{Next, Rule, Watch};
@@ -110,9 +110,9 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         Options { interval: args.interval.0, once, follow, media, is_private: false },
     )?;
     if let Some(board) = &args.board {
-        let place = Place::parse(board, &app.session)?;
-        let (scope, site) = if args.thread.is_none() && place.is_board() {
-            add_board(&args, &place, program, app)?
+        let locator = Locator::parse(board, &app.session)?;
+        let (scope, site) = if args.thread.is_none() && locator.is_board() {
+            add_board(&args, &locator, program, app)?
         } else {
             add_thread(&args, board, app)?
         };
@@ -138,12 +138,12 @@ fn parse_program(line: &str) -> Result<Program> {
 /// With no new rule, the board has to have one already.
 fn add_board(
     args: &Args,
-    place: &Place,
+    locator: &Locator,
     program: Option<Program>,
     app: &App,
 ) -> Result<(Scope, Site)> {
     let session = &app.session;
-    let key = session.board_key_of(place.destination(), &place.board)?;
+    let key = session.board_key_of(locator.destination(), &locator.board)?;
     let has_new_rule = args.all || !args.patterns.is_empty();
     let is_about_a_thread = !args.mine.is_empty() || args.next.is_some();
     if !has_new_rule && (is_about_a_thread || !watch::has_rules(session, &key)?) {
@@ -152,13 +152,13 @@ fn add_board(
             "после доски укажите номер треда, либо --match ВЫРАЖЕНИЕ или --all"
         )));
     }
-    let site = session.live_site(place.destination())?;
+    let site = session.live_site(locator.destination())?;
     if has_new_rule {
         let patterns = args.patterns.iter().map(|pattern| pattern.as_str().to_owned()).collect();
         watch::add_rule(
             session,
             &site,
-            &place.board,
+            &locator.board,
             Rule { patterns, follow: args.follow, media: args.media, program },
         )?;
     }

@@ -13,7 +13,7 @@ use crate::site::{Address, Destination};
 
 /// What one word names: `b`, `b/123`, `b/123#456`, any of those after `4chan/`, or a URL.
 #[derive(Clone)]
-pub struct Place {
+pub struct Locator {
     pub board: String,
     pub thread: Option<u64>,
     pub post: Option<u64>,
@@ -22,7 +22,7 @@ pub struct Place {
     site: Option<Base>,
 }
 
-impl Place {
+impl Locator {
     pub fn parse(typed: &str, session: &Session) -> Result<Self> {
         let connector = &session.connector;
         if typed.contains("://") {
@@ -38,13 +38,13 @@ impl Place {
             return Ok(Self { board, thread, post, pasted: Some(address), site: None });
         }
         let with_site = split_off_site(typed);
-        if let Some((name, place)) = &with_site
+        if let Some((name, locator)) = &with_site
             && let Some(site) = connector.site_called(name)
         {
-            return Ok(Self { site: Some(site), ..place.clone() });
+            return Ok(Self { site: Some(site), ..locator.clone() });
         }
         match (Self::of_this_site(typed), with_site) {
-            (Some(place), _) => Ok(place),
+            (Some(locator), _) => Ok(locator),
             (None, Some((name, _))) => Err(mistake(tr!(
                 "`{typed}` is not a board or a thread, and no site is called `{name}`; see `dvach sites`",
                 "`{typed}` — не доска и не тред, а сайта `{name}` нет; см. `dvach sites`"
@@ -112,12 +112,12 @@ fn web_address(typed: &str) -> Option<Url> {
 
 /// The word that may be a site's name, and the rest. `b/123` is a thread even if a site is called
 /// `b`, but 4chan has a board called `3`.
-fn split_off_site(typed: &str) -> Option<(&str, Place)> {
+fn split_off_site(typed: &str) -> Option<(&str, Locator)> {
     let (name, rest) = typed.trim().split_once('/')?;
-    let place = Place::of_this_site(rest)?;
+    let locator = Locator::of_this_site(rest)?;
     let is_thread_number =
-        place.thread.is_none() && place.board.len() > 1 && place.board.parse::<u64>().is_ok();
-    if name.is_empty() || is_thread_number { None } else { Some((name, place)) }
+        locator.thread.is_none() && locator.board.len() > 1 && locator.board.parse::<u64>().is_ok();
+    if name.is_empty() || is_thread_number { None } else { Some((name, locator)) }
 }
 
 /// By its form alone, since the settings are not read yet. `None` if it names neither.
@@ -126,8 +126,8 @@ fn is_thread(word: &str) -> Option<bool> {
         let address = Registry::new(None).read_url(&web_address(word)?)?;
         return Some(address.thread.or(address.post).is_some());
     }
-    let place = Place::of_this_site(word).or_else(|| Some(split_off_site(word)?.1))?;
-    Some(place.thread.is_some())
+    let locator = Locator::of_this_site(word).or_else(|| Some(split_off_site(word)?.1))?;
+    Some(locator.thread.is_some())
 }
 
 pub fn names_thread(word: &str) -> bool {
