@@ -19,7 +19,7 @@ pub use board::Board;
 pub use catalog::{Entry, Order};
 pub use filter::{Filter, HideRule, Pattern};
 pub use link::{LinkInfo, LinkPreview, LinkPreviews};
-pub use post::{Brief, Decoder, Fields, History, Marks, Place, Post};
+pub use post::{Decoder, Fields, History, Marks, Place, Post};
 pub use query::Query;
 pub use replies::Branch;
 pub use select::Selection;

@@ -6,7 +6,6 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::json::Verbatim;
 use super::{Attachment, Query, ThreadId};
 use crate::content::{Content, Context, Dialect, MediaKind, PlainText, post_label};
 
@@ -106,14 +105,6 @@ pub trait Decoder: Send + Sync {
     fn fields(&self, json: &str) -> Fields;
 }
 
-/// All that a search or the reply graph needs of a post, noted when its answer was first read.
-#[derive(Clone)]
-pub struct Brief {
-    pub num: u64,
-    /// A JSON string.
-    pub comment: Verbatim,
-}
-
 #[derive(Clone)]
 pub struct Post {
     pub place: Arc<Place>,
@@ -128,9 +119,8 @@ pub struct Post {
     /// Its plain text before each edit that the library saw, oldest first.
     pub earlier_texts: Vec<String>,
     pub history: History,
-    raw: Option<Verbatim>,
+    raw: Option<Box<RawValue>>,
     decoder: Option<Arc<dyn Decoder>>,
-    brief: Option<Brief>,
     fields: OnceLock<Box<Fields>>,
     plain: OnceLock<PlainText>,
     content: OnceLock<Content>,
@@ -139,18 +129,14 @@ pub struct Post {
 
 impl Post {
     pub fn new(place: Arc<Place>, fields: Fields, raw: Option<Box<RawValue>>) -> Self {
-        Self { fields: Box::new(fields).into(), ..Self::blank(place, raw.map(Verbatim::from)) }
+        Self { fields: Box::new(fields).into(), ..Self::blank(place, raw) }
     }
 
-    pub fn undecoded(place: Arc<Place>, raw: Verbatim, decoder: Arc<dyn Decoder>) -> Self {
-        Self { decoder: Some(decoder), ..Self::blank(place, Some(raw)) }
+    pub fn undecoded(place: Arc<Place>, raw: &RawValue, decoder: Arc<dyn Decoder>) -> Self {
+        Self { decoder: Some(decoder), ..Self::blank(place, Some(raw.to_owned())) }
     }
 
-    pub fn with_brief(self, brief: Option<Brief>) -> Self {
-        Self { brief, ..self }
-    }
-
-    fn blank(place: Arc<Place>, raw: Option<Verbatim>) -> Self {
+    fn blank(place: Arc<Place>, raw: Option<Box<RawValue>>) -> Self {
         Self {
             place,
             index: 0,
@@ -161,7 +147,6 @@ impl Post {
             history: History::default(),
             raw,
             decoder: None,
-            brief: None,
             fields: OnceLock::new(),
             plain: OnceLock::new(),
             content: OnceLock::new(),
@@ -171,7 +156,7 @@ impl Post {
 
     /// The server's own JSON, where it has any.
     pub fn raw(&self) -> Option<&RawValue> {
-        serde_json::from_str(self.raw.as_ref()?.text()).ok()
+        self.raw.as_deref()
     }
 
     /// Its place in its thread, if that is known.
@@ -254,19 +239,8 @@ impl Post {
         previewable.min_by_key(|file| (file.spoiler, file.kind() != MediaKind::Image))
     }
 
-    /// The same as `num`, without decoding the other fields for it.
-    pub(super) fn number(&self) -> u64 {
-        match &self.brief {
-            Some(brief) => brief.num,
-            None => self.num,
-        }
-    }
-
     fn plain(&self) -> &PlainText {
-        self.plain.get_or_init(|| match (&self.brief, self.fields.get()) {
-            (Some(brief), None) => self.context().plain_text(&brief.comment.value().text()),
-            _ => self.context().plain_text(&self.comment),
-        })
+        self.plain.get_or_init(|| self.context().plain_text(&self.comment))
     }
 
     fn context(&self) -> Context<'_> {
@@ -280,7 +254,7 @@ impl Deref for Post {
 
     fn deref(&self) -> &Fields {
         self.fields.get_or_init(|| match (&self.decoder, &self.raw) {
-            (Some(decoder), Some(raw)) => Box::new(decoder.fields(raw.text())),
+            (Some(decoder), Some(raw)) => Box::new(decoder.fields(raw.get())),
             _ => Box::default(),
         })
     }

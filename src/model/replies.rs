@@ -70,8 +70,7 @@ impl Thread {
             for post in self.replies(parent.post) {
                 if !reached[post.index] {
                     reached[post.index] = true;
-                    let branch =
-                        Branch { post, parent: parent.post.number(), depth: parent.depth + 1 };
+                    let branch = Branch { post, parent: parent.post.num, depth: parent.depth + 1 };
                     children[parent.post.index].push(branch);
                     frontier.push_back(branch);
                 }

@@ -123,7 +123,7 @@ impl Thread {
 
     pub fn post(&self, num: u64) -> Option<&Post> {
         // Reversed, so that the first of two posts with one number wins.
-        let index = || self.posts.iter().rev().map(|post| (post.number(), post.index)).collect();
+        let index = || self.posts.iter().rev().map(|post| (post.num, post.index)).collect();
         self.posts.get(*self.positions.get_or_init(index).get(&num)?)
     }
 

@@ -10,7 +10,7 @@ use dvach::download::{NameTemplate, soundness};
 use dvach::jobs::watch::rollover;
 use dvach::library::search::Terms;
 use dvach::library::{Record, ThreadKey, salvage};
-use dvach::model::json::{self, Scanner};
+use dvach::model::json::{self, Loose};
 use dvach::model::{Entry, Thread, ThreadId};
 use dvach::net::{self, Base, Client, CookieJar, Mirrors, Validators};
 use dvach::render::export::{self, Export};
@@ -18,7 +18,6 @@ use dvach::render::{Line, PostView, View, content_lines, lists};
 use dvach::settings::ConfigFile;
 use dvach::site::recipe::{self, Location, Recipe, RecipeSite, Registry};
 use dvach::site::{Address, Makaba, Source};
-use serde_json::value::RawValue;
 
 type Target = (&'static str, fn(&[u8]));
 
@@ -113,15 +112,12 @@ fn show_thread(thread: Thread) {
     export::markdown(&export);
 }
 
+/// The repairs must never change a string that serde_json reads by itself.
 fn json(input: &[u8]) {
-    let text = String::from_utf8_lossy(input);
-    let ours = json::scan(&text, Scanner::value, "").ok();
-    let theirs = serde_json::from_str::<&RawValue>(&text).ok();
-    assert_eq!(ours.map(|value| value.json()), theirs.map(RawValue::get));
-    if let Some(value) = ours
-        && let Ok(string) = serde_json::from_str::<String>(&text)
-    {
-        assert_eq!(value.text(), string);
+    let text = |json: &str| Ok(serde_json::from_str::<Loose>(json)?.text().into_owned());
+    let repaired = json::read(input, text);
+    if let Ok(string) = serde_json::from_slice::<String>(input) {
+        assert_eq!(repaired.unwrap(), string);
     }
 }
 

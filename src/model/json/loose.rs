@@ -1,55 +1,63 @@
-//! Values that may be missing or of the wrong type. Each reader takes what it can.
+//! JSON values that may be missing or of the wrong type, such as a number sent as a string.
 
 use std::borrow::Cow;
+use std::fmt;
 
-use serde::{Deserialize, Deserializer};
+use serde::de::{self, Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::Scanner;
-use super::string::unquote;
+use super::LossyString;
 
-/// The text of one valid JSON value. One that is missing is `null`.
+/// One JSON value, not yet decoded. A missing value is `null`.
+///
+/// Each accessor converts the value if it can, and otherwise returns nothing rather than an error.
 #[derive(Clone, Copy)]
-pub struct Loose<'a>(pub(super) &'a str);
+pub struct Loose<'a>(&'a RawValue);
 
 impl Default for Loose<'_> {
     fn default() -> Self {
-        Self("null")
+        Self(RawValue::NULL)
     }
 }
 
 impl<'a> From<&'a RawValue> for Loose<'a> {
     fn from(value: &'a RawValue) -> Self {
-        Self(value.get())
+        Self(value)
     }
 }
 
 impl<'de: 'a, 'a> Deserialize<'de> for Loose<'a> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let value = Option::<&RawValue>::deserialize(deserializer)?;
-        Ok(value.map(Self::from).unwrap_or_default())
+        Ok(value.map(Self).unwrap_or_default())
     }
 }
 
 impl<'a> Loose<'a> {
-    pub fn json(self) -> &'a str {
+    pub fn raw(self) -> &'a RawValue {
         self.0
     }
 
+    pub fn json(self) -> &'a str {
+        self.0.get()
+    }
+
     pub fn non_null(self) -> Option<Self> {
-        if self.0 == "null" { None } else { Some(self) }
+        if self.json() == "null" { None } else { Some(self) }
     }
 
-    /// `None` for `null`.
+    /// Returns a copy of the value, unless it is `null`.
     pub fn to_raw(self) -> Option<Box<RawValue>> {
-        serde_json::from_str(self.0).ok()?
+        Some(self.non_null()?.0.to_owned())
     }
 
-    /// A string, or the digits of a number. Empty for anything else.
+    /// Returns a string's text or a number's digits. Any other value gives an empty text.
     pub fn text(self) -> Cow<'a, str> {
-        match self.0.as_bytes().first() {
-            Some(b'"') => unquote(self.0).unwrap_or_default(),
-            Some(b'-' | b'0'..=b'9') => self.0.into(),
+        let json = self.json();
+        match json.as_bytes().first() {
+            Some(b'"') if !json.contains('\\') => json.trim_matches('"').into(),
+            Some(b'"') if let Ok(LossyString(text)) = serde_json::from_str(json) => text,
+            Some(b'-' | b'0'..=b'9') => json.into(),
             _ => "".into(),
         }
     }
@@ -58,12 +66,12 @@ impl<'a> Loose<'a> {
         Some(self.text()).filter(|text| !text.trim().is_empty()).map(Cow::into_owned)
     }
 
-    /// Fractions are dropped and what does not fit is clamped.
+    /// Reads a whole number. A fraction is dropped, and a number out of range is clamped.
     pub fn integer(self) -> Option<i64> {
         self.text().trim().parse().ok().or_else(|| Some(self.float()? as i64))
     }
 
-    /// `None` for a negative number too.
+    /// Reads a whole number that is not negative.
     pub fn count(self) -> Option<u64> {
         self.text().trim().parse().ok().or_else(|| self.integer()?.try_into().ok())
     }
@@ -72,50 +80,70 @@ impl<'a> Loose<'a> {
         self.text().trim().parse().ok().filter(|number: &f64| !number.is_nan())
     }
 
-    /// `true`, or any number but zero, in or out of quotes.
+    /// Returns true for `true` and for any number but zero, with or without quotes.
     pub fn flag(self) -> bool {
-        matches!(self.0, "true" | "\"true\"") || self.float().is_some_and(|number| number != 0.0)
+        matches!(self.json(), "true" | "\"true\"")
+            || self.float().is_some_and(|number| number != 0.0)
     }
 
     pub fn items(self) -> Vec<Self> {
-        Scanner::new(self.0).values().unwrap_or_default()
+        serde_json::from_str::<Option<Vec<Self>>>(self.json()).ok().flatten().unwrap_or_default()
     }
 
     pub fn object(self) -> Object<'a> {
-        Object::read(self.0)
+        Object::read(self.json())
     }
 
     pub fn is_object(self) -> bool {
-        self.0.starts_with('{')
+        self.json().starts_with('{')
     }
 }
 
-/// An object's members, none of them decoded yet.
+/// A JSON object's members, in order, with their values not yet decoded.
 #[derive(Default)]
 pub struct Object<'a>(Vec<(Cow<'a, str>, Loose<'a>)>);
 
 impl<'a> Object<'a> {
-    /// Empty unless `json` is one valid object.
+    /// Returns an empty object unless `json` is one valid object.
     pub fn read(json: &'a str) -> Self {
-        const USUAL_MEMBERS: usize = 24;
-        let mut scanner = Scanner::new(json);
-        let mut object = Self(Vec::with_capacity(USUAL_MEMBERS));
-        let outcome = scanner.members(|key, scanner| {
-            object.push(key, scanner.value()?);
-            Some(())
-        });
-        if outcome.is_some() && scanner.is_at_end() { object } else { Self::default() }
+        serde_json::from_str(json).unwrap_or_default()
     }
 
     pub fn push(&mut self, key: Cow<'a, str>, value: Loose<'a>) {
         self.0.push((key, value));
     }
 
+    /// Returns the value of `key`. If the key is repeated, the last value wins.
     pub fn get(&self, key: &str) -> Loose<'a> {
         self.0.iter().rfind(|(own, _)| own == key).map(|(_, value)| *value).unwrap_or_default()
     }
 
     pub fn members(&self) -> impl Iterator<Item = (&str, Loose<'a>)> {
         self.0.iter().map(|(key, value)| (&**key, *value))
+    }
+}
+
+impl<'de> Deserialize<'de> for Object<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(ObjectVisitor)
+    }
+}
+
+struct ObjectVisitor;
+
+impl<'de> de::Visitor<'de> for ObjectVisitor {
+    type Value = Object<'de>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Object<'de>, A::Error> {
+        const USUAL_MEMBERS: usize = 24;
+        let mut object = Object(Vec::with_capacity(USUAL_MEMBERS));
+        while let Some((LossyString(key), value)) = map.next_entry()? {
+            object.push(key, value);
+        }
+        Ok(object)
     }
 }

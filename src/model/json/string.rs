@@ -1,69 +1,53 @@
-//! Decoding a JSON string.
+//! Decodes JSON strings, including those that hold half of a surrogate pair.
+//!
+//! A server leaves such a half when it cuts a text short in the middle of an emoji. serde_json
+//! refuses to read that string as a `str`, but reads it as WTF-8 bytes, which are repaired here.
 
 use std::borrow::Cow;
+use std::fmt;
 
-use super::scan::{code_unit, literal_length};
+use serde::de::{self, Deserialize, Deserializer};
 
-/// The text of a valid JSON string, given with its quotes. Half a surrogate pair, which a server
-/// leaves when it cuts a text short, spoils one character.
-pub fn unquote(quoted: &str) -> Option<Cow<'_, str>> {
-    let mut rest = quoted.strip_prefix('"')?.strip_suffix('"')?;
-    if literal_length(rest.as_bytes()) == rest.len() {
-        return Some(rest.into());
-    }
-    let mut text = String::with_capacity(rest.len());
-    loop {
-        let length = match rest.as_bytes() {
-            [] => return Some(text.into()),
-            [b'\\', b'u', ..] => push_unicode_escapes(rest.as_bytes(), &mut text)?,
-            [b'\\', letter, ..] => {
-                text.push(escaped(*letter));
-                2
-            }
-            [_, after_first @ ..] => {
-                let length = 1 + literal_length(after_first);
-                text.push_str(rest.get(..length)?);
-                length
-            }
-        };
-        rest = rest.get(length..)?;
+/// The first of the three bytes that WTF-8 uses for a surrogate.
+const SURROGATE_START: u8 = 0xed;
+
+/// A JSON string in which each lone surrogate has become U+FFFD.
+pub struct LossyString<'a>(pub Cow<'a, str>);
+
+impl<'de> Deserialize<'de> for LossyString<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_bytes(StringVisitor).map(Self)
     }
 }
 
-fn escaped(letter: u8) -> char {
-    match letter {
-        b'b' => '\u{8}',
-        b'f' => '\u{c}',
-        b'n' => '\n',
-        b'r' => '\r',
-        b't' => '\t',
-        itself => itself.into(),
+struct StringVisitor;
+
+impl<'de> de::Visitor<'de> for StringVisitor {
+    type Value = Cow<'de, str>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a string")
+    }
+
+    fn visit_borrowed_bytes<E>(self, bytes: &'de [u8]) -> Result<Self::Value, E> {
+        Ok(from_wtf8(bytes))
+    }
+
+    fn visit_bytes<E>(self, bytes: &[u8]) -> Result<Self::Value, E> {
+        Ok(Cow::Owned(from_wtf8(bytes).into_owned()))
     }
 }
 
-/// Decodes a whole run, as a Russian word is, and returns its length.
-fn push_unicode_escapes(bytes: &[u8], text: &mut String) -> Option<usize> {
-    let mut rest = bytes;
-    while rest.starts_with(b"\\u") {
-        let (character, length) = unicode_escape(rest)?;
-        text.push(character);
-        rest = &rest[length..];
+fn from_wtf8(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = simdutf8::basic::from_utf8(bytes) {
+        return Cow::Borrowed(text);
     }
-    Some(bytes.len() - rest.len())
-}
-
-/// The character, and how many bytes stand for it.
-fn unicode_escape(bytes: &[u8]) -> Option<(char, usize)> {
-    const LENGTH: usize = 6;
-    let unit_in = |escape: &[u8]| code_unit(*escape.strip_prefix(b"\\u")?.first_chunk()?);
-    let first = unit_in(bytes)?;
-    if let Some(character) = char::from_u32(first.into()) {
-        return Some((character, LENGTH));
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        if chunk.invalid().starts_with(&[SURROGATE_START]) {
+            text.push(char::REPLACEMENT_CHARACTER);
+        }
     }
-    let pair =
-        unit_in(&bytes[LENGTH..]).and_then(|second| char::decode_utf16([first, second]).next());
-    match pair {
-        Some(Ok(character)) => Some((character, 2 * LENGTH)),
-        _ => Some((char::REPLACEMENT_CHARACTER, LENGTH)),
-    }
+    Cow::Owned(text)
 }

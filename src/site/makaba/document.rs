@@ -1,89 +1,96 @@
 //! The outer shapes of makaba's answers, its error envelope among them.
 
-use serde::Deserialize;
+use std::fmt;
 
-use super::post::ScannedPost;
+use serde::{Deserialize, Deserializer, de};
+
 use crate::content::trim_text;
 use crate::lang::label;
-use crate::model::json::{self, Loose, Object, Scanner};
+use crate::model::json::{self, Loose, LossyString, Object};
 use crate::net::{self, Document, Failure};
 use crate::site::{Error, Result};
 
+/// The response to `/BOARD/res/THREAD.json`.
 #[derive(Default)]
 pub struct ThreadPage<'a> {
-    /// All but `threads`.
+    /// Every top-level member except `threads`.
     pub members: Object<'a>,
-    /// Of the first of the `threads`, if there is one.
-    posts: Option<Vec<ScannedPost<'a>>>,
+    /// The posts of the first item of `threads`, if there is one.
+    posts: Option<Vec<Loose<'a>>>,
+}
+
+#[derive(Deserialize)]
+struct ThreadItem<'a> {
+    // The key is required, but its value may be null.
+    #[serde(borrow, deserialize_with = "Option::deserialize")]
+    posts: Option<Vec<Loose<'a>>>,
 }
 
 impl<'a> ThreadPage<'a> {
-    /// In one pass, since this is most of what a reading command does.
     pub fn read(json: &'a str) -> serde_json::Result<Self> {
-        let misfit = label(
-            "it is not an object whose `threads` each have a list of `posts`",
-            "это не объект, у которого в `threads` есть списки `posts`",
-        );
-        json::scan(json, Self::scan, misfit)
+        serde_json::from_str(json).or_else(|_| {
+            // A syntax error is the better explanation, wherever in the document it is.
+            serde_json::from_str::<de::IgnoredAny>(json)?;
+            Err(de::Error::custom(label(
+                "it is not an object whose `threads` each have a list of `posts`",
+                "это не объект, у которого в `threads` есть списки `posts`",
+            )))
+        })
     }
 
-    fn scan(scanner: &mut Scanner<'a>) -> Option<Self> {
-        let mut page = Self::default();
-        scanner.members(|key, scanner| {
-            if key != "threads" {
-                page.members.push(key, scanner.value()?);
-            } else if !scanner.take_null() {
-                scanner.items(|scanner| {
-                    page.posts.get_or_insert(scan_posts(scanner)?);
-                    Some(())
-                })?;
-            }
-            Some(())
-        })?;
-        Some(page)
-    }
-
-    /// Whether it has a thread whose list of posts is empty, as against no thread at all.
+    /// Returns true if the page has a thread with no posts, and false if it has no thread at all.
     pub fn is_empty_thread(&self) -> bool {
         self.posts.as_ref().is_some_and(Vec::is_empty)
     }
 
-    pub fn posts(&self) -> impl Iterator<Item = ScannedPost<'a>> {
-        // The archive's `wakaba` folder has this instead, with each post in an array of its own.
+    pub fn posts(&self) -> impl Iterator<Item = Loose<'a>> {
+        // The archive's `wakaba` folder has `thread` instead, with each post in an array of its own.
         let oldest = self.members.get("thread").items().into_iter().flat_map(Loose::items);
-        let oldest = oldest.filter_map(|post| ScannedPost::scan(&mut Scanner::new(post.json())));
-        self.posts.iter().flatten().copied().chain(oldest).filter(|post| post.json.is_object())
+        self.posts.iter().flatten().copied().chain(oldest).filter(|post| post.is_object())
     }
 }
 
-/// Steps over one thread. Its `posts` may be null, but must be there.
-fn scan_posts<'a>(scanner: &mut Scanner<'a>) -> Option<Vec<ScannedPost<'a>>> {
-    let mut posts = None;
-    scanner.members(|key, scanner| {
-        if key != "posts" {
-            scanner.value()?;
-        } else if scanner.take_null() {
-            posts = Some(Vec::new());
-        } else {
-            let posts = posts.insert(Vec::new());
-            scanner.items(|scanner| {
-                posts.push(ScannedPost::scan(scanner)?);
-                Some(())
-            })?;
-        }
-        Some(())
-    })?;
-    posts
+// Not derived: `serde(flatten)` cannot collect the other members as raw values.
+impl<'de> Deserialize<'de> for ThreadPage<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
 }
 
+impl<'de> de::Visitor<'de> for ThreadPage<'de> {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a thread's page")
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(
+        mut self,
+        mut map: A,
+    ) -> std::result::Result<Self, A::Error> {
+        while let Some(LossyString(key)) = map.next_key()? {
+            if key != "threads" {
+                self.members.push(key, map.next_value()?);
+                continue;
+            }
+            let threads: Option<Vec<ThreadItem>> = map.next_value()?;
+            if let Some(first) = threads.into_iter().flatten().next() {
+                self.posts = Some(first.posts.unwrap_or_default());
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// The response to `/BOARD/catalog.json`.
 #[derive(Deserialize)]
-pub struct Listing<'a> {
+pub struct CatalogPage<'a> {
     // May be null, but must be there: that is what tells an empty board from some other JSON.
     #[serde(borrow, deserialize_with = "Option::deserialize")]
     threads: Option<Vec<Loose<'a>>>,
 }
 
-impl<'a> Listing<'a> {
+impl<'a> CatalogPage<'a> {
     pub fn entries(&self) -> impl Iterator<Item = Loose<'a>> {
         self.threads.iter().flatten().copied().filter(|entry| entry.is_object())
     }

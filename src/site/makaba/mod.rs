@@ -15,12 +15,12 @@ use super::{
 };
 use crate::content::entity_text;
 use crate::lang::tr;
-use crate::model::json::{Loose, Verbatim};
+use crate::model::json::Loose;
 use crate::model::{Board, Decoder, Entry, Place, Post, Summary, Thread, ThreadId};
 use crate::net::{
     self, Base, Client, Document, Mirrors, Request, StatusCode, Validators, encode_segment,
 };
-use document::{Listing, ThreadPage};
+use document::{CatalogPage, ThreadPage};
 
 pub struct Makaba {
     client: Arc<Client>,
@@ -94,13 +94,11 @@ impl Makaba {
         let thread = document::read(document, &self.site(), |json| {
             let page = ThreadPage::read(json)?;
             is_empty.set(page.is_empty_thread());
-            let posts = page.posts().map(|post| {
-                let raw = Verbatim::within(&document.body, post.json);
-                let brief = post.brief(&document.body);
-                Post::undecoded(place.clone(), raw, decoder.clone()).with_brief(brief)
-            });
-            let posts: Vec<_> = posts.collect();
-            let opening = page.posts().next().unwrap_or_default().json.object();
+            let posts: Vec<Post> = page
+                .posts()
+                .map(|post| Post::undecoded(place.clone(), post.raw(), decoder.clone()))
+                .collect();
+            let opening = page.posts().next().unwrap_or_default().object();
             let page = &page.members;
             let summary = Summary {
                 title: Some(page.get("title").text().into_owned()),
@@ -217,11 +215,7 @@ impl Source for Makaba {
             let place =
                 self.place(ThreadId::new(board, fields.get("num").count().unwrap_or(0)), &folder);
             Entry {
-                post: Post::undecoded(
-                    place,
-                    Verbatim::within(&document.body, raw),
-                    decoder.clone(),
-                ),
+                post: Post::undecoded(place, raw.raw(), decoder.clone()),
                 posts_count: fields.get("posts_count").integer(),
                 files_count: fields.get("files_count").integer(),
                 views: fields.get("views").integer(),
@@ -230,7 +224,7 @@ impl Source for Makaba {
             }
         };
         let entries = document::read(&document, &self.site(), |json| {
-            Ok(Some(serde_json::from_str::<Listing>(json)?.entries().map(entry).collect()))
+            Ok(Some(serde_json::from_str::<CatalogPage>(json)?.entries().map(entry).collect()))
         })?;
         let entries: Vec<Entry> = entries.unwrap_or_default();
         if !entries.is_empty() && entries.iter().all(|entry| entry.post.place.thread.num == 0) {

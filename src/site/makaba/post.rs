@@ -1,11 +1,9 @@
 //! One post's JSON, in any of the shapes that it has had since 2015.
 
-use std::sync::Arc;
-
 use super::markup;
 use crate::content::{entity_text, inline_text};
-use crate::model::json::{Loose, Object, Scanner, Verbatim};
-use crate::model::{Attachment, Brief, Decoder, Fields, Marks};
+use crate::model::json::{Loose, Object};
+use crate::model::{Attachment, Decoder, Fields, Marks};
 use crate::net::Base;
 
 /// Where a thread's files are.
@@ -20,36 +18,6 @@ pub struct Files {
 impl Decoder for Files {
     fn fields(&self, json: &str) -> Fields {
         decode(&Object::read(json), self)
-    }
-}
-
-/// A post's JSON, and the members that were noted in stepping over it.
-#[derive(Clone, Copy, Default)]
-pub struct ScannedPost<'a> {
-    pub json: Loose<'a>,
-    num: Loose<'a>,
-    comment: Loose<'a>,
-    sticky: Loose<'a>,
-}
-
-impl<'a> ScannedPost<'a> {
-    pub fn scan(scanner: &mut Scanner<'a>) -> Option<Self> {
-        let mut post = Self::default();
-        post.json = scanner.value_noting(|key, value| match key {
-            "num" => post.num = value,
-            "comment" => post.comment = value,
-            "sticky" => post.sticky = value,
-            _ => {}
-        })?;
-        Some(post)
-    }
-
-    /// `None` for a pinned post, whose comment may need mending.
-    pub fn brief(&self, document: &Arc<Vec<u8>>) -> Option<Brief> {
-        if self.sticky.flag() {
-            return None;
-        }
-        Some(Brief { num: self.num.count()?, comment: Verbatim::within(document, self.comment) })
     }
 }
 
@@ -162,31 +130,4 @@ fn clock_seconds(clock: &str) -> Option<u64> {
     clock
         .split(':')
         .try_fold(0_u64, |total, part| total.checked_mul(60)?.checked_add(part.parse().ok()?))
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-
-    proptest! {
-        #![proptest_config(crate::seeded(2000))]
-
-        #[test]
-        fn the_quick_reading_agrees_with_the_full_one(members in prop::collection::vec((
-            prop::sample::select(vec!["num", "comment", "sticky", "files", r"n\u0075m", r"\ud83d"]),
-            prop::sample::select(vec!["1", "7", "-1", "2.5", "null", r#""3""#, r#""я<br>\"""#, r#""a\\t""#, r#""\ud83d""#, r#"[{"num":9}]"#]),
-        ), 0..5)) {
-            let members: Vec<_> = members.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
-            let raw = format!("{{{}}}", members.join(","));
-            let files = Files { base: "a.example".parse().unwrap(), board: "/b".into(), archive: None };
-            let scanned = ScannedPost::scan(&mut Scanner::new(&raw)).unwrap();
-            prop_assert_eq!(scanned.json.json(), &raw);
-            if let Some(Brief { num, comment }) = scanned.brief(&Arc::default()) {
-                let fields = files.fields(&raw);
-                prop_assert_eq!((num, &*comment.value().text()), (fields.num, &*fields.comment));
-            }
-        }
-    }
 }

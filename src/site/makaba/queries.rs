@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::{Makaba, board_folder, document};
 use crate::content::entity_text;
 use crate::lang::tr;
-use crate::model::json::{Loose, Verbatim};
+use crate::model::json::Loose;
 use crate::model::{Entry, Fields, Post, ThreadId};
 use crate::net::{self, Document, Request, Validators, encode_segment};
 use crate::site::connector::MAKABA;
@@ -52,8 +52,7 @@ impl Makaba {
         let hit = |raw: Loose| {
             let id = ThreadId::new(board, thread_of(raw)?);
             let place = self.place(id, &board_folder(board));
-            let mut post =
-                Post::undecoded(place, Verbatim::within(&document.body, raw), decoder.clone());
+            let mut post = Post::undecoded(place, raw.raw(), decoder.clone());
             post.is_stray = true;
             Some(post)
         };

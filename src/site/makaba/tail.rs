@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::{Makaba, board_folder, document};
 use crate::lang::tr;
-use crate::model::json::{Loose, Verbatim};
+use crate::model::json::Loose;
 use crate::model::{Post, Thread, ThreadId};
 use crate::net::Validators;
 use crate::site::{Capability, Error, Result, Tail};
@@ -55,8 +55,7 @@ impl Makaba {
                 // The last post's position, where it has one, is the thread's length.
                 tail.total = fields.get("number").count();
                 tail.has_ended |= fields.get("closed").flag();
-                let raw = Verbatim::within(&document.body, post);
-                tail.posts.push(Post::undecoded(place.clone(), raw, decoder.clone()));
+                tail.posts.push(Post::undecoded(place.clone(), post.raw(), decoder.clone()));
             }
             Ok(Some(tail))
         })?;
