@@ -1,4 +1,4 @@
-//! The colour that each ink has on the user's terminal.
+//! Maps each named colour ([`Ink`]) to a terminal colour, by the theme and the config file.
 //!
 //! The terminal's own colours are used wherever they are usually readable, so that they suit its
 //! theme. Like the language, the palette is chosen once for the whole process.
@@ -13,7 +13,7 @@ use serde::Deserialize;
 
 use crate::lang::tr;
 
-/// A hue, or a part that usually has one of the hues.
+/// A named colour: a basic hue, or a part of a post that takes one of those hues by default.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Ink {
@@ -41,7 +41,7 @@ pub enum Color {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
 pub enum Theme {
-    /// Until the terminal has told its background.
+    /// The terminal's background is not known yet.
     #[default]
     Auto,
     Light,
@@ -53,7 +53,7 @@ static OWN_COLORS: OnceLock<HashMap<Ink, Color>> = OnceLock::new();
 
 const NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
 
-/// Only the first call counts.
+/// Installs the config file's colours. Later calls are ignored.
 pub fn use_colors(colors: HashMap<Ink, Color>) {
     let _ = OWN_COLORS.set(colors);
 }
@@ -76,7 +76,7 @@ impl Theme {
         if luma > 127.0 { Self::Light } else { Self::Dark }
     }
 
-    /// By `COLORFGBG`, which ends in the number of the background's colour.
+    /// Reads the theme from `COLORFGBG`, whose last field is the background's colour number.
     pub fn of_variable(value: &str) -> Option<Self> {
         let background: u8 = value.rsplit(';').next()?.parse().ok()?;
         Some(if matches!(background, 7 | 9..=15) { Self::Light } else { Self::Dark })

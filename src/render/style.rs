@@ -1,4 +1,8 @@
-//! Styles, and the part each one plays.
+//! Text styles, and the style of each part of a post.
+
+use std::fmt::Write;
+
+use owo_colors::{AnsiColors, DynColors, Effect, XtermColors};
 
 use super::palette::{Color, Ink};
 
@@ -41,14 +45,14 @@ pub const LINK: Style = Style { underline: true, ..color(Ink::Link) };
 pub const CODE: Style = color(Ink::Code);
 pub const ALERT: Style = Style { bold: true, ..RED };
 pub const MATCH: Style = Style { background: Some(Ink::Fixed(11)), ..color(Ink::Fixed(16)) };
-/// Ink the colour of its paper: unreadable, yet there to be selected.
+/// Grey on grey, for spoilers: the text cannot be read, but can still be selected.
 pub const CONCEALED: Style = Style { background: Some(Ink::Fixed(243)), ..color(Ink::Fixed(243)) };
 
 const fn color(ink: Ink) -> Style {
     Style { foreground: Some(ink), ..PLAIN }
 }
 
-/// The same colour for an id in every run, readable on a light background and on a dark one.
+/// Returns a poster id's colour, which is the same in every run and readable on any background.
 pub fn poster_id(id: &str) -> Style {
     const MID_TONES: [u8; 18] =
         [28, 30, 32, 33, 35, 62, 64, 67, 69, 97, 99, 130, 132, 134, 136, 162, 166, 167];
@@ -60,7 +64,7 @@ pub fn poster_id(id: &str) -> Style {
 }
 
 impl Style {
-    /// `other` laid over this style. Nothing shows through a concealed one.
+    /// Returns this style with `other` applied on top. If either is concealed, so is the result.
     pub fn with(self, other: Self) -> Self {
         if self == CONCEALED || other == CONCEALED {
             return CONCEALED;
@@ -79,46 +83,53 @@ impl Style {
 
     /// Appends `text` between the escape sequences that set and reset the style.
     pub fn paint(self, text: &str, output: &mut String) {
-        let effects = [
-            (self.bold, "1;"),
-            (self.dim, "2;"),
-            (self.italic, "3;"),
-            (self.underline, "4;"),
-            (self.strike, "9;"),
-            (self.overline, "53;"),
-        ];
-        output.push_str("\x1b[");
+        // owo-colors has no overline.
+        if self.overline {
+            output.push_str(OVERLINE_ON);
+        }
+        // Writing to a `String` cannot fail.
+        let _ = write!(output, "{}", self.to_owo().style(text));
+        if self.overline {
+            output.push_str(OVERLINE_OFF);
+        }
+    }
+
+    fn to_owo(self) -> owo_colors::Style {
+        let mut style = owo_colors::Style::new();
         if let Some(ink) = self.foreground {
-            push_color(FOREGROUND, ink.color(), output);
+            style = style.color(owo_color(ink.color()));
         }
         if let Some(ink) = self.background {
-            push_color(BACKGROUND, ink.color(), output);
+            style = style.on_color(owo_color(ink.color()));
         }
-        for (is_on, code) in effects {
+        let effects = [
+            (self.bold, Effect::Bold),
+            (self.dim, Effect::Dimmed),
+            (self.italic, Effect::Italic),
+            (self.underline, Effect::Underline),
+            (self.strike, Effect::Strikethrough),
+        ];
+        for (is_on, effect) in effects {
             if is_on {
-                output.push_str(code);
+                style = style.effect(effect);
             }
         }
-        if output.ends_with(';') {
-            output.pop();
-        }
-        output.push('m');
-        output.push_str(text);
-        output.push_str("\x1b[0m");
+        style
     }
 }
 
-/// The first digit of a colour's code.
-const FOREGROUND: char = '3';
-const BACKGROUND: char = '4';
+const OVERLINE_ON: &str = "\x1b[53m";
+const OVERLINE_OFF: &str = "\x1b[55m";
 
-// Not by a crate, since those go through `fmt`, which was a twentieth of showing a thread.
-fn push_color(layer: char, color: Color, output: &mut String) {
-    output.push(layer);
+/// The basic colours get their short codes, which terminals without 256 colours understand too.
+fn owo_color(color: Color) -> DynColors {
+    use AnsiColors::{Black, Blue, Cyan, Green, Magenta, Red, Yellow};
+    const BASIC: [AnsiColors; 7] = [Black, Red, Green, Yellow, Blue, Magenta, Cyan];
     match color {
-        Color::Indexed(basic @ ..7) => output.push(char::from(b'0' + basic)),
-        Color::Indexed(index) => output.push_str(&format!("8;5;{index}")),
-        Color::Rgb(red, green, blue) => output.push_str(&format!("8;2;{red};{green};{blue}")),
+        Color::Indexed(index) => match BASIC.get(usize::from(index)) {
+            Some(basic) => DynColors::Ansi(*basic),
+            None => DynColors::Xterm(XtermColors::from(index)),
+        },
+        Color::Rgb(red, green, blue) => DynColors::Rgb(red, green, blue),
     }
-    output.push(';');
 }
