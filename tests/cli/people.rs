@@ -182,3 +182,12 @@ fn every_reading_command_has_examples_in_its_help() {
             .shows(&format!("Examples:\n  dvach {command}"));
     }
 }
+
+#[test]
+fn times_are_shown_in_the_users_zone_with_its_summer_time() {
+    let (winter, summer) = (1_767_225_600, 1_782_864_000);
+    let posts = [(100, winter), (101, summer)]
+        .map(|(num, time)| serde_json::json!({"num": num, "timestamp": time, "comment": "a"}));
+    let user = serving(thread(&posts)).1.env("TZ", "EST5EDT,M3.2.0,M11.1.0");
+    user.run("read b 100").ok().shows("2025-12-31 19:00").shows("2026-06-30 20:00");
+}
