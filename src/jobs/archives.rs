@@ -113,7 +113,7 @@ pub fn thread_by_consent(
             tr!("it gave another thread than {id}", "он выдал не {id}, а другой тред")
         );
         if let Ok(library) = session.library() {
-            library.check_copy(&ThreadKey::new(&site.name(), id), &thread)?;
+            library.threads.check_copy(&ThreadKey::new(&site.name(), id), &thread)?;
         }
         thread.credit_to_archive(archive.origin.base.name());
         Ok(thread)

@@ -227,12 +227,12 @@ pub fn client_of_any_site(session: &Session) -> Result<Arc<Client>> {
 /// Looks in the library for the posts' files. A post does not name its site, so all are tried.
 pub fn offer_saved_files(session: &Session, posts: &[PostFiles]) -> Result<()> {
     let library = session.library()?;
-    for key in library.keys()? {
+    for key in library.threads.keys()? {
         let is_of_thread =
             |post: &&PostFiles| post.thread == key.id.num && post.board == key.id.board;
         let posts: Vec<_> = posts.iter().filter(is_of_thread).collect();
         if !posts.is_empty()
-            && let Some(record) = library.or_warn(library.load(&key)).flatten()
+            && let Some(record) = library.or_warn(library.threads.load(&key)).flatten()
         {
             for post in posts {
                 session.saved_media.add_as(&library, &record, post.num, &post.files);

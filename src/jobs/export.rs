@@ -90,9 +90,9 @@ fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result
     let mut threads = vec![fullest.thread];
     if series {
         let library = session.library()?;
-        for other in library.series(&ThreadKey::new(&site.name(), id)) {
+        for other in library.threads.series(&ThreadKey::new(&site.name(), id)) {
             if other.id != *id
-                && let Some(record) = library.load(&other)?
+                && let Some(record) = library.threads.load(&other)?
             {
                 session.saved_media.add(&library, &record);
                 threads.extend(record.into_thread().map(Arc::new));

@@ -169,7 +169,7 @@ pub fn archived(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest
 /// As a watcher has just saved it.
 pub fn saved(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
     let thread = session.saved_site(&site.name(), site.origin.clone())?.source.thread(id)?;
-    let head = session.library()?.head(&ThreadKey::new(&site.name(), id))?;
+    let head = session.library()?.threads.head(&ThreadKey::new(&site.name(), id))?;
     let is_lost = head.is_some_and(|head| head.dead && !head.summary.archived);
     Ok(Fullest { is_lost, ..Fullest::of(Arc::new(thread)) })
 }
@@ -200,7 +200,8 @@ fn around_archived(session: &Session, site: &Site, archived: Thread) -> Result<F
     let mut thread = archived.clone();
     if is_saved(session, site, archived.id()) {
         let library = session.library()?;
-        let record = library.filled(&ThreadKey::new(&site.name(), archived.id()), &archived)?;
+        let record =
+            library.threads.filled(&ThreadKey::new(&site.name(), archived.id()), &archived)?;
         session.saved_media.add(&library, &record);
         thread = record.into_thread().map_or(thread, Arc::new);
     }
@@ -211,16 +212,16 @@ fn around_archived(session: &Session, site: &Site, archived: Thread) -> Result<F
 fn with_saved_posts(session: &Session, site: &Site, live: &Thread) -> Result<Option<Thread>> {
     let library = session.library()?;
     let key = ThreadKey::new(&site.name(), live.id());
-    if !library.has(&key) {
+    if !library.threads.has(&key) {
         return Ok(None);
     }
-    let record = library.merged(&key.site, live)?;
+    let record = library.threads.merged(&key.site, live)?;
     session.saved_media.add(&library, &record);
     Ok(record.into_thread())
 }
 
 fn is_saved(session: &Session, site: &Site, id: &ThreadId) -> bool {
-    session.library().is_ok_and(|library| library.has(&ThreadKey::new(&site.name(), id)))
+    session.library().is_ok_and(|library| library.threads.has(&ThreadKey::new(&site.name(), id)))
 }
 
 fn mention_saved_copy(

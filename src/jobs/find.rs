@@ -14,7 +14,7 @@ use crate::site::{self, Hits, Site};
 
 /// The best matches first.
 pub fn in_library(session: &Session, search: &Search) -> Result<Vec<Hit>> {
-    let hits = session.library()?.find(search, session)?;
+    let hits = session.library()?.search.find(search, session)?;
     for hit in &hits {
         session.saved_media.add_all(&hit.media);
     }
@@ -26,11 +26,12 @@ pub fn series_with(session: &Session, board: Option<&str>, thread: u64) -> Resul
     let library = session.library()?;
     let mut members = Vec::new();
     for key in library
+        .threads
         .keys()?
         .iter()
         .filter(|key| key.id.num == thread && board.is_none_or(|board| key.id.board == board))
     {
-        members.extend(library.series(key));
+        members.extend(library.threads.series(key));
     }
     Ok(members)
 }

@@ -22,13 +22,14 @@ pub fn saved_threads(session: &Session) -> Result<Vec<SavedThread>> {
     let mut threads = Vec::new();
     // Keys come in order, so a thread's predecessor has been seen before it.
     let mut series_of = HashMap::<ThreadKey, ThreadKey>::new();
-    for key in library.keys()? {
-        let Some((head, opening)) = library.opening(&key).and_then(Record::into_opening) else {
+    for key in library.threads.keys()? {
+        let Some((head, opening)) = library.threads.opening(&key).and_then(Record::into_opening)
+        else {
             continue;
         };
         let previous = key.sibling(head.previous.unwrap_or(key.id.num));
         let series = series_of.get(&previous).cloned().unwrap_or(previous);
-        let is_watched = library.watch(&key).is_ok_and(|watch| watch.is_some());
+        let is_watched = library.watches.get(&key).is_ok_and(|watch| watch.is_some());
         series_of.insert(key, series.clone());
         threads.push(SavedThread { head, opening, is_watched, series });
     }

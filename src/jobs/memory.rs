@@ -15,10 +15,10 @@ pub fn load(session: &Session) -> BTreeMap<BoardKey, BoardMemory> {
     }
     let boards = session.library().and_then(|library| {
         let with_memory = |key: BoardKey| {
-            let memory = library.or_warn(library.board_memory(&key))??;
+            let memory = library.or_warn(library.memories.get(&key))??;
             Some((key, memory))
         };
-        Ok(library.remembered_boards()?.into_iter().filter_map(with_memory).collect())
+        Ok(library.memories.keys()?.into_iter().filter_map(with_memory).collect())
     });
     boards.unwrap_or_else(|error| {
         session.warn(&error.to_string());
@@ -27,7 +27,7 @@ pub fn load(session: &Session) -> BTreeMap<BoardKey, BoardMemory> {
 }
 
 pub fn record(session: &Session, key: &BoardKey, origin: Origin, change: Change) -> Result<()> {
-    Ok(session.library()?.update_memory(key, |known| {
+    Ok(session.library()?.memories.update(key, |known| {
         let mut memory = known.unwrap_or_else(|| BoardMemory::new(origin));
         memory.apply(change);
         memory
@@ -45,5 +45,5 @@ pub fn tell_watch_of_own_post(
         watch.mark_mine(num, is_mine);
         watch
     };
-    Ok(session.library()?.update_watch(key, |known| known.map(change))?)
+    Ok(session.library()?.watches.update(key, |known| known.map(change))?)
 }

@@ -39,7 +39,7 @@ impl Offline {
     }
 
     fn keys(&self) -> Result<Vec<ThreadKey>> {
-        let mut keys = self.library.keys().map_err(unreadable)?;
+        let mut keys = self.library.threads.keys().map_err(unreadable)?;
         keys.retain(|key| key.site == self.profile.name);
         Ok(keys)
     }
@@ -48,7 +48,7 @@ impl Offline {
     fn threads_of(&self, board: &str) -> Result<Vec<(Head, Entry)>> {
         let mut threads = Vec::new();
         for key in self.keys()?.iter().filter(|key| key.id.board == board) {
-            let Some(record) = self.library.opening(key) else { continue };
+            let Some(record) = self.library.threads.opening(key) else { continue };
             self.media.add(&self.library, &record);
             let Some((head, post)) = record.into_opening() else { continue };
             let entry = Entry {
@@ -110,7 +110,7 @@ impl Source for Offline {
         let mut candidates =
             self.keys()?.into_iter().rev().filter(|key| key.id.board == board && key.id.num <= num);
         let holds_it = |key: &ThreadKey| {
-            let record = self.library.or_warn(self.library.load(key)).flatten();
+            let record = self.library.or_warn(self.library.threads.load(key)).flatten();
             record.is_some_and(|record| record.posts.iter().any(|post| post.fields.num == num))
         };
         let key = candidates
@@ -120,8 +120,11 @@ impl Source for Offline {
     }
 
     fn poll(&self, id: &ThreadId, _: &Validators) -> Result<Polled<Thread>> {
-        let record =
-            self.library.load(&ThreadKey::new(&self.profile.name, id)).map_err(unreadable)?;
+        let record = self
+            .library
+            .threads
+            .load(&ThreadKey::new(&self.profile.name, id))
+            .map_err(unreadable)?;
         let thread = record
             .inspect(|record| self.media.add(&self.library, record))
             .and_then(Record::into_thread);

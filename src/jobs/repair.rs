@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::download::downloader;
 use super::{Session, watch};
 use crate::download::Progress;
-use crate::library::{Head, Library, Thoroughness, ThreadKey, Watch};
+use crate::library::{self, Head, Library, Thoroughness, ThreadKey, Watch};
 use crate::site::Site;
 
 #[derive(Default)]
@@ -20,19 +20,19 @@ pub struct Repaired {
 pub fn library(session: &Session, progress: &dyn Progress) -> Result<Repaired> {
     let library = session.library()?;
     library.mend_marker()?;
-    let folded = library.fold_conflict_copies()?;
+    let folded = library::fold_conflict_copies(&library)?;
     let mut repaired = Repaired {
         conflict_copies: folded.conflict_copies,
         fetched_files: 0,
         problems: folded.problems,
     };
-    for key in library.keys()? {
+    for key in library.threads.keys()? {
         match mend_thread(session, &library, &key, progress) {
             Ok(files) => repaired.fetched_files += files,
             Err(error) => repaired.problems.push(session.explain(&error).message),
         }
     }
-    for key in library.watched()? {
+    for key in library.watches.keys()? {
         if let Err(error) = watch::mend_seen(&library, &key) {
             repaired.problems.push(error.to_string());
         }
@@ -50,13 +50,13 @@ fn mend_thread(
     let watch = watch::of(session, key);
     let want_all = watch.as_ref().is_some_and(|watch| watch.media);
     let stock = Thoroughness { want_all, ignore_pauses: false, read_all: true };
-    let Some(record) = library.take_stock(key, stock)? else { return Ok(0) };
+    let Some(record) = library.media.take_stock(key, stock)? else { return Ok(0) };
     if record.head.files_due_at.is_none() || session.settings.offline {
         return Ok(0);
     }
     let site = site_of(session, &record.head, watch)?;
     let fetching = Thoroughness { want_all, ignore_pauses: true, read_all: false };
-    Ok(library.fetch_media(key, &downloader(session, &site, progress), fetching)?.files)
+    Ok(library.media.fetch(key, &downloader(session, &site, progress), fetching)?.files)
 }
 
 /// Files have whole addresses, so the site matters only for its pace and its cookie.

@@ -44,7 +44,7 @@ pub fn thread(
     watch::mend_seen(&library, &key)?;
     let (record, changes) = match fetch::ask(session, site, id) {
         Ok(thread) => {
-            let (record, changes) = library.save(&key.site, &thread)?;
+            let (record, changes) = library.threads.save(&key.site, &thread)?;
             (Ok(record), Some(changes))
         }
         Err(gone @ site::Error::NoThread { .. }) => (mark_dead(&library, &key)?.ok_or(gone), None),
@@ -52,7 +52,7 @@ pub fn thread(
     };
     let (record, filling) = match (archives::thread(session, site, id), record) {
         (Ok(Answer { archive, value: archived }), _) => {
-            let (record, filled) = library.fill(&key, &archived)?;
+            let (record, filled) = library.threads.fill(&key, &archived)?;
             (record, Some(Answer { archive, value: filled }))
         }
         (Err(silence), Ok(record)) => {
@@ -67,16 +67,17 @@ pub fn thread(
         Saved { posts: record.posts.len(), changes, filling, media: FetchedMedia::default() };
 
     let want_all = media == Media::All;
-    let needs_files = want_all || (media == Media::Wanted && library.lacks_media(&record, false));
+    let needs_files =
+        want_all || (media == Media::Wanted && library.media.is_lacking(&record, false));
     if needs_files {
         let thoroughness = Thoroughness { want_all, ignore_pauses: want_all, read_all: false };
         let downloader = downloader(session, site, progress);
-        saved.media = library.fetch_media(&key, &downloader, thoroughness)?;
+        saved.media = library.media.fetch(&key, &downloader, thoroughness)?;
     }
     let has_changed =
         saved.filling.is_some() || saved.changes.as_ref().is_some_and(|changes| changes.any);
     if needs_files || has_changed {
-        library.index_soon(&key);
+        library.search.index_if_free(&key);
     }
     Ok(saved)
 }
@@ -88,14 +89,14 @@ pub fn answer(session: &Session, site: &Site, answer: &Thread, is_lost: bool) ->
     watch::mend_seen(&library, &key)?;
     let posts = if answer.opening_post().archive.is_some() {
         mark_dead(&library, &key)?;
-        library.fill(&key, answer)?.0.posts.len()
+        library.threads.fill(&key, answer)?.0.posts.len()
     } else {
-        library.save(&key.site, answer)?.0.posts.len()
+        library.threads.save(&key.site, answer)?.0.posts.len()
     };
     if is_lost {
         mark_dead(&library, &key)?;
     }
-    library.index_soon(&key);
+    library.search.index_if_free(&key);
     Ok(posts)
 }
 
@@ -115,5 +116,5 @@ pub fn doubt_message(id: &ThreadId) -> String {
 
 /// `None` if the thread is not saved.
 pub(super) fn mark_dead(library: &Library, key: &ThreadKey) -> Result<Option<Record>> {
-    Ok(library.amend(key, |record| record.head.dead = true)?)
+    Ok(library.threads.amend(key, |record| record.head.dead = true)?)
 }

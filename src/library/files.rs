@@ -4,7 +4,7 @@ use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::Stamp;
+use super::folder::Stamp;
 use crate::content::last_segment;
 use crate::download::{Download, address_path, file_name, split_extension};
 use crate::model::Attachment;

@@ -3,9 +3,8 @@
 //! An archive is a lesser witness than the site. It adds the posts and files that we never saw, and
 //! changes nothing that the site sent. Should the site send such a post after all, that replaces it.
 
-use super::evidence::WIDEST_ZONE_GAP;
 use super::record::{Head, Pair, Provenance, Record, SavedPost, pair_posts};
-use super::{Error, Library, Result, ThreadKey, files, now};
+use super::{ThreadKey, files, now};
 use crate::model::{Post, Thread};
 
 #[derive(Clone, Copy, Default)]
@@ -23,42 +22,7 @@ struct Witnessed {
     is_dead: bool,
 }
 
-impl Library {
-    /// Fails if the saved thread is plainly another one than the archive has under its number.
-    pub fn check_copy(&self, key: &ThreadKey, archived: &Thread) -> Result<()> {
-        // Damage is for whoever goes on to load it.
-        let saved = Record::read_opening(&self.thread_path(key)).ok().flatten();
-        let started = saved.and_then(|saved| saved.posts.first()?.fields.timestamp);
-        match started.zip(archived.opening_post().timestamp) {
-            Some((ours, theirs)) if ours > 0 && ours.abs_diff(theirs) > WIDEST_ZONE_GAP => {
-                Err(Error::AnotherThread)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// If the thread is not saved, it becomes the archive's copy, and is dead.
-    pub fn fill(&self, key: &ThreadKey, archived: &Thread) -> Result<(Record, Filled)> {
-        let _lock = self.lock(key, "thread")?;
-        let (mut record, filled) = fill(self.load_or_salvage(key)?, key, archived);
-        if filled.posts + filled.files > 0 {
-            record.head.changed_at = now();
-            self.write_record(key, &mut record)?;
-        }
-        Ok((record, filled))
-    }
-
-    /// Like [`Self::fill`] for a thread that the site has lost, but nothing is written.
-    pub fn filled(&self, key: &ThreadKey, archived: &Thread) -> Result<Record> {
-        let mut saved = self.load(key)?;
-        if let Some(record) = &mut saved {
-            record.head.dead = true;
-        }
-        Ok(fill(saved, key, archived).0)
-    }
-}
-
-fn fill(saved: Option<Record>, key: &ThreadKey, archived: &Thread) -> (Record, Filled) {
+pub fn fill(saved: Option<Record>, key: &ThreadKey, archived: &Thread) -> (Record, Filled) {
     let Record { mut head, posts: old_posts } = saved.unwrap_or_else(|| {
         let mut head = Head::new(&key.site, archived.opening_post().place.clone());
         head.summary = archived.summary.clone();

@@ -3,52 +3,19 @@
 //! An older file is brought up to date in memory when it is read, and on disk when it next
 //! changes. So there is no moment at which a library is half migrated.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::error::At;
-use super::layout::{make_parent, read_if_there};
-use super::{Error, Library, Result};
+use super::folder::read_if_there;
+use super::{Error, Result};
 
 pub const VERSION: u32 = 2;
 
 #[derive(Deserialize)]
-struct Versioned {
-    version: u32,
-}
-
-impl Library {
-    /// `None` for a library that has never been written to.
-    pub(super) fn version(&self) -> Result<Option<u32>> {
-        Ok(read::<Versioned>(&self.marker())?.map(|marker| marker.version))
-    }
-
-    /// Makes the folders above `path`, and marks the library so that an older dvach leaves it alone.
-    pub(super) fn make_room_for(&self, path: &Path) -> Result<()> {
-        make_parent(path)?;
-        match self.version() {
-            Ok(Some(VERSION)) => Ok(()),
-            Err(newer @ Error::Newer { .. }) => Err(newer),
-            _ => {
-                let marker = format!("{{\"version\":{VERSION}}}\n");
-                crate::atomic::replace(&self.marker(), marker.as_bytes()).at(&self.marker())
-            }
-        }
-    }
-
-    /// Puts right a `library.json` that is damaged.
-    pub fn mend_marker(&self) -> Result<()> {
-        match self.version() {
-            Err(Error::Damaged { .. }) => self.make_room_for(&self.marker()),
-            _ => Ok(()),
-        }
-    }
-
-    pub(super) fn marker(&self) -> PathBuf {
-        self.root.join("library.json")
-    }
+pub struct Versioned {
+    pub version: u32,
 }
 
 pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {

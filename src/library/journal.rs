@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use super::error::At;
 use super::files::{self, Holding, Part};
-use super::layout::read_if_there;
-use super::{Library, Record, Result, ThreadKey, format};
+use super::folder::read_if_there;
+use super::{Record, Result, format};
 use crate::model::Attachment;
 
 #[derive(Serialize, Deserialize)]
@@ -24,19 +24,11 @@ pub struct Entry {
     pub holding: Holding,
 }
 
-impl Library {
-    pub(super) fn append_to_journal(&self, key: &ThreadKey, entry: &Entry) -> Result<()> {
-        let _lock = self.lock(key, "thread")?;
-        let path = self.journal_path(key);
-        // The newline comes first, so that a line cut short spoils only itself.
-        let line = [b"\n", &format::to_bytes(entry)[..]].concat();
-        File::options()
-            .append(true)
-            .create(true)
-            .open(&path)
-            .and_then(|mut file| file.write_all(&line))
-            .at(&path)
-    }
+pub fn append(path: &Path, entry: &Entry) -> Result<()> {
+    // The newline comes first, so that a line cut short spoils only itself.
+    let line = [b"\n", &format::to_bytes(entry)[..]].concat();
+    let mut file = File::options().append(true).create(true).open(path).at(path)?;
+    file.write_all(&line).at(path)
 }
 
 /// A line that cannot be read costs only a download.

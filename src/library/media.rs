@@ -3,15 +3,16 @@
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io;
+use std::path::PathBuf;
 
 use super::error::At;
 use super::files::{Holding, Part, SavedFile, download_of};
+use super::folder::{Folder, Stamp};
 use super::journal::Entry;
-use super::layout::Stamp;
-use super::{Error, Library, Record, Result, ThreadKey, now};
+use super::store::Store;
+use super::{Record, Result, ThreadKey, Threads, now};
 use crate::content::last_segment;
 use crate::download::{self, Download, Downloader, Outcome, file_name};
-use crate::lang::tr;
 use crate::net;
 
 /// How hard to try.
@@ -50,11 +51,18 @@ struct Need {
     is_withdrawn: bool,
 }
 
-impl Library {
-    /// Whether [`Self::fetch_media`] has anything to do. No file is read to tell.
-    pub fn lacks_media(&self, record: &Record, want_all: bool) -> bool {
+#[derive(Clone)]
+pub struct Media {
+    pub(super) folder: Folder,
+    pub(super) threads: Threads,
+    pub(super) store: Store,
+}
+
+impl Media {
+    /// Whether [`Self::fetch`] has anything to do. No file is read to tell.
+    pub fn is_lacking(&self, record: &Record, want_all: bool) -> bool {
         let has_changed = |holding: &Holding| match holding {
-            Holding::Held { name, stamp } => stamp.is_none() || *stamp != self.stamp_of(name),
+            Holding::Held { name, stamp } => stamp.is_none() || *stamp != self.store.stamp_of(name),
             _ => false,
         };
         let now = now();
@@ -65,12 +73,12 @@ impl Library {
         })
     }
 
-    pub fn count_files(&self, record: &Record, want_all: bool) -> FileCount {
+    pub fn count(&self, record: &Record, want_all: bool) -> FileCount {
         let mut count = FileCount::default();
         for file in all_files(record).filter(|file| file.wanted || want_all) {
             count.wanted += 1;
             match file.holding(Part::Original) {
-                Holding::Held { name, stamp } => match self.check_media(name, *stamp) {
+                Holding::Held { name, stamp } => match self.store.check(name, *stamp) {
                     Ok(_) => count.held += 1,
                     Err(error) => count.error = Some(error.to_string()),
                 },
@@ -82,14 +90,14 @@ impl Library {
     }
 
     /// Each file is on record as soon as it has come, and each failure with its time to try again.
-    pub fn fetch_media(
+    pub fn fetch(
         &self,
         key: &ThreadKey,
         downloader: &Downloader,
         thoroughness: Thoroughness,
     ) -> Result<FetchedMedia> {
-        let _one_at_a_time = self.lock(key, "media")?;
-        let _no_removals = self.media_lock(File::lock_shared)?;
+        let _one_at_a_time = self.folder.lock(key, "media")?;
+        let _no_removals = self.store.lock(File::lock_shared)?;
         let mut fetched = FetchedMedia::default();
         let Some(record) = self.take_stock(key, thoroughness)? else { return Ok(fetched) };
         let (downloads, needs) = plan(&record, thoroughness);
@@ -101,7 +109,7 @@ impl Library {
             let needs = &needs[&downloads[index].url];
             self.note_outcome(key, needs, outcome, is_dead, &mut fetched).map_err(io::Error::other)
         });
-        self.amend(key, |_| {})?;
+        self.threads.amend(key, |_| {})?;
         outcome.at(&incoming)?;
         if fetched.failures.is_empty() && fetched.other_failures == 0 {
             // What is left there is only litter.
@@ -117,17 +125,17 @@ impl Library {
         thoroughness: Thoroughness,
     ) -> Result<Option<Record>> {
         // The files are read before the thread is locked, since that may take a while.
-        let Some(record) = self.load_mended(key)? else { return Ok(None) };
+        let Some(record) = self.threads.load_mended(key)? else { return Ok(None) };
         let mut checked: HashMap<String, Option<Stamp>> = HashMap::new();
         for (.., holding) in all_files(&record).flat_map(SavedFile::parts) {
             if let Holding::Held { name, stamp } = holding
                 && !checked.contains_key(name)
             {
                 let trusted = if thoroughness.read_all { None } else { *stamp };
-                checked.insert(name.clone(), self.check_or_discard(name, trusted)?);
+                checked.insert(name.clone(), self.store.check_or_discard(name, trusted)?);
             }
         }
-        self.amend(key, |record| {
+        self.threads.amend(key, |record| {
             for file in record.posts.iter_mut().flat_map(|post| &mut post.files) {
                 file.wanted |= thoroughness.want_all;
                 for part in Part::BOTH {
@@ -144,24 +152,9 @@ impl Library {
         })
     }
 
-    /// `None` for a file that has to be fetched again. A damaged one is set aside, in case it cannot be.
-    fn check_or_discard(&self, name: &str, trusted: Option<Stamp>) -> Result<Option<Stamp>> {
-        let fault = match self.check_media(name, trusted) {
-            Ok(stamp) => return Ok(Some(stamp)),
-            Err(Error::Disk { error, path }) if error.kind() != io::ErrorKind::NotFound => {
-                return Err(Error::Disk { error, path });
-            }
-            Err(fault) => fault,
-        };
-        if let Some(path) = self.media_path(name)
-            && path.exists()
-        {
-            let aside = self.root.join(super::layout::ASIDE).join(name);
-            self.make_room_for(&aside)?;
-            fs::rename(&path, &aside).at(&path)?;
-        }
-        self.warn(&tr!("{fault}; it will be fetched again", "{fault}; он будет скачан заново"));
-        Ok(None)
+    /// Returns the folder that holds a thread's unfinished downloads.
+    pub(super) fn incoming_folder(&self, key: &ThreadKey) -> PathBuf {
+        self.folder.path_in("incoming", key, "files")
     }
 
     fn note_outcome(
@@ -173,7 +166,7 @@ impl Library {
         fetched: &mut FetchedMedia,
     ) -> Result<()> {
         let stored = match outcome {
-            Ok(saved) => Ok(self.store_media(&saved.path)?),
+            Ok(saved) => Ok(self.store.add(&saved.path)?),
             Err(error) => Err(error),
         };
         for need in needs {
@@ -181,7 +174,7 @@ impl Library {
                 Ok(held) => held.clone(),
                 Err(error) => need.after_failure(error, is_dead),
             };
-            self.append_to_journal(
+            self.threads.append_to_journal(
                 key,
                 &Entry { holding, file: need.entry.file.clone(), ..need.entry },
             )?;
@@ -196,10 +189,6 @@ impl Library {
             },
         }
         Ok(())
-    }
-
-    fn stamp_of(&self, name: &str) -> Option<Stamp> {
-        Some(Stamp::of(&self.media_path(name)?.metadata().ok()?))
     }
 }
 

@@ -9,8 +9,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::READER;
-use super::{BoardKey, Library, Result, format};
+use super::folder::{Folder, READER};
+use super::{BoardKey, Result, format};
 use crate::site::Origin;
 
 const MOST_VISITS: usize = 1000;
@@ -139,25 +139,30 @@ fn set_member(set: &mut BTreeSet<u64>, num: u64, is_member: bool) {
     }
 }
 
-impl Library {
-    pub fn remembered_boards(&self) -> Result<Vec<BoardKey>> {
-        Ok(self.keys_in(READER)?.iter().map(BoardKey::of).collect())
+#[derive(Clone)]
+pub struct Memories {
+    pub(super) folder: Folder,
+}
+
+impl Memories {
+    pub fn keys(&self) -> Result<Vec<BoardKey>> {
+        Ok(self.folder.keys_in(READER)?.iter().map(BoardKey::of).collect())
     }
 
-    pub fn board_memory(&self, key: &BoardKey) -> Result<Option<BoardMemory>> {
-        format::read(&self.memory_path(key))
+    pub fn get(&self, key: &BoardKey) -> Result<Option<BoardMemory>> {
+        format::read(&self.path(key))
     }
 
     /// A damaged file is set aside, and counts as none.
-    pub fn update_memory(
+    pub fn update(
         &self,
         key: &BoardKey,
         change: impl FnOnce(Option<BoardMemory>) -> BoardMemory,
     ) -> Result<()> {
-        self.update_file(&key.filed_as(), &self.memory_path(key), |known| Some(change(known)))
+        self.folder.update_file(&key.filed_as(), &self.path(key), |known| Some(change(known)))
     }
 
-    pub(super) fn memory_path(&self, key: &BoardKey) -> PathBuf {
-        self.path_in(READER, &key.filed_as(), "json")
+    pub(super) fn path(&self, key: &BoardKey) -> PathBuf {
+        self.folder.path_in(READER, &key.filed_as(), "json")
     }
 }

@@ -9,10 +9,10 @@ mod evidence;
 mod files;
 mod fill;
 mod fold;
+mod folder;
 mod format;
 mod import;
 mod journal;
-mod layout;
 mod media;
 mod memory;
 mod merge;
@@ -22,40 +22,49 @@ pub mod salvage;
 mod saved_media;
 pub mod search;
 mod store;
+mod threads;
 mod verify;
 mod version1;
 mod watchlist;
+mod write;
 
 pub use error::Error;
 pub use files::download_of;
 pub use fill::Filled;
-pub use import::Imported;
-pub use layout::folder_name;
-pub use media::{FetchedMedia, FileCount, Thoroughness};
-pub use memory::{BoardMemory, Change, Visit};
+pub use folder::folder_name;
+pub use import::{Imported, fold_conflict_copies, import};
+pub use media::{FetchedMedia, FileCount, Media, Thoroughness};
+pub use memory::{BoardMemory, Change, Memories, Visit};
 pub use merge::Changes;
 pub use record::{Head, Record, identities};
-pub use rules::{BoardKey, BoardSeen, BoardWatch, Listed, Rule};
+pub use rules::{BoardKey, BoardSeen, BoardWatch, Boards, Listed, Rule};
 pub use saved_media::SavedMedia;
-pub use verify::Verdict;
-pub use watchlist::{Absence, ListingLog, Next, PollLog, PreparedSeen, Seen, Watch};
+pub use threads::Threads;
+pub use verify::{Verification, verify};
+pub use watchlist::{Absence, ListingLog, Next, PollLog, Seen, Watch, Watches};
+pub use write::PreparedSeen;
 
-use std::collections::BTreeSet;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use crate::model::{Thread, ThreadId};
-use error::At;
-use layout::{THREADS, remove_if_there};
+use crate::model::ThreadId;
+use folder::Folder;
+use search::Searcher;
+use store::Store;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Clone)]
 pub struct Library {
-    root: PathBuf,
-    /// Told of damage that was mended or passed over.
-    warn: Arc<dyn Fn(&str) + Send + Sync>,
+    pub threads: Threads,
+    pub media: Media,
+    pub watches: Watches,
+    pub boards: Boards,
+    pub memories: Memories,
+    pub search: Searcher,
+    store: Store,
+    folder: Folder,
 }
 
 /// A thread among those of all sites.
@@ -77,159 +86,71 @@ impl ThreadKey {
 }
 
 impl Library {
-    /// Writes nothing: the folder is made by the first save.
-    pub fn open(root: &Path, warn: Arc<dyn Fn(&str) + Send + Sync>) -> Result<Self> {
-        let library = Self { root: root.to_owned(), warn };
-        match library.version() {
-            // Each file names its own version, and the next write puts this one right.
-            Ok(_) | Err(Error::Damaged { .. }) => Ok(library),
-            Err(error) => Err(error),
+    /// Opens the library at `root`. Nothing is written: the first save creates the folder.
+    pub fn open(root: &Path, warnings: Arc<dyn Fn(&str) + Send + Sync>) -> Result<Self> {
+        let folder = Folder { root: root.to_owned(), warnings };
+        match folder.version() {
+            // Each file names its own version, and the next write repairs a damaged marker.
+            Ok(_) | Err(Error::Damaged { .. }) => {}
+            Err(error) => return Err(error),
         }
-    }
-
-    pub fn load(&self, key: &ThreadKey) -> Result<Option<Record>> {
-        // Read first: it is deleted only after the thread's file has taken it in.
-        let journal = journal::read(&self.journal_path(key))?;
-        let mut record = Record::read(&self.thread_path(key))?;
-        if let Some(record) = &mut record {
-            journal::apply(journal, record);
-        }
-        Ok(record)
-    }
-
-    /// The thread with its opening post alone, for a listing. One that cannot be read is warned of.
-    pub fn opening(&self, key: &ThreadKey) -> Option<Record> {
-        self.or_warn(Record::read_opening(&self.thread_path(key)))?
-    }
-
-    /// What is known of a thread, without reading its posts.
-    pub fn head(&self, key: &ThreadKey) -> Result<Option<Head>> {
-        Ok(Record::read_opening(&self.thread_path(key))?.map(|record| record.head))
+        let threads = Threads { folder: folder.clone() };
+        let store = Store { folder: folder.clone() };
+        Ok(Self {
+            media: Media { folder: folder.clone(), threads: threads.clone(), store: store.clone() },
+            search: Searcher {
+                folder: folder.clone(),
+                threads: threads.clone(),
+                store: store.clone(),
+            },
+            watches: Watches { folder: folder.clone() },
+            boards: Boards { folder: folder.clone() },
+            memories: Memories { folder: folder.clone() },
+            threads,
+            store,
+            folder,
+        })
     }
 
     pub fn warn(&self, message: &str) {
-        (self.warn)(message);
+        self.folder.warn(message);
     }
 
-    /// For a listing, which one bad file must not break.
+    /// Turns an error into a warning, for a listing that one bad file must not break.
     pub fn or_warn<T>(&self, outcome: Result<T>) -> Option<T> {
-        outcome.inspect_err(|error| self.warn(&error.to_string())).ok()
+        self.folder.or_warn(outcome)
     }
 
-    pub fn has(&self, key: &ThreadKey) -> bool {
-        self.thread_path(key).is_file()
-    }
-
-    pub fn keys(&self) -> Result<Vec<ThreadKey>> {
-        self.keys_in(THREADS)
-    }
-
-    /// Weighs the site's answer against the saved copy, and merges it in.
-    pub fn save(&self, site: &str, thread: &Thread) -> Result<(Record, Changes)> {
-        let key = ThreadKey::new(site, thread.id());
-        let _lock = self.lock(&key, "thread")?;
-        let (mut record, changes) = merge::merge(self.load_or_salvage(&key)?, site, thread)?;
-        if changes.any {
-            self.write_record(&key, &mut record)?;
-        }
-        Ok((record, changes))
-    }
-
-    /// Adds the new posts of a thread that was extended from [`Record::as_on_site`]. `None` if it
-    /// has been removed since.
-    pub fn append(&self, key: &ThreadKey, extended: &Thread) -> Result<Option<Record>> {
-        let _lock = self.lock(key, "thread")?;
-        let Some(saved) = self.load_or_salvage(key)? else { return Ok(None) };
-        let (mut record, changes) = merge::append(saved, &key.site, extended);
-        if changes.any {
-            self.write_record(key, &mut record)?;
-        }
-        Ok(Some(record))
-    }
-
-    /// The saved copy, if there is one, with `thread` merged in. Nothing is written.
-    pub fn merged(&self, site: &str, thread: &Thread) -> Result<Record> {
-        Ok(merge::merge(self.load(&ThreadKey::new(site, thread.id()))?, site, thread)?.0)
-    }
-
-    /// Like [`Self::load`], but a damaged file is set aside and salvaged.
-    pub fn load_mended(&self, key: &ThreadKey) -> Result<Option<Record>> {
-        match self.load(key) {
-            Err(Error::Damaged { .. }) => self.amend(key, |_| {}),
-            outcome => outcome,
+    /// Rewrites `library.json` if it is damaged.
+    pub fn mend_marker(&self) -> Result<()> {
+        match self.folder.version() {
+            Err(Error::Damaged { .. }) => self.folder.make_room_for(&self.folder.marker()),
+            _ => Ok(()),
         }
     }
 
-    /// Changes a saved thread. `None` if it is not saved.
-    pub fn amend(
-        &self,
-        key: &ThreadKey,
-        change: impl FnOnce(&mut Record),
-    ) -> Result<Option<Record>> {
-        if !self.has(key) {
-            return Ok(None);
-        }
-        let _lock = self.lock(key, "thread")?;
-        let Some(mut record) = self.load_or_salvage(key)? else { return Ok(None) };
-        let before = record.to_bytes();
-        change(&mut record);
-        record.recount();
-        if record.to_bytes() != before || self.journal_path(key).exists() {
-            self.write_record(key, &mut record)?;
-        }
-        Ok(Some(record))
+    /// Stops watching a thread, and keeps its board's rules from finding it again. Returns false
+    /// if it was not watched.
+    pub fn dismiss(&self, key: &ThreadKey) -> Result<bool> {
+        self.boards.dismiss(key)?;
+        self.watches.remove(key)
     }
 
-    /// Removes a thread, its watch, and the media that nothing else needs. False if it was not saved.
+    /// Removes a thread, its watch, and the media that nothing else needs. Returns false if the
+    /// thread was not saved.
     pub fn remove(&self, key: &ThreadKey) -> Result<bool> {
-        if !self.has(key) {
+        if !self.threads.has(key) {
             return Ok(false);
         }
-        if let Err(newer @ Error::Newer { .. }) = self.head(key) {
+        if let Err(newer @ Error::Newer { .. }) = self.threads.head(key) {
             return Err(newer);
         }
         self.dismiss(key)?;
-        let lock = self.lock(key, "thread")?;
-        let mut media = BTreeSet::new();
-        for path in [self.journal_path(key), self.thread_path(key)] {
-            media.extend(store::names_in(&path)?);
-            remove_if_there(&path)?;
-        }
-        drop(lock);
-        // These are only unfinished downloads.
-        let _ = fs::remove_dir_all(self.incoming_folder(key));
-        self.remove_unless_needed(media)?;
+        let media = self.threads.delete(key)?;
+        // The folder holds only unfinished downloads.
+        let _ = fs::remove_dir_all(self.media.incoming_folder(key));
+        self.store.remove_unless_needed(media)?;
         Ok(true)
-    }
-
-    /// The saved threads of the chain that `key` belongs to, oldest first.
-    pub fn series(&self, key: &ThreadKey) -> Vec<ThreadKey> {
-        let mut chain = BTreeSet::new();
-        let mut pending = vec![key.clone()];
-        while let Some(key) = pending.pop() {
-            if !chain.contains(&key)
-                && let Some(Record { head, .. }) = self.opening(&key)
-            {
-                pending.extend(
-                    [head.previous, head.next].into_iter().flatten().map(|num| key.sibling(num)),
-                );
-                chain.insert(key);
-            }
-        }
-        chain.into_iter().collect()
-    }
-
-    /// The thread's lock must be held, and `record` must have taken in its journal.
-    fn write_record(&self, key: &ThreadKey, record: &mut Record) -> Result<()> {
-        record.recount();
-        self.write(&self.thread_path(key), &record.to_bytes())?;
-        remove_if_there(&self.journal_path(key))?;
-        Ok(())
-    }
-
-    fn write(&self, path: &Path, content: &[u8]) -> Result<()> {
-        self.make_room_for(path)?;
-        crate::atomic::replace(path, content).at(path)
     }
 }
 

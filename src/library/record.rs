@@ -13,7 +13,7 @@ use serde_json::value::RawValue;
 use super::error::At;
 use super::evidence::Doubt;
 use super::files::{self, SavedFile};
-use super::layout::if_there;
+use super::folder::if_there;
 use super::{Error, Result, ThreadKey, format, version1};
 use crate::lang::tr;
 use crate::model::{Fields, History, Place, Post, Summary, Thread};

@@ -10,9 +10,9 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::error::At;
-use super::layout::{BOARDS, remove_if_there};
-use super::watchlist::{PollLog, PreparedSeen, read_log};
-use super::{Error, Library, Result, ThreadKey, format};
+use super::folder::{BOARDS, Folder, WATCH, remove_if_there};
+use super::watchlist::{PollLog, read_log};
+use super::{Error, PreparedSeen, Result, ThreadKey, format};
 use crate::lang::tr;
 use crate::model::ThreadId;
 use crate::net::Validators;
@@ -105,87 +105,93 @@ impl BoardWatch {
     }
 }
 
-impl Library {
-    pub fn watched_boards(&self) -> Result<Vec<BoardKey>> {
-        Ok(self.keys_in(BOARDS)?.iter().map(BoardKey::of).collect())
+#[derive(Clone)]
+pub struct Boards {
+    pub(super) folder: Folder,
+}
+
+impl Boards {
+    pub fn keys(&self) -> Result<Vec<BoardKey>> {
+        Ok(self.folder.keys_in(BOARDS)?.iter().map(BoardKey::of).collect())
     }
 
-    pub fn board_watch(&self, key: &BoardKey) -> Result<Option<BoardWatch>> {
-        format::read(&self.board_path(key, "json"))
+    pub fn get(&self, key: &BoardKey) -> Result<Option<BoardWatch>> {
+        format::read(&self.path(key, "json"))
     }
 
-    /// Like [`Self::update_watch`], for a board.
-    pub fn update_board_watch(
+    /// Like [`super::Watches::update`], for a board.
+    pub fn update(
         &self,
         key: &BoardKey,
         change: impl FnOnce(Option<BoardWatch>) -> Option<BoardWatch>,
     ) -> Result<()> {
-        self.update_file(&key.filed_as(), &self.board_path(key, "json"), change)
+        self.folder.update_file(&key.filed_as(), &self.path(key, "json"), change)
     }
 
     /// False if it was not watched. The threads that it found stay on the list.
-    pub fn unwatch_board(&self, key: &BoardKey) -> Result<bool> {
-        if let Err(newer @ Error::Newer { .. }) = self.board_watch(key) {
+    pub fn remove(&self, key: &BoardKey) -> Result<bool> {
+        if let Err(newer @ Error::Newer { .. }) = self.get(key) {
             return Err(newer);
         }
-        let was_watched = remove_if_there(&self.board_path(key, "json"))?;
-        remove_if_there(&self.board_path(key, "seen"))?;
-        remove_if_there(&self.board_path(key, "log"))?;
+        let was_watched = remove_if_there(&self.path(key, "json"))?;
+        remove_if_there(&self.path(key, "seen"))?;
+        remove_if_there(&self.path(key, "log"))?;
         Ok(was_watched)
     }
 
-    /// Takes a thread off the list for good. False if it was not watched.
-    pub fn dismiss(&self, key: &ThreadKey) -> Result<bool> {
-        let board = BoardKey::of(key);
-        if self.board_path(&board, "json").exists() {
-            self.update_board_watch(&board, |watch| {
-                let mut watch = watch?;
-                watch.dismissed.insert(key.id.num);
-                Some(watch)
-            })?;
+    /// Keeps the board's rules, if it has any, from ever finding this thread again.
+    pub(super) fn dismiss(&self, thread: &ThreadKey) -> Result<()> {
+        let key = BoardKey::of(thread);
+        if !self.path(&key, "json").exists() {
+            return Ok(());
         }
-        self.unwatch(key)
+        self.update(&key, |watch| {
+            let mut watch = watch?;
+            watch.dismissed.insert(thread.id.num);
+            Some(watch)
+        })
     }
 
     /// Held for the whole of a pass over the catalog.
-    pub fn lock_board_seen(&self, key: &BoardKey) -> Result<File> {
-        self.lock_seen(&key.filed_as())
+    pub fn lock_seen(&self, key: &BoardKey) -> Result<File> {
+        self.folder.lock(&key.filed_as(), "cursor")
     }
 
     /// One that is damaged is set aside and rebuilt. Its lock must be held.
-    pub fn board_seen(&self, key: &BoardKey) -> Result<BoardSeen> {
-        let path = self.board_path(key, "seen");
+    pub fn seen(&self, key: &BoardKey) -> Result<BoardSeen> {
+        let path = self.path(key, "seen");
         let damage = match format::read(&path) {
             Err(damage @ Error::Damaged { .. }) => damage,
             outcome => return Ok(outcome?.unwrap_or_default()),
         };
-        self.set_aside(&key.filed_as(), "seen", &fs::read(&path).at(&path)?)?;
-        self.warn(&tr!(
+        self.folder.set_aside(&key.filed_as(), "seen", &fs::read(&path).at(&path)?)?;
+        self.folder.warn(&tr!(
             "{damage}; it is rebuilt, and the watched threads count as found",
             "{damage}; он восстановлен, а отслеживаемые треды считаются найденными"
         ));
-        let watched = self.watched()?.into_iter().filter(|thread| BoardKey::of(thread) == *key);
+        let watched =
+            self.folder.keys_in(WATCH)?.into_iter().filter(|thread| BoardKey::of(thread) == *key);
         let seen = BoardSeen {
             found: watched.map(|thread| thread.id.num).collect(),
             ..BoardSeen::default()
         };
-        self.prepare_board_seen(key, &seen)?.commit()?;
+        self.prepare_seen(key, &seen)?.commit()?;
         Ok(seen)
     }
 
-    pub fn prepare_board_seen(&self, key: &BoardKey, seen: &BoardSeen) -> Result<PreparedSeen> {
-        self.prepare_file(self.board_path(key, "seen"), seen)
+    pub fn prepare_seen(&self, key: &BoardKey, seen: &BoardSeen) -> Result<PreparedSeen> {
+        self.folder.prepare_file(self.path(key, "seen"), seen)
     }
 
-    pub fn board_log(&self, key: &BoardKey) -> PollLog {
-        read_log(&self.board_path(key, "log"))
+    pub fn log(&self, key: &BoardKey) -> PollLog {
+        read_log(&self.path(key, "log"))
     }
 
-    pub fn write_board_log(&self, key: &BoardKey, log: &PollLog) -> Result<()> {
-        self.write_log(&self.board_path(key, "log"), log)
+    pub fn write_log(&self, key: &BoardKey, log: &PollLog) -> Result<()> {
+        self.folder.write_log(&self.path(key, "log"), log)
     }
 
-    pub(super) fn board_path(&self, key: &BoardKey, extension: &str) -> PathBuf {
-        self.path_in(BOARDS, &key.filed_as(), extension)
+    pub(super) fn path(&self, key: &BoardKey, extension: &str) -> PathBuf {
+        self.folder.path_in(BOARDS, &key.filed_as(), extension)
     }
 }

@@ -1,60 +1,15 @@
 //! Getting what is whole out of a damaged thread file.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::Deserialize;
 
 use super::error::At;
-use super::layout::{ASIDE, remove_if_there};
 use super::record::SavedPost;
-use super::{Error, Head, Library, Record, Result, ThreadKey, journal, now, version1};
-use crate::lang::{self, tr};
+use super::{Error, Head, Record, Result, ThreadKey, now, version1};
 use crate::model::Place;
-
-impl Library {
-    /// The thread's lock must be held. `None` if it is not saved, or not one post of it is whole.
-    pub(super) fn load_or_salvage(&self, key: &ThreadKey) -> Result<Option<Record>> {
-        let damage = match self.load(key) {
-            Err(damage @ Error::Damaged { .. }) => damage,
-            outcome => return outcome,
-        };
-        let path = self.thread_path(key);
-        let bytes = fs::read(&path).at(&path)?;
-        let aside = self.set_aside(key, "json", &bytes)?;
-        let mut record = salvage(&bytes, key);
-        match &mut record {
-            Some(record) => {
-                journal::apply(journal::read(&self.journal_path(key))?, record);
-                self.write_record(key, record)?;
-            }
-            None => {
-                remove_if_there(&path)?;
-            }
-        }
-        let posts = lang::POSTS.count(record.as_ref().map_or(0, |record| record.posts.len()));
-        self.warn(&tr!(
-            "{damage}; salvaged {posts}, and set it aside as {}",
-            "{damage}; спасено: {posts}, сам файл отложен в {}",
-            aside.display()
-        ));
-        Ok(record)
-    }
-
-    /// Keeps a file that is about to be replaced, under a name of its own.
-    pub(super) fn set_aside(
-        &self,
-        key: &ThreadKey,
-        extension: &str,
-        content: &[u8],
-    ) -> Result<PathBuf> {
-        let mark = crate::download::md5_of_bytes(content);
-        let path = self.path_in(ASIDE, key, &format!("{mark:.8}.{extension}"));
-        self.write(&path, content)?;
-        Ok(path)
-    }
-}
 
 /// A thread file that is not ours to change, whole or as far as it can be salvaged. The error is
 /// its damage, if it has any.

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use url::Url;
 
 use super::files::{self, Part, SavedFile};
+use super::store::Store;
 use super::{Library, Record};
 use crate::content::MediaKind;
 use crate::model::Attachment;
@@ -19,8 +20,12 @@ pub struct SavedMedia(Arc<Mutex<HashMap<Url, PathBuf>>>);
 
 impl SavedMedia {
     pub fn add(&self, library: &Library, record: &Record) {
+        self.add_from(&library.store, record);
+    }
+
+    pub(super) fn add_from(&self, store: &Store, record: &Record) {
         for saved in record.posts.iter().flat_map(|post| &post.files) {
-            self.add_file(library, saved, &saved.file);
+            self.add_file(store, saved, &saved.file);
         }
     }
 
@@ -29,7 +34,7 @@ impl SavedMedia {
         for post in record.posts.iter().filter(|post| post.fields.num == num) {
             for (file, index) in described.iter().zip(files::recognise(&post.files, described)) {
                 if let Some(index) = index {
-                    self.add_file(library, &post.files[index], file);
+                    self.add_file(&library.store, &post.files[index], file);
                 }
             }
         }
@@ -67,13 +72,13 @@ impl SavedMedia {
         })
     }
 
-    fn add_file(&self, library: &Library, saved: &SavedFile, described: &Attachment) {
+    fn add_file(&self, store: &Store, saved: &SavedFile, described: &Attachment) {
         let addresses = [
             (Part::Thumbnail, described.thumbnail_url.as_ref()),
             (Part::Original, Some(&described.url)),
         ];
         for (part, address) in addresses {
-            if let Some(path) = saved.holding(part).name().and_then(|name| library.media_path(name))
+            if let Some(path) = saved.holding(part).name().and_then(|name| store.path(name))
                 && let Some(url) = address.and_then(|address| address.parse().ok())
                 && let Ok(mut files) = self.0.lock()
             {

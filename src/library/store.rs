@@ -11,26 +11,31 @@ use sha2::{Digest, Sha256};
 
 use super::error::At;
 use super::files::Holding;
-use super::layout::{
-    ASIDE, Stamp, THREADS, listing, lock_file, make_parent, read_if_there, remove_if_there,
+use super::folder::{
+    ASIDE, Folder, Stamp, THREADS, listing, lock_file, make_parent, read_if_there, remove_if_there,
 };
-use super::{Error, Library, Result};
+use super::{Error, Result};
 use crate::download::{file_name, split_extension};
 use crate::lang::tr;
 
-impl Library {
+#[derive(Clone)]
+pub struct Store {
+    pub(super) folder: Folder,
+}
+
+impl Store {
     /// `None` for a name that the library would not have given, such as one that leads out of it.
-    pub(super) fn media_path(&self, name: &str) -> Option<PathBuf> {
+    pub(super) fn path(&self, name: &str) -> Option<PathBuf> {
         if file_name(name) != name {
             return None;
         }
-        Some(self.root.join("media").join(name.get(..2)?).join(name))
+        Some(self.folder.root.join("media").join(name.get(..2)?).join(name))
     }
 
     /// Moves a fetched file to its place.
-    pub(super) fn store_media(&self, fetched: &Path) -> Result<Holding> {
+    pub(super) fn add(&self, fetched: &Path) -> Result<Holding> {
         let hash = sha256_of(fetched)?;
-        let folder = self.root.join("media").join(&hash[..2]);
+        let folder = self.folder.root.join("media").join(&hash[..2]);
         // The same bytes may have come before under another extension.
         let twin = listing(&folder)?
             .into_iter()
@@ -47,12 +52,12 @@ impl Library {
     }
 
     /// The file's stamp, if it is whole. One that still has the stamp `trusted` is not read.
-    pub(super) fn check_media(&self, name: &str, trusted: Option<Stamp>) -> Result<Stamp> {
+    pub(super) fn check(&self, name: &str, trusted: Option<Stamp>) -> Result<Stamp> {
         let damaged = |path| Error::Damaged {
             path,
             cause: tr!("its content does not match its name", "содержимое не совпадает с именем"),
         };
-        let path = self.media_path(name).ok_or_else(|| damaged(name.into()))?;
+        let path = self.path(name).ok_or_else(|| damaged(name.into()))?;
         let stamp = Stamp::of(&path.metadata().at(&path)?);
         if trusted == Some(stamp) || name.starts_with(&sha256_of(&path)?) {
             Ok(stamp)
@@ -61,13 +66,42 @@ impl Library {
         }
     }
 
+    /// `None` for a file that has to be fetched again. A damaged one is set aside, in case it cannot be.
+    pub(super) fn check_or_discard(
+        &self,
+        name: &str,
+        trusted: Option<Stamp>,
+    ) -> Result<Option<Stamp>> {
+        let fault = match self.check(name, trusted) {
+            Ok(stamp) => return Ok(Some(stamp)),
+            Err(Error::Disk { error, path }) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(Error::Disk { error, path });
+            }
+            Err(fault) => fault,
+        };
+        if let Some(path) = self.path(name)
+            && path.exists()
+        {
+            let aside = self.folder.root.join(ASIDE).join(name);
+            self.folder.make_room_for(&aside)?;
+            fs::rename(&path, &aside).at(&path)?;
+        }
+        self.folder
+            .warn(&tr!("{fault}; it will be fetched again", "{fault}; он будет скачан заново"));
+        Ok(None)
+    }
+
+    pub(super) fn stamp_of(&self, name: &str) -> Option<Stamp> {
+        Some(Stamp::of(&self.path(name)?.metadata().ok()?))
+    }
+
     /// Copies a file from another library, unless it is whole here.
-    pub(super) fn copy_media(&self, other: &Self, name: &str) -> Result<()> {
-        if self.check_media(name, None).is_ok() {
+    pub(super) fn copy_from(&self, other: &Self, name: &str) -> Result<()> {
+        if self.check(name, None).is_ok() {
             return Ok(());
         }
-        other.check_media(name, None)?;
-        let Some((source, path)) = other.media_path(name).zip(self.media_path(name)) else {
+        other.check(name, None)?;
+        let Some((source, path)) = other.path(name).zip(self.path(name)) else {
             return Ok(());
         };
         make_parent(&path)?;
@@ -83,9 +117,9 @@ impl Library {
         if names.is_empty() {
             return Ok(());
         }
-        let _no_saves = self.media_lock(File::lock)?;
+        let _no_saves = self.lock(File::lock)?;
         for area in [THREADS, ASIDE] {
-            let mut files = self.numbered_files(area, |_| true)?;
+            let mut files = self.folder.numbered_files(area, |_| true)?;
             // A journal is read before the thread's file that may take it in meanwhile.
             files.sort_by_key(|(_, file)| file.path());
             for (_, file) in files {
@@ -94,15 +128,15 @@ impl Library {
                 }
             }
         }
-        for path in names.iter().filter_map(|name| self.media_path(name)) {
+        for path in names.iter().filter_map(|name| self.path(name)) {
             remove_if_there(&path)?;
         }
         Ok(())
     }
 
     /// Whatever adds files holds this shared, and what deletes them holds it alone.
-    pub(super) fn media_lock(&self, take: fn(&File) -> io::Result<()>) -> Result<File> {
-        let path = self.root.join("locks/media");
+    pub(super) fn lock(&self, take: fn(&File) -> io::Result<()>) -> Result<File> {
+        let path = self.folder.root.join("locks/media");
         let file = lock_file(&path)?;
         take(&file).at(&path)?;
         Ok(file)

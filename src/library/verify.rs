@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use super::files::{Holding, Part};
-use super::layout::{ASIDE, SYNCED_AREAS};
+use super::folder::ASIDE;
 use super::{Error, Library, Record, Result, ThreadKey};
 use crate::lang::{self, tr};
 
 #[derive(Default)]
-pub struct Verdict {
+pub struct Verification {
     pub threads: usize,
     pub posts: usize,
     pub files: usize,
@@ -23,83 +23,80 @@ pub struct Verdict {
     pub problems: Vec<String>,
 }
 
-impl Library {
-    pub fn verify(&self) -> Result<Verdict> {
-        let mut verdict = Verdict::default();
-        let mut media = BTreeSet::new();
-        verdict.note(self.version());
-        for key in self.keys()? {
-            let outcome = self.verify_thread(&key, &mut verdict, &mut media);
-            verdict.note(outcome);
-        }
-        verdict.files = media.len();
-        for name in &media {
-            verdict.note(self.check_media(name, None));
-        }
-        for key in self.watched()? {
-            if let Err(error) = self.watch(&key) {
-                let id = &key.id;
-                verdict.problems.push(tr!(
-                    "{error}; watch or unwatch {id} again",
-                    "{error}; повторите watch или unwatch для {id}"
-                ));
-            }
-            verdict.note(self.seen(&key));
-            verdict.unsaved_threads += usize::from(!self.has(&key));
-        }
-        for key in self.watched_boards()? {
-            if let Err(error) = self.board_watch(&key) {
-                let board = &key.board;
-                verdict.problems.push(tr!(
-                    "{error}; watch or unwatch /{board}/ again",
-                    "{error}; повторите watch или unwatch для /{board}/"
-                ));
-            }
-        }
-        for key in self.remembered_boards()? {
-            if let Err(error) = self.board_memory(&key) {
-                verdict.problems.push(tr!(
-                    "{error}; the reader's next change to /{}/ sets it aside",
-                    "{error}; читалка отложит его при следующем изменении в /{}/",
-                    key.board
-                ));
-            }
-        }
-        let set_aside = self.numbered_files(ASIDE, |rest| rest.ends_with(".json"))?;
-        verdict.set_aside = set_aside.iter().map(|(_, file)| file.path()).collect();
-        for area in SYNCED_AREAS {
-            for copy in self.conflict_copies(area)? {
-                verdict.problems.push(tr!(
-                    "{} is a conflict copy, and may hold what the library lacks",
-                    "{} — конфликтная копия; в ней может быть то, чего нет в библиотеке",
-                    copy.path.display()
-                ));
-            }
-        }
-        Ok(verdict)
+pub fn verify(library: &Library) -> Result<Verification> {
+    let mut report = Verification::default();
+    let mut media = BTreeSet::new();
+    report.note(library.folder.version());
+    for key in library.threads.keys()? {
+        let outcome = verify_thread(library, &key, &mut report, &mut media);
+        report.note(outcome);
     }
-
-    fn verify_thread(
-        &self,
-        key: &ThreadKey,
-        verdict: &mut Verdict,
-        media: &mut BTreeSet<String>,
-    ) -> Result<()> {
-        let Some(record) = self.load(key)? else { return Ok(()) };
-        if record.head.key() != *key {
-            let cause =
-                tr!("it holds another thread than its name says", "в нём не тот тред, что в имени");
-            return Err(Error::Damaged { path: self.thread_path(key), cause });
-        }
-        verdict.threads += 1;
-        verdict.posts += record.posts.len();
-        let want_all = self.watch(key).is_ok_and(|watch| watch.is_some_and(|watch| watch.media));
-        verdict.add_files(&record, want_all, media);
-        Ok(())
+    report.files = media.len();
+    for name in &media {
+        report.note(library.store.check(name, None));
     }
+    for key in library.watches.keys()? {
+        if let Err(error) = library.watches.get(&key) {
+            let id = &key.id;
+            report.problems.push(tr!(
+                "{error}; watch or unwatch {id} again",
+                "{error}; повторите watch или unwatch для {id}"
+            ));
+        }
+        report.note(library.watches.seen(&key));
+        report.unsaved_threads += usize::from(!library.threads.has(&key));
+    }
+    for key in library.boards.keys()? {
+        if let Err(error) = library.boards.get(&key) {
+            let board = &key.board;
+            report.problems.push(tr!(
+                "{error}; watch or unwatch /{board}/ again",
+                "{error}; повторите watch или unwatch для /{board}/"
+            ));
+        }
+    }
+    for key in library.memories.keys()? {
+        if let Err(error) = library.memories.get(&key) {
+            report.problems.push(tr!(
+                "{error}; the reader's next change to /{}/ sets it aside",
+                "{error}; читалка отложит его при следующем изменении в /{}/",
+                key.board
+            ));
+        }
+    }
+    let set_aside = library.folder.numbered_files(ASIDE, |rest| rest.ends_with(".json"))?;
+    report.set_aside = set_aside.iter().map(|(_, file)| file.path()).collect();
+    for copy in library.folder.conflict_copies()? {
+        report.problems.push(tr!(
+            "{} is a conflict copy, and may hold what the library lacks",
+            "{} — конфликтная копия; в ней может быть то, чего нет в библиотеке",
+            copy.path.display()
+        ));
+    }
+    Ok(report)
 }
 
-impl Verdict {
+fn verify_thread(
+    library: &Library,
+    key: &ThreadKey,
+    report: &mut Verification,
+    media: &mut BTreeSet<String>,
+) -> Result<()> {
+    let Some(record) = library.threads.load(key)? else { return Ok(()) };
+    if record.head.key() != *key {
+        let cause =
+            tr!("it holds another thread than its name says", "в нём не тот тред, что в имени");
+        return Err(Error::Damaged { path: library.threads.path(key), cause });
+    }
+    report.threads += 1;
+    report.posts += record.posts.len();
+    let want_all =
+        library.watches.get(key).is_ok_and(|watch| watch.is_some_and(|watch| watch.media));
+    report.add_files(&record, want_all, media);
+    Ok(())
+}
+
+impl Verification {
     fn note<T>(&mut self, outcome: Result<T>) {
         if let Err(error) = outcome {
             self.problems.push(error.to_string());

@@ -4,20 +4,14 @@
 //! list, and a failure can be noted without anything counting as announced.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io;
+use std::fs::File;
 use std::ops::Not;
 use std::path::{Path, PathBuf};
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use tempfile::NamedTempFile;
 
-use super::error::At;
-use super::layout::{WATCH, remove_if_there};
-use super::{Error, Library, Listed, Result, ThreadKey, format};
-use crate::atomic;
-use crate::lang::tr;
+use super::folder::{Folder, WATCH, remove_if_there};
+use super::{Error, Listed, PreparedSeen, Result, ThreadKey, format};
 use crate::net::Validators;
 use crate::program::Program;
 use crate::site::Origin;
@@ -112,19 +106,6 @@ pub struct Absence {
     pub last_at: i64,
 }
 
-/// A new [`Seen`] on the disk, which only a rename keeps from being in force.
-pub struct PreparedSeen {
-    file: NamedTempFile,
-    path: PathBuf,
-}
-
-impl PreparedSeen {
-    pub fn commit(self) -> Result<()> {
-        self.file.persist(&self.path).map_err(io::Error::from).at(&self.path)?;
-        Ok(())
-    }
-}
-
 impl Watch {
     pub fn new(origin: Origin) -> Self {
         Self {
@@ -178,59 +159,36 @@ impl Seen {
     }
 }
 
-impl Library {
-    pub fn watched(&self) -> Result<Vec<ThreadKey>> {
-        self.keys_in(WATCH)
+#[derive(Clone)]
+pub struct Watches {
+    pub(super) folder: Folder,
+}
+
+impl Watches {
+    pub fn keys(&self) -> Result<Vec<ThreadKey>> {
+        self.folder.keys_in(WATCH)
     }
 
-    pub fn watch(&self, key: &ThreadKey) -> Result<Option<Watch>> {
-        format::read(&self.watch_path(key))
+    pub fn get(&self, key: &ThreadKey) -> Result<Option<Watch>> {
+        format::read(&self.path(key))
     }
 
     /// Adds, changes or (by returning `None`) leaves alone a thread's watch. A damaged one counts
     /// as none, and is set aside if another takes its place.
-    pub fn update_watch(
+    pub fn update(
         &self,
         key: &ThreadKey,
         change: impl FnOnce(Option<Watch>) -> Option<Watch>,
     ) -> Result<()> {
-        self.update_file(key, &self.watch_path(key), change)
-    }
-
-    pub(super) fn update_file<T>(
-        &self,
-        key: &ThreadKey,
-        path: &Path,
-        change: impl FnOnce(Option<T>) -> Option<T>,
-    ) -> Result<()>
-    where
-        T: Clone + PartialEq + Serialize + DeserializeOwned,
-    {
-        let _lock = self.lock(key, "watch")?;
-        let (before, damage) = match format::read::<T>(path) {
-            Err(damage @ Error::Damaged { .. }) => (None, Some(damage)),
-            before => (before?, None),
-        };
-        let Some(watch) = change(before.clone()).filter(|watch| Some(watch) != before.as_ref())
-        else {
-            return Ok(());
-        };
-        if let Some(damage) = damage {
-            self.set_aside(key, "watch", &fs::read(path).at(path)?)?;
-            self.warn(&tr!(
-                "{damage}; it is set aside, and starts with new options",
-                "{damage}; он отложен, и настройки заданы заново"
-            ));
-        }
-        self.write(path, &format::to_bytes(&watch))
+        self.folder.update_file(key, &self.path(key), change)
     }
 
     /// False if it was not watched. The saved copy stays.
-    pub fn unwatch(&self, key: &ThreadKey) -> Result<bool> {
-        if let Err(newer @ Error::Newer { .. }) = self.watch(key) {
+    pub fn remove(&self, key: &ThreadKey) -> Result<bool> {
+        if let Err(newer @ Error::Newer { .. }) = self.get(key) {
             return Err(newer);
         }
-        let was_watched = remove_if_there(&self.watch_path(key))?;
+        let was_watched = remove_if_there(&self.path(key))?;
         remove_if_there(&self.seen_path(key))?;
         remove_if_there(&self.log_path(key))?;
         Ok(was_watched)
@@ -238,7 +196,7 @@ impl Library {
 
     /// Held for the whole of a poll, so that no two watchers announce the same thing.
     pub fn lock_seen(&self, key: &ThreadKey) -> Result<File> {
-        self.lock(key, "cursor")
+        self.folder.lock(key, "cursor")
     }
 
     pub fn seen(&self, key: &ThreadKey) -> Result<Option<Seen>> {
@@ -246,43 +204,27 @@ impl Library {
     }
 
     pub fn prepare_seen(&self, key: &ThreadKey, seen: &Seen) -> Result<PreparedSeen> {
-        self.prepare_file(self.seen_path(key), seen)
+        self.folder.prepare_file(self.seen_path(key), seen)
     }
 
-    pub(super) fn prepare_file(
-        &self,
-        path: PathBuf,
-        seen: &impl Serialize,
-    ) -> Result<PreparedSeen> {
-        self.make_room_for(&path)?;
-        let file = atomic::prepare(&path, &format::to_bytes(seen)).at(&path)?;
-        Ok(PreparedSeen { file, path })
-    }
-
-    pub fn poll_log(&self, key: &ThreadKey) -> PollLog {
+    pub fn log(&self, key: &ThreadKey) -> PollLog {
         read_log(&self.log_path(key))
     }
 
-    pub fn write_poll_log(&self, key: &ThreadKey, log: &PollLog) -> Result<()> {
-        self.write_log(&self.log_path(key), log)
+    pub fn write_log(&self, key: &ThreadKey, log: &PollLog) -> Result<()> {
+        self.folder.write_log(&self.log_path(key), log)
     }
 
-    /// It changes on every poll, and is not worth waiting for the disk.
-    pub(super) fn write_log(&self, path: &Path, log: &PollLog) -> Result<()> {
-        self.make_room_for(path)?;
-        atomic::replace_unsynced(path, &format::to_bytes(log)).at(path)
-    }
-
-    pub(super) fn watch_path(&self, key: &ThreadKey) -> PathBuf {
-        self.path_in(WATCH, key, "json")
+    pub(super) fn path(&self, key: &ThreadKey) -> PathBuf {
+        self.folder.path_in(WATCH, key, "json")
     }
 
     pub(super) fn seen_path(&self, key: &ThreadKey) -> PathBuf {
-        self.path_in(WATCH, key, "seen")
+        self.folder.path_in(WATCH, key, "seen")
     }
 
     fn log_path(&self, key: &ThreadKey) -> PathBuf {
-        self.path_in(WATCH, key, "log")
+        self.folder.path_in(WATCH, key, "log")
     }
 }
 

@@ -138,8 +138,10 @@ fn on_site(args: &Args, query: &str, locator: &Locator, app: &App) -> Result<()>
 fn in_library(args: &Args, query: &str, locator: Option<Locator>, app: &App) -> Result<()> {
     let mut within = args.series.as_deref().map(|thread| series(thread, app)).transpose()?;
     if let Some(locator) = locator.as_ref().filter(|locator| locator.names_site()) {
-        let mut keys = within
-            .map_or_else(|| app.session.library().and_then(|library| Ok(library.keys()?)), Ok)?;
+        let mut keys = within.map_or_else(
+            || app.session.library().and_then(|library| Ok(library.threads.keys()?)),
+            Ok,
+        )?;
         keep_to_site(&mut keys, locator, app)?;
         within = Some(keys);
     }

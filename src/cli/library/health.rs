@@ -8,19 +8,19 @@ use crate::cli::app::App;
 use crate::cli::progress::Bars;
 use crate::jobs::{repair, with_hint};
 use crate::lang::{self, tr};
-use crate::library::Verdict;
+use crate::library::{self, Verification};
 use crate::mistake::mistake;
 
 pub fn verify(app: &App) -> Result<()> {
-    let verdict = app.session.library()?.verify()?;
-    if verdict.problems.is_empty() {
-        return app.print_text(&describe(&verdict));
+    let report = library::verify(&app.session.library()?)?;
+    if report.problems.is_empty() {
+        return app.print_text(&describe(&report));
     }
     let hint = tr!(
         "`dvach library repair` mends what it can",
         "`dvach library repair` исправит, что сможет"
     );
-    Err(with_hint(anyhow!(verdict.problems.join("\n")), hint))
+    Err(with_hint(anyhow!(report.problems.join("\n")), hint))
 }
 
 pub fn repair(app: &App) -> Result<()> {
@@ -36,9 +36,9 @@ pub fn repair(app: &App) -> Result<()> {
         let files = lang::FILES.count(repaired.fetched_files);
         app.print_text(&tr!("Fetched {files}.", "Скачано: {files}."))?;
     }
-    let verdict = app.session.library()?.verify()?;
+    let report = library::verify(&app.session.library()?)?;
     let mut problems = repaired.problems;
-    for problem in &verdict.problems {
+    for problem in &report.problems {
         if !problems.contains(problem) {
             problems.push(problem.clone());
         }
@@ -48,7 +48,7 @@ pub fn repair(app: &App) -> Result<()> {
         problems.is_empty(),
         tr!("not all could be mended:\n{problems}", "исправить удалось не всё:\n{problems}")
     );
-    app.print_text(&describe(&verdict))
+    app.print_text(&describe(&report))
 }
 
 pub fn merge(folder: &Path, app: &App) -> Result<()> {
@@ -59,7 +59,7 @@ pub fn merge(folder: &Path, app: &App) -> Result<()> {
             folder.display()
         )));
     }
-    let imported = app.session.library()?.import(folder)?;
+    let imported = library::import(&app.session.library()?, folder)?;
     let threads = lang::THREADS.count(imported.threads);
     let posts = lang::POSTS.count(imported.new_posts);
     let watches = imported.watches;
@@ -76,14 +76,14 @@ pub fn merge(folder: &Path, app: &App) -> Result<()> {
 }
 
 /// For a library with no problem that could be mended. It may still lack something.
-fn describe(verdict: &Verdict) -> String {
+fn describe(report: &Verification) -> String {
     let counts = [
-        lang::THREADS.count(verdict.threads),
-        lang::POSTS.count(verdict.posts),
-        lang::FILES.count(verdict.files),
+        lang::THREADS.count(report.threads),
+        lang::POSTS.count(report.posts),
+        lang::FILES.count(report.files),
     ];
     let counts = counts.join(", ");
-    let Verdict { lost_files, missing_thumbnails, unsaved_threads, set_aside, .. } = verdict;
+    let Verification { lost_files, missing_thumbnails, unsaved_threads, set_aside, .. } = report;
     let mut lacks = Vec::new();
     if *lost_files > 0 {
         lacks.push(tr!(

@@ -74,7 +74,7 @@ pub fn run(command: Command, app: &App) -> Result<()> {
         Command::Repair => health::repair(app),
         Command::Merge { folder } => health::merge(&folder, app),
         Command::Reindex => {
-            let threads = lang::THREADS.count(session.library()?.reindex(session)?);
+            let threads = lang::THREADS.count(session.library()?.search.reindex(session)?);
             app.print_text(&tr!("Indexed {threads}.", "Проиндексировано: {threads}."))
         }
     }

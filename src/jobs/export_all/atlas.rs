@@ -63,7 +63,7 @@ impl Atlas {
     pub fn of(library: &Library, keys: &[ThreadKey]) -> Self {
         let mut atlas = Self::default();
         for key in keys {
-            let Ok(Some(record)) = library.load(key) else { continue };
+            let Ok(Some(record)) = library.threads.load(key) else { continue };
             atlas.threads.insert(key.clone());
             let posts = record.posts.iter().map(|post| (post.fields.num, key.id.num));
             atlas.posts.entry(BoardKey::of(key)).or_default().extend(posts);

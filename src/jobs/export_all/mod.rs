@@ -64,12 +64,12 @@ pub fn export(session: &Session, options: &Options) -> Result<Outcome> {
     let index = options.folder.join(INDEX);
     refuse_foreign(&index)?;
     let library = session.library()?;
-    let keys = library.keys()?;
+    let keys = library.threads.keys()?;
     let atlas = Atlas::of(&library, &keys);
     let credits = credits(session, &keys);
     let mut writer = Writer { library, options, atlas, credits, outcome: Outcome::default() };
     for key in &keys {
-        match writer.library.or_warn(writer.library.load(key)).flatten() {
+        match writer.library.or_warn(writer.library.threads.load(key)).flatten() {
             Some(record) => writer.write_thread(key, record)?,
             None => writer.outcome.unreadable += 1,
         }

@@ -142,9 +142,12 @@ impl Listener for Relay<'_> {
             }
         }
         // The user may have taken it off the list during the request.
-        if let Ok(Some(watch)) = self.library.watch(news.key) {
-            let dead =
-                self.library.head(news.key).is_ok_and(|head| head.is_some_and(|head| head.dead));
+        if let Ok(Some(watch)) = self.library.watches.get(news.key) {
+            let dead = self
+                .library
+                .threads
+                .head(news.key)
+                .is_ok_and(|head| head.is_some_and(|head| head.dead));
             let thread =
                 WatchedThread::new(news.key.clone(), watch, Some(news.thread), dead, self.view);
             (self.send)(Update::Polled(Box::new(thread)));

@@ -41,10 +41,10 @@ struct Matcher<'a> {
 
 impl BoardPass<'_> {
     pub fn run(&self, listener: &mut dyn Listener) -> Result<Passed, Failure> {
-        let _lock = self.library.lock_board_seen(self.key)?;
-        let mut seen = self.library.board_seen(self.key)?;
+        let _lock = self.library.boards.lock_seen(self.key)?;
+        let mut seen = self.library.boards.seen(self.key)?;
         if self.is_done_with(&seen)
-            && was_asked_since(&self.library.board_log(self.key), self.shares_since_ms)
+            && was_asked_since(&self.library.boards.log(self.key), self.shares_since_ms)
         {
             let listing = Listing { pass: seen.passes, listed: seen.listed, entries: None };
             return Ok(Passed { listing, has_changed: false, troubles: Vec::new() });
@@ -72,7 +72,7 @@ impl BoardPass<'_> {
             }
             forget_old_finds(&mut seen.found, entries);
         }
-        self.library.prepare_board_seen(self.key, &seen)?.commit()?;
+        self.library.boards.prepare_seen(self.key, &seen)?.commit()?;
         let entries = answer.map(|(entries, _)| entries);
         Ok(Passed {
             listing: Listing { pass: seen.passes, listed: seen.listed, entries },
@@ -91,14 +91,14 @@ impl BoardPass<'_> {
         let may_trust =
             self.is_done_with(seen) && !seen.passes.is_multiple_of(PASSES_BETWEEN_CHECKS);
         let known = if may_trust { seen.validators.clone() } else { Validators::default() };
-        let mut log = self.library.board_log(self.key);
+        let mut log = self.library.boards.log(self.key);
         wait_for_turn(self.site, &mut log);
         let answer = self.site.source.poll_catalog(&self.key.board, Extent::Whole, &known);
         if answer.is_ok() {
             log.last_success = Some(now());
             log.last_error = None;
         }
-        self.library.write_board_log(self.key, &log)?;
+        self.library.boards.write_log(self.key, &log)?;
         Ok(answer?)
     }
 
@@ -160,12 +160,12 @@ impl BoardPass<'_> {
         let Some(thread) = Thread::new(Summary::default(), vec![entry.post.clone()]) else {
             return Ok(());
         };
-        self.library.update_watch(&key, |known| {
+        self.library.watches.update(&key, |known| {
             Some(known.map_or(wanted.clone(), |known| known.joined_with(wanted.clone())))
         })?;
         let finds = if self.is_private { &mut seen.untold } else { &mut seen.found };
         finds.insert(key.id.num);
-        let prepared = self.library.prepare_board_seen(self.key, seen)?;
+        let prepared = self.library.boards.prepare_seen(self.key, seen)?;
         let news =
             News { key: &key, watch: &wanted, thread: &thread, events: vec![Event::Found(entry)] };
         announce(&news, Some(prepared), listener)

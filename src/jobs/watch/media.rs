@@ -81,7 +81,7 @@ impl MediaQueue {
 fn fetch(session: &Session, order: &Order) -> Result<Vec<anyhow::Error>> {
     let thoroughness = Thoroughness { want_all: order.want_all, ..Thoroughness::default() };
     let downloader = downloader(session, &order.site, &());
-    let fetched = session.library()?.fetch_media(&order.key, &downloader, thoroughness)?;
+    let fetched = session.library()?.media.fetch(&order.key, &downloader, thoroughness)?;
     let named = |(url, error): (String, crate::download::Error)| match error.request_error() {
         Some(_) => anyhow::Error::from(error),
         None => anyhow::Error::from(error).context(url),

@@ -34,7 +34,7 @@ use crate::site::Site;
 /// Puts a thread on the list. If it is there already, `wanted` adds to its options.
 pub fn add(session: &Session, site: &Site, id: &ThreadId, wanted: Watch) -> Result<ThreadKey> {
     let key = ThreadKey::new(&site.name(), id);
-    session.library()?.update_watch(&key, |known| {
+    session.library()?.watches.update(&key, |known| {
         Some(match known {
             Some(known) => wanted.joined_with(known),
             None => wanted,
@@ -46,7 +46,7 @@ pub fn add(session: &Session, site: &Site, id: &ThreadId, wanted: Watch) -> Resu
 /// Puts a board on the list, or gives it one more rule.
 pub fn add_rule(session: &Session, site: &Site, board: &str, rule: Rule) -> Result<BoardKey> {
     let key = BoardKey { site: site.name(), board: board.to_owned() };
-    session.library()?.update_board_watch(&key, |known| {
+    session.library()?.boards.update(&key, |known| {
         let origin = site.origin.clone();
         let mut watch = match known {
             Some(known) => BoardWatch { origin, ..known },
@@ -59,7 +59,7 @@ pub fn add_rule(session: &Session, site: &Site, board: &str, rule: Rule) -> Resu
 }
 
 pub fn has_rules(session: &Session, key: &BoardKey) -> Result<bool> {
-    Ok(session.library()?.board_watch(key)?.is_some())
+    Ok(session.library()?.boards.get(key)?.is_some())
 }
 
 /// False if it was not watched. The saved copy stays, and no rule finds it again.
@@ -70,36 +70,36 @@ pub fn remove(session: &Session, key: &ThreadKey) -> Result<bool> {
 /// Returns how many of the board's threads stay on the list, or `None` if it had no rule.
 pub fn remove_rules(session: &Session, key: &BoardKey) -> Result<Option<usize>> {
     let library = session.library()?;
-    if !library.unwatch_board(key)? {
+    if !library.boards.remove(key)? {
         return Ok(None);
     }
-    Ok(Some(library.watched()?.iter().filter(|thread| BoardKey::of(thread) == *key).count()))
+    Ok(Some(library.watches.keys()?.iter().filter(|thread| BoardKey::of(thread) == *key).count()))
 }
 
 /// `None` also when the library cannot be read.
 pub fn of(session: &Session, key: &ThreadKey) -> Option<Watch> {
-    session.library().ok()?.watch(key).ok()?
+    session.library().ok()?.watches.get(key).ok()?
 }
 
 /// Records that a watched thread has been read as far as the post `num`.
 pub fn mark_read(session: &Session, key: &ThreadKey, num: u64) -> Result<()> {
     let advance = |watch: Watch| Watch { read: watch.read.max(Some(num)), ..watch };
-    Ok(session.library()?.update_watch(key, |known| known.map(advance))?)
+    Ok(session.library()?.watches.update(key, |known| known.map(advance))?)
 }
 
 /// Saves an answer that the reader got for a watched thread, which spares a watcher its next request.
 pub fn take_answer(session: &Session, key: &ThreadKey, answer: &Thread) -> Result<()> {
     let library = session.library()?;
     mend_seen(&library, key)?;
-    library.save(&key.site, answer)?;
+    library.threads.save(&key.site, answer)?;
     let asked_at_ms = Some(answer.receipt.asked_at_ms);
     let log = PollLog {
         asked_at_ms,
         last_success: Some(now()),
         last_error: None,
-        ..library.poll_log(key)
+        ..library.watches.log(key)
     };
-    Ok(library.write_poll_log(key, &log)?)
+    Ok(library.watches.write_log(key, &log)?)
 }
 
 pub fn is_list_empty(session: &Session) -> bool {
@@ -113,11 +113,11 @@ pub fn successors(site: &Site, thread: &Thread) -> Result<Vec<Candidate>> {
 
 /// The next in its series, as the library has it.
 pub fn known_successor(session: &Session, key: &ThreadKey) -> Option<u64> {
-    session.library().ok()?.head(key).ok()??.next
+    session.library().ok()?.threads.head(key).ok()??.next
 }
 
 /// The boards, then the threads.
 fn list(library: &Library) -> Result<Vec<Watched>> {
-    let boards = library.watched_boards()?.into_iter().map(Watched::Board);
-    Ok(boards.chain(library.watched()?.into_iter().map(Watched::Thread)).collect())
+    let boards = library.boards.keys()?.into_iter().map(Watched::Board);
+    Ok(boards.chain(library.watches.keys()?.into_iter().map(Watched::Thread)).collect())
 }

@@ -48,8 +48,8 @@ impl WatchedThread {
 
     /// From its saved copy. `None` if it is not watched, or its watch cannot be read.
     pub(super) fn load(library: &Library, key: &ThreadKey, view: &View) -> Option<Self> {
-        let watch = library.or_warn(library.watch(key))??;
-        let saved = library.or_warn(library.load(key)).flatten();
+        let watch = library.or_warn(library.watches.get(key))??;
+        let saved = library.or_warn(library.threads.load(key)).flatten();
         let dead = saved.as_ref().is_some_and(|saved| saved.head.dead);
         let thread = saved.and_then(|saved| saved.into_thread());
         Some(Self::new(key.clone(), watch, thread.as_ref(), dead, view))
@@ -78,7 +78,7 @@ impl WatchedThread {
 
 impl WatchedBoard {
     pub(super) fn load(library: &Library, key: &BoardKey) -> Option<Self> {
-        let watch = library.or_warn(library.board_watch(key))??;
+        let watch = library.or_warn(library.boards.get(key))??;
         let mut patterns = Vec::new();
         if watch.rules.iter().all(|rule| !rule.patterns.is_empty()) {
             patterns.extend(watch.rules.into_iter().flat_map(|rule| rule.patterns));

@@ -65,9 +65,9 @@ impl<E: Into<anyhow::Error>> From<E> for Failure {
 impl Poll<'_> {
     pub fn run(&self, listener: &mut dyn Listener) -> Result<Outcome, Failure> {
         // A second watcher waits here, and then finds nothing left to announce.
-        let _lock = self.library.lock_seen(self.key)?;
-        let mut log = self.library.poll_log(self.key);
-        let head = self.library.head(self.key).ok().flatten();
+        let _lock = self.library.watches.lock_seen(self.key)?;
+        let mut log = self.library.watches.log(self.key);
+        let head = self.library.threads.head(self.key).ok().flatten();
         let before = self.ledger.load(self.library, self.key, head.as_ref(), &log)?;
         let mut is_vouched_for = false;
         if let Some((seen, head)) = before.as_ref().zip(head.as_ref()) {
@@ -84,7 +84,7 @@ impl Poll<'_> {
             }
         }
 
-        let mut record = self.library.load_mended(self.key)?;
+        let mut record = self.library.threads.load_mended(self.key)?;
         let is_first = before.is_none() && record.is_none();
         // What was saved before the watch began is not news.
         let mut seen =
@@ -108,14 +108,14 @@ impl Poll<'_> {
             if let Err(trouble) = refresh.run() {
                 outcome.troubles.push(trouble);
             }
-            self.library.write_poll_log(self.key, &log)?;
+            self.library.watches.write_log(self.key, &log)?;
         }
         let life = life(&record, &log);
         let Some(record) = record else {
             outcome.is_finished = life.is_confirmed_dead();
             return Ok(outcome);
         };
-        outcome.lacks_media = self.library.lacks_media(&record, self.watch.media);
+        outcome.lacks_media = self.library.media.is_lacking(&record, self.watch.media);
         let head = record.head.clone();
         let Some(mut thread) = record.into_thread() else { return Ok(outcome) };
         // A site that has just failed is asked for nothing more.
@@ -156,10 +156,10 @@ impl Poll<'_> {
         if !self.watch.by_rule || outcome.lacks_media || !outcome.troubles.is_empty() {
             return false;
         }
-        let Ok(head) = self.library.head(self.key) else { return false };
+        let Ok(head) = self.library.threads.head(self.key) else { return false };
         let is_long_dead =
             head.as_ref().is_some_and(|head| now().saturating_sub(head.changed_at) > DAY_SECONDS);
-        Life::of(head.as_ref(), &self.library.poll_log(self.key)) == Life::Over
+        Life::of(head.as_ref(), &self.library.watches.log(self.key)) == Life::Over
             && head.is_none_or(|head| head.files_due_at.is_none())
             && if self.ledger.is_private() {
                 // A `watch` command is given a day to tell its last events.
@@ -199,7 +199,7 @@ impl Poll<'_> {
             ));
         }
         log.listing = listing.after_answer(thread, log, !events.is_empty());
-        Ok(self.library.write_poll_log(self.key, log)?)
+        Ok(self.library.watches.write_log(self.key, log)?)
     }
 
     fn successor(&self, seen: &Seen) -> Option<ThreadKey> {

@@ -47,7 +47,7 @@ impl Refresh<'_> {
         let attempt = self.session.tails.attempt(&*self.site.source, &held);
         if let Some(extended) = &attempt.extended {
             if extended.posts().len() > held.posts().len() {
-                *self.record = self.library.append(self.key, extended)?;
+                *self.record = self.library.threads.append(self.key, extended)?;
             }
             if attempt.is_enough() {
                 self.receipt.set(Some(extended.receipt));
@@ -114,7 +114,7 @@ impl Refresh<'_> {
     }
 
     fn store(&mut self, thread: &Thread) -> Result<()> {
-        let (merged, changes) = match self.library.save(&self.key.site, thread) {
+        let (merged, changes) = match self.library.threads.save(&self.key.site, thread) {
             Err(another @ library::Error::AnotherThread) => {
                 self.note_absence()?;
                 return Err(another.into());
@@ -147,7 +147,7 @@ impl Refresh<'_> {
         if !self.log.is_filled
             && let Ok(archived) = archives::thread(self.session, self.site, &self.key.id)
         {
-            *self.record = Some(self.library.fill(self.key, &archived.value)?.0);
+            *self.record = Some(self.library.threads.fill(self.key, &archived.value)?.0);
             self.log.is_filled = true;
         }
         if self.record.is_none() {

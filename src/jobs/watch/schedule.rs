@@ -240,16 +240,16 @@ impl<'a> Watcher<'a> {
         for error in troubles.iter().filter_map(|trouble| trouble.downcast_ref()) {
             match (watched, error) {
                 (Watched::Thread(key), NoThread { .. }) => {
-                    self.library.unwatch(key)?;
+                    self.library.watches.remove(key)?;
                     bail!(tr!(
                         "{watched} is not watched: there is no such thread",
                         "{watched} не отслеживается: такого треда нет"
                     ));
                 }
                 (Watched::Board(key), NoBoard { .. } | Lacks { .. })
-                    if self.library.board_log(key).last_success.is_none() =>
+                    if self.library.boards.log(key).last_success.is_none() =>
                 {
-                    self.library.unwatch_board(key)?;
+                    self.library.boards.remove(key)?;
                     bail!(tr!(
                         "{watched} is not watched: there is no such catalog",
                         "{watched} не отслеживается: такого каталога нет"
@@ -274,10 +274,10 @@ impl<'a> Watcher<'a> {
         // A library that cannot be written to is most likely the trouble itself.
         let _ = match watched {
             Watched::Board(key) => {
-                library.write_board_log(key, &PollLog { last_error, ..library.board_log(key) })
+                library.boards.write_log(key, &PollLog { last_error, ..library.boards.log(key) })
             }
             Watched::Thread(key) => {
-                library.write_poll_log(key, &PollLog { last_error, ..library.poll_log(key) })
+                library.watches.write_log(key, &PollLog { last_error, ..library.watches.log(key) })
             }
         };
         let programs = self.programs_of(watched).unwrap_or_default();
@@ -296,9 +296,9 @@ impl<'a> Watcher<'a> {
 
     fn programs_of(&self, watched: &Watched) -> Option<Vec<Program>> {
         Some(match watched {
-            Watched::Thread(key) => self.library.watch(key).ok()??.programs,
+            Watched::Thread(key) => self.library.watches.get(key).ok()??.programs,
             Watched::Board(key) => {
-                let rules = self.library.board_watch(key).ok()??.rules;
+                let rules = self.library.boards.get(key).ok()??.rules;
                 rules.into_iter().filter_map(|rule| rule.program).collect()
             }
         })
@@ -312,7 +312,7 @@ impl<'a> Watcher<'a> {
         listener: &mut dyn Listener,
     ) -> Result<Outcome, Failure> {
         let earlier = self.listings.remove(key);
-        let Some(watch) = self.library.board_watch(key)? else { return Ok(Outcome::default()) };
+        let Some(watch) = self.library.boards.get(key)? else { return Ok(Outcome::default()) };
         let site = self.site_at(&watch.origin, shortest)?;
         let mut passed = BoardPass {
             library: &self.library,
@@ -345,7 +345,7 @@ impl<'a> Watcher<'a> {
         shortest: &mut Duration,
         listener: &mut dyn Listener,
     ) -> Result<Outcome, Failure> {
-        let Some(mut watch) = self.library.watch(key)? else { return Ok(Outcome::default()) };
+        let Some(mut watch) = self.library.watches.get(key)? else { return Ok(Outcome::default()) };
         watch.follow |= self.options.follow;
         watch.media |= self.options.media;
         let site = self.site_at(&watch.origin, shortest)?;
@@ -364,7 +364,7 @@ impl<'a> Watcher<'a> {
         };
         let outcome = poll.run(listener)?;
         if poll.is_spent(&outcome) {
-            self.library.unwatch(key)?;
+            self.library.watches.remove(key)?;
         }
         if let Some(receipt) = receipt.get() {
             self.receipts.insert(key.clone(), receipt);

@@ -68,8 +68,9 @@ impl Ledger {
         let mut seen = match known {
             Some(seen) => seen,
             None => {
-                let Some(record) = library.load_mended(key)? else { return Ok(None) };
-                let previous = library.seen(key).ok().flatten().and_then(|shared| shared.previous);
+                let Some(record) = library.threads.load_mended(key)? else { return Ok(None) };
+                let previous =
+                    library.watches.seen(key).ok().flatten().and_then(|shared| shared.previous);
                 Seen { previous, ..all_of(&record) }
             }
         };
@@ -93,7 +94,7 @@ impl Ledger {
         seen: &Seen,
     ) -> library::Result<Option<PreparedSeen>> {
         match self {
-            Self::Shared => library.prepare_seen(key, seen).map(Some),
+            Self::Shared => library.watches.prepare_seen(key, seen).map(Some),
             Self::Private(threads) => {
                 threads.borrow_mut().insert(key.clone(), seen.clone());
                 Ok(None)
@@ -105,8 +106,8 @@ impl Ledger {
 /// Rebuilds the record of what was announced, if it is damaged.
 pub fn mend_seen(library: &Library, key: &ThreadKey) -> library::Result<()> {
     // A program that is run for an event may save, while its watcher holds the lock.
-    if let Err(library::Error::Damaged { .. }) = library.seen(key) {
-        let _lock = library.lock_seen(key)?;
+    if let Err(library::Error::Damaged { .. }) = library.watches.seen(key) {
+        let _lock = library.watches.lock_seen(key)?;
         load(library, key)?;
     }
     Ok(())
@@ -114,15 +115,15 @@ pub fn mend_seen(library: &Library, key: &ThreadKey) -> library::Result<()> {
 
 /// One that is damaged is rebuilt from the saved thread. Its lock must be held.
 fn load(library: &Library, key: &ThreadKey) -> library::Result<Option<Seen>> {
-    let damage = match library.seen(key) {
+    let damage = match library.watches.seen(key) {
         Err(damage @ library::Error::Damaged { .. }) => damage,
         outcome => return outcome,
     };
-    let seen = match library.load_mended(key)? {
+    let seen = match library.threads.load_mended(key)? {
         Some(record) => all_of(&record),
         None => Seen::default(),
     };
-    library.prepare_seen(key, &seen)?.commit()?;
+    library.watches.prepare_seen(key, &seen)?.commit()?;
     library.warn(&tr!(
         "{damage}; it is rebuilt, and what is saved counts as announced",
         "{damage}; он восстановлен, а всё сохранённое считается объявленным"

@@ -24,8 +24,8 @@ pub fn status(session: &Session) -> Result<Vec<Status>> {
     let mut rows = Vec::new();
     for watched in super::list(&library)? {
         let log = match &watched {
-            Watched::Board(key) => library.board_log(key),
-            Watched::Thread(key) => library.poll_log(key),
+            Watched::Board(key) => library.boards.log(key),
+            Watched::Thread(key) => library.watches.log(key),
         };
         let mut status = Status {
             watched: watched.clone(),
@@ -50,13 +50,13 @@ pub fn status(session: &Session) -> Result<Vec<Status>> {
 
 impl Status {
     fn add_rules(&mut self, library: &Library, key: &BoardKey) -> Result<()> {
-        self.rules = library.board_watch(key)?.map(|watch| watch.rules).unwrap_or_default();
+        self.rules = library.boards.get(key)?.map(|watch| watch.rules).unwrap_or_default();
         Ok(())
     }
 
     fn add_saved(&mut self, library: &Library, key: &ThreadKey) -> Result<()> {
-        let want_all = library.watch(key)?.is_some_and(|watch| watch.media);
-        let Some(record) = library.load(key)? else { return Ok(()) };
+        let want_all = library.watches.get(key)?.is_some_and(|watch| watch.media);
+        let Some(record) = library.threads.load(key)? else { return Ok(()) };
         // A save has found it since the watcher last missed it.
         if self.is_dead && !record.head.dead {
             self.last_error = None;
@@ -67,11 +67,11 @@ impl Status {
         if record.head.changed_at > 0 {
             self.last_success = self.last_success.max(Some(record.head.changed_at));
         }
-        self.files = library.count_files(&record, want_all);
+        self.files = library.media.count(&record, want_all);
         if self.last_error.is_none() {
             self.last_error.clone_from(&self.files.error);
         }
-        library.seen(key)?;
+        library.watches.seen(key)?;
         Ok(())
     }
 }

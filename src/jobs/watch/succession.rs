@@ -67,7 +67,7 @@ fn link_to_predecessor(poll: &Poll, head: &Head, seen: &Seen) -> Result<()> {
         && let Some(previous) = seen.previous
         && next_of(poll.library, &poll.key.sibling(previous)) == Some(poll.key.id.num)
     {
-        poll.library.amend(poll.key, |record| record.head.previous = Some(previous))?;
+        poll.library.threads.amend(poll.key, |record| record.head.previous = Some(previous))?;
     }
     Ok(())
 }
@@ -123,14 +123,15 @@ fn follow(
 /// Puts the successor on the list, with all of its posts still to be announced.
 fn adopt(poll: &Poll, next: &ThreadKey) -> Result<()> {
     let Poll { library, key, watch, .. } = *poll;
-    if let Ok(None) = library.seen(next) {
+    if let Ok(None) = library.watches.seen(next) {
         library
+            .watches
             .prepare_seen(next, &Seen { previous: Some(key.id.num), ..Seen::default() })?
             .commit()?;
     }
-    library.amend(next, |record| record.head.previous = Some(key.id.num))?;
-    library.amend(key, |record| record.head.next = Some(next.id.num))?;
-    library.update_watch(next, |known| {
+    library.threads.amend(next, |record| record.head.previous = Some(key.id.num))?;
+    library.threads.amend(key, |record| record.head.next = Some(next.id.num))?;
+    library.watches.update(next, |known| {
         let known = known.unwrap_or_else(|| Watch {
             mine: watch.mine.clone(),
             adopted: true,
@@ -152,19 +153,20 @@ fn abandon(library: &Library, key: &ThreadKey, wrong: u64) -> Result<()> {
         && passed.insert(num)
     {
         let later = key.sibling(num);
-        if !library.watch(&later).is_ok_and(|watch| watch.is_some_and(|watch| watch.adopted)) {
+        if !library.watches.get(&later).is_ok_and(|watch| watch.is_some_and(|watch| watch.adopted))
+        {
             break;
         }
-        library.unwatch(&later)?;
+        library.watches.remove(&later)?;
         next = next_of(library, &later);
     }
-    library.amend(&key.sibling(wrong), |record| {
+    library.threads.amend(&key.sibling(wrong), |record| {
         record.head.previous.take_if(|previous| *previous == key.id.num);
     })?;
-    library.amend(key, |record| record.head.next = None)?;
+    library.threads.amend(key, |record| record.head.next = None)?;
     Ok(())
 }
 
 fn next_of(library: &Library, key: &ThreadKey) -> Option<u64> {
-    library.head(key).ok()??.next
+    library.threads.head(key).ok()??.next
 }

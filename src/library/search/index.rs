@@ -12,8 +12,8 @@ use serde_json::value::RawValue;
 use super::words::{stem, words};
 use super::{Indexing, Search};
 use crate::library::error::At;
-use crate::library::layout::{Stamp, THREADS};
-use crate::library::{Error, Library, Record, Result, ThreadKey, format, version1};
+use crate::library::folder::{Stamp, THREADS};
+use crate::library::{Error, Record, Result, ThreadKey, Threads, format, version1};
 
 use crate::model::Attachment;
 
@@ -88,12 +88,12 @@ impl Index {
     }
 
     /// Indexes the threads that changed, and forgets those that are gone.
-    pub fn synchronise(&mut self, library: &Library, indexing: &dyn Indexing) -> Result<()> {
+    pub fn synchronise(&mut self, threads: &Threads, indexing: &dyn Indexing) -> Result<()> {
         let mut known: HashMap<String, Stamp> =
             (self.database.prepare("SELECT name, size, modified FROM threads")?)
                 .query_map([], |row| Ok((row.get(0)?, Stamp(row.get(1)?, row.get(2)?))))?
                 .collect::<rusqlite::Result<_>>()?;
-        let files = library.files_in(THREADS)?;
+        let files = threads.folder.files_in(THREADS)?;
         let stamps = crate::parallel::map(&files, |(key, file)| {
             let is_link = file.file_type().is_ok_and(|kind| kind.is_symlink());
             (
@@ -116,7 +116,7 @@ impl Index {
         for batch in stale.chunks(THREADS_PER_COMMIT) {
             let transaction = self.database.transaction()?;
             for key in batch {
-                match replace(&transaction, &mut self.stems, library, key) {
+                match replace(&transaction, &mut self.stems, threads, key) {
                     Err(error @ Error::Index(_)) => return Err(error),
                     Err(error) => indexing.skipped(&error),
                     Ok(()) => {}
@@ -127,9 +127,9 @@ impl Index {
         Ok(())
     }
 
-    pub fn refresh(&mut self, library: &Library, key: &ThreadKey) -> Result<()> {
+    pub fn refresh(&mut self, threads: &Threads, key: &ThreadKey) -> Result<()> {
         let transaction = self.database.transaction()?;
-        replace(&transaction, &mut self.stems, library, key)?;
+        replace(&transaction, &mut self.stems, threads, key)?;
         Ok(transaction.commit()?)
     }
 
@@ -185,11 +185,11 @@ fn forget(transaction: &Transaction, name: &str) -> rusqlite::Result<()> {
 fn replace(
     transaction: &Transaction,
     stems: &mut HashMap<String, String>,
-    library: &Library,
+    threads: &Threads,
     key: &ThreadKey,
 ) -> Result<()> {
     forget(transaction, &name_of(key))?;
-    let path = library.thread_path(key);
+    let path = threads.path(key);
     let mut file = File::open(&path).at(&path)?;
     let mut bytes = Vec::new();
     let Stamp(size, modified) = Stamp::of(&file.metadata().at(&path)?);

@@ -13,9 +13,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::error::At;
-use super::layout::{Stamp, THREADS, lock_file};
+use super::folder::{Folder, Stamp, THREADS, lock_file};
 use super::record::SavedPost;
-use super::{Error, Head, Library, Record, Result, SavedMedia, ThreadKey, version1};
+use super::store::Store;
+use super::{Error, Head, Record, Result, SavedMedia, ThreadKey, Threads, version1};
 use crate::model::Post;
 use index::{Index, Row};
 
@@ -46,10 +47,17 @@ pub trait Indexing {
     fn skipped(&self, error: &Error);
 }
 
-impl Library {
+#[derive(Clone)]
+pub struct Searcher {
+    pub(super) folder: Folder,
+    pub(super) threads: Threads,
+    pub(super) store: Store,
+}
+
+impl Searcher {
     /// The best matches first. The index is brought up to date before it is asked.
     pub fn find(&self, search: &Search, indexing: &dyn Indexing) -> Result<Vec<Hit>> {
-        if !self.root.join(THREADS).is_dir() {
+        if !self.folder.root.join(THREADS).is_dir() {
             return Ok(Vec::new());
         }
         let is_cancelled = || search.is_cancelled.load(Ordering::Relaxed);
@@ -60,7 +68,7 @@ impl Library {
                 if is_cancelled() {
                     return Ok(Vec::new());
                 }
-                index.synchronise(self, indexing)?;
+                index.synchronise(&self.threads, indexing)?;
                 let rows = if is_cancelled() { Vec::new() } else { index.find(search)? };
                 hits = rows
                     .iter()
@@ -77,16 +85,18 @@ impl Library {
 
     /// Builds the index afresh, and returns how many threads there are.
     pub fn reindex(&self, indexing: &dyn Indexing) -> Result<usize> {
-        let _lock = self.index_lock().and_then(|file| file.lock().at(&self.root).map(|()| file))?;
-        Index::create(&self.index_path())?.synchronise(self, indexing)?;
-        Ok(self.keys()?.len())
+        let _lock =
+            self.index_lock().and_then(|file| file.lock().at(&self.folder.root).map(|()| file))?;
+        Index::create(&self.index_path())?.synchronise(&self.threads, indexing)?;
+        Ok(self.threads.keys()?.len())
     }
 
     /// Indexes one thread now, if the index is free, to spare the next search the wait.
-    pub fn index_soon(&self, key: &ThreadKey) {
+    pub fn index_if_free(&self, key: &ThreadKey) {
         // A failure only leaves the work to that search.
         if let Some(_lock) = self.index_lock().ok().filter(|file| file.try_lock().is_ok()) {
-            let _ = Index::open(&self.index_path()).and_then(|mut index| index.refresh(self, key));
+            let _ = Index::open(&self.index_path())
+                .and_then(|mut index| index.refresh(&self.threads, key));
         }
     }
 
@@ -110,7 +120,7 @@ impl Library {
             cause: cause.to_string(),
         };
         let head: Head = serde_json::from_str(&row.head).map_err(damaged)?;
-        let path = self.thread_path(&head.key());
+        let path = self.threads.path(&head.key());
         let is_unchanged =
             |file: &File| file.metadata().is_ok_and(|metadata| Stamp::of(&metadata) == row.stamp);
         let Some(mut file) = File::open(&path).ok().filter(is_unchanged) else { return Ok(None) };
@@ -124,17 +134,17 @@ impl Library {
         };
         version1::upgrade(&mut record);
         let media = SavedMedia::default();
-        media.add(self, &record);
+        media.add_from(&self.store, &record);
         let Some((head, mut post)) = record.into_opening() else { return Ok(None) };
         post.index = row.position;
         Ok(Some(Hit { site: head.site, post, replies: row.replies.clone(), media }))
     }
 
     fn index_path(&self) -> PathBuf {
-        self.root.join("index.sqlite")
+        self.folder.root.join("index.sqlite")
     }
 
     fn index_lock(&self) -> Result<File> {
-        lock_file(&self.root.join("locks/index"))
+        lock_file(&self.folder.root.join("locks/index"))
     }
 }

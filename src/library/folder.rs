@@ -3,13 +3,14 @@
 use std::fs::{self, DirEntry, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
 use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 
 use super::error::At;
-use super::{Library, Result, ThreadKey};
+use super::{Result, ThreadKey};
 use crate::content::leading_number;
 use crate::model::ThreadId;
 use crate::net::encode_segment;
@@ -19,7 +20,7 @@ pub const WATCH: &str = "watch";
 pub const READER: &str = "reader";
 pub const BOARDS: &str = "boards";
 /// Those in which a sync tool may leave conflict copies that matter.
-pub const SYNCED_AREAS: [&str; 4] = [THREADS, WATCH, BOARDS, READER];
+const SYNCED_AREAS: [&str; 4] = [THREADS, WATCH, BOARDS, READER];
 /// What could not be read or merged, kept as it was found.
 pub const ASIDE: &str = "aside";
 
@@ -41,54 +42,61 @@ pub struct ConflictCopy {
     pub path: PathBuf,
 }
 
-impl Library {
-    pub(super) fn thread_path(&self, key: &ThreadKey) -> PathBuf {
-        self.path_in(THREADS, key, "json")
+#[derive(Clone)]
+pub struct Folder {
+    pub root: PathBuf,
+    /// Receives a message about each damaged file that was repaired or skipped.
+    pub warnings: Arc<dyn Fn(&str) + Send + Sync>,
+}
+
+impl Folder {
+    pub fn warn(&self, message: &str) {
+        (self.warnings)(message);
     }
 
-    pub(super) fn journal_path(&self, key: &ThreadKey) -> PathBuf {
-        self.path_in(THREADS, key, "files")
+    /// Turns an error into a warning, for a listing that one bad file must not break.
+    pub fn or_warn<T>(&self, outcome: Result<T>) -> Option<T> {
+        outcome.inspect_err(|error| self.warn(&error.to_string())).ok()
     }
 
-    pub(super) fn incoming_folder(&self, key: &ThreadKey) -> PathBuf {
-        self.path_in("incoming", key, "files")
-    }
-
-    pub(super) fn path_in(&self, area: &str, key: &ThreadKey, extension: &str) -> PathBuf {
+    pub fn path_in(&self, area: &str, key: &ThreadKey, extension: &str) -> PathBuf {
         let board =
             self.root.join(area).join(folder_name(&key.site)).join(folder_name(&key.id.board));
         board.join(format!("{}.{extension}", key.id.num))
     }
 
     /// Held until the file is dropped, and released by the system if the process dies.
-    pub(super) fn lock(&self, key: &ThreadKey, purpose: &str) -> Result<File> {
+    pub fn lock(&self, key: &ThreadKey, purpose: &str) -> Result<File> {
         let path = self.path_in("locks", key, purpose);
         let file = lock_file(&path)?;
         file.lock().at(&path)?;
         Ok(file)
     }
 
-    pub(super) fn keys_in(&self, area: &str) -> Result<Vec<ThreadKey>> {
+    pub fn keys_in(&self, area: &str) -> Result<Vec<ThreadKey>> {
         let mut keys: Vec<_> = self.files_in(area)?.into_iter().map(|(key, _)| key).collect();
         keys.sort();
         Ok(keys)
     }
 
     /// The files `area/site/board/number.json`.
-    pub(super) fn files_in(&self, area: &str) -> Result<Vec<(ThreadKey, DirEntry)>> {
+    pub fn files_in(&self, area: &str) -> Result<Vec<(ThreadKey, DirEntry)>> {
         self.numbered_files(area, |rest| rest == ".json")
     }
 
     /// Sync tools put their mark between the number and the extension, as in `100 (1).json`.
-    pub(super) fn conflict_copies(&self, area: &str) -> Result<Vec<ConflictCopy>> {
+    pub fn conflict_copies(&self) -> Result<Vec<ConflictCopy>> {
         let is_marked = |rest: &str| {
             rest.rsplit_once('.').is_some_and(|(mark, extension)| {
                 !mark.is_empty() && matches!(extension, "json" | "files" | "seen" | "log")
             })
         };
-        let files = self.numbered_files(area, is_marked)?;
-        let mut copies: Vec<_> =
-            files.into_iter().map(|(key, file)| ConflictCopy { key, path: file.path() }).collect();
+        let mut copies = Vec::new();
+        for area in SYNCED_AREAS {
+            for (key, file) in self.numbered_files(area, is_marked)? {
+                copies.push(ConflictCopy { key, path: file.path() });
+            }
+        }
         // A thread's own file comes before its journal.
         copies.sort_by_key(|copy| {
             (copy.path.extension().is_some_and(|extension| extension != "json"), copy.path.clone())
@@ -97,7 +105,7 @@ impl Library {
     }
 
     /// The files below `area/site/board` whose names are a number and then what `is_wanted` takes.
-    pub(super) fn numbered_files(
+    pub fn numbered_files(
         &self,
         area: &str,
         is_wanted: impl Fn(&str) -> bool,

@@ -1,0 +1,234 @@
+//! The `threads/` folder: loads saved threads, and changes them under their locks.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::path::PathBuf;
+
+use super::error::At;
+use super::evidence::WIDEST_ZONE_GAP;
+use super::folder::{Folder, THREADS, remove_if_there};
+use super::{
+    Changes, Error, Filled, Head, Record, Result, ThreadKey, fill, fold, journal, merge, now,
+    salvage, store,
+};
+use crate::lang::{self, tr};
+use crate::model::Thread;
+
+#[derive(Clone)]
+pub struct Threads {
+    pub(super) folder: Folder,
+}
+
+impl Threads {
+    pub fn load(&self, key: &ThreadKey) -> Result<Option<Record>> {
+        // Read first: it is deleted only after the thread's file has taken it in.
+        let journal = journal::read(&self.journal_path(key))?;
+        let mut record = Record::read(&self.path(key))?;
+        if let Some(record) = &mut record {
+            journal::apply(journal, record);
+        }
+        Ok(record)
+    }
+
+    /// The thread with its opening post alone, for a listing. One that cannot be read is warned of.
+    pub fn opening(&self, key: &ThreadKey) -> Option<Record> {
+        self.folder.or_warn(Record::read_opening(&self.path(key)))?
+    }
+
+    /// What is known of a thread, without reading its posts.
+    pub fn head(&self, key: &ThreadKey) -> Result<Option<Head>> {
+        Ok(Record::read_opening(&self.path(key))?.map(|record| record.head))
+    }
+
+    pub fn has(&self, key: &ThreadKey) -> bool {
+        self.path(key).is_file()
+    }
+
+    pub fn keys(&self) -> Result<Vec<ThreadKey>> {
+        self.folder.keys_in(THREADS)
+    }
+
+    /// Weighs the site's answer against the saved copy, and merges it in.
+    pub fn save(&self, site: &str, thread: &Thread) -> Result<(Record, Changes)> {
+        let key = ThreadKey::new(site, thread.id());
+        let _lock = self.lock(&key)?;
+        let (mut record, changes) = merge::merge(self.load_or_salvage(&key)?, site, thread)?;
+        if changes.any {
+            self.write_record(&key, &mut record)?;
+        }
+        Ok((record, changes))
+    }
+
+    /// Adds the new posts of a thread that was extended from [`Record::as_on_site`]. `None` if it
+    /// has been removed since.
+    pub fn append(&self, key: &ThreadKey, extended: &Thread) -> Result<Option<Record>> {
+        let _lock = self.lock(key)?;
+        let Some(saved) = self.load_or_salvage(key)? else { return Ok(None) };
+        let (mut record, changes) = merge::append(saved, &key.site, extended);
+        if changes.any {
+            self.write_record(key, &mut record)?;
+        }
+        Ok(Some(record))
+    }
+
+    /// The saved copy, if there is one, with `thread` merged in. Nothing is written.
+    pub fn merged(&self, site: &str, thread: &Thread) -> Result<Record> {
+        Ok(merge::merge(self.load(&ThreadKey::new(site, thread.id()))?, site, thread)?.0)
+    }
+
+    /// Like [`Self::load`], but a damaged file is set aside and salvaged.
+    pub fn load_mended(&self, key: &ThreadKey) -> Result<Option<Record>> {
+        match self.load(key) {
+            Err(Error::Damaged { .. }) => self.amend(key, |_| {}),
+            outcome => outcome,
+        }
+    }
+
+    /// Changes a saved thread. `None` if it is not saved.
+    pub fn amend(
+        &self,
+        key: &ThreadKey,
+        change: impl FnOnce(&mut Record),
+    ) -> Result<Option<Record>> {
+        if !self.has(key) {
+            return Ok(None);
+        }
+        let _lock = self.lock(key)?;
+        let Some(mut record) = self.load_or_salvage(key)? else { return Ok(None) };
+        let before = record.to_bytes();
+        change(&mut record);
+        record.recount();
+        if record.to_bytes() != before || self.journal_path(key).exists() {
+            self.write_record(key, &mut record)?;
+        }
+        Ok(Some(record))
+    }
+
+    /// The saved threads of the chain that `key` belongs to, oldest first.
+    pub fn series(&self, key: &ThreadKey) -> Vec<ThreadKey> {
+        let mut chain = BTreeSet::new();
+        let mut pending = vec![key.clone()];
+        while let Some(key) = pending.pop() {
+            if !chain.contains(&key)
+                && let Some(Record { head, .. }) = self.opening(&key)
+            {
+                pending.extend(
+                    [head.previous, head.next].into_iter().flatten().map(|num| key.sibling(num)),
+                );
+                chain.insert(key);
+            }
+        }
+        chain.into_iter().collect()
+    }
+
+    /// Fails if the saved thread is plainly another one than the archive has under its number.
+    pub fn check_copy(&self, key: &ThreadKey, archived: &Thread) -> Result<()> {
+        // Damage is for whoever goes on to load it.
+        let saved = Record::read_opening(&self.path(key)).ok().flatten();
+        let started = saved.and_then(|saved| saved.posts.first()?.fields.timestamp);
+        match started.zip(archived.opening_post().timestamp) {
+            Some((ours, theirs)) if ours > 0 && ours.abs_diff(theirs) > WIDEST_ZONE_GAP => {
+                Err(Error::AnotherThread)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// If the thread is not saved, it becomes the archive's copy, and is dead.
+    pub fn fill(&self, key: &ThreadKey, archived: &Thread) -> Result<(Record, Filled)> {
+        let _lock = self.lock(key)?;
+        let (mut record, filled) = fill::fill(self.load_or_salvage(key)?, key, archived);
+        if filled.posts + filled.files > 0 {
+            record.head.changed_at = now();
+            self.write_record(key, &mut record)?;
+        }
+        Ok((record, filled))
+    }
+
+    /// Like [`Self::fill`] for a thread that the site has lost, but nothing is written.
+    pub fn filled(&self, key: &ThreadKey, archived: &Thread) -> Result<Record> {
+        let mut saved = self.load(key)?;
+        if let Some(record) = &mut saved {
+            record.head.dead = true;
+        }
+        Ok(fill::fill(saved, key, archived).0)
+    }
+
+    /// Returns how many posts were new.
+    pub(super) fn fold_in(&self, theirs: Record) -> Result<usize> {
+        let key = theirs.head.key();
+        let _lock = self.lock(&key)?;
+        let ours = self.load_or_salvage(&key)?;
+        let known = ours.as_ref().map_or(0, |ours| ours.posts.len());
+        let mut record = match ours {
+            Some(ours) => fold::fold(ours, theirs)?,
+            None => theirs,
+        };
+        self.write_record(&key, &mut record)?;
+        Ok(record.posts.len() - known)
+    }
+
+    /// Deletes a thread's files, and returns the names of the media files that they mentioned.
+    pub(super) fn delete(&self, key: &ThreadKey) -> Result<BTreeSet<String>> {
+        let _lock = self.lock(key)?;
+        let mut media = BTreeSet::new();
+        for path in [self.journal_path(key), self.path(key)] {
+            media.extend(store::names_in(&path)?);
+            remove_if_there(&path)?;
+        }
+        Ok(media)
+    }
+
+    pub(super) fn append_to_journal(&self, key: &ThreadKey, entry: &journal::Entry) -> Result<()> {
+        let _lock = self.lock(key)?;
+        journal::append(&self.journal_path(key), entry)
+    }
+
+    /// The thread's lock must be held. `None` if it is not saved, or not one post of it is whole.
+    fn load_or_salvage(&self, key: &ThreadKey) -> Result<Option<Record>> {
+        let damage = match self.load(key) {
+            Err(damage @ Error::Damaged { .. }) => damage,
+            outcome => return outcome,
+        };
+        let path = self.path(key);
+        let bytes = fs::read(&path).at(&path)?;
+        let aside = self.folder.set_aside(key, "json", &bytes)?;
+        let mut record = salvage::salvage(&bytes, key);
+        match &mut record {
+            Some(record) => {
+                journal::apply(journal::read(&self.journal_path(key))?, record);
+                self.write_record(key, record)?;
+            }
+            None => {
+                remove_if_there(&path)?;
+            }
+        }
+        let posts = lang::POSTS.count(record.as_ref().map_or(0, |record| record.posts.len()));
+        self.folder.warn(&tr!(
+            "{damage}; salvaged {posts}, and set it aside as {}",
+            "{damage}; спасено: {posts}, сам файл отложен в {}",
+            aside.display()
+        ));
+        Ok(record)
+    }
+
+    /// The thread's lock must be held, and `record` must have taken in its journal.
+    fn write_record(&self, key: &ThreadKey, record: &mut Record) -> Result<()> {
+        record.recount();
+        self.folder.write(&self.path(key), &record.to_bytes())?;
+        remove_if_there(&self.journal_path(key))?;
+        Ok(())
+    }
+
+    pub(super) fn path(&self, key: &ThreadKey) -> PathBuf {
+        self.folder.path_in(THREADS, key, "json")
+    }
+
+    pub(super) fn journal_path(&self, key: &ThreadKey) -> PathBuf {
+        self.folder.path_in(THREADS, key, "files")
+    }
+
+    fn lock(&self, key: &ThreadKey) -> Result<File> {
+        self.folder.lock(key, "thread")
+    }
+}

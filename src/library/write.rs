@@ -1,0 +1,106 @@
+//! Writes the library's files: atomically, and never into a library of a newer format version.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use tempfile::NamedTempFile;
+
+use super::error::At;
+use super::folder::{ASIDE, Folder, make_parent};
+use super::format::{self, VERSION, Versioned};
+use super::{Error, Result, ThreadKey};
+use crate::atomic;
+use crate::lang::tr;
+
+/// A new [`Seen`] on the disk, which only a rename keeps from being in force.
+pub struct PreparedSeen {
+    file: NamedTempFile,
+    path: PathBuf,
+}
+
+impl PreparedSeen {
+    pub fn commit(self) -> Result<()> {
+        self.file.persist(&self.path).map_err(io::Error::from).at(&self.path)?;
+        Ok(())
+    }
+}
+
+impl Folder {
+    pub fn write(&self, path: &Path, content: &[u8]) -> Result<()> {
+        self.make_room_for(path)?;
+        atomic::replace(path, content).at(path)
+    }
+
+    pub fn update_file<T>(
+        &self,
+        key: &ThreadKey,
+        path: &Path,
+        change: impl FnOnce(Option<T>) -> Option<T>,
+    ) -> Result<()>
+    where
+        T: Clone + PartialEq + Serialize + DeserializeOwned,
+    {
+        let _lock = self.lock(key, "watch")?;
+        let (before, damage) = match format::read::<T>(path) {
+            Err(damage @ Error::Damaged { .. }) => (None, Some(damage)),
+            before => (before?, None),
+        };
+        let Some(watch) = change(before.clone()).filter(|watch| Some(watch) != before.as_ref())
+        else {
+            return Ok(());
+        };
+        if let Some(damage) = damage {
+            self.set_aside(key, "watch", &fs::read(path).at(path)?)?;
+            self.warn(&tr!(
+                "{damage}; it is set aside, and starts with new options",
+                "{damage}; он отложен, и настройки заданы заново"
+            ));
+        }
+        self.write(path, &format::to_bytes(&watch))
+    }
+
+    pub fn prepare_file(&self, path: PathBuf, seen: &impl Serialize) -> Result<PreparedSeen> {
+        self.make_room_for(&path)?;
+        let file = atomic::prepare(&path, &format::to_bytes(seen)).at(&path)?;
+        Ok(PreparedSeen { file, path })
+    }
+
+    /// It changes on every poll, and is not worth waiting for the disk.
+    pub fn write_log(&self, path: &Path, log: &impl Serialize) -> Result<()> {
+        self.make_room_for(path)?;
+        atomic::replace_unsynced(path, &format::to_bytes(log)).at(path)
+    }
+
+    /// Keeps a copy of a file that is about to be replaced, in `aside/`, and returns its path.
+    pub fn set_aside(&self, key: &ThreadKey, extension: &str, content: &[u8]) -> Result<PathBuf> {
+        let checksum = crate::download::md5_of_bytes(content);
+        let path = self.path_in(ASIDE, key, &format!("{checksum:.8}.{extension}"));
+        self.write(&path, content)?;
+        Ok(path)
+    }
+
+    /// `None` for a library that has never been written to.
+    pub fn version(&self) -> Result<Option<u32>> {
+        Ok(format::read::<Versioned>(&self.marker())?.map(|marker| marker.version))
+    }
+
+    /// Makes the folders above `path`, and marks the library so that an older dvach leaves it alone.
+    pub fn make_room_for(&self, path: &Path) -> Result<()> {
+        make_parent(path)?;
+        match self.version() {
+            Ok(Some(VERSION)) => Ok(()),
+            Err(newer @ Error::Newer { .. }) => Err(newer),
+            _ => {
+                let marker = format!("{{\"version\":{VERSION}}}\n");
+                atomic::replace(&self.marker(), marker.as_bytes()).at(&self.marker())
+            }
+        }
+    }
+
+    pub fn marker(&self) -> PathBuf {
+        self.root.join("library.json")
+    }
+}
