@@ -1,4 +1,4 @@
-//! What can go wrong in the library.
+//! The library's errors.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
@@ -21,7 +21,7 @@ pub enum Error {
     },
     Index(rusqlite::Error),
 
-    /// The site's answer parses, but cannot be the whole of the thread that was saved.
+    /// The site's response parses, but cannot be the whole of the saved thread.
     Implausible,
     /// The site has another thread under the saved one's number.
     AnotherThread,

@@ -1,7 +1,8 @@
-//! Weighing a site's answer against the saved copy of its thread.
+//! Decides how far to trust a site's response, given the saved copy of its thread.
 //!
-//! Caches serve old copies, a slow process arrives with an answer that a faster one has outdated,
-//! and numbers get used again. So an answer has to earn the right to say that something is gone.
+//! Caches serve stale copies, a slow process may arrive with a response that a faster one has
+//! outdated, and thread numbers get reused. So a response may mark posts as deleted or edited only
+//! if something shows that it is at least as new as the saved copy.
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,20 +15,20 @@ use crate::model::{Fields, Thread};
 
 pub const WIDEST_ZONE_GAP: u64 = 26 * 3600;
 
-/// An answer that was not believed, kept so as to know it if the site says the same again.
+/// A response that was not trusted, remembered so that we notice if the site repeats it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Doubt {
-    /// Of its posts' numbers.
+    /// A checksum of the response's post numbers.
     digest: String,
-    /// Only a request that is sent after this can confirm it.
+    /// When the response came, in Unix milliseconds. Only a later request can confirm it.
     heard_at_ms: i64,
 }
 
 pub enum Weight {
     Believed,
-    /// It may add posts, and nothing else.
+    /// The response may be stale, so it may only add posts.
     Doubted(Doubt),
-    /// The same, since only its last posts are fresh.
+    /// Only the response's last posts are fresh, so it may only add posts.
     Tail,
 }
 
@@ -46,7 +47,7 @@ pub fn weigh(saved: &Record, answer: &Thread) -> Result<Weight> {
         return Err(Error::AnotherThread);
     }
 
-    // All but a tail's last posts are as old as the whole answer that it extends.
+    // A thread extended with new posts is otherwise as old as the whole response that it extends.
     let changed_by_ms = saved.head.changed_at.saturating_add(1).saturating_mul(1000);
     if answer.receipt.whole_asked_at_ms.is_some_and(|asked| asked < changed_by_ms) {
         return Ok(Weight::Tail);
@@ -57,7 +58,7 @@ pub fn weigh(saved: &Record, answer: &Thread) -> Result<Weight> {
     let last_saved = from_site().filter(|post| !post.is_gone()).map(|post| post.fields.num).max();
     let has_newer_posts = last_of_answer > from_site().map(|post| post.fields.num).max();
     let mut our_date = saved.head.last_modified;
-    // A thread's own page may lag behind its tail.
+    // A thread's own page may lag behind its new-posts endpoint.
     if last_of_answer < last_saved {
         our_date = our_date.max(saved.head.tail_posted_at);
     }
@@ -82,7 +83,8 @@ pub fn weigh(saved: &Record, answer: &Thread) -> Result<Weight> {
     ))
 }
 
-/// Whether two versions of a thread are too unlike to be that. Each starts with its opening post.
+/// Returns true if two lists of posts differ too much to be one thread. Each starts with its
+/// opening post.
 pub fn is_another_thread<'a>(
     ours: impl Iterator<Item = &'a Fields>,
     mut theirs: impl Iterator<Item = &'a Fields>,
@@ -107,11 +109,11 @@ pub fn is_another_thread<'a>(
     }
 }
 
-/// `None` unless both have a time.
+/// Compares two posts' times. Returns `None` unless both have one.
 fn same_time(one: &Fields, other: &Fields) -> Option<bool> {
     const QUARTER_HOUR: u64 = 900;
     let gap = time(one)?.abs_diff(time(other)?);
-    // Where a site prints no zone, it is worked out anew from each answer.
+    // If a site prints no time zone, it is inferred from each response, and so may change.
     let is_other_zone = one.date.is_some()
         && one.date == other.date
         && gap <= WIDEST_ZONE_GAP
@@ -123,13 +125,14 @@ fn time(post: &Fields) -> Option<i64> {
     post.timestamp.filter(|time| *time > 0)
 }
 
-/// Whether `new` is only a number that stands for the post `old`.
+/// Returns true if `new` is an empty placeholder for the post `old`.
 pub fn is_stub(new: &Fields, old: &Fields) -> bool {
     let is_empty = new.comment.trim().is_empty() && new.files.is_empty();
     is_empty && (!old.comment.trim().is_empty() || (time(old).is_some() && time(new).is_none()))
 }
 
-/// A post that has since been deleted dates an answer, however often that is repeated.
+/// Returns true if the response has a post that we know to be deleted, which proves that it is
+/// stale.
 fn has_deleted_posts(saved: &Record, answer: &Thread) -> bool {
     let gone: HashSet<_> =
         saved.posts.iter().filter(|post| post.is_gone()).map(|post| post.fields.num).collect();

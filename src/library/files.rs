@@ -1,4 +1,4 @@
-//! A post's files: which is which from one answer to the next, and what the library holds of each.
+//! A post's files: matching them from one response to the next, and what the library holds of each.
 
 use std::ops::Not;
 
@@ -9,16 +9,16 @@ use crate::content::last_segment;
 use crate::download::{Download, address_path, file_name, split_extension};
 use crate::model::Attachment;
 
-/// So many failures in a row are taken for chance, and bring no pause.
+/// The number of attempts that are made with no pause between them.
 const QUICK_TRIES: u32 = 3;
 const FIRST_PAUSE_SECONDS: i64 = 60;
 const LONGEST_PAUSE_SECONDS: i64 = 24 * 3600;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct SavedFile {
-    /// As the site last described it.
+    /// The file as the site last described it.
     pub file: Attachment,
-    /// The user has asked for it to be kept.
+    /// True if the user has asked for this file to be saved.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub wanted: bool,
     #[serde(default, skip_serializing_if = "Holding::is_untried")]
@@ -42,9 +42,9 @@ pub enum Part {
 pub enum Holding {
     #[default]
     Untried,
-    /// By its name below `media/`, with the stamp that it had when it was last found whole.
+    /// The file is stored under `name` in `media/`. `stamp` is from when it was last found intact.
     Held { name: String, stamp: Option<Stamp> },
-    /// `retry_at` is `None` once the site is taken to have lost it.
+    /// The download failed. `retry_at` is `None` once we assume that the site has lost the file.
     Failed { tries: u32, retry_at: Option<i64>, message: String },
 }
 
@@ -71,7 +71,8 @@ impl Holding {
         }
     }
 
-    /// After one more failure. `is_hopeless` says that the site has no reason to have it any more.
+    /// Returns the state after one more failure. If `is_hopeless`, the site has probably deleted
+    /// the file, and the retries end after a few.
     pub fn failed(&self, message: String, now: i64, is_hopeless: bool) -> Self {
         let tries = self.tries().saturating_add(1);
         let retry_at = match tries.checked_sub(QUICK_TRIES) {
@@ -86,7 +87,7 @@ impl Holding {
         Self::Failed { tries, retry_at, message }
     }
 
-    /// When to ask for it. `None` is never.
+    /// Returns the Unix time of the next download attempt, or `None` if there will be none.
     pub fn due_at(&self) -> Option<i64> {
         match self {
             Self::Untried => Some(0),
@@ -107,12 +108,12 @@ impl SavedFile {
         }
     }
 
-    /// Where it is to be fetched from.
+    /// Returns the copy to download: an archive's if there is one, else the site's.
     pub fn source(&self) -> &Attachment {
         self.spare.as_ref().unwrap_or(&self.file)
     }
 
-    /// Whether that was news. What is held already stays as it is.
+    /// Records an archive's copy of a file that we do not hold. Returns true if anything changed.
     fn take_spare(&mut self, spare: &Attachment) -> bool {
         if self.original.name().is_some() || self.source().url == spare.url {
             return false;
@@ -148,7 +149,7 @@ impl SavedFile {
         }
     }
 
-    /// The parts that the site has an address for.
+    /// Returns the parts that have a URL, each with that URL and its state.
     pub fn parts(&self) -> impl Iterator<Item = (Part, &str, &Holding)> {
         Part::BOTH.into_iter().filter_map(|part| Some((part, self.url(part)?, self.holding(part))))
     }
@@ -165,7 +166,8 @@ impl SavedFile {
         }
     }
 
-    /// Takes the site's new description. What failed at the old address is worth a try at the new.
+    /// Takes the site's new description of the file. A failed download is retried if its URL has
+    /// changed.
     fn describe(&mut self, file: &Attachment) {
         let described = std::mem::replace(&mut self.file, file.clone());
         let old = self.spare.take().unwrap_or(described);
@@ -182,10 +184,10 @@ impl SavedFile {
     }
 }
 
-/// For each of `files`, the saved one that it is.
+/// Returns, for each of `files`, the index of the matching file in `saved`.
 pub fn recognise(saved: &[SavedFile], files: &[Attachment]) -> Vec<Option<usize>> {
     type Test = fn(&Attachment, &Attachment) -> bool;
-    // The surest sign first.
+    // The most reliable test comes first.
     const TESTS: [Test; 4] = [
         |one, other| one.url == other.url,
         |one, other| address_path(&one.url) == address_path(&other.url),
@@ -208,7 +210,8 @@ pub fn recognise(saved: &[SavedFile], files: &[Attachment]) -> Vec<Option<usize>
     found
 }
 
-/// Makes `saved` follow the post's present files. One that it no longer has stays, marked removed.
+/// Updates `saved` to the post's present files. A file that the post has lost stays, marked as
+/// removed.
 pub fn follow(saved: &mut Vec<SavedFile>, present: &[Attachment]) {
     let found = recognise(saved, present);
     for old in saved.iter_mut() {
@@ -222,7 +225,8 @@ pub fn follow(saved: &mut Vec<SavedFile>, present: &[Attachment]) {
     }
 }
 
-/// Takes new addresses and new files from an answer that cannot be believed on anything else.
+/// Takes only new files, and optionally new URLs, from a response that is not trusted to remove
+/// any.
 pub fn relocate(saved: &mut Vec<SavedFile>, present: &[Attachment], take_addresses: bool) {
     let found = recognise(saved, present);
     for (file, index) in present.iter().zip(found) {
@@ -237,8 +241,9 @@ pub fn relocate(saved: &mut Vec<SavedFile>, present: &[Attachment], take_address
     }
 }
 
-/// Takes from an archive's version of a post the files that the site removed before they were seen,
-/// and spares for those that it has lost since. `is_lost` says so of all. Returns how many of either.
+/// Takes from an archive's copy of a post the files that we never saw, and spare copies of those
+/// that the site has removed. If `is_lost`, the site has lost them all. Returns how many were
+/// taken.
 pub fn fill(saved: &mut Vec<SavedFile>, archived: &[Attachment], is_lost: bool) -> usize {
     let mut found = recognise(saved, archived);
     // An archive may give a file a name of its own, and no checksum.
@@ -250,7 +255,7 @@ pub fn fill(saved: &mut Vec<SavedFile>, archived: &[Attachment], is_lost: bool) 
         };
         found[position] = found[position].or_else(|| (0..saved.len()).find(has_its_name));
     }
-    // Otherwise what is not recognised may be one of those that are known.
+    // Unless every saved file is matched, an unmatched archived file may be one of ours.
     let are_all_paired = found.iter().flatten().count() == saved.len();
     let is_in_step = saved.len() == archived.len();
     let mut filled = 0;
@@ -271,7 +276,7 @@ pub fn fill(saved: &mut Vec<SavedFile>, archived: &[Attachment], is_lost: bool) 
     filled
 }
 
-/// Adds what another copy of the same post knows and holds.
+/// Merges in the files of another saved copy of the same post.
 pub fn fold(saved: &mut Vec<SavedFile>, other: Vec<SavedFile>) {
     let files: Vec<_> = other.iter().map(|other| other.file.clone()).collect();
     let found = recognise(saved, &files);
@@ -289,7 +294,7 @@ pub fn fold(saved: &mut Vec<SavedFile>, other: Vec<SavedFile>) {
     }
 }
 
-/// The download of a file under the server's name for it.
+/// Describes the download of a file, under the server's name for it.
 pub fn download_of(file: &Attachment) -> Download {
     let (name, extension) = split_extension(&file.name);
     let extension = extension.or(file.usual_extension()).unwrap_or("");

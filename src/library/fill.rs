@@ -1,7 +1,8 @@
-//! Filling a saved thread's gaps from an outside archive.
+//! Fills a saved thread's gaps from an outside archive.
 //!
-//! An archive is a lesser witness than the site. It adds the posts and files that we never saw, and
-//! changes nothing that the site sent. Should the site send such a post after all, that replaces it.
+//! An archive is trusted less than the site. It adds the posts and files that we never saw, and
+//! changes nothing that the site sent. If the site later sends such a post, the site's version
+//! replaces it.
 
 use super::record::{Head, Pair, Provenance, Record, SavedPost, pair_posts};
 use super::{ThreadKey, files, now};
@@ -10,14 +11,14 @@ use crate::model::{Post, Thread};
 #[derive(Clone, Copy, Default)]
 pub struct Filled {
     pub posts: usize,
-    /// Of posts that were saved already.
+    /// The number of files added to posts that were already saved.
     pub files: usize,
 }
 
 /// What the site itself has shown of a thread.
 struct Witnessed {
     last_post: Option<u64>,
-    /// In an endless thread, the oldest reply that it ever showed.
+    /// The oldest reply that the site showed, if the thread is endless. Earlier ones were pruned.
     shed_before: Option<u64>,
     is_dead: bool,
 }
@@ -68,7 +69,8 @@ impl Witnessed {
         }
     }
 
-    /// `None` for a post that may be merely newer than the site's answer.
+    /// Converts a post that only the archive has. Returns `None` if it may just be newer than the
+    /// site's response.
     fn take(&self, post: &Post) -> Option<SavedPost> {
         let was_passed_over = post.subnum.is_none() && Some(post.num) < self.last_post;
         if !was_passed_over && !post.deleted && !self.is_dead {

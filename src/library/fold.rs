@@ -1,4 +1,5 @@
-//! Folding two saved copies of one thread together. Neither is the site's word, so neither deletes.
+//! Merges two saved copies of one thread. A post that one copy lacks is kept, and is not marked
+//! deleted.
 
 use super::record::{Pair, SavedPost, pair_posts, same_words};
 use super::{Error, Record, Result, evidence, files};
@@ -16,7 +17,7 @@ pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
     let (newer, older) =
         if recency(&theirs) > recency(&ours) { (theirs, ours) } else { (ours, theirs) };
     let mut head = newer.head;
-    // A copy that is wholly an archive's cannot say what the site's own markup means.
+    // A copy made only from an archive has the archive's markup dialect, not the site's.
     if !newer.posts.iter().any(SavedPost::is_from_site) {
         head.place = older.head.place;
     }

@@ -1,4 +1,4 @@
-//! Where each thing is in the library's folder, and its locks.
+//! The library's folder: where each file is, how to list the files, and their locks.
 
 use std::fs::{self, DirEntry, File, Metadata};
 use std::io::{self, ErrorKind};
@@ -19,12 +19,12 @@ pub const THREADS: &str = "threads";
 pub const WATCH: &str = "watch";
 pub const READER: &str = "reader";
 pub const BOARDS: &str = "boards";
-/// Those in which a sync tool may leave conflict copies that matter.
+/// The folders in which a sync tool may leave conflict copies that matter.
 const SYNCED_AREAS: [&str; 4] = [THREADS, WATCH, BOARDS, READER];
-/// What could not be read or merged, kept as it was found.
+/// The folder for files that could not be read or merged, which are kept as they were found.
 pub const ASIDE: &str = "aside";
 
-/// Tells one version of a file from the next: its length, and its time of change in nanoseconds.
+/// A file's length and its modification time in nanoseconds, which show that it has changed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Stamp(pub i64, pub i64);
 
@@ -65,7 +65,7 @@ impl Folder {
         board.join(format!("{}.{extension}", key.id.num))
     }
 
-    /// Held until the file is dropped, and released by the system if the process dies.
+    /// Takes an exclusive lock. It is released when the file is dropped or the process dies.
     pub fn lock(&self, key: &ThreadKey, purpose: &str) -> Result<File> {
         let path = self.path_in("locks", key, purpose);
         let file = lock_file(&path)?;
@@ -79,12 +79,12 @@ impl Folder {
         Ok(keys)
     }
 
-    /// The files `area/site/board/number.json`.
+    /// Lists the files `AREA/SITE/BOARD/NUMBER.json`.
     pub fn files_in(&self, area: &str) -> Result<Vec<(ThreadKey, DirEntry)>> {
         self.numbered_files(area, |rest| rest == ".json")
     }
 
-    /// Sync tools put their mark between the number and the extension, as in `100 (1).json`.
+    /// Lists the conflict copies. Sync tools put a mark before the extension, as in `100 (1).json`.
     pub fn conflict_copies(&self) -> Result<Vec<ConflictCopy>> {
         let is_marked = |rest: &str| {
             rest.rsplit_once('.').is_some_and(|(mark, extension)| {
@@ -97,14 +97,15 @@ impl Folder {
                 copies.push(ConflictCopy { key, path: file.path() });
             }
         }
-        // A thread's own file comes before its journal.
+        // A thread's file must be merged before its journal.
         copies.sort_by_key(|copy| {
             (copy.path.extension().is_some_and(|extension| extension != "json"), copy.path.clone())
         });
         Ok(copies)
     }
 
-    /// The files below `area/site/board` whose names are a number and then what `is_wanted` takes.
+    /// Lists the files in `AREA/SITE/BOARD` whose names are a number and then a suffix that
+    /// `is_wanted` accepts.
     pub fn numbered_files(
         &self,
         area: &str,
@@ -134,7 +135,7 @@ impl Folder {
     }
 }
 
-/// Reversible, and one plain name on any system.
+/// Encodes a site's or board's name, reversibly, as one folder name that is valid on any system.
 pub fn folder_name(name: &str) -> String {
     let encoded = encode_segment(name).to_string();
     if crate::download::file_name(&encoded) == encoded {
@@ -143,7 +144,7 @@ pub fn folder_name(name: &str) -> String {
     name.bytes().map(|byte| format!("%{byte:02X}")).collect()
 }
 
-/// Nothing, for what is missing or is no folder.
+/// Lists a folder. The list is empty if the path is missing or is not a folder.
 pub fn listing(folder: &Path) -> Result<Vec<DirEntry>> {
     match folder.read_dir() {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
@@ -166,7 +167,7 @@ pub fn read_if_there(path: &Path) -> Result<Option<Vec<u8>>> {
     if_there(fs::read(path), path)
 }
 
-/// Whether it was there.
+/// Deletes a file, and returns whether it existed.
 pub fn remove_if_there(path: &Path) -> Result<bool> {
     Ok(if_there(fs::remove_file(path), path)?.is_some())
 }

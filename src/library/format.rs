@@ -1,7 +1,7 @@
-//! The version that each file carries.
+//! Reads and serialises the library's files, each of which carries its format version.
 //!
-//! An older file is brought up to date in memory when it is read, and on disk when it next
-//! changes. So there is no moment at which a library is half migrated.
+//! An older file is upgraded in memory when it is read, and on disk when it next changes, so a
+//! library is never half migrated.
 
 use std::path::Path;
 
@@ -22,7 +22,8 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
     read_if_there(path)?.map(|bytes| parse(&bytes, path)).transpose()
 }
 
-/// The version comes first: a newer format may well parse, and mean something else.
+/// Parses a file. The version is checked first, since a newer format may parse and mean something
+/// else.
 pub fn parse<'a, T: Deserialize<'a>>(bytes: &'a [u8], path: &Path) -> Result<T> {
     let damaged = |cause: serde_json::Error| Error::Damaged {
         path: path.to_owned(),
@@ -38,14 +39,14 @@ pub fn parse<'a, T: Deserialize<'a>>(bytes: &'a [u8], path: &Path) -> Result<T> 
     serde_json::from_slice(bytes).map_err(damaged)
 }
 
-/// As dvach writes it, which can be told without parsing the rest.
+/// Reads the version from the start of a file, where dvach writes it, without parsing the rest.
 fn leading_version(bytes: &[u8]) -> Option<u32> {
     let rest = bytes.strip_prefix(b"{\"version\":")?;
     let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
     std::str::from_utf8(&rest[..digits]).ok()?.parse().ok()
 }
 
-/// A struct as JSON, with the version as its first key.
+/// Serialises a struct as JSON, with the version as its first key.
 pub fn to_bytes(content: &impl Serialize) -> Vec<u8> {
     #[derive(Serialize)]
     struct Stored<T> {

@@ -1,4 +1,4 @@
-//! Folding in what lies outside the library's own files: another library, and conflict copies.
+//! Merges outside files into the library: another library, or a sync tool's conflict copies.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -17,7 +17,7 @@ pub struct Imported {
     pub new_posts: usize,
     pub watches: usize,
     pub conflict_copies: usize,
-    /// What could not be folded in. The rest was.
+    /// A message for each file that could not be merged. All other files were.
     pub problems: Vec<String>,
 }
 
@@ -105,7 +105,7 @@ impl Importer<'_> {
                 self.library.threads.amend(key, |record| journal::apply(entries, record))?;
                 Ok(())
             }
-            // A damaged one can be rebuilt from the thread.
+            // A damaged copy is skipped, since it can be rebuilt from the thread.
             Some("seen") if let Ok(Some(theirs)) = format::read::<Seen>(path) => {
                 self.fold_seen(key, theirs)
             }
@@ -113,7 +113,8 @@ impl Importer<'_> {
         }
     }
 
-    /// A library from elsewhere must not be able to have programs run, so it loses those.
+    /// Merges a watch. One from another library loses its `--exec` programs, which nobody has
+    /// approved here.
     fn fold_watch(&self, copy: &ConflictCopy, is_foreign: bool) -> Result<()> {
         let Some(mut theirs) = format::read::<Watch>(&copy.path)? else { return Ok(()) };
         if is_foreign {
@@ -150,7 +151,7 @@ impl Importer<'_> {
     }
 
     fn fold_board_seen(&self, copy: &ConflictCopy) -> Result<()> {
-        // Without a damaged one, its threads are only found once more.
+        // A damaged copy is skipped, which only means that its threads are found again.
         let Ok(Some(theirs)) = format::read::<BoardSeen>(&copy.path) else { return Ok(()) };
         let key = BoardKey::of(&copy.key);
         let _lock = self.library.boards.lock_seen(&key)?;

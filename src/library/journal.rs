@@ -1,7 +1,7 @@
-//! Downloads that have ended, but that their thread's file has not yet taken in.
+//! A thread's journal: finished downloads that the thread's file does not include yet.
 //!
-//! Each is a line, added at once. Rewriting the thread for each file would be slow, and waiting
-//! for the last would lose them all to a Ctrl-C.
+//! Each is appended as one line when it ends. Rewriting the thread for each file would be slow, and
+//! waiting for the last file would lose them all to a Ctrl-C.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -31,7 +31,7 @@ pub fn append(path: &Path, entry: &Entry) -> Result<()> {
     file.write_all(&line).at(path)
 }
 
-/// A line that cannot be read costs only a download.
+/// Reads a journal. An unreadable line is skipped, which costs only a repeated download.
 pub fn read(path: &Path) -> Result<Vec<Entry>> {
     let bytes = read_if_there(path)?.unwrap_or_default();
     Ok(bytes

@@ -1,4 +1,4 @@
-//! Fetching the files that a saved thread wants and lacks.
+//! Downloads the files that a saved thread wants and does not hold.
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
@@ -15,39 +15,39 @@ use crate::content::last_segment;
 use crate::download::{self, Download, Downloader, Outcome, file_name};
 use crate::net;
 
-/// How hard to try.
+/// Options for checking and downloading a thread's files.
 #[derive(Clone, Copy, Default)]
 pub struct Thoroughness {
-    /// From now on, every file that the thread has is wanted.
+    /// Mark every file that the thread has as wanted.
     pub want_all: bool,
-    /// Ask even for what failed a moment ago, or was given up.
+    /// Request files even if they failed a moment ago, or were given up.
     pub ignore_pauses: bool,
-    /// Read every held file, and not only those whose size or date has changed.
+    /// Checksum every held file, and not only those whose size or date has changed.
     pub read_all: bool,
 }
 
 #[derive(Default)]
 pub struct FetchedMedia {
     pub files: usize,
-    /// By address. Thumbnails are left out, and so is what the site has no reason to have.
+    /// Each failed download with its URL, except thumbnails and files that the site has removed.
     pub failures: Vec<(String, download::Error)>,
-    /// How many of those others failed.
+    /// How many thumbnails and removed files failed.
     pub other_failures: usize,
 }
 
-/// A thread's wanted files, thumbnails aside.
+/// Counts of a thread's wanted files, without thumbnails.
 #[derive(Default)]
 pub struct FileCount {
     pub wanted: usize,
     pub held: usize,
-    /// Why one of the others did not come.
+    /// Why one of the missing files is missing.
     pub error: Option<String>,
 }
 
-/// A part of a post's file that is to be fetched.
+/// A file or thumbnail that is to be downloaded.
 struct Need {
     entry: Entry,
-    /// Its post, or the file itself, is gone from the site.
+    /// True if the file or its post is gone from the site.
     is_withdrawn: bool,
 }
 
@@ -59,7 +59,7 @@ pub struct Media {
 }
 
 impl Media {
-    /// Whether [`Self::fetch`] has anything to do. No file is read to tell.
+    /// Returns true if [`Self::fetch`] has anything to do. No file's content is read.
     pub fn is_lacking(&self, record: &Record, want_all: bool) -> bool {
         let has_changed = |holding: &Holding| match holding {
             Holding::Held { name, stamp } => stamp.is_none() || *stamp != self.store.stamp_of(name),
@@ -89,7 +89,8 @@ impl Media {
         count
     }
 
-    /// Each file is on record as soon as it has come, and each failure with its time to try again.
+    /// Downloads a thread's missing files. Each is recorded as it arrives, and each failure with
+    /// its retry time.
     pub fn fetch(
         &self,
         key: &ThreadKey,
@@ -112,7 +113,7 @@ impl Media {
         self.threads.amend(key, |_| {})?;
         outcome.at(&incoming)?;
         if fetched.failures.is_empty() && fetched.other_failures == 0 {
-            // What is left there is only litter.
+            // Nothing is left to resume, so the folder holds only leftovers.
             let _ = fs::remove_dir_all(&incoming);
         }
         Ok(fetched)
@@ -198,7 +199,7 @@ impl Need {
         let message = error.to_string();
         let request_error = error.request_error();
         if let Some(wait) = request_error.and_then(net::Error::asked_wait) {
-            // That says nothing of the file, and does not count as a try.
+            // A `Retry-After` says nothing about the file, so it does not count as an attempt.
             let retry_at =
                 Some(now().saturating_add_unsigned(wait.min(net::LONGEST_WAIT).as_secs() + 1));
             return Holding::Failed { tries: holding.tries(), retry_at, message };
@@ -216,7 +217,7 @@ fn all_files(record: &Record) -> impl Iterator<Item = &SavedFile> {
     record.posts.iter().flat_map(|post| &post.files)
 }
 
-/// One download for each address, and by address all that it is needed for.
+/// Returns one download for each URL, and for each URL the parts that need it.
 fn plan(
     record: &Record,
     thoroughness: Thoroughness,

@@ -1,7 +1,7 @@
-//! What the full-screen reader remembers of each board.
+//! What the full-screen reader remembers about each board.
 //!
-//! A change is applied to the file as it is then, under its lock, so two readers lose nothing of
-//! each other's.
+//! A change is applied to the current file under its lock, so two running readers lose none of each
+//! other's changes.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Not;
@@ -22,15 +22,15 @@ pub struct BoardMemory {
     pub favourite: bool,
     #[serde(default)]
     pub hidden_threads: BTreeSet<u64>,
-    /// Posts' numbers are unique on their board, so these need no thread.
+    /// Hidden posts. Post numbers are unique on a board, so no thread is needed.
     #[serde(default)]
     pub hidden_posts: BTreeSet<u64>,
     #[serde(default)]
     pub mine: BTreeSet<u64>,
-    /// Each thread that the catalog listed when it was last seen, and with how many posts.
+    /// The post count of each thread when the catalog was last viewed.
     #[serde(default)]
     pub catalog: Option<BTreeMap<u64, i64>>,
-    /// When that was, in Unix milliseconds.
+    /// When the catalog was last viewed, in Unix milliseconds.
     #[serde(default)]
     pub seen_at_ms: i64,
     #[serde(default)]
@@ -39,7 +39,7 @@ pub struct BoardMemory {
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Visit {
-    /// Unix milliseconds.
+    /// The time of the visit, in Unix milliseconds.
     pub at_ms: i64,
     pub title: String,
     pub posts: i64,
@@ -61,7 +61,7 @@ pub enum Change {
     },
     Visit(u64, Visit),
     ForgetVisit(u64),
-    /// All that came of looking, and nothing that was done on purpose.
+    /// Forgets the browsing history, and keeps favourites, hidden items and the user's own posts.
     ForgetLooking,
 }
 
@@ -153,7 +153,7 @@ impl Memories {
         format::read(&self.path(key))
     }
 
-    /// A damaged file is set aside, and counts as none.
+    /// Changes a board's memory. A damaged file is set aside, and counts as missing.
     pub fn update(
         &self,
         key: &BoardKey,

@@ -1,4 +1,4 @@
-//! Merging a site's answer into what was saved. No post, text or file is ever dropped.
+//! Merges a site's response into a saved thread. No post, text or file is ever dropped.
 
 use super::evidence::{self, Weight};
 use super::record::{Head, Pair, Record, SavedPost, pair_posts, same_words};
@@ -11,9 +11,9 @@ pub struct Changes {
     pub deleted: usize,
     pub pruned: usize,
     pub edited: usize,
-    /// The answer may be an old copy, so it was not allowed to delete or edit anything.
+    /// True if the response may be stale, and so was not allowed to delete or edit anything.
     pub doubted: bool,
-    /// Whether there is anything to write.
+    /// True if there is anything to write.
     pub any: bool,
 }
 
@@ -32,7 +32,7 @@ pub fn merge(saved: Option<Record>, site: &str, answer: &Thread) -> Result<(Reco
     Ok(merge_weighed(saved, site, answer, weight))
 }
 
-/// Adds the posts that `extended` has and the saved copy lacks, and believes nothing else of it.
+/// Adds the posts that `extended` has and the saved copy lacks, and changes nothing else.
 pub fn append(saved: Record, site: &str, extended: &Thread) -> (Record, Changes) {
     merge_weighed(Some(saved), site, extended, Weight::Tail)
 }
@@ -62,7 +62,8 @@ fn merge_weighed(
         record.head.summary.unique_posters = answer.summary.unique_posters;
     }
     record.recount();
-    // A new date alone is not worth a write, and a doubt alone is no change to the thread.
+    // A new `Last-Modified` alone is not worth a write, and a doubt alone is not a change to the
+    // thread.
     let as_before = Head {
         last_modified: old_head.last_modified,
         tail_posted_at: old_head.tail_posted_at,
@@ -175,7 +176,7 @@ impl Merger<'_> {
         // The raw JSON also has view counts and bump times, which are not worth a write by themselves.
         self.changes.any |= saved.fields != old_fields || saved.files != old_files;
 
-        // The site's own version in place of an archive's is no edit.
+        // Replacing an archive's version with the site's own is not an edit.
         if saved.archive.take().is_some() {
             self.changes.any = true;
             return saved;

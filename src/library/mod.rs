@@ -1,8 +1,13 @@
-//! Saved threads. The files are the truth, and each is replaced whole or not at all.
+//! The library: saved threads, their files, and the watch list, on disk.
 //!
-//! Two ideas run through it. A site's answer is evidence, to be weighed against what is saved, and
-//! can take nothing away (`evidence`, `merge`). A file belongs to its post, whatever its address is
-//! today (`files`). `docs/storage.md` describes the folder and its formats.
+//! [`Library`] is a set of parts, each of which owns one folder: [`Threads`], [`Media`],
+//! [`Watches`], [`Boards`], [`Memories`] and the search index. They share a `Folder`, which knows
+//! the paths and locks and replaces each file atomically. [`import`] and [`verify`] cross them all.
+//!
+//! A saved thread is a [`Record`]. A response from the site may be stale, so `evidence` decides how
+//! far to trust it before `merge` applies it, and nothing saved is ever dropped. `fill` does the
+//! same for an outside archive's copy, and `fold` for another saved copy. `files` follows a post's
+//! files when their URLs change. `docs/storage.md` describes the folder and its formats.
 
 mod error;
 mod evidence;
@@ -67,7 +72,7 @@ pub struct Library {
     folder: Folder,
 }
 
-/// A thread among those of all sites.
+/// Identifies a thread across all sites.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ThreadKey {
     pub site: String,
@@ -79,7 +84,7 @@ impl ThreadKey {
         Self { site: site.to_owned(), id: id.clone() }
     }
 
-    /// Another thread of the same board.
+    /// Returns the key of another thread on the same board.
     pub fn sibling(&self, num: u64) -> Self {
         Self::new(&self.site, &ThreadId::new(&self.id.board, num))
     }
@@ -154,7 +159,7 @@ impl Library {
     }
 }
 
-/// Unix time.
+/// Returns the Unix time in seconds.
 pub fn now() -> i64 {
     jiff::Timestamp::now().as_second()
 }

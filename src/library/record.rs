@@ -1,4 +1,4 @@
-//! One thread's file.
+//! A saved thread, as its file holds it: a head with the metadata, and then the posts.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
@@ -34,30 +34,30 @@ pub struct Head {
     pub deleted_posts: usize,
     /// Unix time of the last save that changed anything.
     pub changed_at: i64,
-    /// Gone from its board.
+    /// True if the thread is gone from its board.
     pub dead: bool,
-    /// The neighbours in its series.
+    /// The numbers of the previous and next threads of its series.
     pub previous: Option<u64>,
     pub next: Option<u64>,
-    /// The `Last-Modified` of the newest answer that was believed.
+    /// The `Last-Modified` of the newest trusted response.
     #[serde(default)]
     pub last_modified: Option<i64>,
-    /// When its newest post was written, if that has been in a tail and in no whole answer yet.
+    /// The time of the newest post, if that post has come only in a new-posts response so far.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tail_posted_at: Option<i64>,
-    /// The latest answer, if it was not believed.
+    /// The latest response, if it was not trusted.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) doubt: Option<Doubt>,
-    /// It was salvaged or merged, and has not been compared with the site's since.
+    /// True if the file was salvaged or merged, and has not been compared with the site since.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub(super) unchecked: bool,
-    /// When a missing file is next to be asked for.
+    /// The Unix time at which a missing file is next to be requested.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub files_due_at: Option<i64>,
-    /// False while some file has never been asked for.
+    /// True if every file of the thread is marked as wanted.
     #[serde(default)]
     pub has_all_files_wanted: bool,
-    /// Version 1 knew a file only by this map, from the path of its address to its stored name.
+    /// Format version 1's map from the path of a file's URL to its stored name.
     #[serde(default, skip_serializing, rename = "media")]
     pub(super) version1_media: BTreeMap<String, String>,
 }
@@ -68,16 +68,16 @@ pub struct SavedPost {
     pub deleted: bool,
     #[serde(default, skip_serializing_if = "History::is_blank")]
     pub history: History,
-    /// Less its files, which are in `files`.
+    /// The post's fields, except for its files, which are in `files`.
     pub fields: Fields,
-    /// Every file that it has ever had.
+    /// Every file that the post has ever had.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) files: Vec<SavedFile>,
     pub raw: Option<Box<RawValue>>,
-    /// What it was before each edit, oldest first.
+    /// The post's versions before each edit, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<SavedPost>,
-    /// `None` for what the site itself sent.
+    /// The archive that the post came from, or `None` if the site itself sent it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) archive: Option<Provenance>,
 }
@@ -89,7 +89,8 @@ pub struct Provenance {
     pub place: Arc<Place>,
 }
 
-/// A number, and which of the posts with that number it is: some archives give several one number.
+/// Returns a unique id for each post: its number, and its index among the posts with that number.
+/// Some archives give several posts one number.
 pub fn identities<'a>(
     posts: impl Iterator<Item = &'a Fields>,
 ) -> impl Iterator<Item = (u64, usize)> {
@@ -129,12 +130,13 @@ impl Head {
         ThreadKey::new(&self.site, &self.place.thread)
     }
 
-    /// Whether it has to see the site's whole answer, and "not modified" would not do.
+    /// Returns true if the next request must be for the whole thread, and unconditional.
     pub fn needs_whole_answer(&self) -> bool {
         self.dead || self.needs_check()
     }
 
-    /// Whether the site's next answer may change it even though the thread has not changed.
+    /// Returns true if the next response may change the saved copy even though the thread has not
+    /// changed.
     pub fn needs_check(&self) -> bool {
         self.is_in_doubt() || self.unchecked
     }
@@ -149,7 +151,7 @@ impl SavedPost {
         self.archive.is_none()
     }
 
-    /// No longer on the site, for whatever reason.
+    /// Returns true if the post is no longer on the site, whether deleted or pruned.
     pub fn is_gone(&self) -> bool {
         self.deleted || self.history.pruned
     }
@@ -174,7 +176,7 @@ impl SavedPost {
         }
     }
 
-    /// As it is first seen, at the Unix time `now`.
+    /// Converts a post that is first seen at the Unix time `now`.
     pub(super) fn of(post: &Post, now: i64) -> Self {
         let fields = Fields { files: Vec::new(), ..Fields::clone(post) };
         let mut saved = Self::new(fields, post.raw().map(ToOwned::to_owned));
@@ -211,7 +213,7 @@ impl Record {
         Ok(Some(record))
     }
 
-    /// A record with at least its opening post.
+    /// Reads the head and the opening post, which are the file's first two lines.
     pub(super) fn read_opening(path: &Path) -> Result<Option<Self>> {
         let Some(file) = if_there(File::open(path), path)? else { return Ok(None) };
         let mut file = BufReader::new(file);
@@ -230,7 +232,7 @@ impl Record {
         Self::read(path)
     }
 
-    /// `None` for a file that has no posts.
+    /// Returns `None` if the record has no posts.
     pub fn into_thread(self) -> Option<Thread> {
         let Head { place, mut summary, .. } = self.head;
         if self.posts.iter().any(SavedPost::is_gone) {
@@ -240,7 +242,7 @@ impl Record {
         Thread::new(summary, self.posts.into_iter().map(|post| post.into_post(&place)).collect())
     }
 
-    /// The posts that the site had when it last answered, less their files.
+    /// Returns the posts that the site had at its last response, without their files.
     pub fn as_on_site(&self) -> Option<Thread> {
         let copy = |saved: &SavedPost| {
             Post::new(self.head.place.clone(), saved.fields.clone(), saved.raw.clone())
@@ -254,7 +256,7 @@ impl Record {
         Some((self.head, post))
     }
 
-    /// Brings the head's figures into line with the posts.
+    /// Recomputes the head's counts from the posts.
     pub(super) fn recount(&mut self) {
         self.head.posts = self.posts.len();
         self.head.deleted_posts = self.posts.iter().filter(|post| post.deleted).count();
@@ -263,8 +265,8 @@ impl Record {
         self.head.has_all_files_wanted = files().all(|file| file.wanted);
     }
 
-    /// One JSON object with a line for each post, and all else on its first. So a listing can stop
-    /// early, and damage spoils only the lines that it touches.
+    /// Serialises the record as one JSON object, with the head on the first line and each post on
+    /// its own. So a listing can stop early, and damage spoils only the lines that it touches.
     pub(super) fn to_bytes(&self) -> Vec<u8> {
         let mut text = format!(
             "{{\"version\":{},\"thread\":{},\"posts\":[",
@@ -287,8 +289,8 @@ pub enum Pair<Old, New> {
     New(New),
 }
 
-/// The posts of two versions in `new`'s order, with those that only `old` has after the post that
-/// they followed. `fields` are those of `new`.
+/// Pairs the posts of two versions of a thread, in `new`'s order. A post that only `old` has comes
+/// after the post that it followed there. `fields` gives the fields of an item of `new`.
 pub fn pair_posts<New>(
     old: Vec<SavedPost>,
     new: Vec<New>,

@@ -1,7 +1,7 @@
-//! Watched boards: the rules that find threads on them, and what their catalogs last showed.
+//! The watched boards: the rules that find threads on each, and what its catalog last showed.
 //!
-//! As for a thread, what the user asked for is apart from what has been announced, so that a program
-//! that is run for an event can change it.
+//! As for a watched thread, the user's options are kept apart from the announced events, so that an
+//! `--exec` program can change them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
@@ -19,7 +19,7 @@ use crate::net::Validators;
 use crate::program::Program;
 use crate::site::Origin;
 
-/// A board among those of all sites.
+/// Identifies a board across all sites.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct BoardKey {
     pub site: String,
@@ -49,17 +49,17 @@ pub struct Rule {
 #[serde(default)]
 pub struct BoardSeen {
     pub found: BTreeSet<u64>,
-    /// Found by the reader, and still to be announced by a `watch` command.
+    /// Threads that the reader found, and that a `watch` command has yet to announce.
     pub untold: BTreeSet<u64>,
-    /// The catalog that `validators` mark, and the rules that it was held against.
+    /// The catalog that `validators` belong to. `rules` are the rules that it was matched against.
     pub listed: BTreeMap<u64, Listed>,
     pub rules: Vec<Rule>,
     pub validators: Validators,
-    /// How many times the catalog has answered.
+    /// How many times the catalog has been polled successfully.
     pub passes: u64,
 }
 
-/// What a catalog says of a thread, as far as that changes with it.
+/// The parts of a catalog's entry that change when its thread does.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Listed {
     pub posts: Option<i64>,
@@ -77,14 +77,15 @@ impl BoardKey {
         ThreadKey::new(&self.site, &ThreadId::new(&self.board, num))
     }
 
-    /// A board's files are laid out as those of its thread 0 would be, and so share their handling.
+    /// Returns the key of the board's thread 0. A board's files are stored under it, to share the
+    /// code for threads.
     pub(super) fn filed_as(&self) -> ThreadKey {
         self.thread(0)
     }
 }
 
 impl BoardWatch {
-    /// A rule with the same patterns as one that is there adds to its options.
+    /// Adds a rule. If a rule with the same patterns exists, their options are combined.
     pub fn add(&mut self, rule: Rule) {
         match self.rules.iter_mut().find(|known| known.patterns == rule.patterns) {
             Some(known) => {
@@ -119,7 +120,8 @@ impl Boards {
         format::read(&self.path(key, "json"))
     }
 
-    /// Like [`super::Watches::update`], for a board.
+    /// Adds or changes a board's rules, unless `change` returns `None`. A damaged file counts as no
+    /// rules.
     pub fn update(
         &self,
         key: &BoardKey,
@@ -128,7 +130,8 @@ impl Boards {
         self.folder.update_file(&key.filed_as(), &self.path(key, "json"), change)
     }
 
-    /// False if it was not watched. The threads that it found stay on the list.
+    /// Stops watching a board, but not the threads that it found. Returns false if it was not
+    /// watched.
     pub fn remove(&self, key: &BoardKey) -> Result<bool> {
         if let Err(newer @ Error::Newer { .. }) = self.get(key) {
             return Err(newer);
@@ -152,12 +155,13 @@ impl Boards {
         })
     }
 
-    /// Held for the whole of a pass over the catalog.
+    /// Takes the lock that is held for a whole pass over the catalog.
     pub fn lock_seen(&self, key: &BoardKey) -> Result<File> {
         self.folder.lock(&key.filed_as(), "cursor")
     }
 
-    /// One that is damaged is set aside and rebuilt. Its lock must be held.
+    /// Reads what has been announced of a board, and rebuilds a damaged file. The caller must hold
+    /// its lock.
     pub fn seen(&self, key: &BoardKey) -> Result<BoardSeen> {
         let path = self.path(key, "seen");
         let damage = match format::read(&path) {

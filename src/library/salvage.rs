@@ -1,4 +1,4 @@
-//! Getting what is whole out of a damaged thread file.
+//! Recovers the intact posts of a damaged thread file.
 
 use std::fs;
 use std::path::Path;
@@ -11,8 +11,8 @@ use super::record::SavedPost;
 use super::{Error, Head, Record, Result, ThreadKey, now, version1};
 use crate::model::Place;
 
-/// A thread file that is not ours to change, whole or as far as it can be salvaged. The error is
-/// its damage, if it has any.
+/// Reads a thread file without changing it. If it is damaged, returns what can be salvaged, and the
+/// error.
 pub fn read_tolerantly(path: &Path, key: &ThreadKey) -> Result<(Option<Record>, Option<Error>)> {
     match Record::read(path) {
         Err(damage @ Error::Damaged { .. }) => {
@@ -28,7 +28,7 @@ pub fn salvage(bytes: &[u8], key: &ThreadKey) -> Option<Record> {
         return None;
     }
     let head = whole_head(bytes).filter(|head| head.key() == *key).unwrap_or_else(|| {
-        // The next answer from the site fills these in.
+        // The site's next response fills these in.
         let place = Place {
             thread: key.id.clone(),
             url: String::new(),
@@ -48,7 +48,7 @@ fn whole_head(bytes: &[u8]) -> Option<Head> {
     Head::deserialize(&mut serde_json::Deserializer::from_slice(&bytes[start..])).ok()
 }
 
-/// A post starts a line, or follows the zeros that a crash leaves.
+/// Finds the intact posts. A post starts a line, or follows the zero bytes that a crash leaves.
 fn whole_posts(bytes: &[u8]) -> Vec<SavedPost> {
     let mut posts = Vec::new();
     let mut done = 0;

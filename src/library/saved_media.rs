@@ -1,4 +1,4 @@
-//! Letting a client read held files in place of the network.
+//! Lets an HTTP client read held files from the library instead of the network.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -29,7 +29,8 @@ impl SavedMedia {
         }
     }
 
-    /// For files of the post `num` that were described elsewhere, and may have other addresses.
+    /// Adds the held files of post `num` under the URLs in `described`, which may differ from the
+    /// saved ones.
     pub fn add_as(&self, library: &Library, record: &Record, num: u64, described: &[Attachment]) {
         for post in record.posts.iter().filter(|post| post.fields.num == num) {
             for (file, index) in described.iter().zip(files::recognise(&post.files, described)) {
@@ -47,8 +48,8 @@ impl SavedMedia {
         }
     }
 
-    /// The held copy of a picture, video or sound, to be given to another program. Any other kind
-    /// of file could run code if it were opened from the disk.
+    /// Returns the path of a held picture, video or sound, to give to another program. Other kinds
+    /// of file are refused, since they could run code when opened from the disk.
     pub fn playable_path(&self, url: &str) -> Option<PathBuf> {
         let path = self.path_of(&url.parse().ok()?)?;
         let name = path.file_name()?.to_str()?.to_owned();

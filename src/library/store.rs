@@ -24,7 +24,8 @@ pub struct Store {
 }
 
 impl Store {
-    /// `None` for a name that the library would not have given, such as one that leads out of it.
+    /// Returns a stored file's path, or `None` for an invalid name, such as one that leads out of
+    /// the folder.
     pub(super) fn path(&self, name: &str) -> Option<PathBuf> {
         if file_name(name) != name {
             return None;
@@ -32,7 +33,7 @@ impl Store {
         Some(self.folder.root.join("media").join(name.get(..2)?).join(name))
     }
 
-    /// Moves a fetched file to its place.
+    /// Moves a downloaded file into the store.
     pub(super) fn add(&self, fetched: &Path) -> Result<Holding> {
         let hash = sha256_of(fetched)?;
         let folder = self.folder.root.join("media").join(&hash[..2]);
@@ -51,7 +52,8 @@ impl Store {
         Ok(Holding::Held { name, stamp: Some(Stamp::of(&path.metadata().at(&path)?)) })
     }
 
-    /// The file's stamp, if it is whole. One that still has the stamp `trusted` is not read.
+    /// Checks a file against the checksum in its name, and returns its stamp. A file that still has
+    /// the stamp `trusted` is not read.
     pub(super) fn check(&self, name: &str, trusted: Option<Stamp>) -> Result<Stamp> {
         let damaged = |path| Error::Damaged {
             path,
@@ -66,7 +68,8 @@ impl Store {
         }
     }
 
-    /// `None` for a file that has to be fetched again. A damaged one is set aside, in case it cannot be.
+    /// Checks a file, and returns `None` if it must be downloaded again. A damaged file is set
+    /// aside, in case that download fails.
     pub(super) fn check_or_discard(
         &self,
         name: &str,
@@ -95,7 +98,7 @@ impl Store {
         Some(Stamp::of(&self.path(name)?.metadata().ok()?))
     }
 
-    /// Copies a file from another library, unless it is whole here.
+    /// Copies a file from another library, unless this one has it intact.
     pub(super) fn copy_from(&self, other: &Self, name: &str) -> Result<()> {
         if self.check(name, None).is_ok() {
             return Ok(());
@@ -112,7 +115,7 @@ impl Store {
         Ok(())
     }
 
-    /// Deletes those of the files that nothing names: no thread, conflict copy or file set aside.
+    /// Deletes each of the files that no thread, conflict copy or set-aside file mentions.
     pub(super) fn remove_unless_needed(&self, mut names: BTreeSet<String>) -> Result<()> {
         if names.is_empty() {
             return Ok(());
@@ -120,7 +123,8 @@ impl Store {
         let _no_saves = self.lock(File::lock)?;
         for area in [THREADS, ASIDE] {
             let mut files = self.folder.numbered_files(area, |_| true)?;
-            // A journal is read before the thread's file that may take it in meanwhile.
+            // Journals sort first. One may be merged into its thread's file and deleted while we
+            // read.
             files.sort_by_key(|(_, file)| file.path());
             for (_, file) in files {
                 for needed in names_in(&file.path())? {
@@ -134,7 +138,8 @@ impl Store {
         Ok(())
     }
 
-    /// Whatever adds files holds this shared, and what deletes them holds it alone.
+    /// Locks the store. Code that adds files takes a shared lock, and code that deletes them an
+    /// exclusive one.
     pub(super) fn lock(&self, take: fn(&File) -> io::Result<()>) -> Result<File> {
         let path = self.folder.root.join("locks/media");
         let file = lock_file(&path)?;
@@ -143,8 +148,8 @@ impl Store {
     }
 }
 
-/// The stored names that a file mentions. They are sought as text, so that it may be damaged, or
-/// of any version.
+/// Returns the names of the stored files that a file mentions. They are found by a text search, so
+/// the file may be damaged or of any format version.
 pub fn names_in(path: &Path) -> Result<Vec<String>> {
     static NAME: LazyLock<Option<Regex>> =
         LazyLock::new(|| Regex::new(r#"(?-u)"[0-9a-f]{64}\.[0-9A-Za-z]+""#).ok());

@@ -21,7 +21,8 @@ pub struct Threads {
 
 impl Threads {
     pub fn load(&self, key: &ThreadKey) -> Result<Option<Record>> {
-        // Read first: it is deleted only after the thread's file has taken it in.
+        // The journal is read first, because it is deleted only after the thread's file includes
+        // it.
         let journal = journal::read(&self.journal_path(key))?;
         let mut record = Record::read(&self.path(key))?;
         if let Some(record) = &mut record {
@@ -30,12 +31,12 @@ impl Threads {
         Ok(record)
     }
 
-    /// The thread with its opening post alone, for a listing. One that cannot be read is warned of.
+    /// Loads a thread with only its opening post, for a listing. An unreadable one gives a warning.
     pub fn opening(&self, key: &ThreadKey) -> Option<Record> {
         self.folder.or_warn(Record::read_opening(&self.path(key)))?
     }
 
-    /// What is known of a thread, without reading its posts.
+    /// Loads a thread's metadata without reading its replies.
     pub fn head(&self, key: &ThreadKey) -> Result<Option<Head>> {
         Ok(Record::read_opening(&self.path(key))?.map(|record| record.head))
     }
@@ -48,7 +49,7 @@ impl Threads {
         self.folder.keys_in(THREADS)
     }
 
-    /// Weighs the site's answer against the saved copy, and merges it in.
+    /// Merges the site's response into the saved copy, as far as it can be trusted.
     pub fn save(&self, site: &str, thread: &Thread) -> Result<(Record, Changes)> {
         let key = ThreadKey::new(site, thread.id());
         let _lock = self.lock(&key)?;
@@ -59,8 +60,8 @@ impl Threads {
         Ok((record, changes))
     }
 
-    /// Adds the new posts of a thread that was extended from [`Record::as_on_site`]. `None` if it
-    /// has been removed since.
+    /// Adds the new posts of a thread that was extended from [`Record::as_on_site`]. Returns `None`
+    /// if the thread is no longer saved.
     pub fn append(&self, key: &ThreadKey, extended: &Thread) -> Result<Option<Record>> {
         let _lock = self.lock(key)?;
         let Some(saved) = self.load_or_salvage(key)? else { return Ok(None) };
@@ -71,12 +72,12 @@ impl Threads {
         Ok(Some(record))
     }
 
-    /// The saved copy, if there is one, with `thread` merged in. Nothing is written.
+    /// Returns what [`Self::save`] would save, and writes nothing.
     pub fn merged(&self, site: &str, thread: &Thread) -> Result<Record> {
         Ok(merge::merge(self.load(&ThreadKey::new(site, thread.id()))?, site, thread)?.0)
     }
 
-    /// Like [`Self::load`], but a damaged file is set aside and salvaged.
+    /// Loads a thread as [`Self::load`] does, but salvages a damaged file and sets it aside.
     pub fn load_mended(&self, key: &ThreadKey) -> Result<Option<Record>> {
         match self.load(key) {
             Err(Error::Damaged { .. }) => self.amend(key, |_| {}),
@@ -84,7 +85,7 @@ impl Threads {
         }
     }
 
-    /// Changes a saved thread. `None` if it is not saved.
+    /// Changes a saved thread under its lock. Returns `None` if the thread is not saved.
     pub fn amend(
         &self,
         key: &ThreadKey,
@@ -104,7 +105,7 @@ impl Threads {
         Ok(Some(record))
     }
 
-    /// The saved threads of the chain that `key` belongs to, oldest first.
+    /// Returns the saved threads of the series that `key` belongs to, oldest first.
     pub fn series(&self, key: &ThreadKey) -> Vec<ThreadKey> {
         let mut chain = BTreeSet::new();
         let mut pending = vec![key.clone()];
@@ -121,9 +122,9 @@ impl Threads {
         chain.into_iter().collect()
     }
 
-    /// Fails if the saved thread is plainly another one than the archive has under its number.
+    /// Fails if an archive's thread is plainly not the saved thread of the same number.
     pub fn check_copy(&self, key: &ThreadKey, archived: &Thread) -> Result<()> {
-        // Damage is for whoever goes on to load it.
+        // A damaged file is reported by whichever caller goes on to load it.
         let saved = Record::read_opening(&self.path(key)).ok().flatten();
         let started = saved.and_then(|saved| saved.posts.first()?.fields.timestamp);
         match started.zip(archived.opening_post().timestamp) {
@@ -134,7 +135,8 @@ impl Threads {
         }
     }
 
-    /// If the thread is not saved, it becomes the archive's copy, and is dead.
+    /// Fills a thread's gaps from an archive's copy. A thread that is not saved yet is saved from
+    /// that copy, and marked dead.
     pub fn fill(&self, key: &ThreadKey, archived: &Thread) -> Result<(Record, Filled)> {
         let _lock = self.lock(key)?;
         let (mut record, filled) = fill::fill(self.load_or_salvage(key)?, key, archived);
@@ -145,7 +147,7 @@ impl Threads {
         Ok((record, filled))
     }
 
-    /// Like [`Self::fill`] for a thread that the site has lost, but nothing is written.
+    /// Returns what [`Self::fill`] would save for a dead thread, and writes nothing.
     pub fn filled(&self, key: &ThreadKey, archived: &Thread) -> Result<Record> {
         let mut saved = self.load(key)?;
         if let Some(record) = &mut saved {
@@ -154,7 +156,7 @@ impl Threads {
         Ok(fill::fill(saved, key, archived).0)
     }
 
-    /// Returns how many posts were new.
+    /// Merges in another saved copy of a thread, and returns how many of its posts were new.
     pub(super) fn fold_in(&self, theirs: Record) -> Result<usize> {
         let key = theirs.head.key();
         let _lock = self.lock(&key)?;
@@ -184,7 +186,8 @@ impl Threads {
         journal::append(&self.journal_path(key), entry)
     }
 
-    /// The thread's lock must be held. `None` if it is not saved, or not one post of it is whole.
+    /// Loads a thread, salvaging a damaged file. Returns `None` if the thread is not saved or no
+    /// post survives. The caller must hold the thread's lock.
     fn load_or_salvage(&self, key: &ThreadKey) -> Result<Option<Record>> {
         let damage = match self.load(key) {
             Err(damage @ Error::Damaged { .. }) => damage,
@@ -212,7 +215,8 @@ impl Threads {
         Ok(record)
     }
 
-    /// The thread's lock must be held, and `record` must have taken in its journal.
+    /// Replaces a thread's file and deletes its journal. The caller must hold the thread's lock,
+    /// and `record` must include the journal.
     fn write_record(&self, key: &ThreadKey, record: &mut Record) -> Result<()> {
         record.recount();
         self.folder.write(&self.path(key), &record.to_bytes())?;

@@ -1,4 +1,5 @@
-//! Checking that the library has all that it should, and that all of it is whole. Nothing is written.
+//! Checks that the library has all that it should, and that every file is intact. Nothing is
+//! written.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -13,10 +14,10 @@ pub struct Verification {
     pub threads: usize,
     pub posts: usize,
     pub files: usize,
-    /// Wanted files that the site lost before they came. Nothing can mend that.
+    /// Wanted files that the site deleted before we downloaded them. They cannot be repaired.
     pub lost_files: usize,
     pub missing_thumbnails: usize,
-    /// Watched, but never yet saved.
+    /// Threads that are watched but have never been saved.
     pub unsaved_threads: usize,
     /// Thread files that were salvaged, or could not be merged.
     pub set_aside: Vec<PathBuf>,

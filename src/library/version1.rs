@@ -1,4 +1,4 @@
-//! Bringing a thread that format version 1 wrote up to date. A newer one passes through unchanged.
+//! Upgrades a thread from format version 1. A newer thread passes through unchanged.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -24,7 +24,8 @@ pub fn upgrade(record: &mut Record) {
     }
 }
 
-/// A file that only an earlier version of its post has is one that a moderator removed.
+/// Collects the files of all of a post's versions. One that only an earlier version has is marked
+/// as removed.
 fn gather_files(post: &mut SavedPost) {
     let mut versions: Vec<_> =
         post.earlier.iter_mut().map(|earlier| std::mem::take(&mut earlier.fields.files)).collect();
@@ -43,7 +44,8 @@ fn gather_files(post: &mut SavedPost) {
     }
 }
 
-/// The map is by the address at the time, which a move to the archive has since changed.
+/// Assigns version 1's stored files to their posts. Its map is keyed by each file's URL at the time
+/// of saving, which a move to the site's archive may have changed since.
 fn hand_out_media(media: &BTreeMap<String, String>, record: &mut Record) {
     let by_name: HashMap<_, _> =
         media.iter().map(|(path, stored)| (name_with_folder(path), stored)).collect();
@@ -59,7 +61,7 @@ fn hand_out_media(media: &BTreeMap<String, String>, record: &mut Record) {
             }
         }
     }
-    // Nothing recorded what was asked for, but a save took all the files that there were by then.
+    // Version 1 did not record which files were wanted, but a save took all that existed by then.
     let asked_for =
         files.iter().rposition(|file| file.is_held_in_part()).map_or(0, |last| last + 1);
     for file in &mut files[..asked_for] {
@@ -67,7 +69,8 @@ fn hand_out_media(media: &BTreeMap<String, String>, record: &mut Record) {
     }
 }
 
-/// The part of a path that a move to the archive keeps: from `src` or `thumb` on, else the name.
+/// Returns the part of a path that survives a move to the archive: from `src` or `thumb` on, else
+/// the name.
 fn name_with_folder(path: &str) -> &str {
     path.rfind("/src/")
         .or_else(|| path.rfind("/thumb/"))

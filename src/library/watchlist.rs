@@ -1,7 +1,8 @@
-//! The watch list: what the user asked for, what has been announced, and how polling goes.
+//! The watched threads. Each has three files: the user's options ([`Watch`]), the events announced
+//! so far ([`Seen`]), and how polling has gone ([`PollLog`]).
 //!
-//! These are three files for each thread. So a program that is run for an event can change the
-//! list, and a failure can be noted without anything counting as announced.
+//! They are separate so that an `--exec` program can change the options while its event is being
+//! announced, and so that a failure can be recorded without any event counting as announced.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -25,21 +26,21 @@ pub struct Watch {
     pub mine: Vec<u64>,
     /// The last post read in the full-screen reader.
     pub read: Option<u64>,
-    /// `None` until the user says.
+    /// The user's choice of successor, if they have made one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub next: Option<Next>,
-    /// A rollover put it on the list, and a corrected one may take it off.
+    /// True if a rollover added the watch, so a corrected rollover may remove it.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub adopted: bool,
-    /// A board's rule put it on the list, so it comes off by itself once it is over.
+    /// True if a board's rule added the watch, so it is removed once the thread has ended.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub by_rule: bool,
-    /// Those of the rules that found it, which are given its events.
+    /// The `--exec` programs of the rules that found the thread.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub programs: Vec<Program>,
 }
 
-/// The user's word on a thread's successor.
+/// The user's choice of a thread's successor.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Next {
@@ -48,7 +49,8 @@ pub enum Next {
     Thread(u64),
 }
 
-/// What has been announced. It is apart from the saved thread, which anyone's save may advance.
+/// The events announced so far. This is kept apart from the saved thread, which any `save` may
+/// advance.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Seen {
@@ -56,49 +58,49 @@ pub struct Seen {
     pub deleted: BTreeSet<(u64, usize)>,
     pub closed: bool,
     pub dead: bool,
-    /// Closed, dead or near its bump limit.
+    /// True if the thread is closed, dead or near its bump limit.
     pub ending: bool,
     /// The thread that this one was found to succeed.
     pub previous: Option<u64>,
     pub successor: Option<u64>,
     pub successor_found_at: Option<i64>,
-    /// The candidates for that which were last shown.
+    /// The candidates for successor that were last shown.
     pub candidates: Vec<u64>,
     pub validators: Validators,
 }
 
-/// How asking for the thread has gone. Times are Unix times.
+/// How polling has gone. Times are Unix times.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PollLog {
     pub asked_at_ms: Option<i64>,
     pub last_success: Option<i64>,
-    /// Of the latest poll.
+    /// The error of the latest poll, if it failed.
     pub last_error: Option<String>,
-    /// Since the site last had the thread.
+    /// The 404s since the site last had the thread.
     pub absence: Option<Absence>,
-    /// An outside archive has given what the thread had when it died.
+    /// True once an outside archive has supplied the dead thread's last posts.
     #[serde(skip_serializing_if = "Not::not")]
     pub is_filled: bool,
-    /// The marks of the latest answer, and how many posts were saved after it.
+    /// The latest response's ETag and Last-Modified, and how many posts were saved after it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub version_of_thread: Option<(Validators, usize)>,
-    /// On a watched board.
+    /// What the catalog said of the thread, if its board is watched.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub listing: Option<ListingLog>,
 }
 
-/// What the catalog said of a thread when that was last asked for.
+/// What the catalog said of a thread when the thread was last requested.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct ListingLog {
     pub listed: Listed,
-    /// Which of the board's passes that was.
+    /// The number of the board's pass at that time.
     pub pass: u64,
-    /// How many more times to ask, since the answer lagged behind the catalog.
+    /// How many more requests to make, because the response lagged behind the catalog.
     pub tries_left: u8,
 }
 
-/// How often in a row the site has said that a thread is gone, and when.
+/// A run of 404s for a thread: how many, and the times of the first and the last.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Absence {
     pub misses: u32,
@@ -128,7 +130,7 @@ impl Watch {
         }
     }
 
-    /// All that either asks for. Where they differ, this one's word stands.
+    /// Combines two watches' options. Where they conflict, `self` wins.
     pub fn joined_with(mut self, other: Self) -> Self {
         self.follow |= other.follow;
         self.media |= other.media;
@@ -173,8 +175,8 @@ impl Watches {
         format::read(&self.path(key))
     }
 
-    /// Adds, changes or (by returning `None`) leaves alone a thread's watch. A damaged one counts
-    /// as none, and is set aside if another takes its place.
+    /// Adds or changes a thread's watch, unless `change` returns `None`. A damaged file counts as
+    /// no watch.
     pub fn update(
         &self,
         key: &ThreadKey,
@@ -183,7 +185,7 @@ impl Watches {
         self.folder.update_file(key, &self.path(key), change)
     }
 
-    /// False if it was not watched. The saved copy stays.
+    /// Stops watching a thread, and keeps its saved copy. Returns false if it was not watched.
     pub fn remove(&self, key: &ThreadKey) -> Result<bool> {
         if let Err(newer @ Error::Newer { .. }) = self.get(key) {
             return Err(newer);
@@ -194,7 +196,8 @@ impl Watches {
         Ok(was_watched)
     }
 
-    /// Held for the whole of a poll, so that no two watchers announce the same thing.
+    /// Takes the lock that is held for a whole poll, so that no two watchers announce the same
+    /// event.
     pub fn lock_seen(&self, key: &ThreadKey) -> Result<File> {
         self.folder.lock(key, "cursor")
     }
@@ -228,7 +231,7 @@ impl Watches {
     }
 }
 
-/// One that cannot be read counts as empty, which costs only a few polls.
+/// Reads a poll log. An unreadable one counts as empty, which costs only a few requests.
 pub(super) fn read_log(path: &Path) -> PollLog {
     format::read(path).ok().flatten().unwrap_or_default()
 }

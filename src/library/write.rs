@@ -15,7 +15,7 @@ use super::{Error, Result, ThreadKey};
 use crate::atomic;
 use crate::lang::tr;
 
-/// A new [`Seen`] on the disk, which only a rename keeps from being in force.
+/// A new record of announced events, written to a temporary file. Only a rename is left to do.
 pub struct PreparedSeen {
     file: NamedTempFile,
     path: PathBuf,
@@ -34,6 +34,8 @@ impl Folder {
         atomic::replace(path, content).at(path)
     }
 
+    /// Reads, changes and writes a small file under its lock. If `change` returns `None`, the file
+    /// is left alone. A damaged file counts as missing, and is set aside when it is replaced.
     pub fn update_file<T>(
         &self,
         key: &ThreadKey,
@@ -68,7 +70,7 @@ impl Folder {
         Ok(PreparedSeen { file, path })
     }
 
-    /// It changes on every poll, and is not worth waiting for the disk.
+    /// Writes a poll log without `fsync`, since it changes on every poll and is cheap to lose.
     pub fn write_log(&self, path: &Path, log: &impl Serialize) -> Result<()> {
         self.make_room_for(path)?;
         atomic::replace_unsynced(path, &format::to_bytes(log)).at(path)
@@ -82,12 +84,13 @@ impl Folder {
         Ok(path)
     }
 
-    /// `None` for a library that has never been written to.
+    /// Returns the library's format version, or `None` if it has never been written to.
     pub fn version(&self) -> Result<Option<u32>> {
         Ok(format::read::<Versioned>(&self.marker())?.map(|marker| marker.version))
     }
 
-    /// Makes the folders above `path`, and marks the library so that an older dvach leaves it alone.
+    /// Creates the folders above `path`, and records the format version, so that an older dvach
+    /// leaves the library alone.
     pub fn make_room_for(&self, path: &Path) -> Result<()> {
         make_parent(path)?;
         match self.version() {

@@ -17,7 +17,8 @@ use crate::library::{Error, Record, Result, ThreadKey, Threads, format, version1
 
 use crate::model::Attachment;
 
-/// Raised whenever the tables or the cutting of words change, so that old indexes are rebuilt.
+/// The index's version. Raise it when the tables or the word splitting change, so that old indexes
+/// are rebuilt.
 const LAYOUT: i64 = 2;
 const TABLES: &str = "
     CREATE TABLE threads (id INTEGER PRIMARY KEY, name TEXT UNIQUE, board TEXT, size INTEGER, modified INTEGER);
@@ -82,7 +83,7 @@ impl Index {
     }
 
     fn new(database: Connection) -> Result<Self> {
-        // Not worth waiting for the disk: a damaged index is rebuilt.
+        // No `fsync` is needed, since a damaged index is rebuilt.
         database.pragma_update(None, "synchronous", "OFF")?;
         Ok(Self { database, stems: HashMap::new() })
     }

@@ -1,4 +1,8 @@
 //! Full-text search over every saved post.
+//!
+//! `words` splits text into words, `query` turns what the user typed into an FTS5 expression, and
+//! `index` keeps the SQLite index in step with the thread files. The index stores only where each
+//! post is, so [`Searcher`] reads every hit from its thread's file.
 
 mod index;
 mod query;
@@ -26,10 +30,10 @@ pub struct Search {
     pub board: Option<String>,
     pub since: Option<i64>,
     pub only_deleted: bool,
-    /// Only these threads.
+    /// The threads to search, or `None` for all.
     pub within: Option<Vec<ThreadKey>>,
     pub limit: usize,
-    /// Once it is set, nobody wants the hits, and the search ends with none.
+    /// Another thread sets this to end the search early, with no hits.
     pub is_cancelled: Arc<AtomicBool>,
 }
 
@@ -37,11 +41,11 @@ pub struct Hit {
     pub site: String,
     pub post: Post,
     pub replies: Vec<u64>,
-    /// Those of the post's files that are held.
+    /// The post's files that the library holds.
     pub media: SavedMedia,
 }
 
-/// Told what indexing is doing, since a first run takes a while.
+/// Receives the progress of indexing, since a first run takes a while.
 pub trait Indexing {
     fn begins(&self, threads: usize);
     fn skipped(&self, error: &Error);
@@ -55,14 +59,14 @@ pub struct Searcher {
 }
 
 impl Searcher {
-    /// The best matches first. The index is brought up to date before it is asked.
+    /// Brings the index up to date, and returns the hits, best first.
     pub fn find(&self, search: &Search, indexing: &dyn Indexing) -> Result<Vec<Hit>> {
         if !self.folder.root.join(THREADS).is_dir() {
             return Ok(Vec::new());
         }
         let is_cancelled = || search.is_cancelled.load(Ordering::Relaxed);
         self.with_index(|index| {
-            // A thread that is saved between indexing and reading has moved its posts.
+            // A save between indexing and reading moves a thread's posts, so the search is retried.
             let mut hits = Vec::new();
             for _ in 0..5 {
                 if is_cancelled() {
@@ -113,7 +117,8 @@ impl Searcher {
         }
     }
 
-    /// `None` if the file is no longer the one that was indexed.
+    /// Reads one hit from its thread's file. Returns `None` if the file has changed since it was
+    /// indexed.
     fn read_hit(&self, row: &Row) -> Result<Option<Hit>> {
         let damaged = |cause: serde_json::Error| Error::Damaged {
             path: self.index_path(),

@@ -1,4 +1,4 @@
-//! What a person typed, as a search. Nothing is a syntax error.
+//! Parses what the user typed into search terms. No input is a syntax error.
 
 use std::ops::Range;
 
@@ -10,12 +10,12 @@ pub struct Terms {
     excluded: Vec<Term>,
 }
 
-/// Words that must stand together.
+/// A phrase: words that must be adjacent.
 #[derive(Clone, Debug)]
 enum Term {
-    /// In any form.
+    /// Words that match in any inflected form.
     Stems(Vec<String>),
-    /// As typed, the last of them only begun.
+    /// Words that match as typed, the last of them as a prefix.
     Prefix(Vec<String>),
 }
 
@@ -45,7 +45,8 @@ impl Terms {
         terms
     }
 
-    /// In FTS5's syntax; `None` with nothing to look for. No word holds a quote, so none needs escaping.
+    /// Returns the FTS5 expression, or `None` if there is nothing to find. No word holds a quote,
+    /// so none needs escaping.
     pub(super) fn expression(&self) -> Option<String> {
         let any = |terms: &[Term], joint| {
             let written = terms.iter().map(|term| match term {
@@ -61,7 +62,7 @@ impl Terms {
         )
     }
 
-    /// The words of `text` that the search asks for.
+    /// Returns the byte ranges of the words in `text` that match the search.
     pub fn find_in(&self, text: &str) -> Vec<Range<usize>> {
         let is_wanted = |word: &str| {
             let stem = stem(word);

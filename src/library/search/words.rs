@@ -1,16 +1,17 @@
-//! Cutting text into words, the same way for the index, the query and the highlights.
+//! Splits text into words, in the same way for the index, the query and the highlights.
 
 use std::ops::Range;
 
 use rust_stemmers::{Algorithm, Stemmer};
 
-/// Written without spaces, so each character has to count as a word.
+/// Returns true for scripts that are written without spaces, where each character counts as a word.
 fn stands_alone(character: char) -> bool {
     matches!(character, '\u{3040}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}')
 }
 
-/// Each word with its place, in lower case and with `ё` as `е`. Digits and letters are words apart,
-/// so that `950xl` is the same as `950 XL`. `c++` and `c#` keep their signs, in either alphabet.
+/// Returns each word with its byte range, in lower case and with `ё` as `е`. Digits and letters
+/// form separate words, so `950xl` is the same as `950 XL`. `c++` and `c#` keep their signs, in
+/// either alphabet.
 pub fn words(text: &str) -> impl Iterator<Item = (Range<usize>, String)> {
     let mut characters = text.char_indices().peekable();
     std::iter::from_fn(move || {
