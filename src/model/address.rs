@@ -1,4 +1,4 @@
-//! Naming a board, a thread and a post as people type them.
+//! Parses boards, threads and post numbers as people type them.
 
 use std::fmt;
 
@@ -22,7 +22,7 @@ impl fmt::Display for ThreadId {
     }
 }
 
-/// `b` or `/b/`.
+/// Parses `b` or `/b/`.
 pub fn parse_board(typed: &str) -> Option<String> {
     let board = typed.trim().trim_matches('/');
     let is_foreign =
@@ -30,7 +30,8 @@ pub fn parse_board(typed: &str) -> Option<String> {
     (!board.trim_matches('.').is_empty() && !board.contains(is_foreign)).then(|| board.to_owned())
 }
 
-/// `b/123`, `/b/123`, `>>>/b/123` or `/b/res/123.html`, and the post of a `#456` after it.
+/// Parses `b/123`, `/b/123`, `>>>/b/123` or `/b/res/123.html`, and the post number of a trailing
+/// `#456`.
 pub fn parse_thread(typed: &str) -> Option<(ThreadId, Option<u64>)> {
     let typed = typed.trim().trim_start_matches(">>>");
     let (path, post) = match typed.split_once('#') {
@@ -44,7 +45,7 @@ pub fn parse_thread(typed: &str) -> Option<(ThreadId, Option<u64>)> {
     Some((ThreadId { board: parse_board(board)?, num: num.parse().ok()? }, post))
 }
 
-/// `123`, `>>123`, `№123`, `#123` or `No.123`.
+/// Parses `123`, `>>123`, `№123`, `#123` or `No.123`.
 pub fn parse_post_number(typed: &str) -> Option<u64> {
     let typed = typed.trim();
     let digits =

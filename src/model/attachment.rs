@@ -9,25 +9,26 @@ use crate::content::{MediaKind, last_segment};
 pub struct Attachment {
     pub url: String,
     pub thumbnail_url: Option<String>,
-    /// The server's name for it.
+    /// The file's name on the server.
     pub name: String,
-    /// The uploader's name for it.
+    /// The file's name when it was uploaded.
     pub original_name: Option<String>,
     pub mime: Option<String>,
     pub size_bytes: Option<u64>,
-    /// Otherwise the size is a guide only: 2ch rounds it to kilobytes.
+    /// False if `size_bytes` is approximate, as on 2ch, which rounds it to kilobytes.
     pub size_is_exact: bool,
     pub width: Option<u64>,
     pub height: Option<u64>,
     pub duration_secs: Option<u64>,
-    /// In hexadecimal.
+    /// The file's MD5 checksum, in hexadecimal.
     pub md5: Option<String>,
     pub spoiler: bool,
-    /// Its post no longer has it, and only the library remembers it.
+    /// True if the file was removed from its post, and only the library remembers it.
     pub removed: bool,
 }
 
-/// Where the common tables disagree with what imageboards, and so `--json`, call a type.
+/// MIME types on which imageboards, and so `--json`, differ from the mime_guess and mime2ext
+/// crates.
 const OWN_TYPES: [(&str, &str); 6] = [
     ("flac", "audio/flac"),
     ("opus", "audio/opus"),
@@ -38,7 +39,7 @@ const OWN_TYPES: [(&str, &str); 6] = [
 ];
 
 impl Attachment {
-    /// Fills in the name and type from the address where the server gave none.
+    /// Fills in the name and MIME type from the URL, if the server gave none.
     pub fn completed(mut self) -> Self {
         if self.name.is_empty() {
             self.name = percent_encoding::percent_decode_str(last_segment(&self.url))
@@ -48,7 +49,7 @@ impl Attachment {
         if self.mime.is_none() {
             let names =
                 [&self.name, last_segment(&self.url), self.original_name.as_deref().unwrap_or("")];
-            // An address may end in the name of a script, so a name that tells of media comes first.
+            // A URL may end in a script's name, so a name with a media type wins.
             let types = names.iter().filter_map(|name| mime_of(name));
             self.mime =
                 types.min_by_key(|mime| kind_of(mime) == MediaKind::Other).map(str::to_owned);
@@ -60,24 +61,23 @@ impl Attachment {
         kind_of(self.mime.as_deref().unwrap_or(""))
     }
 
-    /// The extension that files of its type usually have.
+    /// Returns the usual extension for the file's MIME type.
     pub fn usual_extension(&self) -> Option<&'static str> {
         let mime = self.mime.as_deref()?;
         let own = OWN_TYPES.iter().find(|(_, own)| *own == mime);
         own.map(|(extension, _)| *extension).or_else(|| mime2ext::mime2ext(mime))
     }
 
-    /// The name that tells a reader most.
     pub fn display_name(&self) -> &str {
         self.original_name.as_deref().unwrap_or(&self.name)
     }
 
-    /// The uploader's name for it, and the server's.
+    /// Returns the uploaded name, if it is known, and the server's.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.original_name.as_deref().into_iter().chain([self.name.as_str()])
     }
 
-    /// The address of a picture that can stand for it.
+    /// Returns the thumbnail's URL, or the file's own if it is a picture without one.
     pub fn preview_url(&self) -> Option<&str> {
         self.thumbnail_url.as_deref().or((self.kind() == MediaKind::Image).then_some(&*self.url))
     }

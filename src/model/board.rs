@@ -10,9 +10,9 @@ pub struct Board {
     pub name: String,
     pub category: String,
     pub url: String,
-    /// Where the list gives each board's own.
+    /// The board's bump limit, if the list gives one.
     pub bump_limit: Option<u64>,
-    /// The server's own JSON, where it has any.
+    /// The server's own JSON, unless the board was read from HTML.
     pub raw: Option<Box<RawValue>>,
 }
 

@@ -25,7 +25,7 @@ pub enum Order {
 }
 
 impl Entry {
-    /// One of which nothing is known but its opening post.
+    /// Creates an entry that has only its opening post.
     pub fn new(post: Post) -> Self {
         Self { post, posts_count: None, files_count: None, views: None, tags: None, modified: None }
     }
@@ -35,7 +35,7 @@ impl Entry {
 }
 
 impl Order {
-    /// Stable and descending. Bump order is the server's own.
+    /// Sorts stably, in descending order. `Bump` keeps the server's order.
     pub fn sort<'a, T>(self, items: &mut [T], entry: impl Fn(&T) -> &'a Entry) {
         let key: fn(&Entry) -> Option<i64> = match self {
             Self::Bump => return,

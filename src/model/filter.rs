@@ -1,4 +1,4 @@
-//! Hiding posts and catalog entries.
+//! Filters that hide posts and catalog entries.
 
 use std::str::FromStr;
 
@@ -53,16 +53,16 @@ impl TryFrom<String> for Pattern {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct HideRule {
-    /// Tried on the text and on the subject.
+    /// A pattern to find in the text or the subject.
     pub text: Option<Pattern>,
     pub subject: Option<Pattern>,
     pub name: Option<Pattern>,
     pub trip: Option<Pattern>,
     pub poster_id: Option<Pattern>,
-    /// Met by a post that answers at least this many others.
+    /// Matches a post that replies to at least this many others.
     pub mass_replies: Option<usize>,
     pub board: Option<String>,
-    /// Also hides what answers the post, and what answers that.
+    /// Also hide the replies to a matching post, and the replies to those.
     pub hide_replies: bool,
 }
 
@@ -97,13 +97,13 @@ impl HideRule {
 #[derive(Clone, Debug, Default)]
 pub struct Filter {
     pub rules: Vec<HideRule>,
-    /// As if every rule had `hide_replies`.
+    /// Act as if every rule had `hide_replies`.
     pub hide_replies: bool,
     pub min_replies: usize,
 }
 
 impl Filter {
-    /// For each post of the thread, whether it is hidden.
+    /// Returns, for each post of the thread, whether it is hidden.
     pub fn hidden_posts(&self, thread: &Thread) -> Vec<bool> {
         let mut hidden = vec![false; thread.posts().len()];
         let mut spreading = Vec::new();
@@ -136,7 +136,7 @@ impl Filter {
         replies < self.min_replies || self.hides_post(&entry.post)
     }
 
-    /// By the rules alone, for a post seen without its thread.
+    /// Applies only the rules, for a post seen without its thread.
     pub fn hides_post(&self, post: &Post) -> bool {
         self.rules.iter().any(|rule| rule.hides(post))
     }

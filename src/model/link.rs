@@ -11,7 +11,7 @@ pub struct LinkInfo {
     pub duration_secs: Option<u64>,
     pub text: Option<String>,
     pub thumbnail_url: Option<String>,
-    /// The link works, but its owner lets nothing be told of it.
+    /// True if the link works, but its owner has turned off previews.
     pub embedding_off: bool,
 }
 
@@ -19,11 +19,11 @@ pub struct LinkInfo {
 #[serde(tag = "status", rename_all = "lowercase")]
 pub enum LinkPreview {
     Ok(LinkInfo),
-    /// Removed or private.
+    /// The link's target is removed or private.
     Dead,
     /// The look-up failed, which says nothing about the link.
     Failed,
 }
 
-/// By the link's address.
+/// Previews, keyed by URL.
 pub type LinkPreviews = HashMap<String, LinkPreview>;

@@ -1,4 +1,9 @@
-//! Boards, threads, posts and attachments, and the ways to choose among them. Pure.
+//! Boards, threads, posts and attachments, in the same terms for every board software. No I/O.
+//!
+//! A [`Thread`] is a list of [`Post`]s, and a catalog is a list of [`Entry`]s, each with its
+//! opening post. A post keeps the server's JSON for `--raw`, and decodes its fields and parses its
+//! markup only when they are first used. `replies` builds the reply graph, while [`Filter`],
+//! [`Query`] and [`Selection`] choose which posts to show. `json` reads servers' JSON tolerantly.
 
 mod address;
 mod attachment;

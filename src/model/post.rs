@@ -1,4 +1,4 @@
-//! A post. Its JSON is decoded, and its markup parsed, only when something asks.
+//! A post. Its JSON is decoded, and its markup parsed, on first use.
 
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
@@ -9,17 +9,18 @@ use serde_json::value::RawValue;
 use super::{Attachment, Query, ThreadId};
 use crate::content::{Content, Context, Dialect, MediaKind, PlainText, post_label};
 
-/// What a post says, in the same terms on every board software.
+/// A post's data, in the same terms for every board software.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Fields {
     pub num: u64,
-    /// A post that was written on an archive has the number of the last real one, and this.
+    /// Set for a ghost post, which was written on an archive and shares `num` with the last real
+    /// post.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub subnum: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timestamp: Option<i64>,
-    /// The server's wording of the time.
+    /// The time as the server printed it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub date: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,7 +40,7 @@ pub struct Fields {
     /// The poster's role, such as `mod`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub staff: Option<String>,
-    /// HTML in the dialect of the post's place.
+    /// The post's HTML, in the dialect of its [`Place`].
     pub comment: String,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub files: Vec<Attachment>,
@@ -54,7 +55,7 @@ pub struct Fields {
 #[serde(default)]
 pub struct Marks {
     pub sage: bool,
-    /// Written by whoever started the thread.
+    /// True if the post is by the thread's author.
     pub thread_author: bool,
     pub banned: bool,
     pub warned: bool,
@@ -68,18 +69,19 @@ impl Marks {
     }
 }
 
-/// What the library has seen become of a post. Times are Unix times, and those of the saves.
+/// What the library has seen happen to a post. Each time is the Unix time of the save that noticed
+/// it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct History {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub first_seen_at: Option<i64>,
-    /// Of the latest edit.
+    /// When the latest edit was noticed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub edited_at: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deleted_at: Option<i64>,
-    /// An endless thread has shed it, to make room.
+    /// True if an endless thread dropped the post to make room.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub pruned: bool,
 }
@@ -90,13 +92,13 @@ impl History {
     }
 }
 
-/// What all the posts of one thread share.
+/// Where a post is. All the posts of a thread share one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Place {
     pub thread: ThreadId,
     /// The thread's web page.
     pub url: String,
-    /// What comes between that address and a post's number.
+    /// The text between `url` and a post's number in a link to the post.
     pub anchor: String,
     pub dialect: Arc<Dialect>,
 }
@@ -110,13 +112,14 @@ pub struct Post {
     pub place: Arc<Place>,
     /// Position in the thread; 0 is the opening post.
     pub index: usize,
-    /// It came without its thread, as a search's hit does, so `index` means nothing.
+    /// True if the post came without its thread, as a search hit does, so that `index` means
+    /// nothing.
     pub is_stray: bool,
-    /// The outside archive that it was read from.
+    /// The outside archive that the post was read from.
     pub archive: Option<Arc<str>>,
-    /// Gone from the site.
+    /// True if the post is gone from the site.
     pub deleted: bool,
-    /// Its plain text before each edit that the library saw, oldest first.
+    /// The post's plain text before each edit that the library saw, oldest first.
     pub earlier_texts: Vec<String>,
     pub history: History,
     raw: Option<Box<RawValue>>,
@@ -154,12 +157,12 @@ impl Post {
         }
     }
 
-    /// The server's own JSON, where it has any.
+    /// Returns the server's own JSON, unless the post was read from HTML.
     pub fn raw(&self) -> Option<&RawValue> {
         self.raw.as_deref()
     }
 
-    /// Its place in its thread, if that is known.
+    /// Returns the post's position in its thread, if that is known.
     pub fn position(&self) -> Option<usize> {
         if self.is_stray && self.num != self.place.thread.num { None } else { Some(self.index) }
     }
@@ -168,12 +171,12 @@ impl Post {
         format!("{}{}{}", self.place.url, self.place.anchor, self.anchor())
     }
 
-    /// Its number as an address has it.
+    /// Returns the post's number as a URL writes it: `123`, or `123_4` for a ghost post.
     pub fn anchor(&self) -> String {
         post_label(self.num, self.subnum, '_')
     }
 
-    /// Its number as people write it.
+    /// Returns the post's number as people write it: `123`, or `123,4` for a ghost post.
     pub fn label(&self) -> String {
         post_label(self.num, self.subnum, ',')
     }
@@ -186,7 +189,7 @@ impl Post {
         &self.plain().replies_to
     }
 
-    /// By its subject or its text.
+    /// Returns true if the subject or the text contains `query`.
     pub fn matches(&self, query: &Query) -> bool {
         self.subject.as_deref().is_some_and(|subject| query.is_in(subject))
             || query.is_in(self.text())
@@ -200,7 +203,8 @@ impl Post {
         self.content.get_or_init(|| self.context().content(&self.comment))
     }
 
-    /// Works out all that showing it takes, reading its JSON and its markup once each.
+    /// Computes the plain text and the content tree together, so that the markup is parsed only
+    /// once.
     pub fn prepare_to_show(&self) {
         self.content.get_or_init(|| {
             let (plain, content) = self.context().plain_text_and_content(&self.comment);
@@ -209,11 +213,12 @@ impl Post {
         });
     }
 
-    /// The start of what the post says, on one line. Kept, since a thousand posts may quote it.
+    /// Returns the start of the post on one line. It is cached, since a thousand posts may quote
+    /// it.
     pub fn gist(&self) -> &str {
         const LONGEST_BYTES: usize = 1000;
         self.gist.get_or_init(|| {
-            // Where a board makes the subject from the text, it would give away a spoiler.
+            // Some boards copy the text into the subject, which would give away a spoiler.
             let whole =
                 self.content().gist(self.own_subject(), self.files.first().map(Attachment::kind));
             let end = whole.floor_char_boundary(LONGEST_BYTES);
@@ -222,7 +227,7 @@ impl Post {
         })
     }
 
-    /// The subject, unless it only repeats how the text begins.
+    /// Returns the subject, unless it only repeats the start of the text.
     pub fn own_subject(&self) -> Option<&str> {
         let letters = |text| str::chars(text).filter(|character| character.is_alphanumeric());
         self.subject.as_deref().filter(|subject| {
@@ -232,7 +237,7 @@ impl Post {
         })
     }
 
-    /// The attachment that best stands for the post: an uncovered picture if there is one.
+    /// Returns the best attachment for a preview, preferring a picture that is not a spoiler.
     pub fn best_thumbnail(&self) -> Option<&Attachment> {
         let previewable =
             self.files.iter().chain(&self.cover).filter(|file| file.preview_url().is_some());

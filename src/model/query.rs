@@ -1,4 +1,4 @@
-//! Finding literal text, whatever its case.
+//! A case-insensitive search for literal text.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,10 +1,10 @@
-//! Who answers whom.
+//! The reply graph of a thread.
 
 use std::collections::VecDeque;
 
 use super::{Post, Thread};
 
-/// A post's place in a tree of replies.
+/// A post's position in a tree of replies.
 #[derive(Clone, Copy)]
 pub struct Branch<'a> {
     pub post: &'a Post,
@@ -15,7 +15,7 @@ pub struct Branch<'a> {
 }
 
 impl Thread {
-    /// The other posts that reply to `post`, in thread order.
+    /// Returns the other posts that reply to `post`, in thread order.
     pub fn replies(
         &self,
         post: &Post,
@@ -37,15 +37,15 @@ impl Thread {
             .map(|&index| &self.posts()[index])
     }
 
-    /// The other posts of this thread that `post` replies to.
+    /// Returns the other posts of this thread that `post` replies to.
     pub fn targets<'a>(&'a self, post: &'a Post) -> impl Iterator<Item = &'a Post> {
         let targets = post.replies_to().iter().filter_map(|&num| self.post(num));
         targets.filter(|target| target.index != post.index)
     }
 
-    /// Replies to the post `root` and to those, `max_depth` levels down, each under the parent that
-    /// gives it the shortest way to the root. Parents come before their replies. The root need not
-    /// be in the thread: a deleted post keeps its replies.
+    /// Returns the tree of replies to post `root`, `max_depth` levels deep, with parents before
+    /// their replies. Each post appears once, on its shortest path to the root. The root need not
+    /// be in the thread, since a deleted post keeps its replies.
     pub fn reply_tree(&self, root: u64, max_depth: usize) -> Vec<Branch<'_>> {
         if max_depth == 0 {
             return Vec::new();

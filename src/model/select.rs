@@ -1,8 +1,8 @@
-//! Taking the first few of something, past whatever is hidden.
+//! Takes the first few items that are not hidden.
 
 pub struct Selection<T> {
     pub shown: Vec<T>,
-    /// How many candidates were passed over on the way.
+    /// How many hidden items were skipped.
     pub hidden: usize,
 }
 

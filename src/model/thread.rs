@@ -9,38 +9,38 @@ use super::{Place, Post, ThreadId};
 use crate::content::PostLink;
 use crate::parallel;
 
-/// What the site says of a thread, right or wrong.
+/// What the site says about a thread. Its counts may be wrong.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Summary {
-    /// Text with entities, as the server sent it. `None` on software that gives threads no title.
+    /// The title as the server sent it, with HTML entities. `None` if the software has no titles.
     pub title: Option<String>,
     pub posts_count: Option<i64>,
     pub files_count: Option<i64>,
     pub unique_posters: Option<i64>,
     pub closed: bool,
     pub archived: bool,
-    /// It sheds its oldest replies as new ones come.
+    /// True if the thread drops its oldest replies as new ones come.
     pub endless: bool,
     pub bump_limit: Option<u64>,
     pub tags: Option<String>,
-    /// Read from a web page that lacks its closing tags, and so may have been cut short.
+    /// True if the thread's web page lacked its closing tags, and so may have been truncated.
     pub unterminated: bool,
 }
 
-/// What tells how fresh an answer is.
+/// The times that show how fresh a response is.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Receipt {
-    /// By our clock, in Unix milliseconds.
+    /// When the request was sent, by our clock, in Unix milliseconds.
     pub asked_at_ms: i64,
-    /// By the server's, in Unix seconds.
+    /// The `Last-Modified` header, in Unix seconds.
     pub last_modified: Option<i64>,
-    /// When the whole thread was last asked for, if only its new posts have been since.
+    /// When the whole thread was last requested, if only its new posts have been requested since.
     pub whole_asked_at_ms: Option<i64>,
 }
 
 impl Receipt {
-    /// Such an answer knows nothing of edits and deletions since the whole one.
+    /// Returns true if only the new posts are fresh, so later edits and deletions are unknown.
     pub fn is_of_tail(&self) -> bool {
         self.whole_asked_at_ms.is_some()
     }
@@ -49,9 +49,9 @@ impl Receipt {
 pub struct Thread {
     pub summary: Summary,
     pub receipt: Receipt,
-    /// What its page plainly has and its recipe did not find, in words.
+    /// A warning for each kind of data that the page plainly has and the recipe did not find.
     pub gaps: Vec<String>,
-    /// Never empty.
+    /// The posts, of which there is always at least one.
     posts: Vec<Post>,
     texts_prepared: OnceLock<()>,
     positions: OnceLock<HashMap<u64, usize>>,
@@ -59,7 +59,7 @@ pub struct Thread {
 }
 
 impl Thread {
-    /// `None` without even an opening post.
+    /// Returns `None` if `posts` is empty.
     pub fn new(summary: Summary, mut posts: Vec<Post>) -> Option<Self> {
         for (index, post) in posts.iter_mut().enumerate() {
             post.index = index;
@@ -78,7 +78,7 @@ impl Thread {
         })
     }
 
-    /// A copy with `new` at its end.
+    /// Returns a copy of the thread with `new` appended.
     pub fn extended(&self, new: Vec<Post>) -> Option<Self> {
         let mut summary = self.summary.clone();
         summary.posts_count =
@@ -93,7 +93,7 @@ impl Thread {
         Some(thread)
     }
 
-    /// Notes on each post that it comes from the outside archive `name`.
+    /// Marks each post as coming from the outside archive `name`.
     pub fn credit_to_archive(&mut self, name: &str) {
         let name: Arc<str> = name.into();
         for post in &mut self.posts {
@@ -127,7 +127,8 @@ impl Thread {
         self.posts.get(*self.positions.get_or_init(index).get(&num)?)
     }
 
-    /// Tells a post that was written on an archive from the real one whose number it shares.
+    /// Returns the post that a link points to, telling a ghost post from the real post with its
+    /// number.
     pub fn linked_post(&self, link: &PostLink) -> Option<&Post> {
         let first = self.post(link.num)?;
         let mut namesakes =
@@ -135,7 +136,7 @@ impl Thread {
         namesakes.find(|post| post.subnum == link.subnum)
     }
 
-    /// The site's title, else the opening post's subject. May be empty.
+    /// Returns the site's title, else the opening post's subject, else an empty string.
     pub fn title(&self) -> String {
         let title = self
             .summary
@@ -146,7 +147,7 @@ impl Thread {
         title.or_else(|| self.opening_post().subject.clone()).unwrap_or_default()
     }
 
-    /// Works out every post's text now, on all cores, rather than one by one when asked.
+    /// Computes every post's plain text now, on all cores.
     pub fn prepare_texts(&self) {
         self.texts_prepared
             .get_or_init(|| drop(parallel::map(&self.posts, |post| post.text().len())));
