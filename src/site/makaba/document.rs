@@ -1,4 +1,4 @@
-//! The outer shapes of makaba's answers, its error envelope among them.
+//! Parses the outer structure of makaba's responses, including its error envelope.
 
 use std::fmt;
 
@@ -85,7 +85,7 @@ impl<'de> de::Visitor<'de> for ThreadPage<'de> {
 /// The response to `/BOARD/catalog.json`.
 #[derive(Deserialize)]
 pub struct CatalogPage<'a> {
-    // May be null, but must be there: that is what tells an empty board from some other JSON.
+    // The key is required, though it may be null: that tells an empty board from unrelated JSON.
     #[serde(borrow, deserialize_with = "Option::deserialize")]
     threads: Option<Vec<Loose<'a>>>,
 }
@@ -111,7 +111,7 @@ pub fn read<T>(
     }
 }
 
-/// The envelope that came with a failing status, if one did.
+/// Returns the error envelope that came with an HTTP error status, if there was one.
 pub fn refusal_in(error: &net::Error, site: &str) -> Option<Error> {
     match &error.failure {
         Failure::Status { body, .. } => envelope(body, site),

@@ -30,7 +30,7 @@ pub fn dialect() -> Arc<Dialect> {
     DIALECT.clone()
 }
 
-/// The name and the poster id, which share one field.
+/// Splits the `name` field into the poster's name and id.
 pub fn name_and_id(markup: &str) -> (Option<String>, Option<String>) {
     let text = inline_text(markup);
     let (name, id) = text.rsplit_once("ID: ").unwrap_or((&text, ""));

@@ -1,4 +1,9 @@
 //! Makaba, the software of 2ch.
+//!
+//! [`Makaba`] implements [`Source`]. This file requests boards, catalogs and threads, `queries`
+//! searches and reads the archive, and `tail` requests only a thread's new posts. `document` parses
+//! each response just far enough to find its posts, which stay raw JSON until `post` decodes them
+//! on first use. `markup` says what makaba's HTML means.
 
 mod document;
 mod markup;
@@ -25,7 +30,7 @@ use document::{CatalogPage, ThreadPage};
 pub struct Makaba {
     client: Arc<Client>,
     mirrors: Mirrors,
-    /// It has no route for counting a thread's posts.
+    /// Set once the site turns out to have no endpoint that counts a thread's posts.
     lacks_counts: AtomicBool,
 }
 
@@ -35,7 +40,8 @@ pub fn is_2ch(host: &str) -> bool {
     host.strip_prefix("2ch.").is_some_and(|rest| !rest.is_empty() && !rest.contains('.'))
 }
 
-/// By the folder of its older scripts, the classes of its newer pages, or the keys of its JSON.
+/// Recognises makaba by the folder of its older scripts, the classes of its newer pages, or its
+/// JSON keys.
 pub fn is_makaba_page(body: &[u8]) -> bool {
     const IN_HTML: [&str; 4] =
         ["href=\"/makaba/", "src=\"/makaba/", "class=\"post__message", "class=\"ctlg__"];
@@ -130,7 +136,7 @@ impl Makaba {
         Error::NoThread { id: id.clone(), site: self.site(), why: "HTTP 404".to_owned() }
     }
 
-    /// For a thread that its board does not have.
+    /// Requests a thread from the site's archive, after its board returned 404.
     fn archived_thread(&self, id: &ThreadId) -> Result<(Thread, Validators)> {
         let path = format!("{}/arch/res/{}.json", board_folder(&id.board), id.num);
         let outcome = match self.get(&path, &Validators::default()) {
@@ -154,7 +160,8 @@ fn board_folder(board: &str) -> String {
     format!("/{}", encode_segment(board))
 }
 
-/// The JSON has no archived flag: the final address is the only sign.
+/// Returns the archive folder that a thread came from. The JSON has no such flag, so the final URL
+/// is the only sign.
 fn archive_folder(document: &Document, base: &Base, board: &str) -> Option<String> {
     let path = document.url.path();
     let path = path.strip_prefix(base.url().path().trim_end_matches('/')).unwrap_or(path);

@@ -1,4 +1,4 @@
-//! One post's JSON, in any of the shapes that it has had since 2015.
+//! Decodes one post's JSON, in any of the shapes that it has had since 2015.
 
 use super::markup;
 use crate::content::{entity_text, inline_text};
@@ -9,9 +9,9 @@ use crate::net::Base;
 /// Where a thread's files are.
 pub struct Files {
     pub base: Base,
-    /// Such as `/b`.
+    /// The board's folder, such as `/b`.
     pub board: String,
-    /// Such as `/b/arch/2020-01-01`.
+    /// An archived thread's folder, such as `/b/arch/2020-01-01`.
     pub archive: Option<String>,
 }
 
@@ -26,14 +26,15 @@ fn decode(post: &Object, files: &Files) -> Fields {
     let pinned = is_opening && post.get("sticky").flag();
     let mut comment = post.get("comment").text().into_owned();
     if pinned {
-        // Staff HTML comes with these as literal text. A poster's own backslash is `&#92;`.
+        // Staff HTML has these escapes as literal text. A poster's own backslash arrives as
+        // `&#92;`.
         comment = comment.replace(r"\r\n", "").replace(r"\t", "");
     }
     let (name, poster_id) = markup::name_and_id(&post.get("name").text());
     let heaven = poster_id.as_deref() == Some("Heaven");
     let (trip, staff) = match &*post.get("trip").text() {
         "!!%adm%!!" => (None, Some("admin".to_owned())),
-        // Such as `mod`, `coder` or `Inquisitor`. A user's own tripcode cannot have this form.
+        // A role such as `mod`, `coder` or `Inquisitor`. A user's tripcode cannot have this form.
         trip if let Some(role) =
             trip.strip_prefix("!!%").and_then(|rest| rest.strip_suffix("%!!")) =>
         {

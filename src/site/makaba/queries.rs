@@ -1,4 +1,4 @@
-//! What makaba can find: posts by their words or number, and archived threads.
+//! Makaba's look-ups: searching posts, finding a post by number, and listing archived threads.
 
 use serde::Deserialize;
 
@@ -11,13 +11,13 @@ use crate::net::{self, Document, Request, Validators, encode_segment};
 use crate::site::connector::MAKABA;
 use crate::site::{ArchivePage, Capability, Error, Hits, OnArchivePage, Result};
 
-/// The search stops there, and has no next page.
+/// The most hits that the site's search returns. It has no next page.
 const MOST_HITS: usize = 100;
 const NO_SUCH_POST: i64 = -31;
 
 #[derive(Deserialize)]
 struct SearchPage<'a> {
-    // May be null, but must be there.
+    // The key is required, but its value may be null.
     #[serde(borrow, deserialize_with = "Option::deserialize")]
     posts: Option<Vec<Loose<'a>>>,
 }
@@ -87,7 +87,8 @@ impl Makaba {
         }
     }
 
-    /// The index is the newest page, and lists the numbers of the others, which rise with time.
+    /// Reads the archive, newest page first. Its index page lists the other pages' numbers, which
+    /// rise with time.
     pub(super) fn walk_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()> {
         let path = |page: &str| format!("{}/arch/{page}.json", board_folder(board));
         let index = self
@@ -103,7 +104,7 @@ impl Makaba {
         Ok(())
     }
 
-    /// Its entries, and the numbers of the pages before it, in rising order.
+    /// Returns a page's entries, and the numbers of the older pages in rising order.
     fn read_archive_page(
         &self,
         board: &str,
@@ -141,7 +142,7 @@ impl Makaba {
         Some(Entry::new(Post::new(place, fields, raw.to_raw())))
     }
 
-    /// A fork, or a board, that does not have the route answers 404.
+    /// Converts a failed request. A 404 means that this fork or board lacks the endpoint.
     pub(super) fn route_failure(&self, error: net::Error, what: Capability) -> Error {
         match document::refusal_in(&error, &self.site()) {
             Some(refusal) => refusal,
@@ -153,7 +154,7 @@ impl Makaba {
     }
 }
 
-/// An opening post has no parent.
+/// Returns the number of a post's thread. An opening post has no parent.
 fn thread_of(post: Loose) -> Option<u64> {
     let fields = post.object();
     let num = fields.get("num").count()?;

@@ -1,4 +1,4 @@
-//! A thread's new posts, from the mobile API.
+//! Requests a thread's new posts from the mobile API.
 
 use std::sync::atomic::Ordering;
 
@@ -15,7 +15,7 @@ use crate::site::{Capability, Error, Result, Tail};
 struct AfterPage<'a> {
     #[serde(default, borrow)]
     unique_posters: Loose<'a>,
-    // May be null, but must be there.
+    // The key is required, but its value may be null.
     #[serde(borrow, deserialize_with = "Option::deserialize")]
     posts: Option<Vec<Loose<'a>>>,
 }
@@ -27,7 +27,7 @@ struct InfoPage<'a> {
 }
 
 impl Makaba {
-    /// It starts with the last post that is held, whose absence then tells of a deletion.
+    /// Requests the posts from the last one that we hold. If that post is missing, it was deleted.
     pub(super) fn fetch_tail(&self, held: &Thread) -> Result<Tail> {
         let id = held.id();
         let last = held.last_post().num;
@@ -67,7 +67,8 @@ impl Makaba {
         Ok(tail)
     }
 
-    /// With the opening post. A tail is of use without this, so a failure is no error.
+    /// Returns the thread's post count, including the opening post. New posts are useful without
+    /// it, so a failure gives `None`.
     fn count_posts(&self, id: &ThreadId) -> Option<u64> {
         if self.lacks_counts.load(Ordering::Relaxed) {
             return None;
