@@ -1,4 +1,4 @@
-//! Asking outside archives, which happens only when the user has allowed it.
+//! Queries outside archives, but only when the user has allowed it.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
@@ -13,7 +13,7 @@ use crate::model::{Thread, ThreadId};
 use crate::net::Base;
 use crate::site::{self, OutsideArchive, Site};
 
-/// Kept for the session, so that each archive's pace holds from one question to the next.
+/// The archives opened so far, kept so that each one's rate limit holds across requests.
 #[derive(Default)]
 pub(super) struct OpenArchives(Mutex<HashMap<Base, Site>>);
 
@@ -24,12 +24,12 @@ pub struct Answer<T> {
 
 /// Why no archive gave an answer.
 pub struct Silence {
-    /// `None` if they may not be asked.
+    /// The archives that were asked, or `None` if asking is not allowed.
     asked: Option<Vec<String>>,
 }
 
 impl Silence {
-    /// `None` if they may not be asked.
+    /// Returns a hint for the user, or `None` if asking is not allowed.
     pub fn explanation(&self, board: &str) -> Option<String> {
         let asked = self.asked.as_ref()?;
         if asked.is_empty() {
@@ -45,7 +45,7 @@ impl Silence {
         ))
     }
 
-    /// The site's own error, with what became of asking the archives.
+    /// Adds the outcome of asking the archives to the site's own error, as a hint.
     pub fn added_to(&self, error: anyhow::Error, board: &str) -> anyhow::Error {
         match self.explanation(board) {
             Some(hint) => with_hint(error, hint),
@@ -54,7 +54,7 @@ impl Silence {
     }
 }
 
-/// The first answer to `question` from the archives that keep the board.
+/// Runs `question` on each archive that keeps the board, and returns the first success.
 pub fn ask<T>(
     session: &Session,
     site: &Site,
@@ -94,13 +94,13 @@ fn ask_each<T>(
     Err(Silence { asked: Some(asked) })
 }
 
-/// The first archive's copy of a thread, with each post marked as coming from there.
+/// Returns the first archive's copy of a thread, with each post marked as coming from there.
 pub fn thread(session: &Session, site: &Site, id: &ThreadId) -> Result<Answer<Thread>, Silence> {
     check_permission(session, site)?;
     thread_by_consent(session, site, id)
 }
 
-/// For a user who has asked for just this.
+/// Works like [`thread`] but ignores the settings, for a user who has just asked for this thread.
 pub fn thread_by_consent(
     session: &Session,
     site: &Site,

@@ -1,4 +1,4 @@
-//! Listing the threads that a site has archived.
+//! Lists the threads that a site has archived.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
@@ -13,8 +13,8 @@ use crate::site::{ArchivePage, Site};
 
 const MOST_PAGES: usize = 50;
 
-/// Newest first. Pages are read until they hold `wanted` entries that `counts` accepts, and all of
-/// their entries are returned.
+/// Returns archived threads, newest first. Whole pages are read until they hold `wanted` entries
+/// that `counts` accepts.
 pub fn archived(
     session: &Session,
     site: &Site,

@@ -1,4 +1,4 @@
-//! Trying a site end to end, with a handful of requests.
+//! Tests a site end to end, with a handful of requests.
 
 use anyhow::{Result, anyhow, ensure};
 
@@ -23,7 +23,7 @@ pub enum Step {
 pub enum Finding {
     Works(String),
     Fails(Explanation),
-    /// With the reason.
+    /// The step was skipped, for this reason.
     NotTried(String),
 }
 
@@ -32,7 +32,8 @@ struct Doctor<'a> {
     report: &'a mut dyn FnMut(Step, Finding),
 }
 
-/// `report` hears of each step as it ends. Those that need a failed one are left out.
+/// Runs the steps, and calls `report` as each ends. A step that depends on a failed one is left
+/// out.
 pub fn examine(session: &Session, destination: Destination, report: &mut dyn FnMut(Step, Finding)) {
     Doctor { session, report }.examine(destination);
 }
@@ -45,7 +46,7 @@ impl Doctor<'_> {
             None => self.run(Step::Boards, first_board(&site))?,
         };
         let entries = self.run(Step::Catalog, catalog(&site, &board))?;
-        // A small thread with a picture tells most for the least.
+        // A small thread with a picture tests the most for the fewest bytes.
         let cost = |entry: &&Entry| {
             (
                 entry.post.best_thumbnail().is_none(),

@@ -1,4 +1,4 @@
-//! Downloading posts' files into folders.
+//! Downloads posts' files into folders.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
@@ -27,7 +27,7 @@ pub const USUAL_WORKERS: u8 = 4;
 pub const NAME_FIELDS: [&str; 9] =
     ["board", "thread", "post", "index", "name", "original", "ext", "md5", "date"];
 
-/// A post's files, with what their names can be made of. It reads from the `--json` form.
+/// A post's files, and the fields that name templates use. It deserialises from the `--json` form.
 #[derive(Clone, Deserialize)]
 pub struct PostFiles {
     #[serde(default)]
@@ -43,11 +43,11 @@ pub struct PostFiles {
 /// Which files to take, and where to put them.
 #[derive(Default)]
 pub struct Options {
-    /// Without one, each thread has a folder of its own.
+    /// The destination. If it is `None`, each thread gets a folder of its own.
     pub folder: Option<PathBuf>,
-    /// Empty for all.
+    /// The kinds of file to take. An empty list takes all.
     pub kinds: Vec<MediaKind>,
-    /// Without one, files get the server's names.
+    /// The template for file names. If it is `None`, files keep the server's names.
     pub name: Option<NameTemplate>,
 }
 
@@ -69,8 +69,8 @@ pub struct Tally {
     pub failures: Failures,
 }
 
-/// The files that did not come. Those that were never asked for, because their host wants a
-/// pause, are told of together.
+/// The failed downloads. Files that were never requested, because their host asked for a pause, are
+/// reported together.
 #[derive(Default)]
 pub struct Failures {
     lines: Vec<String>,
@@ -94,12 +94,12 @@ impl Failures {
         self.lines.len() + self.postponed
     }
 
-    /// A line for each that was asked for, in order.
+    /// Returns a message for each requested file that failed, in order.
     pub fn lines(&self) -> &[String] {
         &self.lines
     }
 
-    /// An error that names them all, if there are any.
+    /// Returns an error that names every failure, if there are any.
     pub fn into_result(mut self) -> Result<()> {
         if self.count() == 0 {
             return Ok(());
@@ -136,12 +136,12 @@ impl From<&Post> for PostFiles {
 }
 
 impl PostFiles {
-    /// The post with only one of its files.
+    /// Describes a post as if `file` were its only file.
     pub fn one(post: &Post, file: &Attachment) -> Self {
         Self { files: vec![file.clone()], ..Self::from(post) }
     }
 
-    /// `index` is the file's place in the post, from 1.
+    /// Fills in the name template. `index` is the file's position in the post, from 1.
     fn path_of(&self, file: &Attachment, index: usize, template: &NameTemplate) -> PathBuf {
         let (name, extension) = split_extension(&file.name);
         template.path(|field| match field {
@@ -190,7 +190,7 @@ impl Planner {
     }
 }
 
-/// A downloader that keeps to the site's pace.
+/// Returns a downloader that obeys the site's rate limit.
 pub fn downloader<'a>(
     session: &'a Session,
     site: &'a Site,
@@ -216,7 +216,8 @@ pub fn downloader_of_any_site<'a>(
     }
 }
 
-/// With `--offline` it has only the files that [`offer_saved_files`] has found.
+/// Returns a client for files of any site. With `--offline` it serves only what
+/// [`offer_saved_files`] has found.
 pub fn client_of_any_site(session: &Session) -> Result<Arc<Client>> {
     if session.settings.offline {
         return Ok(offline::client(session));
@@ -242,7 +243,8 @@ pub fn offer_saved_files(session: &Session, posts: &[PostFiles]) -> Result<()> {
     Ok(())
 }
 
-/// One failure spares the rest. `on_file` hears, in order, of each file that is there afterwards.
+/// Runs the downloads, continuing after a failure. `on_file` is called, in order, for each file
+/// that is on disk afterwards.
 pub fn run(
     downloader: &Downloader,
     plan: &Plan,
@@ -261,7 +263,7 @@ pub fn run(
 }
 
 impl Tally {
-    /// Returns the file's path, if it is there.
+    /// Counts a download's outcome, and returns the file's path if it is on disk.
     fn add(&mut self, download: &Download, outcome: Outcome) -> Option<PathBuf> {
         let saved = match outcome {
             Ok(saved) => saved,

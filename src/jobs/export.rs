@@ -1,4 +1,4 @@
-//! Making one document of a thread or a series.
+//! Exports a thread or a series as one document.
 
 use std::collections::HashMap;
 use std::io;
@@ -32,7 +32,7 @@ pub struct Options<'a> {
 
 pub struct Exported {
     pub document: String,
-    /// Of the full files. The document links to the site's copy of each.
+    /// The full files that could not be saved. The document links to the site's copy of each.
     pub failures: Failures,
 }
 
@@ -75,7 +75,7 @@ pub fn write(path: &Path, document: &str) -> Result<()> {
     outcome.with_context(|| tr!("cannot write {}", "не удалось записать {}", path.display()))
 }
 
-/// The thread, amid its series if that is wanted.
+/// Returns the thread, or with `series` all the saved threads of its series.
 fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result<Vec<Arc<Thread>>> {
     let fullest = fetch::fullest(session, site, id, None)?;
     if let Some(error) = fullest.library_failure {
@@ -103,7 +103,8 @@ fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result
     Ok(threads)
 }
 
-/// One that cannot be had is left out: the page still names its file.
+/// Downloads the thumbnails to embed. One that fails is left out, and the page still names its
+/// file.
 fn thumbnails(
     files: &[&Attachment],
     downloader: &Downloader,

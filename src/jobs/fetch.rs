@@ -1,4 +1,4 @@
-//! Getting a thread: from its site, the library or an outside archive, or the fullest of them.
+//! Gets a thread from its site, the library or an outside archive, or the fullest merge of them.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -15,7 +15,8 @@ use crate::library::ThreadKey;
 use crate::model::{Thread, ThreadId};
 use crate::site::{self, Site};
 
-/// Threads fetched too lately for their site to be asked again, and until when.
+/// A cache of threads that their sites do not allow us to request again yet, with each one's
+/// expiry.
 #[derive(Default)]
 pub(super) struct RecentThreads(Mutex<HashMap<ThreadKey, (Instant, Arc<Thread>)>>);
 
@@ -30,11 +31,11 @@ impl RecentThreads {
 /// All that the site and the library know of a thread.
 pub struct Fullest {
     pub thread: Arc<Thread>,
-    /// What the site, or else an outside archive, sent. Only that can be saved.
+    /// The response of the site or an outside archive, before merging. Only this can be saved.
     pub answer: Option<Arc<Thread>>,
-    /// The site no longer has it.
+    /// True if the site no longer has the thread.
     pub is_lost: bool,
-    /// Why the saved copy could not be added, so that this is the site's answer alone.
+    /// Why the saved copy could not be merged in. If set, `thread` is the site's response alone.
     pub library_failure: Option<anyhow::Error>,
 }
 
@@ -44,7 +45,8 @@ impl Fullest {
     }
 }
 
-/// The site's answer. A site is never asked for a thread sooner than it allows.
+/// Requests a thread, or returns the cached response if the site does not allow another request
+/// yet.
 pub(super) fn ask(session: &Session, site: &Site, id: &ThreadId) -> site::Result<Arc<Thread>> {
     let profile = site.source.profile();
     if profile.poll_gap.is_zero() {
@@ -59,7 +61,7 @@ pub(super) fn ask(session: &Session, site: &Site, id: &ThreadId) -> site::Result
     Ok(thread)
 }
 
-/// The thread as its site has it, else as an outside archive does.
+/// Returns a thread from its site, or from an outside archive if the site has lost it.
 pub fn thread(session: &Session, site: &Site, id: &ThreadId) -> Result<Arc<Thread>> {
     match ask(session, site, id) {
         Ok(thread) => Ok(thread),
@@ -73,7 +75,7 @@ pub fn thread(session: &Session, site: &Site, id: &ThreadId) -> Result<Arc<Threa
     }
 }
 
-/// The number of the thread that the post `num` is in.
+/// Returns the number of the thread that holds post `num`.
 pub fn thread_holding(session: &Session, site: &Site, board: &str, num: u64) -> Result<u64> {
     let error = match site.source.thread_holding(board, num) {
         Err(error @ (site::Error::NoPost { .. } | site::Error::Lacks { .. })) => error,
@@ -91,7 +93,7 @@ pub fn is_lost_thread(error: &anyhow::Error) -> bool {
     matches!(without_hints(error).downcast_ref(), Some(site::Error::NoThread { .. }))
 }
 
-/// Whether [`thread_holding`] failed only because there is no such post.
+/// Returns true if [`thread_holding`] failed only because there is no such post.
 pub fn is_unknown_post(error: &anyhow::Error) -> bool {
     matches!(without_hints(error).downcast_ref(), Some(site::Error::NoPost { .. }))
 }
@@ -105,14 +107,13 @@ fn from_archive(session: &Session, site: &Site, id: &ThreadId) -> Result<Thread,
     Ok(value)
 }
 
-/// Whether [`thread`] failed only because the site's answer has no posts in it.
+/// Returns true if [`thread`] failed only because the response has no posts.
 pub fn is_empty_thread(error: &anyhow::Error) -> bool {
     matches!(error.downcast_ref(), Some(site::Error::NoPosts { .. }))
 }
 
-/// The live thread with the posts that only the library has, else the saved copy with those that only
-/// an outside archive has. Writes nothing.
-/// `earlier` is an answer that the site gave before, and stands in if it has lost the thread since.
+/// Returns the live thread merged with its saved copy. If the site has lost the thread, `earlier`
+/// (a previous response) or an outside archive's copy takes its place. Nothing is written.
 pub fn fullest(
     session: &Session,
     site: &Site,
@@ -138,7 +139,7 @@ pub fn fullest(
     }
 }
 
-/// Like [`fullest`], for a thread that is being kept up to date: its new posts alone may do.
+/// Refreshes a thread as [`fullest`] does, but requests only its new posts when that is enough.
 pub fn updated(session: &Session, site: &Site, earlier: Arc<Thread>) -> Result<Fullest> {
     let mut attempt = session.tails.attempt(&*site.source, &earlier);
     let extended = attempt.extended.take().map(Arc::new);
@@ -158,7 +159,8 @@ pub fn updated(session: &Session, site: &Site, earlier: Arc<Thread>) -> Result<F
     Ok(fullest)
 }
 
-/// From an outside archive, which the user has just chosen to ask whatever the settings say.
+/// Gets a thread from an outside archive, whatever the settings say, because the user has just
+/// asked for that.
 pub fn archived(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
     match archives::thread_by_consent(session, site, id) {
         Ok(answer) => around_archived(session, site, answer.value),
@@ -166,7 +168,7 @@ pub fn archived(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest
     }
 }
 
-/// As a watcher has just saved it.
+/// Loads the saved copy of a thread, which a watcher has just updated.
 pub fn saved(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
     let thread = session.saved_site(&site.name(), site.origin.clone())?.source.thread(id)?;
     let head = session.library()?.threads.head(&ThreadKey::new(&site.name(), id))?;
@@ -174,7 +176,7 @@ pub fn saved(session: &Session, site: &Site, id: &ThreadId) -> Result<Fullest> {
     Ok(Fullest { is_lost, ..Fullest::of(Arc::new(thread)) })
 }
 
-/// The thread that a link leads into. Without its number, the site is asked for that.
+/// Returns the thread that a link points into. If the link does not name it, the site is asked.
 pub fn linked_thread(session: &Session, site: &Site, link: &PostLink) -> Result<Arc<Thread>> {
     let num = match link.thread {
         Some(num) => num,
@@ -208,7 +210,7 @@ fn around_archived(session: &Session, site: &Site, archived: Thread) -> Result<F
     Ok(Fullest { answer: Some(archived), is_lost: true, ..Fullest::of(thread) })
 }
 
-/// `None` if the thread is not saved.
+/// Merges the saved copy into `live`. Returns `None` if the thread is not saved.
 fn with_saved_posts(session: &Session, site: &Site, live: &Thread) -> Result<Option<Thread>> {
     let library = session.library()?;
     let key = ThreadKey::new(&site.name(), live.id());

@@ -1,4 +1,4 @@
-//! Searching the saved posts, or a board on its site.
+//! Searches the saved posts, or a board on its site.
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use crate::library::search::{Hit, Search};
 use crate::model::{Post, Query};
 use crate::site::{self, Hits, Site};
 
-/// The best matches first.
+/// Searches the library, and returns the best matches first.
 pub fn in_library(session: &Session, search: &Search) -> Result<Vec<Hit>> {
     let hits = session.library()?.search.find(search, session)?;
     for hit in &hits {
@@ -21,7 +21,7 @@ pub fn in_library(session: &Session, search: &Search) -> Result<Vec<Hit>> {
     Ok(hits)
 }
 
-/// The members of every series that has a thread of this number, on any site.
+/// Returns the threads of every series that has a thread of this number, on any site.
 pub fn series_with(session: &Session, board: Option<&str>, thread: u64) -> Result<Vec<ThreadKey>> {
     let library = session.library()?;
     let mut members = Vec::new();
@@ -36,8 +36,8 @@ pub fn series_with(session: &Session, board: Option<&str>, thread: u64) -> Resul
     Ok(members)
 }
 
-/// By the site's own search, else an outside archive's, else in the catalog. Nothing is written.
-/// There may be more posts than are `wanted`.
+/// Searches a board with the site's own search, else an outside archive's, else in the catalog. It
+/// may return more posts than `wanted`. Nothing is written.
 pub fn on_site(
     session: &Session,
     site: &Site,
@@ -90,21 +90,21 @@ fn telling_of_cap(session: &Session, searcher: &str, hits: Hits) -> Vec<Post> {
     hits.posts
 }
 
-/// The opening posts that have every word.
+/// Returns the opening posts that contain every word.
 fn in_catalog(site: &Site, board: &str, query: &str) -> Result<Vec<Post>> {
     let words = words_of(query)?;
     let posts = site.source.catalog(board)?.into_iter().map(|entry| entry.post);
     Ok(posts.filter(|post| words.iter().all(|word| post.matches(word))).collect())
 }
 
-/// Each word of a query that is sent to a site, as literal text.
+/// Returns a literal search for each word of a query that is sent to a site.
 pub fn words_of(query: &str) -> Result<Vec<Query>> {
     let words =
         query.split(|c: char| c.is_whitespace() || c == '"').filter(|word| !word.is_empty());
     Ok(words.map(Query::new).collect::<Result<_, _>>()?)
 }
 
-/// Where any of the words is in a text, in order and with no overlap.
+/// Returns the byte ranges of the words in `text`, in order and without overlap.
 pub fn places_of(words: &[Query], text: &str) -> Vec<Range<usize>> {
     let mut ranges: Vec<_> = words.iter().flat_map(|word| word.find_in(text)).collect();
     ranges.sort_by_key(|range| range.start);

@@ -1,4 +1,4 @@
-//! What to try after each kind of error.
+//! The hints that tell the user what to try after each kind of error.
 
 use std::fmt;
 use std::time::Duration;
@@ -24,7 +24,7 @@ impl fmt::Display for Hinted {
 
 impl std::error::Error for Hinted {}
 
-/// The error with `hint` before its usual ones.
+/// Adds `hint` to an error, before its usual hints.
 pub fn with_hint(error: anyhow::Error, hint: String) -> anyhow::Error {
     let hints = [hint].into_iter().chain(hints(&error)).collect();
     Hinted { error, hints }.into()
@@ -49,7 +49,7 @@ pub(super) fn without_hints(error: &anyhow::Error) -> &anyhow::Error {
     error.downcast_ref::<Hinted>().map_or(error, |hinted| without_hints(&hinted.error))
 }
 
-/// Whether a site answered, but not as makaba would have.
+/// Returns true if a site responded, but not as makaba would.
 pub(super) fn suggests_other_software(error: &anyhow::Error) -> bool {
     use site::Error::{Malformed, Net, NoBoard, NoThread, WebPage};
     match error.downcast_ref() {
@@ -150,9 +150,9 @@ fn site_hint(error: &site::Error) -> Option<String> {
     })
 }
 
-/// When a site that asked to wait may be asked again.
+/// Formats the local time at which a wait that a site asked for ends.
 pub(super) fn time_to_return(wait: Duration) -> Option<String> {
-    // The clock shows minutes, so the next one is named.
+    // The time is shown in minutes, so it is rounded up.
     let end = jiff::Timestamp::now()
         .as_second()
         .saturating_add_unsigned(wait.as_secs())

@@ -1,10 +1,10 @@
-//! Asking outside services about the links in posts.
+//! Asks outside services about the links in posts.
 
 use super::Session;
 use crate::model::{LinkPreviews, Post};
 use crate::site::oembed::{self, Endpoints};
 
-/// Nothing is asked under `--offline`.
+/// Returns a preview for each link to a known service. With `--offline`, no request is made.
 pub fn look_up<'a>(session: &Session, posts: impl IntoIterator<Item = &'a Post>) -> LinkPreviews {
     if session.settings.offline {
         return LinkPreviews::new();

@@ -1,4 +1,4 @@
-//! Listing the library's threads.
+//! Lists the library's threads.
 
 use std::collections::HashMap;
 
@@ -16,7 +16,7 @@ pub struct SavedThread {
     pub series: ThreadKey,
 }
 
-/// Each series together. A thread that cannot be read is warned of and left out.
+/// Returns the saved threads, grouped by series. An unreadable thread is skipped with a warning.
 pub fn saved_threads(session: &Session) -> Result<Vec<SavedThread>> {
     let library = session.library()?;
     let mut threads = Vec::new();

@@ -1,4 +1,4 @@
-//! What a typed word names: a board, a thread or a post, on this site or another.
+//! Parses a typed word that names a board, a thread or a post, on this site or another.
 
 use anyhow::Result;
 use url::Url;
@@ -11,14 +11,15 @@ use crate::net::Base;
 use crate::site::recipe::Registry;
 use crate::site::{Address, Destination};
 
-/// What one word names: `b`, `b/123`, `b/123#456`, any of those after `4chan/`, or a URL.
+/// A parsed `b`, `b/123` or `b/123#456`, any of those after a site's name such as `4chan/`, or a
+/// URL.
 #[derive(Clone)]
 pub struct Locator {
     pub board: String,
     pub thread: Option<u64>,
     pub post: Option<u64>,
     pasted: Option<Address>,
-    /// The site whose short name it starts with.
+    /// The site whose short name the word starts with.
     site: Option<Base>,
 }
 
@@ -79,7 +80,7 @@ impl Locator {
         }
     }
 
-    /// The site that it names, if it names one.
+    /// Returns the address of the site that the word names, if it names one.
     pub fn base(&self) -> Option<Base> {
         self.site.clone().or_else(|| Some(self.pasted.as_ref()?.base()))
     }
@@ -92,7 +93,7 @@ impl Locator {
         self.site.is_some()
     }
 
-    /// The thread that it names. For the address of a post alone, the site is asked.
+    /// Returns the thread that the word names. If its URL names only a post, the site is asked.
     pub fn find_thread(&self, session: &Session) -> Result<Option<u64>> {
         match (self.thread, self.post) {
             (None, Some(post)) => self.thread_holding(post, session).map(Some),
@@ -110,8 +111,8 @@ fn web_address(typed: &str) -> Option<Url> {
     Url::parse(typed).ok().filter(|url| matches!(url.scheme(), "http" | "https"))
 }
 
-/// The word that may be a site's name, and the rest. `b/123` is a thread even if a site is called
-/// `b`, but 4chan has a board called `3`.
+/// Splits off a leading word that may be a site's name. `b/123` is a thread even if a site is
+/// called `b`, but a single digit may be a board: 4chan has `3`.
 fn split_off_site(typed: &str) -> Option<(&str, Locator)> {
     let (name, rest) = typed.trim().split_once('/')?;
     let locator = Locator::of_this_site(rest)?;
@@ -120,7 +121,8 @@ fn split_off_site(typed: &str) -> Option<(&str, Locator)> {
     if name.is_empty() || is_thread_number { None } else { Some((name, locator)) }
 }
 
-/// By its form alone, since the settings are not read yet. `None` if it names neither.
+/// Returns whether a word names a thread or a board, or `None` for neither. Only its form is used,
+/// since the settings are not read yet.
 fn is_thread(word: &str) -> Option<bool> {
     if word.contains("://") {
         let address = Registry::new(None).read_url(&web_address(word)?)?;
@@ -134,7 +136,8 @@ pub fn names_thread(word: &str) -> bool {
     is_thread(word) == Some(true)
 }
 
-/// Only with a slash, since a bare word is more likely a mistyped command.
+/// Returns true if a word names a board and has a slash. A bare word is more likely a mistyped
+/// command.
 pub fn names_board(word: &str) -> bool {
     word.contains('/') && is_thread(word) == Some(false)
 }

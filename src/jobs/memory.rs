@@ -1,4 +1,4 @@
-//! Keeping what the reader is to remember from one run to the next.
+//! Loads and stores what the reader remembers between runs.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use super::Session;
 use crate::library::{BoardKey, BoardMemory, Change, ThreadKey, Watch};
 use crate::site::Origin;
 
-/// What cannot be read is warned of and left out. Nothing is written.
+/// Loads every board's memory, skipping an unreadable file with a warning. Nothing is written.
 pub fn load(session: &Session) -> BTreeMap<BoardKey, BoardMemory> {
     if session.settings.library.is_none() {
         return BTreeMap::new();
@@ -34,7 +34,8 @@ pub fn record(session: &Session, key: &BoardKey, origin: Origin, change: Change)
     })?)
 }
 
-/// If the thread is watched, its watch hears of it, and so `dvach watch` does too.
+/// Records the user's own post in the thread's watch, if it has one, so that `dvach watch` reports
+/// replies.
 pub fn tell_watch_of_own_post(
     session: &Session,
     key: &ThreadKey,

@@ -1,7 +1,11 @@
-//! Each thing that a user can ask for, once. The command line and the reader both call these.
+//! Each thing that a user can ask for, written once for both the command line and the reader.
 //!
-//! A job takes a [`Session`] and plain values, and returns data. What the user should hear of
-//! meanwhile goes out as a [`Notice`] or an event. Nothing here knows of clap, stdout or a screen.
+//! A job is a function that takes a [`Session`] and plain values, and returns data. The session
+//! holds the settings and opens sites and the library. Warnings and progress go to its listener as
+//! a [`Notice`], and `hint` adds advice to errors. Nothing here knows of clap, stdout or a screen.
+//!
+//! Most jobs start from `fetch`, which gets a thread from its site, from the library (`offline`) or
+//! from an outside archive (`archives`).
 
 mod archives;
 pub mod catalog;

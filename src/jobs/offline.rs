@@ -1,4 +1,4 @@
-//! The library as a source: one site's saved threads, with no request.
+//! The library as a [`Source`]: one site's saved threads, read with no request.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ pub struct Offline {
     media: SavedMedia,
 }
 
-/// Serves the saved media and nothing else.
+/// Returns a client that serves the saved media and refuses everything else.
 pub fn client(session: &Session) -> Arc<Client> {
     Arc::new(Client::new(net::Options {
         fallback: net::Fallback::Offline,
@@ -28,7 +28,7 @@ pub fn client(session: &Session) -> Arc<Client> {
 }
 
 impl Offline {
-    /// The saved copy of a site.
+    /// Opens the library's copy of a site.
     pub fn site(session: &Session, profile: Profile, origin: Origin) -> anyhow::Result<Site> {
         let source = Self {
             library: session.library()?,
@@ -44,7 +44,7 @@ impl Offline {
         Ok(keys)
     }
 
-    /// Never empty.
+    /// Returns the board's saved threads, or an error if there are none.
     fn threads_of(&self, board: &str) -> Result<Vec<(Head, Entry)>> {
         let mut threads = Vec::new();
         for key in self.keys()?.iter().filter(|key| key.id.board == board) {
@@ -89,7 +89,7 @@ impl Source for Offline {
         Ok(Some((entries, Validators::default())))
     }
 
-    /// The saved threads that are dead stand for it.
+    /// Lists the saved threads that are dead, as the board's archive.
     fn read_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()> {
         let dead = self.threads_of(board)?.into_iter().filter(|(head, _)| head.dead);
         let _ =

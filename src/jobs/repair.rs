@@ -1,4 +1,4 @@
-//! Mending all that can be mended in the library.
+//! Repairs everything in the library that can be repaired.
 
 use anyhow::Result;
 
@@ -12,11 +12,11 @@ use crate::site::Site;
 pub struct Repaired {
     pub conflict_copies: usize,
     pub fetched_files: usize,
-    /// What could not be done. The rest was.
+    /// A message for each repair that failed. All others were made.
     pub problems: Vec<String>,
 }
 
-/// With `--offline`, a missing or damaged file is only noted as one to fetch.
+/// Repairs the library. With `--offline`, a missing or damaged file is only marked for download.
 pub fn library(session: &Session, progress: &dyn Progress) -> Result<Repaired> {
     let library = session.library()?;
     library.mend_marker()?;
@@ -59,7 +59,8 @@ fn mend_thread(
     Ok(library.media.fetch(key, &downloader(session, &site, progress), fetching)?.files)
 }
 
-/// Files have whole addresses, so the site matters only for its pace and its cookie.
+/// Opens a thread's site. Files have absolute URLs, so the site matters only for its rate limit and
+/// cookie.
 fn site_of(session: &Session, head: &Head, watch: Option<Watch>) -> Result<Site> {
     if let Some(watch) = watch {
         return Ok(session.connector.reconnect(&watch.origin)?);

@@ -1,4 +1,4 @@
-//! Saving a thread to the library.
+//! Saves a thread to the library.
 
 use anyhow::Result;
 
@@ -15,16 +15,16 @@ use crate::site::{self, Site};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Media {
     None,
-    /// Those that were asked for before and are missing or damaged.
+    /// Only files that were requested before, and are missing or damaged.
     Wanted,
     All,
 }
 
 pub struct Saved {
     pub posts: usize,
-    /// `None` if the site has lost the thread, whose copy is now marked dead.
+    /// What the save changed, or `None` if the site has lost the thread, which is then marked dead.
     pub changes: Option<Changes>,
-    /// From an outside archive.
+    /// What an outside archive added.
     pub filling: Option<Answer<Filled>>,
     pub media: FetchedMedia,
 }
@@ -40,7 +40,7 @@ pub fn thread(
 ) -> Result<Saved> {
     let library = session.library()?;
     let key = ThreadKey::new(&site.name(), id);
-    // First, or what this save brings would count as announced.
+    // This comes first, or the posts that this save adds would count as announced.
     watch::mend_seen(&library, &key)?;
     let (record, changes) = match fetch::ask(session, site, id) {
         Ok(thread) => {
@@ -82,7 +82,7 @@ pub fn thread(
     Ok(saved)
 }
 
-/// Saves an answer that is in memory, with no request. Returns how many posts the copy has.
+/// Saves a response that is already in memory. Returns how many posts the saved copy has.
 pub fn answer(session: &Session, site: &Site, answer: &Thread, is_lost: bool) -> Result<usize> {
     let library = session.library()?;
     let key = ThreadKey::new(&site.name(), answer.id());
@@ -114,7 +114,7 @@ pub fn doubt_message(id: &ThreadId) -> String {
     )
 }
 
-/// `None` if the thread is not saved.
+/// Marks a saved thread as dead. Returns `None` if it is not saved.
 pub(super) fn mark_dead(library: &Library, key: &ThreadKey) -> Result<Option<Record>> {
     Ok(library.threads.amend(key, |record| record.head.dead = true)?)
 }

@@ -1,4 +1,4 @@
-//! Saving a whole search or pool.
+//! Downloads every picture of a search or a pool.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -50,7 +50,7 @@ pub struct Grabbed {
     pub failure: Option<danbooru::Error>,
 }
 
-/// `on_file` hears, in order, of each picture that is there afterwards.
+/// Downloads the pictures. `on_file` is called, in order, for each one that is on disk afterwards.
 pub fn run(
     booru: &Booru,
     options: Options,
@@ -115,7 +115,7 @@ fn search_for(options: &Options, pool: Option<&Pool>) -> Search {
     }
 }
 
-/// Each post with its number from 1. A pool gives the numbers itself, since hidden posts leave gaps.
+/// Numbers the posts from 1. A pool supplies its own numbers, since hidden posts leave gaps.
 fn in_reading_order<'p>(posts: &'p [(Raw, Post)], pool: Option<&Pool>) -> Vec<(usize, &'p Post)> {
     let pages: HashMap<u64, usize> =
         pool.iter().flat_map(|pool| pool.post_ids.iter().copied().zip(1..)).collect();
@@ -144,7 +144,7 @@ fn name_field(field: &str, post: &Post, index: usize, picture: &Picture) -> Stri
     }
 }
 
-/// A file that is already there may have been edited, and stays.
+/// Writes a picture's tags file. An existing one is kept, since the user may have edited it.
 fn write_tags(post: &Post, picture: &Path) -> io::Result<()> {
     let path = picture.with_extension("txt");
     if path.symlink_metadata().is_ok() {

@@ -1,4 +1,7 @@
-//! Reading Danbooru under the user's settings, and saving its pictures.
+//! Reads Danbooru with the user's settings, and downloads its pictures.
+//!
+//! This file opens the client, parses what the user typed, and downloads one post. `grab` downloads
+//! a whole search or pool.
 
 pub mod grab;
 
@@ -20,11 +23,11 @@ use crate::net::{self, Base, Client, Credential};
 pub struct Booru<'a> {
     pub session: &'a Session,
     pub api: Danbooru,
-    /// Keep to posts rated General.
+    /// Show only posts rated General.
     pub safe: bool,
 }
 
-/// A post's file, still to be given its path.
+/// A post's file, before its destination is chosen.
 struct Picture {
     download: Download,
     extension: String,
@@ -92,7 +95,7 @@ impl<'a> Booru<'a> {
         Ok(found)
     }
 
-    /// `typed` is `123`, `#123` or a post's URL.
+    /// Parses a post's id from `123`, `#123` or the post's URL.
     pub fn post_id(&self, typed: &str) -> Result<u64> {
         match self.page_named(typed, Page::Post)? {
             Page::Post(id) => Ok(id),
@@ -113,7 +116,7 @@ impl<'a> Booru<'a> {
         }
     }
 
-    /// The tags of a search, and its pool. Any of the words may be the URL of either.
+    /// Returns a search's tags and its pool. Any of the words may be the URL of a search or a pool.
     pub fn read_search(&self, words: &[String]) -> Result<(String, Option<u64>)> {
         let mut tags = Vec::new();
         let mut pool = None;
@@ -137,7 +140,7 @@ impl<'a> Booru<'a> {
         Ok((tags.join(" "), pool))
     }
 
-    /// `of_number` is what a bare number means.
+    /// Parses a number or a URL. `of_number` gives the page that a bare number means.
     fn page_named(&self, typed: &str, of_number: fn(u64) -> Page) -> Result<Page> {
         let typed = typed.trim();
         if let Ok(id) = typed.trim_start_matches('#').parse() {
@@ -192,7 +195,7 @@ impl<'a> Booru<'a> {
         }
     }
 
-    /// `None` for a post whose file the server hides.
+    /// Returns the file to download, or `None` if the server hides it.
     fn picture_of(&self, post: &Post, original: bool) -> Option<Picture> {
         let address = post.url(original)?;
         let url = web_url(address, &self.api.base.join("")).unwrap_or_else(|| address.to_owned());
@@ -219,7 +222,7 @@ impl<'a> Booru<'a> {
     }
 }
 
-/// Makes the folders above it.
+/// Returns the path to save to, and creates the folders above it.
 fn output_path(output: Option<PathBuf>, usual_name: &str) -> Result<PathBuf> {
     let path = match output {
         Some(folder) if folder.is_dir() && !folder.is_symlink() => folder.join(usual_name),

@@ -12,7 +12,7 @@ use crate::render::export::Neighbours;
 use crate::site::Address;
 
 pub const PAGES: &str = "threads";
-/// From a thread's page.
+/// The relative path from a thread's page to the export's root.
 pub const TO_ROOT: &str = "../../../";
 
 #[derive(Default)]
@@ -24,7 +24,7 @@ pub struct Atlas {
     sites: HashMap<String, String>,
 }
 
-/// The atlas as one thread's page sees it.
+/// Resolves links relative to one thread's page.
 pub struct Standpoint<'a> {
     pub atlas: &'a Atlas,
     pub key: &'a ThreadKey,
@@ -35,7 +35,7 @@ pub fn path_of(key: &ThreadKey) -> PathBuf {
     segments_of(key).iter().collect()
 }
 
-/// Relative to the index.
+/// Returns the URL of a thread's page, relative to the index.
 pub fn address_of(key: &ThreadKey) -> String {
     segments_of(key).map(|segment| encode_segment(&segment).to_string()).join("/")
 }
@@ -49,7 +49,7 @@ fn segments_of(key: &ThreadKey) -> [String; 4] {
     ]
 }
 
-/// The same for all of 2ch's domains.
+/// Returns a key for an address's site, which is the same for all of 2ch's domains.
 fn site_address(address: &Address) -> String {
     if address.is_2ch() { "2ch".to_owned() } else { address.base().name().to_owned() }
 }
@@ -59,7 +59,7 @@ fn read_address(url: &str) -> Option<Address> {
 }
 
 impl Atlas {
-    /// A thread that cannot be read is left out.
+    /// Indexes the threads' posts. An unreadable thread is left out.
     pub fn of(library: &Library, keys: &[ThreadKey]) -> Self {
         let mut atlas = Self::default();
         for key in keys {
@@ -79,7 +79,7 @@ impl Atlas {
         self.threads.contains(key)
     }
 
-    /// From another thread's page.
+    /// Returns the relative URL of a thread or post, as seen from this page.
     fn way_to(&self, key: &ThreadKey, anchor: Option<String>) -> Option<String> {
         let anchor = anchor.map(|anchor| format!("#p{anchor}")).unwrap_or_default();
         if self.has(key) { Some(format!("{TO_ROOT}{}{anchor}", address_of(key))) } else { None }
@@ -99,7 +99,7 @@ impl Neighbours for Standpoint<'_> {
         let board = BoardKey { site: self.key.site.clone(), board: link.board.clone() };
         let holder = self.atlas.posts.get(&board)?.get(&link.num).copied();
         let key = board.thread(holder.or(link.thread)?);
-        // A post that this very page lacks is nowhere.
+        // A link into this thread that got here names a post that the page lacks.
         if key == *self.key {
             return None;
         }

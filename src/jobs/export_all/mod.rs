@@ -1,4 +1,5 @@
-//! Writing the whole library as a static site. No request is made.
+//! Exports the whole library as a static site, with no request. `atlas` resolves the links between
+//! its pages.
 //!
 //! Every page is made anew and then compared with the one that is there, since a page also changes
 //! when a thread that it links to is saved. Nothing in the folder is ever deleted.
@@ -39,15 +40,15 @@ pub struct Options<'a> {
 pub struct Outcome {
     pub index: PathBuf,
     pub threads: usize,
-    /// Pages, the index among them.
+    /// The number of pages written, including the index.
     pub written: usize,
     pub unchanged: usize,
     pub copied_files: usize,
-    /// Held in the library, but not asked for.
+    /// The number of files that the library holds but that were not to be copied.
     pub files_left_out: usize,
     /// Pages in the folder whose threads the library no longer has.
     pub orphans: usize,
-    /// Threads that could not be read. Each has been warned of.
+    /// The number of unreadable threads. Each has had a warning.
     pub unreadable: usize,
 }
 
@@ -55,7 +56,7 @@ struct Writer<'a> {
     library: Library,
     options: &'a Options<'a>,
     atlas: Atlas,
-    /// For each site whose terms ask for one.
+    /// The credit line of each site whose terms require one.
     credits: HashMap<String, String>,
     outcome: Outcome,
 }
@@ -99,7 +100,8 @@ impl Writer<'_> {
         self.write_page(&self.options.folder.join(atlas::path_of(key)), &page)
     }
 
-    /// By each file's address on the site, that of its copy. One from an earlier run counts too.
+    /// Copies a thread's files, and maps each one's URL on the site to its copy's. Copies from an
+    /// earlier run count too.
     fn copy_files(
         &mut self,
         thread: &Thread,
@@ -118,7 +120,7 @@ impl Writer<'_> {
                     continue;
                 }
             };
-            // It is named by its content, so one of the right length is the same.
+            // A file is named by its checksum, so a copy of the right length is the same file.
             if length(&copy).ok() != Some(held_length) {
                 if !self.options.media {
                     self.outcome.files_left_out += 1;
@@ -145,7 +147,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// The newest series first, and each from its start.
+    /// Returns the index's rows: the newest series first, and each series from its first thread.
     fn index_rows(&self, session: &Session) -> Result<Vec<IndexRow>> {
         let mut threads = list::saved_threads(session)?;
         threads.retain(|thread| self.atlas.has(&thread.head.key()));

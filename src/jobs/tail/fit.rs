@@ -1,11 +1,11 @@
-//! Whether a tail fits the thread that is held.
+//! Checks that a thread's new posts fit the posts that we hold.
 
 use std::collections::HashMap;
 
 use crate::model::{Post, Thread};
 use crate::site::Tail;
 
-/// Posts are in this order, and no two share it.
+/// Returns a post's sort key, which is unique in its thread.
 fn order(post: &Post) -> (u64, u64) {
     (post.num, post.subnum.unwrap_or(0))
 }
@@ -14,7 +14,8 @@ fn by_order(posts: &[Post]) -> HashMap<(u64, u64), &Post> {
     posts.iter().map(|post| (order(post), post)).collect()
 }
 
-/// Those after the last that is held. There are none in what may be another thread under that number.
+/// Returns the tail's posts after the last one that we hold, or none if it may belong to another
+/// thread.
 pub fn new_posts(held: &Thread, tail: &Tail) -> Vec<Post> {
     let ours = by_order(held.posts());
     let shared = || tail.posts.iter().filter_map(|post| Some((*ours.get(&order(post))?, post)));
@@ -35,7 +36,7 @@ pub fn new_posts(held: &Thread, tail: &Tail) -> Vec<Post> {
     new
 }
 
-/// Why adding the new posts would not make the held thread the site's, in words for the log.
+/// Returns the reason, for the log, why adding the new posts would not give the site's thread.
 pub fn oddity(held: &Thread, tail: &Tail) -> Option<&'static str> {
     let last = held.last_post();
     let ours = by_order(held.posts());

@@ -1,8 +1,8 @@
-//! Asking a site for a thread's new posts alone.
+//! Requests only a thread's new posts, which are called its tail.
 //!
-//! Those routes cannot show a deletion or an edit, and a fork or a cache may get them wrong. So a
-//! tail only adds posts to a whole answer that is a few minutes old at most, and whatever is odd
-//! about it has the whole thread fetched. That request is the one whose failure the user hears of.
+//! A tail cannot show a deletion or an edit, and a fork or a cache may get it wrong. So a tail only
+//! adds posts to a whole response that is at most a few minutes old, and if `fit` finds anything
+//! odd in it, the whole thread is fetched. Only a failure of that second request is reported.
 
 mod fit;
 #[cfg(test)]
@@ -18,101 +18,104 @@ use crate::net::Validators;
 use crate::site::{Source, Tail, TailAnswer};
 
 const MS_BETWEEN_WHOLE_ANSWERS: i64 = 5 * 60_000;
-/// After so many useless tails in a row, a site's route is left alone for a while.
+/// After this many unusable tails in a row, a site's endpoint is not used for a while.
 const MOST_USELESS_TAILS: u32 = 3;
 const MS_OF_REST: i64 = 3_600_000;
-/// A tail that has not shown a post for so long is not merely behind.
+/// A tail that omits a post for this long is broken, and not merely behind.
 const LONGEST_LAG_MS: i64 = 120_000;
 
-/// What one process has learnt of each site's route, by the site's name.
+/// What this process has learnt about each site's new-posts endpoint, keyed by the site's name.
 #[derive(Default)]
-pub struct Tails(Mutex<HashMap<String, Route>>);
+pub struct Tails(Mutex<HashMap<String, Endpoint>>);
 
 #[derive(Default)]
-struct Route {
-    /// Unix milliseconds.
+struct Endpoint {
+    /// The endpoint is not used until this time, in Unix milliseconds.
     rests_until_ms: i64,
     useless_in_a_row: u32,
-    /// The marks of each thread's latest sound tail, and the post that it ended with.
+    /// The last post, ETag and Last-Modified of each thread's latest usable tail.
     versions: HashMap<ThreadKey, (u64, Validators)>,
 }
 
 pub struct Attempt {
-    /// The held thread with its new posts, which are worth keeping even if they are not enough.
+    /// The held thread with its new posts, which are worth keeping even if the whole thread must be
+    /// fetched.
     pub extended: Option<Thread>,
-    verdict: Verdict,
+    sufficiency: Sufficiency,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Verdict {
+enum Sufficiency {
     Enough,
     NotAsked,
     Odd,
-    MissingRoute,
+    NoEndpoint,
 }
 
 impl Attempt {
-    fn empty(verdict: Verdict) -> Self {
-        Self { extended: None, verdict }
+    fn empty(sufficiency: Sufficiency) -> Self {
+        Self { extended: None, sufficiency }
     }
 
-    /// If not, the whole thread is to be fetched, and [`Tails::conclude`] told of it.
+    /// Returns false if the caller must fetch the whole thread and pass it to [`Tails::conclude`].
     pub fn is_enough(&self) -> bool {
-        self.verdict == Verdict::Enough
+        self.sufficiency == Sufficiency::Enough
     }
 }
 
 impl Tails {
-    /// `held` is the thread as its site last had it.
+    /// Requests the posts that follow `held`, which is the thread as its site last had it.
     pub fn attempt(&self, source: &dyn Source, held: &Thread) -> Attempt {
         let key = ThreadKey::new(&source.profile().name, held.id());
         let asked_at_ms = now_ms();
         let whole_at_ms = held.receipt.whole_asked_at_ms.unwrap_or(held.receipt.asked_at_ms);
         let is_recent =
             (0..MS_BETWEEN_WHOLE_ANSWERS).contains(&asked_at_ms.saturating_sub(whole_at_ms));
-        let is_resting =
-            self.routes().get(&key.site).is_some_and(|route| route.rests_until_ms > asked_at_ms);
+        let is_resting = self
+            .endpoints()
+            .get(&key.site)
+            .is_some_and(|endpoint| endpoint.rests_until_ms > asked_at_ms);
         if !is_recent || is_resting || held.summary.closed || held.summary.archived {
-            return Attempt::empty(Verdict::NotAsked);
+            return Attempt::empty(Sufficiency::NotAsked);
         }
 
         let known = self.version_of(&key, held);
         let tail = match source.poll_tail(held, &known) {
-            Ok(TailAnswer::NotOffered) => return Attempt::empty(Verdict::NotAsked),
+            Ok(TailAnswer::NotOffered) => return Attempt::empty(Sufficiency::NotAsked),
             Ok(TailAnswer::Unchanged) => Tail { validators: known, ..Tail::default() },
             Ok(TailAnswer::Fresh(tail)) => tail,
             Err(error) => {
                 log::debug!("asking for the whole of {}, since {error}", key.id);
                 let is_missing = error.is_missing_route();
                 return Attempt::empty(if is_missing {
-                    Verdict::MissingRoute
+                    Sufficiency::NoEndpoint
                 } else {
-                    Verdict::Odd
+                    Sufficiency::Odd
                 });
             }
         };
         let oddity = fit::oddity(held, &tail);
         let Some(mut extended) = held.extended(fit::new_posts(held, &tail)) else {
-            return Attempt::empty(Verdict::Odd);
+            return Attempt::empty(Sufficiency::Odd);
         };
         extended.summary.unique_posters = tail.unique_posters.or(held.summary.unique_posters);
         extended.receipt =
             Receipt { asked_at_ms, whole_asked_at_ms: Some(whole_at_ms), ..held.receipt };
 
-        let mut routes = self.routes();
-        let route = routes.entry(key.site.clone()).or_default();
+        let mut endpoints = self.endpoints();
+        let endpoint = endpoints.entry(key.site.clone()).or_default();
         if let Some(oddity) = oddity {
             log::debug!("asking for the whole of {}, since its tail {oddity}", key.id);
-            route.versions.remove(&key);
-            return Attempt { extended: Some(extended), verdict: Verdict::Odd };
+            endpoint.versions.remove(&key);
+            return Attempt { extended: Some(extended), sufficiency: Sufficiency::Odd };
         }
-        route.useless_in_a_row = 0;
-        route.versions.insert(key, (extended.last_post().num, tail.validators));
-        Attempt { extended: Some(extended), verdict: Verdict::Enough }
+        endpoint.useless_in_a_row = 0;
+        endpoint.versions.insert(key, (extended.last_post().num, tail.validators));
+        Attempt { extended: Some(extended), sufficiency: Sufficiency::Enough }
     }
 
-    /// Learns from the whole answer that followed an attempt, which is `None` if it had not changed.
-    /// Only a thread that is still there says anything of the route. Returns a warning for the user.
+    /// Judges the endpoint by the whole response that followed an attempt. `whole` is `None` if the
+    /// thread had not changed. Returns a warning for the user if the endpoint has omitted posts.
     pub fn conclude(
         &self,
         site: &str,
@@ -123,54 +126,55 @@ impl Tails {
         if whole.is_some_and(|whole| whole.summary.archived) {
             return None;
         }
-        let mut routes = self.routes();
-        let route = routes.entry(site.to_owned()).or_default();
-        match attempt.verdict {
-            Verdict::MissingRoute => route.rests_until_ms = i64::MAX,
-            Verdict::Odd => {
-                route.useless_in_a_row += 1;
-                if route.useless_in_a_row >= MOST_USELESS_TAILS {
-                    route.rest();
+        let mut endpoints = self.endpoints();
+        let endpoint = endpoints.entry(site.to_owned()).or_default();
+        match attempt.sufficiency {
+            Sufficiency::NoEndpoint => endpoint.rests_until_ms = i64::MAX,
+            Sufficiency::Odd => {
+                endpoint.useless_in_a_row += 1;
+                if endpoint.useless_in_a_row >= MOST_USELESS_TAILS {
+                    endpoint.rest();
                 }
             }
-            Verdict::NotAsked if whole.is_some_and(|whole| tail_has_missed(held, whole)) => {
-                route.rest();
+            Sufficiency::NotAsked if whole.is_some_and(|whole| tail_has_missed(held, whole)) => {
+                endpoint.rest();
                 return Some(tr!(
                     "{site} did not show the new posts of {} when asked for those alone; whole threads are asked for during the next hour",
                     "{site} не показал новых постов в {}, когда просили только их; ближайший час треды запрашиваются целиком",
                     held.id()
                 ));
             }
-            Verdict::NotAsked | Verdict::Enough => {}
+            Sufficiency::NotAsked | Sufficiency::Enough => {}
         }
         None
     }
 
-    /// Marks are of use only to whoever holds all that their answer had.
+    /// Returns the stored ETag and Last-Modified, but only if we still hold every post of that
+    /// response.
     fn version_of(&self, key: &ThreadKey, held: &Thread) -> Validators {
-        match self.routes().get(&key.site).and_then(|route| route.versions.get(key)) {
+        match self.endpoints().get(&key.site).and_then(|endpoint| endpoint.versions.get(key)) {
             Some((last, validators)) if *last == held.last_post().num => validators.clone(),
             _ => Validators::default(),
         }
     }
 
-    fn routes(&self) -> MutexGuard<'_, HashMap<String, Route>> {
+    fn endpoints(&self) -> MutexGuard<'_, HashMap<String, Endpoint>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Route {
+impl Endpoint {
     fn rest(&mut self) {
         self.useless_in_a_row = 0;
         self.rests_until_ms = self.rests_until_ms.max(now_ms().saturating_add(MS_OF_REST));
     }
 }
 
-/// Whether `whole` has a post that the latest tail should long since have shown.
+/// Returns true if `whole` has a post that the latest tail should have shown long ago.
 fn tail_has_missed(held: &Thread, whole: &Thread) -> bool {
     let first_new = whole.posts().iter().find(|post| post.num > held.last_post().num);
     let posted_at_ms = first_new.and_then(|post| post.timestamp?.checked_mul(1000));
-    // A post that is dated before the whole answer that lacked it only shows a clock to be wrong.
+    // If a post is dated before the whole response that lacked it, a clock is wrong, not the tail.
     let since = held.receipt.whole_asked_at_ms.unwrap_or(i64::MAX);
     let until = held.receipt.asked_at_ms.saturating_sub(LONGEST_LAG_MS);
     posted_at_ms.is_some_and(|posted| (since..until).contains(&posted))

@@ -36,8 +36,12 @@ fn held_since(whole_minutes: i64, tail_minutes: i64) -> Thread {
 
 #[test]
 fn the_whole_thread_is_due_after_five_minutes_or_when_the_clock_goes_back() {
-    let verdict = |minutes| Tails::default().attempt(&site(&[0]), &held_since(minutes, 0)).verdict;
-    assert_eq!([4, 5, -1].map(verdict), [Verdict::Enough, Verdict::NotAsked, Verdict::NotAsked]);
+    let sufficiency =
+        |minutes| Tails::default().attempt(&site(&[0]), &held_since(minutes, 0)).sufficiency;
+    assert_eq!(
+        [4, 5, -1].map(sufficiency),
+        [Sufficiency::Enough, Sufficiency::NotAsked, Sufficiency::NotAsked]
+    );
 }
 
 #[test]
