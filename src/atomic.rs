@@ -1,4 +1,4 @@
-//! Writing a file so that it is either whole or as it was.
+//! Atomic file writes: a file holds either its old content or all of the new.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -8,14 +8,15 @@ use tempfile::NamedTempFile;
 
 const TEMPORARY_PREFIX: &str = ".dvach-tmp-";
 
-/// A hidden file in the same folder as `path`, with the permissions of any new file.
+/// Creates a hidden temporary file in the same folder as `path`, with the permissions that any new
+/// file gets.
 pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new()
         .prefix(TEMPORARY_PREFIX)
         .make_in(folder_of(path), |path| File::create_new(path))
 }
 
-/// `content` on the disk beside `path`, needing only a rename to take its place.
+/// Writes `content` to a temporary file beside `path` and syncs it, so that only a rename remains.
 pub fn prepare(path: &Path, content: &[u8]) -> io::Result<NamedTempFile> {
     let mut file = temporary_beside(path)?;
     file.as_file_mut().write_all(content)?;
@@ -31,7 +32,7 @@ pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// Like [`replace`], for a file that a power cut may be allowed to spoil.
+/// Like [`replace`], but does not sync, so a power cut may corrupt the file.
 pub fn replace_unsynced(path: &Path, content: &[u8]) -> io::Result<()> {
     let mut file = temporary_beside(path)?;
     file.write_all(content)?;

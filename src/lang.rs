@@ -22,7 +22,7 @@ impl Lang {
         RUSSIAN.store(self == Self::Ru, Ordering::Relaxed);
     }
 
-    /// The language that the locale asks for, in POSIX order of precedence.
+    /// Returns the language of the locale, reading its variables in POSIX order of precedence.
     pub fn from_locale() -> Self {
         let locale = ["LC_ALL", "LC_MESSAGES", "LANG"]
             .into_iter()
@@ -50,7 +50,7 @@ pub fn label(en: &'static str, ru: &'static str) -> &'static str {
     }
 }
 
-/// A countable word: English for one and many, Russian for one, two and five.
+/// The plural forms of a noun: English for one and many, then Russian for one, two and five.
 #[derive(Clone, Copy)]
 pub struct Noun(pub [&'static str; 2], pub [&'static str; 3]);
 
@@ -61,7 +61,7 @@ pub const POSTERS: Noun = Noun(["poster", "posters"], ["автор", "автор
 pub const REPLIES: Noun = Noun(["reply", "replies"], ["ответ", "ответа", "ответов"]);
 
 impl Noun {
-    /// The number followed by the form of the word that agrees with it.
+    /// Returns `number` followed by the form of the noun that agrees with it.
     pub fn count(self, number: impl TryInto<u64>) -> String {
         let number = number.try_into().unwrap_or(0);
         format!("{number} {}", self.form(number, Lang::current()))

@@ -1,6 +1,7 @@
-//! The insides of the `dvach` binary, exposed for its tests, benchmarks and fuzz targets.
+//! The internals of the `dvach` binary, exposed for its tests, benchmarks and fuzz targets.
 //!
-//! This is no API: any of it may change in any release. The stable interface is the command line.
+//! This is not an API: any of it may change in any release. The stable interface is the command
+//! line.
 
 #![doc(hidden)]
 
@@ -23,7 +24,7 @@ pub mod site;
 pub mod text_file;
 pub mod tui;
 
-/// Property tests try the same cases on every run, so that a failure in CI can be repeated.
+/// Returns a proptest config with a fixed seed, so that a failure in CI can be reproduced.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};

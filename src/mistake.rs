@@ -1,11 +1,12 @@
-//! The error for a mistake in how dvach was called or configured, as against a failure.
+//! The error for a wrong command line or configuration. It exits with code 2, unlike a failure at
+//! run time.
 
 use std::fmt;
 
 #[derive(Clone, Debug)]
 pub struct Mistake(pub String);
 
-/// A [`Mistake`] with this message.
+/// Returns a [`Mistake`] wrapped in an `anyhow::Error`.
 pub fn mistake(message: String) -> anyhow::Error {
     Mistake(message).into()
 }

@@ -1,15 +1,15 @@
-//! Spreading plain computation over the cores.
+//! Runs CPU-bound work over a slice on all cores.
 
 use std::sync::LazyLock;
 
-/// Below this, starting threads costs more than it saves.
+/// With fewer items than this, starting a thread costs more than it saves.
 const FEWEST_PER_THREAD: usize = 32;
 
 static CORES: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 
-/// Runs `work` on consecutive parts of `items` side by side. Each call also gets the offset of its
-/// part, and the results come in order.
+/// Splits `items` into consecutive parts and runs `work` on them in parallel. Each call also gets
+/// the offset of its part. Returns the results in order.
 pub fn map_parts<T: Sync, R: Send>(items: &[T], work: impl Fn(usize, &[T]) -> R + Sync) -> Vec<R> {
     if items.len() < 2 * FEWEST_PER_THREAD {
         return vec![work(0, items)];

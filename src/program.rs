@@ -1,4 +1,5 @@
-//! A program that the user named with its arguments: a pager, an opener or `--exec`. No shell is used.
+//! An external command that the user configured: a pager, an opener or `--exec`. It runs without a
+//! shell.
 
 use std::path::Path;
 use std::process::Command;
@@ -14,7 +15,8 @@ pub struct Program {
 }
 
 impl Program {
-    /// Splits a line into words as a shell would. `None` for an empty line.
+    /// Splits `line` into words as a shell would, unless the whole line is the path of a file.
+    /// Returns `None` for an empty line.
     pub fn parse(line: &str) -> Result<Option<Self>, String> {
         if Path::new(line).is_file() {
             return Ok(Some(Self { name: line.to_owned(), arguments: Vec::new() }));
@@ -28,7 +30,8 @@ impl Program {
         Ok(words.next().map(|name| Self { name, arguments: words.collect() }))
     }
 
-    /// The same from any folder. A bare name is still sought on the `PATH`.
+    /// Makes a relative path to the program absolute, so that it runs from any working directory. A
+    /// bare name is still looked up on the `PATH`.
     pub fn anchored(mut self) -> Self {
         let path = Path::new(&self.name);
         if path.components().count() > 1
@@ -50,7 +53,7 @@ impl Program {
     }
 }
 
-/// On Windows a backslash is part of a path, and escapes nothing.
+/// Splits `line` for Windows, where a backslash is part of a path and escapes nothing.
 fn split_keeping_backslashes(line: &str) -> Option<Vec<String>> {
     // No argument can hold a NUL, so it can stand in while the line is split.
     let words = shlex::split(&line.replace('\\', "\0"))?;

@@ -1,10 +1,10 @@
-//! Text files as people really save them.
+//! Decodes text files that users write, whichever encoding and line endings their editor chose.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251};
 
 use crate::lang::tr;
 
-/// A file that is UTF-8 but for a byte on this line.
+/// The error for a file that is mostly UTF-8 but has an invalid byte on `line`.
 pub struct StrayByte {
     pub line: usize,
 }
@@ -18,8 +18,8 @@ impl StrayByte {
     }
 }
 
-/// Reads UTF-8 or UTF-16, with or without a byte-order mark, and takes what is plainly neither for
-/// windows-1251. Lines end in `\n` afterwards.
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Text that is clearly neither is
+/// decoded as windows-1251. Line endings become `\n`.
 pub fn decode(bytes: &[u8]) -> Result<String, StrayByte> {
     let encoding = match (utf16_of(bytes), std::str::from_utf8(bytes)) {
         (Some(utf16), _) => utf16,
@@ -33,7 +33,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, StrayByte> {
     Ok(encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// By its byte-order mark, or by its first character, which has to be ASCII.
+/// Detects UTF-16 from its byte-order mark, or else from a first character that is ASCII.
 pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
     match start {
         [0xff, 0xfe, ..] | [1..=127, 0, ..] => Some(UTF_16LE),
@@ -42,7 +42,8 @@ pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Two letters of windows-1251 may happen to be one of UTF-8, but hardly twice running.
+/// Returns true if `bytes` look like damaged UTF-8 rather than windows-1251. Two windows-1251
+/// letters can form a valid UTF-8 character by chance, but hardly twice in a row.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let mut characters = 0;
     let mut strays = 0;
@@ -59,7 +60,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     characters >= strays
 }
 
-/// The number of the line, from 1, that holds a byte offset.
+/// Returns the 1-based number of the line that holds byte `offset`.
 pub fn line_at(text: &str, offset: usize) -> usize {
     text.bytes().take(offset).filter(|byte| *byte == b'\n').count() + 1
 }
