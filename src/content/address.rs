@@ -1,15 +1,15 @@
-//! Picking parts out of an address.
+//! Extracts parts of a URL, and shortens URLs for display.
 
 pub fn leading_number(text: &str) -> Option<u64> {
     text[..text.bytes().take_while(u8::is_ascii_digit).count()].parse().ok()
 }
 
-/// What follows the last slash of the path, still percent-encoded.
+/// Returns the last segment of the URL's path, still percent-encoded.
 pub fn last_segment(url: &str) -> &str {
     url.split(['?', '#']).next().and_then(|path| path.rsplit('/').next()).unwrap_or("")
 }
 
-/// Query parameters that say who shared a link, and nothing of where it leads.
+/// Tracking parameters, which identify who shared a link and do not affect where it leads.
 const TRACKERS: [&str; 12] = [
     "fbclid",
     "gclid",
@@ -25,7 +25,8 @@ const TRACKERS: [&str; 12] = [
     "_openstat",
 ];
 
-/// An address to be read, not copied: no scheme, `www.`, trailing slash or tracking tail.
+/// Shortens `url` for display by dropping the scheme, `www.`, a trailing slash and tracking
+/// parameters. The result is for reading, not for copying.
 pub fn short_url(url: &str) -> String {
     let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
     let rest = rest.strip_prefix("www.").unwrap_or(rest);

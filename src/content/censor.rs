@@ -1,4 +1,4 @@
-//! Hiding the words that a reader would rather not see.
+//! Hides words that match the user's censor patterns.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -10,14 +10,14 @@ use super::{Content, Node, Tag};
 
 const EDGE_GROUP: &str = "dvach_edge_";
 
-/// Word patterns: regular expressions that ignore case, in which `^` is the start of a word,
+/// A set of word patterns. Each is a case-insensitive regex in which `^` is the start of a word,
 /// `$` its end and `.` any letter. A word is a run of letters.
 #[derive(Clone, Debug, Default)]
 pub struct Censor(Arc<Vec<Regex>>);
 
 impl Censor {
     pub fn add(&mut self, pattern: &str) -> Result<(), regex::Error> {
-        // Checked as typed first, so that an error points into the user's own text.
+        // Compile the pattern as typed first, so that an error points into the user's own text.
         Regex::new(pattern)?;
         Arc::make_mut(&mut self.0)
             .push(RegexBuilder::new(&translate(pattern)).case_insensitive(true).build()?);
@@ -41,7 +41,7 @@ impl Censor {
         Cow::Owned(content.clone().mark(&ranges, &Tag::Spoiler { censored: true }))
     }
 
-    /// `text` with each match blacked out.
+    /// Returns `text` with each match blacked out.
     pub fn mask(&self, text: &str) -> String {
         let mut masked = String::new();
         let mut done = 0;
@@ -56,7 +56,7 @@ impl Censor {
         "█".repeat(text.chars().count())
     }
 
-    /// Ascending and disjoint.
+    /// Returns the byte ranges of all matches, sorted, with overlapping ones merged.
     fn matches(&self, text: &str) -> Vec<Range<usize>> {
         let mut ranges = Vec::new();
         for pattern in self.0.iter() {
@@ -74,7 +74,8 @@ impl Censor {
     }
 }
 
-/// Adds each match less its edges, which belong to no word.
+/// Appends the range of each match to `ranges`, without the characters that [`edge`] groups
+/// consumed.
 fn find_all(pattern: &Regex, text: &str, ranges: &mut Vec<Range<usize>>) {
     let mut from = 0;
     while let Some(captures) = pattern.captures_at(text, from) {
@@ -95,12 +96,14 @@ fn find_all(pattern: &Regex, text: &str, ranges: &mut Vec<Range<usize>>) {
     }
 }
 
-/// To a regex, digits and `_` are parts of a word, and it cannot look around. So at an edge one
-/// of those may be matched, in a group that is then cut off the match.
+/// Returns the regex for one edge of a word. The regex crate counts digits and `_` as word
+/// characters and has no look-around. So the edge may consume one of those, in a named group that
+/// [`find_all`] cuts off the match.
 fn edge(boundary: &str, number: usize) -> String {
     format!(r"(?:\b{{{boundary}}}|(?<{EDGE_GROUP}{number}>[\w--\p{{L}}\p{{M}}]))")
 }
 
+/// Converts a word pattern to an ordinary regex.
 fn translate(pattern: &str) -> String {
     let mut regex = String::new();
     let mut open_classes = 0_usize;

@@ -1,4 +1,4 @@
-//! What one board software means by its markup.
+//! Dialects: data that says how to interpret the HTML of one board software.
 
 use std::str::FromStr;
 
@@ -9,17 +9,18 @@ use super::html::Element;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Dialect {
-    /// The first rule that matches an element decides; after them, HTML means what it usually does.
+    /// The meanings of elements. The first rule that matches an element wins; if none does, the
+    /// element has its usual HTML meaning.
     pub rules: Vec<Rule>,
     pub newlines: Newlines,
-    /// What precedes a post's number in a reply typed as text, besides `>>`.
+    /// Prefixes other than `>>` that mark a reply typed as text, when a post number follows.
     pub reply_prefixes: Vec<String>,
-    /// What precedes the real address in a link that goes through the site's redirector.
+    /// The text that precedes the real URL in a link that goes through the site's redirector.
     pub link_redirect: Option<String>,
     /// Whether `[code]` typed as text marks code.
     pub code_tags: bool,
-    /// The plain text is the markup less its tags: blocks start no line, and every post link reads
-    /// `>>N` and counts as a reply, whichever board it points to.
+    /// If true, the plain text is just the markup with its tags removed: blocks start no new line,
+    /// and every post link reads `>>N` and counts as a reply, whichever board it points to.
     pub literal_text: bool,
 }
 
@@ -29,7 +30,7 @@ pub struct Dialect {
 pub enum Newlines {
     /// A line break, always.
     Keep,
-    /// A line break, unless a `<br>` stands next to it.
+    /// A line break, unless it is next to a `<br>`.
     Break,
     /// A space, as in a browser.
     #[default]
@@ -62,7 +63,7 @@ pub enum Meaning {
     Reply,
     Image,
     Break,
-    /// Stands on a line of its own.
+    /// An element that takes a line of its own, such as `div`.
     Line,
     Paragraph,
     Heading,
@@ -72,9 +73,9 @@ pub enum Meaning {
     Row,
     Cell,
     Rule,
-    /// Adds nothing to its text.
+    /// An element with no effect: only its content is kept.
     Plain,
-    /// Dropped with all that it holds.
+    /// An element that is dropped together with its content.
     Hidden,
 }
 
@@ -115,8 +116,11 @@ fn usual_meaning(tag: &str) -> Meaning {
     }
 }
 
-/// The part of CSS that rules need: `tag.class[attribute]`, where each part is optional and the
-/// attribute may be followed by `=value` or `*=part`.
+/// The subset of CSS selectors that rules need: `tag.class[attribute]`, where each part is optional
+/// and the attribute may be followed by `=value` or `*=part`.
+///
+/// scraper's selectors need a DOM, and this one must also match the tags of the HTML scanner, which
+/// builds none.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Selector {

@@ -1,11 +1,11 @@
-//! The text of a tree, whole or in part.
+//! Extracts text from a content tree: all of it, selected parts, or a one-line summary.
 
 use super::{Censor, Content, MediaKind, Node, Tag, one_line};
 
-/// Stands for a spoiler in text that is shown away from its post.
+/// The placeholder for a spoiler in text that is shown outside its post.
 pub const SPOILER_MASK: &str = "░░░";
 
-/// Which of a post's text to take. The default is all of it.
+/// Options that select parts of a post's text. The default selects all of it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Excerpt {
     pub skip_quotes: bool,
@@ -14,7 +14,7 @@ pub struct Excerpt {
     pub mask_spoilers: bool,
     pub first_line: bool,
     pub first_line_of_code: bool,
-    /// The attachment to name when there is no text.
+    /// The kind of attachment whose label is returned if there is no text.
     pub attachment: Option<MediaKind>,
 }
 
@@ -33,8 +33,9 @@ impl Content {
         }
     }
 
-    /// One line that tells what the post says: the author's own words, else what they quoted,
-    /// else its subject, else the posts they linked, else what they attached. Spoilers stay hidden.
+    /// Returns a one-line summary of the post. It is the first of these that exists: the author's
+    /// own words, the quoted text, the subject, the post links, the kind of attachment. Spoilers
+    /// are masked.
     pub fn gist(&self, subject: Option<&str>, attachment: Option<MediaKind>) -> String {
         let embedded = self.find(|node| match node {
             Node::Attachment(embed) => Some(embed.kind),

@@ -1,4 +1,9 @@
-//! Post markup as one tree, and everything that is read off it. Pure functions.
+//! Parses post markup into a content tree or plain text. Everything here is a pure function.
+//!
+//! [`Context`] is the entry point. `html` reads the markup and, following the site's [`Dialect`],
+//! turns it into a flat list of tokens. From those, `plain` makes the plain text and the list of
+//! replies, and `structure` makes the [`Content`] tree that `tree` defines. `excerpt`, `trim`,
+//! `split` and `censor` then work on the tree. The remaining modules are helpers for text and URLs.
 
 mod address;
 mod censor;
@@ -31,7 +36,7 @@ pub use trim::trim_text;
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub dialect: &'a Dialect,
-    /// The thread's web page, against which relative addresses resolve.
+    /// The URL of the thread's page, against which relative links resolve.
     pub page: &'a str,
     pub board: &'a str,
     pub thread: u64,
@@ -46,19 +51,19 @@ impl Context<'_> {
         structure::build(html::tokenize(markup, self), self)
     }
 
-    /// Both, for one reading of the markup.
+    /// Returns both the plain text and the tree, parsing the markup only once.
     pub fn plain_text_and_content(self, markup: &str) -> (PlainText, Content) {
         let tokens = html::tokenize(markup, self);
         (plain::from_tokens(&tokens, self), structure::build(tokens, self))
     }
 }
 
-/// A subject, a title or a file's name: text in which only entities have a meaning.
+/// Decodes the entities in text that has no tags, such as a subject, a title or a file name.
 pub fn entity_text(text: &str) -> String {
     inline_text(&text.replace('<', "&lt;"))
 }
 
-/// The text of a short piece of HTML, such as a poster's name, on one line.
+/// Returns the text of a short piece of HTML, such as a poster's name, on one line.
 pub fn inline_text(markup: &str) -> String {
     if !markup.contains(['<', '&']) {
         return one_line(markup);

@@ -1,4 +1,4 @@
-//! A comment as plain text, and the posts it answers.
+//! Builds a comment's plain text, and the list of posts that it replies to.
 
 use std::collections::HashSet;
 
@@ -8,7 +8,7 @@ use super::{Context, LinkScope, Tag};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PlainText {
     pub text: String,
-    /// In order of appearance, without repeats.
+    /// The numbers of the posts replied to, in order of appearance and without repeats.
     pub replies_to: Vec<u64>,
 }
 
@@ -50,7 +50,7 @@ pub fn from_tokens(tokens: &[Token], context: Context) -> PlainText {
 struct Writer<'a> {
     context: Context<'a>,
     plain: PlainText,
-    /// Where the text begins that has not been searched for typed replies.
+    /// The offset in the text from which it has not yet been searched for typed replies.
     unscanned: usize,
 }
 

@@ -1,4 +1,4 @@
-//! Recognising links to well-known services.
+//! Recognises links to well-known services, such as YouTube.
 
 use serde::Serialize;
 use url::Url;
@@ -9,7 +9,7 @@ macro_rules! services {
         #[serde(rename_all = "lowercase")]
         pub enum Service { $($service),* }
 
-        /// Each service, its name for people, and its domains, whose subdomains are its own too.
+        /// Each service with its display name and its domains. Subdomains match too.
         const SERVICES: &[(Service, &str, &[&str])] = &[$((Service::$service, $name, &[$($domain),+])),*];
     };
 }
@@ -41,7 +41,7 @@ services! {
     StackOverflow "Stack Overflow" ["stackoverflow.com"]
 }
 
-/// A video or a post, which its service can be asked about.
+/// A link to one video or post on a service, whose details can be requested from that service.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ServiceLink {
     pub service: Service,
@@ -50,7 +50,7 @@ pub struct ServiceLink {
 }
 
 impl Service {
-    /// The service that any of its pages belongs to.
+    /// Returns the service that a URL belongs to, judging by the host alone.
     pub fn of(address: &str) -> Option<Self> {
         Self::of_host(Url::parse(address).ok()?.host_str()?)
     }
@@ -81,7 +81,7 @@ impl ServiceLink {
         let id = match (service, &path[..]) {
             (Service::YouTube, [id]) if host.ends_with("youtu.be") => (*id).to_owned(),
             (Service::YouTube, ["watch"]) => parameter("v")?,
-            // What follows the number is the key to an unlisted video.
+            // The segment after the number is the key to an unlisted video.
             (Service::Vimeo, [id, _]) if is_number(id) => (*id).to_owned(),
             (Service::Vimeo, [.., id]) if is_number(id) => (*id).to_owned(),
             (Service::YouTube, ["shorts" | "embed" | "live", id])
@@ -105,7 +105,7 @@ impl ServiceLink {
     }
 }
 
-/// Reads `90` or `1m30s`.
+/// Parses a time such as `90` or `1m30s` into seconds.
 fn seconds(time: &str) -> Option<u64> {
     time.split_inclusive(['h', 'm', 's']).try_fold(0_u64, |total, part| {
         let unit = match part.chars().last()? {

@@ -1,23 +1,23 @@
-//! Cutting and marking a tree at offsets into its flat text.
+//! Splits and marks up a content tree at byte offsets into its flat text.
 
 use std::ops::Range;
 
 use super::{Content, Node, Tag};
 
 impl Content {
-    /// The content before and after a byte offset into [`Node::flat_text`].
+    /// Splits the content at a byte offset into [`Node::flat_text`].
     ///
-    /// An element that spans the offset appears in both halves; a link or an attachment is never
-    /// divided and goes to the second.
+    /// An element that spans the offset appears in both halves. A post link or an attachment is
+    /// never divided, and goes to the second half.
     pub fn split_at(self, offset: usize) -> (Self, Self) {
         let (before, after) = split(self.0, &mut Some(offset));
         (Self(before), Self(after))
     }
 
-    /// Wraps the text in each of the ascending `ranges` in a `tag` element.
+    /// Wraps the text of each range in a `tag` element. `ranges` must be in ascending order.
     pub(super) fn mark(self, ranges: &[Range<usize>], tag: &Tag) -> Self {
         let mut offset = 0;
-        // Children come before their parents here, exactly as in the flat text.
+        // `transform` visits children before their parents, which is the order of the flat text.
         self.transform(|node| {
             let start = offset;
             offset += node.own_text().len();
@@ -42,7 +42,8 @@ impl Content {
     }
 }
 
-/// `room` is how many bytes still go to the first half, and `None` once the cut is made.
+/// Splits `nodes` in two. `room` is the number of bytes that still go to the first half, and
+/// becomes `None` once the cut is made.
 fn split(nodes: Vec<Node>, room: &mut Option<usize>) -> (Vec<Node>, Vec<Node>) {
     let mut before = Vec::new();
     let mut after = Vec::new();

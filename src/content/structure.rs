@@ -1,4 +1,5 @@
-//! From tokens to the tree: nesting, code typed as text, bare links, quotes and paragraphs.
+//! Builds the content tree from tokens: nesting, `[code]` typed as text, bare URLs, quotes and
+//! paragraphs.
 
 use std::borrow::Cow;
 
@@ -8,7 +9,8 @@ use super::token::{Token, typed_replies};
 use super::tree::trim_blank;
 use super::{Content, Context, Node, Tag};
 
-/// Chinese and Japanese put no space between an address and the bracket or stop after it.
+/// Characters that end a bare URL. Chinese and Japanese put no space between a URL and the bracket
+/// or full stop after it.
 const ADDRESS_ENDS: &str = "<>\"「」『』（）【】〈〉《》〔〕［］｛｝〖〗〘〙｢｣。、，";
 
 pub fn build(tokens: Vec<Token>, context: Context) -> Content {
@@ -60,7 +62,8 @@ fn lift_typed_code(tokens: Vec<Token>) -> Vec<Token> {
     lifted
 }
 
-/// The text before `[code]` or `[code lang=x]`, the language, and the text after.
+/// Finds `[code]` or `[code lang=x]`. Returns the text before it, the language, and the text after
+/// it.
 fn code_opener(text: &str) -> Option<(&str, Option<String>, &str)> {
     text.match_indices("[code").find_map(|(start, opener)| {
         let rest = &text[start + opener.len()..];
@@ -143,10 +146,10 @@ fn push_element(tag: Tag, mut children: Vec<Node>, siblings: &mut Vec<Node>) {
                 siblings.append(&mut children);
             }
         }
-        // Some engines paint their reply links as greentext.
+        // Some engines mark up their reply links as greentext.
         Tag::Quote if matches!(children[..], [Node::PostLink(_)]) => siblings.append(&mut children),
         Tag::Quote => {
-            // Others keep the breaks around the line inside the quote.
+            // Some engines put the line breaks around a quoted line inside the quote.
             siblings.extend(
                 children.drain(..children.iter().take_while(|node| **node == Node::Break).count()),
             );
@@ -168,7 +171,7 @@ fn push_element(tag: Tag, mut children: Vec<Node>, siblings: &mut Vec<Node>) {
     }
 }
 
-/// Adds text, making links of the addresses and replies typed in it.
+/// Adds `text` to `nodes`, turning the URLs and replies typed in it into links.
 fn push_linked_text(text: &str, context: Context, nodes: &mut Vec<Node>) {
     let mut done = 0;
     for start in memchr::memchr_iter(b'h', text.as_bytes()) {
@@ -206,7 +209,8 @@ fn push_replies(text: &str, context: Context, nodes: &mut Vec<Node>) {
     }
 }
 
-/// The length of the address that `text` starts with, less the punctuation of the sentence around it.
+/// Returns the length of the URL that `text` starts with, excluding any punctuation of the sentence
+/// that follows it.
 pub fn bare_url_length(text: &str) -> Option<usize> {
     let host = text.strip_prefix("https://").or_else(|| text.strip_prefix("http://"))?;
     let is_end = |c: char| c.is_whitespace() || c.is_control() || ADDRESS_ENDS.contains(c);
@@ -225,7 +229,7 @@ pub fn bare_url_length(text: &str) -> Option<usize> {
     (!address.is_empty()).then_some(text.len() - host.len() + address.len())
 }
 
-/// `address` resolved against the page `base`, if that gives an http(s) address.
+/// Resolves `address` against the URL `base`. Returns `None` unless the result is an http(s) URL.
 pub fn web_url(address: &str, base: &str) -> Option<String> {
     let url = Url::parse(address).or_else(|_| Url::parse(base)?.join(address)).ok()?;
     matches!(url.scheme(), "http" | "https").then(|| url.into())
@@ -271,7 +275,7 @@ fn paragraphs(nodes: Vec<Node>) -> Vec<Node> {
     fn flush(paragraph: &mut Vec<Node>, blocks: &mut Vec<Node>) {
         trim_blank(paragraph);
         if !paragraph.is_empty() {
-            // Moved into a vector of their own size, since trees are kept.
+            // Trees stay in memory, so move the nodes into a vector with no spare capacity.
             blocks.push(Node::Element(Tag::Paragraph, paragraph.split_off(0)));
         }
     }

@@ -1,3 +1,5 @@
+//! Tests of parsing, from markup to plain text and trees.
+
 use proptest::prelude::*;
 
 use super::*;
@@ -30,7 +32,7 @@ fn content(markup: &str) -> Content {
     context(&dialect()).content(markup)
 }
 
-/// The tree in a short notation: `Tag(children)`, with `/` for a break.
+/// Writes a tree in a short notation: `Tag(children)`, with `/` for a line break.
 pub fn outline(nodes: &[Node]) -> String {
     let describe = |node: &Node| match node {
         Node::Text(text) => text.clone(),

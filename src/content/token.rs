@@ -1,4 +1,5 @@
-//! Markup as a flat stream with its dialect resolved: what both plain text and the tree are made of.
+//! Tokens: markup as a flat list, with the dialect already applied. Both the plain text and the
+//! tree are built from them.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -7,10 +8,11 @@ use super::{Context, Embed, LinkScope, PostLink, Tag};
 
 #[derive(Debug, PartialEq)]
 pub enum Token<'a> {
-    /// Never holds a newline.
+    /// A run of text, which never contains a newline.
     Text(Cow<'a, str>),
     Break,
-    /// The edge of an element that stands on its own line: a break unless the line is empty.
+    /// The start or end of an element that takes a line of its own. It breaks the line unless the
+    /// line is empty.
     LineEdge,
     Open(Tag),
     Close,
@@ -19,7 +21,7 @@ pub enum Token<'a> {
     Rule,
 }
 
-/// The replies typed as text, such as `>>123`, with where each stands.
+/// Finds the replies typed as text, such as `>>123`. Yields the byte range and post number of each.
 pub fn typed_replies<'a>(
     text: &'a str,
     context: Context<'a>,

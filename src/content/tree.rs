@@ -1,21 +1,21 @@
-//! The content tree and the ways to go through it.
+//! The content tree, and methods to traverse and transform it.
 
 use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-/// A post's body: paragraphs and other blocks, with no blank space around them.
+/// A post's body: paragraphs and other blocks, with no leading or trailing whitespace.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Content(pub Vec<Node>);
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
-    /// Never holds a newline.
+    /// A run of text, which never contains a newline.
     Text(String),
     Break,
     PostLink(Box<PostLink>),
     Attachment(Embed),
-    /// Stands where a preview was cut.
+    /// The marker for the place where a preview was cut.
     ReadMore,
     Rule,
     Element(Tag, Vec<Node>),
@@ -42,7 +42,7 @@ pub enum Tag {
         block: bool,
         language: Option<String>,
     },
-    /// Always an absolute http(s) address.
+    /// A link, whose `url` is always an absolute http(s) URL.
     Link {
         url: String,
     },
@@ -60,10 +60,10 @@ pub enum Tag {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct PostLink {
     pub board: String,
-    /// Unknown when the markup names only a board and a post.
+    /// The thread, or `None` if the markup names only a board and a post.
     pub thread: Option<u64>,
     pub num: u64,
-    /// For a post that was written on an archive, after the post `num`.
+    /// The second number of a post that was written on an archive, where it follows post `num`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub subnum: Option<u64>,
     pub scope: LinkScope,
@@ -106,7 +106,7 @@ impl MediaKind {
     }
 }
 
-/// A post's number, with any `subnum` after `separator`.
+/// Formats a post number, followed by `separator` and `subnum` if there is a `subnum`.
 pub fn post_label(num: u64, subnum: Option<u64>, separator: char) -> String {
     match subnum {
         Some(subnum) => format!("{num}{separator}{subnum}"),
@@ -141,7 +141,7 @@ impl Tag {
         )
     }
 
-    /// What separates the element from the text that follows it.
+    /// Returns the text that separates this element from what follows it in the flat text.
     pub(super) fn terminator(&self) -> &'static str {
         match self {
             Self::Cell => " ",
@@ -156,7 +156,7 @@ impl Node {
         Self::Text(text.into())
     }
 
-    /// Text that may span lines, as text nodes and breaks.
+    /// Converts text that may span lines into text nodes and line breaks.
     pub fn lines(text: &str) -> Vec<Self> {
         let mut nodes = Vec::new();
         for (index, line) in text.split('\n').enumerate() {
@@ -190,7 +190,7 @@ impl Node {
         }
     }
 
-    /// What a node adds to the flat text, children aside.
+    /// Returns the text that this node adds to the flat text, not counting its children.
     pub(super) fn own_text(&self) -> Cow<'_, str> {
         match self {
             Self::Text(text) => text.into(),
@@ -202,7 +202,8 @@ impl Node {
         }
     }
 
-    /// All the text of some nodes in reading order. Offsets into a tree count its bytes.
+    /// Returns all the text of `nodes` in reading order. An offset into a tree is a byte offset
+    /// into this text.
     pub fn flat_text(nodes: &[Self]) -> String {
         fn append(nodes: &[Node], text: &mut String) {
             for node in nodes {
@@ -216,7 +217,7 @@ impl Node {
     }
 }
 
-/// Unicode's object replacement character.
+/// The placeholder for an attachment in the flat text: Unicode's object replacement character.
 pub(super) const ATTACHMENT_MARK: &str = "\u{fffc}";
 
 impl Content {
@@ -224,7 +225,7 @@ impl Content {
         self.0.is_empty()
     }
 
-    /// Every node, parents before their children.
+    /// Iterates over every node, parents before their children.
     pub fn walk(&self) -> impl Iterator<Item = &Node> {
         let mut pending: Vec<&Node> = self.0.iter().rev().collect();
         std::iter::from_fn(move || {
@@ -234,7 +235,7 @@ impl Content {
         })
     }
 
-    /// The first node that `pick` accepts.
+    /// Returns the first `Some` that `pick` gives, in the order of [`Self::walk`].
     pub fn find<'a, T>(&'a self, pick: impl FnMut(&'a Node) -> Option<T>) -> Option<T> {
         self.walk().find_map(pick)
     }
@@ -262,7 +263,7 @@ impl Content {
         })
     }
 
-    /// The addresses of the links, in order.
+    /// Iterates over the URLs of the links, in order.
     pub fn urls(&self) -> impl Iterator<Item = &str> {
         self.walk().filter_map(|node| match node {
             Node::Element(Tag::Link { url }, _) => Some(url.as_str()),
@@ -270,7 +271,7 @@ impl Content {
         })
     }
 
-    /// The content less an opening link to the post `num`.
+    /// Removes the link to post `num` if the content starts with one.
     pub fn without_leading_link(mut self, num: u64) -> Self {
         if let Some(Node::Element(Tag::Paragraph, nodes)) = self.0.first_mut()
             && matches!(nodes.first(), Some(Node::PostLink(link)) if link.num == num)
@@ -286,7 +287,8 @@ impl Content {
     }
 }
 
-/// Removes blank space from both ends, looking inside elements but not into code.
+/// Removes whitespace from both ends, descending into elements. Tables and the indentation of code
+/// are left alone.
 pub(super) fn trim_blank(nodes: &mut Vec<Node>) {
     trim_start(nodes);
     trim_end(nodes);

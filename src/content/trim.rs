@@ -1,9 +1,9 @@
-//! Shortening text at the place a reader would least mind.
+//! Shortens text, cutting at the end of a sentence or a word where possible.
 
 use super::tree::ATTACHMENT_MARK;
 use super::{Content, Node, Tag, graphemes};
 
-// A line or a picture takes more of the screen than a letter does.
+// These count as several graphemes, since they take more of the screen than a letter does.
 const LINE_BREAK_COST: usize = 10;
 const ATTACHMENT_COST: usize = 40;
 
@@ -12,7 +12,7 @@ struct Cut {
     mark: &'static str,
 }
 
-/// `text`, shortened to about `limit` graphemes.
+/// Shortens `text` to about `limit` graphemes.
 pub fn trim_text(text: &str, limit: usize) -> String {
     match find_cut(text, limit) {
         Some(Cut { offset, mark }) => format!("{}{mark}", text[..offset].trim_end()),
@@ -21,8 +21,8 @@ pub fn trim_text(text: &str, limit: usize) -> String {
 }
 
 impl Content {
-    /// The content shortened to about `limit` graphemes, styles kept, ending in a read-more node.
-    /// `None` when it is short enough as it is.
+    /// Returns the content shortened to about `limit` graphemes, with its styles, ending in a
+    /// read-more node. Returns `None` if it is already short enough.
     pub fn preview(&self, limit: usize) -> Option<Self> {
         let Cut { offset, mark } = find_cut(&Node::flat_text(&self.0), limit)?;
         let mut preview = self.clone().split_at(offset).0.trimmed();
@@ -81,7 +81,7 @@ fn find_cut(text: &str, limit: usize) -> Option<Cut> {
     None
 }
 
-/// Whether the blank space around `offset` holds a line break.
+/// Returns true if the whitespace around `offset` contains a line break.
 fn is_at_line_end(text: &str, offset: usize) -> bool {
     let start = text[..offset].trim_end().len();
     let end = text.len() - text[offset..].trim_start().len();
@@ -92,7 +92,8 @@ fn is_space(grapheme: &str) -> bool {
     grapheme.chars().all(char::is_whitespace)
 }
 
-/// `rest` starts with the blank space that follows `previous`.
+/// Returns true if a sentence or a line ends with the grapheme `previous`. `rest` is the text after
+/// it, and starts with whitespace.
 fn ends_sentence_or_line(previous: &str, rest: &str) -> bool {
     let next = rest.trim_start();
     rest[..rest.len() - next.len()].contains('\n')

@@ -1,4 +1,7 @@
-//! The general path: html5ever, with limits on the inputs that take it quadratic time.
+//! Parses any HTML with html5ever, with limits on the inputs that take it quadratic time.
+//!
+//! scraper's own `parse` functions have no such limits, so this module drives html5ever's tokenizer
+//! itself and filters the tokens on their way to scraper's tree.
 
 use std::cell::Cell;
 
@@ -14,10 +17,10 @@ use scraper::{Html, HtmlTreeSink, Node};
 use super::Element;
 use super::token_builder::TokenBuilder;
 
-/// Tags that would nest deeper are dropped; their text stays.
+/// The limit on open elements. Tags that would nest deeper are dropped, but their text is kept.
 const MAX_OPEN_IN_COMMENT: usize = 96;
 const MAX_OPEN_IN_PAGE: usize = 160;
-/// A longer tag is closed early.
+/// A tag longer than this is closed early.
 const MAX_TAG_BYTES: usize = 16 * 1024;
 const CHUNK_BYTES: usize = 4 * 1024;
 
@@ -47,7 +50,7 @@ pub fn parse(markup: &str) -> Html {
     run(TreeBuilder::new_for_fragment(sink, body, None, options()), markup, MAX_OPEN_IN_COMMENT)
 }
 
-/// A whole page, under the same limits as a comment.
+/// Parses a whole page. The limits are those of a comment, except that it may nest deeper.
 pub fn parse_page(markup: &str) -> Html {
     run(
         TreeBuilder::new(HtmlTreeSink::new(Html::new_document()), options()),
@@ -75,7 +78,8 @@ fn run(builder: TreeBuilder<NodeId, HtmlTreeSink>, markup: &str, max_open: usize
         let pending = &tokenizer.sink.bytes_since_token;
         let (chunk, after) = if pending.get() > MAX_TAG_BYTES {
             pending.set(0);
-            // Closes a quoted value and skips to the tag's end, keeping the `--` of a comment's.
+            // Close any quoted value and skip to the end of the tag. The two bytes before `>` are
+            // kept, since they may be the `--` that ends an HTML comment.
             let end = rest
                 .find('>')
                 .map_or(rest.len(), |end| rest.floor_char_boundary(end.saturating_sub(2)));
@@ -92,12 +96,14 @@ fn run(builder: TreeBuilder<NodeId, HtmlTreeSink>, markup: &str, max_open: usize
     tokenizer.sink.builder.sink.finish()
 }
 
+/// A token sink that passes tokens to the tree builder, and drops the tags that exceed a limit.
 struct Limited {
     builder: TreeBuilder<NodeId, HtmlTreeSink>,
     max_open: usize,
-    /// Unclosed styles are reopened in every paragraph, so a few bytes can make many nodes.
+    /// The limit on the size of the tree. HTML reopens unclosed styles in every paragraph, so a few
+    /// bytes can make many nodes.
     max_nodes: usize,
-    /// Inside `script` or the like, whose end tag the builder must be given.
+    /// True inside `script` or a similar element, whose end tag must always reach the builder.
     in_raw_text: Cell<bool>,
     bytes_since_token: Cell<usize>,
 }

@@ -1,8 +1,9 @@
-//! Reading HTML.
+//! Turns the HTML of a comment into tokens.
 //!
-//! Nearly every comment is a few well-nested inline tags, which [`scan`] reads without building
-//! a document. Anything else goes to the full parser in [`dom`]. A property test holds the two
-//! to the same result.
+//! Nearly every comment is a few well-nested inline tags, which [`scan`] reads without building a
+//! DOM. Anything else goes to the full parser in [`dom`]. Both feed their elements and text to
+//! [`token_builder`], which applies the dialect. A property test checks that the two give the same
+//! tokens.
 
 mod dom;
 mod scan;
@@ -47,7 +48,7 @@ pub(super) fn parsed<'a>(markup: &str, context: Context<'a>) -> Vec<Token<'a>> {
     builder.finish()
 }
 
-/// The values of an attribute on every `tag` element.
+/// Returns the value of `attribute` on every `tag` element that has it.
 pub fn attribute_values(markup: &str, tag: &str, attribute: &str) -> Vec<String> {
     let fragment = dom::parse(markup);
     let elements = fragment.tree.values().filter_map(scraper::Node::as_element);
@@ -57,7 +58,7 @@ pub fn attribute_values(markup: &str, tag: &str, attribute: &str) -> Vec<String>
         .collect()
 }
 
-/// `text` made safe to stand in an element or a quoted attribute.
+/// Escapes `text` for use inside an element or a double-quoted attribute.
 pub fn escape(text: &str) -> Cow<'_, str> {
     if !text.contains(['&', '<', '>', '"']) {
         return text.into();

@@ -1,4 +1,8 @@
-//! The fast path: a strict scanner that gives up on anything it is not sure of.
+//! The fast path for comments: a strict HTML scanner that gives up on anything unusual.
+//!
+//! It is hand-made because scraper builds a DOM for each comment and copies all of its text, and a
+//! thread has hundreds of comments. The scanner borrows from the markup instead. It accepts only
+//! well-nested inline tags and a few entities, and leaves all error recovery to the full parser.
 
 use std::borrow::Cow;
 
@@ -8,7 +12,8 @@ use super::token_builder::TokenBuilder;
 const MAX_DEPTH: usize = 16;
 const MAX_ATTRIBUTES: usize = 16;
 
-/// `None` when the markup needs the full parser; `builder` is then of no use.
+/// Feeds `markup` to `builder`. Returns `None` if the markup needs the full parser; the caller must
+/// then discard `builder`.
 pub fn read<'a>(markup: &'a str, builder: &mut TokenBuilder<'a>) -> Option<()> {
     if memchr::memchr2(b'\0', b'\r', markup.as_bytes()).is_some() || markup.starts_with('\u{feff}')
     {
@@ -91,7 +96,8 @@ fn decode(text: &str) -> Option<Cow<'_, str>> {
             "nbsp" => '\u{a0}',
             number => {
                 let digits = number.strip_prefix('#').filter(|digits| !digits.starts_with('+'))?;
-                // HTML gives the codes of control characters meanings of their own.
+                // HTML remaps some control codes to other characters, so leave them to the full
+                // parser.
                 char::from_u32(digits.parse().ok()?).filter(|character| !character.is_control())?
             }
         };

@@ -1,4 +1,4 @@
-//! Gives elements and text their meaning in a dialect.
+//! Converts HTML elements and text to tokens, following a dialect's rules.
 
 use std::borrow::Cow;
 
@@ -11,7 +11,7 @@ use crate::content::{
     leading_number, web_url,
 };
 
-/// Deeper styles are ignored, which bounds every recursion over the tree.
+/// Styles nested deeper than this are ignored, which bounds every recursion over the tree.
 const MAX_DEPTH: usize = 32;
 
 /// What to do when an element closes.
@@ -31,9 +31,11 @@ pub struct TokenBuilder<'a> {
     depth: usize,
     hidden: bool,
     in_code: bool,
-    /// Inside a `script`, whose tags and entities the parser leaves as they are.
+    /// True inside a `script` that is shown as code. The parser leaves the tags and entities in it
+    /// undecoded.
     in_script: bool,
-    /// What the last break came from, while the other kind may yet follow to say the same thing.
+    /// The source of the last line break, as long as a break of the other kind could still merge
+    /// with it.
     unpaired: Option<BreakKind>,
 }
 
@@ -88,7 +90,8 @@ impl<'a> TokenBuilder<'a> {
         }
     }
 
-    /// Adds text in which a newline and the indentation around it are one space at most.
+    /// Adds text as a browser would: a newline and the indentation around it become at most one
+    /// space.
     fn push_flowing(&mut self, text: Cow<'a, str>) {
         if !text.contains('\n') {
             return self.push_text(text);
@@ -111,7 +114,7 @@ impl<'a> TokenBuilder<'a> {
         }
         self.unpaired = None;
         match self.tokens.last_mut() {
-            // Joined so that an address split by `<wbr>` is found whole.
+            // Join adjacent text, so that a URL split by `<wbr>` is found whole.
             Some(Token::Text(previous)) => previous.to_mut().push_str(&text),
             _ => self.tokens.push(Token::Text(text)),
         }
@@ -221,7 +224,7 @@ impl<'a> TokenBuilder<'a> {
         Closing::Nothing
     }
 
-    /// A newline and a `<br>` that stand together are one break, in either order.
+    /// Adds a line break. A newline and a `<br>` next to each other count as one, in either order.
     fn push_break(&mut self, kind: BreakKind) {
         let completes_a_pair = self.unpaired.is_some_and(|other| other != kind)
             && self.tokens.last() == Some(&Token::Break);
@@ -241,8 +244,8 @@ impl<'a> TokenBuilder<'a> {
         web_url(target, self.context.page)
     }
 
-    /// The post is named by the attribute that the rule selects on, if that is a number, and
-    /// otherwise by the address.
+    /// Returns the post that a reply link points to. The post number comes from the attribute that
+    /// the rule selects on, if that is a number, and otherwise from the `href`.
     fn post_link(&self, element: &Element) -> Option<PostLink> {
         let Context { dialect, board, thread, page } = self.context;
         let number_in = |attribute| element.attribute(attribute)?.trim().parse::<u64>().ok();
@@ -261,7 +264,8 @@ impl<'a> TokenBuilder<'a> {
                 target.is_thread.then_some(target.number),
                 num,
             ),
-            // An archive may number the thread in its own way.
+            // A bare `#N` stays in this thread. Ignore `data-thread`, since an archive may use its
+            // own thread numbers.
             None if path.is_empty() && anchor == num.to_string() => {
                 self.context.post_link(board, Some(thread), num)
             }
