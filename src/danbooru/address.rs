@@ -1,4 +1,4 @@
-//! What a pasted URL of a Danbooru site points to.
+//! Recognises which page of a Danbooru site a pasted URL points to.
 
 use url::Url;
 
@@ -30,8 +30,8 @@ impl Page {
     }
 }
 
-/// Whether the ids in `url` mean the same on `site`. The hosts of donmai.us share theirs, but for
-/// the one that is for tests, and a site on this machine stands in for them.
+/// Returns true if the ids in `url` are valid on `site`. All hosts under donmai.us share their ids,
+/// except the test server. A site on loopback counts as one of those hosts.
 pub fn is_of_site(url: &Url, site: &Base) -> bool {
     let is_danbooru = |host: &str| {
         (host == "donmai.us" || host.ends_with(".donmai.us")) && !host.starts_with("test")

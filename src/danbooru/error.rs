@@ -1,4 +1,4 @@
-//! What can go wrong with Danbooru, in the server's own words where it gives any.
+//! Errors of the Danbooru client, with the server's own message where it sends one.
 
 use std::fmt;
 
@@ -9,7 +9,8 @@ use crate::net::{self, Document, Failure};
 
 #[derive(Debug)]
 pub enum Error {
-    /// `class` is the name of the server's exception, and either text may be empty.
+    /// A request failed. `class` is the name of the server's exception and `message` is its text;
+    /// either may be empty.
     Net {
         error: net::Error,
         class: String,

@@ -1,4 +1,9 @@
-//! Danbooru's API, its objects and its wiki markup.
+//! The client for Danbooru's API.
+//!
+//! [`Danbooru`] makes the requests, and most of its methods return the server's JSON verbatim, for
+//! `--raw`. `objects` reads that JSON into typed values. `search` pages through a post search,
+//! applying a [`TagFilter`] to each page. `dtext` parses the markup of wiki pages, and `address`
+//! recognises pasted URLs.
 
 mod address;
 pub mod dtext;
@@ -21,9 +26,9 @@ use serde_json::value::RawValue;
 use crate::model::json::{self, Loose};
 use crate::net::{Base, Client, Request, encode_segment};
 
-/// The most rows that the server gives for anything but posts.
+/// The server's limit on rows in one response, for everything except posts.
 pub const MOST_ROWS: usize = 1000;
-/// The server allows ten requests a second.
+/// The least time between requests. The server allows ten requests a second.
 const GAP: Duration = Duration::from_millis(250);
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -57,7 +62,8 @@ impl Danbooru {
         )
     }
 
-    /// The page of that title as typed, else as normalised, else of the tag it is an alias of.
+    /// Returns the wiki page for `title`. Tries the title as typed, then normalised, then the tag
+    /// that it is an alias of.
     pub fn wiki(&self, title: &str) -> Result<Option<Raw>> {
         let page = |title: &str| {
             Result::Ok(
@@ -66,14 +72,15 @@ impl Danbooru {
                     .next(),
             )
         };
-        // The question has been answered, with nothing; a guess that fails does not change that.
+        // Guesses ignore errors: by then the title as typed is known to have no page, and a failed
+        // guess does not change that.
         let guess = |title: &str| page(title).ok().flatten();
         if let Some(found) = page(title)? {
             return Ok(Some(found));
         }
         let normal = normalise_title(title);
         let by_alias = || {
-            // The server takes `*` for a wildcard, and a fork may ignore the filter altogether.
+            // The server treats `*` as a wildcard, and a fork may ignore the filter altogether.
             let aliases = self.aliases(&normal.replace('*', r"\*"), 1).ok()?;
             let is_own = |alias: &Alias| alias.antecedent == normal && !alias.consequent.is_empty();
             let alias = aliases.iter().map(|alias| Alias::read(alias)).find(is_own)?;
@@ -142,7 +149,7 @@ impl Danbooru {
     }
 }
 
-/// A title as the server stores it.
+/// Converts a title to the form that the server stores: lower case, with words joined by `_`.
 pub fn normalise_title(title: &str) -> String {
     let title = title.trim().to_lowercase();
     let words =

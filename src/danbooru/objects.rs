@@ -1,4 +1,4 @@
-//! Danbooru's objects, read tolerantly: any key may be missing.
+//! Danbooru's objects, read tolerantly from JSON in which any key may be missing.
 
 use serde_json::value::RawValue;
 
@@ -20,7 +20,7 @@ pub enum Category {
 }
 
 impl Category {
-    /// In the order in which the site lists a post's tags.
+    /// All categories, in the order in which the site lists a post's tags.
     pub const ALL: [Self; 5] =
         [Self::Artist, Self::Copyright, Self::Character, Self::General, Self::Meta];
 
@@ -43,7 +43,8 @@ pub struct Tag {
 }
 
 impl Tag {
-    /// A tag or its bare name, either of them wrapped in `{tag}`, or the `[name, category]` of older servers.
+    /// Reads a tag in any form that servers send: an object or a bare name, either of those under a
+    /// `tag` key, or the `[name, category]` pair of older servers.
     pub fn read(entry: Loose) -> Option<Self> {
         let outer = entry.object();
         let bare = [entry, outer.get("tag")].into_iter().find(|name| name.json().starts_with('"'));
@@ -69,7 +70,7 @@ impl Tag {
 
 pub struct Related {
     pub wiki_page_tags: Vec<Tag>,
-    /// With their Jaccard similarity.
+    /// Each related tag with its Jaccard similarity to the query.
     pub related_tags: Vec<(Tag, Option<f64>)>,
 }
 
@@ -112,7 +113,7 @@ impl Alias {
 pub struct WikiPage {
     pub title: String,
     pub other_names: Vec<String>,
-    /// DText.
+    /// The page's text, in DText.
     pub body: String,
     pub deleted: bool,
 }
@@ -136,7 +137,7 @@ impl WikiPage {
 
 pub struct Pool {
     pub name: String,
-    /// In reading order.
+    /// The ids of the pool's posts, in reading order.
     pub post_ids: Vec<u64>,
 }
 
@@ -151,7 +152,7 @@ impl Pool {
 }
 
 pub struct Post {
-    /// Older servers leave it out of a hidden post.
+    /// The post's id. Older servers omit it from a hidden post.
     pub id: Option<u64>,
     pub score: Option<i64>,
     pub favourites: Option<u64>,
@@ -160,12 +161,14 @@ pub struct Post {
     pub source: Option<String>,
     pub width: Option<u64>,
     pub height: Option<u64>,
-    /// These four describe the original only.
+    /// The URL of the original file. `file_ext`, `file_size` and `md5` also describe the original,
+    /// never the sample.
     pub file_url: Option<String>,
     pub file_ext: Option<String>,
     pub file_size: Option<u64>,
     pub md5: Option<String>,
-    /// Despite its name, `large_file_url` is the smaller file.
+    /// The URL of the reduced copy. The API calls it `large_file_url`, although it is the smaller
+    /// file.
     pub sample_url: Option<String>,
     pub banned: bool,
     pub pending: bool,
@@ -237,7 +240,7 @@ impl Post {
         }
     }
 
-    /// Why the server gave no address for the file.
+    /// Returns a message that explains why the server gave no URL for the file.
     pub fn why_hidden(&self) -> String {
         let cause = if self.banned {
             label("it is banned at the artist's request", "он заблокирован по просьбе художника")

@@ -1,11 +1,12 @@
-//! Getting more posts than one page holds.
+//! Searches for posts, fetching as many pages as the limit needs.
 
 use std::collections::HashSet;
 
 use super::{Danbooru, Error, Post, Raw, Result, TagFilter};
 
 const PAGE_SIZE: usize = 200;
-/// An anonymous reader's thousandth page comes reversed, and the next is refused.
+/// The last page to request by number. For an anonymous user the server returns page 1000 reversed,
+/// and refuses later pages.
 const LAST_NUMBERED_PAGE: usize = 999;
 
 #[derive(Default)]
@@ -14,29 +15,31 @@ pub struct Search {
     pub limit: usize,
     pub safe: bool,
     pub filter: Option<TagFilter>,
-    /// Bounds a search with a filter.
+    /// The most pages to fetch when there is a `filter`.
     pub max_pages: usize,
-    /// Asks again after a short page even when one page could have held all that is wanted.
+    /// If true, a short page is followed by another request even when `limit` fits in one page.
     pub thorough: bool,
 }
 
 #[derive(Default)]
 pub struct Found {
     pub posts: Vec<(Raw, Post)>,
-    /// The page after which the search stopped, though there may be more to find.
+    /// The last page fetched, if the search hit its page limit while there may be more to find.
     pub stopped_after: Option<usize>,
-    /// It is a random sample, which has no next page to make up the number.
+    /// True if the search is a random sample with fewer posts than wanted. A sample has no next
+    /// page.
     pub is_short_sample: bool,
-    /// Of a page after the first. What came before it is in `posts`.
+    /// The error that ended the search, if some posts had already been found. Those are in `posts`.
     pub failure: Option<Error>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Paging {
-    /// By `b<id>`, which has no depth limit but silently replaces any other order.
+    /// Paging with `page=b<id>`, which has no depth limit but silently overrides any other sort
+    /// order.
     Cursor,
     Numbered,
-    /// A random sample has no next page.
+    /// Only one page is fetched, as for a random sample.
     Impossible,
 }
 
@@ -59,7 +62,7 @@ fn paging(tags: &str) -> Paging {
     paging
 }
 
-/// The search, kept to a pool in its reading order if one is given.
+/// Returns the query `tags`, restricted to `pool` and in its reading order if a pool is given.
 pub fn within_pool(tags: &str, pool: Option<u64>) -> String {
     match pool {
         Some(id) => format!("ordpool:{id} {}", bracketed(tags)).trim_end().to_owned(),
@@ -67,13 +70,14 @@ pub fn within_pool(tags: &str, pool: Option<u64>) -> String {
     }
 }
 
-/// Ready to have a metatag put beside it: the server reads `a or b c` as `a or (b c)`.
+/// Wraps `tags` in brackets if it contains `or`, so that a metatag can be added to it. The server
+/// reads `a or b c` as `a or (b c)`.
 fn bracketed(tags: &str) -> String {
     let tags = tags.trim();
     if !tags.split_whitespace().any(|word| word.eq_ignore_ascii_case("or")) {
         return tags.to_owned();
     }
-    // A tag may end in a bracket of its own.
+    // A tag may end in a bracket of its own, so a space keeps the two apart.
     let gap = if tags.ends_with(')') { " " } else { "" };
     format!("({tags}{gap})")
 }
@@ -139,7 +143,8 @@ impl Danbooru {
                     found.posts.push((raw, post));
                 }
             }
-            // A short page proves nothing, since the server drops posts after counting them.
+            // Stop only at a page with nothing new. A short page need not be the last, since the
+            // server drops posts after counting them.
             if seen.len() == known || paging == Paging::Impossible {
                 return Ok(found);
             }

@@ -1,10 +1,10 @@
-//! Text within a block: styles, entities and line breaks.
+//! Parses the text inside a DText block: styles, links, entities and line breaks.
 
 use super::tags::{entity_at, markup_at};
 use super::{MAX_DEPTH, Parser, code, links, opening};
 use crate::content::{Node, Tag, web_url};
 
-/// How far inline text runs, short of a closing tag.
+/// Where inline text ends, unless a closing tag ends it sooner.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reach {
     Line,
@@ -47,7 +47,8 @@ impl Parser<'_> {
         nodes
     }
 
-    /// A quote is the one block that may open in the middle of a line.
+    /// Returns true at an opening quote tag. A quote is the only block that may start in the middle
+    /// of a line.
     fn is_at_quote(&self) -> bool {
         !self.is_label
             && self.open.len() < MAX_DEPTH
@@ -112,7 +113,8 @@ impl Parser<'_> {
         Some(vec![Node::Element(tag, self.inside(markup.name, |parser| parser.inline(reach)))])
     }
 
-    /// `nodes` may give up its last letters to the label of a wiki link that they touch.
+    /// Parses the link at the current position, if there is one. Letters directly before a wiki
+    /// link, as in `un[[fox]]`, move from the end of `nodes` into its label.
     fn link(&mut self, in_word: bool, nodes: &mut [Node]) -> Option<Vec<Node>> {
         if self.is_label || self.open.len() >= MAX_DEPTH {
             return None;
@@ -147,7 +149,8 @@ impl Parser<'_> {
         })
     }
 
-    /// Only web addresses become links; a `mailto:` or an anchor stays its label.
+    /// Resolves a link's target to an http(s) URL. Returns `None` for a `mailto:` or an anchor,
+    /// which is then shown as its label alone.
     fn target(&self, address: &str) -> Option<String> {
         match address.strip_prefix('/') {
             Some(path) if !path.starts_with('/') => web_url(&format!("{}/{path}", self.site), ""),

@@ -1,4 +1,4 @@
-//! The many ways to write a link.
+//! Parses each of DText's link syntaxes.
 
 use url::Url;
 
@@ -9,7 +9,7 @@ use crate::net::encode_segment;
 
 const MAX_LINK_BYTES: usize = 1000;
 
-/// What `word #123` leads to.
+/// The URL prefix for each word that can start an id link, such as `post #123`.
 #[rustfmt::skip]
 const ID_LINKS: [(&str, &str); 35] = [
     ("post", "/posts/"), ("pool", "/pools/"), ("wiki", "/wiki_pages/"), ("artist", "/artists/"), ("user", "/users/"),
@@ -34,12 +34,12 @@ const ID_LINKS: [(&str, &str); 35] = [
 ];
 const TAG_REQUESTS: [(&str, &str); 3] =
     [("[ta:", "alias"), ("[ti:", "implication"), ("[bur:", "bur")];
-/// Tags whose bar is no label's.
+/// Tags that contain a `|`, which must not be taken for the start of a label.
 const EMOTICONS: [&str; 10] =
     ["|_|", "||_||", "|w|", r"\||/", "<|>_<|>", ">:|", ">|3", ":|", "|3", "|D"];
 
 pub struct Link<'a> {
-    /// Absolute, or a path on the site.
+    /// An absolute URL, or a path on the site.
     pub target: String,
     pub label: String,
     pub label_has_markup: bool,
@@ -50,7 +50,8 @@ fn link<'a>(target: impl Into<String>, label: impl Into<String>, after: &'a str)
     Link { target: target.into(), label: label.into(), label_has_markup: false, after }
 }
 
-/// The link that `text` begins with. Some kinds cannot begin inside a word.
+/// Parses the link that `text` starts with. If `in_word` is true, mentions, bare URLs and id links
+/// are not recognised.
 pub fn link_at(text: &str, in_word: bool) -> Option<Link<'_>> {
     match text.bytes().next()? {
         b'[' | b'<' if markup_at(text).is_some() => tagged_link(text),
@@ -79,7 +80,8 @@ pub fn link_at(text: &str, in_word: bool) -> Option<Link<'_>> {
     }
 }
 
-/// `!post #1` or `!asset #1`, alone on its line or before `: caption`: its path, and the text after it.
+/// Parses `!post #1` or `!asset #1`, which must be alone on its line or followed by `: caption`.
+/// Returns its path on the site and the text after it.
 pub fn embed(text: &str) -> Option<(String, &str)> {
     let name = text
         .strip_prefix('!')
@@ -97,7 +99,8 @@ pub fn embed(text: &str) -> Option<(String, &str)> {
     }
 }
 
-/// What a link that has no label of its own is called: `post #1` for a page of the site itself.
+/// Returns the label for a link that has none: the form `post #1` for a page of the site itself,
+/// and otherwise the address.
 pub fn label_of_address(address: &str, site: &str) -> String {
     let short = || {
         let url = Url::parse(address).ok()?;
@@ -115,7 +118,7 @@ pub fn label_of_address(address: &str, site: &str) -> String {
     short().unwrap_or_else(|| address.strip_prefix("mailto:").unwrap_or(address).to_owned())
 }
 
-/// As much of `text` as a link can take up. Looking no further keeps parsing linear.
+/// Returns as much of `text` as a link can take up. Looking no further keeps parsing linear.
 fn near(text: &str) -> &str {
     &text[..text.floor_char_boundary(MAX_LINK_BYTES)]
 }
@@ -134,7 +137,7 @@ fn bare_url(text: &str) -> Option<(&str, &str)> {
         return mailbox.contains('@').then(|| text.split_at("mailto:".len() + mailbox.len()));
     }
     let length = bare_url_length(near(text))?;
-    // A tag may follow with no space between.
+    // A markup tag may follow the URL with no space between.
     let tag = text[..length]
         .match_indices(['[', '<'])
         .find(|(start, _)| markup_at(&text[*start..]).is_some());
@@ -143,7 +146,8 @@ fn bare_url(text: &str) -> Option<(&str, &str)> {
     if has_domain { Some((url, after)) } else { None }
 }
 
-/// `[url]address[/url]`, `[url=address]label[/url]` or `<a href="address">label</a>`, on one line.
+/// Parses `[url]address[/url]`, `[url=address]label[/url]` or `<a href="address">label</a>`, which
+/// must be on one line.
 fn tagged_link(text: &str) -> Option<Link<'_>> {
     let opener =
         markup_at(text).filter(|markup| matches!(markup.name, "url" | "a") && !markup.closing)?;
@@ -173,7 +177,8 @@ fn mention<'a>(name: &str, after: &'a str) -> Link<'a> {
     link(format!("/users?name={}", encode_segment(name)), format!("@{name}"), after)
 }
 
-/// The page, the label if there is a bar, and the text after the closing pair.
+/// Parses `[[name|label]]` or `{{name|label}}`. Returns the name, the label if there is a `|`, and
+/// the text after the closing brackets.
 fn doubly_enclosed<'a>(
     text: &'a str,
     opener: &str,
@@ -189,7 +194,8 @@ fn doubly_enclosed<'a>(
     (!name.is_empty()).then_some((name, label, after.strip_prefix(closer)?))
 }
 
-/// An empty label means the name without its last qualifier.
+/// Returns the text to show for a link. An empty label, as in `[[Rin (game)|]]`, means the name
+/// without its last qualifier.
 fn label_of<'a>(name: &'a str, label: Option<&'a str>) -> &'a str {
     match label {
         Some("")
@@ -217,7 +223,7 @@ fn wiki_link(text: &str) -> Option<Link<'_>> {
     let (suffix, after) =
         after.split_at(after.bytes().take_while(u8::is_ascii_alphanumeric).count());
     let title = normalise_title(page);
-    // A path of digits alone would be taken for an id.
+    // The server would take a title of digits alone for an id, unless `~` precedes it.
     let mark = if title.bytes().all(|byte| byte.is_ascii_digit()) { "~" } else { "" };
     Some(link(
         format!("/wiki_pages/{mark}{}{anchor}", encode_segment(&title)),
@@ -246,7 +252,7 @@ fn quoted_link(text: &str) -> Option<Link<'_>> {
     labelled(target, label, after)
 }
 
-/// `[label](url)`, or the other way round.
+/// Parses `[label](url)` or `[url](label)`.
 fn markdown_link(text: &str) -> Option<Link<'_>> {
     let (first, rest) = split_on_line(&text[1..], ']', MAX_LINK_BYTES)?;
     let (second, after) = split_on_line(rest.strip_prefix('(')?, ')', MAX_LINK_BYTES)?;

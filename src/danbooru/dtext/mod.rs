@@ -1,4 +1,9 @@
-//! DText, Danbooru's wiki markup, as a content tree. What is not recognised is text.
+//! Parses DText, Danbooru's wiki markup, into a content tree.
+//!
+//! The parser is hand-made, since DText is Danbooru's own format and is neither Markdown nor
+//! BBCode. It works by recursive descent: this file parses blocks, `inline` the text inside them,
+//! and `links` and `tags` recognise the syntax at the current position. Parsing never fails, since
+//! anything that is not recognised is kept as text.
 
 mod inline;
 mod links;
@@ -8,11 +13,11 @@ use crate::content::{Content, Embed, MediaKind, Node, Tag};
 use inline::Reach;
 use tags::{Markup, is_language, markup_at};
 
-/// Deeper tags are text, which bounds every recursion over the tree.
+/// Tags nested deeper than this are kept as text, which bounds every recursion over the tree.
 const MAX_DEPTH: usize = 12;
 const MAX_COLSPAN: usize = 20;
 
-/// `site` is the address that wiki and post links lead to.
+/// Parses `text`. `site` is the base URL for wiki and post links.
 pub fn parse(text: &str, site: &str) -> Content {
     let text = text.replace("\r\n", "\n");
     Content(
@@ -25,15 +30,16 @@ pub fn parse(text: &str, site: &str) -> Content {
 struct Parser<'a> {
     rest: &'a str,
     site: &'a str,
-    /// The tags that are waiting to be closed.
+    /// The names of the open tags, innermost last.
     open: Vec<&'static str>,
-    /// Those that an outer tag's end has closed, and whose own closing tag may still come.
+    /// Tags that were closed implicitly by an outer tag, as `i` is in `[b][i]x[/b][/i]`. Their own
+    /// closing tag is skipped if it comes later.
     overtaken: Vec<&'static str>,
-    /// A link's label has styles, and no link of its own.
+    /// True while parsing a link's label, which may contain styles but no links.
     is_label: bool,
 }
 
-/// What a line can begin.
+/// The kinds of block that a line can start.
 enum Opening<'a> {
     Heading(&'a str),
     Item(usize, &'a str),
@@ -110,7 +116,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The rest of the line, which may be an embedded picture and its caption.
+    /// Parses the rest of the line, which may be an embedded picture and its caption.
     fn line(&mut self) -> Vec<Node> {
         self.rest = self.rest.trim_start_matches([' ', '\t']);
         let mut nodes = Vec::new();
@@ -125,7 +131,7 @@ impl<'a> Parser<'a> {
         nodes
     }
 
-    /// The items from here on that have at least `depth` stars.
+    /// Parses the consecutive list items that have at least `depth` stars.
     fn list(&mut self, depth: usize) -> Node {
         let mut items = Vec::new();
         while let Some(Opening::Item(stars, text)) =
@@ -167,7 +173,7 @@ impl<'a> Parser<'a> {
         Node::Element(tag, children)
     }
 
-    /// Whatever stands between a table's cells is dropped.
+    /// Parses a table's rows. Text between the cells is dropped.
     fn rows(&mut self) -> Vec<Node> {
         let mut rows: Vec<Vec<Node>> = Vec::new();
         while let Some(start) = self.rest.find(['[', '<']) {
@@ -190,7 +196,7 @@ impl<'a> Parser<'a> {
         rows.into_iter().map(|cells| Node::Element(Tag::Row, cells)).collect()
     }
 
-    /// The cell, and an empty one for each further column that it spans.
+    /// Parses one cell. Returns it followed by an empty cell for each further column that it spans.
     fn cells(&mut self, cell: &Markup) -> Vec<Node> {
         self.open.push("tr");
         let mut words =
@@ -205,7 +211,7 @@ impl<'a> Parser<'a> {
         cells
     }
 
-    /// Runs `read` with the tag `name` open, and takes its closing tag if that comes next.
+    /// Runs `read` with the tag `name` open, then consumes its closing tag if that comes next.
     fn inside(
         &mut self,
         name: &'static str,
@@ -231,7 +237,7 @@ impl<'a> Parser<'a> {
             .is_some_and(|markup| markup.closing && self.open.contains(&markup.name))
     }
 
-    /// The text up to the closing tag `name`, or to the end.
+    /// Consumes and returns the unparsed text up to the closing tag `name`, or up to the end.
     fn verbatim(&mut self, name: &str) -> &'a str {
         let whole = self.rest;
         let closer = whole.match_indices(['[', '<']).find_map(|(start, _)| {

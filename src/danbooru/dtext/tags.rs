@@ -1,4 +1,4 @@
-//! Recognising `[tag]`, `<tag>` and entities.
+//! Recognises DText's `[tag]`, `<tag>` and entities.
 
 const MAX_TAG_BYTES: usize = 300;
 
@@ -20,13 +20,13 @@ const ENTITIES: [(&str, char); 18] = [
 pub struct Markup<'a> {
     pub name: &'static str,
     pub closing: bool,
-    /// What follows the name, as in `[expand=Title]` or `[td colspan=2]`.
+    /// The text after the tag's name, as in `[expand=Title]` or `[td colspan=2]`.
     pub argument: &'a str,
     /// The text after the tag.
     pub after: &'a str,
 }
 
-/// The tag that `text` begins with.
+/// Parses the tag that `text` starts with.
 pub fn markup_at(text: &str) -> Option<Markup<'_>> {
     let end = match text.bytes().next()? {
         b'[' => ']',
@@ -53,7 +53,7 @@ pub fn markup_at(text: &str) -> Option<Markup<'_>> {
     Some(Markup { name, closing, argument, after })
 }
 
-/// It may be empty.
+/// Returns true if `word` can be the language of a code block. An empty word can.
 pub fn is_language(word: &str) -> bool {
     word.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
@@ -65,12 +65,13 @@ impl Markup<'_> {
     }
 }
 
-/// The character that `text` begins with as an entity, and the text after it.
+/// Decodes the entity that `text` starts with. Returns the character and the text after it.
 pub fn entity_at(text: &str) -> Option<(char, &str)> {
     ENTITIES.iter().find_map(|(entity, character)| Some((*character, text.strip_prefix(entity)?)))
 }
 
-/// Splits at the first `end`, if that comes soon and on this line. The bound keeps parsing linear.
+/// Splits `text` at the first `end`, if that is on this line and in the first `within` bytes. The
+/// bound keeps parsing linear.
 pub fn split_on_line(text: &str, end: char, within: usize) -> Option<(&str, &str)> {
     let position = text[..text.floor_char_boundary(within)].find([end, '\n'])?;
     Some((&text[..position], text[position..].strip_prefix(end)?))

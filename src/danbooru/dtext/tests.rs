@@ -1,3 +1,5 @@
+//! Tests of the DText parser.
+
 use proptest::prelude::*;
 
 use crate::content::tests::outline;

@@ -1,4 +1,4 @@
-//! What follows a numeric metatag: `5`, `>5`, `5..9`, `5...9` (less 9), `..9` or `5,7`.
+//! The value of a numeric metatag: `5`, `>5`, `5..9`, `5...9` (excluding 9), `..9` or `5,7`.
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use std::ops::RangeBounds;
@@ -7,7 +7,8 @@ use std::ops::RangeBounds;
 pub struct Comparison(Vec<(Bound<f64>, Bound<f64>)>);
 
 impl Comparison {
-    /// `read` gives one value's number. A value that stands alone matches within `tolerance` of itself.
+    /// Parses `text`, using `read` to convert each value to a number. A single value matches within
+    /// `tolerance`, which is a fraction of that value.
     pub fn parse(text: &str, read: fn(&str) -> Option<f64>, tolerance: f64) -> Option<Self> {
         let end = |value: &str, bound: fn(f64) -> Bound<f64>| {
             if value.is_empty() { Some(Unbounded) } else { read(value).map(bound) }

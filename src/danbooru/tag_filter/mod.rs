@@ -1,4 +1,7 @@
-//! Further tags, applied here rather than on the server, where their number is limited.
+//! Filters posts by tags on the client, because the server limits the number of tags in a search.
+//!
+//! This file parses a query into a [`TagFilter`] expression. Its leaves are the tags and metatags
+//! of `term`, and a numeric metatag holds a range from `comparison`.
 
 mod comparison;
 mod term;
@@ -13,7 +16,7 @@ use term::Term;
 
 const MAX_DEPTH: usize = 20;
 
-/// A search as the server reads it: `a -b ~c ~d`, with `or` and brackets.
+/// A query in the server's search syntax: `a -b ~c ~d`, with `or` and brackets.
 #[derive(Clone, Debug)]
 pub enum TagFilter {
     Term(Term),
@@ -54,7 +57,8 @@ impl FromStr for TagFilter {
     }
 }
 
-/// A bracket is part of a tag such as `fate_(series)` or `:)`, unless it opens a word or closes a group.
+/// Splits a query into tokens. A bracket is part of a tag, as in `fate_(series)` or `:)`, unless it
+/// starts a word or closes an open group.
 fn tokens(text: &str) -> Result<Vec<Token>, String> {
     let mut tokens = Vec::new();
     let mut depth = 0;

@@ -8,7 +8,8 @@ use super::comparison::Comparison;
 use crate::danbooru::Post;
 use crate::lang::tr;
 
-/// The server's other metatags, which need what only it knows. So do `…_count` and `…tags`.
+/// Metatags that a filter rejects because they need data that only the server has. Those ending in
+/// `_count` or `tags` are rejected too.
 const SERVERS_OWN: &str = "age ai appealer approver artcomm child comm comment commentary commentaryupdater \
     commenter disapproved downvote downvotes duration embedded exif fav favgroup flagger has limit note noter \
     noteupdater order ordfav ordfavgroup ordpool parent pixelhash pixiv pixiv_id pool random reacted search \
@@ -19,7 +20,7 @@ const FILE_TYPES: [&str; 9] = ["jpg", "png", "gif", "webp", "avif", "mp4", "webm
 pub enum Term {
     Tag(Regex),
     Number(fn(&Post) -> Option<f64>, Comparison),
-    /// A field, and the values that it may have.
+    /// Matches if a field of the post equals one of the values.
     OneOf(fn(&Post) -> Option<&str>, Vec<String>),
     Source(Regex),
     Flag(fn(&Post) -> bool),
@@ -104,7 +105,7 @@ fn wildcard(pattern: &str) -> Result<Regex, String> {
         .map_err(|error| error.to_string())
 }
 
-/// By their first letters.
+/// Parses a comma-separated list of ratings, reading only the first letter of each.
 fn ratings(names: &str) -> Option<Term> {
     let letter =
         |name: &str| name.get(..1).filter(|letter| "gsqe".contains(letter)).map(str::to_owned);
@@ -145,7 +146,7 @@ fn hundredths(number: f64) -> f64 {
     (number * 100.0).round()
 }
 
-/// `16:9`, `16/9` or `1.78`.
+/// Parses an aspect ratio such as `16:9`, `16/9` or `1.78`, and returns it in hundredths.
 fn ratio(text: &str) -> Option<f64> {
     let (width, height) = text.split_once([':', '/']).unwrap_or((text, "1"));
     Some(hundredths(plain(width)? / plain(height)?))
@@ -160,7 +161,7 @@ fn bytes(text: &str) -> Option<f64> {
     in_unit.or_else(|| plain(text))
 }
 
-/// `2026-01-31` as a number that keeps days in order.
+/// Converts a date such as `2026-01-31` to a number that sorts as the dates do.
 fn day(text: &str) -> Option<f64> {
     let date: jiff::civil::Date = text.parse().ok()?;
     Some(f64::from(date.year()) * 400.0 + f64::from(date.day_of_year()))
