@@ -1,4 +1,4 @@
-//! Holding a fetched file to what the site promised of it.
+//! Verifies a downloaded file against the checksum or size that the site gave.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
@@ -7,10 +7,12 @@ use super::partial::Partial;
 use super::{Download, Downloader, Error};
 use crate::lang::tr;
 
-/// After so many files have come the same twice over, their host is known to recompress.
+/// A host is assumed to recompress its files once this many have failed verification with the same
+/// content on both tries.
 const PROOFS: usize = 3;
 
-/// For each host, how many sound files have differed from their checksum twice in the same way.
+/// Tracks the hosts that recompress their files, so that those are not fetched twice. For each host
+/// it counts the intact files that failed verification with the same content on both tries.
 #[derive(Default)]
 pub struct Recompressors(Mutex<HashMap<String, usize>>);
 
@@ -20,7 +22,8 @@ impl Recompressors {
         hosts.get(host).is_some_and(|proofs| *proofs >= PROOFS)
     }
 
-    /// Returns whether this is the host's first such file.
+    /// Records a file from `host` that failed verification but looks intact. Returns true if it is
+    /// the host's first.
     fn note(&self, host: &str, is_proof: bool) -> bool {
         let mut hosts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let is_first = !hosts.contains_key(host);
@@ -30,7 +33,8 @@ impl Recompressors {
 }
 
 impl Download {
-    /// Some sites put a hash of another kind in its place.
+    /// Returns the site's checksum if it has the form of an MD5. Some sites put another kind of
+    /// hash in that field.
     pub(super) fn checksum(&self) -> Option<&str> {
         self.md5
             .as_deref()
@@ -47,8 +51,9 @@ impl Download {
 }
 
 impl Downloader<'_> {
-    /// A file that is as promised is kept whatever it holds. Any other is fetched once more, and
-    /// then kept only if it looks sound.
+    /// Fetches and verifies a file. If it matches the site's checksum or exact size, or the site
+    /// gives neither, it is kept unexamined. Otherwise it is fetched once more, unless the host is
+    /// known to recompress, and is kept only if it matches or looks intact.
     pub(super) fn fetch_checked(
         &self,
         download: &Download,

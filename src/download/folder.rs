@@ -1,7 +1,7 @@
-//! Knowing which files a folder already has.
+//! Finds out which downloads a folder already contains.
 //!
-//! A file counts as ours by its content, never by its name alone. Where the site gave no checksum,
-//! or a wrong one, the real one is noted in a hidden file in the folder.
+//! A file is recognised by its content, never by its name alone. If the site gave no checksum, or a
+//! wrong one, the real checksum is recorded in a hidden file in the folder.
 
 use std::collections::HashMap;
 use std::fs::{self, File, OpenOptions};
@@ -14,18 +14,21 @@ use md5::{Digest, Md5};
 use super::Download;
 use crate::lang::tr;
 
-/// One line for each file: the MD5 of its address's path, a space, and the MD5 of its content.
-const LEDGER: &str = ".dvach-checksums";
+/// The name of the checksum file. It has one line for each download: the MD5 of the URL's path, a
+/// space, and the MD5 of the content.
+const CHECKSUM_FILE: &str = ".dvach-checksums";
 
 pub struct Folder {
     path: PathBuf,
-    ledger: Mutex<Ledger>,
+    checksums: Mutex<RecordedChecksums>,
 }
 
+/// The entries read so far from the checksum file.
 #[derive(Default)]
-struct Ledger {
+struct RecordedChecksums {
+    /// The MD5 of each download's content, keyed by [`Download::identity`].
     noted: HashMap<String, String>,
-    /// How much of its file has been read.
+    /// How many bytes of the checksum file have been read.
     length: u64,
 }
 
@@ -34,24 +37,26 @@ impl Folder {
         let named =
             |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
         fs::create_dir_all(path).map_err(named)?;
-        let folder = Self { path: path.to_owned(), ledger: Mutex::default() };
-        folder.read_ledger();
+        let folder = Self { path: path.to_owned(), checksums: Mutex::default() };
+        folder.read_checksums();
         Ok(folder)
     }
 
-    /// Takes in what has been added since the last time, perhaps by another process.
-    pub fn read_ledger(&self) {
-        let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
+    /// Reads the lines appended to the checksum file since the last call, perhaps by another
+    /// process.
+    pub fn read_checksums(&self) {
+        let mut checksums = self.checksums.lock().unwrap_or_else(PoisonError::into_inner);
         let mut added = String::new();
-        // Without the ledger, files are only fetched again and compared.
-        let _ = open_without_following(&self.path.join(LEDGER), OpenOptions::new().read(true))
-            .and_then(|mut file| {
-                file.seek(SeekFrom::Start(ledger.length))?;
-                file.read_to_string(&mut added)
-            });
-        ledger.length += added.len() as u64;
+        // Errors are ignored: without the checksums, files are just fetched again and compared.
+        let _ =
+            open_without_following(&self.path.join(CHECKSUM_FILE), OpenOptions::new().read(true))
+                .and_then(|mut file| {
+                    file.seek(SeekFrom::Start(checksums.length))?;
+                    file.read_to_string(&mut added)
+                });
+        checksums.length += added.len() as u64;
         for (address, md5) in added.lines().filter_map(|line| line.split_once(' ')) {
-            ledger.noted.insert(address.to_owned(), md5.to_owned());
+            checksums.noted.insert(address.to_owned(), md5.to_owned());
         }
     }
 
@@ -72,19 +77,21 @@ impl Folder {
         Ok(())
     }
 
-    /// Where the download's file is, if it is here. `fetched` is the checksum of what just arrived.
+    /// Returns the path of the download's file, if the folder has it. `fetched` is the MD5 of
+    /// content that has just been downloaded; without it, the site's checksum and the recorded one
+    /// are used.
     pub fn find(&self, download: &Download, fetched: Option<&str>) -> Option<PathBuf> {
         let noted = self
-            .ledger
+            .checksums
             .lock()
             .ok()
-            .and_then(|ledger| ledger.noted.get(&download.identity()).cloned());
+            .and_then(|checksums| checksums.noted.get(&download.identity()).cloned());
         let known: Vec<_> = match fetched {
             Some(md5) => vec![md5],
             None => download.checksum().into_iter().chain(noted.as_deref()).collect(),
         };
         let paths = download.possible_paths().map(|path| self.path.join(path)).enumerate();
-        // The first name may have been taken when the file was saved, and freed since.
+        // Go on even if the first name is free: it may have been taken when the file was saved.
         let mut paths = paths.take_while(|(attempt, path)| {
             !known.is_empty() && (*attempt == 0 || path.symlink_metadata().is_ok())
         });
@@ -95,16 +102,17 @@ impl Folder {
     }
 
     pub fn remember(&self, download: &Download, md5: &str) -> io::Result<()> {
-        let mut ledger = open_without_following(
-            &self.path.join(LEDGER),
+        let mut file = open_without_following(
+            &self.path.join(CHECKSUM_FILE),
             OpenOptions::new().append(true).create(true),
         )?;
-        // The newline comes first, so that a line cut short by a full disk spoils only itself.
-        ledger.write_all(format!("\n{} {md5}", download.identity()).as_bytes())
+        // The newline comes first, so that a line truncated by a full disk corrupts only itself.
+        file.write_all(format!("\n{} {md5}", download.identity()).as_bytes())
     }
 }
 
-/// Opens a regular file or makes one; a symlink, pipe or device at that name is an error.
+/// Opens `path` with `options`. Fails if it is a symlink, pipe, device or anything else but a
+/// regular file.
 pub fn open_without_following(path: &Path, options: &mut OpenOptions) -> io::Result<File> {
     if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
         return Err(io::Error::other(tr!(
@@ -113,7 +121,7 @@ pub fn open_without_following(path: &Path, options: &mut OpenOptions) -> io::Res
             path.display()
         )));
     }
-    // Closes the gap between the look above and the opening, where the system allows.
+    // A symlink could appear between the check above and the open; `O_NOFOLLOW` closes that race.
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::custom_flags(options, libc::O_NOFOLLOW);
     options.open(path)
@@ -129,7 +137,7 @@ pub fn md5_of_bytes(bytes: &[u8]) -> String {
     hex(Md5::new_with_prefix(bytes))
 }
 
-/// Feeds the rest of a file to `hasher` and returns how long that was.
+/// Feeds the rest of `file` to `hasher` and returns the number of bytes read.
 pub fn absorb(file: &mut File, hasher: &mut Md5) -> io::Result<u64> {
     let mut buffer = vec![0; 64 * 1024];
     let mut length = 0;

@@ -1,4 +1,9 @@
-//! From a list of addresses to files in a folder, in parallel, with nothing overwritten.
+//! Downloads a list of URLs into a folder, in parallel and without overwriting other files.
+//!
+//! Callers build each [`Download`]'s path with `name` or `template`, and pass the list to a
+//! [`Downloader`]. For each file, a worker first asks `folder` whether it is already there. If not,
+//! `transfer` fetches it into a hidden `partial` file, and `check` verifies that against the site's
+//! checksum, falling back on `soundness` if they differ. Only then does the file get its name.
 
 mod check;
 mod folder;
@@ -29,10 +34,11 @@ use soundness::Flaw;
 #[derive(Clone, Debug, Default)]
 pub struct Download {
     pub url: String,
-    /// Relative to the folder, with every part made by [`file_name`].
+    /// The destination, relative to the folder. Every component must come from [`file_name`].
     pub path: PathBuf,
     pub md5: Option<String>,
-    /// Even a rough one bounds an answer that does not state its length.
+    /// The size that the site gave. Even a rough size is used, to limit a response that has no
+    /// Content-Length.
     pub size: Option<u64>,
     pub size_is_exact: bool,
     pub mime: Option<String>,
@@ -41,7 +47,7 @@ pub struct Download {
 #[derive(Debug)]
 pub struct Saved {
     pub path: PathBuf,
-    /// `None` when the file was already there.
+    /// The size of the downloaded file, or `None` if it was already in the folder.
     pub fetched_bytes: Option<u64>,
 }
 
@@ -52,7 +58,7 @@ pub enum Error {
     WebPage,
     Empty,
     Endless,
-    /// It is not what the site promised, and looks broken.
+    /// The file fails verification against its checksum or size, and looks damaged.
     Unsound(Flaw),
 }
 
@@ -67,7 +73,7 @@ impl Error {
 
 pub type Outcome = Result<Saved, Error>;
 
-/// Told, from the workers' threads, how far each file has come.
+/// Receives the progress of each download. It is called from the worker threads.
 pub trait Progress: Sync {
     fn queued(&self, _count: usize) {}
     fn advanced(&self, _job: &Download, _done: u64, _total: Option<u64>) {}
@@ -85,12 +91,12 @@ pub struct Downloader<'a> {
     pub recompressors: &'a Recompressors,
 }
 
-/// Gives each download of one folder a name of its own, and drops exact repeats. The same
-/// downloads get the same names.
+/// Gives each download in one folder a distinct name, and drops exact duplicates. The same list
+/// always gets the same names.
 #[derive(Default)]
 pub struct Namer {
     seen: HashSet<(String, PathBuf)>,
-    /// In lower case, since some file systems ignore it.
+    /// The paths already assigned, in lower case because some file systems ignore case.
     taken: HashSet<String>,
 }
 
@@ -111,7 +117,7 @@ pub fn with_distinct_names(downloads: Vec<Download>) -> Vec<Download> {
     downloads.into_iter().filter_map(|download| namer.name(download)).collect()
 }
 
-/// An address less its scheme and host, which is the same at every mirror of a site.
+/// Returns `url` without its scheme and host. The result is the same on every mirror of a site.
 pub fn address_path(url: &str) -> String {
     url::Url::parse(url)
         .map_or_else(|_| url.to_owned(), |url| url[url::Position::BeforePath..].to_owned())
@@ -122,7 +128,7 @@ impl Download {
         md5_of_bytes(address_path(&self.url).as_bytes())
     }
 
-    /// The name it wants, and then those it takes when another file has that one.
+    /// Yields the preferred path, then an endless series of alternatives for when a name is taken.
     fn possible_paths(&self) -> impl Iterator<Item = PathBuf> {
         let identity = self.identity();
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
@@ -139,7 +145,8 @@ impl Download {
 }
 
 impl Downloader<'_> {
-    /// Fetches what the folder lacks. `report` hears of each download in order; if it fails, no more start.
+    /// Downloads the files that the folder lacks, and calls `report` for each download in list
+    /// order. If `report` fails, the workers stop.
     pub fn save_all(
         &self,
         folder: &Path,
@@ -158,7 +165,7 @@ impl Downloader<'_> {
         })
     }
 
-    /// The same, but `report` hears of each by its index, as soon as it ends.
+    /// Like [`Self::save_all`], but calls `report` with each download's index as soon as it ends.
     pub fn save_each(
         &self,
         folder: &Path,
@@ -202,8 +209,8 @@ impl Downloader<'_> {
         let key =
             md5_of_bytes(format!("{} {}", download.identity(), download.path.display()).as_bytes());
         let mut partial = Partial::open(folder.path(), &key[..16]).map_err(disk)?;
-        // Opening waits for any other process that is fetching this file.
-        folder.read_ledger();
+        // `Partial::open` waits for any other process that is fetching this file, so look again.
+        folder.read_checksums();
         if let Some(path) = folder.find(download, None) {
             partial.discard();
             return Ok(already(path));
@@ -229,7 +236,7 @@ impl Downloader<'_> {
         Ok(Saved { path, fetched_bytes })
     }
 
-    /// Fetches one file to exactly `download.path`, in place of whatever is there.
+    /// Downloads one file to exactly `download.path`, replacing whatever is there.
     pub fn replace(&self, download: &Download) -> Outcome {
         let disk = |error| Error::Disk(download.path.clone(), error);
         // The folder may be shared with other users, who must not be able to guess the name.

@@ -1,12 +1,14 @@
-//! The one way from a remote name to a file name.
+//! Turns a remote name into a safe file name. Every remote name must go through here.
 
 use crate::content::is_unsafe;
 
-/// Most file systems allow 255 bytes; the rest is room for a mark that tells namesakes apart.
+/// The limit on a name's length. Most file systems allow 255 bytes; the rest is room for the suffix
+/// that distinguishes files with the same name.
 const MAX_BYTES: usize = 230;
 const MAX_EXTENSION_BYTES: usize = 10;
 
-/// One visible path component that is valid on Unix and on Windows, and cannot be taken for an option.
+/// Converts `remote` to a single path component that is valid on Unix and on Windows, is not
+/// hidden, and cannot be taken for a command-line option.
 pub fn file_name(remote: &str) -> String {
     let is_forbidden = |c: char| c.is_control() || is_unsafe(c) || "/\\:*?\"<>|".contains(c);
     let cleaned = remote.replace(is_forbidden, "_");
@@ -39,7 +41,7 @@ pub fn with_mark(name: &str, mark: &str) -> String {
     format!("{}{mark}{extension}", &stem[..stem.floor_char_boundary(MAX_BYTES - extension.len())])
 }
 
-/// Windows takes these for devices, whatever follows the first dot.
+/// Returns true for a name that Windows reserves for a device, whatever follows the first dot.
 fn is_device(stem: &str) -> bool {
     let word = stem.split('.').next().unwrap_or(stem).trim_end().to_uppercase();
     let port = word.strip_prefix("COM").or_else(|| word.strip_prefix("LPT"));

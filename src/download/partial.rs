@@ -1,4 +1,4 @@
-//! A file on its way: hidden until it is whole, and able to go on from where it stopped.
+//! A download in progress: a hidden `.part` file that can be resumed, and is renamed once complete.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -14,7 +14,8 @@ use super::folder::{absorb, hex, open_without_following};
 use super::soundness::{Flaw, flaw_of};
 use crate::net::Validators;
 
-/// Which version of the remote file the bytes so far belong to.
+/// The version of the remote file that the downloaded bytes belong to. It is stored in a `.resume`
+/// file beside them.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Version {
     pub total: u64,
@@ -50,12 +51,12 @@ impl Partial {
         hex(self.hasher.clone())
     }
 
-    /// The version to ask for the rest of, if there is a rest.
+    /// Returns the version to resume, if some but not all of its bytes have been downloaded.
     pub fn resumable(&self) -> Option<&Version> {
         self.version.as_ref().filter(|version| (1..version.total).contains(&self.length))
     }
 
-    /// Drops what has arrived, to begin on `version`.
+    /// Discards the downloaded bytes and records `version` as the one to be downloaded.
     pub fn restart(&mut self, version: Option<Version>) -> Result<(), Error> {
         self.length = 0;
         self.hasher = Md5::new();
@@ -79,7 +80,7 @@ impl Partial {
         Ok(())
     }
 
-    /// The last `count` bytes.
+    /// Returns the last `count` bytes downloaded.
     pub fn tail(&mut self, count: u64) -> Result<Vec<u8>, Error> {
         self.on_disk(|partial| {
             let mut tail = Vec::new();
@@ -92,7 +93,7 @@ impl Partial {
         self.on_disk(|partial| flaw_of(&mut partial.file, mime))
     }
 
-    /// Gives the file the first of `names` that is free.
+    /// Renames the file to the first of `names` that is free, and returns that name.
     pub fn finish(self, names: impl Iterator<Item = PathBuf>) -> io::Result<PathBuf> {
         self.file.sync_data()?;
         self.forget_version();
@@ -109,7 +110,7 @@ impl Partial {
         Err(io::ErrorKind::AlreadyExists.into())
     }
 
-    /// A rename replaces a symlink rather than following it.
+    /// Renames the file to `path`. If `path` is a symlink, the link is replaced and not followed.
     pub fn replace(self, path: &Path) -> io::Result<()> {
         self.forget_version();
         let temporary = TempPath::try_from_path(&self.path)?;
@@ -123,7 +124,7 @@ impl Partial {
         }
     }
 
-    // A leftover is only litter: it is hidden, and the next run takes it over.
+    // Errors are ignored: a leftover file is hidden, and the next run reuses it.
     pub fn discard(self) {
         self.forget_version();
         let _ = fs::remove_file(&self.path);
@@ -142,13 +143,13 @@ impl Partial {
     }
 }
 
-/// Waits for the file at `path` to be free. Whoever held it may have finished and renamed it
-/// meanwhile, and then it is no longer the file at `path`, and must not be touched.
+/// Opens and locks the file at `path`, waiting for any other holder. That holder may have finished
+/// and renamed the file, which must then not be touched, so in that case `path` is opened again.
 fn lock(path: &Path) -> io::Result<File> {
     loop {
         let file =
             open_without_following(path, OpenOptions::new().read(true).write(true).create(true))?;
-        // Not every file system has locks, and one process alone needs none.
+        // Some file systems have no locks. Go on without one, which is safe for a single process.
         if file.lock().is_err() {
             return Ok(file);
         }

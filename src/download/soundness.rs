@@ -1,11 +1,15 @@
-//! Judging a file by its signature and end marker, when it is not what the site promised.
+//! Checks whether a file looks intact, from its signature and its end marker or stated length.
+//!
+//! This is the fallback for a file that does not match the site's checksum or size. The checks are
+//! hand-made because a decoder would cover only pictures, and a type sniffer does not detect
+//! truncation.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
 use crate::lang::tr;
 
 const HEAD_BYTES: u64 = 4096;
-/// An end marker may be followed by a little padding.
+/// How much of the file's end is searched for the end marker, which some padding may follow.
 const TAIL_BYTES: u64 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,9 +26,9 @@ enum Format {
     Gif,
     WebP,
     Bmp,
-    /// Also QuickTime, M4A and AVIF.
+    /// MP4, and QuickTime, M4A and AVIF, which use the same container.
     Mp4,
-    /// Also WebM.
+    /// Matroska, including WebM.
     Matroska,
     Ogg,
     Flac,
@@ -86,7 +90,7 @@ impl Format {
     }
 }
 
-/// `None` for a file that looks sound, or whose type gives nothing to judge by.
+/// Returns what is wrong with `file`, or `None` if it looks intact or its format cannot be checked.
 pub fn flaw_of(file: &mut (impl Read + Seek), mime: Option<&str>) -> io::Result<Option<Flaw>> {
     let length = file.seek(SeekFrom::End(0))?;
     let start = read_at(file, 0, HEAD_BYTES)?;
@@ -133,7 +137,8 @@ fn read_at(file: &mut (impl Read + Seek), offset: u64, count: u64) -> io::Result
     Ok(bytes)
 }
 
-/// An MP4 file is a row of boxes, each of which starts with its own length.
+/// Returns true if no box of an MP4 file runs past `length`. The file is a sequence of boxes, each
+/// of which starts with its own size.
 fn boxes_fit(file: &mut (impl Read + Seek), length: u64) -> io::Result<bool> {
     const MOST_BOXES: usize = 100_000;
     let mut offset = 0;
@@ -143,7 +148,7 @@ fn boxes_fit(file: &mut (impl Read + Seek), length: u64) -> io::Result<bool> {
         }
         let header = read_at(file, offset, 16)?;
         let size = match header.first_chunk().map(|bytes| u32::from_be_bytes(*bytes)) {
-            // The last box may say that it runs to the end.
+            // Size 0 means that the box runs to the end of the file.
             Some(0) => return Ok(true),
             Some(1) if let Some(long) = header.get(8..).and_then(<[u8]>::first_chunk) => {
                 u64::from_be_bytes(*long)
@@ -156,7 +161,8 @@ fn boxes_fit(file: &mut (impl Read + Seek), length: u64) -> io::Result<bool> {
     Ok(offset <= length)
 }
 
-/// Where a Matroska file says that its one segment ends; 0 if it does not say.
+/// Returns the offset at which a Matroska file says that its segment ends, or 0 if it marks the
+/// size as unknown. Returns `None` if `start` lacks the segment's header.
 fn segment_end(start: &[u8]) -> Option<u64> {
     let size_at = memchr::memmem::find(start, b"\x18\x53\x80\x67")? + 4;
     let width = start.get(size_at)?.leading_zeros() as usize + 1;

@@ -1,11 +1,12 @@
-//! File names from a pattern such as `{post}_{original}.{ext}`.
+//! Builds file names from a template such as `{post}_{original}.{ext}`.
 
 use std::path::PathBuf;
 
 use super::file_name;
 use crate::lang::tr;
 
-/// One list of pieces for each folder level. Only a slash in the template itself makes a folder.
+/// A parsed template, with one list of pieces for each path component. Only a slash in the template
+/// itself creates a folder; one in a field's value does not.
 #[derive(Clone, Debug)]
 pub struct NameTemplate(Vec<Vec<Piece>>);
 

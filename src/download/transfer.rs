@@ -1,4 +1,5 @@
-//! Moving one file's bytes: resuming, retrying, and refusing what is no file.
+//! Fetches the bytes of one file. It resumes and retries, and rejects an empty response or a web
+//! page.
 
 use std::io::Read;
 use std::time::{Duration, Instant};
@@ -7,9 +8,11 @@ use super::partial::{Partial, Version};
 use super::{Download, Downloader, Error};
 use crate::net::{Backoff, Failure, Request, Response, StatusCode, header, looks_like_html};
 
-/// For an answer of unstated length, unless the site said that the file is larger.
+/// The size limit for a response without Content-Length. It is raised if the site said that the
+/// file is large.
 const MAX_UNANNOUNCED_BYTES: u64 = 256 << 20;
-/// With nothing else to tell a changed file by, this much is fetched again and compared.
+/// When resuming with no ETag, Last-Modified or checksum, this many bytes are fetched again and
+/// compared, to detect a changed file.
 const OVERLAP_BYTES: u64 = 256;
 /// Fewer bytes than this in [`STALL_TIME`] is a stall.
 const STALL_BYTES: u64 = 160;
@@ -17,9 +20,10 @@ const STALL_TIME: Duration = Duration::from_secs(10);
 const SNIFFED_BYTES: usize = 32;
 
 impl Downloader<'_> {
-    /// Fills `partial`, trying again for as long as each try gets further.
+    /// Downloads into `partial`, retrying after network errors. A try that makes resumable progress
+    /// resets the backoff.
     pub(super) fn fetch(&self, download: &Download, partial: &mut Partial) -> Result<(), Error> {
-        // Ranges count the bytes on the wire, so those must be the file's own.
+        // Range offsets count the bytes on the wire, so the response must not be compressed.
         let request = Request::for_file(&download.url)
             .paced(self.gap)
             .header(header::ACCEPT_ENCODING, Some("identity"));
@@ -41,7 +45,8 @@ impl Downloader<'_> {
         }
     }
 
-    /// An answer whose next byte is the next that `partial` needs.
+    /// Sends the request, with a Range header if `partial` can be resumed, and otherwise empties
+    /// `partial`. The next byte of the returned response is the next that `partial` needs.
     fn start(
         &self,
         download: &Download,
@@ -143,7 +148,8 @@ impl Downloader<'_> {
     }
 }
 
-/// Whether a 206 is the rest of `version` from `from` on, beginning with the bytes in `overlap`.
+/// Returns true if a 206 response is the rest of `version` from offset `from`, and starts with the
+/// bytes in `overlap`. Those bytes are consumed.
 fn continues(response: &mut Response, version: &Version, from: u64, overlap: &[u8]) -> bool {
     let range = response.header(header::CONTENT_RANGE).unwrap_or("");
     let then = &version.validators;
@@ -158,7 +164,8 @@ fn continues(response: &mut Response, version: &Version, from: u64, overlap: &[u
         && repeated == overlap
 }
 
-/// Hosts mislabel real pictures as HTML too, so the label alone is not enough.
+/// Returns true if the response is an HTML page. Some hosts label real pictures as HTML, so
+/// Content-Type alone is not enough.
 fn is_web_page(response: &Response, start: &[u8]) -> bool {
     let labelled =
         response.header(header::CONTENT_TYPE).is_some_and(|kind| kind.starts_with("text/html"));
