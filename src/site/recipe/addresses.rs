@@ -1,4 +1,4 @@
-//! Where a site's pages and files are.
+//! Builds the URLs of a site's pages and files from the recipe's address templates.
 
 use std::collections::HashMap;
 
@@ -13,24 +13,24 @@ use crate::net::{Base, encode_segment};
 
 pub const BUILT_IN_VARIABLES: [&str; 8] =
     ["base", "board", "thread", "page", "post", "link", "query", "cursor"];
-/// What people call the board of a site that has only one, at its root.
+/// The board name that users type for a site whose only board is at its root.
 const ROOT_BOARD: &str = "-";
 
 /// The site that a recipe is applied to.
 #[derive(Clone)]
 pub struct Location {
     pub base: Base,
-    /// Its entry in the recipe's `Sites`.
+    /// The site's entry in the recipe's `Support.Sites`, if it is listed there.
     pub known: Option<KnownSite>,
-    /// Every address, of media too, is moved below `base`.
+    /// If true, every URL, including those of media, is rewritten to lie under `base`.
     pub confined: bool,
-    /// The thread's address that the user pasted, as a template.
+    /// The thread URL that the user pasted, as a template. It fills `{link}`.
     pub link: Option<String>,
 }
 
+/// The recipe's URL templates. Each list is tried in order, moving on when a page is not found.
 #[derive(Default)]
 pub struct Addresses {
-    /// In each list, an address is tried when the one before it is not found.
     pub boards: Vec<Template>,
     pub catalog: Vec<Template>,
     pub thread: Vec<Template>,
@@ -38,9 +38,10 @@ pub struct Addresses {
     pub post: Vec<Template>,
     pub search: Vec<Template>,
     pub archive: Vec<Template>,
-    /// On an archive that has numbers of its own: what leads to a thread of the site that it keeps.
+    /// For an archive with its own thread numbers: URLs that find a thread by its board and number
+    /// on the original site.
     pub locate: Vec<Template>,
-    /// A page that is there for as long as its thread lives.
+    /// A page that exists only while its thread is alive.
     pub alive: Vec<Template>,
     pub more_pages: Option<MorePages>,
     pub board_page: Vec<Template>,
@@ -52,7 +53,7 @@ pub struct Addresses {
 pub struct MorePages {
     pub address: Template,
     pub numbers: std::ops::RangeInclusive<u64>,
-    /// The places, in the list of the catalog's addresses, of those that it continues.
+    /// The indices, in the list of catalog addresses, of those that these pages continue.
     pub after: Vec<usize>,
 }
 
@@ -104,7 +105,8 @@ impl Addresses {
         }
     }
 
-    /// Whether a thread of `board` is known by another site's number, and not by the archive's own.
+    /// Returns true if threads of `board` are identified by the original site's numbers, not the
+    /// archive's own, and so are fetched through `locate`.
     pub fn locates(&self, board: &str) -> bool {
         !self.locate.is_empty() && board != ROOT_BOARD
     }
@@ -165,7 +167,8 @@ impl Location {
         self.resolve(&template.fill(bindings, None, |_| None)?, &format!("{}/", self.base))
     }
 
-    /// An address found on `page`, made absolute. Only http and https come through.
+    /// Resolves a URL found on `page` to an absolute one. Returns `None` unless it is http or
+    /// https.
     pub(super) fn resolve(&self, address: &str, page: &str) -> Option<String> {
         let absolute = web_url(address, page)?;
         if !self.confined {

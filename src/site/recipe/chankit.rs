@@ -1,7 +1,7 @@
-//! ChanKit's own recipes, put into the terms of the format that descends from theirs.
+//! Translates ChanKit's recipes into dvach's format, which descends from ChanKit's.
 //!
-//! They name no addresses, since ChanKit fetches what it is given, and a few of their keys mean
-//! something else. What tells them apart is that they have no `Post.Number`.
+//! A ChanKit recipe has no addresses, since ChanKit fetches the URL that it is given, and a few of
+//! its keys have other meanings. It is recognised by having `Post.Index` but no `Post.Number`.
 
 use regex::Regex;
 use serde_json::{Map, Value, json};
@@ -52,7 +52,7 @@ pub fn translate(written: &Value) -> Value {
     tree
 }
 
-/// By the regexes of `Definitions.URL`.
+/// Parses a pasted URL with the regexes of the recipe's `Definitions.URL`.
 pub fn address(written: &Value, url: &Url) -> Option<Address> {
     let capture = |key| {
         let pattern =
@@ -73,7 +73,8 @@ pub fn address(written: &Value, url: &Url) -> Option<Address> {
 
 fn adapt_lookups(value: &mut Value) {
     match value {
-        // Its parser left tables as they were written, where a browser's adds a `tbody`.
+        // ChanKit's HTML parser left tables as written, whereas ours adds a `tbody` as a browser
+        // does.
         Value::String(path) if path.contains("/tr") => {
             if let Ok(row) = Regex::new(r"(\btable(?:\[[^\]]*\])*)/tr\b") {
                 *path = row.replace_all(path, "$1/*/tr").into_owned();
@@ -91,7 +92,8 @@ fn adapt_lookups(value: &mut Value) {
     }
 }
 
-/// It finds links, quotes and spoilers by a path each, whose last class is the one that marks them.
+/// Builds `Definitions.Markup.Elements`. ChanKit has one XPath each for reply links, quotes and
+/// spoilers, and the last class in that path is the one that marks them.
 fn markup(written: &Value) -> Value {
     let class_step = Regex::new(r#"(\w+)\[@class=["']([\w-]+)["']\]"#).ok();
     let selector = |pointer| {
@@ -114,7 +116,7 @@ fn take(tree: &mut Value, table: &str, key: &str) -> Option<Value> {
     tree.get_mut(table)?.as_object_mut()?.remove(key)
 }
 
-/// Does nothing if the dotted key is there, or if something that is no table is in its way.
+/// Sets the dotted `key` to `value`, unless it is already set or one of its parents is not a table.
 fn set_default(tree: &mut Value, key: &str, value: Value) {
     let Some(table) = tree.as_object_mut() else { return };
     match key.split_once('.') {

@@ -1,4 +1,5 @@
-//! Help for a recipe's author: what each key gives on a saved page, and what is broken.
+//! Implements `recipe check` and `recipe eval`, which show a recipe's author what each key reads
+//! from a saved page and what is broken.
 
 use super::extract::{Extractor, PostNode};
 use super::keys::{LOOKUPS, likely_typos};
@@ -12,9 +13,9 @@ use crate::model::{Entry, Post};
 #[derive(Default)]
 pub struct Report {
     pub faults: Vec<Fault>,
-    /// What the page has and the recipe does not find.
+    /// Warnings about things that the page has and the recipe does not find.
     pub gaps: Vec<String>,
-    /// An unknown key, and the known one that it resembles.
+    /// Each unknown key, with the known key that it resembles.
     pub typos: Vec<(String, String)>,
     /// What the page was read as, such as "a thread of 12 posts".
     pub verdict: Option<String>,
@@ -24,7 +25,7 @@ pub struct Report {
 
 type Values = Vec<(&'static str, Option<String>)>;
 
-/// Stands in for the site that a saved page came from.
+/// A placeholder for the site that a saved page came from.
 const SITE: &str = "https://site.invalid";
 const BOARD: &str = "board";
 
@@ -62,11 +63,13 @@ fn with_extractor<T>(
 
 pub struct Evaluation {
     pub value: Option<String>,
-    /// Of a property list, in which a faulty path is no error, as ChanKit has it.
+    /// Faults that are only warnings. Only a property list has any, since ChanKit does not treat a
+    /// faulty path as an error.
     pub flaws: Vec<Fault>,
 }
 
-/// One key's value. A key about a post is read on the opening post, where the recipe can find it.
+/// Evaluates one key on a saved page. A key about a post is evaluated on the opening post, if the
+/// recipe can find that.
 pub fn evaluate(
     recipe: Recipe,
     key: &str,
@@ -232,7 +235,7 @@ impl Report {
     }
 
     fn check_dates(&mut self, extractor: &Extractor, posts: &[Post]) {
-        // With no date read at all, the gaps say so.
+        // If no date at all was parsed, `gaps` already reports it.
         if posts.iter().any(|post| post.timestamp.is_some())
             && let Some(date) = posts
                 .iter()

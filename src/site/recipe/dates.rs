@@ -1,4 +1,7 @@
-//! Dates as boards print them.
+//! Parses the dates that boards print, and infers their time zone.
+//!
+//! The format parser is hand-made because recipes use ICU patterns, and a date may sit inside other
+//! text and have Russian names. jiff's `strptime` handles none of these.
 
 use jiff::Timestamp;
 use jiff::civil::DateTime;
@@ -7,7 +10,7 @@ use regex::Regex;
 
 use crate::lang::tr;
 
-/// How each name starts, in English and in Russian.
+/// The prefixes that identify each month, in English and in Russian.
 const MONTHS: [&str; 12] = [
     "jan янв",
     "feb фев",
@@ -25,13 +28,13 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] =
     ["mon пн пон", "tue вт", "wed ср", "thu чт чет", "fri пт пят", "sat сб суб", "sun вс вос"];
 
-/// Its place among `names`, from 1.
+/// Returns the 1-based index of the entry in `names` that has a prefix of `word`.
 fn place_of(word: &str, names: &[&str]) -> Option<i8> {
     let is_it = |starts: &str| starts.split(' ').any(|start| word.starts_with(start));
     (1..).zip(names).find(|(_, starts)| is_it(starts)).map(|(place, _)| place)
 }
 
-/// An ICU pattern such as `yy/MM/dd(EEE)HH:mm`, found anywhere in a text.
+/// A compiled ICU date pattern such as `yy/MM/dd(EEE)HH:mm`. It matches anywhere in a text.
 pub struct DateFormat(Regex);
 
 impl DateFormat {
@@ -73,7 +76,8 @@ impl DateFormat {
             .map_err(|_| tr!("`{pattern}` names a field twice", "в `{pattern}` поле повторяется"))
     }
 
-    /// An English or Russian weekday has to agree, which tells day-first dates from year-first ones.
+    /// Finds and parses a date in `text`. Returns `None` if an English or Russian weekday
+    /// contradicts the date, which is how day-first and year-first formats are told apart.
     pub fn read(&self, text: &str) -> Option<DateTime> {
         let found = self.0.captures(text)?;
         let word = |name| Some(found.name(name)?.as_str().to_lowercase());
@@ -103,14 +107,14 @@ impl DateFormat {
     }
 }
 
-/// An IANA name, or an offset such as `+09:00`.
+/// Parses an IANA zone name, or an offset such as `+09:00`.
 pub fn time_zone(name: &str) -> Result<TimeZone, String> {
     jiff::fmt::temporal::DateTimeParser::new()
         .parse_time_zone(name)
         .map_err(|error| error.to_string())
 }
 
-/// Unix time in seconds or finer, or ISO 8601 with an offset.
+/// Parses Unix time in seconds or a finer unit, or ISO 8601 with an offset. Returns Unix seconds.
 pub fn timestamp(text: &str) -> Option<i64> {
     const YEAR_5138: i64 = 100_000_000_000;
     match text.split('.').next()?.parse::<i64>() {
@@ -122,7 +126,8 @@ pub fn timestamp(text: &str) -> Option<i64> {
     }
 }
 
-/// vichan 5.2 means to end a time in `Z`, and prints what that letter is to PHP: `09:04:4110800`.
+/// Parses the malformed times of vichan 5.2. It means to end a time with a literal `Z`, but PHP
+/// prints that as the UTC offset in seconds: `09:04:4110800`.
 fn with_offset_in_seconds(text: &str) -> Option<i64> {
     const QUARTER_HOUR: i64 = 900;
     let (local, offset) = text.split_at_checked("2026-01-01T00:00:00".len())?;
@@ -137,7 +142,8 @@ fn with_offset_in_seconds(text: &str) -> Option<i64> {
     TimeZone::UTC.to_timestamp(local.parse().ok()?).ok()?.as_second().checked_sub(offset)
 }
 
-/// The zone of a server that printed `local` at the Unix time `instant`, if the two fit together.
+/// Infers the UTC offset of a server that printed `local` at the Unix time `instant`. Returns
+/// `None` unless their difference is within two minutes of a possible offset.
 pub fn implied_zone(local: DateTime, instant: i64) -> Option<TimeZone> {
     const QUARTER_HOUR: i64 = 900;
     let gap = TimeZone::UTC.to_timestamp(local).ok()?.as_second().checked_sub(instant)?;

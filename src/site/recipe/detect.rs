@@ -1,4 +1,4 @@
-//! Telling which software made a page.
+//! Detects which board software produced a page.
 
 use super::lookup::{Lookup, Reading};
 use super::template::Bindings;
@@ -6,14 +6,14 @@ use super::{Fault, Page, Recipe, Strings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
-    /// The host is among the recipe's sites, which takes no page to tell.
+    /// The recipe lists the host in `Support.Sites`, so no page is needed.
     Site = 1,
     Title = 2,
     Identifier = 3,
 }
 
-/// The stages that look at a page, each over all recipes before the next. A broken recipe is
-/// passed to `on_fault` and takes no part.
+/// Finds the recipe that fits `page`, trying every recipe by title and then every recipe by
+/// identifier. A broken recipe is reported to `on_fault` and skipped.
 pub fn detect<'r>(
     recipes: &'r [Recipe],
     page: &Page,
@@ -48,7 +48,7 @@ fn has_identifier(recipe: &Recipe, page: &Page) -> Result<bool, Fault> {
         .unwrap_or(false))
 }
 
-/// `None` if the recipe has no such key.
+/// Runs `read` on the look-up `key`. Returns `None` if the recipe has no such key.
 fn apply<T>(
     recipe: &Recipe,
     key: &str,

@@ -1,4 +1,4 @@
-//! Getting a recipe's pages from a live site.
+//! Fetches a recipe's pages from a live site, trying each address in turn.
 
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -19,17 +19,17 @@ pub struct Fetcher {
     pub location: Location,
     client: Arc<Client>,
     mirrors: Mirrors,
-    /// The page that detection fetched, kept in case it is the first one wanted.
+    /// The page fetched to detect the software, kept so that it need not be requested again.
     prefetched: Mutex<Option<Document>>,
     warned: Mutex<HashSet<String>>,
 }
 
-/// A page, and where it came from.
+/// A parsed page, with the response and the address that it came from.
 pub struct Fetched {
     pub document: Document,
     pub page: Page,
     location: Location,
-    /// Which of the addresses it was.
+    /// The index of the address template that gave this page.
     pub place_in_list: usize,
     pub redirected: bool,
 }
@@ -53,7 +53,8 @@ impl Fetcher {
         }
     }
 
-    /// The first of `addresses` that is there; `None` if the page has not changed since `known`.
+    /// Fetches the first of `addresses` that exists. Returns `None` if the ETag or Last-Modified in
+    /// `known` shows that the page is unchanged.
     pub fn fetch(
         &self,
         addresses: &[Template],
@@ -113,7 +114,7 @@ impl Fetcher {
         outcome
     }
 
-    /// With one more variable set, such as the `page` of a listing.
+    /// Fetches a page with one more template variable set, such as the `page` of a listing.
     pub fn fetch_with(
         &self,
         addresses: &[Template],
@@ -142,7 +143,7 @@ impl Fetcher {
             .ok_or_else(|| Error::no_posts(&self.site()))
     }
 
-    /// Whether the site answers 404 for a thread's page. The page itself is not read.
+    /// Returns true if requesting a thread's page gives a 404. The response body is not read.
     pub fn is_missing(&self, address: &Template, board: &str, thread: u64) -> bool {
         let location = self.location_at(self.mirrors.current());
         let url = location
@@ -165,7 +166,7 @@ impl Fetcher {
         Extractor { plan: &self.plan, location, url: document.url.as_str(), board, bindings }
     }
 
-    /// For look-ups that need no address or variable.
+    /// Returns an extractor for look-ups that need no URL and no variables.
     pub fn bare_extractor(&self) -> Extractor<'_> {
         Extractor {
             plan: &self.plan,
@@ -184,7 +185,8 @@ impl Fetcher {
         Error::Lacks { site: self.site(), recipe: self.plan.recipe.name.clone(), what }
     }
 
-    /// Why a page gave nothing: the site's own words, or else that the recipe does not fit.
+    /// Returns the error for a page on which `keys` found nothing: the site's own error message if
+    /// it has one, and otherwise that the recipe does not fit.
     pub fn misfit(&self, fetched: &Fetched, keys: &'static str) -> Error {
         log::debug!(
             "{keys} found nothing in an answer that begins: {}",
@@ -197,7 +199,8 @@ impl Fetcher {
         })
     }
 
-    /// Tells of the recipe's flaws and of `gaps`, each once however long a watcher runs.
+    /// Warns about the recipe's flaws and about `gaps`. Each warning is given once, however long a
+    /// watcher runs.
     pub fn warn(&self, gaps: &[String]) {
         let flaws: Vec<_> = self.plan.flaws().iter().map(ToString::to_string).collect();
         for warning in flaws.iter().chain(gaps) {
@@ -207,7 +210,8 @@ impl Fetcher {
         }
     }
 
-    /// The site's own words for a failing status, if it sent any. A request to wait stays one.
+    /// Replaces an HTTP error with the site's own message, if the body has one. An error with
+    /// Retry-After is kept, so that callers can honour it.
     fn explained(&self, error: net::Error) -> Error {
         if let Failure::Status { body, retry_after: None, .. } = &error.failure
             && let Ok(page) = Page::parse(body, None, self.plan.encoding)

@@ -1,8 +1,8 @@
-//! Noticing what a page plainly has and its recipe did not find.
+//! Warns when a page clearly has files, dates or replies that its recipe did not find.
 //!
-//! Forks of a software differ in small ways, and a path that no longer fits just finds nothing. So
-//! the page's text is searched, with no help from the recipe, for what uploads and dates look like
-//! on every imageboard.
+//! Forks of a board software differ in small ways, and a path that does not fit silently finds
+//! nothing. So the page's text is also searched, independently of the recipe, for patterns that
+//! uploads and dates have on every imageboard.
 
 use std::collections::HashSet;
 use std::sync::LazyLock;
@@ -16,19 +16,19 @@ use crate::model::Post;
 /// What a recipe did find on a page.
 pub struct Findings<'a> {
     pub posts: Vec<&'a Post>,
-    /// Uploads that are rightly no file.
+    /// The number of uploads that are correctly absent from the posts' files, such as deleted ones.
     pub non_files: usize,
-    /// Replies that were left out for having no number.
+    /// The number of replies that were dropped because they have no post number.
     pub unnumbered: usize,
 }
 
 type Sign = LazyLock<Option<Regex>>;
 
-/// A time or a hash, as the name of a file in a folder for uploads.
+/// Matches an upload's path: a file named by a timestamp or a hash, in a typical upload folder.
 static UPLOAD: Sign = LazyLock::new(|| {
     Regex::new(r#"(?-u)[/"'.](?:src|thumb|file|file_store|media|uploads?|images?)\\?/(?:[\w-]{1,8}\\?/){0,3}(?:t_)?([0-9a-f]{20,}|[0-9]{10,})"#).ok()
 });
-/// JSON may give only the parts of an address.
+/// Matches signs of an upload in JSON, which may give only the parts of its URL.
 static UPLOAD_PART: Sign = LazyLock::new(|| {
     Regex::new(r#"(?-u)"(?:ext|extension|mime|mimetype)"\s*:\s*"(?:\.|image|video|audio)|:\s*"[0-9a-f-]{10,}\.(?:jpe?g|png|gif|webp|webm|mp4)""#).ok()
 });
@@ -67,7 +67,7 @@ impl Findings<'_> {
                 ),
             ));
         }
-        // One may be an advert.
+        // A few unnumbered replies may be adverts, so warn only if they are the majority.
         if self.unnumbered > self.posts.len() {
             gaps.push(gap(
                 recipe,
@@ -81,7 +81,8 @@ impl Findings<'_> {
         gaps
     }
 
-    /// A catalog may well leave out dates, and show the files of replies that are not read.
+    /// Returns the warnings for a catalog. The checks are looser than for a thread, since a catalog
+    /// may omit dates and may show the files of replies that we do not read.
     pub fn gaps_in_catalog(&self, page: &[u8], recipe: &Recipe) -> Vec<String> {
         let mut gaps = Vec::from_iter(self.unread_date(recipe));
         let has_no_picture = |post: &&Post| post.files.is_empty() && post.cover.is_none();
@@ -97,7 +98,7 @@ impl Findings<'_> {
         self.unexplained_uploads(page) > 0 || self.is_outside_comments(&UPLOAD_PART, page)
     }
 
-    /// How many uploads the page names that no file, and no link in a comment, accounts for.
+    /// Counts the uploads named on the page that are neither a post's file nor linked in a comment.
     fn unexplained_uploads(&self, page: &[u8]) -> usize {
         let mut unexplained = upload_names(page);
         for post in &self.posts {

@@ -1,4 +1,4 @@
-//! The keys of the format, and spotting near misses of them.
+//! Lists the keys of the recipe format, and detects misspelt ones.
 
 use serde_json::Value;
 
@@ -44,10 +44,10 @@ pub const SETTINGS: &[&str] = &[
     "Definitions.Markup.LinkRedirect", "Definitions.Markup.CodeTags",
 ];
 
-/// ChanKit's names that look like ours but are none: dvach has no use for them.
+/// ChanKit keys that dvach ignores. They resemble our keys, but must not be reported as typos.
 const INHERITED: [&str; 8] = ["Poster", "Spoilers", "IDs", "Board", "Name", "Pages", "Age", "Home"];
 
-/// Each unknown key that is close to a known one, with that one.
+/// Returns each unknown key that is close to a known key, paired with that key.
 pub fn likely_typos(tree: &Value) -> Vec<(String, String)> {
     let mut typos = Vec::new();
     visit(tree, "", &mut typos);

@@ -1,7 +1,7 @@
-//! A look-up: how a recipe gets one value from a page.
+//! Look-ups: the rules by which a recipe extracts one value from a page.
 //!
-//! A faulty path or regex gives no value, and the look-up's other ways are still tried. Its cause
-//! is collected, so that the user hears of it.
+//! A look-up is a list of alternatives, called ways. A faulty path or regex gives no value, and the
+//! other ways are still tried. The cause of the fault is collected, so that the user can be warned.
 
 use std::cell::RefCell;
 
@@ -17,7 +17,7 @@ use crate::content::{entity_text, inline_text};
 use crate::lang::tr;
 use crate::net::encode_segment;
 
-/// Ways to find the value, of which the first that gives one wins.
+/// The ways to find a value. The first that gives one wins.
 pub struct Lookup(Vec<Way>);
 
 struct Way {
@@ -26,7 +26,8 @@ struct Way {
     regex: Option<Pattern>,
     when: Option<Lookup>,
     template: Option<Template>,
-    /// How a JSON string becomes text.
+    /// The function that strips HTML or decodes entities in a JSON string, if the recipe asks for
+    /// it.
     decode: Option<fn(&str) -> String>,
     encodes: bool,
 }
@@ -52,7 +53,7 @@ struct Written {
 pub const OPTIONS: [&str; 8] =
     ["Path", "NodeRegex", "Regex", "When", "Template", "HTML", "Entities", "Encode"];
 
-/// One use of a look-up.
+/// The state of one evaluation of a look-up: its variables, and the faults met so far.
 pub struct Reading<'a> {
     bindings: &'a Bindings,
     faults: RefCell<Vec<String>>,
@@ -75,7 +76,7 @@ impl<'a> Reading<'a> {
         self.or_default(path.select(context, self.bindings.placeholder.as_deref()))
     }
 
-    /// Empty text is no value.
+    /// Applies `pattern`, if there is one, to `text`. An empty result counts as no value.
     fn capture<'t>(&self, pattern: Option<&Pattern>, text: &'t str) -> Option<&'t str> {
         let captured = pattern.map_or(Some(text), |pattern| self.or_default(pattern.capture(text)));
         captured.filter(|captured| !captured.is_empty())
@@ -83,7 +84,8 @@ impl<'a> Reading<'a> {
 }
 
 impl Lookup {
-    /// Only a bad format string is an error. The causes of lesser faults are added to `flaws`.
+    /// Compiles a look-up. Only a bad format string or template is an error; the causes of lesser
+    /// faults are added to `flaws`.
     pub fn new(written: &Value, flaws: &mut Vec<String>) -> Result<Self, String> {
         let written = match written {
             Value::Array(ways) if !ways.iter().all(Value::is_string) => ways,
@@ -110,7 +112,8 @@ impl Lookup {
         selections.find(|nodes| !nodes.is_empty()).unwrap_or_default()
     }
 
-    /// A bare path says yes by selecting something that is set; one with a regex, by giving a value.
+    /// Evaluates the look-up as a condition. A bare path is true if it selects a node that [is
+    /// set](Node::is_set); a way with a regex or a template is true if it gives a value.
     pub fn holds(&self, context: &Node, reading: &Reading) -> bool {
         self.open_ways(context, reading).any(|way| {
             match (&way.regex, &way.node_regex, &way.template) {
@@ -120,7 +123,7 @@ impl Lookup {
         })
     }
 
-    /// The `{name}`s that its templates need.
+    /// Iterates over the names of the variables that the look-up's templates use.
     pub fn variables(&self) -> impl Iterator<Item = &str> {
         self.0.iter().filter_map(|way| way.template.as_ref()).flat_map(Template::variables)
     }
@@ -133,7 +136,7 @@ impl Lookup {
 }
 
 impl Way {
-    /// `None` for one that is too faulty to give any value.
+    /// Compiles one way. Returns `None` if it is too faulty to give any value.
     fn new(written: &Value, flaws: &mut Vec<String>) -> Result<Option<Self>, String> {
         let written = match written {
             Value::String(_) | Value::Array(_) => {

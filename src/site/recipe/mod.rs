@@ -1,4 +1,11 @@
-//! Reading any board software from a description of it. `docs/recipes.md` is the format's manual.
+//! Reads any board software from a recipe, a file that describes it. `docs/recipes.md` is the
+//! manual for the format.
+//!
+//! `registry` lists the recipes, and `detect` picks the one that fits a page. `plan` compiles a
+//! recipe's keys, most of them into `lookup`s made of a `path`, a `pattern` and a `template`.
+//! [`RecipeSite`] then serves as a source: `fetch` gets a `page`, `extract` applies the plan to it,
+//! and `gaps` warns about what the recipe missed. `check` does the same on a saved page, for a
+//! recipe's author.
 //!
 //! A [`Recipe`] is only its parsed text. Each key is compiled when something needs it, so that a
 //! half-written recipe can already be detected and evaluated.
@@ -48,11 +55,11 @@ const GUESSED_EXTENSIONS: &str = "Definitions.Thumbnails";
 #[derive(Clone)]
 pub struct Recipe {
     pub name: String,
-    /// Its file, or the name it would have as one.
+    /// The recipe's path, for messages. A built-in recipe has a file name with "(built in)".
     pub origin: String,
     pub text: String,
     tree: Value,
-    /// What it said before it was translated, if it is one of ChanKit's.
+    /// The original tree of a ChanKit recipe, before it was translated into `tree`.
     chankit: Option<Value>,
     is_property_list: bool,
 }
@@ -61,7 +68,7 @@ pub struct Recipe {
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub origin: String,
-    /// A dotted key, or a line when the text does not parse.
+    /// Where the mistake is: a dotted key, or a line number if the text does not parse.
     pub place: String,
     pub cause: String,
 }
@@ -70,17 +77,18 @@ pub struct Fault {
 #[derive(Clone, Default, Deserialize)]
 #[serde(default, rename_all = "PascalCase")]
 pub struct KnownSite {
-    /// Host names. The first is the main one, and `*.` stands for any subdomain.
+    /// The site's host names. The first is the main one, and `*.` stands for any subdomain.
     #[serde(rename = "URLs")]
     pub hosts: Vec<String>,
-    /// Other hosts of the site, whose threads the library files under their own names.
+    /// Other hosts of the site. The library stores their threads under the alias, not the main
+    /// host.
     pub aliases: Vec<String>,
     pub name: Option<String>,
-    /// The folder that it is installed in, such as `/chan`.
+    /// The URL path at which the software is installed, such as `/chan`.
     pub path: Option<String>,
-    /// It is known to sit behind an anti-bot check.
+    /// True if the site is known to be behind an anti-bot check.
     pub guarded: bool,
-    /// If it is an archive of another site.
+    /// The site and boards that this site archives, if it is an archive.
     pub keeps: Option<Kept>,
     pacing: SitePacing,
     pub(super) variables: std::collections::HashMap<String, String>,
@@ -90,12 +98,12 @@ pub struct KnownSite {
 #[serde(rename_all = "PascalCase")]
 pub struct Kept {
     pub site: Base,
-    /// Names, with spaces between them. Empty for all.
+    /// The archived boards, separated by spaces. Empty means all boards.
     #[serde(default)]
     pub boards: String,
 }
 
-/// In seconds.
+/// A site's own minimum time between requests, and between searches, in seconds.
 #[derive(Clone, Default, Deserialize)]
 #[serde(default, rename_all = "PascalCase")]
 struct SitePacing {
@@ -107,7 +115,7 @@ impl KnownSite {
     pub fn at(host: &str) -> Self {
         Self { hosts: vec![host.to_owned()], ..Self::default() }
     }
-    /// `None` if it has only wildcards.
+    /// Returns the site's base URL, or `None` if all of its hosts are wildcards.
     pub fn address(&self) -> Option<Base> {
         let host = self.hosts.iter().find(|host| !host.starts_with('*'))?;
         let address = format!("{host}{}", self.path.as_deref().unwrap_or(""));
@@ -115,7 +123,7 @@ impl KnownSite {
         if base.is_loopback() { format!("http://{address}").parse().ok() } else { Some(base) }
     }
 
-    /// All that its pages and files may be on.
+    /// Returns every base URL that the site's pages and files may be served from.
     pub fn bases(&self) -> Vec<Base> {
         let addresses = self.variables.values().filter(|value| value.contains("://"));
         let hosts = self.hosts.iter().chain(&self.aliases).chain(addresses);
@@ -182,7 +190,7 @@ impl Recipe {
         self.setting("Support.Sites")
     }
 
-    /// The entry of `Support.Sites` for a site, if it has one.
+    /// Returns the entry of `Support.Sites` that matches `base`, if there is one.
     pub fn site_at(&self, base: &Base) -> Result<Option<KnownSite>, Fault> {
         let host = base.host();
         let with_port = base.name().split('/').next().unwrap_or(host);
@@ -199,12 +207,13 @@ impl Recipe {
             .find(|site| site.hosts.iter().chain(&site.aliases).any(matches)))
     }
 
-    /// How to look for a thumbnail that is not where the recipe guessed. The plan tells of a fault.
+    /// Returns the extensions to try for a thumbnail that is not at the URL that the recipe
+    /// guessed. A fault in the key is ignored here, since the plan reports it.
     pub fn guessed_extensions(&self) -> Option<GuessedExtensions> {
         self.setting(GUESSED_EXTENSIONS).ok()?
     }
 
-    /// Whether it may fetch a thread from the address that the user pasted.
+    /// Returns true if the recipe may fetch a thread from the URL that the user pasted (`{link}`).
     pub fn uses_link(&self) -> bool {
         self.value("Definitions.Addresses.Thread")
             .is_some_and(|addresses| addresses.to_string().contains("{link}"))
@@ -214,7 +223,8 @@ impl Recipe {
         key.split('.').try_fold(&self.tree, |table, name| table.get(name))
     }
 
-    /// A key that is no look-up, or its default when it is left out.
+    /// Deserialises a key that is a plain setting and not a look-up. A missing key gives the
+    /// default.
     fn setting<T: DeserializeOwned + Default>(&self, key: &str) -> Result<T, Fault> {
         self.value(key).map_or_else(
             || Ok(T::default()),
@@ -228,7 +238,7 @@ impl Recipe {
 }
 
 fn property_list(bytes: &[u8]) -> Result<Value, String> {
-    // The reader recurses, and has no limit of its own.
+    // The plist parser recurses and has no depth limit of its own.
     const MOST_CONTAINERS: usize = 2000;
     let openers = [&b"<array"[..], b"<dict", b"{", b"("];
     if openers.iter().map(|opener| memchr::memmem::find_iter(bytes, opener).count()).sum::<usize>()
@@ -241,7 +251,7 @@ fn property_list(bytes: &[u8]) -> Result<Value, String> {
     serde_json::to_value(list).map_err(|error| error.to_string())
 }
 
-/// One value or a list of them.
+/// A value that a recipe may write as one string or as a list of strings.
 #[derive(Clone, Deserialize)]
 #[serde(untagged, expecting = "a string or a list of strings")]
 enum Strings {

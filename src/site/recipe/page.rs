@@ -16,7 +16,7 @@ const MAX_JSON_DEPTH: usize = 32;
 
 pub enum Page {
     Html(Document),
-    /// The value, and the text it was read from.
+    /// A JSON page: the parsed value, and its original text.
     Json(Value, Box<RawValue>),
 }
 
@@ -29,8 +29,11 @@ pub enum Node<'p> {
 }
 
 impl Page {
-    /// The encoding is the one that a byte-order mark, `content_type` or the page itself declares,
-    /// in that order; else UTF-8 if the bytes are that, else `usual`.
+    /// Parses `body` as JSON if it starts with `{` or `[`, and otherwise as HTML.
+    ///
+    /// The encoding of HTML is the one that a byte-order mark, `content_type` or a `meta` tag
+    /// declares, in that order. With none declared, it is UTF-8 if the bytes are valid UTF-8, and
+    /// otherwise `usual`.
     pub fn parse(
         body: &[u8],
         content_type: Option<&str>,
@@ -66,13 +69,13 @@ impl Page {
         matches!(self, Self::Json(Value::Array(items), _) if items.is_empty())
     }
 
-    /// The `div` of a page that [`Node::split`] made.
+    /// Returns the wrapping `div` of a page that [`Node::split`] made.
     pub fn part(&self) -> Option<Node<'_>> {
         let Self::Html(document) = self else { return None };
         document.first_element("div").map(Node::Html)
     }
 
-    /// The server's own text of each object on the page.
+    /// Builds an index from each JSON object on the page to its original text, for `--raw`.
     pub fn verbatim(&self) -> Sources<'_> {
         fn index<'p>(
             value: &'p Value,
@@ -109,7 +112,7 @@ impl Page {
 pub struct Sources<'p>(HashMap<*const Value, Loose<'p>>);
 
 impl Sources<'_> {
-    /// The object's text, less the members named in `omit`.
+    /// Returns the original JSON of `node`, without the members named in `omit`.
     pub fn of(&self, node: &Node, omit: &[String]) -> Option<Box<RawValue>> {
         let Node::Json(value) = node else { return None };
         let source = *self.0.get(&std::ptr::from_ref(*value))?;
@@ -129,7 +132,8 @@ fn charset(text: &str) -> Option<&'static Encoding> {
     Encoding::for_label(value.split([' ', '"', '\'', ';', '/']).next()?.as_bytes())
 }
 
-/// serde_json's own `Value` refuses a lone surrogate and rounds a long number.
+/// Converts JSON to a `Value`. serde_json's own conversion would reject a lone surrogate and round
+/// a long number.
 fn tolerant_value(source: Loose, depth: usize) -> Value {
     let json = source.json();
     match json.as_bytes().first() {
@@ -159,7 +163,7 @@ impl<'p> Node<'p> {
         }
     }
 
-    /// An element's inner HTML. A JSON string is taken to be HTML already.
+    /// Returns the node as HTML: an element's inner HTML, or a JSON string unchanged.
     pub fn markup(&self) -> String {
         match self {
             Self::Html(node) => node.inner_html(),
@@ -173,7 +177,7 @@ impl<'p> Node<'p> {
         node.attribute(name)
     }
 
-    /// The element that an attribute belongs to; any other node as it is.
+    /// Returns the element that an attribute belongs to. Any other node is returned unchanged.
     pub fn element(self) -> Self {
         match self {
             Self::Html(node) => Self::Html(node.owner()),
@@ -181,7 +185,8 @@ impl<'p> Node<'p> {
         }
     }
 
-    /// The element's children, cut at each `separator` tag, with each run as a `div` on a page of its own.
+    /// Splits the element's children at each `separator` tag. Each run becomes a page of its own,
+    /// wrapped in a `div`.
     pub fn split(&self, separator: &str) -> Vec<Page> {
         let Self::Html(node) = self else { return Vec::new() };
         let page = |run: &[xpath::Node]| {
@@ -190,7 +195,8 @@ impl<'p> Node<'p> {
         node.children().split(|child| child.is_element(separator)).map(page).collect()
     }
 
-    /// Whether the node says yes: an element by being there, a value by not being empty, 0 or false.
+    /// Returns the node's truth value. An HTML node is always true, and any other value is true
+    /// unless it is empty, `0`, `false` or `[]`.
     pub fn is_set(&self) -> bool {
         matches!(self, Self::Html(..)) || !matches!(self.text().trim(), "" | "0" | "false" | "[]")
     }

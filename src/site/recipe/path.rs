@@ -24,7 +24,7 @@ enum Compiled {
 impl Path {
     pub fn new(source: &str) -> Result<Self, String> {
         let source = with_one_placeholder(source.trim());
-        // `@.key` is how JSONPath's filters say "this node"; here `$` already means that.
+        // Accept `@.key`, which means "this node" in JSONPath filters. Here `$` already means that.
         let source = match source.strip_prefix('@') {
             Some(rest) if rest.starts_with(['.', '[']) => format!("${rest}"),
             _ => source,
@@ -32,7 +32,8 @@ impl Path {
         Ok(Self { compiled: compile(&fill(&source, "0"))?, source })
     }
 
-    /// A path for the other kind of page selects nothing, and so does one whose placeholder has no value.
+    /// Selects nodes from `context`, with `value` in place of the placeholder. Selects nothing if
+    /// the path is for the other kind of page, or has a placeholder and `value` is `None`.
     pub fn select<'p>(
         &self,
         context: &Node<'p>,
@@ -71,7 +72,7 @@ impl Path {
     }
 }
 
-/// `%d` is another way to write `%@`, unless it starts an escape such as `%d0`.
+/// Rewrites the placeholder `%d` as `%@`, unless it starts a percent escape such as `%d0`.
 fn with_one_placeholder(source: &str) -> String {
     let mut pieces = source.split("%d");
     let mut joined = pieces.next().unwrap_or("").to_owned();
@@ -86,14 +87,14 @@ fn with_one_placeholder(source: &str) -> String {
     joined
 }
 
-/// Refuses a placeholder of a kind that there is none of, such as `%s`.
+/// Rejects an unsupported placeholder, such as `%s`.
 pub fn check_format(source: &str) -> Result<(), String> {
     let is_quoted = |offset| !outside_literals(source).any(|(outside, _)| outside == offset);
     for (offset, _) in source.match_indices('%').take(MAX_LENGTH) {
         let mut rest = source[offset + 1..].chars();
         let is_wrong = match (rest.next(), rest.next()) {
             (Some('@' | 'd'), _) => false,
-            // In quotes it may be a percentage, or part of an address.
+            // Inside quotes, `%` may be a percentage or part of a URL.
             (Some('g'..='z'), after) if is_quoted(offset) => {
                 !after.is_some_and(char::is_alphabetic)
             }
@@ -133,7 +134,7 @@ fn compile(source: &str) -> Result<Compiled, String> {
     Expression::parse(source).map(Compiled::Html).ok_or_else(invalid)
 }
 
-/// The characters of a path that are not inside quotes, with their offsets.
+/// Iterates over the characters of a path that are not inside quotes, with their offsets.
 pub(super) fn outside_literals(source: &str) -> impl Iterator<Item = (usize, char)> {
     let mut open_quote = None;
     source.char_indices().filter(move |&(_, character)| {
@@ -147,7 +148,8 @@ pub(super) fn outside_literals(source: &str) -> impl Iterator<Item = (usize, cha
     })
 }
 
-/// Puts `value` in place of each placeholder, as data: a number, or all or part of a string.
+/// Replaces each placeholder with `value`, quoted so that it cannot change the path's structure: it
+/// becomes a number, or all or part of a string.
 fn fill(source: &str, value: &str) -> String {
     let is_json = source.starts_with('$');
     let literal = |text: &str| match (text.contains('\''), text.contains('"')) {

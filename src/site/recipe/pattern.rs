@@ -1,6 +1,6 @@
 //! A recipe's regular expressions.
 
-/// The engine that runs in linear time, unless the pattern looks around or back.
+/// A compiled regex. It uses the linear-time engine, unless it needs look-around or backreferences.
 pub enum Pattern {
     Linear(regex::Regex),
     Backtracking(fancy_regex::Regex),
@@ -16,7 +16,8 @@ impl Pattern {
         }
     }
 
-    /// The first group, or the whole match of a pattern with none. It fails if it backtracks too much.
+    /// Returns the first capture group, or the whole match if the pattern has no groups. Fails if
+    /// matching exceeds the backtracking limit.
     pub fn capture<'t>(&self, text: &'t str) -> Result<Option<&'t str>, String> {
         Ok(match self {
             Self::Linear(regex) => {

@@ -1,4 +1,4 @@
-//! A recipe with every key compiled and checked.
+//! Compiles and checks every key of a recipe, producing a [`Plan`].
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -25,9 +25,9 @@ pub struct Plan {
     pub addresses: Addresses,
     pub dialect: Arc<Dialect>,
     pub date_formats: Vec<DateFormat>,
-    /// `None` when it has to be worked out from the page.
+    /// The time zone of printed dates, or `None` if it must be inferred from the page.
     pub zone: Option<TimeZone>,
-    /// The zone that was last worked out, for a page that has no file to tell it by.
+    /// The zone last inferred, used for a page that has no upload to infer it from.
     pub implied_zone: Mutex<Option<TimeZone>>,
     pub encoding: Option<&'static Encoding>,
     pub separator: Option<String>,
@@ -38,11 +38,12 @@ pub struct Plan {
     pub poll_gap: Duration,
     pub media_gap: Duration,
     pub search_gap: Duration,
-    /// The faults that only cost a value: the first of each key, from compiling it or from using it.
+    /// Non-fatal faults, which only lose a value. Holds the first for each key, whether it came
+    /// from compiling the key or from evaluating it.
     flaws: Mutex<Vec<Fault>>,
 }
 
-/// Lets compiling go on past a fault, so that all of them can be shown at once.
+/// Collects faults so that compiling can continue, and all of them can be shown at once.
 #[derive(Default)]
 pub struct Faults(pub Vec<Fault>);
 
@@ -53,7 +54,7 @@ impl Faults {
 }
 
 impl Recipe {
-    /// Any fault in it is an error.
+    /// Compiles the look-up `key`, treating even a non-fatal fault as an error.
     pub(super) fn lookup(&self, key: &str) -> Result<Option<Lookup>, Fault> {
         let mut flaws = Vec::new();
         let lookup = self.flawed_lookup(key, &mut flaws)?;
@@ -80,7 +81,7 @@ impl Recipe {
         .map(|mut encodings| encodings.pop())
     }
 
-    /// Each of a key's strings, run through `parse`.
+    /// Parses each string of a key that holds one string or a list.
     pub(super) fn parsed<T>(
         &self,
         key: &str,
@@ -121,7 +122,8 @@ impl Recipe {
 }
 
 impl Plan {
-    /// The plan less its broken keys, and the faults that make it unfit for use.
+    /// Compiles `recipe`. Returns the plan without its broken keys, and the faults that make it
+    /// unfit for use.
     pub fn with_faults(recipe: Recipe) -> (Self, Vec<Fault>) {
         let mut faults = Faults::default();
         let mut flaws = Vec::new();
@@ -171,7 +173,7 @@ impl Plan {
         (plan, faults.0)
     }
 
-    /// Slows down to a listed site's own pace.
+    /// Lengthens the gaps between requests to the site's own, where those are longer.
     pub fn keep_to(&mut self, pacing: &SitePacing) {
         let gap = |seconds: f64| {
             Duration::try_from_secs_f64(seconds.min(LONGEST_GAP_SECONDS)).unwrap_or_default()

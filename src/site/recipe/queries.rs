@@ -1,4 +1,4 @@
-//! What a recipe's site can find: posts by their words or number, and archived threads.
+//! Queries a recipe's site: the thread that holds a post, text search, and the archive listing.
 
 use std::collections::HashSet;
 
@@ -6,7 +6,7 @@ use super::fetch::{Fetched, Fetcher, is_not_found};
 use crate::model::Entry;
 use crate::site::{ArchivePage, Capability, Error, Hits, OnArchivePage, Result};
 
-/// As many as FoolFuuka's own cap comes to.
+/// The most result pages to fetch. FoolFuuka's own cap on results comes to this many.
 const MOST_SEARCH_PAGES: u64 = 200;
 
 pub fn thread_holding(fetcher: &Fetcher, board: &str, num: u64) -> Result<u64> {
@@ -66,7 +66,8 @@ pub fn search(fetcher: &Fetcher, board: &str, query: &str, wanted: usize) -> Res
     Ok(hits)
 }
 
-/// The order of the first page's rows tells at which end the newest page is.
+/// Passes each page of the board's archive to `on_page`, newest first. The order of the rows on
+/// page 1 shows whether the newest page is the first or the last.
 pub fn read_archive(fetcher: &Fetcher, board: &str, on_page: OnArchivePage) -> Result<()> {
     if fetcher.plan.addresses.archive.is_empty() {
         return Err(fetcher.lacks(Capability::Archive));
@@ -90,7 +91,7 @@ pub fn read_archive(fetcher: &Fetcher, board: &str, on_page: OnArchivePage) -> R
     Ok(())
 }
 
-/// Its entries, and how many pages there are.
+/// Fetches one archive page. Returns its entries and the total number of pages.
 fn archive_page(fetcher: &Fetcher, board: &str, number: u64) -> Result<(Vec<Entry>, u64)> {
     let fetched = fetcher.fetch_with(&fetcher.plan.addresses.archive, board, "page", number)?;
     refuse_other_boards(fetcher, &fetched, board, "Archive.Threads")?;
@@ -107,7 +108,8 @@ fn archive_page(fetcher: &Fetcher, board: &str, number: u64) -> Result<(Vec<Entr
     Ok((entries, pages.unwrap_or(1).max(1)))
 }
 
-/// Some software answers for all its boards when it does not know the one that was named.
+/// Fails if any row is from another board. Some software returns results from all boards when it
+/// does not know the requested one.
 fn refuse_other_boards(
     fetcher: &Fetcher,
     fetched: &Fetched,

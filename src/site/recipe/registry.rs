@@ -1,4 +1,4 @@
-//! The recipes there are: the user's own, and the built-in ones that those do not replace.
+//! The available recipes: the user's own, and the built-in ones that those do not replace.
 
 use std::path::{Path, PathBuf};
 
@@ -10,7 +10,7 @@ macro_rules! recipes {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../recipes/", $name, ".toml")))),*] };
 }
 
-/// In the order in which detection tries them.
+/// The built-in recipes, in the order in which detection tries them.
 const BUILT_IN: [(&str, &str); 10] = recipes![
     "yotsuba",
     "vichan",
@@ -32,7 +32,7 @@ enum Stored {
 }
 
 impl Registry {
-    /// Lists the recipes; none is read yet.
+    /// Lists the recipes in `folder` and the built-in ones, without reading any.
     pub fn new(folder: Option<&Path>) -> Self {
         let entries =
             folder.and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
@@ -64,7 +64,7 @@ impl Registry {
         self.0.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(open)
     }
 
-    /// The recipe that lists a site.
+    /// Returns the recipe whose `Support.Sites` lists `base`.
     pub fn for_site(&self, base: &Base) -> Result<Option<Recipe>, Fault> {
         let host = base.host();
         let domain = host.rmatch_indices('.').nth(1).map_or(host, |(dot, _)| &host[dot + 1..]);
@@ -78,7 +78,8 @@ impl Registry {
         Ok(None)
     }
 
-    /// The recipes whose text has `needle`, which is in lower case. The others are not parsed.
+    /// Iterates over the recipes whose text contains `needle`, which must be in lower case. The
+    /// other recipes are not parsed.
     pub fn mentioning(&self, needle: &str) -> impl Iterator<Item = Result<Recipe, Fault>> {
         let mentions_it = move |(_, stored): &&(String, Stored)| match stored {
             Stored::BuiltIn(text) => text.contains(needle),

@@ -1,4 +1,4 @@
-//! Reading a pasted URL by the shapes that recipes declare.
+//! Parses a pasted URL with the regexes that recipes declare in `Definitions.Addresses.Shapes`.
 
 use percent_encoding::percent_decode_str;
 use regex::Regex;
@@ -15,7 +15,7 @@ impl Recipe {
         })
     }
 
-    /// For a URL of a site that is known to run this software.
+    /// Parses a URL of a site that is known to run this recipe's software.
     pub fn read_url(&self, url: &Url) -> Option<Address> {
         let usual = Address::parse(url);
         match &self.chankit {
@@ -28,7 +28,7 @@ impl Recipe {
 
     fn read_by_shape(&self, url: &Url) -> Option<Address> {
         let path = &url[Position::BeforePath..Position::AfterQuery];
-        // The plan tells of a shape that is faulty.
+        // A faulty shape is ignored here, since the plan reports it.
         let found = self.shapes().ok()?.iter().find_map(|shape| shape.captures(path))?;
         let number = |name| found.name(name)?.as_str().parse().ok();
         let thread = number("thread");
@@ -45,7 +45,8 @@ impl Recipe {
 }
 
 impl Registry {
-    /// For a URL whose software is still to be detected.
+    /// Parses a URL whose software is not yet detected. If the usual forms give no thread, every
+    /// recipe's shapes are tried.
     pub fn read_url(&self, url: &Url) -> Option<Address> {
         let usual = Address::parse(url);
         if names_thread(usual.as_ref()) {

@@ -1,4 +1,4 @@
-//! A live site read through a recipe.
+//! Implements [`Source`] for a live site that is read through a recipe.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -20,7 +20,7 @@ const MOST_BOARD_PAGES: u64 = 20;
 
 pub struct RecipeSite {
     fetcher: Fetcher,
-    /// Threads' addresses as catalogs gave them, since one with a slug cannot be worked out.
+    /// The thread URLs seen in catalogs. A URL with a slug cannot be built from the number alone.
     links: Mutex<HashMap<ThreadId, String>>,
     boards: OnceLock<Vec<Board>>,
 }
@@ -104,8 +104,9 @@ impl RecipeSite {
         }
     }
 
-    /// Where a deleted thread's JSON stays behind. The catalog has to agree, since a mirror may
-    /// have no pages at all.
+    /// Returns true if the thread's web page is gone, for software that keeps serving a deleted
+    /// thread's JSON. The catalog must lack the thread too, since a mirror may have no web pages at
+    /// all.
     fn has_lost_its_page(&self, id: &ThreadId) -> bool {
         let Some(page) = self.fetcher.plan.addresses.alive.first() else { return false };
         let lacks_it = |entries: Vec<Entry>| entries.iter().all(|entry| entry.post.num != id.num);
@@ -113,7 +114,7 @@ impl RecipeSite {
             && self.catalog(&id.board).is_ok_and(lacks_it)
     }
 
-    /// The entries of the pages after the first, added to those of the first.
+    /// Fetches the catalog pages after the first, and appends their new threads to `entries`.
     fn read_more_pages(
         &self,
         board: &str,
@@ -153,7 +154,7 @@ impl Source for RecipeSite {
         let Fetcher { plan, location: Location { base, known, .. }, .. } = &self.fetcher;
         let is_whole_host = base.url().path() == "/" && base.url().port().is_none();
         let mut name = base.name();
-        // Under a wildcard, each host has boards of its own.
+        // Hosts under a wildcard keep their own names, since each has its own boards.
         if is_whole_host
             && let Some(site) = known
             && !site.hosts.iter().any(|host| host.starts_with('*'))
@@ -228,7 +229,7 @@ impl Source for RecipeSite {
                 if extent == Extent::Whole && !entries.is_empty() {
                     self.read_more_pages(board, more_pages, &mut entries)?;
                 }
-                // That the first page has not changed says nothing of the others.
+                // Return no validators: the other pages may change while the first does not.
                 Ok(Some((entries, Validators::default())))
             }
             _ => Ok(Some((entries, first.document.validators()))),

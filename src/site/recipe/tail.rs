@@ -1,4 +1,4 @@
-//! A thread's new posts, where the recipe has an address for them.
+//! Fetches only a thread's latest posts, if the recipe has a `Tail` address.
 
 use super::fetch::{Fetched, Fetcher};
 use super::{Location, Page};
@@ -35,7 +35,7 @@ pub fn poll(fetcher: &Fetcher, held: &Thread, known: &Validators) -> Result<Tail
     let mut tail = read_tail(fetcher, &fetched, held)?;
     if takes_cursor {
         let opening = fetcher.extractor(&fetched, &id.board, Some(id.num));
-        // A fork that ignores the cursor sends everything.
+        // A fork that ignores the cursor sends the whole thread, opening post included.
         if opening.holds("Post.OP", &fetched.page.root()) {
             return Err(fetcher.lacks(Capability::Tail));
         }
@@ -56,7 +56,8 @@ fn read_tail(fetcher: &Fetcher, fetched: &Fetched, held: &Thread) -> Result<Tail
     }
 }
 
-/// In the JSON that the post came with. Nothing and zero are no value.
+/// Evaluates `key` on the post's original JSON. Returns `None` if the value is empty, zero or
+/// false.
 fn read_on_post(fetcher: &Fetcher, key: &str, post: &Post) -> Option<String> {
     let page = Page::parse(post.raw()?.get().as_bytes(), None, None).ok()?;
     let extractor = fetcher.bare_extractor();

@@ -1,20 +1,20 @@
-//! Text with holes, for addresses and for values that are built from parts.
+//! Templates with `{…}` placeholders, for URLs and for values that are built from parts.
 
 use std::collections::HashMap;
 
 use super::path::Path;
 use crate::lang::tr;
 
-/// What a look-up can refer to besides the page.
+/// The values that a look-up can use besides the page.
 #[derive(Clone, Default)]
 pub struct Bindings {
-    /// For `{name}` in a template.
+    /// The value of each `{name}` in a template.
     pub variables: HashMap<String, String>,
-    /// For `%@` in a path.
+    /// The value of `%@` in a path.
     pub placeholder: Option<String>,
 }
 
-/// Text with `{variable}`, `{value}` and `{path}` holes.
+/// Text with `{variable}`, `{value}` and `{path}` placeholders.
 pub struct Template(Vec<Piece>);
 
 enum Piece {
@@ -49,7 +49,7 @@ impl Template {
         })
     }
 
-    /// No value when any hole has none.
+    /// Fills in the placeholders. Returns `None` if any of them has no value.
     pub fn fill(
         &self,
         bindings: &Bindings,
@@ -64,7 +64,8 @@ impl Template {
                 Piece::Variable(name) => bindings.variables.get(name)?.clone(),
                 Piece::Path(path) => read_path(path)?,
             };
-            // An empty variable, such as the board of a site that has only one, takes its slash along.
+            // An empty variable, such as the board of a single-board site, also removes the slash
+            // before it.
             if part.is_empty() && matches!(piece, Piece::Variable(_)) && filled.ends_with('/') {
                 filled.pop();
             }

@@ -1,4 +1,4 @@
-//! A post's files.
+//! Extracts a post's attachments.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -9,7 +9,7 @@ use crate::site::recipe::page::Node;
 #[derive(Default)]
 pub struct Files {
     pub whole: Vec<Attachment>,
-    /// A thumbnail whose file the page does not name.
+    /// A thumbnail for which the page gives no full file.
     pub cover: Option<Attachment>,
     pub skipped: usize,
 }
@@ -41,7 +41,7 @@ impl Extractor<'_> {
         files
     }
 
-    /// One with only a thumbnail has an empty address.
+    /// Reads one attachment. If the page gives only a thumbnail, its `url` is empty.
     fn attachment(&self, node: &Node) -> Option<Attachment> {
         let url = self.address("Image.URL", node);
         let has_spoiler_icon = self.holds("Image.SpoilerIcon", node);
@@ -72,7 +72,7 @@ impl Extractor<'_> {
     }
 }
 
-/// Reads `119931`, `119931 B` or `18.48KB`.
+/// Parses a size such as `119931`, `119931 B` or `18.48KB` into bytes.
 fn bytes(size: &str) -> Option<u64> {
     let (number, unit) =
         size.split_at(size.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(size.len()));

@@ -1,4 +1,4 @@
-//! A page of a search's hits, and one of the site's archive.
+//! Extracts posts from a page of search results, and threads from a page of the site's archive.
 
 use super::{Extractor, PostNode};
 use crate::content::entity_text;

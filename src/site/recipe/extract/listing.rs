@@ -1,4 +1,4 @@
-//! A list of boards, and a catalog.
+//! Extracts the list of boards and the entries of a catalog.
 
 use percent_encoding::percent_decode_str;
 
@@ -77,7 +77,8 @@ impl Extractor<'_> {
         entries
     }
 
-    /// How many posts and files an entry's thread has, with those of its opening post.
+    /// Returns the numbers of posts and of files in a catalog entry's thread, including the opening
+    /// post and its files.
     fn counts(&self, thread: &Node, opening: &Draft) -> (u64, u64) {
         let number = |key| self.number(key, thread);
         let trailing = self.nodes("Thread.Trailing", thread);
@@ -95,7 +96,8 @@ impl Extractor<'_> {
         (replies.saturating_add(1), files)
     }
 
-    /// `list` gives numbers, one a line, and `index` the node for each as `%@`.
+    /// Finds posts by number. The look-up `list` gives the numbers, one a line, and the look-up
+    /// `index` selects the node for each, with the number as `%@`.
     pub(super) fn resolve_numbers<'p>(
         &self,
         list: &str,
@@ -103,7 +105,7 @@ impl Extractor<'_> {
         root: &Node<'p>,
     ) -> Vec<PostNode<'p>> {
         let resolve = |line: &str| {
-            // It may be a link, in which the board's name can have digits too.
+            // The line may be a link, in which the board's name can have digits too.
             let after_folder =
                 ["res/", "thread/"].iter().find_map(|folder| Some(line.rsplit_once(folder)?.1));
             let num = first_number(after_folder.unwrap_or(line))?;

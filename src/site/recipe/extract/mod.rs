@@ -1,4 +1,8 @@
-//! Applying a plan to one page: its boards, its catalog entries, its hits or its thread.
+//! Applies a compiled recipe to one page to produce model objects. It does no I/O.
+//!
+//! [`Extractor`] evaluates one key on one node. The submodules add a method for each kind of page:
+//! `listing` for boards and catalogs, `thread`, `tail` for new posts, and `found` for search
+//! results and archives. They share `post` and `files`, which read one post.
 
 mod files;
 mod found;
@@ -22,7 +26,7 @@ use crate::model::{Place, ThreadId};
 pub struct Extractor<'a> {
     pub plan: &'a Plan,
     pub location: &'a Location,
-    /// The page's own address.
+    /// The URL of the page, against which relative links resolve.
     pub url: &'a str,
     pub board: &'a str,
     pub bindings: Bindings,
@@ -33,7 +37,7 @@ impl Extractor<'_> {
         self.apply(key, |lookup, reading| lookup.text(node, reading))
     }
 
-    /// The first whole number in the value.
+    /// Returns the first whole number in the key's value.
     pub fn number(&self, key: &str, node: &Node) -> Option<u64> {
         first_number(&self.text(key, node)?)
     }
@@ -51,7 +55,7 @@ impl Extractor<'_> {
         self.nodes(key, node).into_iter().next()
     }
 
-    /// Made absolute.
+    /// Returns the first line of the key's value as an absolute URL.
     fn address(&self, key: &str, node: &Node) -> Option<String> {
         self.location.resolve(self.text(key, node)?.lines().next()?, self.url)
     }
@@ -66,18 +70,19 @@ impl Extractor<'_> {
         value
     }
 
-    /// The same, with another value for `%@`.
+    /// Returns a copy of this extractor with another value for `%@`.
     fn with_placeholder(&self, placeholder: Option<String>) -> Self {
         Self { bindings: Bindings { placeholder, ..self.bindings.clone() }, ..self.clone() }
     }
 
-    /// `node` is the opening post, or a catalog's entry.
+    /// Builds the data that all posts of a thread share: its id, URL and dialect. `node` is the
+    /// opening post or a catalog entry.
     fn place(&self, thread: u64, node: &Node) -> Arc<Place> {
         let addresses = &self.plan.addresses;
         let bindings = self.location.bindings(addresses, self.board, Some(thread));
         let templates =
             addresses.thread_page.first().into_iter().chain(addresses.thread.iter().rev());
-        // A located thread's number is not the one that those addresses take.
+        // These templates take the archive's own number, which a located thread does not have.
         let usual = || {
             if addresses.locates(self.board) {
                 None

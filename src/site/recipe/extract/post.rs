@@ -1,4 +1,4 @@
-//! One post's fields.
+//! Extracts the fields of one post.
 
 use std::sync::PoisonError;
 
@@ -13,10 +13,11 @@ use crate::model::{Fields, Marks};
 use crate::site::recipe::dates;
 use crate::site::recipe::page::Node;
 
-/// A post whose time may still lack a zone.
+/// An extracted post whose printed date may still need a time zone; see [`Extractor::dated`].
 pub struct Draft {
     pub fields: Fields,
-    /// How many of its uploads are rightly no file: deleted ones, and an embedded video.
+    /// The number of uploads that are correctly absent from its files: deleted ones, and an
+    /// embedded video.
     pub non_files: usize,
     local_time: Option<DateTime>,
     implied_zone: Option<TimeZone>,
@@ -73,7 +74,8 @@ impl Extractor<'_> {
         Some(Draft { fields, non_files, local_time, implied_zone })
     }
 
-    /// Gives each printed date a zone: the recipe's, else the one that the last file before it implies.
+    /// Converts each draft's printed date to a timestamp. The zone is the recipe's if it has one,
+    /// and otherwise the one inferred from the upload time of the latest file so far.
     pub(super) fn dated(&self, drafts: Vec<Draft>) -> impl Iterator<Item = Fields> {
         let mut implied = self.plan.implied_zone.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(first) = drafts.iter().find_map(|draft| draft.implied_zone.clone()) {
@@ -109,7 +111,8 @@ impl Extractor<'_> {
         }
     }
 
-    /// `Post.Embed` gives an address, or a player's HTML, which may be percent-encoded.
+    /// Returns the URL of the post's embedded video. `Post.Embed` gives either a URL or a player's
+    /// HTML, which may be percent-encoded.
     fn embedded_address(&self, node: &Node) -> Option<String> {
         let mut embed = self.text("Post.Embed", node)?;
         if embed.starts_with("%3C") {

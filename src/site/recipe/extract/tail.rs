@@ -1,4 +1,4 @@
-//! A page of a thread's new posts.
+//! Extracts a thread's tail: a response that holds only its latest posts.
 
 use super::{Extractor, PostNode};
 use crate::model::{Post, Thread};
@@ -6,7 +6,8 @@ use crate::site::Tail;
 use crate::site::recipe::page::Page;
 
 impl Extractor<'_> {
-    /// `None` if it has no post, or one that is unreadable or of another thread than `held`.
+    /// Returns `None` if the page has no posts, or if any post is unreadable or belongs to a thread
+    /// other than `held`.
     pub fn tail(&self, page: &Page, held: &Thread) -> Option<Tail> {
         let root = page.root();
         let nodes = self.nodes("Tail.Posts", &root);

@@ -1,4 +1,4 @@
-//! A thread's page.
+//! Extracts a whole thread from its page.
 
 use super::{Extractor, first_number};
 use crate::model::{Post, Summary, Thread};
@@ -8,7 +8,7 @@ use crate::site::recipe::page::{Node, Page};
 
 pub struct PostNode<'p> {
     pub node: Node<'p>,
-    /// The number that it was found by, which stands in where `Post.Number` gives none.
+    /// The number by which the node was found, used if `Post.Number` gives none.
     pub num: Option<u64>,
 }
 
@@ -19,7 +19,8 @@ impl<'p> PostNode<'p> {
 }
 
 impl Extractor<'_> {
-    /// `body` is what `page` was parsed from. `None` when the recipe can read no opening post in it.
+    /// Extracts the thread from `page`, which was parsed from `body`. Returns `None` if the recipe
+    /// finds no opening post.
     pub fn thread(&self, page: &Page, body: &[u8], num: Option<u64>) -> Option<Thread> {
         let (opening, replies) = self.post_nodes(page, num)?;
         let first = self.draft(&opening, true)?;
@@ -37,7 +38,7 @@ impl Extractor<'_> {
         let mut drafts = vec![first];
         let mut nodes = vec![opening.node];
         let read = parallel::map(&replies, |reply| self.draft(reply, false));
-        // What has no number, such as an advert dressed as a reply, is no post.
+        // A node with no number, such as an advert styled as a reply, is not a post.
         let unnumbered = read.iter().filter(|draft| draft.is_none()).count();
         for (reply, draft) in replies.into_iter().zip(read) {
             if let Some(draft) = draft {
@@ -60,7 +61,8 @@ impl Extractor<'_> {
         Some(thread)
     }
 
-    /// The opening post's node and those of the replies. `thread` is its number, if that is known.
+    /// Returns the nodes of the opening post and of the replies. `thread` is the thread's number,
+    /// if it is known.
     pub fn post_nodes<'p>(
         &self,
         page: &'p Page,
@@ -75,7 +77,7 @@ impl Extractor<'_> {
                 replies.into_iter().map(PostNode::unnumbered).collect(),
             ));
         }
-        // Only a saved page that is being checked can lack both.
+        // Only a saved page that is being checked can lack both the number and the `id`.
         let num = thread.or_else(|| first_number(node.attribute("id")?)).unwrap_or(0);
         Some((
             PostNode { node, num: Some(num) },

@@ -1,4 +1,5 @@
-//! What recipes rely on. Each answer is the one that the XPath standard gives.
+//! Tests of the XPath behaviour that recipes rely on. Each expected result is the one that the
+//! XPath standard gives.
 
 use super::{Document, Expression, Item};
 
@@ -7,7 +8,7 @@ const PAGE: &str = r#"<!DOCTYPE html><title>T</title>
 <div id="b" class="post"><p lang="x">4</p> tail <a href="/r?a=1&amp;b">5<b>6</b></a></div>
 <hr><table><tr><td>7</td></tr></table>"#;
 
-/// The texts of what `path` selects from the first node that `context` does, joined by bars.
+/// Evaluates `path` on the first node that `context` selects, and joins the texts with `|`.
 fn select(context: &str, path: &str) -> String {
     let document = Document::parse(PAGE);
     let evaluate = |path, node| Expression::parse(path).unwrap().evaluate(node).unwrap();

@@ -1,9 +1,9 @@
-//! XPath over HTML. This is the only file that knows skyscraper.
+//! XPath over HTML. This is the only file that uses the skyscraper crate.
 //!
-//! skyscraper's own HTML parser has no limit on depth, so a page is parsed by html5ever and copied
-//! into skyscraper's tree. The only way in is a deprecated API, which is why its version is pinned.
-//! It also gets two things wrong, and both are made up for here. `conformance.rs` holds what any
-//! engine in its place has to pass.
+//! skyscraper's own HTML parser has no depth limit, so a page is parsed by html5ever and copied
+//! into skyscraper's tree. That needs a deprecated API, which is why its version is pinned. This
+//! file also works around two of its bugs, in absolute paths and in stacked predicates.
+//! `conformance.rs` has the tests that any replacement must pass.
 
 use std::borrow::Cow;
 
@@ -32,7 +32,7 @@ pub struct Expression {
 
 pub enum Item<'d> {
     Node(Node<'d>),
-    /// What a function gave, as text.
+    /// The result of an XPath function, as text.
     Value(String),
 }
 
@@ -87,7 +87,7 @@ impl<'d> Node<'d> {
         }
     }
 
-    /// An element's inner HTML, or any other node's text as HTML.
+    /// Returns an element's inner HTML, or the escaped text of any other node.
     pub fn inner_html(self) -> String {
         match self.node {
             TreeNode::ElementNode(_) => to_html(&self.children()),
@@ -95,7 +95,7 @@ impl<'d> Node<'d> {
         }
     }
 
-    /// The element that an attribute belongs to; any other node as it is.
+    /// Returns the element that an attribute belongs to. Any other node is returned unchanged.
     pub fn owner(self) -> Self {
         match self.node {
             TreeNode::AttributeNode(_) if let Some(node) = self.node.parent(self.tree) => {
@@ -121,7 +121,7 @@ impl<'d> Node<'d> {
     }
 }
 
-/// The nodes as markup, less their comments.
+/// Serialises `nodes` as HTML, leaving out comments.
 pub fn to_html(nodes: &[Node]) -> String {
     let mut markup = String::new();
     for Node { tree, node } in nodes {
@@ -135,7 +135,8 @@ fn serialize(tree: &XpathItemTree, node: &TreeNode, markup: &mut String) {
         TreeNode::TextNode(text) => markup.push_str(&html::escape(&text.content)),
         TreeNode::ElementNode(element) => {
             markup.extend(["<", &element.name]);
-            // Sorted, because the tree keeps them in no order and saved posts are compared.
+            // The tree keeps attributes in no fixed order. Sort them, since saved posts are
+            // compared by their markup.
             let mut attributes = element.attributes(tree);
             attributes.sort_by_key(|attribute| &attribute.name);
             for attribute in attributes {
@@ -154,7 +155,7 @@ fn serialize(tree: &XpathItemTree, node: &TreeNode, markup: &mut String) {
 }
 
 impl Expression {
-    /// `None` for what is not XPath.
+    /// Compiles `source`. Returns `None` if it is not valid XPath.
     pub fn parse(source: &str) -> Option<Self> {
         let compiled =
             skyscraper::xpath::parse(&group_stacked_predicates(&expand_has_class(source))).ok()?;
@@ -166,7 +167,7 @@ impl Expression {
 
     pub fn evaluate<'d>(&self, context: Node<'d>) -> Result<Vec<Item<'d>>, String> {
         let tree = context.tree;
-        // Applied to a node, skyscraper takes a leading slash to mean that node.
+        // When applied to a node, skyscraper takes a leading slash to mean that node, not the root.
         let found = if self.is_absolute {
             self.compiled.apply(tree)
         } else {
@@ -182,7 +183,8 @@ impl Expression {
     }
 }
 
-/// Spells out `has-class('a')`, which XPath lacks and nearly every path over HTML wants.
+/// Expands `has-class('a')` into standard XPath, which has no such function although nearly every
+/// path over HTML needs one.
 fn expand_has_class(source: &str) -> String {
     const CALL: &str = "has-class(";
     let mut expanded = String::new();
@@ -202,7 +204,7 @@ fn expand_has_class(source: &str) -> String {
 }
 
 /// Rewrites `a[x][2]` as `(a[x])[2]`. In the first form skyscraper counts positions among all the
-/// `a`, not among those that passed `[x]`.
+/// `a` elements, not among those that passed `[x]`.
 fn group_stacked_predicates(source: &str) -> String {
     let mut step_starts = vec![0];
     let mut insertions = Vec::new();
