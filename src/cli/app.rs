@@ -1,4 +1,4 @@
-//! What every command is handed: the session, and the terminal.
+//! The state that every command receives: the session, and the means to print.
 
 use std::io::IsTerminal;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ pub struct App {
     pub session: Arc<Session>,
     pub console: Console,
     pub keymap: Keymap,
-    /// The command line, for offering the next one.
+    /// The command line as typed, used to suggest the command that shows more.
     pub words: Words,
 }
 
@@ -36,13 +36,13 @@ impl App {
         Ok(Self { session: Arc::new(session), console, keymap, words })
     }
 
-    /// Whether output for people takes the terminal's form, with any quote and with trees. In a pipe it
-    /// holds only what was selected, so that `grep` finds nothing else.
+    /// Returns true if text output should use the terminal layout, with quoted posts and reply
+    /// trees. In a pipe, output holds only the selected posts, so that `grep` finds nothing else.
     pub fn has_terminal_form(&self) -> bool {
         self.session.settings.display.color == When::Always || std::io::stdout().is_terminal()
     }
 
-    /// How things are shown on stdout, before any command's own options.
+    /// Returns the display settings for stdout, before a command applies its own options.
     pub fn view(&self) -> View {
         let display = &self.session.settings.display;
         let stdout = std::io::stdout();

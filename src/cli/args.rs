@@ -1,4 +1,5 @@
-//! The top of the clap tree, and the options that every command shares, as typed.
+//! The root of the clap tree, and the options that all commands share, before they are resolved
+//! into settings.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,5 @@
-//! Asking the terminal whether it is light or dark, for the commands that print and exit.
+//! Queries the terminal for whether its background is light or dark, for the commands that print
+//! and exit.
 
 use std::io::{self, IsTerminal};
 use std::sync::Once;
@@ -8,12 +9,12 @@ use terminal_colorsaurus::{QueryOptions, ThemeMode};
 
 use crate::render::palette::Theme;
 
-/// Only a terminal that answers nothing at all takes this long.
+/// The timeout for the query. Only a terminal that does not reply at all takes this long.
 const PATIENCE: Duration = Duration::from_millis(400);
 
 static SETTLED: Once = Once::new();
 
-/// For a theme that the user has chosen.
+/// Disables the query, for when the user has chosen a theme.
 pub fn never_ask() {
     SETTLED.call_once(|| {});
 }
@@ -33,7 +34,8 @@ pub fn ask_once() {
     });
 }
 
-/// A job in the background would be stopped for asking, and a line typed ahead would be swallowed.
+/// Returns true if it is safe to read the terminal's reply. A background job would be stopped by
+/// the query, and input typed ahead would be lost.
 #[cfg(unix)]
 fn is_free_to_read() -> bool {
     rustix::termios::tcgetpgrp(io::stdin()) == Ok(rustix::process::getpgrp())

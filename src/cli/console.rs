@@ -1,4 +1,4 @@
-//! Messages on stderr.
+//! Prints errors, warnings, hints and notes on stderr.
 
 use std::io::{IsTerminal, Write};
 
@@ -8,7 +8,8 @@ use crate::render::Line;
 use crate::render::style::{self, Style};
 use crate::settings::When;
 
-/// Warnings and errors come by way of the session, which takes any secret out of them.
+/// The writer of messages on stderr. Send warnings and errors through the session, which removes
+/// secrets from them first.
 #[derive(Clone, Copy)]
 pub struct Console {
     color: bool,
@@ -16,7 +17,7 @@ pub struct Console {
 
 pub fn takes_color(stream: &impl IsTerminal) -> bool {
     let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-    // Windows has to be asked before it understands escape sequences.
+    // On Windows, escape sequences must be enabled first.
     stream.is_terminal()
         && !anstyle_query::no_color()
         && !is_dumb
@@ -58,7 +59,7 @@ impl Console {
             Line::new(line, style).write(self.color, false, &mut text);
             text.push('\n');
         }
-        // With stderr gone there is nobody left to tell.
+        // If stderr is closed, there is nowhere to report the error.
         let _ = std::io::stderr().write_all(text.as_bytes());
     }
 }

@@ -1,4 +1,4 @@
-//! `--debug`: dvach's own log records, on stderr.
+//! The logger for `--debug`, which writes dvach's own log records to stderr without secrets.
 
 use std::io::Write;
 use std::time::Instant;
@@ -54,7 +54,7 @@ impl Log for Logger {
         }
         let text = net::scrub(&one_line(&record.args().to_string()), &self.secrets);
         let line = format!("debug {:7.3}: {text}\n", self.started.elapsed().as_secs_f64());
-        // With stderr gone there is nobody left to tell.
+        // If stderr is closed, there is nowhere to report the error.
         let _ = std::io::stderr().write_all(line.as_bytes());
     }
 

@@ -1,4 +1,4 @@
-//! Giving a watcher's event to a program.
+//! Runs the `--exec` program for one event of the watcher.
 
 use std::io::{self, Write};
 use std::process::Stdio;
@@ -12,7 +12,9 @@ use crate::program::Program;
 
 const DEADLINE: Duration = Duration::from_secs(60);
 
-/// Fails if it cannot be started, so that no event is lost to a typo. Its own failure is a warning.
+/// Runs `program` with `event` as a JSON line on its stdin, and kills it after [`DEADLINE`].
+/// Failing to start it is an error, so that no event is lost to a typo. A non-zero exit is only a
+/// warning.
 pub fn run(program: &Program, event: &Value, session: &Session) -> io::Result<()> {
     let name = &program.name;
     let spawned = program.command().stdin(Stdio::piped()).stdout(io::stderr()).spawn();
@@ -21,7 +23,7 @@ pub fn run(program: &Program, event: &Value, session: &Session) -> io::Result<()
     })?;
     if let Some(mut stdin) = child.stdin.take() {
         let line = format!("{event}\n");
-        // On a thread of its own, since the program need not read it.
+        // Write from another thread, since this could block if the program never reads its stdin.
         std::thread::spawn(move || stdin.write_all(line.as_bytes()));
     }
     let started = Instant::now();

@@ -1,4 +1,4 @@
-//! The watcher's events: for people, as JSON lines, and to a program.
+//! Outputs the watcher's events: as text, as JSON lines, and to `--exec` programs.
 
 use std::io;
 use std::sync::Arc;
@@ -29,7 +29,8 @@ pub struct Announcer<'a> {
     filter: Filter,
     json: bool,
     program: Option<Program>,
-    /// While this is set, a signal ends the process at once; otherwise after the announcement.
+    /// While this is true, a signal ends the process at once. It is false while events are being
+    /// delivered, and the exit then waits until they have been.
     interruptible: Arc<AtomicBool>,
     interrupted: Arc<AtomicBool>,
 }
@@ -40,7 +41,7 @@ impl<'a> Announcer<'a> {
         let interrupted = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register_conditional_shutdown(signal, 0, interruptible.clone())?;
-            // A second signal does not wait, in case the announcement is stuck.
+            // A second signal exits at once, in case the delivery is stuck.
             signal_hook::flag::register_conditional_shutdown(signal, 1, interrupted.clone())?;
             signal_hook::flag::register(signal, interrupted.clone())?;
         }
@@ -55,7 +56,8 @@ impl<'a> Announcer<'a> {
         })
     }
 
-    /// `of_rules` are the programs of the rules that found the thread.
+    /// Sends one event to the programs, and to stdout with `--json`. `of_rules` are the programs of
+    /// the rules that found the thread.
     fn emit(
         &self,
         watched: &Watched,
@@ -83,7 +85,8 @@ impl<'a> Announcer<'a> {
         if self.json { print_json(&event).map_err(Refusal::Fatal) } else { Ok(()) }
     }
 
-    /// The event's name and its own keys. `None` for what only people are told.
+    /// Returns the event's name and the JSON fields specific to it, or `None` for an event that has
+    /// no JSON form.
     fn as_json(&self, event: &Event, news: &News) -> Option<(&'static str, Value)> {
         let about = |post: &Post| {
             json!({
@@ -231,7 +234,8 @@ impl Listener for Announcer<'_> {
     fn failed(&mut self, watched: &Watched, programs: &[Program], message: &str) -> io::Result<()> {
         self.app.session.warn(&format!("{watched}: {message}"));
         let emit = |programs| self.emit(watched, programs, "error", json!({"message": message}));
-        // A rule's program that cannot be started may be the very trouble that is being told.
+        // The error being reported may be that a rule's program cannot be started, so retry without
+        // those programs.
         let outcome = match emit(programs) {
             Err(Refusal::OfThread(_)) => emit(&[]),
             outcome => outcome,

@@ -1,4 +1,4 @@
-//! Every error's exit code.
+//! Maps errors to exit codes.
 
 use std::io;
 use std::process::ExitCode;
@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::mistake::Mistake;
 use crate::site::ConnectError;
 
-/// Whoever was reading has had enough, which is no failure.
+/// Returns true for a broken pipe. The reader has merely stopped reading, so this is not a failure.
 pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -1,7 +1,7 @@
-//! The help, in the user's language.
+//! Produces the help in the user's language.
 //!
-//! Each command and option has both its texts where it is declared. This has the overview, and
-//! Russian for the words that clap supplies itself.
+//! Each command and option has its English and Russian text where it is declared. This file has the
+//! top-level overview, and the Russian for the words that clap supplies itself.
 
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, Command, ValueEnum};
@@ -62,7 +62,8 @@ const RUSSIAN_OVERVIEW: &str = "\
               dvach --demo browse       то же на весь экран
               dvach read --help         параметры команды";
 
-/// Written out, because clap's own listing of every command and option fills two screens.
+/// Returns the top-level help. It is written by hand, because clap's own listing of every command
+/// and option fills two screens.
 pub fn overview() -> &'static str {
     label(OVERVIEW, RUSSIAN_OVERVIEW)
 }
@@ -71,8 +72,8 @@ pub fn examples(lines: &[&str]) -> String {
     format!("{}\n  {}", label("Examples:", "Примеры:"), lines.join("\n  "))
 }
 
-/// clap ends with help as with an error, before it has read `--lang`. So the line is parsed again
-/// once the language is known. Any other error comes back as it is.
+/// Translates a help request, which clap returns as an error before it has read `--lang`. The line
+/// is parsed again once the language is known. Any other error is returned unchanged.
 pub fn in_users_language(error: clap::Error, tree: fn() -> Command, words: &Words) -> clap::Error {
     if !matches!(
         error.kind(),
@@ -82,7 +83,7 @@ pub fn in_users_language(error: clap::Error, tree: fn() -> Command, words: &Word
     }
     choose_language(words);
     let mut command = tree().no_binary_name(true);
-    // This adds each command's options, and the help's own flags and commands.
+    // Building adds each command's deferred options, and the help flags and subcommands.
     command.build();
     if Lang::current() == Lang::Ru {
         command = russian_command(command);
@@ -90,8 +91,9 @@ pub fn in_users_language(error: clap::Error, tree: fn() -> Command, words: &Word
     shared_options_last(command).try_get_matches_from(&words.0).err().unwrap_or(error)
 }
 
-/// A deferred command gets the shared options before its own, and clap lists them in that order.
-/// The arguments of a built command must keep their places, so a copy is listed instead.
+/// Moves the shared options to the end of each command's help. A deferred command gets them before
+/// its own, and clap lists them in that order. The arguments of a built command cannot be
+/// reordered, so the originals are hidden and copies are appended.
 fn shared_options_last(command: Command) -> Command {
     let shared: Vec<Arg> =
         command.get_arguments().filter(|argument| argument.is_global_set()).cloned().collect();
@@ -107,7 +109,8 @@ fn choose_language(words: &Words) {
         Some(lang) => lang.activate(),
         None => {
             let config = words.value_of("--config").map(Into::into);
-            // A mistake in the config file is no reason to withhold the help.
+            // This activates the config file's language. Errors are ignored, so that a broken
+            // config does not prevent the help.
             let _ = Settings::resolve(
                 &Flags { config, ..Flags::default() },
                 &Environment::of_process(),
@@ -159,7 +162,7 @@ fn russian_argument(mut argument: Arg) -> Arg {
             if argument.is_positional() { "Аргументы" } else { "Параметры" };
         argument = argument.help_heading(heading);
     }
-    // Under a heading of ours, clap would sort these by name.
+    // Under a custom heading, clap would otherwise sort positional arguments by name.
     if let Some(position) = argument.get_index() {
         argument = argument.display_order(position);
     }

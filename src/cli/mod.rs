@@ -1,4 +1,10 @@
-//! The command line: parse, call a job, print.
+//! The command line: each command parses its arguments, calls a job and prints the result.
+//!
+//! [`main`] has `parse` turn the arguments into the clap tree of `args`, builds an `App` from the
+//! resolved settings, and runs the command from `commands`, `library` or `danbooru`. Commands share
+//! argument types in `options` and `target`. They write to stdout through `output`, with `printer`
+//! on top for posts, and to stderr through `console`. An error comes back to `main`, which prints
+//! it and takes its exit code from `failure`.
 
 mod app;
 mod args;

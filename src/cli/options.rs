@@ -8,7 +8,7 @@ use crate::model::{Filter, HideRule, Pattern};
 use crate::render::View;
 use crate::render::json::Form;
 
-/// Reads the value of `--jobs`.
+/// Returns the parser for the value of `--jobs`.
 pub fn workers() -> clap::builder::RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(1..=64)
 }
@@ -43,7 +43,7 @@ pub struct FormArgs {
 }
 
 impl FormArgs {
-    /// `None` for people.
+    /// Returns the JSON format requested, or `None` for text output.
     pub fn form(self) -> Option<Form> {
         if self.raw {
             Some(Form::Raw)
@@ -113,8 +113,9 @@ pub struct FilterArgs {
 }
 
 impl FilterArgs {
-    /// The config's rules never reach `--raw` or `--json` unasked: a script must not depend on
-    /// whose machine it runs on.
+    /// Builds the filter from the flags and the config. `--raw` and `--json` ignore the config's
+    /// rules unless a filter flag is also given, so that a script does not depend on whose machine
+    /// it runs on.
     pub fn filter(self, app: &App, form: Option<Form>) -> Filter {
         let asked = !self.hide.is_empty() || self.hide_replies || self.min_replies.is_some();
         let mut rules = Vec::new();

@@ -1,4 +1,4 @@
-//! Stdout, through a pager once there is more than a screenful.
+//! Writes to stdout, through a pager once there is more than a screenful.
 
 use std::io::{self, IsTerminal, Write};
 use std::process::{Child, Stdio};
@@ -15,7 +15,8 @@ pub struct Output {
     color: bool,
     hyperlinks: bool,
     pending: String,
-    /// Lines left before a pager is called for. `None` once that is settled.
+    /// The number of lines that still fit on the screen. `None` if paging is off, or once the
+    /// screen has overflowed.
     screen_left: Option<usize>,
     pager: Option<Child>,
 }
@@ -107,13 +108,14 @@ impl Output {
 impl Drop for Output {
     fn drop(&mut self) {
         if let Some(pager) = &mut self.pager {
-            // How the reader left the pager is no concern of ours.
+            // Wait for the user to quit the pager. Its exit status does not matter.
             let _ = pager.wait();
         }
     }
 }
 
-/// `None` when paging is turned off or the pager cannot be started.
+/// Starts `DVACH_PAGER`, `PAGER` or `less`. Returns `None` if the variable is empty or the pager
+/// cannot be started.
 fn start_pager() -> Option<Child> {
     let named = ["DVACH_PAGER", "PAGER"].into_iter().find_map(|name| std::env::var(name).ok());
     let pager = Program::parse(named.as_deref().unwrap_or("less")).ok()??;
@@ -131,7 +133,7 @@ fn start_pager() -> Option<Child> {
 pub fn print_json(value: &impl Serialize) -> io::Result<()> {
     let mut stdout = io::BufWriter::with_capacity(FLUSH_BYTES, io::stdout().lock());
     if stdout.get_ref().is_terminal() {
-        // JSON allows these in strings, and a terminal would obey them.
+        // JSON leaves C1 controls and bidi overrides unescaped, and a terminal would act on them.
         for character in serde_json::to_string(value)?.chars() {
             if character > '~' && is_unsafe(character) {
                 write!(stdout, "\\u{:04x}", u32::from(character))?;

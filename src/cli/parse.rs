@@ -1,4 +1,4 @@
-//! From the process's arguments to a command, forgiving what people are likely to type.
+//! Parses the process's arguments into a command, and retries likely shorthands such as a bare URL.
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -11,12 +11,13 @@ use super::words::Words;
 use crate::jobs::locator;
 use crate::net::hide_logins;
 
-/// The commands whose words are a search, in which `-word` leaves something out.
+/// The commands whose arguments are a search query, in which `-word` excludes a word.
 const SEARCHES: [&str; 4] = ["find", "posts", "grab", "related"];
 
-/// The clap tree. A command has no options until it is built.
+/// Returns the clap tree. Subcommands are deferred, so they have no options until it is [`built`].
 pub fn command() -> clap::Command {
-    // A subcommand's own argument stands in for the global one of its name.
+    // Hide the site options from `danbooru`'s help: a subcommand's own argument overrides the
+    // global one of the same name.
     let site_flags = SiteFlags::augment_args(clap::Command::new("site"));
     let hidden = site_flags.get_arguments().map(|flag| flag.clone().hide(true));
     Cli::command().mut_subcommand("danbooru", |danbooru| danbooru.args(hidden))
@@ -27,8 +28,8 @@ pub fn built(mut command: clap::Command) -> clap::Command {
     command
 }
 
-/// Parses by the name that the program was started under, and exits after help or a mistake.
-/// Also returns the words as they were understood.
+/// Parses the arguments as `dvach` or as `danbooru`, depending on the program's name. Exits after
+/// printing help or a usage error. Also returns the words, with any correction applied.
 pub fn process_arguments() -> (Cli, Words) {
     let mut arguments = std::env::args_os();
     let program = arguments.next().map(PathBuf::from);
@@ -63,7 +64,7 @@ fn parse_or_exit<T: FromArgMatches>(tree: fn() -> clap::Command, typed: Words) -
     exit(&help::in_users_language(error, tree, &understood))
 }
 
-/// What a line that does not parse may have meant, the likeliest first.
+/// Returns corrected versions of a command line that does not parse, the likeliest first.
 fn likely_meanings(root: &clap::Command, typed: &Words) -> Vec<Words> {
     let mut meanings = Vec::from_iter(typed.with_negations_last(root, &SEARCHES));
     if root.find_subcommand("read").is_some() {
@@ -78,7 +79,8 @@ fn likely_meanings(root: &clap::Command, typed: &Words) -> Vec<Words> {
     meanings
 }
 
-/// clap repeats the word that it refuses, which may be an address with a password.
+/// Prints `error` and exits. clap repeats the argument that it rejects, which may be a URL with a
+/// password, so logins are hidden first.
 fn exit(error: &clap::Error) -> ! {
     let message = error.render().to_string();
     let hidden = hide_logins(&message);

@@ -1,4 +1,4 @@
-//! Reading posts in the `--json` form from stdin, as they come.
+//! Reads posts in the `--json` format from stdin as they arrive, for `download -`.
 
 use std::io::{self, BufReader, Read};
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -13,8 +13,8 @@ use crate::jobs::download::PostFiles;
 use crate::lang::tr;
 use crate::text_file;
 
-/// Arrays of posts or single ones, one after another. They are read on a thread of their own, so
-/// that whoever writes them never waits for a download.
+/// A stream of posts from stdin, which holds a sequence of single posts or arrays of them. A
+/// separate thread reads it, so that the writer never waits for a download.
 pub struct PostInput {
     posts: Receiver<Vec<PostFiles>>,
     reader: Option<JoinHandle<Result<()>>>,
@@ -26,7 +26,8 @@ impl PostInput {
         Self { posts, reader: Some(std::thread::spawn(move || read(&sender))) }
     }
 
-    /// All that has come, once something has. `None` at the end, or an error if that was a fault.
+    /// Waits for input, then returns all the posts that have arrived. Returns `None` at the end of
+    /// the input, or an error if it was malformed.
     pub fn next_batch(&mut self) -> Result<Option<Vec<PostFiles>>> {
         if let Ok(mut batch) = self.posts.recv() {
             batch.extend(self.posts.try_iter().flatten());
@@ -44,7 +45,7 @@ impl PostInput {
         Ok(None)
     }
 
-    /// Whether more may come.
+    /// Returns true if stdin is still being read.
     pub fn is_open(&self) -> bool {
         self.reader.as_ref().is_some_and(|reader| !reader.is_finished())
     }
@@ -66,7 +67,8 @@ fn read(sender: &Sender<Vec<PostFiles>>) -> Result<()> {
     Ok(())
 }
 
-/// PowerShell writes UTF-16, and some editors put a byte-order mark before UTF-8.
+/// Wraps `input` to yield UTF-8. PowerShell writes UTF-16, and some editors put a byte-order mark
+/// before UTF-8.
 pub fn as_utf8(mut input: impl Read) -> io::Result<impl Read> {
     let mut start = Vec::new();
     input.by_ref().take(2).read_to_end(&mut start)?;
@@ -76,7 +78,8 @@ pub fn as_utf8(mut input: impl Read) -> io::Result<impl Read> {
         .build(io::Cursor::new(start).chain(input)))
 }
 
-/// `open` and `watch` wrap their posts, and some events have none.
+/// Returns the post in a JSON item, unwrapping the output of `open` and `watch`. Returns `None` for
+/// `null` and for an event that has no post.
 fn post_in(item: &Value) -> Result<Option<PostFiles>> {
     let post = item.get("op").or(item.get("post")).filter(|post| post.is_object()).unwrap_or(item);
     if post.is_null() || post.get("event").is_some() {

@@ -1,4 +1,4 @@
-//! Printing a reading command's posts, for people or as JSON.
+//! Prints the posts of a reading command, as text or as JSON.
 
 use std::collections::HashSet;
 use std::io::IsTerminal;
@@ -25,11 +25,12 @@ pub struct Printer<'a> {
     pub filter: Filter,
     /// For each post of the fetched thread, whether the filter hides it.
     hidden: Vec<bool>,
-    /// In a pipe, the posts that are printed, which are the only ones that may be quoted.
+    /// The only posts that may be quoted, or `None` if any may be. In a pipe these are the printed
+    /// posts.
     quotable: Option<HashSet<u64>>,
     links: bool,
     attribution: Option<String>,
-    /// The last line, when `-n` left something out.
+    /// The closing line that suggests how to see more, if `-n` left something out.
     way_on: Option<String>,
 }
 
@@ -57,7 +58,8 @@ impl<'a> Printer<'a> {
         self.attribution = source.profile().attribution;
     }
 
-    /// The thread is never freed: the process ends sooner than its posts could be.
+    /// Fetches the thread and applies the filter. The thread is leaked on purpose: exiting is
+    /// faster than freeing its posts.
     pub fn fetch(&mut self, target: &Target) -> Result<&'static Thread> {
         let session = &self.app.session;
         let site = session.site(target.destination())?;
@@ -71,7 +73,7 @@ impl<'a> Printer<'a> {
         Ok(thread)
     }
 
-    /// `None`, after a warning, for a thread with no posts at all.
+    /// Like [`Self::fetch`], but warns and returns `None` if the thread has no posts.
     pub fn fetch_unless_empty(&mut self, target: &Target) -> Result<Option<&'static Thread>> {
         match self.fetch(target) {
             Err(error) if fetch::is_empty_thread(&error) => {
@@ -82,12 +84,14 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Whether there is a person to tell what `-n` left out.
+    /// Returns true if the output should mention what `-n` left out, which is only for text on a
+    /// terminal.
     pub fn tells_of_more(&self) -> bool {
         self.form.is_none() && std::io::stdout().is_terminal()
     }
 
-    /// Ends the output with how much of `total` it showed, and the `command` that goes on.
+    /// Sets the closing line, which says that `shown` of `total` were printed and that `command`
+    /// shows more.
     pub fn offer_more(&mut self, shown: usize, total: usize, command: &str) {
         self.way_on = Some(tr!(
             "{shown} of {total} · more: {command}",
@@ -114,7 +118,7 @@ impl<'a> Printer<'a> {
         Selection::take(posts, limit, |post| self.is_hidden(post))
     }
 
-    /// The post, or a warning that there is none.
+    /// Returns post `num`, or warns and returns `None` if the thread lacks it.
     pub fn find<'t>(&self, thread: &'t Thread, num: u64) -> Option<&'t Post> {
         let post = thread.post(num);
         if post.is_none() {
@@ -154,7 +158,7 @@ impl<'a> Printer<'a> {
             )?);
         }
         let mut output = self.app.output(&self.view);
-        // First, or the reply graph would read these posts once more.
+        // Parse these posts first, or building the reply graph would parse them a second time.
         parallel::map(&posts.shown, |post| post.prepare_to_show());
         self.allow_quoting(posts.shown.iter().copied());
         output.items(posts.shown.len(), |index| {
@@ -176,7 +180,8 @@ impl<'a> Printer<'a> {
         Ok(print_json(&selection.shown.first().map(|post| form.post(post, thread, &self.view)))?)
     }
 
-    /// Ends output for people with what was hidden from them and where it all came from.
+    /// Ends text output with the count of hidden items, the site's attribution and the command that
+    /// shows more.
     pub fn finish(&self, mut output: Output, noun: Noun, hidden: usize) -> Result<()> {
         let mut notes = Vec::new();
         if hidden > 0 {

@@ -1,4 +1,4 @@
-//! What people see of downloads: progress bars, saved paths and the summary.
+//! Shows the progress of downloads: progress bars, saved paths and the summary.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -14,7 +14,7 @@ use crate::jobs::download::Tally;
 use crate::lang::{self, tr};
 use crate::render::units;
 
-/// Drawn on stderr, and only if that is a terminal.
+/// The progress bars, which are drawn on stderr if that is a terminal.
 pub struct Bars {
     all: MultiProgress,
     total: ProgressBar,
@@ -35,7 +35,7 @@ impl Bars {
         self.all.suspend(|| writeln!(io::stdout(), "{}", path.display()))
     }
 
-    /// Fails if any download did.
+    /// Clears the bars and prints the summary. Returns an error if any download failed.
     pub fn finish(&self, tally: Tally, app: &App) -> Result<()> {
         self.total.finish_and_clear();
         let saved = lang::FILES.count(tally.saved);

@@ -1,4 +1,5 @@
-//! The board and thread that a command is about, typed as words or pasted as a URL.
+//! Resolves a command's board, thread and post arguments, whether typed as words or pasted as a
+//! URL.
 
 use anyhow::Result;
 use clap::Args;
@@ -56,7 +57,8 @@ impl ThreadArgs {
         }
     }
 
-    /// Like [`Self::resolve`], but any number may follow a word that names the thread. That word wins.
+    /// Like [`Self::resolve`], but if the first argument names the thread, any number after it is
+    /// ignored.
     pub fn resolve_ignoring_number(self, app: &App) -> Result<Target> {
         match self.resolve_with(None, app)? {
             (_, Some(extra)) if parse_post_number(&extra).is_none() => Err(unexpected(&extra)),
@@ -64,8 +66,9 @@ impl ThreadArgs {
         }
     }
 
-    /// For a command that takes one more argument, `last`. When the first word names the thread,
-    /// that argument moves up into the thread's place, unless a placeholder stands there.
+    /// Resolves the thread for a command that takes one more argument, `last`, and returns that
+    /// argument too. If the first argument names the thread, the extra one is in the thread's
+    /// position, unless a placeholder (0 or the thread's number) is there.
     pub fn resolve_with(self, last: Option<String>, app: &App) -> Result<(Target, Option<String>)> {
         let locator = Locator::parse(&self.board, &app.session)?;
         let Some(num) = locator.find_thread(&app.session)? else {
@@ -92,7 +95,8 @@ impl ThreadArgs {
 }
 
 impl PostArgs {
-    /// With 0 for the thread, the site is asked for it. `None`, after a warning, if it has no such post.
+    /// Resolves the thread and the post number. If the thread is given as 0, asks the site which
+    /// thread has the post. Warns and returns `None` if the site has no such post.
     pub fn resolve(self, app: &App) -> Result<Option<(Target, u64)>> {
         let found = self.resolve_as_typed(app).and_then(|(mut target, num)| {
             if target.id.num == 0 {

@@ -1,4 +1,4 @@
-//! Reading from stdin which threads are meant: anything in the `--json` form, or one address a line.
+//! Reads a list of threads from stdin, for `save -`: either `--json` output or one address a line.
 
 use std::io::{self, BufRead, BufReader};
 
@@ -13,17 +13,18 @@ use crate::jobs::locator::Locator;
 use crate::lang::tr;
 use crate::model::{ThreadId, parse_board};
 
-/// A post, an entry, or a row of `library list`.
+/// The fields that name a thread in a post, a catalog entry or a row of `library list`.
 #[derive(Deserialize)]
 struct Mention {
     board: String,
     thread: u64,
     url: Option<String>,
-    /// Its `url` is then the archive's.
+    /// The outside archive that the item came from. If set, `url` points to that archive.
     archive: Option<String>,
 }
 
-/// `on_thread` hears of each as it comes, or of why a line or an item names none.
+/// Calls `on_thread` with each thread as it is read, or with the error for a line or an item that
+/// names none.
 pub fn for_each(app: &App, mut on_thread: impl FnMut(Result<Target>) -> Result<()>) -> Result<()> {
     let mut input = BufReader::new(as_utf8(io::stdin().lock())?);
     if !matches!(first_character(&mut input)?, Some(b'[' | b'{')) {
@@ -49,7 +50,7 @@ pub fn for_each(app: &App, mut on_thread: impl FnMut(Result<Target>) -> Result<(
     Ok(())
 }
 
-/// Skips the blank space before it.
+/// Skips leading whitespace, and returns the next byte without consuming it.
 fn first_character(input: &mut impl BufRead) -> io::Result<Option<u8>> {
     loop {
         match input.fill_buf()?.first() {
@@ -59,7 +60,8 @@ fn first_character(input: &mut impl BufRead) -> io::Result<Option<u8>> {
     }
 }
 
-/// As it would be typed after the command, or as `jq` prints a string.
+/// Parses a line that names a thread as the command's arguments would. It may be in quotes, as `jq`
+/// prints a string.
 fn in_line(line: &str, app: &App) -> Result<Target> {
     let line = line.trim().trim_matches('"');
     let (board, thread) = match line.split_once(char::is_whitespace) {
@@ -69,7 +71,8 @@ fn in_line(line: &str, app: &App) -> Result<Target> {
     ThreadArgs { board: board.to_owned(), thread }.resolve(app).with_context(|| line.to_owned())
 }
 
-/// `None` for an event that has no post, and for the `null` of a post that was not found.
+/// Returns the thread that a JSON item names. Returns `None` for an event that has no post, and for
+/// the `null` of a post that was not found.
 fn in_item(item: &Value, app: &App) -> Result<Option<Target>> {
     let inner = item.get("op").or(item.get("post")).unwrap_or(item);
     if let Value::String(line) = inner {

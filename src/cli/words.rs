@@ -1,4 +1,5 @@
-//! The command line as it was typed, for what clap cannot do: mending it, and repeating it.
+//! The command line as typed, for two things that clap cannot do: correcting a line that does not
+//! parse, and printing a modified line as a suggestion.
 
 use std::ffi::OsString;
 
@@ -13,13 +14,14 @@ enum Role {
     Command,
     Option,
     OptionValue,
-    /// One dash and a word that is no option, such as `-dog`.
+    /// A word after a single dash that is not an option, such as `-dog`.
     Negation,
     Positional,
 }
 
 impl Words {
-    /// The line with `command` put first, if it has no command but starts with what `is_target` accepts.
+    /// Returns the line with `command` put first, if `is_target` accepts its first positional
+    /// argument.
     pub fn with_command(
         &self,
         root: &clap::Command,
@@ -31,7 +33,8 @@ impl Words {
         if is_target(words.0[first].to_str()?) { Some(words) } else { None }
     }
 
-    /// The line with words such as `-dog` moved behind a `--`, if its command is one of `searches`.
+    /// Returns the line with words such as `-dog` moved after a `--`, if its command is one of
+    /// `searches`.
     pub fn with_negations_last(&self, root: &clap::Command, searches: &[&str]) -> Option<Self> {
         let roles = self.roles(root);
         let command = roles.iter().rposition(|role| *role == Role::Command)?;
@@ -56,7 +59,8 @@ impl Words {
         self
     }
 
-    /// What the long option `name` was last given. clap tells nothing of a line that asks for help.
+    /// Returns the last value given to the long option `name`. clap returns no matches for a line
+    /// that asks for help, so this reads the words itself.
     pub fn value_of(&self, name: &str) -> Option<OsString> {
         let mut value = None;
         let mut words = self.0.iter().take_while(|word| *word != "--");
@@ -72,7 +76,7 @@ impl Words {
         value
     }
 
-    /// `name` is a long option that takes a value.
+    /// Removes the long option `name` and its value.
     pub fn without_option(self, name: &str) -> Self {
         let mut kept = Vec::new();
         let mut words = self.0.into_iter();
@@ -88,7 +92,8 @@ impl Words {
         Self(kept)
     }
 
-    /// The line with `more` added, quoted for a shell and with its secrets starred out.
+    /// Returns the command line with `more` added, quoted for a shell and with secrets replaced by
+    /// `***`.
     pub fn continued_with(&self, more: &str) -> String {
         let mut words = vec!["dvach".to_owned()];
         for word in &self.0 {
@@ -101,7 +106,7 @@ impl Words {
                 quoted(&hide_logins(&word))
             });
         }
-        // After `--`, an option would be taken for text.
+        // An option must go before `--`, or it would be taken for a positional argument.
         let end = words.iter().position(|word| word == "--" && more.starts_with('-'));
         words.insert(end.unwrap_or(words.len()), more.to_owned());
         words.join(" ")
@@ -145,7 +150,8 @@ impl Words {
     }
 }
 
-/// A short option counts only alone or with a number, as in `-n5`: `-nature` is a word.
+/// Returns true if `word` is a use of `option`. A short option counts only alone or with a number,
+/// as in `-n5`, so that `-nature` is a word.
 fn is_named_by(option: &clap::Arg, word: &str) -> bool {
     if let Some(long) = word.strip_prefix("--") {
         let long = long.split('=').next().unwrap_or(long);

@@ -1,3 +1,5 @@
+//! `dvach boards`: lists the site's boards.
+
 use anyhow::Result;
 
 use crate::cli::app::App;

@@ -1,3 +1,5 @@
+//! `dvach browse`: starts the full-screen reader.
+
 use std::io::{self, IsTerminal};
 
 use anyhow::Result;

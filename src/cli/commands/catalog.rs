@@ -1,3 +1,5 @@
+//! `dvach catalog`: lists a board's threads, live or archived.
+
 use anyhow::Result;
 
 use crate::cli::app::App;
@@ -67,7 +69,7 @@ pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &Ap
     let mut entries = entries.into_iter();
     let Selection { shown, hidden } =
         Selection::take(&mut entries, limit.limit(), |entry| printer.filter.hides_entry(entry));
-    // How many more an archive has is not known.
+    // An archive is read only as far as needed, so the number of threads left is unknown.
     if printer.tells_of_more()
         && !archived
         && let left @ 1.. = entries.filter(|entry| !printer.filter.hides_entry(entry)).count()

@@ -1,3 +1,5 @@
+//! `dvach config`: prints the config file's path and the resolved settings, with secrets hidden.
+
 use anyhow::Result;
 use clap::ValueEnum;
 

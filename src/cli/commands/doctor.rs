@@ -1,3 +1,5 @@
+//! `dvach doctor`: tests a site step by step and prints the result of each step.
+
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 
@@ -62,7 +64,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     Ok(())
 }
 
-/// For programs, and for people.
+/// Returns a step's name for JSON, and its translated label.
 fn names(step: Step) -> (&'static str, &'static str) {
     match step {
         Step::Software => ("software", label("software", "движок")),

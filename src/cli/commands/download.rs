@@ -1,3 +1,5 @@
+//! `dvach download`: saves the files of a thread, or of the posts on stdin.
+
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -101,7 +103,7 @@ impl Run<'_> {
             }
             let told = self.tally.failures.lines().len();
             self.take(&posts)?;
-            // Behind a watcher, the closing list of failures may be days away.
+            // When `watch` feeds stdin, the final summary may be days away, so warn at once.
             if input.is_open() {
                 for failure in &self.tally.failures.lines()[told..] {
                     session.warn(failure);

@@ -1,3 +1,5 @@
+//! `dvach export`: writes a thread as a document, or the whole library as a static site.
+
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -80,7 +82,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let usual_name =
         PathBuf::from(file_name(&format!("{}-{}.html", target.id.board, target.id.num)));
     let mut output = args.output;
-    // A page full of pictures is no use on a screen.
+    // HTML with embedded pictures is useless on a terminal, so write it to a file.
     if output.is_none() && format == Format::Html && io::stdout().is_terminal() {
         output = Some(usual_name.clone());
     }

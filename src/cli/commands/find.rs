@@ -1,3 +1,5 @@
+//! `dvach find`: searches the library's posts, or a board through the site's own search.
+
 use anyhow::Result;
 use jiff::tz::TimeZone;
 
@@ -79,7 +81,8 @@ fn since(typed: &str) -> Result<i64, String> {
     })
 }
 
-/// `typed` is a thread's number, with or without its board.
+/// Returns the threads in the same series as `typed`, which is a thread's number with or without
+/// its board.
 fn series(typed: &str, app: &App) -> Result<Vec<ThreadKey>> {
     match Locator::parse(typed, &app.session) {
         Ok(locator) if let Some(num) = locator.thread => {
@@ -91,7 +94,7 @@ fn series(typed: &str, app: &App) -> Result<Vec<ThreadKey>> {
     }
 }
 
-/// Does nothing unless `locator` starts with a site's name.
+/// Drops the keys of other sites, if `locator` starts with a site's name.
 fn keep_to_site(keys: &mut Vec<ThreadKey>, locator: &Locator, app: &App) -> Result<()> {
     if locator.names_site() {
         let site = app.session.connector.connect_undetected(locator.destination())?.name();

@@ -1,3 +1,5 @@
+//! `dvach last`: prints the last posts of a thread.
+
 use anyhow::Result;
 
 use crate::cli::app::App;

@@ -1,3 +1,5 @@
+//! `dvach man`: generates the manual page from the clap tree.
+
 use std::io::{self, Write};
 
 use anyhow::Result;
@@ -51,7 +53,7 @@ const EXIT_CODES: &[(&str, &str)] = &[
     ("2", "A mistake in the arguments or the config file."),
 ];
 
-/// One page: the program and its shared options, then a section for each command.
+/// Prints a single page: the program and its shared options, then a section for each command.
 pub fn run() -> Result<()> {
     fn add_commands(parent: &clap::Command, page: &mut Vec<u8>) -> io::Result<()> {
         for command in parent.get_subcommands() {

@@ -1,4 +1,8 @@
-//! One file a command.
+//! The top-level commands, one file each.
+//!
+//! A command's file has its clap arguments and a `run` function that does the work through `jobs`
+//! and prints the result. [`Command`] lists the commands and dispatches to them. The `danbooru` and
+//! `library` subcommands have their own folders beside this one.
 
 mod boards;
 mod browse;
@@ -30,7 +34,8 @@ use super::target::ThreadArgs;
 use super::{danbooru, library};
 use crate::lang::{Lang, label};
 
-// Building every command's options would take a tenth of the time of a `read`.
+// Options are built on demand (`defer`): building them for every command would take a tenth of the
+// time of a `read`.
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub enum Command {
@@ -139,10 +144,11 @@ pub enum Command {
 }
 
 impl Command {
-    /// The commands that a mistake in the config file must not break. `None` for all the others.
+    /// Runs the command if it needs no settings, so that a mistake in the config file cannot break
+    /// it. Returns `None` for any other command.
     pub fn run_without_settings(&self) -> Option<Result<()>> {
         if matches!(self, Self::Completions { .. } | Self::Man) {
-            // What they print is installed for every user of the machine.
+            // Always use English, since this output is installed for every user of the machine.
             Lang::En.activate();
         }
         match self {

@@ -1,3 +1,5 @@
+//! `dvach open`: prints a thread's heading and opening post.
+
 use anyhow::Result;
 
 use crate::cli::app::App;

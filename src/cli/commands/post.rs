@@ -1,3 +1,5 @@
+//! `dvach post`: prints one post.
+
 use anyhow::Result;
 use serde_json::Value;
 

@@ -1,3 +1,5 @@
+//! `dvach read`: prints a thread's posts, starting from a position or a post number.
+
 use anyhow::Result;
 
 use crate::cli::app::App;
@@ -82,7 +84,7 @@ fn position(typed: &str) -> Result<usize> {
     })
 }
 
-/// A post that is gone is stood for by the next one.
+/// Returns the position of post `num`, or of the next post if that one is missing.
 fn position_of_post(printer: &Printer, thread: &Thread, num: u64) -> usize {
     let post =
         printer.find(thread, num).or_else(|| thread.posts().iter().find(|post| post.num > num));

@@ -1,3 +1,5 @@
+//! `dvach recipe`: lists, shows, detects and tests recipes.
+
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};

@@ -1,3 +1,5 @@
+//! `dvach replies`: prints the replies to a post, as a tree or as a flat list.
+
 use anyhow::Result;
 
 use crate::cli::app::App;
@@ -53,7 +55,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
 fn print_tree(mut printer: Printer, thread: &Thread, root: u64, tree: Vec<Branch>) -> Result<()> {
     let Selection { mut shown, hidden } =
         Selection::take(tree, usize::MAX, |branch| printer.is_hidden(branch.post));
-    // With its parent hidden, a reply keeps its link and moves up to the nearest level drawn.
+    // A reply to a hidden post keeps its link, and moves up to the nearest level that is drawn.
     let mut deepest = 1;
     for branch in &mut shown {
         branch.depth = branch.depth.min(deepest);

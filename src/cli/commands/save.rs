@@ -1,3 +1,5 @@
+//! `dvach save`: saves a thread, or the threads named on stdin, to the library.
+
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, ensure};
@@ -47,7 +49,8 @@ struct Saver<'a> {
     app: &'a App,
     with_media: bool,
     json: bool,
-    /// By the site that the user's words name, so that each is detected once.
+    /// The sites opened so far, keyed by the base URL that the user named, so that each site's
+    /// software is detected only once.
     sites: HashMap<Option<Base>, Site>,
     done: HashSet<ThreadKey>,
 }
@@ -69,7 +72,7 @@ pub fn run(Args { thread, media, json }: Args, app: &App) -> Result<()> {
 }
 
 impl Saver<'_> {
-    /// One failure spares the rest.
+    /// Saves each thread named on stdin. A failure is reported and does not stop the rest.
     fn save_stdin(&mut self) -> Result<()> {
         let app = self.app;
         let mut failures = 0;
@@ -96,7 +99,7 @@ impl Saver<'_> {
 
     fn site_of(&mut self, target: &Target) -> Result<Site> {
         let base = target.locator.base();
-        // One that keeps a pasted link is good for that thread alone.
+        // A site that was opened with a pasted link is valid only for that link's thread.
         if let Some(site) = self.sites.get(&base).filter(|site| site.origin.link.is_none()) {
             return Ok(site.clone());
         }
@@ -142,7 +145,7 @@ impl Saver<'_> {
             failures.add(url, error);
         }
         match failures.into_result() {
-            // This command was asked only for the text, and that is saved.
+            // Without `--media` the user asked only for the text, and that has been saved.
             Err(error) if !self.with_media => session.warn(&error.to_string()),
             outcome => outcome?,
         }
@@ -170,7 +173,7 @@ fn as_json(key: &ThreadKey, saved: &Saved) -> Value {
     })
 }
 
-/// `None` if there is nothing to tell.
+/// Returns the line that describes what was saved, or `None` if nothing was.
 fn summary(id: &ThreadId, saved: &Saved, with_media: bool) -> Option<String> {
     let files = lang::FILES.count(saved.media.files);
     if saved.changes.is_none() && saved.filling.is_none() {

@@ -1,3 +1,5 @@
+//! `dvach search`: prints the posts of a thread that contain some text.
+
 use anyhow::Result;
 
 use crate::cli::app::App;

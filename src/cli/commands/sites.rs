@@ -1,3 +1,5 @@
+//! `dvach sites`: lists the sites that have a short name.
+
 use anyhow::Result;
 use serde::Serialize;
 
@@ -59,7 +61,8 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     app.print(table.lines(app.view().width))
 }
 
-/// The user's own sites first. Each hides a listed one of the same name.
+/// Returns the user's own sites, then the listed ones. A user's site replaces a listed site of the
+/// same name.
 fn rows(app: &App) -> Vec<Row> {
     let connector = &app.session.connector;
     let directory = Directory { recipes: &connector.recipes(), own: &connector.own_sites };

@@ -1,3 +1,5 @@
+//! `dvach unwatch`: removes a thread, or a board's rules, from the watch list.
+
 use anyhow::Result;
 
 use crate::cli::app::App;

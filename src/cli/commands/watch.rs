@@ -1,3 +1,5 @@
+//! `dvach watch`: adds any given thread or board rule to the watch list, then runs the watcher.
+
 use anyhow::{Result, bail};
 
 use crate::cli::app::App;
@@ -135,7 +137,8 @@ fn parse_program(line: &str) -> Result<Program> {
     }
 }
 
-/// With no new rule, the board has to have one already.
+/// Adds the rule that `--match` or `--all` gives. Without either, the board must already have a
+/// rule.
 fn add_board(
     args: &Args,
     locator: &Locator,

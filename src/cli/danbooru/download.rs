@@ -1,4 +1,4 @@
-//! `download`: one post's picture.
+//! `danbooru download`: saves one post's picture.
 
 use std::io::{self, Write};
 use std::path::PathBuf;

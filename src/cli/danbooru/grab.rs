@@ -1,4 +1,4 @@
-//! `grab`: a whole search or pool.
+//! `danbooru grab`: saves the pictures of a whole search or pool.
 
 use std::path::PathBuf;
 

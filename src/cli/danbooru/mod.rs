@@ -1,4 +1,7 @@
-//! The `danbooru` command tree, which is also the whole program when it runs under that name.
+//! The `danbooru` subcommands, which are the whole program when the binary runs under that name.
+//!
+//! [`run`] connects to the site and dispatches. `tags` and `posts` hold the commands that print,
+//! and `download` and `grab` those that save files.
 
 mod download;
 mod grab;

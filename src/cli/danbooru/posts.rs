@@ -1,4 +1,4 @@
-//! `post` and `posts`, and what the downloading commands share with them.
+//! `danbooru post` and `danbooru posts`, and the filter options that `grab` shares with them.
 
 use anyhow::Result;
 use clap::Args;
@@ -52,7 +52,7 @@ pub struct FilterArgs {
     pub max_pages: usize,
 }
 
-/// The failure of a later page.
+/// Wraps the error of a search that failed after some of its pages had been fetched.
 pub fn cut_short(failure: danbooru::Error) -> anyhow::Error {
     anyhow::Error::from(failure).context(tr!("the search was cut short", "поиск прерван"))
 }

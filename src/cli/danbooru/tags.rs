@@ -68,7 +68,7 @@ pub struct AliasesArgs {
     form: RawArgs,
 }
 
-/// The server answers an empty filter with everything.
+/// Rejects a blank query, for which the server would return everything.
 fn not_blank(text: &str) -> Result<String, String> {
     if text.trim().is_empty() {
         return Err(tr!("it must not be empty", "не может быть пустым"));
@@ -76,7 +76,8 @@ fn not_blank(text: &str) -> Result<String, String> {
     Ok(text.to_owned())
 }
 
-/// The server reads a limit of 0 as 1, and silently caps a large one.
+/// Calls `fetch`, allowing for two quirks of the server: it treats a limit of 0 as 1, and silently
+/// caps a large one.
 fn rows(
     limit: usize,
     app: &App,

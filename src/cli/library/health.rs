@@ -1,4 +1,4 @@
-//! `verify`, `repair` and `merge`.
+//! `dvach library verify`, `repair` and `merge`.
 
 use std::path::Path;
 
@@ -75,7 +75,7 @@ pub fn merge(folder: &Path, app: &App) -> Result<()> {
     Ok(())
 }
 
-/// For a library with no problem that could be mended. It may still lack something.
+/// Describes a library that has no repairable problem, listing anything that it still lacks.
 fn describe(report: &Verification) -> String {
     let counts = [
         lang::THREADS.count(report.threads),

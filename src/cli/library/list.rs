@@ -1,4 +1,4 @@
-//! `list`: the saved threads.
+//! `dvach library list`: prints the saved threads.
 
 use anyhow::Result;
 use serde_json::json;

@@ -1,4 +1,7 @@
-//! `dvach library …`
+//! The `dvach library` subcommands.
+//!
+//! [`run`] dispatches, and handles the short commands itself. `list` and `status` print tables of
+//! the saved threads and the watches, and `health` has the commands that verify, repair and merge.
 
 mod health;
 mod list;

@@ -1,4 +1,4 @@
-//! `status`: how each watch is going.
+//! `dvach library status`: prints the state of each watch.
 
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -45,7 +45,7 @@ pub fn run(json: bool, app: &App) -> Result<()> {
     app.print(lines)
 }
 
-/// As it would be typed.
+/// Formats a rule as the `watch` options that would create it.
 fn as_options(rule: &Rule) -> String {
     let mut options: Vec<_> =
         rule.patterns.iter().map(|pattern| format!("--match '{pattern}'")).collect();
