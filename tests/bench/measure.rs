@@ -1,22 +1,22 @@
-//! Timing and weighing whole processes.
+//! Measures the time and peak memory of whole processes.
 
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::support::User;
 
-/// A blank user who can still find the yardsticks.
+/// Returns a user with a blank environment, except for the `PATH` that finds the yardsticks.
 pub fn user(url: &str) -> User {
     User::of(url).env("PATH", &std::env::var("PATH").unwrap())
 }
 
-/// An older build to set beside this one.
+/// Returns the path of an older build to compare with, if one was given.
 pub fn baseline() -> Option<String> {
     std::env::var("DVACH_BASELINE").ok()
 }
 
-/// By its whole path. Given a bare name and an environment of its own, `Command` forks this large
-/// process to start it, which would count against the yardstick alone.
+/// Returns a command for a tool, by its absolute path. Given a bare name and a custom environment,
+/// `Command` would fork this large process, which would slow only the yardstick.
 pub fn tool(user: &User, name: &str) -> Command {
     let folders = std::env::var_os("PATH").unwrap();
     let mut paths = std::env::split_paths(&folders).map(|folder| folder.join(name));
@@ -38,7 +38,7 @@ pub fn time(command: &mut Command) -> Duration {
     started.elapsed()
 }
 
-/// In milliseconds.
+/// Returns the median in milliseconds.
 pub fn median(mut times: Vec<Duration>) -> f64 {
     times.sort();
     times[times.len() / 2].as_secs_f64() * 1000.0

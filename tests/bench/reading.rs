@@ -1,18 +1,20 @@
-//! The reading commands against curl, which does nothing with the bytes.
+//! Times the reading commands against curl, which only fetches the same bytes.
 
 use crate::support::{Reply, Server, User, sample, tls};
 use crate::{corpus, measure};
 
-/// A `#` stands for the thread's number.
-const COMMANDS: [&str; 7] = [
-    "read b # --raw",
-    "last b # --raw",
-    "open b # --raw",
-    "search b # несуществующее",
-    "replies b # # --raw",
-    "replies b # #",
-    "read b # -n 99999 --color always --width 100",
+/// Each command, with `#` for the thread's number, and its limit on the real capture as a multiple
+/// of curl's time.
+const COMMANDS: [(&str, Option<f64>); 7] = [
+    ("read b # --raw", Some(1.0)),
+    ("last b # --raw", None),
+    ("open b # --raw", None),
+    ("search b # несуществующее", Some(1.45)),
+    ("replies b # # --raw", Some(1.45)),
+    ("replies b # #", None),
+    ("read b # -n 99999 --color always --width 100", Some(2.4)),
 ];
+const CAPTURE: &str = "The capture";
 
 pub fn run() {
     let server = Server::start();
@@ -23,7 +25,7 @@ pub fn run() {
     table("7,500 posts", &server, &user, &corpus::thread(100, 7500), 21);
     if std::env::var_os("DVACH_SAMPLES").is_some() {
         let capture = String::from_utf8(sample("2ch/2017_mobi_thread_737.json")).unwrap();
-        table("The capture", &server, &user, &capture, 201);
+        table(CAPTURE, &server, &user, &capture, 201);
         table("The capture, escaped", &server, &user, &corpus::escaped(&capture), 201);
     }
 
@@ -46,12 +48,18 @@ fn table(title: &str, server: &Server, user: &User, body: &str, rounds: usize) {
     let mut piped = measure::tool(user, "sh");
     piped.args(["-c", &format!("curl -s {url} | jq '.threads[0].posts[:20]'")]);
     let mut commands = vec![measure::curl(user, &url), piped];
-    commands.extend(COMMANDS.map(|line| user.command(&line.replace('#', &num))));
+    commands.extend(COMMANDS.map(|(line, _)| user.command(&line.replace('#', &num))));
     let times = measure::medians(&mut commands, rounds);
-    for ((name, command), time) in
-        ["curl", "curl | jq"].iter().chain(&COMMANDS).zip(&commands).zip(&times)
-    {
+    let rows = [("curl", None), ("curl | jq", None)].into_iter().chain(COMMANDS);
+    for (((name, limit), command), time) in rows.zip(&commands).zip(&times) {
         let memory = measure::peak_memory(user, command);
-        println!("{name:48} {time:7.1} ms {:6.2} × curl {memory:6.1} MB", time / times[0]);
+        let ratio = time / times[0];
+        print!("{name:48} {time:7.1} ms {ratio:6.2} × curl {memory:6.1} MB");
+        if title == CAPTURE
+            && let Some(limit) = limit
+        {
+            print!("  limit {limit:.2}: {}", if ratio <= limit { "met" } else { "MISSED" });
+        }
+        println!();
     }
 }
