@@ -271,6 +271,8 @@ fn posts_come_from_stdin_and_only_the_site_gets_the_cookie() {
 fn four_connections_are_reused_and_a_429_holds_all_of_them() {
     let (server, user) = site((0..16).map(|n| json!({"path": format!("/{n}.png")})).collect());
     let (together, arrived) = (Barrier::new(4), Mutex::new(0));
+    let log = user.path("log");
+    let stderr = std::fs::File::create(&log).unwrap();
     server.handle("*", move |_| {
         let turn = {
             let mut arrived = arrived.lock().unwrap();
@@ -280,17 +282,20 @@ fn four_connections_are_reused_and_a_429_holds_all_of_them() {
         if turn <= 4 && together.wait().is_leader() {
             return Reply::new(429, "").with("Retry-After", "2");
         }
-        std::thread::sleep(Duration::from_millis(if turn <= 4 { 700 } else { 0 }));
+        // The other three stay busy until the client has read the 429.
+        wait_until(|| std::fs::read_to_string(&log).unwrap().contains("trying again"));
         Reply::ok("data")
     });
-    user.run("download b 100").ok();
+    assert!(
+        user.command("download b 100 --debug").stderr(stderr).output().unwrap().status.success()
+    );
     let requests = file_requests(&server);
-    assert!((requests[4].at - requests[3].at).as_millis() >= 1900);
+    assert!(requests[4].at - requests[3].at >= Duration::from_secs(2));
     assert!(requests.iter().all(|request| request.connection < 8));
 }
 
 #[test]
-fn a_broken_file_that_belies_its_checksum_fails_and_is_asked_for_again() {
+fn a_broken_file_with_the_wrong_checksum_fails_and_is_asked_for_again() {
     let (server, user) = site(json!([{"path": "/1.jpg", "md5": md5(&jpeg(1))}]));
     let placeholder = include_bytes!("../../fixtures/demo/media/tea.png");
     for bytes in [&[0; 206][..], &jpeg(1)[..100], placeholder] {
