@@ -187,6 +187,21 @@ fn a_kill_at_any_moment_leaves_the_old_state_or_the_new() {
 
 #[cfg(unix)]
 #[test]
+fn a_kill_in_the_middle_of_a_write_leaves_the_old_state() {
+    let (server, user) = serving(long_thread(30));
+    user.run("save b 100").ok();
+    server.set(THREAD, long_thread(300));
+    for blocks in [0, 1, 50, 500] {
+        assert!(user.kill_during_write(blocks, "save b 100"));
+        assert_eq!(user.run("read b 100 -n 999 --offline --raw").nums().len(), 30);
+        user.run("library verify").ok();
+    }
+    user.run("save b 100").ok();
+    assert_eq!(user.run("find слово -n 999 --json").nums().len(), 300);
+}
+
+#[cfg(unix)]
+#[test]
 fn a_full_disk_leaves_the_old_state() {
     let (server, user) = serving(long_thread(2));
     user.run("save b 100").ok();

@@ -61,6 +61,23 @@ fn a_kill_at_any_moment_of_the_migration_loses_nothing() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_kill_in_the_middle_of_each_write_of_the_migration_loses_nothing() {
+    for command in ["watch --demo --once", "library repair --offline"] {
+        let mut kills = 0;
+        loop {
+            let user = owner_of_version(1);
+            if !user.kill_during_write(kills, command) {
+                break;
+            }
+            assert_holds_version_1(&user);
+            kills += 1;
+        }
+        assert!(kills > 2, "`{command}` was killed only {kills} times");
+    }
+}
+
 #[test]
 fn the_version_2_library_opens_whole() {
     let user = owner_of_version(2).env("DVACH_DOMAIN", "chan.example");

@@ -105,6 +105,23 @@ impl User {
         self.run_in_shell(&format!("trap '' XFSZ; ulimit -f {blocks}"), line)
     }
 
+    /// Has the system kill the command in the middle of the first write that takes a file past
+    /// `blocks` of 512 bytes. Returns false if no write did, and the command succeeded.
+    #[cfg(unix)]
+    #[track_caller]
+    pub fn kill_during_write(&self, blocks: u64, line: &str) -> bool {
+        let before = self.files("");
+        let run = self.run_in_shell(&format!("ulimit -c 0; ulimit -f {blocks}"), line);
+        if run.code.is_some() {
+            run.ok();
+            return false;
+        }
+        let is_cut = |name: &String| self.path(name).metadata().unwrap().len() == blocks * 512;
+        let mut new_files = self.files("").into_iter().filter(|name| !before.contains(name));
+        assert!(new_files.any(|name| is_cut(&name)), "the kill cut no file: {run:#?}");
+        true
+    }
+
     /// Runs after `setup`, in the same shell.
     #[cfg(unix)]
     pub fn run_in_shell(&self, setup: &str, line: &str) -> Run {
