@@ -151,11 +151,11 @@ impl Browser {
                 _ => {}
             }
         }
-        let Some(news) = self.navigator.receive(token, outcome, &self.window) else { return };
-        if let Some(words) = news.words {
-            self.report = Some(Ok(words));
+        let Some(report) = self.navigator.receive(token, outcome, &self.window) else { return };
+        if let Some(message) = report.message {
+            self.report = Some(Ok(message));
         }
-        if let Some((key, replies)) = news.replies {
+        if let Some((key, replies)) = report.replies {
             self.alert(&key, &replies);
         }
         self.settle();

@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::history::History;
 use super::message::Message;
 use super::page::{Bookmark, Page};
-use super::screens::{Loaded, News, Opening, Reason, Request, Route, Shared};
+use super::screens::{LoadReport, Loaded, Opening, Reason, Request, Route, Shared};
 use super::search::SearchMode;
 use super::site_choice::SiteChoice;
 use super::task::{Task, TaskKind};
@@ -151,7 +151,7 @@ impl Navigator {
         token: u64,
         outcome: Result<Box<Loaded>, String>,
         window: &Window,
-    ) -> Option<News> {
+    ) -> Option<LoadReport> {
         let is_in_view = self.history.current.pending == Some(token);
         let page = self.history.awaiting(token)?;
         page.pending = None;
@@ -169,8 +169,8 @@ impl Navigator {
             page.choice = None;
         }
         let is_first = page.screen.is_none();
-        let mut news = page.replace_screen(screen);
-        news.words = remark.or(news.words);
+        let mut report = page.replace_screen(screen);
+        report.message = remark.or(report.message);
         match (opening, self.bookmarks.get(&name_of(page))) {
             _ if !is_first => {}
             (Opening::At(index), _) => page.jump_to(index, window),
@@ -185,7 +185,7 @@ impl Navigator {
             return None;
         }
         page.screen.as_mut()?.on_showing();
-        Some(news)
+        Some(report)
     }
 }
 

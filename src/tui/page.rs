@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::item::Item;
 use super::pane::{Motion, Pane, Position, Row};
-use super::screens::{News, Route, RowContext, Screen};
+use super::screens::{LoadReport, Route, RowContext, Screen};
 use super::search::{Search, SearchMode};
 use super::site_choice::SiteChoice;
 use super::viewport::Viewport;
@@ -172,9 +172,9 @@ impl Page {
     }
 
     /// Takes a fresh copy of the screen, keeping the user's place.
-    pub fn replace_screen(&mut self, mut fresh: Box<dyn Screen>) -> News {
+    pub fn replace_screen(&mut self, mut fresh: Box<dyn Screen>) -> LoadReport {
         let bookmark = self.bookmark();
-        let mut news = News::default();
+        let mut report = LoadReport::default();
         if let Some(mut old) = self.screen.take() {
             for popup in &mut self.popups {
                 let moved = |row: &Row| {
@@ -183,7 +183,7 @@ impl Page {
                 popup.pane.rows = popup.pane.rows.iter().filter_map(moved).collect();
             }
             self.popups.retain(|popup| !popup.pane.rows.is_empty());
-            news = fresh.take_over(&mut *old);
+            report = fresh.take_over(&mut *old);
         }
         // The watcher may have spoken while it was loading.
         if self.route.shows_watches() {
@@ -191,7 +191,7 @@ impl Page {
         }
         self.screen = Some(fresh);
         self.relist(bookmark);
-        news
+        report
     }
 
     /// Moves in the top popup, if there is one.

@@ -152,11 +152,12 @@ impl Loaded {
     }
 }
 
-/// What a fresh copy of a screen has brought.
+/// What to announce to the user after a screen has loaded or reloaded.
 #[derive(Default)]
-pub struct News {
-    pub words: Option<String>,
-    /// Posts that answer the user's.
+pub struct LoadReport {
+    /// Text for the status line, such as the number of new posts.
+    pub message: Option<String>,
+    /// The thread, and the numbers of its new posts that reply to the user's own.
     pub replies: Option<(ThreadKey, Vec<u64>)>,
 }
 
@@ -222,8 +223,8 @@ pub trait Screen: Any + Send {
     }
 
     /// Carries over what was done in an earlier copy of the screen.
-    fn take_over(&mut self, _old: &mut dyn Any) -> News {
-        News::default()
+    fn take_over(&mut self, _old: &mut dyn Any) -> LoadReport {
+        LoadReport::default()
     }
 
     /// Catches up with what was done on other screens.

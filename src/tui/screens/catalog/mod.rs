@@ -9,7 +9,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::routes::Start;
-use super::{Heading, KeyContext, Loaded, News, Opening, Request, Route, RowContext, Screen};
+use super::{Heading, KeyContext, LoadReport, Loaded, Opening, Request, Route, RowContext, Screen};
 use crate::jobs::watch::Watched;
 use crate::jobs::{Session, catalog};
 use crate::lang::{label, tr};
@@ -291,13 +291,13 @@ impl Screen for CatalogScreen {
         Some(Command::Open(Start::Thread(post.place.thread.clone(), None).route()))
     }
 
-    fn take_over(&mut self, old: &mut dyn Any) -> News {
+    fn take_over(&mut self, old: &mut dyn Any) -> LoadReport {
         if let Some(old) = old.downcast_ref::<Self>() {
             self.order = old.order;
             self.layout = old.layout;
             self.shows_hidden = old.shows_hidden;
         }
-        News::default()
+        LoadReport::default()
     }
 
     /// An empty catalog is more likely a server's fault, and would make every thread new next time.

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use super::catalog::CatalogRoute;
 use super::gallery::Gallery;
-use super::{Heading, KeyContext, News, Reason, Request, RowContext, Screen, Shared};
+use super::{Heading, KeyContext, LoadReport, Reason, Request, RowContext, Screen, Shared};
 use crate::jobs::fetch::Fullest;
 use crate::jobs::watch::WatchedThread;
 use crate::lang::{self, label, tr};
@@ -185,14 +185,14 @@ impl ThreadScreen {
         .with_gap_below()
     }
 
-    fn news_since(&self, old: &Self) -> News {
+    fn report_since(&self, old: &Self) -> LoadReport {
         let newest = old.posts.newest();
         let arrived: Vec<_> =
             self.posts.shown().rev().take_while(|post| post.num > newest).collect();
         let is_reply =
             |post: &&&Post| post.answers_any(&self.mine) && !self.mine.contains(&post.num);
         let replies = arrived.iter().filter(is_reply).map(|post| post.num).collect();
-        let words = match (old.standing, self.standing) {
+        let message = match (old.standing, self.standing) {
             (Standing::Alive | Standing::Unreachable, Standing::Died) => Some(tr!(
                 "The thread has died; its posts stay here.",
                 "Тред утонул; его посты остаются здесь."
@@ -203,7 +203,7 @@ impl ThreadScreen {
             _ if arrived.is_empty() => None,
             _ => Some(tr!("New: {}", "Новое: {}", lang::POSTS.count(arrived.len()))),
         };
-        News { words, replies: Some((self.key.clone(), replies)) }
+        LoadReport { message, replies: Some((self.key.clone(), replies)) }
     }
 }
 
@@ -369,8 +369,8 @@ impl Screen for ThreadScreen {
         links::follow_clicked(self, self.posts.get(context.selected?)?, label, context)
     }
 
-    fn take_over(&mut self, old: &mut dyn Any) -> News {
-        let Some(old) = old.downcast_mut::<Self>() else { return News::default() };
+    fn take_over(&mut self, old: &mut dyn Any) -> LoadReport {
+        let Some(old) = old.downcast_mut::<Self>() else { return LoadReport::default() };
         self.arrangement = old.arrangement;
         self.shows_hidden = old.shows_hidden;
         self.last_read = old.last_read;
@@ -389,7 +389,7 @@ impl Screen for ThreadScreen {
         // The line moves on only once everything below it has been seen.
         self.first_unread =
             if old.last_read < newest { marked.or(arrived) } else { arrived.or(marked) };
-        self.news_since(old)
+        self.report_since(old)
     }
 
     fn recollect(&mut self) {
