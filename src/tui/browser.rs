@@ -168,7 +168,7 @@ impl Browser {
         if interval.is_zero()
             || page.site.offline
             || page.pending.is_some()
-            || !page.screen.as_ref()?.refreshes_itself()
+            || !page.thread_screen()?.refreshes_itself()
         {
             return None;
         }
@@ -320,7 +320,7 @@ impl Browser {
             Command::BackTo(num) => {
                 self.travel(History::go_back);
                 if let Some(index) =
-                    self.page().screen.as_ref().and_then(|screen| screen.index_of(num))
+                    self.page().thread_screen().and_then(|screen| screen.index_of(num))
                 {
                     self.execute(Command::JumpTo(index));
                 }
@@ -388,7 +388,7 @@ impl Browser {
             site: &page.site,
             preferences: &self.window.preferences,
         };
-        let screen = page.screen.as_ref().filter(|_| self.overlay.is_none());
+        let screen = page.thread_screen().filter(|_| self.overlay.is_none());
         let followed =
             screen.zip(hit.link).and_then(|(screen, link)| screen.follow_link(&link, &context));
         self.go(Motion::Point(hit.row));
@@ -415,14 +415,14 @@ impl Browser {
             self.alert(&thread.key, thread.unread_replies());
             let page = self.page();
             if page.pending.is_none()
-                && page.screen.as_ref().is_some_and(|screen| screen.lags_behind(&thread))
+                && page.thread_screen().is_some_and(|screen| screen.lags_behind(&thread))
             {
                 self.navigator.load(Reason::Saved, &self.window);
             }
         }
         if self.page().route.shows_watches() {
             let was_at_top = self.page().pane.at.cursor == 0;
-            self.page_mut().recollect();
+            self.page_mut().sync();
             // Or a list that fills in from above would carry the cursor away.
             self.navigator
                 .history

@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::history::History;
 use super::message::Message;
 use super::page::{Bookmark, Page};
-use super::screens::{LoadReport, Loaded, Opening, Reason, Request, Route, Shared};
+use super::screens::{LoadReport, Loaded, Opening, Reason, Request, Route, Shared, ThreadScreen};
 use super::search::SearchMode;
 use super::site_choice::SiteChoice;
 use super::task::{Task, TaskKind};
@@ -79,7 +79,7 @@ impl Navigator {
         if page.screen.is_none() && page.pending.is_none() {
             return self.load(Reason::Refresh, window);
         }
-        page.recollect();
+        page.sync();
     }
 
     /// Whether there was anything to cancel.
@@ -130,7 +130,7 @@ impl Navigator {
             shared: self.shared.clone(),
             typed: page.search.typed.clone(),
             reason: if page.screen.is_some() { reason } else { Reason::First },
-            earlier: page.screen.as_ref().and_then(|screen| screen.answer()),
+            earlier: page.thread_screen().and_then(ThreadScreen::last_response),
             is_cancelled,
         };
         let load = move |session: &_| {

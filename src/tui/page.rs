@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::item::Item;
 use super::pane::{Motion, Pane, Position, Row};
-use super::screens::{LoadReport, Route, RowContext, Screen};
+use super::screens::{LoadReport, Route, RowContext, Screen, ThreadScreen};
 use super::search::{Search, SearchMode};
 use super::site_choice::SiteChoice;
 use super::viewport::Viewport;
@@ -87,6 +87,15 @@ impl Page {
         self.popups.last().map_or(&self.pane, |popup| &popup.pane)
     }
 
+    /// Returns the screen if it is a loaded thread.
+    pub fn thread_screen(&self) -> Option<&ThreadScreen> {
+        self.screen.as_ref()?.as_thread()
+    }
+
+    fn thread_screen_mut(&mut self) -> Option<&mut ThreadScreen> {
+        self.screen.as_mut()?.as_thread_mut()
+    }
+
     pub fn post(&self, index: usize) -> Option<&Post> {
         self.screen.as_ref()?.post(index)
     }
@@ -163,10 +172,10 @@ impl Page {
     }
 
     /// Lets the screen catch up with what was done on others.
-    pub fn recollect(&mut self) {
+    pub fn sync(&mut self) {
         let bookmark = self.bookmark();
         if let Some(screen) = &mut self.screen {
-            screen.recollect();
+            screen.sync();
         }
         self.relist(bookmark);
     }
@@ -176,22 +185,33 @@ impl Page {
         let bookmark = self.bookmark();
         let mut report = LoadReport::default();
         if let Some(mut old) = self.screen.take() {
-            for popup in &mut self.popups {
-                let moved = |row: &Row| {
-                    Some(Row { index: fresh.index_of(old.post(row.index)?.num)?, ..*row })
-                };
-                popup.pane.rows = popup.pane.rows.iter().filter_map(moved).collect();
+            fresh.take_over(&mut *old);
+            if let Some(fresh) = fresh.as_thread()
+                && let Some(old) = old.as_thread()
+            {
+                self.move_popups(old, fresh);
+                report = fresh.report_since(old);
             }
-            self.popups.retain(|popup| !popup.pane.rows.is_empty());
-            report = fresh.take_over(&mut *old);
         }
         // The watcher may have spoken while it was loading.
         if self.route.shows_watches() {
-            fresh.recollect();
+            fresh.sync();
         }
         self.screen = Some(fresh);
         self.relist(bookmark);
         report
+    }
+
+    /// Points the popups at the same posts in `fresh`, and closes those whose posts are all gone.
+    fn move_popups(&mut self, old: &ThreadScreen, fresh: &ThreadScreen) {
+        let moved = |row: &Row| {
+            let num = old.post(row.index)?.num;
+            Some(Row { index: fresh.index_of(num)?, ..*row })
+        };
+        for popup in &mut self.popups {
+            popup.pane.rows = popup.pane.rows.iter().filter_map(moved).collect();
+        }
+        self.popups.retain(|popup| !popup.pane.rows.is_empty());
     }
 
     /// Moves in the top popup, if there is one.
@@ -220,10 +240,10 @@ impl Page {
 
     pub fn jump_to(&mut self, index: usize, window: &Window) {
         self.popups.clear();
-        if !self.pane.lists(index)
-            && let Some(screen) = &mut self.screen
-        {
-            screen.list_everything();
+        if !self.pane.lists(index) {
+            if let Some(screen) = self.thread_screen_mut() {
+                screen.list_everything();
+            }
             self.arrange(false);
         }
         self.go(Motion::Show(self.pane.row_near(index)), window);
@@ -256,7 +276,7 @@ impl Page {
 
     /// Tells the screen which of its items have been read: those in view, unless this is only a peek.
     pub fn note_progress(&mut self, window: &Window) {
-        if self.is_peeking || !self.screen.as_ref().is_some_and(|screen| screen.tracks_reading()) {
+        if self.is_peeking || !self.thread_screen().is_some_and(ThreadScreen::tracks_reading) {
             return;
         }
         let height = window.content_area().height as isize;
@@ -265,10 +285,10 @@ impl Page {
         let whole =
             placed.iter().filter(|placed| placed.y + placed.item.marked.end as isize <= height);
         let last = whole.map(|placed| placed.row).fold(self.pane.at.cursor, usize::max);
-        if let Some((first, last)) = self.pane.rows.get(first).zip(self.pane.rows.get(last))
-            && let Some(screen) = &mut self.screen
-        {
-            screen.read(first.index..=last.index);
+        let Some(&first) = self.pane.rows.get(first) else { return };
+        let Some(&last) = self.pane.rows.get(last) else { return };
+        if let Some(screen) = self.thread_screen_mut() {
+            screen.read_in_view(first.index..=last.index);
         }
     }
 

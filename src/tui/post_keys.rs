@@ -9,10 +9,11 @@ use super::downloads::download;
 use super::keys::Action;
 use super::message::Message;
 use super::page::Page;
+use super::reverse_search;
+use super::screens::{self, ThreadScreen};
 use super::task::{self, Task, TaskKind};
 use super::viewer::Viewer;
 use super::watchlist::Watchlist;
-use super::{reverse_search, screens};
 use crate::content::MediaKind;
 use crate::jobs::download::PostFiles;
 use crate::jobs::fetch;
@@ -44,7 +45,10 @@ pub fn act(action: Action, page: &Page, view: &View) -> Option<Command> {
         Action::CopyLink => Command::Copy(post.url()),
         Action::CopyText => Command::Copy(view.censor.mask(post.text())),
         Action::Download => offer_downloads(post, files, &page.site, view),
-        Action::Save => save(&page.site, &post.place.thread, page.screen.as_ref()?.answer()),
+        Action::Save => {
+            let response = page.thread_screen().and_then(ThreadScreen::last_response);
+            save(&page.site, &post.place.thread, response)
+        }
         _ => return None,
     })
 }

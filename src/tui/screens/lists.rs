@@ -58,7 +58,7 @@ impl Route for ListRoute {
             threads.sort_by_key(|thread| std::cmp::Reverse(thread.head.changed_at));
             screen.shortcuts = threads.into_iter().map(Box::new).map(Shortcut::Saved).collect();
         }
-        screen.recollect();
+        screen.sync();
         let mut remark = None;
         if *self == Self::History && !screen.shared.memory.keeps_history() {
             remark = Some(tr!(
@@ -135,7 +135,7 @@ impl ListScreen {
             (Action::Hide | Action::Favourite, _) => shortcut.forget()?,
             _ => return None,
         };
-        self.recollect();
+        self.sync();
         Some(command)
     }
 }
@@ -234,7 +234,7 @@ impl Screen for ListScreen {
         Some(self.shortcuts.get(index)?.key())
     }
 
-    fn recollect(&mut self) {
+    fn sync(&mut self) {
         let Shared { memory, watchlist, .. } = &self.shared;
         self.shortcuts = match self.route {
             ListRoute::Home => self.home(),

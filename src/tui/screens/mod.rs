@@ -1,23 +1,29 @@
-//! The kinds of screen. Each has a module, with a [`Route`] that loads it and a [`Screen`] that
-//! holds its state, rows, keys and hints.
+//! The kinds of screen: boards, catalog, thread, gallery, search hits and the lists of shortcuts.
+//!
+//! Each kind has a module with two types. Its [`Route`] names the screen and loads it on a worker
+//! thread. Its [`Screen`] is the result: it holds the loaded items, lays them out and handles the
+//! screen's own keys. `routes` says which route a key or a URL opens.
+//!
+//! A thread does more than any other screen: it refreshes itself, tracks how far the user has
+//! read, and has links to click. Those are plain methods of [`ThreadScreen`], which callers reach
+//! through `as_thread`.
 
 mod boards;
 mod catalog;
 mod gallery;
 mod hits;
 mod lists;
+mod loading;
 mod routes;
 mod shortcut;
 mod thread;
 
+pub use loading::{LoadReport, Loaded, Opening, Reason, Request, Route};
 pub use routes::{Start, home, next_unread, of_this_site, opened_by, route_of};
+pub use thread::ThreadScreen;
 
 use std::any::Any;
-use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-use anyhow::Result;
 
 use super::command::Command;
 use super::item::Item;
@@ -25,14 +31,10 @@ use super::keys::{Action, Hint, Topic};
 use super::memory::Memory;
 use super::page::{Page, Popup};
 use super::pane::Row;
-use super::search::SearchMode;
 use super::task::Task;
 use super::watchlist::Watchlist;
 use super::window::Preferences;
-use crate::jobs::Session;
-use crate::jobs::watch::WatchedThread;
-use crate::library::ThreadKey;
-use crate::model::{Attachment, Post, Query, Thread};
+use crate::model::{Attachment, Post, Query};
 use crate::net::Base;
 use crate::render::View;
 use crate::site::Site;
@@ -53,128 +55,17 @@ pub struct NamedSite {
     pub base: Base,
 }
 
-/// A screen that may not have loaded yet.
-pub trait Route: Send + Sync {
-    /// What the title bar starts with, on the site of that name.
-    fn name(&self, site: &str) -> String;
-
-    /// Runs away from the drawing thread.
-    fn load(&self, session: &Session, request: Request) -> Result<Loaded>;
-
-    fn board(&self) -> Option<&str> {
-        None
-    }
-
-    /// Where going back leads if no screen came before.
-    fn parent(&self) -> Option<Arc<dyn Route>> {
-        None
-    }
-
-    /// What a key does while there is no screen.
-    fn act_unloaded(&self, _action: Action, _site: &Site) -> Option<Command> {
-        None
-    }
-
-    /// The keys for that, when loading has failed.
-    fn hints_unloaded(&self) -> Vec<Hint> {
-        Vec::new()
-    }
-
-    fn search_mode(&self) -> SearchMode {
-        SearchMode::Filter
-    }
-
-    /// What to say in place of no rows, and what to press.
-    fn when_empty(&self) -> Option<(&'static str, Hint)> {
-        None
-    }
-
-    /// Whether it shows what other screens write, and so has to wait for that.
-    fn shows_writes(&self) -> bool {
-        false
-    }
-
-    /// Whether it changes with the watch list.
-    fn shows_watches(&self) -> bool {
-        false
-    }
-
-    /// Whether going to it from a screen of the same name is a step in the history.
-    fn opens_anew(&self) -> bool {
-        false
-    }
-}
-
-pub struct Request {
-    pub site: Site,
-    pub preferences: Preferences,
-    pub shared: Shared,
-    /// What is being searched for.
-    pub typed: String,
-    pub reason: Reason,
-    /// What [`Screen::answer`] gave for the copy on screen.
-    pub earlier: Option<Arc<Thread>>,
-    pub is_cancelled: Arc<AtomicBool>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reason {
-    First,
-    /// The user has asked for it.
-    Refresh,
-    Timer,
-    /// A watcher has saved a newer copy, so the site need not be asked.
-    Saved,
-}
-
-pub struct Loaded {
-    pub screen: Box<dyn Screen>,
-    /// The site that it turned out to be of, if not the page's.
-    pub site: Option<Site>,
-    pub opening: Opening,
-    /// For the status line.
-    pub remark: Option<String>,
-}
-
-/// The item that the cursor starts on.
-pub enum Opening {
-    Top,
-    /// As a peek.
-    At(usize),
-    ReadingFrom(usize),
-    /// Unless the user has left this screen elsewhere since the reader started.
-    Usually(usize),
-}
-
-impl Loaded {
-    fn new(screen: impl Screen) -> Self {
-        Self { screen: Box::new(screen), site: None, opening: Opening::Top, remark: None }
-    }
-}
-
-/// What to announce to the user after a screen has loaded or reloaded.
-#[derive(Default)]
-pub struct LoadReport {
-    /// Text for the status line, such as the number of new posts.
-    pub message: Option<String>,
-    /// The thread, and the numbers of its new posts that reply to the user's own.
-    pub replies: Option<(ThreadKey, Vec<u64>)>,
-}
-
-/// A loaded screen: items, which it knows by their index, and rows that list them.
+/// A loaded screen: a list of items, such as boards or posts, each known by its index.
+///
+/// The screen does not hold the cursor, the search or the popups; its [`Page`] does.
 pub trait Screen: Any + Send {
+    // Drawing.
+
+    /// Returns the items to list, in display order, without the hidden ones.
     fn rows(&self) -> Vec<Row>;
 
+    /// Lays out one row.
     fn item(&self, row: Row, context: &RowContext) -> Item;
-
-    /// `None` leaves the key to the browser. After any other answer the rows are listed again.
-    fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command>;
-
-    /// The keys that matter now, the most useful first.
-    fn hints(&self, page: &Page) -> Vec<Hint>;
-
-    /// Its own groups of the help screen.
-    fn topics(&self) -> &'static [Topic];
 
     fn heading(&self) -> Heading<'_> {
         Heading::default()
@@ -184,11 +75,31 @@ pub trait Screen: Any + Send {
         false
     }
 
+    // Keys.
+
+    /// Handles a key, or returns `None` to leave it to the browser. After a handled key the page
+    /// calls [`Self::rows`] again.
+    fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command>;
+
+    /// Returns the keys to show in the status line, the most useful first.
+    fn hints(&self, page: &Page) -> Vec<Hint>;
+
+    /// Returns the groups of keys that this screen adds to the help menu.
+    fn topics(&self) -> &'static [Topic];
+
+    /// Handles a post number typed at the `:` prompt. Returns `None` if the post is not on this
+    /// screen, so that the site is asked for it.
+    fn go_to_number(&self, _num: u64) -> Option<Command> {
+        None
+    }
+
+    // Looking up items.
+
     fn matches(&self, _index: usize, _query: &Query) -> bool {
         true
     }
 
-    /// An item that is a post gets the keys that all posts have.
+    /// Returns the item's post. An item that has one gets the keys of `post_keys`.
     fn post(&self, _index: usize) -> Option<&Post> {
         None
     }
@@ -197,70 +108,41 @@ pub trait Screen: Any + Send {
         self.post(index).map_or(&[], |post| &post.files)
     }
 
-    /// What tells an item from the others in any copy of the screen, where a post's number does not.
+    /// Returns an id by which the cursor finds the item again after a reload. A screen whose items
+    /// are identified by their post numbers implements [`Self::index_near`] instead.
     fn key_of(&self, _index: usize) -> Option<String> {
         None
     }
 
-    /// The item that is the post `num`.
-    fn index_of(&self, _num: u64) -> Option<usize> {
+    /// Returns the item to select after a reload, if the cursor was on post `num`.
+    fn index_near(&self, _num: u64) -> Option<usize> {
         None
     }
 
-    /// Where a cursor that was on the post `num` belongs.
-    fn index_near(&self, num: u64) -> Option<usize> {
-        self.index_of(num)
-    }
+    // Reloading, showing and leaving.
 
-    /// For a number that was typed. `None` leaves it to the site.
-    fn go_to_number(&self, _num: u64) -> Option<Command> {
-        None
-    }
+    /// Copies the user's choices, such as the sort order, from the screen that this one replaces.
+    fn take_over(&mut self, _old: &mut dyn Any) {}
 
-    /// For a link such as `>>123` that was clicked in the selected item.
-    fn follow_link(&self, _label: &str, _context: &KeyContext) -> Option<Command> {
-        None
-    }
+    /// Reads the [`Shared`] state again, since another screen or the watcher may have changed it.
+    fn sync(&mut self) {}
 
-    /// Carries over what was done in an earlier copy of the screen.
-    fn take_over(&mut self, _old: &mut dyn Any) -> LoadReport {
-        LoadReport::default()
-    }
-
-    /// Catches up with what was done on other screens.
-    fn recollect(&mut self) {}
-
-    /// Leaves any order that omits items, since the cursor is to go to one of those.
-    fn list_everything(&mut self) {}
-
-    fn refreshes_itself(&self) -> bool {
-        false
-    }
-
-    /// The thread as it was last sent, which can be saved even after it has died.
-    fn answer(&self) -> Option<Arc<Thread>> {
-        None
-    }
-
-    /// Whether it shows that thread, and with less than a watcher has found.
-    fn lags_behind(&self, _watched: &WatchedThread) -> bool {
-        false
-    }
-
-    /// Whether it wants [`Self::read`] after each change.
-    fn tracks_reading(&self) -> bool {
-        false
-    }
-
-    /// These items are in view.
-    fn read(&mut self, _indices: RangeInclusive<usize>) {}
-
-    /// This copy has come on screen.
+    /// Runs when the screen has loaded or reloaded while its page is in view.
     fn on_showing(&mut self) {}
 
-    /// What has to be written when the user goes elsewhere.
+    /// Runs when the user goes to another page or quits. Returns a write to the library, if any.
     fn on_leaving(&mut self, _selected: Option<usize>) -> Option<Task> {
         None
+    }
+}
+
+impl dyn Screen {
+    pub fn as_thread(&self) -> Option<&ThreadScreen> {
+        (self as &dyn Any).downcast_ref()
+    }
+
+    pub fn as_thread_mut(&mut self) -> Option<&mut ThreadScreen> {
+        (self as &mut dyn Any).downcast_mut()
     }
 }
 

@@ -8,13 +8,13 @@ use super::hits::{LibraryRoute, SiteSearchRoute};
 use super::lists::ListRoute;
 use super::shortcut::Shortcut;
 use super::thread::{Entrance, ThreadRoute};
-use super::{Route, Shared};
+use super::{Route, Screen, Shared};
 use crate::lang::label;
 use crate::library::ThreadKey;
 use crate::model::ThreadId;
 use crate::site::{Address, Site, is_2ch};
 use crate::tui::command::Command;
-use crate::tui::keys::{Action, Topic};
+use crate::tui::keys::Action;
 use crate::tui::page::Page;
 
 /// The screens that an address can name.
@@ -68,8 +68,8 @@ pub fn of_this_site(action: Action, page: &Page) -> Option<Arc<dyn Route>> {
 }
 
 pub fn next_unread(page: &Page, shared: &Shared) -> Command {
-    let in_thread = page.screen.as_ref().filter(|screen| screen.topics().contains(&Topic::Thread));
-    let current = in_thread
+    let current = page
+        .thread_screen()
         .and_then(|screen| screen.post(0))
         .map(|post| ThreadKey::new(&page.site.name(), &post.place.thread));
     match shared.watchlist.next_unread(current.as_ref()) {

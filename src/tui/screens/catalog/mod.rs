@@ -9,7 +9,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::routes::Start;
-use super::{Heading, KeyContext, LoadReport, Loaded, Opening, Request, Route, RowContext, Screen};
+use super::{Heading, KeyContext, Loaded, Opening, Request, Route, RowContext, Screen};
 use crate::jobs::watch::Watched;
 use crate::jobs::{Session, catalog};
 use crate::lang::{label, tr};
@@ -128,6 +128,10 @@ pub fn toggle_favourite(notes: &Notes) -> Command {
 }
 
 impl CatalogScreen {
+    fn index_of(&self, num: u64) -> Option<usize> {
+        self.entries.iter().position(|entry| entry.post.num == num)
+    }
+
     fn is_hidden(&self, entry: &Entry) -> bool {
         self.notes.read(|board| board.hidden_threads.contains(&entry.post.num))
     }
@@ -282,8 +286,8 @@ impl Screen for CatalogScreen {
         self.entries.get(index).map(|entry| &entry.post)
     }
 
-    fn index_of(&self, num: u64) -> Option<usize> {
-        self.entries.iter().position(|entry| entry.post.num == num)
+    fn index_near(&self, num: u64) -> Option<usize> {
+        self.index_of(num)
     }
 
     fn go_to_number(&self, num: u64) -> Option<Command> {
@@ -291,13 +295,12 @@ impl Screen for CatalogScreen {
         Some(Command::Open(Start::Thread(post.place.thread.clone(), None).route()))
     }
 
-    fn take_over(&mut self, old: &mut dyn Any) -> LoadReport {
+    fn take_over(&mut self, old: &mut dyn Any) {
         if let Some(old) = old.downcast_ref::<Self>() {
             self.order = old.order;
             self.layout = old.layout;
             self.shows_hidden = old.shows_hidden;
         }
-        LoadReport::default()
     }
 
     /// An empty catalog is more likely a server's fault, and would make every thread new next time.

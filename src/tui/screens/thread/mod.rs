@@ -2,6 +2,7 @@
 
 mod links;
 mod posts;
+mod reloading;
 mod remembering;
 mod route;
 mod sequel;
@@ -10,15 +11,13 @@ pub use route::{Entrance, ThreadRoute};
 
 use std::any::Any;
 use std::collections::HashSet;
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::catalog::CatalogRoute;
 use super::gallery::Gallery;
-use super::{Heading, KeyContext, LoadReport, Reason, Request, RowContext, Screen, Shared};
+use super::{Heading, KeyContext, Reason, Request, RowContext, Screen, Shared};
 use crate::jobs::fetch::Fullest;
-use crate::jobs::watch::WatchedThread;
-use crate::lang::{self, label, tr};
+use crate::lang::label;
 use crate::library::ThreadKey;
 use crate::model::{Post, Query, Thread};
 use crate::render::{Line, PostView, View, heading_texts, style};
@@ -47,7 +46,7 @@ enum Standing {
     Unreachable,
 }
 
-struct ThreadScreen {
+pub struct ThreadScreen {
     key: ThreadKey,
     posts: Posts,
     title: String,
@@ -103,6 +102,19 @@ impl ThreadScreen {
 
     fn thread(&self) -> &Thread {
         &self.posts.thread
+    }
+
+    pub fn index_of(&self, num: u64) -> Option<usize> {
+        self.thread().post(num).map(|post| post.index)
+    }
+
+    /// Returns to the flat order, so that a jump can reach a post that another order omits.
+    pub fn list_everything(&mut self) {
+        self.arrangement = Arrangement::Flat;
+    }
+
+    pub fn follow_link(&self, label: &str, context: &KeyContext) -> Option<Command> {
+        links::follow_clicked(self, self.posts.get(context.selected?)?, label, context)
     }
 
     fn is_over(&self) -> bool {
@@ -183,27 +195,6 @@ impl ThreadScreen {
         .under_header(view.wrap(header, width))
         .indented(&indent)
         .with_gap_below()
-    }
-
-    fn report_since(&self, old: &Self) -> LoadReport {
-        let newest = old.posts.newest();
-        let arrived: Vec<_> =
-            self.posts.shown().rev().take_while(|post| post.num > newest).collect();
-        let is_reply =
-            |post: &&&Post| post.answers_any(&self.mine) && !self.mine.contains(&post.num);
-        let replies = arrived.iter().filter(is_reply).map(|post| post.num).collect();
-        let message = match (old.standing, self.standing) {
-            (Standing::Alive | Standing::Unreachable, Standing::Died) => Some(tr!(
-                "The thread has died; its posts stay here.",
-                "Тред утонул; его посты остаются здесь."
-            )),
-            (Standing::Died | Standing::SavedCopy, Standing::Alive) => {
-                Some(tr!("The thread is back.", "Тред вернулся."))
-            }
-            _ if arrived.is_empty() => None,
-            _ => Some(tr!("New: {}", "Новое: {}", lang::POSTS.count(arrived.len()))),
-        };
-        LoadReport { message, replies: Some((self.key.clone(), replies)) }
     }
 }
 
@@ -352,10 +343,6 @@ impl Screen for ThreadScreen {
         self.posts.get(index)
     }
 
-    fn index_of(&self, num: u64) -> Option<usize> {
-        self.thread().post(num).map(|post| post.index)
-    }
-
     fn index_near(&self, num: u64) -> Option<usize> {
         self.posts.at_or_after(num).or(Some(self.thread().posts().len() - 1))
     }
@@ -365,61 +352,14 @@ impl Screen for ThreadScreen {
         Some(links::why_hidden(self, post).unwrap_or(Command::JumpTo(post.index)))
     }
 
-    fn follow_link(&self, label: &str, context: &KeyContext) -> Option<Command> {
-        links::follow_clicked(self, self.posts.get(context.selected?)?, label, context)
-    }
-
-    fn take_over(&mut self, old: &mut dyn Any) -> LoadReport {
-        let Some(old) = old.downcast_mut::<Self>() else { return LoadReport::default() };
-        self.arrangement = old.arrangement;
-        self.shows_hidden = old.shows_hidden;
-        self.last_read = old.last_read;
-        self.expanded = std::mem::take(&mut old.expanded);
-        self.revealed = std::mem::take(&mut old.revealed);
-        self.answer = self.answer.take().or(old.answer.take());
-        if self.standing == Standing::Died && old.standing == Standing::SavedCopy {
-            self.standing = Standing::SavedCopy;
+    fn take_over(&mut self, old: &mut dyn Any) {
+        if let Some(old) = old.downcast_mut() {
+            self.inherit(old);
         }
+    }
+
+    fn sync(&mut self) {
         self.recall();
-
-        let newest = old.posts.newest();
-        let marked =
-            old.first_unread.and_then(|index| self.posts.at_or_after(old.posts.get(index)?.num));
-        let arrived = self.posts.first_after(newest);
-        // The line moves on only once everything below it has been seen.
-        self.first_unread =
-            if old.last_read < newest { marked.or(arrived) } else { arrived.or(marked) };
-        self.report_since(old)
-    }
-
-    fn recollect(&mut self) {
-        self.recall();
-    }
-
-    fn list_everything(&mut self) {
-        self.arrangement = Arrangement::Flat;
-    }
-
-    /// A site may lose a thread only for a while.
-    fn refreshes_itself(&self) -> bool {
-        matches!(self.standing, Standing::Alive | Standing::Died | Standing::Unreachable)
-    }
-
-    fn answer(&self) -> Option<Arc<Thread>> {
-        self.answer.clone()
-    }
-
-    fn lags_behind(&self, watched: &WatchedThread) -> bool {
-        let has_died = watched.dead && self.standing == Standing::Alive;
-        watched.key == self.key && (has_died || watched.newest() > self.posts.newest())
-    }
-
-    fn tracks_reading(&self) -> bool {
-        self.arrangement == Arrangement::Flat
-    }
-
-    fn read(&mut self, indices: RangeInclusive<usize>) {
-        self.read_in_view(indices);
     }
 
     fn on_leaving(&mut self, selected: Option<usize>) -> Option<Task> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use super::ThreadScreen;
+use super::{Arrangement, ThreadScreen};
 use crate::jobs::memory;
 use crate::jobs::watch::{self, Watched, WatchedThread};
 use crate::lang::tr;
@@ -50,8 +50,13 @@ impl ThreadScreen {
         self.last_read = marks.into_iter().flatten().fold(self.last_read, u64::max);
     }
 
+    /// Returns true if scrolling marks posts as read, which it does only in the flat order.
+    pub fn tracks_reading(&self) -> bool {
+        self.arrangement == Arrangement::Flat
+    }
+
     /// The mark moves only if no unread post is left above those in view.
-    pub(super) fn read_in_view(&mut self, indices: RangeInclusive<usize>) {
+    pub fn read_in_view(&mut self, indices: RangeInclusive<usize>) {
         let Some(next) = self.posts.first_after(self.last_read) else { return self.read_all() };
         let last = self.posts.get(*indices.end()).map_or(0, |post| post.num);
         if *indices.start() > next {
