@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::style::{self, Style};
-use super::{Fit, Line, Table, View};
+use super::{Fit, Line, Link, Table, View};
 use crate::content::{
     Censor, Content, LinkScope, Node, PostLink, SPOILER_MASK, Service, Tag, last_segment,
     short_url, web_url,
@@ -22,7 +22,7 @@ pub trait Surroundings {
     }
 
     /// The target's words, for a link on a line of its own.
-    fn quote(&self, _num: u64) -> Option<String> {
+    fn quote(&self, _num: u64) -> Option<Line> {
         None
     }
 
@@ -66,7 +66,8 @@ pub fn lay_out(
             && !quoted_below()
             && let Some(quote) = around.quote(num)
         {
-            line.push_word(&format!("│ {quote}"), style::DIM);
+            line.push_word("│ ", style::DIM);
+            line.append(&quote);
             line = line.truncated(room);
         }
         for (index, part) in view.wrap(line, room).into_iter().enumerate() {
@@ -104,7 +105,7 @@ enum Role {
 #[derive(Clone, Default)]
 struct Ink {
     style: Style,
-    link: Option<Arc<str>>,
+    link: Option<Link>,
     quoted: bool,
     spoiled: bool,
 }
@@ -291,7 +292,7 @@ impl<'a> Layout<'a> {
         if !ink.spoiled {
             self.urls.push(target.clone());
         }
-        let linked = Ink { link: Some(target), ..ink.with(style::LINK) };
+        let linked = Ink { link: Some(Link::Url(target)), ..ink.with(style::LINK) };
         let label = Node::flat_text(children);
         let labelled_url = if label == url {
             Some(label)
@@ -323,7 +324,11 @@ impl<'a> Layout<'a> {
 
     fn post_link(&mut self, link: &PostLink, ink: &Ink) {
         let alone = self.row.line.text().trim().is_empty() && !ink.spoiled && !ink.quoted;
-        let target = link.url.as_deref().map(Arc::from);
+        let target = if self.view.clickable_posts {
+            Some(Link::post(link.clone()))
+        } else {
+            link.url.as_deref().map(Link::url)
+        };
         self.write(&link.label(), &Ink { link: target, ..ink.with(style::POST_LINK) });
         if link.scope != LinkScope::SameThread {
             self.write(" →", &ink.with(style::POST_LINK));

@@ -4,16 +4,36 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::style::{self, Style};
-use crate::content::{self, graphemes, sanitize};
+use crate::content::{self, PostLink, graphemes, sanitize};
 
 pub const INDENT: &str = "  ";
 
+/// Where a piece of text leads. Cloning is cheap, since wrapping and highlighting copy spans.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Link {
+    /// A web address, which a terminal can show as a hyperlink.
+    Url(Arc<str>),
+    /// A post, which the reader shows on a click.
+    Post(Arc<PostLink>),
+}
+
+impl Link {
+    pub fn url(url: &str) -> Self {
+        Self::Url(url.into())
+    }
+
+    pub fn post(link: PostLink) -> Self {
+        Self::Post(Arc::new(link))
+    }
+}
+
+/// A run of a line's text that has one style and one link.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Span {
     /// Where the span ends in its line's text.
     end: usize,
     pub style: Style,
-    pub link: Option<Arc<str>>,
+    pub link: Option<Link>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -48,7 +68,7 @@ impl Line {
         self.push(text, style);
     }
 
-    pub fn push_link(&mut self, text: &str, style: Style, link: Option<Arc<str>>) {
+    pub fn push_link(&mut self, text: &str, style: Style, link: Option<Link>) {
         let text = sanitize(text);
         if memchr::memchr2(b'\t', b'\n', text.as_bytes()).is_some() {
             self.push_safe(&text.replace('\t', "    ").replace('\n', " "), style, link);
@@ -57,7 +77,7 @@ impl Line {
         }
     }
 
-    fn push_safe(&mut self, text: &str, style: Style, link: Option<Arc<str>>) {
+    fn push_safe(&mut self, text: &str, style: Style, link: Option<Link>) {
         if text.is_empty() {
             return;
         }
@@ -137,6 +157,13 @@ impl Line {
         })
     }
 
+    /// Returns the link of the text that is drawn in `column`, counting from 0.
+    pub fn link_at(&self, column: usize) -> Option<&Link> {
+        let offset = fitting_length(&self.text, column);
+        let span = self.spans.iter().find(|span| offset < span.end)?;
+        span.link.as_ref()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.text.is_empty()
     }
@@ -176,8 +203,11 @@ impl Line {
     /// Appends the line to `output` as a terminal should get it, without a newline.
     pub fn write(&self, color: bool, hyperlinks: bool, output: &mut String) {
         for (text, span) in self.spans() {
-            let link = if hyperlinks { span.link.as_deref() } else { None };
-            if let Some(url) = link {
+            let url = match &span.link {
+                Some(Link::Url(url)) if hyperlinks => Some(url),
+                _ => None,
+            };
+            if let Some(url) = url {
                 output.extend(["\x1b]8;;", &sanitize(url).replace(['\n', '\t'], ""), "\x1b\\"]);
             }
             if color && span.style != style::PLAIN {
@@ -185,7 +215,7 @@ impl Line {
             } else {
                 output.push_str(text);
             }
-            if link.is_some() {
+            if url.is_some() {
                 output.push_str("\x1b]8;;\x1b\\");
             }
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::line::{INDENT, fitting_length};
 use super::post::gist;
-use super::{Line, PostView, Table, View, local_time, style};
+use super::{Line, Link, PostView, Table, View, local_time, style};
 use crate::content::{self, Excerpt, one_line, trim_text};
 use crate::lang::{self, label};
 use crate::model::{Attachment, Board, Entry, Post};
@@ -22,7 +22,7 @@ pub fn boards(boards: &[&Board], view: &View) -> Vec<Line> {
     let mut table = Table::with_header(&titles[..2 + usize::from(has_categories)], &[]);
     table.rows.extend(boards.iter().map(|board| {
         let mut id = Line::default();
-        id.push_link(&format!("/{}/", board.id), style::NUMBER, Some(board.url.as_str().into()));
+        id.push_link(&format!("/{}/", board.id), style::NUMBER, Some(Link::url(&board.url)));
         let cells = [
             id,
             Line::plain(&view.censored(&board.name)),
@@ -108,7 +108,7 @@ fn number_cell(entry: &Entry) -> Line {
     line.push_link(
         &entry.post.num.to_string(),
         style::NUMBER,
-        Some(entry.post.place.url.as_str().into()),
+        Some(Link::url(&entry.post.place.url)),
     );
     line
 }

@@ -19,7 +19,7 @@ mod wrap;
 
 pub use body::content_lines;
 pub use clock::{local_time, zoned_time};
-pub use line::{Line, Span};
+pub use line::{Line, Link, Span};
 pub use post::{PostView, file_details, gist, heading, heading_texts};
 pub use table::{Fit, Table};
 pub use tree::reply_tree;

@@ -1,12 +1,13 @@
 //! A post for people: header, attachments, text and who replied.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::body::{Surroundings, lay_out};
 use super::line::INDENT;
-use super::{Line, View, byline, local_time, style, units};
-use crate::content::{PostLink, ServiceLink, one_line, trim_text};
+use super::{Line, Link, View, byline, local_time, style, units};
+use crate::content::{LinkScope, PostLink, ServiceLink, one_line, trim_text};
 use crate::lang::{self, label, tr};
 use crate::model::{Attachment, LinkPreview, Post, Thread};
 
@@ -56,11 +57,8 @@ impl<'a> PostView<'a> {
     pub fn header(&self) -> Line {
         let Self { post, view, .. } = *self;
         let mut line = Line::default();
-        line.push_link(
-            &format!("№{}", post.label()),
-            style::NUMBER,
-            view.hyperlinks.then(|| post.url().into()),
-        );
+        let link = if view.hyperlinks { Some(Link::url(&post.url())) } else { None };
+        line.push_link(&format!("№{}", post.label()), style::NUMBER, link);
         for part in byline::parts(post, self.mine, view, local_time) {
             line.push_word(&part.text, part.style);
         }
@@ -96,13 +94,19 @@ impl<'a> PostView<'a> {
         lines
     }
 
+    /// Returns the `Replies:` line, or `None` if no visible post replies to this one.
     fn backlinks(&self) -> Option<Line> {
+        let link_style = style::POST_LINK.with(style::DIM);
         let mut line = Line::default();
         for reply in self.thread?.replies(self.post).filter(|reply| !self.is_hidden(reply)) {
-            line.push(if line.is_empty() { label("Replies:", "Ответы:") } else { "" }, style::DIM);
-            line.push(&format!(" >>{}", reply.num), style::POST_LINK.with(style::DIM));
+            if line.is_empty() {
+                line.push(label("Replies:", "Ответы:"), style::DIM);
+            }
+            let link = if self.view.clickable_posts { Some(link_to_reply(reply)) } else { None };
+            line.push(" ", link_style);
+            line.push_link(&format!(">>{}", reply.num), link_style, link);
         }
-        (!line.is_empty()).then_some(line)
+        if line.is_empty() { None } else { Some(line) }
     }
 
     fn is_hidden(&self, post: &Post) -> bool {
@@ -122,14 +126,67 @@ impl Surroundings for PostView<'_> {
         }
     }
 
-    fn quote(&self, num: u64) -> Option<String> {
+    fn quote(&self, num: u64) -> Option<Line> {
         if self.quotable.is_some_and(|quotable| !quotable.contains(&num)) {
             return None;
         }
-        let needed = self.above != Some(num) && num != self.post.num;
-        let target = self.thread?.post(num).filter(|target| needed && !self.is_hidden(target))?;
-        Some(trim_text(&gist(target, self.view), QUOTE_LENGTH)).filter(|quote| !quote.is_empty())
+        if self.above == Some(num) || num == self.post.num {
+            return None;
+        }
+        let quoted = self.thread?.post(num)?;
+        if self.is_hidden(quoted) {
+            return None;
+        }
+        let text = trim_text(&gist(quoted, self.view), QUOTE_LENGTH);
+        if text.is_empty() {
+            None
+        } else if self.view.clickable_posts {
+            Some(clickable_quote(&text, quoted))
+        } else {
+            Some(Line::new(&text, style::DIM))
+        }
     }
+}
+
+fn link_to_reply(reply: &Post) -> Link {
+    let thread = &reply.place.thread;
+    Link::post(PostLink {
+        board: thread.board.clone(),
+        thread: Some(thread.num),
+        num: reply.num,
+        subnum: reply.subnum,
+        scope: LinkScope::SameThread,
+        url: None,
+    })
+}
+
+/// Returns `text`, an excerpt of `post`, with the post's links attached to their labels.
+///
+/// An excerpt is plain text, so each link of the content tree is matched to the first unclaimed
+/// place where its label appears.
+fn clickable_quote(text: &str, post: &Post) -> Line {
+    if !text.contains(">>") {
+        return Line::new(text, style::DIM);
+    }
+    let mut links: Vec<_> = post.content().post_links().map(|link| (link.label(), link)).collect();
+    // Longer labels go first, so that `>>12` does not claim the start of `>>123`.
+    links.sort_by_key(|(label, _)| Reverse(label.len()));
+
+    let mut line = Line::default();
+    let mut done = 0;
+    for (start, _) in text.match_indices('>') {
+        if start < done {
+            continue;
+        }
+        let rest = &text[start..];
+        if let Some(found) = links.iter().position(|(label, _)| rest.starts_with(label)) {
+            let (label, link) = links.remove(found);
+            line.push(&text[done..start], style::DIM);
+            line.push_link(&label, style::DIM, Some(Link::post(link.clone())));
+            done = start + label.len();
+        }
+    }
+    line.and(&text[done..], style::DIM)
 }
 
 /// What a post says, on one line, with nothing revealed that the post itself hides.
@@ -152,7 +209,7 @@ fn attachment_lines(file: &Attachment, view: &View, width: usize) -> Vec<Line> {
     let mut line = Line::new("▪ ", style::BLUE);
     let name = view.censored(file.display_name());
     if view.hyperlinks {
-        line.push_link(&name, style::LINK, Some(file.url.as_str().into()));
+        line.push_link(&name, style::LINK, Some(Link::url(&file.url)));
     } else {
         line.push(&name, style::PLAIN);
     }
@@ -203,7 +260,7 @@ fn link_note(url: &str, view: &View) -> Option<Line> {
                 line.push(" · ", style::DIM);
                 let text =
                     if view.hyperlinks { label("thumbnail", "превью") } else { thumbnail };
-                line.push_link(&view.censored(text), style::LINK, Some(thumbnail.as_str().into()));
+                line.push_link(&view.censored(text), style::LINK, Some(Link::url(thumbnail)));
             }
         }
     }

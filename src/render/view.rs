@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Line, Overflow, style};
+use super::{Line, Link, Overflow, style};
 use crate::content::{Censor, short_url};
 use crate::model::{LinkPreviews, Query};
 
@@ -10,6 +10,9 @@ use crate::model::{LinkPreviews, Query};
 pub struct View {
     pub color: bool,
     pub hyperlinks: bool,
+    /// Whether each `>>123` carries its target as a [`Link::Post`], for the reader's mouse. The
+    /// command line leaves this off, and so pays nothing for it.
+    pub clickable_posts: bool,
     /// `usize::MAX` for no wrapping.
     pub width: usize,
     pub overflow: Overflow,
@@ -29,6 +32,7 @@ impl Default for View {
         Self {
             color: false,
             hyperlinks: false,
+            clickable_posts: false,
             width: usize::MAX,
             overflow: Overflow::default(),
             reveal_spoilers: false,
@@ -61,7 +65,7 @@ impl View {
     pub fn url(&self, url: &str) -> Line {
         let shown = if self.hyperlinks { &short_url(url) } else { url };
         let mut line = Line::default();
-        line.push_link(&self.censored(shown), style::LINK, Some(url.into()));
+        line.push_link(&self.censored(shown), style::LINK, Some(Link::url(url)));
         line
     }
 }

@@ -23,12 +23,14 @@ use super::search::{Search, SearchMode};
 use super::site_choice::SiteChoice;
 use super::task::{Task, TaskKind};
 use super::viewer::Viewer;
+use super::viewport::Hit;
 use super::window::{Preferences, Window};
 use super::{go_to, post_keys};
 use crate::content::{sanitize, web_url};
 use crate::jobs::watch::background::Update;
 use crate::lang::tr;
 use crate::library::ThreadKey;
+use crate::render::Link;
 use crate::site::Site;
 
 pub struct Browser {
@@ -373,29 +375,34 @@ impl Browser {
         let placed = viewport.placed();
         let is_popup = self.overlay.is_some() || !page.popups.is_empty();
         let area = if is_popup { viewport.snug_area(&placed) } else { viewport.area };
-        let hit = viewport
-            .hit(&placed, area, position)
-            .map(|hit| (viewport.pane.rows[hit.row].index, hit));
+        let hit = viewport.hit(&placed, area, position);
         drop(viewport);
-        let Some((index, hit)) = hit else {
+        let Some(Hit { row, link }) = hit else {
             if is_popup && !area.contains(position) {
                 self.back();
             }
             return;
         };
-        let context = KeyContext {
-            selected: Some(index),
-            site: &page.site,
-            preferences: &self.window.preferences,
-        };
-        let screen = page.thread_screen().filter(|_| self.overlay.is_none());
-        let followed =
-            screen.zip(hit.link).and_then(|(screen, link)| screen.follow_link(&link, &context));
-        self.go(Motion::Point(hit.row));
-        match followed {
+        self.go(Motion::Point(row));
+        match link.and_then(|link| self.follow_link(&link)) {
             Some(command) => self.execute(command),
             None => self.has_clicked_row = true,
         }
+    }
+
+    /// Returns what a click on `link` does. Only a thread's links to posts can be followed.
+    fn follow_link(&self, link: &Link) -> Option<Command> {
+        let Link::Post(link) = link else { return None };
+        if self.overlay.is_some() {
+            return None;
+        }
+        let page = self.page();
+        let context = KeyContext {
+            selected: page.focused().selected(),
+            site: &page.site,
+            preferences: &self.window.preferences,
+        };
+        Some(page.thread_screen()?.follow_link(link, &context))
     }
 
     fn hear(&mut self, update: Update) {

@@ -3,15 +3,12 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use ratatui::layout::{self, Rect};
-use regex::Regex;
 
 use super::item::{GUTTER, Item, THUMBNAIL};
 use super::pane::{Motion, Pane, Position};
-use crate::content;
-use crate::render::{Span, style};
+use crate::render::{Link, Span, style};
 
 /// Longer lines are hard to follow back.
 const WIDEST_TEXT: usize = 120;
@@ -36,10 +33,10 @@ pub struct Placed {
     pub y: isize,
 }
 
+/// The row under a click, and the link under it if there is one.
 pub struct Hit {
     pub row: usize,
-    /// Such as `>>123`.
-    pub link: Option<String>,
+    pub link: Option<Link>,
 }
 
 impl<'a> Viewport<'a> {
@@ -152,25 +149,14 @@ impl<'a> Viewport<'a> {
         let x = at.x - area.x;
         let y = (at.y - area.y) as isize;
         placed.iter().rev().find_map(|placed| {
-            let line = usize::try_from(y - placed.y)
-                .ok()
-                .filter(|line| placed.item.marked.contains(line))?;
-            let column =
-                x.checked_sub(placed.x).filter(|column| !self.is_grid || *column < TILE_WIDTH)?;
-            let link = column
-                .checked_sub(GUTTER)
-                .and_then(|column| link_at(placed.item.lines[line].text(), column.into()));
-            Some(Hit { row: placed.row, link })
+            let line = usize::try_from(y - placed.y).ok()?;
+            let column = x.checked_sub(placed.x)?;
+            if !placed.item.marked.contains(&line) || (self.is_grid && column >= TILE_WIDTH) {
+                return None;
+            }
+            let line = placed.item.lines.get(line)?;
+            let link = column.checked_sub(GUTTER).and_then(|column| line.link_at(column.into()));
+            Some(Hit { row: placed.row, link: link.cloned() })
         })
     }
-}
-
-fn link_at(line: &str, column: usize) -> Option<String> {
-    static LINK: LazyLock<Option<Regex>> =
-        LazyLock::new(|| Regex::new(r">>(?:>/[^/\s]+/)?[0-9]+(?:,[0-9]+)?").ok());
-    let covers_column = |link: &regex::Match| {
-        (content::width(&line[..link.start()])..content::width(&line[..link.end()]))
-            .contains(&column)
-    };
-    Some(LINK.as_ref()?.find_iter(line).find(covers_column)?.as_str().to_owned())
 }

@@ -23,6 +23,7 @@ impl Preferences {
     pub fn new(settings: &BrowseSettings, usual: View, filter: Filter) -> Self {
         let view = View {
             hyperlinks: false,
+            clickable_posts: true,
             overflow: Overflow::Break,
             file_urls: false,
             mask_spoilers: !usual.color,

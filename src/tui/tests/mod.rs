@@ -1,6 +1,7 @@
 //! The reader on the demo site, with its tasks run in place and its frames drawn in memory.
 
 mod basics;
+mod clicking;
 mod going;
 mod remembering;
 mod watching;
@@ -174,14 +175,25 @@ impl Rig {
         self
     }
 
-    /// On the first cell of that text's last showing.
+    /// Clicks the first cell of `text`, in the last line that shows it.
     fn click(&mut self, text: &str) -> &mut Self {
+        let position = self.position_of(text);
+        self.send(Message::Click(position))
+    }
+
+    /// Clicks `columns` cells past the first cell after `text`.
+    fn click_after(&mut self, text: &str, columns: usize) -> &mut Self {
+        let mut position = self.position_of(text);
+        position.x += (text.width() + columns) as u16;
+        self.send(Message::Click(position))
+    }
+
+    fn position_of(&self, text: &str) -> Position {
         let frame = self.frame();
         let place = |(y, line): (usize, &str)| {
             Some(Position::new(line[..line.find(text)?].width() as u16, y as u16))
         };
-        let position = frame.lines().enumerate().filter_map(place).last().expect(&frame);
-        self.send(Message::Click(position))
+        frame.lines().enumerate().filter_map(place).last().expect(&frame)
     }
 
     fn serve(&mut self, comments: &[(u64, &str)]) -> &mut Self {

@@ -72,22 +72,8 @@ pub fn offer_targets(screen: &ThreadScreen, post: &Post, context: &KeyContext) -
     Command::choose(label("It answers", "Отвечает на"), entries)
 }
 
-/// One that is not in the post's text is of a reply to it, or in a quote.
-pub fn follow_clicked(
-    screen: &ThreadScreen,
-    post: &Post,
-    clicked: &str,
-    context: &KeyContext,
-) -> Option<Command> {
-    match post.content().post_links().find(|link| link.label() == clicked) {
-        Some(link) => Some(follow(screen, link, context)),
-        None => {
-            Some(pop_up(screen, screen.thread().post(clicked.strip_prefix(">>")?.parse().ok()?)?))
-        }
-    }
-}
-
-fn follow(screen: &ThreadScreen, link: &PostLink, context: &KeyContext) -> Command {
+/// Shows a post of this thread in a popup, or fetches a post of another thread for a preview.
+pub fn follow(screen: &ThreadScreen, link: &PostLink, context: &KeyContext) -> Command {
     let num = link.num;
     if link.scope != LinkScope::SameThread {
         let link = link.clone();

@@ -16,6 +16,7 @@ use std::sync::Arc;
 use super::catalog::CatalogRoute;
 use super::gallery::Gallery;
 use super::{Heading, KeyContext, Reason, Request, RowContext, Screen, Shared};
+use crate::content::PostLink;
 use crate::jobs::fetch::Fullest;
 use crate::lang::label;
 use crate::library::ThreadKey;
@@ -113,8 +114,9 @@ impl ThreadScreen {
         self.arrangement = Arrangement::Flat;
     }
 
-    pub fn follow_link(&self, label: &str, context: &KeyContext) -> Option<Command> {
-        links::follow_clicked(self, self.posts.get(context.selected?)?, label, context)
+    /// Returns the command that shows the post that `link` points to.
+    pub fn follow_link(&self, link: &PostLink, context: &KeyContext) -> Command {
+        links::follow(self, link, context)
     }
 
     fn is_over(&self) -> bool {
