@@ -1,4 +1,7 @@
-//! A content tree as lines of a given width.
+//! Lays out a content tree as lines of a given width.
+//!
+//! A first pass walks the tree and collects unwrapped rows, each with its margins. A second adds
+//! the quotes and wraps each row.
 
 use std::sync::Arc;
 
@@ -11,22 +14,23 @@ use crate::content::{
 use crate::lang::label;
 
 const NARROWEST_TEXT: usize = 10;
-/// A wider table is run together as text: its padding would grow with the square of its size.
+/// A table with more columns is printed unaligned, since its padding would grow with the square of
+/// its size.
 const MOST_COLUMNS: usize = 24;
 
-/// What the thread around a post adds to the links in it.
+/// What the context of some content, such as a post's thread, adds to the links in it.
 pub trait Surroundings {
-    /// A word or two to follow the link, such as `(OP)`.
+    /// Returns a remark to follow the link, such as `(OP)`.
     fn remark(&self, _link: &PostLink) -> Option<Line> {
         None
     }
 
-    /// The target's words, for a link on a line of its own.
+    /// Returns an excerpt of post `num`, to follow a link that is alone on its line.
     fn quote(&self, _num: u64) -> Option<Line> {
         None
     }
 
-    /// Whether a link's label tells where it leads, so that its address need not be spelt out.
+    /// Returns true if a link's label already says where it leads, so that its URL can be left out.
     fn is_obvious(&self, _url: &str) -> bool {
         false
     }
@@ -34,12 +38,12 @@ pub trait Surroundings {
 
 impl Surroundings for () {}
 
-/// Content that stands alone, such as a wiki page.
+/// Lays out content that has no surroundings, such as a wiki page.
 pub fn content_lines(content: &Content, view: &View, width: usize) -> Vec<Line> {
     lay_out(content, view, width, &()).0
 }
 
-/// The lines, and the addresses of the links that are in plain sight.
+/// Returns the lines, and the URLs of the links that are not hidden in a spoiler.
 pub fn lay_out(
     content: &Content,
     view: &View,
@@ -72,19 +76,18 @@ pub fn lay_out(
         }
         for (index, part) in view.wrap(line, room).into_iter().enumerate() {
             let margin = if index == 0 { &first } else { &later };
-            lines.push(
-                if margin.text().trim().is_empty() && (margin.is_empty() || part.is_empty()) {
-                    part
-                } else {
-                    part.prefixed(margin)
-                },
-            );
+            // A blank line gets no margin of spaces, which would be trailing whitespace.
+            if margin.is_empty() || (part.is_empty() && margin.text().trim().is_empty()) {
+                lines.push(part);
+            } else {
+                lines.push(part.prefixed(margin));
+            }
         }
     }
     (lines, urls)
 }
 
-/// A line before wrapping, with the margins of its first and later parts.
+/// A line before wrapping, with the margins for its first and later wrapped lines.
 #[derive(Default)]
 struct Row {
     line: Line,
@@ -98,10 +101,11 @@ enum Role {
     #[default]
     Text,
     Quote,
+    /// The row holds only a link to this post of the same thread, so a quote may follow it.
     SoleLink(u64),
 }
 
-/// What the enclosing elements do to a piece of text.
+/// The style, link and flags that a piece of text inherits from the elements around it.
 #[derive(Clone, Default)]
 struct Ink {
     style: Style,
@@ -123,8 +127,9 @@ struct Layout<'a> {
     rows: Vec<Row>,
     row: Row,
     margin: Line,
-    /// Replaces the margin once, at the start of a list item.
+    /// The margin for the next row only, which starts a list item.
     bullet: Option<Line>,
+    /// Whether a blank line should go before the next text.
     wants_gap: bool,
     urls: Vec<Arc<str>>,
 }
@@ -152,7 +157,7 @@ impl<'a> Layout<'a> {
                 Node::PostLink(link) => self.post_link(link, ink),
                 Node::Attachment(embed) => {
                     let mut name = embed.kind.label().to_owned();
-                    // Its address will not be spelt out, so its number has to stand for it.
+                    // The URL will be left out, so the label needs the attachment's number.
                     if self.around.is_obvious(&embed.url) {
                         name += &format!(" #{}", last_segment(&embed.url));
                     }
@@ -209,7 +214,8 @@ impl<'a> Layout<'a> {
         self.nodes(children, &ink.with(style));
     }
 
-    /// Without colour, a style that changes the meaning of its text is spelt out with `mark`.
+    /// Writes `children`, between two `mark`s if colour is off, for a style that changes the
+    /// meaning of its text.
     fn marked(&mut self, mark: &str, children: &[Node], ink: &Ink) {
         let mark = if self.view.color { "" } else { mark };
         self.write(mark, ink);
@@ -313,7 +319,7 @@ impl<'a> Layout<'a> {
         {
             self.write(&format!(" [{}]", service.name()), &ink.with(style::DIM));
         }
-        // A label that looks like some other address is never trusted to speak for the link.
+        // If the label looks like a different URL, always show the real one.
         if !is_own_address
             && (labelled_url.is_some() || !(self.view.hyperlinks || self.around.is_obvious(url)))
         {
@@ -355,6 +361,7 @@ impl<'a> Layout<'a> {
         self.width.saturating_sub(self.margin.width()).max(NARROWEST_TEXT)
     }
 
+    /// Adds the pending blank line, unless it would be the first row or follow another blank one.
     fn settle_gap(&mut self) {
         if std::mem::take(&mut self.wants_gap)
             && self.rows.last().is_some_and(|row| !row.line.is_empty())
@@ -376,7 +383,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The lines that have any text, as one.
+/// Joins the non-empty lines into one, separated by `joint`.
 fn joined<'a>(lines: impl IntoIterator<Item = &'a Line>, joint: &str) -> Line {
     let mut whole = Line::default();
     for line in lines.into_iter().filter(|line| !line.is_empty()) {
@@ -388,7 +395,8 @@ fn joined<'a>(lines: impl IntoIterator<Item = &'a Line>, joint: &str) -> Line {
     whole
 }
 
-/// Digits have raised and lowered forms in every font; letters do not.
+/// Returns the text in superscript or subscript digits, or `None` if it is not all digits. Every
+/// font has those forms for digits, but not for letters.
 fn shifted_digits(children: &[Node], tag: &Tag) -> Option<String> {
     let [Node::Text(text)] = children else { return None };
     let forms = if *tag == Tag::Superscript {

@@ -1,4 +1,4 @@
-//! What stands after a post's number: its position, author, time and marks.
+//! The part of a post's header after its number: position, author, time and marks.
 
 use super::View;
 use super::style::{self, Style};
@@ -7,11 +7,12 @@ use crate::model::Post;
 
 pub struct Part {
     pub text: String,
-    /// How a terminal shows it.
+    /// The part's style in a terminal. Exports use only the text.
     pub style: Style,
 }
 
-/// `mine` holds the numbers of the user's own posts, and `clock` words a Unix time.
+/// Returns the byline's parts. `mine` holds the numbers of the user's own posts, and `clock`
+/// formats a Unix time.
 pub fn parts(
     post: &Post,
     mine: &[u64],

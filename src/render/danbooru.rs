@@ -1,4 +1,4 @@
-//! Danbooru's objects for people.
+//! Renders Danbooru's tags, wiki pages and posts for the terminal.
 
 use super::body::{Surroundings, lay_out};
 use super::style::{self, Style};
@@ -6,7 +6,7 @@ use super::{Line, Table, View, units};
 use crate::danbooru::{Alias, Category, Post, Related, Tag, WikiPage, dtext};
 use crate::lang::{label, tr};
 
-/// The site's own colours.
+/// Returns the colour that Danbooru itself uses for a tag category.
 fn color(category: Option<Category>) -> Style {
     match category {
         Some(Category::General) => style::BLUE,
@@ -24,10 +24,9 @@ fn figure(number: Option<impl ToString>) -> Line {
 
 fn tag_row(tag: &Tag, view: &View) -> Vec<Line> {
     let mut category = Line::new(tag.category.map_or("", Category::name), color(tag.category));
-    category.push_word(
-        if tag.deprecated { label("(deprecated)", "(устарел)") } else { "" },
-        style::DIM,
-    );
+    if tag.deprecated {
+        category.push_word(label("(deprecated)", "(устарел)"), style::DIM);
+    }
     vec![
         Line::new(&view.censored(&tag.name), color(tag.category)),
         figure(tag.post_count),
@@ -35,7 +34,7 @@ fn tag_row(tag: &Tag, view: &View) -> Vec<Line> {
     ]
 }
 
-/// Nothing at all for no rows.
+/// Returns a table's lines, or no lines at all, not even the header, if there are no rows.
 fn table(
     titles: &[&str],
     right_aligned: &'static [usize],
@@ -87,7 +86,7 @@ pub fn aliases(aliases: &[Alias], view: &View) -> Vec<Line> {
     aliases.iter().map(line).collect()
 }
 
-/// A wiki page's links to its own site are too many, and too guessable, to spell out.
+/// Leaves out the URLs of a wiki page's links to its own site, which are many and easy to guess.
 struct Wiki<'a> {
     site: &'a str,
 }
@@ -101,7 +100,9 @@ impl Surroundings for Wiki<'_> {
 
 pub fn wiki(page: &WikiPage, site: &str, view: &View) -> Vec<Line> {
     let mut title = Line::new(&view.censored(&page.title), style::NUMBER);
-    title.push_word(if page.deleted { label("[deleted]", "[удалена]") } else { "" }, style::ALERT);
+    if page.deleted {
+        title.push_word(label("[deleted]", "[удалена]"), style::ALERT);
+    }
     let mut lines = view.wrap(title, view.width);
     if !page.other_names.is_empty() {
         let names = tr!("Other names: {}", "Другие имена: {}", page.other_names.join(", "));
@@ -134,7 +135,7 @@ fn file_details(post: &Post) -> String {
         .join(", ")
 }
 
-/// `resolve` makes one of the post's addresses absolute.
+/// Renders one post's details. `resolve` makes one of its URLs absolute.
 pub fn post(id: u64, post: &Post, resolve: impl Fn(&str) -> String, view: &View) -> Vec<Line> {
     const LABEL_WIDTH: usize = 12;
     let image = post.url(false).map_or_else(
@@ -169,7 +170,9 @@ pub fn post(id: u64, post: &Post, resolve: impl Fn(&str) -> String, view: &View)
         ),
     ]);
     let mut title = Line::new(&tr!("Post #{id}", "Пост #{id}"), style::NUMBER);
-    title.push_word(if post.deleted { label("[deleted]", "[удалён]") } else { "" }, style::ALERT);
+    if post.deleted {
+        title.push_word(label("[deleted]", "[удалён]"), style::ALERT);
+    }
     let mut lines = vec![title];
     for (name, value) in rows.into_iter().filter(|(_, value)| !value.is_empty()) {
         let parts = view
@@ -190,8 +193,9 @@ pub fn posts<'a>(posts: impl Iterator<Item = &'a Post>, view: &View) -> Vec<Line
     let row = |post: &Post| {
         let mut tags = Line::default();
         for category in Category::ALL {
-            post.tags_of(category)
-                .for_each(|tag| tags.push_word(&view.censored(tag), color(Some(category))));
+            for tag in post.tags_of(category) {
+                tags.push_word(&view.censored(tag), color(Some(category)));
+            }
         }
         let tags = if tags.is_empty() {
             Line::plain(&view.censored(&post.tags().collect::<Vec<_>>().join(" ")))

@@ -1,4 +1,4 @@
-//! The two JSON forms: the server's own, and ours. `docs/json.md` describes both.
+//! JSON output in its two forms, `--raw` and `--json`. `docs/json.md` describes both.
 
 use std::borrow::Cow;
 
@@ -11,8 +11,9 @@ use crate::model::{Attachment, Board, Entry, LinkPreview, Marks, Post, Thread};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// The server's objects, where it has any.
+    /// The server's objects verbatim, or dvach's own where the server sent none.
     Raw,
+    /// dvach's own objects, which are the same for every site.
     Own,
 }
 
@@ -111,6 +112,10 @@ impl Form {
             Some(verbatim) if self == Self::Raw => verbatim.clone(),
             _ => thread.title(),
         };
+        let more = match self {
+            Self::Own => Some(More { is_archived: summary.archived, url: &place.url }),
+            Self::Raw => None,
+        };
         Opening {
             title,
             board: &place.thread.board,
@@ -119,8 +124,7 @@ impl Form {
             files_count: summary.files_count.unwrap_or_else(|| thread.files_count() as i64),
             unique_posters: summary.unique_posters.unwrap_or(0),
             is_closed: summary.closed,
-            more: (self == Self::Own)
-                .then_some(More { is_archived: summary.archived, url: &place.url }),
+            more,
             op: self.post(thread.opening_post(), thread, view),
         }
     }
@@ -180,7 +184,7 @@ struct LinkJson<'a> {
     preview: Option<&'a LinkPreview>,
 }
 
-/// Only a video or a post has an id.
+/// The service that a URL belongs to. Only a link to a video or a post has an `id`.
 #[derive(Serialize)]
 struct ServiceJson {
     service: Service,
@@ -200,7 +204,7 @@ impl ServiceJson {
 }
 
 impl<'a> PostJson<'a> {
-    /// For a post that is shown without its thread.
+    /// Sets the replies of a post that was built without its thread.
     pub fn with_replies(self, replies: Vec<u64>) -> Self {
         Self { replies, ..self }
     }

@@ -1,4 +1,5 @@
-//! A line of styled text. All terminal output passes through here, and is made safe on the way in.
+//! A line of styled text. All terminal output passes through here, and control characters are
+//! removed from text as it is added.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -30,7 +31,7 @@ impl Link {
 /// A run of a line's text that has one style and one link.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Span {
-    /// Where the span ends in its line's text.
+    /// The byte offset in the line's text at which the span ends.
     end: usize,
     pub style: Style,
     pub link: Option<Link>,
@@ -82,7 +83,7 @@ impl Line {
             return;
         }
         if self.text.is_empty() {
-            // Most lines fit in this, and so are allocated once.
+            // Most lines fit in this capacity, so they are allocated only once.
             self.text.reserve(text.len().max(120) + INDENT.len());
         }
         self.text.push_str(text);
@@ -97,7 +98,7 @@ impl Line {
         self.append_part(other, 0..other.text.len(), style::PLAIN);
     }
 
-    /// Adds a byte range of `other`, with `overlay` laid over its styles.
+    /// Appends a byte range of `other`, with `overlay` applied on top of its styles.
     pub(super) fn append_part(&mut self, other: &Self, range: Range<usize>, overlay: Style) {
         let mut start = range.start;
         let first = other.spans.partition_point(|span| span.end <= start);
@@ -111,10 +112,10 @@ impl Line {
         }
     }
 
-    /// With a space between, if both have any text.
+    /// Appends `other`, after a space if both lines have text.
     pub fn append_word(&mut self, other: &Self) {
         if !self.is_empty() && !other.is_empty() {
-            self.push(" ", super::style::PLAIN);
+            self.push(" ", style::PLAIN);
         }
         self.append(other);
     }
@@ -129,7 +130,7 @@ impl Line {
         line
     }
 
-    /// Two columns to the right, unless it is empty.
+    /// Returns the line indented by [`INDENT`], or unchanged if it is empty.
     pub fn indented(mut self) -> Self {
         if !self.is_empty() {
             self.text.insert_str(0, INDENT);
@@ -152,8 +153,11 @@ impl Line {
     }
 
     pub fn spans(&self) -> impl Iterator<Item = (&str, &Span)> {
-        self.spans.iter().scan(0, |start, span| {
-            Some((&self.text[std::mem::replace(start, span.end)..span.end], span))
+        let mut start = 0;
+        self.spans.iter().map(move |span| {
+            let text = &self.text[start..span.end];
+            start = span.end;
+            (text, span)
         })
     }
 
@@ -172,7 +176,7 @@ impl Line {
         content::width(&self.text)
     }
 
-    /// The line with each of the ascending byte `ranges` marked as a match.
+    /// Returns the line with `ranges` styled as search matches. The byte ranges must be ascending.
     pub fn highlighted(self, ranges: &[Range<usize>]) -> Self {
         if ranges.is_empty() {
             return self;
@@ -188,7 +192,7 @@ impl Line {
         line
     }
 
-    /// At most `width` columns of the line, ending in `…` if it was cut.
+    /// Returns at most `width` columns of the line, ending in `…` if it was cut.
     pub fn truncated(self, width: usize) -> Self {
         if self.text.len() <= width || self.width() <= width {
             return self;
@@ -200,7 +204,7 @@ impl Line {
         line.and(if width == 0 { "" } else { "…" }, style)
     }
 
-    /// Appends the line to `output` as a terminal should get it, without a newline.
+    /// Appends the line to `output`, with the escape sequences asked for and without a newline.
     pub fn write(&self, color: bool, hyperlinks: bool, output: &mut String) {
         for (text, span) in self.spans() {
             let url = match &span.link {
@@ -222,13 +226,14 @@ impl Line {
     }
 }
 
-/// How many bytes of `text` fit in `width` columns without splitting a grapheme.
+/// Returns how many bytes of `text` fit in `width` columns without splitting a grapheme.
 pub(super) fn fitting_length(text: &str, width: usize) -> usize {
     let mut used = 0;
-
-    let overflow = graphemes(text).find(|(_, grapheme)| {
+    for (offset, grapheme) in graphemes(text) {
         used += content::width(grapheme);
-        used > width
-    });
-    overflow.map_or(text.len(), |(offset, _)| offset)
+        if used > width {
+            return offset;
+        }
+    }
+    text.len()
 }

@@ -1,4 +1,4 @@
-//! Listings: boards, a board's threads, and the hits of a search.
+//! Renders listings for the terminal: boards, a board's catalog, and search hits.
 
 use std::ops::Range;
 
@@ -11,15 +11,16 @@ use crate::model::{Attachment, Board, Entry, Post};
 
 const TITLE_LENGTH: usize = 60;
 const PREVIEW_LENGTH: usize = 140;
-/// Below this the catalog leaves out its lesser columns.
-const ROOMY: usize = 90;
-/// Below this its columns would crowd out the text, and each thread is a short paragraph.
+/// In fewer columns than this, the catalog leaves out the views and the start time.
+const NARROWEST_FULL_TABLE: usize = 90;
+/// In fewer columns than this, a table would crowd out the text, so each thread is a paragraph.
 const NARROWEST_TABLE: usize = 80;
 
 pub fn boards(boards: &[&Board], view: &View) -> Vec<Line> {
     let titles = [label("Board", "Доска"), label("Name", "Название"), label("Category", "Раздел")];
     let has_categories = boards.iter().any(|board| !board.category.is_empty());
-    let mut table = Table::with_header(&titles[..2 + usize::from(has_categories)], &[]);
+    let columns = if has_categories { 3 } else { 2 };
+    let mut table = Table::with_header(&titles[..columns], &[]);
     table.rows.extend(boards.iter().map(|board| {
         let mut id = Line::default();
         id.push_link(&format!("/{}/", board.id), style::NUMBER, Some(Link::url(&board.url)));
@@ -70,10 +71,12 @@ fn catalog_table(entries: &[&Entry], view: &View) -> Vec<Line> {
         (label("Posts", "Посты"), |entry| count_cell(entry.posts_count, style::PLAIN)),
         (label("Files", "Файлы"), |entry| count_cell(entry.files_count, style::DIM)),
     ];
-    if view.width >= ROOMY && entries.iter().any(|entry| entry.views.is_some()) {
+    if view.width >= NARROWEST_FULL_TABLE && entries.iter().any(|entry| entry.views.is_some()) {
         columns.push((label("Views", "Просм."), |entry| count_cell(entry.views, style::DIM)));
     }
-    if view.width >= ROOMY && entries.iter().any(|entry| entry.post.timestamp.is_some()) {
+    if view.width >= NARROWEST_FULL_TABLE
+        && entries.iter().any(|entry| entry.post.timestamp.is_some())
+    {
         columns.push((label("Started", "Создан"), |entry| {
             Line::new(&entry.post.timestamp.and_then(local_time).unwrap_or_default(), style::DIM)
         }));
@@ -117,7 +120,7 @@ fn count_cell(count: Option<i64>, style: style::Style) -> Line {
     Line::new(&count.map(|count| count.to_string()).unwrap_or_default(), style)
 }
 
-/// A thread's posts, files and start, as far as they are known.
+/// Returns a thread's post count, file count and start time, leaving out any that is unknown.
 pub fn figures(entry: &Entry) -> String {
     let figures = [
         entry.posts_count.map(|count| lang::POSTS.count(count)),
@@ -127,7 +130,7 @@ pub fn figures(entry: &Entry) -> String {
     figures.into_iter().flatten().collect::<Vec<_>>().join(" · ")
 }
 
-/// The subject, or the start of the text when the subject is empty or only repeats it.
+/// Returns the subject, or the start of the text if the subject is empty or only repeats it.
 pub fn title(post: &Post, view: &View) -> String {
     if let Some(subject) = post.own_subject() {
         return view.censored(subject).into_owned();
@@ -143,8 +146,8 @@ pub fn title(post: &Post, view: &View) -> String {
     trim_text(&if first_line.is_empty() { gist(post, view) } else { first_line }, TITLE_LENGTH)
 }
 
-/// The title with its marks in at most `width` columns, and the opening text on one line from
-/// where that title leaves off.
+/// Returns the title with its marks, in at most `width` columns, and a one-line preview of the text
+/// that continues where the title ends.
 pub fn title_and_preview(entry: &Entry, view: &View, width: usize) -> (Line, Line) {
     let post = &entry.post;
     let mut line = Line::default();
@@ -174,7 +177,7 @@ pub fn title_and_preview(entry: &Entry, view: &View, width: usize) -> (Line, Lin
     (view.highlighted(line.truncated(width)), preview_after(shown, post, view))
 }
 
-/// `title` cut at a word's end to fit `width`, if it does not.
+/// Cuts `title` at the end of a word if it is wider than `width`.
 fn shortened(title: String, width: usize) -> String {
     const MARK: &str = " …";
     if content::width(&title) <= width {
@@ -201,7 +204,8 @@ fn preview_after(title: &str, post: &Post, view: &View) -> Line {
     }
 }
 
-/// A found post: where it is, and the stretch of its text around the first of the `matches`.
+/// Renders a search hit: its header, the text around the first match, and its URL. `matches`
+/// returns the byte ranges of a text that match.
 pub fn hit(
     post: &Post,
     view: &View,

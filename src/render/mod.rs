@@ -1,4 +1,11 @@
-//! From the model to terminal text and JSON. No network, and no file but the time zone's.
+//! Turns the model into terminal text, JSON, HTML and Markdown. Nothing here uses the network or
+//! reads any file but the time zone's.
+//!
+//! All terminal text is built as [`Line`]s, which hold styled spans and remove unsafe characters. A
+//! [`View`] carries the user's display options. `body` lays out a content tree, `post` adds the
+//! header, files and replies around it, and `tree`, `lists` and `danbooru` arrange whole listings,
+//! with `wrap` and `table` fitting them to a width. The command line prints the lines and the
+//! reader draws them. `json` and `export` work from the same model and do not use lines.
 
 mod body;
 mod byline;

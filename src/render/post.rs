@@ -1,4 +1,4 @@
-//! A post for people: header, attachments, text and who replied.
+//! Renders a post for the terminal: header, attachments, text and the list of replies.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -11,24 +11,24 @@ use crate::content::{LinkScope, PostLink, ServiceLink, one_line, trim_text};
 use crate::lang::{self, label, tr};
 use crate::model::{Attachment, LinkPreview, Post, Thread};
 
-/// How long a quote is when no terminal's width bounds it.
+/// The length limit of a quote, in graphemes. A narrow terminal cuts it further.
 const QUOTE_LENGTH: usize = 100;
 
-/// A post, and what is known of where it is being shown.
+/// A post, and the context that it is shown in.
 #[derive(Clone, Copy)]
 pub struct PostView<'a> {
     pub post: &'a Post,
     pub view: &'a View,
     pub thread: Option<&'a Thread>,
-    /// For each post of the thread, whether a filter hides it.
+    /// Whether each post of the thread is hidden, by index.
     pub hidden: &'a [bool],
-    /// The numbers of the posts that a link may quote. `None` is all of them.
+    /// The numbers of the posts that may be quoted after a link. `None` allows all.
     pub quotable: Option<&'a HashSet<u64>>,
-    /// The numbers of the reader's own posts.
+    /// The numbers of the user's own posts.
     pub mine: &'a [u64],
-    /// The post printed just above, which needs no quoting.
+    /// The number of the post printed just above, which is not quoted.
     pub above: Option<u64>,
-    /// The post that this one hangs under in a tree, which needs no link.
+    /// The number of this post's parent in a reply tree. A leading link to it is left out.
     pub parent: Option<u64>,
 }
 
@@ -46,7 +46,7 @@ impl<'a> PostView<'a> {
         }
     }
 
-    /// The header, with the rest indented below it.
+    /// Returns the header, with the body indented below it.
     pub fn lines(&self, width: usize) -> Vec<Line> {
         let mut lines = self.view.wrap(self.header(), width);
         let body = self.body(width.saturating_sub(INDENT.len()));
@@ -120,9 +120,10 @@ impl Surroundings for PostView<'_> {
             None
         } else if self.mine.contains(&link.num) {
             Some(Line::new(label("(you)", "(вы)"), style::MAGENTA))
+        } else if link.num == self.post.place.thread.num {
+            Some(Line::new(label("(OP)", "(ОП)"), style::POST_LINK))
         } else {
-            (link.num == self.post.place.thread.num)
-                .then(|| Line::new(label("(OP)", "(ОП)"), style::POST_LINK))
+            None
         }
     }
 
@@ -189,16 +190,22 @@ fn clickable_quote(text: &str, post: &Post) -> Line {
     line.and(&text[done..], style::DIM)
 }
 
-/// What a post says, on one line, with nothing revealed that the post itself hides.
+/// Returns a one-line summary of a post, with spoilers and censored words masked.
 pub fn gist(post: &Post, view: &View) -> String {
     view.censored(post.gist()).into_owned()
 }
 
 pub fn file_details(file: &Attachment) -> String {
     let mut details = vec![file.kind().label().to_owned()];
-    details.extend(file.size_bytes.map(units::size));
-    details.extend(file.width.zip(file.height).map(|(width, height)| format!("{width}×{height}")));
-    details.extend(file.duration_secs.map(units::duration));
+    if let Some(bytes) = file.size_bytes {
+        details.push(units::size(bytes));
+    }
+    if let (Some(width), Some(height)) = (file.width, file.height) {
+        details.push(format!("{width}×{height}"));
+    }
+    if let Some(seconds) = file.duration_secs {
+        details.push(units::duration(seconds));
+    }
     if file.removed {
         details.push(label("removed", "удалён").to_owned());
     }
@@ -267,18 +274,20 @@ fn link_note(url: &str, view: &View) -> Option<Line> {
     Some(line)
 }
 
-/// A thread's title, and its figures.
+/// Returns a thread's title, and a line of its counts and state.
 pub fn heading_texts(thread: &Thread, view: &View) -> (String, String) {
     let summary = &thread.summary;
-    // The site's counts are often short, and sometimes zero.
+    // The site's counts are often too low, and sometimes zero.
     let at_least = |claimed: Option<i64>, counted: usize| claimed.unwrap_or(0).max(counted as i64);
     let mut figures = vec![
         lang::POSTS.count(at_least(summary.posts_count, thread.posts().len())),
         lang::FILES.count(at_least(summary.files_count, thread.files_count())),
     ];
-    figures.extend(
-        summary.unique_posters.filter(|count| *count > 0).map(|count| lang::POSTERS.count(count)),
-    );
+    if let Some(count) = summary.unique_posters
+        && count > 0
+    {
+        figures.push(lang::POSTERS.count(count));
+    }
     if summary.closed {
         figures.push(label("closed", "закрыт").to_owned());
     }
@@ -294,7 +303,7 @@ pub fn heading_texts(thread: &Thread, view: &View) -> (String, String) {
     (title, figures.join(" · "))
 }
 
-/// A thread's title, figures and address.
+/// Returns the lines above a thread: its title, counts and URL.
 pub fn heading(thread: &Thread, view: &View) -> Vec<Line> {
     let (title, figures) = heading_texts(thread, view);
     let mut first = Line::new(&format!("/{}/", thread.id().board), style::NUMBER);

@@ -1,13 +1,13 @@
-//! Rows of cells in aligned columns.
+//! Lays out rows of cells in aligned columns.
 
 use super::{Line, Overflow, style};
 
 const GAP: &str = "  ";
 const NARROWEST_COLUMN: usize = 8;
-/// One enormous cell must not pad every row.
+/// The limit on a column's width, so that one enormous cell does not pad every row.
 const WIDEST_COLUMN: usize = 200;
 
-/// What becomes of a cell that is wider than its column.
+/// What to do with a cell that is wider than its column.
 #[derive(Clone, Copy, Default)]
 pub enum Fit {
     #[default]
@@ -33,7 +33,7 @@ impl Table {
         self.rows.iter().flat_map(|row| self.row_lines(row, &widths)).collect()
     }
 
-    /// Natural widths, with the widest narrowed until the table fits.
+    /// Returns each column's width, with the widest narrowed until the table fits in `width`.
     pub fn column_widths(&self, width: usize) -> Vec<usize> {
         let mut widths = Vec::new();
         for row in &self.rows {

@@ -1,4 +1,4 @@
-//! Replies drawn as a tree.
+//! Draws replies as a tree.
 
 use super::{Line, PostView, style};
 use crate::model::{Branch, Post};
@@ -6,14 +6,14 @@ use crate::parallel;
 
 const DEEPEST_INDENT: usize = 10;
 
-/// A post, and the lines of the tree to its left.
+/// A post, and the tree's connecting lines to its left.
 struct Twig<'a> {
     post: PostView<'a>,
     trunk: String,
     has_later_sibling: bool,
 }
 
-/// The branches below a post. `show` gives how each of their posts would be shown alone.
+/// Renders the replies below a post. `show` returns the view that a post would have on its own.
 pub fn reply_tree<'a>(
     branches: &[Branch<'a>],
     show: impl Fn(&'a Post) -> PostView<'a>,
@@ -35,12 +35,14 @@ pub fn reply_tree<'a>(
     parallel::map(&twigs, Twig::lines).into_iter().flatten().collect()
 }
 
-/// For each branch, whether a later one shares its parent.
+/// Returns, for each branch, whether a later branch has the same parent.
 fn later_siblings(branches: &[Branch]) -> Vec<bool> {
     let mut found = vec![false; branches.len()];
     let mut open_depths = Vec::new();
     for (index, branch) in branches.iter().enumerate().rev() {
-        while open_depths.pop_if(|depth| *depth > branch.depth).is_some() {}
+        while open_depths.last().is_some_and(|depth| *depth > branch.depth) {
+            open_depths.pop();
+        }
         found[index] = open_depths.last() == Some(&branch.depth);
         if !found[index] {
             open_depths.push(branch.depth);

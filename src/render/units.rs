@@ -1,4 +1,4 @@
-//! Sizes, durations and dates as people read them.
+//! Formats sizes, durations and dates.
 
 use crate::lang::label;
 
@@ -19,7 +19,7 @@ pub fn duration(seconds: u64) -> String {
     }
 }
 
-/// The same wherever it is worked out, which a file's name has to be.
+/// Returns the date in UTC, so that a file name made from it is the same in every time zone.
 pub fn utc_date(timestamp: i64) -> String {
     jiff::Timestamp::from_second(timestamp).unwrap_or_default().strftime("%F").to_string()
 }

@@ -1,4 +1,4 @@
-//! How the reader wants things shown.
+//! The user's display options, which every renderer takes.
 
 use std::borrow::Cow;
 
@@ -13,14 +13,18 @@ pub struct View {
     /// Whether each `>>123` carries its target as a [`Link::Post`], for the reader's mouse. The
     /// command line leaves this off, and so pays nothing for it.
     pub clickable_posts: bool,
-    /// `usize::MAX` for no wrapping.
+    /// The width to wrap at, in columns, or `usize::MAX` for no wrapping.
     pub width: usize,
     pub overflow: Overflow,
     pub reveal_spoilers: bool,
-    /// Leaves a spoiler's text out, where it can neither be concealed nor scrolled past unread.
+    /// Whether to replace a spoiler's text with a mask. The reader does so without colour, where
+    /// the text can be neither concealed nor scrolled past unread.
     pub mask_spoilers: bool,
+    /// Whether to print each attachment's URL when there are no hyperlinks.
     pub file_urls: bool,
+    /// Whether a link that is alone on its line is followed by an excerpt of its post.
     pub quotes: bool,
+    /// The length to shorten a post's text to, in graphemes.
     pub preview: Option<usize>,
     pub censor: Censor,
     pub highlight: Option<Query>,
@@ -61,7 +65,7 @@ impl View {
         line.wrapped(width, self.overflow)
     }
 
-    /// An address: short where the terminal can link it, and whole where it has to be copied.
+    /// Renders a URL: shortened if the terminal has hyperlinks, and otherwise whole, for copying.
     pub fn url(&self, url: &str) -> Line {
         let shown = if self.hyperlinks { &short_url(url) } else { url };
         let mut line = Line::default();

@@ -1,4 +1,4 @@
-//! Wrapping a styled line at spaces.
+//! Wraps a styled line at spaces.
 
 use std::ops::Range;
 
@@ -6,10 +6,10 @@ use super::line::fitting_length;
 use super::{Line, style};
 use crate::content::{self, graphemes};
 
-/// What becomes of an address that is wider than the line.
+/// What to do with a URL that is wider than the line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Overflow {
-    /// It stays whole, so that it can be clicked or copied; the terminal folds it.
+    /// Keeps the URL whole, so that it can be clicked or copied. The terminal wraps it.
     #[default]
     KeepUrls,
     Break,
@@ -34,7 +34,7 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
     let mut line = 0..0;
     let mut used = 0;
     let mut offset = 0;
-    // By bytes, since `str::split` is slow to find something so near.
+    // Split the bytes, since `str::split` is slower when the separators are this close together.
     for bytes in text.as_bytes().split(|byte| *byte == b' ') {
         let mut start = offset;
         let mut word = &text[start..start + bytes.len()];
@@ -54,7 +54,7 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
         }
         if word_width > width && (overflow == Overflow::Break || !word.contains("://")) {
             loop {
-                // At least one grapheme, or a wide one in a narrow line would never be placed.
+                // Take at least one grapheme, or a wide one in a narrow line would loop for ever.
                 let least = graphemes(word).next().map_or(0, |(_, first)| first.len());
                 let length = fitting_length(word, width).max(least);
                 if length == word.len() {

@@ -1,4 +1,4 @@
-//! One self-contained page, with no script and no request.
+//! Exports threads as one self-contained HTML page, which runs no script and makes no request.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -11,7 +11,7 @@ use crate::render::post::{file_details, gist, heading_texts};
 const STYLE: &str = include_str!("page.css");
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 const QUOTE_LENGTH: usize = 300;
-/// By this a page is known to be ours, and so safe to write over.
+/// The tag that marks a page as written by dvach, and so as safe to overwrite.
 pub const GENERATOR: &str = "<meta name=\"generator\" content=\"dvach\">";
 pub(super) const END_OF_PAGE: &str = "</body>\n</html>\n";
 
@@ -29,9 +29,9 @@ pub fn html(export: &Export) -> String {
         page.thread(thread);
     }
     page.html += &navigation;
-    page.html.extend(
-        export.attribution.iter().map(|credit| format!("<footer>{}</footer>\n", text(credit))),
-    );
+    if let Some(credit) = &export.attribution {
+        page.html += &format!("<footer>{}</footer>\n", text(credit));
+    }
     page.html + END_OF_PAGE
 }
 
@@ -64,7 +64,7 @@ pub(super) fn text(remote: &str) -> String {
     escape(&sanitize(remote)).into_owned()
 }
 
-/// `inner` is HTML, linked if there is an address.
+/// Wraps the HTML `inner` in a link to `address`, or returns it as it is if there is no address.
 pub(super) fn anchor(address: Option<String>, inner: &str) -> String {
     address.map_or_else(
         || inner.to_owned(),
@@ -72,7 +72,7 @@ pub(super) fn anchor(address: Option<String>, inner: &str) -> String {
     )
 }
 
-/// Only bytes that are plainly a raster picture are embedded.
+/// Returns a `data:` URL, or `None` unless the bytes are recognised as a raster image.
 fn data_address(bytes: &[u8]) -> Option<String> {
     let mime = image::guess_format(bytes).ok()?.to_mime_type();
     Some(format!("data:{mime};base64,{}", BASE64_STANDARD.encode(bytes)))
@@ -107,10 +107,9 @@ impl Page<'_> {
         self.html += &format!(
             "<article id=\"p{id}\"{class}>\n<header><a href=\"#p{id}\">№{num}</a> {byline}</header>\n"
         );
-        self.html.extend(
-            post.own_subject()
-                .map(|subject| format!("<h2>{}</h2>\n", text(&view.censored(subject)))),
-        );
+        if let Some(subject) = post.own_subject() {
+            self.html += &format!("<h2>{}</h2>\n", text(&view.censored(subject)));
+        }
         if !post.files.is_empty() {
             let figures: String = post.files.iter().map(|file| self.figure(file)).collect();
             self.html += &format!("<div class=\"files\">{figures}</div>\n");
@@ -211,7 +210,7 @@ impl Page<'_> {
     }
 }
 
-/// The element's name, and the rest of its opening tag.
+/// Returns the HTML element's name, and the rest of its opening tag.
 fn element(tag: &Tag) -> (&'static str, String) {
     let (name, attributes) = match tag {
         Tag::Link { url } => return ("a", format!(" href=\"{}\" rel=\"noreferrer\">", text(url))),

@@ -1,4 +1,4 @@
-//! The front page of an exported library: its threads by site, board and series.
+//! Writes the front page of an exported library, which lists threads by site, board and series.
 
 use super::html::{END_OF_PAGE, anchor, start_of_page, text};
 use crate::lang::{self, label, tr};
@@ -10,17 +10,17 @@ pub struct IndexRow {
     pub id: ThreadId,
     /// The number of the first thread of its series.
     pub series: u64,
-    /// Relative to the index.
+    /// The address of the thread's page, relative to the index.
     pub page: String,
     pub title: String,
     pub posts: usize,
     pub deleted_posts: usize,
-    /// Unix time.
+    /// When the thread started, as a Unix time.
     pub started_at: Option<i64>,
     pub is_dead: bool,
 }
 
-/// The rows of each site, board and series have to stand together.
+/// Returns the index page. `rows` must be grouped by site, then board, then series.
 pub fn index(rows: &[IndexRow]) -> String {
     let title = label("Saved threads", "Сохранённые треды");
     let posts = lang::POSTS.count(rows.iter().map(|row| row.posts).sum::<usize>());
@@ -69,7 +69,9 @@ fn thread(row: &IndexRow) -> String {
     if row.deleted_posts > 0 {
         figures.push(tr!("{} deleted", "удалённых: {}", row.deleted_posts));
     }
-    figures.extend(row.started_at.and_then(local_time));
+    if let Some(time) = row.started_at.and_then(local_time) {
+        figures.push(time);
+    }
     if row.is_dead {
         figures.push(label("dead", "утонул").to_owned());
     }

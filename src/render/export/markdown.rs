@@ -1,4 +1,4 @@
-//! Markdown, in which remote text cannot become markup.
+//! Exports threads as Markdown, escaping remote text so that it cannot become markup.
 
 use super::{Export, history};
 use crate::content::{Censor, Node, Tag, sanitize, web_url};
@@ -19,16 +19,20 @@ pub fn markdown(export: &Export) -> String {
             add_post(post, thread, export, &mut blocks);
         }
     }
-    blocks.extend(export.attribution.as_deref().map(text));
+    if let Some(credit) = &export.attribution {
+        blocks.push(text(credit));
+    }
     blocks.retain(|block| !block.is_empty());
     blocks.join("\n\n") + "\n"
 }
 
 fn add_post(post: &Post, thread: &Thread, export: &Export, blocks: &mut Vec<String>) {
     let view = export.view;
-    blocks.extend([format!("## {}", post.anchor()), format!("*{}*", text(&export.byline(post)))]);
-    blocks
-        .extend(post.own_subject().map(|subject| format!("**{}**", text(&view.censored(subject)))));
+    blocks.push(format!("## {}", post.anchor()));
+    blocks.push(format!("*{}*", text(&export.byline(post))));
+    if let Some(subject) = post.own_subject() {
+        blocks.push(format!("**{}**", text(&view.censored(subject))));
+    }
     let files = post.files.iter().map(|file| {
         format!(
             "- {} ({})",
@@ -48,7 +52,9 @@ fn add_post(post: &Post, thread: &Thread, export: &Export, blocks: &mut Vec<Stri
     if !replies.is_empty() {
         blocks.push(format!("{} {}", label("Replies:", "Ответы:"), replies.join(" ")));
     }
-    blocks.extend(history(post).map(|history| format!("*{history}*")));
+    if let Some(history) = history(post) {
+        blocks.push(format!("*{history}*"));
+    }
 }
 
 fn text(remote: &str) -> String {
@@ -58,7 +64,7 @@ fn text(remote: &str) -> String {
     let mut escaped = String::new();
     for (offset, character) in remote.char_indices() {
         match character {
-            // Escaped as entities, which every dialect of Markdown respects.
+            // These two become entities, which every Markdown dialect understands.
             '<' => escaped.push_str("&lt;"),
             '&' => escaped.push_str("&amp;"),
             '\\' | '`' | '*' | '_' | '[' | ']' | '>' | '#' | '|' | '~' => {
@@ -81,13 +87,14 @@ fn link(label: &str, address: Option<String>) -> String {
         .map_or_else(|| label.to_owned(), |address| format!("[{label}]({})", enclosable(address)))
 }
 
-/// A fence longer than any run of backticks inside it.
+/// Returns a code block whose fence is longer than any run of backticks inside it.
 fn fenced(source: &str) -> String {
-    let fence = "`".repeat(source.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
+    let longest_run = source.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat((longest_run + 1).max(3));
     format!("{fence}\n{}\n{fence}", sanitize(source).trim_end())
 }
 
-/// Code as text, with censored words still hidden.
+/// Returns the text of a code block, with censored words still masked.
 fn source(nodes: &[Node]) -> String {
     let piece = |node: &Node| match node {
         Node::Element(Tag::Spoiler { censored: true }, children) => {
@@ -117,7 +124,7 @@ fn nodes(children: &[Node], export: &Export) -> String {
 fn element(tag: &Tag, children: &[Node], export: &Export) -> String {
     let inner = || nodes(children, export);
     let between = |open: &str, close: &str| format!("{open}{}{close}", inner());
-    // Emphasis must touch its text.
+    // Markdown ignores emphasis marks next to whitespace, so they go around the trimmed text.
     let marked = |mark: &str| {
         let inner = inner();
         let words = inner.trim();

@@ -1,4 +1,9 @@
-//! Threads as documents. Each form is written from the content tree, never from the site's markup.
+//! Exports threads as HTML, Markdown or JSON documents.
+//!
+//! The caller gathers the threads, thumbnails and saved files into an [`Export`], and [`document`]
+//! passes that to `html`, `markdown` or the JSON writer. `index` writes the front page when a whole
+//! library is exported. Every format is written from the content tree, never from the site's
+//! markup.
 
 mod html;
 mod index;
@@ -28,24 +33,25 @@ pub enum Format {
 }
 
 pub struct Export<'a> {
-    /// One thread, or a series in order.
+    /// One thread, or the threads of a series in order.
     pub threads: &'a [Arc<Thread>],
     pub view: &'a View,
     pub attribution: Option<String>,
-    /// By address: the bytes of thumbnails, and the relative addresses of saved files.
+    /// The bytes of each thumbnail to embed, by URL.
     pub thumbnails: HashMap<String, Vec<u8>>,
+    /// The relative address of each saved file, by its URL on the site.
     pub files: HashMap<String, String>,
-    /// For a page that is one of many.
+    /// The other pages, if this page is part of an exported library.
     pub neighbours: Option<&'a dyn Neighbours>,
 }
 
-/// The other pages of an exported library, by their addresses relative to this one.
+/// The other pages of an exported library. Each method returns addresses relative to this page.
 pub trait Neighbours {
     fn index(&self) -> String;
-    /// The threads before and after this one in its series.
+    /// Returns the pages of the previous and next threads in this thread's series.
     fn series(&self) -> [Option<String>; 2];
     fn of_link(&self, link: &PostLink) -> Option<String>;
-    /// For a pasted address of a thread.
+    /// Returns the page of the thread that a URL in a post points to.
     fn of_url(&self, url: &str) -> Option<String>;
 }
 
@@ -68,18 +74,18 @@ fn json(export: &Export) -> serde_json::Result<String> {
 }
 
 impl Export<'_> {
-    /// The saved copy if there is one, else the site's, if that is a web address.
+    /// Returns the address of the saved file, else its URL on the site if that is http(s).
     fn file_link(&self, file: &Attachment) -> Option<String> {
         self.files.get(&file.url).cloned().or_else(|| web_url(&file.url, ""))
     }
 
-    /// The post that a link points to, if it is in this document.
+    /// Returns the post that `link` points to, if it is in this document.
     fn post(&self, link: &PostLink) -> Option<&Post> {
         let mut threads = self.threads.iter().filter(|thread| thread.id().board == link.board);
         threads.find_map(|thread| thread.linked_post(link))
     }
 
-    /// Who wrote a post and when, and what marks it has.
+    /// Returns the post's position, author, time and marks as plain text.
     fn byline(&self, post: &Post) -> String {
         let parts: Vec<_> = byline::parts(post, &[], self.view, local_time_with_zone)
             .into_iter()
@@ -89,7 +95,7 @@ impl Export<'_> {
     }
 }
 
-/// What the library has seen become of a post, and when.
+/// Returns when the library first saw the post, and saw it edited or deleted, as far as known.
 fn history(post: &Post) -> Option<String> {
     let times = [
         (label("first seen", "впервые замечен"), post.history.first_seen_at),
