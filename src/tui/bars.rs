@@ -1,4 +1,4 @@
-//! The words around the content: the title, the status line, and what stands in for nothing.
+//! The text around the rows: the title bar, the status line, and the placeholder of an empty page.
 
 use super::browser::Browser;
 use super::keys::{Action, Hint, Keymap};
@@ -9,19 +9,21 @@ use super::watchlist::Badge;
 use crate::lang::{label, tr};
 use crate::render::{Line, file_details, style};
 
-/// Below this, a site's credit gives way to the keys.
+/// In a narrower terminal the site's attribution is left out, to make room for the key hints.
 const NARROWEST_WITH_CREDIT: usize = 100;
 
-/// The status line, and above it what that has no room for.
+/// The bottom of the frame: completions or a long message, if any, and then the status line.
 pub struct Footer {
     pub lines: Vec<Line>,
-    /// Its column in the status line.
+    /// The cursor's column in the status line, while the prompt is open.
     pub cursor: Option<u16>,
 }
 
 pub fn title(browser: &Browser) -> Line {
     let mut marks = badge(&browser.shared().watchlist.badge());
-    marks.extend(browser.downloads.progress().map(|progress| Line::new(&progress, style::CYAN)));
+    if let Some(progress) = browser.downloads.progress() {
+        marks.push(Line::new(&progress, style::CYAN));
+    }
     let name = match &browser.viewer {
         Some(viewer) => {
             marks.push(Line::new(&viewer.position(), style::DIM));
@@ -109,7 +111,7 @@ pub fn footer(browser: &Browser) -> Footer {
         }
         (Some(Ok(report)), _) => vec![Line::new(report, style::GREEN)],
         (Some(Err(failure)), _) => failure_lines(failure),
-        // All of it was shown when it happened.
+        // The whole error was shown when it happened, so its first line is enough.
         (None, Some(failure)) if page.screen.is_some() && browser.prompt.is_none() => {
             let cause = Line::new(failure.lines().next().unwrap_or_default(), style::RED);
             return Footer {
@@ -140,7 +142,7 @@ pub fn footer(browser: &Browser) -> Footer {
     Footer { lines, cursor }
 }
 
-/// The cause comes first.
+/// Returns an error's lines with the first, which gives the cause, in red.
 fn failure_lines(failure: &str) -> Vec<Line> {
     let mut lines = Vec::new();
     for text in failure.lines() {
@@ -149,7 +151,7 @@ fn failure_lines(failure: &str) -> Vec<Line> {
     lines
 }
 
-/// Empty unless loading has failed.
+/// Returns the hint for retrying, or an empty line if loading has not failed.
 fn retry_hint(browser: &Browser) -> Line {
     match browser.page().failure {
         Some(_) => hint_line(&browser.keymap, &[Hint::retry()], usize::MAX),
@@ -157,7 +159,7 @@ fn retry_hint(browser: &Browser) -> Line {
     }
 }
 
-/// What to show when there are no rows.
+/// Returns the lines to show in place of an empty list, or none if the page has rows.
 pub fn placeholder(browser: &Browser) -> Vec<Line> {
     let page = browser.page();
     if !page.pane.rows.is_empty() {
@@ -188,7 +190,7 @@ pub fn placeholder(browser: &Browser) -> Vec<Line> {
     vec![Line::plain(text), hint_line(&browser.keymap, &[next_step], usize::MAX)]
 }
 
-/// With the cursor's column. A text that is too long scrolls, to keep that in view.
+/// Returns the prompt's line and the cursor's column. Long text scrolls to keep the cursor in view.
 fn prompt_line(browser: &Browser, prompt: &Prompt, width: usize) -> (Line, u16) {
     let (sign, right) = match prompt.purpose {
         Purpose::GoTo => (":", Line::default()),
@@ -220,7 +222,7 @@ fn completions(prompt: &Prompt, width: usize) -> Vec<Line> {
     lines
 }
 
-/// Such as `3/17`, where a search moves the cursor.
+/// Returns a count such as `3/17`, or an empty line unless the search mode is `Find`.
 fn match_count(browser: &Browser) -> Line {
     let page = browser.page();
     if page.route.search_mode() != SearchMode::Find || page.search.query.is_none() {
@@ -265,7 +267,8 @@ fn useful_keys(browser: &Browser, width: usize) -> Line {
     at_both_ends(left, right, width)
 }
 
-/// As many whole hints as fit. The last, which is the way out, is the last to go.
+/// Returns as many whole hints as fit in `width`. The last hint is the way out of the screen, so it
+/// is the last to be dropped.
 pub fn hint_line(keymap: &Keymap, hints: &[Hint], width: usize) -> Line {
     const GAP: &str = "  ";
     let with_key = |Hint(action, what): &Hint| {
@@ -273,9 +276,10 @@ pub fn hint_line(keymap: &Keymap, hints: &[Hint], width: usize) -> Line {
         Some(Line::new(&key.to_string(), style::CYAN).and(&format!(" {what}"), style::DIM))
     };
     let mut hints: Vec<_> = hints.iter().filter_map(with_key).collect();
-    let Some(way_out) = hints.pop().filter(|last| last.width() <= width) else {
+    let Some(way_out) = hints.pop() else { return Line::default() };
+    if way_out.width() > width {
         return Line::default();
-    };
+    }
     let mut line = Line::default();
     for hint in hints {
         if line.width() + hint.width() + GAP.len() + way_out.width() > width {
@@ -288,7 +292,7 @@ pub fn hint_line(keymap: &Keymap, hints: &[Hint], width: usize) -> Line {
     line
 }
 
-/// One line with `left` at its start, shortened if need be, and `right` at its end.
+/// Returns one line with `left` at its start, shortened if necessary, and `right` at its end.
 fn at_both_ends(left: Line, right: Line, width: usize) -> Line {
     let right = right.truncated(width * 3 / 4);
     let mut line =

@@ -38,25 +38,27 @@ pub struct Browser {
     pub(super) viewer: Option<Viewer>,
     pub(super) overlay: Option<Overlay>,
     pub(super) prompt: Option<Prompt>,
+    /// The success or error message for the status line, until the next key or click.
     pub(super) report: Option<Result<String, String>>,
     pub(super) downloads: Downloads,
-    /// The user has been asked whether to quit, and abandon the downloads.
+    /// Whether the status line is asking the user to confirm quitting during a download.
     pub(super) is_asking_to_quit: bool,
+    /// Whether a poll of the whole watch list, asked for by the user, is running.
     pub(super) is_checking: bool,
-    /// The request of the [`Command::Ask`] whose answer is awaited.
+    /// The token of the [`Command::Ask`] in progress. A result with any other token is ignored.
     pub(super) question: Option<u64>,
     pub(super) window: Window,
     pub(super) keymap: Keymap,
     /// The site that the reader was started on.
     pub(super) home: Site,
     alerts: Alerts,
-    /// The latest click selected a row, which a second one opens.
+    /// Whether the last click selected a row, in which case a double click opens it.
     has_clicked_row: bool,
     effects: Vec<Effect>,
 }
 
 impl Browser {
-    /// Starts loading; the first [`Self::update`] returns the effect for that.
+    /// Creates the browser. The first [`Self::update`] returns the task that loads the first page.
     pub(super) fn new(
         navigator: Navigator,
         home: Site,
@@ -96,6 +98,7 @@ impl Browser {
         &self.navigator.shared
     }
 
+    /// Applies one message to the state, and returns the effects for the event loop to carry out.
     pub(super) fn update(&mut self, message: Message) -> Vec<Effect> {
         match message {
             Message::Key(key) => self.press(key),
@@ -111,18 +114,10 @@ impl Browser {
                 self.settle();
             }
             Message::Loaded(token, outcome) => self.receive(token, outcome),
-            Message::Answered(token, outcome)
-                if self.question.take_if(|asked| *asked == token).is_some() =>
-            {
-                match outcome {
-                    Ok(command) => self.execute(*command),
-                    Err(failure) => self.report = Some(Err(failure)),
-                }
-            }
-            Message::Answered(..) => {}
+            Message::Answered(token, outcome) => self.finish_asking(token, outcome),
             Message::Report(report) => self.report = Some(report),
             Message::Unwritten(failure) => self.report = Some(Err(failure)),
-            Message::Watch(update) => self.hear(update),
+            Message::Watch(update) => self.apply_watch_update(update),
             Message::Checking(is_checking) => self.is_checking = is_checking,
             Message::Download(step) => {
                 self.downloads.take(step);
@@ -136,12 +131,27 @@ impl Browser {
         if self.viewer.is_none() {
             self.navigator.history.current.note_progress(&self.window);
         }
-        // Before the other effects, of which quitting is the last to be heeded.
-        let tasks =
-            self.shared().memory.take_writes().into_iter().chain(self.navigator.tasks.drain(..));
-        tasks.map(Effect::Run).chain(self.effects.drain(..)).collect()
+        // Tasks go first, because the event loop drops whatever follows `Effect::Quit`.
+        let mut tasks = self.shared().memory.take_writes();
+        tasks.append(&mut self.navigator.tasks);
+        let mut effects: Vec<_> = tasks.into_iter().map(Effect::Run).collect();
+        effects.append(&mut self.effects);
+        effects
     }
 
+    /// Handles the result of a [`Command::Ask`], unless the user has cancelled it.
+    fn finish_asking(&mut self, token: u64, outcome: Result<Box<Command>, String>) {
+        if self.question != Some(token) {
+            return;
+        }
+        self.question = None;
+        match outcome {
+            Ok(command) => self.execute(*command),
+            Err(failure) => self.report = Some(Err(failure)),
+        }
+    }
+
+    /// Handles the result of loading a page.
     fn receive(&mut self, token: u64, outcome: Result<Box<Loaded>, String>) {
         let page = self.page();
         if page.pending == Some(token) && !page.pane.rows.is_empty() {
@@ -163,7 +173,7 @@ impl Browser {
         self.settle();
     }
 
-    /// When the screen should next be refreshed by itself.
+    /// Returns when the page should next refresh itself, or `None` if it should not.
     pub(super) fn refresh_due(&self) -> Option<Instant> {
         let page = self.page();
         let interval = self.window.preferences.refresh;
@@ -192,7 +202,8 @@ impl Browser {
         }
     }
 
-    /// An action is offered to an overlay, the viewer, the screen, its post and the browser, in turn.
+    /// Carries out an action: a motion if it is one, else what [`Self::offer`] returns, else the
+    /// action's general meaning.
     fn act(&mut self, action: Action) {
         if let Some(motion) = self.motion_of(action) {
             self.go(motion);
@@ -215,6 +226,8 @@ impl Browser {
         }
     }
 
+    /// Offers an action to whatever is on top: the overlay, else the viewer, else the screen and
+    /// then its selected post. Returns `None` if the action was not handled.
     fn offer(&mut self, action: Action) -> Option<Command> {
         if let Some(overlay) = &mut self.overlay {
             let chosen = overlay.act(action)?;
@@ -241,7 +254,7 @@ impl Browser {
         }
     }
 
-    /// What a key does when nothing in view has a use of its own for it.
+    /// Handles an action that nothing in view has a use for.
     fn act_anywhere(&mut self, action: Action) {
         let page = self.page();
         match action {
@@ -289,7 +302,7 @@ impl Browser {
         }
     }
 
-    /// At the very start, `Leave` quits and the others go up.
+    /// Goes back. With nothing to go back to, `Leave` quits and other actions open the parent page.
     fn leave(&mut self, action: Action) {
         if self.back() {
             return;
@@ -361,7 +374,8 @@ impl Browser {
         self.navigator.tasks.push(task);
     }
 
-    /// A click beside a popup closes it.
+    /// Selects the row at `position` and follows the link there, if any. A click outside a popup
+    /// closes the popup.
     fn click(&mut self, position: Position) {
         self.report = None;
         self.prompt = None;
@@ -405,12 +419,15 @@ impl Browser {
         Some(page.thread_screen()?.follow_link(link, &context))
     }
 
-    fn hear(&mut self, update: Update) {
+    /// Applies an event from the background watcher.
+    fn apply_watch_update(&mut self, update: Update) {
         let mut polled = None;
         match &update {
             Update::Polled(thread) => polled = Some(thread.key.clone()),
-            // What was there before the reader started is in the badge, and no news.
-            Update::Listed(thread) => drop(self.alerts.about(&thread.key, thread.unread_replies())),
+            // Replies from before the reader started count in the badge, but are not announced.
+            Update::Listed(thread) => {
+                self.alerts.about(&thread.key, thread.unread_replies());
+            }
             Update::Rollover { from, to } => {
                 self.report =
                     Some(Ok(tr!("{} rolls over into {to}.", "{} перекатился в {to}.", from.id)));
@@ -430,18 +447,16 @@ impl Browser {
         if self.page().route.shows_watches() {
             let was_at_top = self.page().pane.at.cursor == 0;
             self.page_mut().sync();
-            // Or a list that fills in from above would carry the cursor away.
-            self.navigator
-                .history
-                .current
-                .go_beneath(if was_at_top { Motion::To(0) } else { Motion::Settle }, &self.window);
+            // A cursor at the top stays there, or rows added above it would carry it down.
+            let motion = if was_at_top { Motion::To(0) } else { Motion::Settle };
+            self.navigator.history.current.go_beneath(motion, &self.window);
         }
     }
 
     fn alert(&mut self, key: &ThreadKey, replies: &[u64]) {
-        if let Some(words) = self.alerts.about(key, replies) {
-            self.effects.push(Effect::Notify(words.clone()));
-            self.report = Some(Ok(words));
+        if let Some(message) = self.alerts.about(key, replies) {
+            self.effects.push(Effect::Notify(message.clone()));
+            self.report = Some(Ok(message));
         }
     }
 
@@ -464,17 +479,20 @@ impl Browser {
     }
 
     fn start_going(&mut self) {
-        self.navigator.tasks.extend(go_to::learn_boards(&self.page().site, &self.navigator.shared));
+        if let Some(task) = go_to::learn_boards(&self.page().site, self.shared()) {
+            self.navigator.tasks.push(task);
+        }
         let mut prompt = Prompt::new(Purpose::GoTo);
         prompt.offer(go_to::completions("", &self.page().site, self.shared()));
         self.prompt = Some(prompt);
     }
 
-    /// False if the key is not for the prompt.
+    /// Passes a key to the prompt. Returns false if no prompt is open or the key should also go to
+    /// the screen.
     fn type_key(&mut self, key: KeyPress) -> bool {
         let Some(mut prompt) = self.prompt.take() else { return false };
         let mode = self.page().route.search_mode();
-        // The site's boards may have come since the last key.
+        // The site's list of boards may have loaded since the last key.
         if prompt.purpose == Purpose::GoTo && prompt.chosen.is_none() {
             prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()));
         }
@@ -496,7 +514,7 @@ impl Browser {
             (Edit::Accepted, Purpose::Search(_)) if mode == SearchMode::Submit => {
                 self.search_for(prompt.text())
             }
-            // With nothing found yet, there is nothing to stay for.
+            // If nothing has been searched for yet, Esc also leaves the empty page.
             (Edit::Cancelled, Purpose::Search(_)) if mode.loads() => {
                 return !self.page().search.typed.is_empty();
             }
@@ -526,7 +544,7 @@ impl Browser {
         }
     }
 
-    /// Centres a match, or with none goes to the row `otherwise`.
+    /// Centres the matching row `found`, or goes to the row `otherwise` if there is no match.
     fn go_to_row(&mut self, found: Option<usize>, otherwise: usize) {
         let page = self.page();
         let centring =
@@ -534,7 +552,8 @@ impl Browser {
         self.go(centring.unwrap_or(Motion::To(otherwise)));
     }
 
-    /// In a list every row matches, so this is the next row.
+    /// Goes to the next or previous match. In a filtered list every row matches, so the cursor
+    /// moves by one row.
     fn go_to_match(&mut self, direction: Direction) {
         let page = self.page();
         let pane = page.focused();
@@ -561,7 +580,7 @@ impl Browser {
         }
     }
 
-    /// Brings the cursor back into view, after rows or the window changed size.
+    /// Brings the cursor back into view after the rows or the window have changed size.
     fn settle(&mut self) {
         self.navigator.history.current.go_beneath(Motion::Settle, &self.window);
         if !self.page().popups.is_empty() || self.overlay.is_some() {
@@ -569,7 +588,7 @@ impl Browser {
         }
     }
 
-    /// Leaves the cursor on the post of the picture that was last shown.
+    /// Closes the viewer, leaving the cursor on the post whose picture was shown last.
     fn close_viewer(&mut self) {
         let Some(viewer) = self.viewer.take() else { return };
         let pane = self.page().focused();
@@ -588,7 +607,8 @@ impl Browser {
         }
     }
 
-    /// Undoes the latest thing that can be undone. False at the very start.
+    /// Cancels or closes whatever is on top, or else goes back a page. Returns false if there was
+    /// nothing to do.
     fn back(&mut self) -> bool {
         if self.question.take().is_some() || self.overlay.take().is_some() {
             return true;
@@ -616,7 +636,7 @@ impl Browser {
     }
 
     fn load(&mut self) {
-        // It would outlast the failure that it tells of.
+        // Clear the old error, which would otherwise stay on screen after a successful retry.
         if self.page().failure.is_some() {
             self.report = None;
         }

@@ -1,4 +1,4 @@
-//! What a screen, a menu or the viewer can ask of the browser.
+//! The commands that a screen, a menu or the viewer returns for the browser to carry out.
 
 use std::sync::Arc;
 
@@ -20,26 +20,31 @@ use crate::settings::Layout;
 type Question = Box<dyn FnOnce(&Session) -> Result<Command> + Send>;
 
 pub enum Command {
+    /// The key was handled, and the browser has nothing more to do.
     Nothing,
+    /// Shows a message in the status line.
     Say(String),
     Go(Motion),
-    /// Closes the popups, and puts this item at the top of the screen.
+    /// Closes the popups and scrolls this item to the top, without marking posts as read.
     JumpTo(usize),
-    /// The same, to read on from there.
+    /// Jumps like `JumpTo`, but marks the posts in view as read.
     ReadFrom(usize),
-    /// Goes to another screen of the same site.
+    /// Opens a page on the current site.
     Open(Arc<dyn Route>),
+    /// Opens a page on the given site.
     OpenOn(SiteChoice, Arc<dyn Route>),
-    /// Goes back a screen, and there to the post of this number.
+    /// Goes back to the previous page, a thread, and jumps to the post with this number.
     BackTo(u64),
     Press(Action),
-    /// Works out what to do, which takes a request. Going anywhere meanwhile cancels it.
+    /// Runs a function on a worker thread, then carries out the command that it returns. The result
+    /// is dropped if the user navigates meanwhile.
     Ask(Question),
     ShowPreview(Preview),
     SetLayout(Layout),
     ShowPopup(Popup),
     ShowMenu(Menu),
     ShowViewer(Viewer),
+    /// Opens a URL in the user's opener, or in their player if `is_media`.
     OpenOutside {
         url: String,
         is_media: bool,
@@ -61,7 +66,8 @@ impl Command {
         Self::Open(Arc::new(route))
     }
 
-    /// A menu, unless there is only one thing to choose. `None` with nothing to choose from.
+    /// Returns a menu of `entries`, the command itself if there is only one, or `None` if there are
+    /// none.
     pub fn choose(title: &str, mut entries: Vec<(Line, Self)>) -> Option<Self> {
         if entries.len() > 1 {
             return Some(Self::ShowMenu(Menu::new(title, entries)));

@@ -1,4 +1,4 @@
-//! Downloads under way, and how far they have come.
+//! Downloads that the user starts in the reader, and their progress for the title bar.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -21,13 +21,13 @@ const REPORT_GAP: Duration = Duration::from_millis(150);
 
 pub enum DownloadStep {
     Queued(usize),
-    /// So many more bytes have come.
+    /// This many more bytes have arrived.
     Received(u64),
     FileEnded,
     AllEnded,
 }
 
-/// Of all that were started since there last were none.
+/// The combined progress of the downloads. It is reset when the last of them ends.
 #[derive(Default)]
 pub struct Downloads {
     running: usize,
@@ -51,7 +51,7 @@ impl Downloads {
         }
     }
 
-    /// `None` if none is under way.
+    /// Returns the progress as text, or `None` if no download is running.
     pub fn progress(&self) -> Option<String> {
         if self.running == 0 {
             return None;
@@ -60,7 +60,7 @@ impl Downloads {
     }
 }
 
-/// `posts` are all of one thread.
+/// Returns the command that downloads the files of `posts`, which must all be from one thread.
 pub fn download(site: &Site, posts: Vec<PostFiles>) -> Command {
     let site = site.clone();
     Command::Run(Task::speaking(TaskKind::Download, move |session, send| {
@@ -92,6 +92,7 @@ fn fetch(
     })
 }
 
+/// Sends a download's progress to the browser, with bytes reported at most once per `REPORT_GAP`.
 struct Reporter<'a> {
     send: Outbox<'a>,
     tally: Mutex<Received>,
@@ -100,8 +101,8 @@ struct Reporter<'a> {
 #[derive(Default)]
 struct Received {
     of_file: HashMap<PathBuf, u64>,
-    untold: u64,
-    told_at: Option<Instant>,
+    unreported: u64,
+    reported_at: Option<Instant>,
 }
 
 impl Progress for Reporter<'_> {
@@ -112,12 +113,12 @@ impl Progress for Reporter<'_> {
     fn advanced(&self, download: &Download, done: u64, _: Option<u64>) {
         let mut tally = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
         let before = tally.of_file.insert(download.path.clone(), done).unwrap_or(0);
-        tally.untold += done.saturating_sub(before);
-        if tally.untold > 0 && tally.told_at.is_none_or(|then| then.elapsed() >= REPORT_GAP) {
-            tally.told_at = Some(Instant::now());
-            (self.send)(Message::Download(DownloadStep::Received(std::mem::take(
-                &mut tally.untold,
-            ))));
+        tally.unreported += done.saturating_sub(before);
+        if tally.unreported > 0 && tally.reported_at.is_none_or(|then| then.elapsed() >= REPORT_GAP)
+        {
+            tally.reported_at = Some(Instant::now());
+            let bytes = std::mem::take(&mut tally.unreported);
+            (self.send)(Message::Download(DownloadStep::Received(bytes)));
         }
     }
 

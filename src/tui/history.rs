@@ -1,8 +1,8 @@
-//! The page in view, and those behind and ahead of it.
+//! The current page, and the pages that going back and forward lead to.
 
 use super::page::Page;
 
-const LONGEST: usize = 100;
+const MOST_PAGES_BEHIND: usize = 100;
 
 pub struct History {
     pub current: Page,
@@ -25,13 +25,13 @@ impl History {
 
     pub fn push(&mut self, page: Page) {
         self.behind.push(std::mem::replace(&mut self.current, page));
-        if self.behind.len() > LONGEST {
+        if self.behind.len() > MOST_PAGES_BEHIND {
             self.behind.remove(0);
         }
         self.ahead.clear();
     }
 
-    /// Makes `page` the one that going back from the very start leads to.
+    /// Inserts `page` as the oldest entry.
     pub fn start_with(&mut self, page: Page) {
         self.behind.insert(0, page);
     }
@@ -44,7 +44,7 @@ impl History {
         switch(&mut self.current, &mut self.ahead, &mut self.behind);
     }
 
-    /// The page that waits for the answer to this request, wherever it is by now.
+    /// Returns the page that is waiting for the load with this token, whether or not it is in view.
     pub fn awaiting(&mut self, token: u64) -> Option<&mut Page> {
         let mut pages =
             [&mut self.current].into_iter().chain(&mut self.behind).chain(&mut self.ahead);

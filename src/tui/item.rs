@@ -1,4 +1,4 @@
-//! One row of a screen, laid out.
+//! The layout of one row: its lines of text, and where its thumbnails go.
 
 use std::ops::Range;
 
@@ -10,19 +10,20 @@ use crate::download::split_extension;
 use crate::model::Attachment;
 use crate::render::{Line, style, units};
 
+/// The size of a thumbnail, in character cells.
 pub const THUMBNAIL: Size = Size::new(16, 6);
-/// The cursor's mark and a space.
+/// The columns to the left of every row: the cursor's mark and a space.
 pub const GUTTER: u16 = 2;
-/// With the gap after it.
+/// The width of a thumbnail plus the gap after it.
 const THUMBNAIL_COLUMNS: usize = THUMBNAIL.width as usize + 2;
 const NARROWEST_WITH_PICTURES: usize = 56;
-/// Several thumbnails go above the text if they would leave it less.
+/// Several thumbnails go above the text if putting them beside it would leave fewer columns.
 const NARROWEST_TEXT: usize = 56;
 
 #[derive(Default)]
 pub struct Item {
     pub lines: Vec<Line>,
-    /// The lines that the cursor marks: not a heading above, nor the gap below.
+    /// The lines that the cursor marks, which exclude a heading above and the gap below.
     pub marked: Range<usize>,
     pub thumbnails: Vec<Thumbnail>,
 }
@@ -33,10 +34,13 @@ pub struct Thumbnail {
     pub column: usize,
 }
 
+/// What is drawn in a thumbnail's place.
 pub enum Face {
+    /// The picture at this URL.
     Picture(String),
+    /// A pattern that hides a spoiler.
     Covered,
-    /// Of a file that has no picture, such as `PDF`.
+    /// A label such as `PDF`, for a file that has no picture.
     Label(String),
 }
 
@@ -52,7 +56,7 @@ impl Face {
     }
 }
 
-/// What tells a file that plays from a still picture. Empty for any other.
+/// Returns the badge of a video, audio file or GIF, or an empty line for any other file.
 pub fn badge(file: &Attachment) -> Line {
     let sign = match file.kind() {
         MediaKind::Video => "▶",
@@ -73,8 +77,8 @@ impl Item {
         Self { marked: 0..lines.len(), lines, thumbnails: Vec::new() }
     }
 
-    /// `text` lays out the post at a width. Room is left for the pictures whether or not they have
-    /// come, so that nothing moves when they do.
+    /// Lays out a post beside or below its thumbnails. `text` returns the post's lines for a given
+    /// width. Room is left for pictures that have not loaded yet, so nothing moves when they do.
     pub fn with_thumbnails(
         files: &[Attachment],
         preferences: &Preferences,
@@ -94,7 +98,8 @@ impl Item {
         strips.fold(Self::default(), Self::above).above(Self::of(text(width)))
     }
 
-    /// A cell of a grid: room for a thumbnail, and a caption of a fixed height.
+    /// Lays out one tile of a grid: a thumbnail above `caption`. All captions in a grid must have
+    /// the same height.
     pub fn tile(file: Option<&Attachment>, preferences: &Preferences, caption: Vec<Line>) -> Self {
         if !preferences.pictures {
             return Self::of(caption).with_gap_below();
@@ -107,7 +112,7 @@ impl Item {
         tile.above(Self::of(caption)).with_gap_below()
     }
 
-    /// Thumbnails side by side, with a line below for their badges if any has one.
+    /// Lays out thumbnails side by side, with a line below for their badges if any has one.
     fn strip(files: &[Attachment], revealed: bool) -> Self {
         let mut lines = vec![Line::default(); THUMBNAIL.height.into()];
         let mut badges = Line::default();
@@ -152,7 +157,7 @@ impl Item {
         self
     }
 
-    /// Adds lines above it that the cursor does not mark.
+    /// Adds lines above the item that the cursor does not mark.
     pub fn under_heading(self, heading: Vec<Line>) -> Self {
         if heading.is_empty() {
             return self;
@@ -161,7 +166,7 @@ impl Item {
         Self { marked, ..Self::of(heading).above(self) }
     }
 
-    /// Adds lines above it that are part of it.
+    /// Adds lines above the item that the cursor marks along with it.
     pub fn under_header(self, header: Vec<Line>) -> Self {
         let mut item = self.under_heading(header);
         item.marked.start = 0;

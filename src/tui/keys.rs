@@ -1,4 +1,4 @@
-//! The one table of keys, which dispatch, the help screen and the config all read.
+//! The table of actions and their keys. Key handling, the help menu and the config all read it.
 
 use std::fmt;
 use std::str::FromStr;
@@ -10,7 +10,7 @@ use crate::lang::{label, tr};
 use crate::mistake::Mistake;
 use crate::settings::KeyBinding;
 
-/// The groups of the help screen, in its order.
+/// A group of keys in the help menu.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Topic {
     Viewer,
@@ -25,13 +25,14 @@ pub enum Topic {
     General,
 }
 
+/// One row of [`TABLE`].
 pub struct Described {
     pub action: Action,
-    /// In the config.
+    /// The action's name in the config file.
     pub name: &'static str,
     usual_keys: &'static str,
     pub topics: &'static [Topic],
-    /// In English and in Russian.
+    /// The description in the help menu, in English and in Russian.
     pub what: [&'static str; 2],
 }
 
@@ -113,7 +114,7 @@ actions! {
 }
 
 impl Action {
-    /// The movement that it stands for, in a pane of that height.
+    /// Returns the action's motion in a pane `height` lines tall, or `None` if it is not a motion.
     pub fn motion(self, height: u16) -> Option<Motion> {
         let page = height.saturating_sub(1).max(1) as isize;
         let half = (page + 1) / 2;
@@ -131,7 +132,7 @@ impl Action {
     }
 }
 
-/// An action, and what the status line says beside its key.
+/// An action, and the label that the status line shows beside its key.
 pub struct Hint(pub Action, pub &'static str);
 
 impl Hint {
@@ -165,7 +166,7 @@ const NAMED: [(&str, KeyCode); 14] = [
     ("delete", KeyCode::Delete),
 ];
 
-// The same keys under the two layouts.
+// The same physical keys in the Russian and Latin layouts, so that bindings work in both.
 const RUSSIAN: &str = "йцукенгшщзхъфывапролджэячсмитьбюё.ЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮЁ,";
 const LATIN: &str = "qwertyuiop[]asdfghjkl;'zxcvbnm,.`/QWERTYUIOP{}ASDFGHJKL:\"ZXCVBNM<>~?";
 
@@ -173,7 +174,7 @@ const LATIN: &str = "qwertyuiop[]asdfghjkl;'zxcvbnm,.`/QWERTYUIOP{}ASDFGHJKL:\"Z
 pub struct KeyPress {
     pub code: KeyCode,
     pub control: bool,
-    /// Only the prompt heeds it.
+    /// Whether Alt was held. Only the prompt uses this; key bindings ignore it.
     pub alt: bool,
 }
 
@@ -191,21 +192,34 @@ impl FromStr for KeyPress {
     type Err = String;
 
     fn from_str(written: &str) -> Result<Self, String> {
-        let (control, name) =
-            written.strip_prefix("ctrl-").map_or((false, written), |name| (true, name));
-        let code = (name.parse().ok().map(KeyCode::Char))
-            .or_else(|| {
-                NAMED.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, code)| *code)
-            })
-            .or_else(|| name.strip_prefix(['f', 'F'])?.parse().ok().map(KeyCode::F));
-        code.map(|code| Self { code, control, alt: false })
-            .ok_or_else(|| tr!("`{written}` is not a key", "`{written}` — не клавиша"))
+        let (control, name) = match written.strip_prefix("ctrl-") {
+            Some(name) => (true, name),
+            None => (false, written),
+        };
+        match parse_key_code(name) {
+            Some(code) => Ok(Self { code, control, alt: false }),
+            None => Err(tr!("`{written}` is not a key", "`{written}` — не клавиша")),
+        }
     }
+}
+
+/// Parses a single character, a name from [`NAMED`], or a function key such as `f5`.
+fn parse_key_code(name: &str) -> Option<KeyCode> {
+    if let Ok(character) = name.parse() {
+        return Some(KeyCode::Char(character));
+    }
+    if let Some((_, code)) = NAMED.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)) {
+        return Some(*code);
+    }
+    let number = name.strip_prefix(['f', 'F'])?.parse().ok()?;
+    Some(KeyCode::F(number))
 }
 
 impl fmt::Display for KeyPress {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(if self.control { "ctrl-" } else { "" })?;
+        if self.control {
+            formatter.write_str("ctrl-")?;
+        }
         match (NAMED.iter().find(|(_, code)| *code == self.code), self.code) {
             (Some((name, _)), _) => formatter.write_str(name),
             (None, KeyCode::F(number)) => write!(formatter, "f{number}"),
@@ -235,7 +249,7 @@ impl Keymap {
         Ok(keymap)
     }
 
-    /// An action's keys replace its usual ones, and are taken from whatever else had them.
+    /// Replaces the keys of the action called `name`, unbinding them from any other action.
     pub(super) fn rebind(&mut self, name: &str, keys: &[impl AsRef<str>]) -> Result<(), String> {
         let Some(&Described { action, .. }) = TABLE.iter().find(|described| described.name == name)
         else {
@@ -251,7 +265,7 @@ impl Keymap {
         Ok(())
     }
 
-    /// Ctrl-C quits whatever the config says.
+    /// Returns the action bound to `key`. Ctrl-C quits whatever the config says.
     pub fn action(&self, key: KeyPress) -> Option<Action> {
         let key = KeyPress { alt: false, ..key };
         let bound = |key| self.0.iter().find(|(own, _)| *own == key).map(|(_, action)| *action);

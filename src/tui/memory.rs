@@ -1,7 +1,8 @@
-//! What the reader remembers of boards and threads, as every screen shares it.
+//! What the reader remembers about boards and threads, shared by all screens.
 //!
-//! All of it is kept while the reader runs. What the user did on purpose is also written to the
-//! library. What comes of mere looking is written only for a favourite board, or with `history`.
+//! Everything is kept in memory while the reader runs. Deliberate changes, such as hiding a post,
+//! are also written to the library. Traces of browsing, such as visits, are written only for a
+//! favourite board or when the `history` setting is on.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -18,12 +19,12 @@ pub struct Memory(Arc<Mutex<State>>);
 struct State {
     boards: BTreeMap<BoardKey, BoardMemory>,
     keeps_history: bool,
-    /// By site, for completion. Never written.
+    /// The board names of each site, for completion. They are never written to the library.
     board_names: HashMap<String, Vec<String>>,
     writes: Vec<Task>,
 }
 
-/// The part of the memory that is about one board.
+/// A handle to the part of the [`Memory`] that is about one board.
 #[derive(Clone)]
 pub struct Notes {
     memory: Memory,
@@ -60,7 +61,7 @@ impl Memory {
         self.state().boards.iter().map(notes).collect()
     }
 
-    /// The latest first.
+    /// Returns the visited threads of all boards, the latest first.
     pub fn visits(&self) -> Vec<VisitedThread> {
         let mut visits = Vec::new();
         for notes in self.boards() {
@@ -72,7 +73,7 @@ impl Memory {
         visits
     }
 
-    /// `None` until the site's list has been asked for.
+    /// Returns the site's board names, or `None` if they have not been requested yet.
     pub fn board_names(&self, site: &str) -> Option<Vec<String>> {
         self.state().board_names.get(site).cloned()
     }
@@ -81,7 +82,7 @@ impl Memory {
         self.state().board_names.insert(site, names);
     }
 
-    /// What is still to be written to the library.
+    /// Takes the queued tasks that write changes to the library.
     pub fn take_writes(&self) -> Vec<Task> {
         std::mem::take(&mut self.state().writes)
     }
@@ -96,7 +97,7 @@ impl Notes {
         &self.origin
     }
 
-    /// The default for a board of which nothing is remembered.
+    /// Calls `read` on the board's memory, or returns the default value if the board has none.
     pub fn read<T: Default>(&self, read: impl FnOnce(&BoardMemory) -> T) -> T {
         self.memory.state().boards.get(&self.key).map(read).unwrap_or_default()
     }
@@ -109,12 +110,12 @@ impl Notes {
         self.memory.keeps_history()
     }
 
-    /// Whether what comes of looking at it outlasts this run.
+    /// Returns true if traces of browsing this board are written to the library.
     pub fn is_kept(&self) -> bool {
         self.memory.keeps_history() || self.is_favourite()
     }
 
-    /// For what the user did on purpose.
+    /// Applies a deliberate change, and queues its write to the library.
     pub fn change(&self, change: Change) {
         self.apply(change.clone());
         let key = self.key.clone();
@@ -125,7 +126,7 @@ impl Notes {
         self.memory.state().writes.push(write);
     }
 
-    /// For what comes of looking.
+    /// Applies a trace of browsing, and queues its write only if [`Self::is_kept`].
     pub fn notice(&self, change: Change) {
         if self.is_kept() {
             self.change(change);
@@ -134,7 +135,7 @@ impl Notes {
         }
     }
 
-    /// Returns whether it is a favourite now.
+    /// Returns true if the board has become a favourite.
     pub fn toggle_favourite(&self) -> bool {
         let is_favourite = !self.is_favourite();
         self.change(Change::Favourite(is_favourite));

@@ -1,4 +1,4 @@
-//! A list to choose from, over the screen.
+//! A list of commands to choose from, drawn over the page. The help is such a menu.
 
 use super::command::Command;
 use super::item::Item;
@@ -34,7 +34,8 @@ impl Menu {
         Self { title: title.to_owned(), pane: Pane::of(0..entries.len()), entries }
     }
 
-    /// The keys of these topics, each under the first that has it. Choosing one presses it.
+    /// Builds the help menu. Each action is listed under the first of `topics` that includes it,
+    /// and choosing it performs it.
     pub fn of_keys(keymap: &Keymap, topics: &[Topic]) -> Self {
         let mut entries = Vec::new();
         for (place, topic) in topics.iter().enumerate() {
@@ -66,7 +67,7 @@ impl Menu {
         Item::of(vec![entry.line.clone().truncated(width)]).under_heading(entry.heading.clone())
     }
 
-    /// `None` while the menu stays open.
+    /// Returns the command to carry out as the menu closes, or `None` if it stays open.
     pub fn act(&mut self, action: Action) -> Option<Command> {
         match action {
             Action::Enter | Action::Right => {

@@ -1,4 +1,4 @@
-//! What comes to the browser, and what it asks of the world.
+//! The browser's input and output: the messages that it receives and the effects that it returns.
 
 use ratatui::layout::{Position, Size};
 
@@ -11,21 +11,23 @@ use crate::jobs::watch::background::Update;
 
 pub enum Message {
     Key(KeyPress),
-    /// Lines, downwards if positive.
+    /// A scroll by this many lines, downwards if positive.
     Wheel(isize),
     Click(Position),
-    /// Where the click before it was.
+    /// A second click at the same position.
     DoubleClick,
     Resize(Size),
-    /// Each of these two has the number of its request.
+    /// The result of loading a page, with the token of its request.
     Loaded(u64, Result<Box<Loaded>, String>),
+    /// The result of a [`Command::Ask`], with the token of its request.
     Answered(u64, Result<Box<Command>, String>),
-    /// How some work ended.
+    /// A success or error message for the status line.
     Report(Result<String, String>),
-    /// Why a change did not reach the library.
+    /// The error from a failed write to the library. Unlike a `Report`, it is printed if it arrives
+    /// while the reader is quitting.
     Unwritten(String),
     Watch(Update),
-    /// A poll of the whole watch list has begun, or ended.
+    /// A poll of the whole watch list has started (true) or ended (false).
     Checking(bool),
     Download(DownloadStep),
     RefreshDue,

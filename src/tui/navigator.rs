@@ -1,4 +1,4 @@
-//! Going from screen to screen: the history, loading, and each screen's place.
+//! Moves between pages: keeps the history, starts loads, and remembers the cursor of each page.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -19,12 +19,13 @@ use crate::site::Site;
 pub struct Navigator {
     pub history: History,
     pub shared: Shared,
-    /// What is still to be started.
+    /// The tasks that the next `Browser::update` returns to be started.
     pub tasks: Vec<Task>,
-    /// Where the user left each screen, by its site and name.
+    /// Where the user left each page, by site name and page name.
     bookmarks: HashMap<(String, String), Bookmark>,
+    /// The last request token that was handed out.
     requests: u64,
-    /// Tells the latest search that it is no longer wanted.
+    /// The cancellation flag of the latest library search.
     search_cancelled: Arc<AtomicBool>,
 }
 
@@ -45,6 +46,7 @@ impl Navigator {
         self.requests
     }
 
+    /// Opens `route` as a new page, or reloads the current page if that is the same place.
     pub fn open(
         &mut self,
         route: Arc<dyn Route>,
@@ -64,7 +66,7 @@ impl Navigator {
         self.load(Reason::Refresh, window);
     }
 
-    /// From the very start, goes to the screen that this one belongs to, if it has one.
+    /// Opens the page's parent, such as a thread's catalog, when there is no page to go back to.
     pub fn go_up(&mut self, window: &Window) {
         let page = &self.history.current;
         let Some(parent) = page.route.parent() else { return };
@@ -72,6 +74,7 @@ impl Navigator {
         self.travel(History::go_back, window);
     }
 
+    /// Goes back or forward with `step`, and loads the page there if it has no screen.
     pub fn travel(&mut self, step: fn(&mut History), window: &Window) {
         self.leave();
         step(&mut self.history);
@@ -82,12 +85,13 @@ impl Navigator {
         page.sync();
     }
 
-    /// Whether there was anything to cancel.
+    /// Cancels a load that the user started. Returns false if there was none.
     pub fn cancel_loading(&mut self) -> bool {
         let page = &mut self.history.current;
-        if page.is_loading_unasked || page.pending.take().is_none() {
+        if page.is_loading_unasked || page.pending.is_none() {
             return false;
         }
+        page.pending = None;
         page.loaded_at = Instant::now();
         if page.screen.is_none() {
             page.failure = Some(tr!("Cancelled.", "Отменено."));
@@ -95,17 +99,21 @@ impl Navigator {
         true
     }
 
+    /// Bookmarks the current page and queues whatever its screen has to write.
     pub fn leave(&mut self) {
         let page = &mut self.history.current;
         if let Some(bookmark) = page.bookmark() {
             self.bookmarks.insert(name_of(page), bookmark);
         }
-        if let Some(screen) = &mut page.screen {
-            self.tasks.extend(screen.on_leaving(page.pane.selected()));
+        if let Some(screen) = &mut page.screen
+            && let Some(task) = screen.on_leaving(page.pane.selected())
+        {
+            self.tasks.push(task);
         }
     }
 
-    /// Asks for the page's content, in place of any earlier request. `reason` is why, if it shows already.
+    /// Starts loading the current page, superseding any earlier load of it. If the page has no
+    /// screen yet, `reason` is replaced by [`Reason::First`].
     pub fn load(&mut self, reason: Reason, window: &Window) {
         let token = self.next_request();
         let page = &mut self.history.current;
@@ -145,7 +153,8 @@ impl Navigator {
             .push(Task::answering(kind, load, move |outcome| Message::Loaded(token, outcome)));
     }
 
-    /// `None` unless it was for the page in view, and succeeded.
+    /// Gives the result of a load to the page that is waiting for it. Returns `None` unless the
+    /// load succeeded and that page is in view.
     pub fn receive(
         &mut self,
         token: u64,

@@ -1,4 +1,4 @@
-//! The other programs that the reader runs. None goes through a shell.
+//! Runs the user's opener, player and notifier. None of them is run through a shell.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -15,9 +15,9 @@ use crate::program::Program;
 use crate::settings::BrowseSettings;
 
 pub struct Programs {
-    /// For links and pictures.
+    /// The program for links and pictures.
     opener: Option<Program>,
-    /// For video and audio.
+    /// The program for video and audio.
     player: Option<Program>,
     notifier: Option<Program>,
 }
@@ -32,7 +32,8 @@ impl Programs {
         })
     }
 
-    /// A file that the library holds is given in place of its address.
+    /// Returns the task that opens `url`, or `None` if no program is set. If the library has the
+    /// file, the program gets its path instead of the URL.
     pub fn open(&self, session: &Session, url: String, is_media: bool) -> Option<Task> {
         let (program, setting) = if is_media {
             (self.player.clone()?, "player")
@@ -41,17 +42,23 @@ impl Programs {
         };
         let target =
             session.saved_media.playable_path(&url).map_or(url.into(), PathBuf::into_os_string);
-        let words = tr!("Opened with {}.", "Открыто в {}.", program.name);
-        Some(run(program, target, setting, Some(words)))
+        let message = tr!("Opened with {}.", "Открыто в {}.", program.name);
+        Some(run(program, target, setting, Some(message)))
     }
 
-    pub fn notify(&self, words: &str) -> Option<Task> {
-        Some(run(self.notifier.clone()?, words.into(), "notifier", None))
+    pub fn notify(&self, message: &str) -> Option<Task> {
+        Some(run(self.notifier.clone()?, message.into(), "notifier", None))
     }
 }
 
-/// `words` are said once it has started. `setting` is what names it in the config.
-fn run(program: Program, argument: OsString, setting: &'static str, words: Option<String>) -> Task {
+/// Returns the task that runs `program`. `message` is shown once it has started, and `setting` is
+/// its key in the config, which errors point to.
+fn run(
+    program: Program,
+    argument: OsString,
+    setting: &'static str,
+    message: Option<String>,
+) -> Task {
     Task::speaking(TaskKind::Background, move |_, send| {
         let name = &program.name;
         let spawned = program
@@ -62,9 +69,9 @@ fn run(program: Program, argument: OsString, setting: &'static str, words: Optio
             .stderr(Stdio::null())
             .spawn();
         if spawned.is_ok()
-            && let Some(words) = words
+            && let Some(message) = message
         {
-            send(Message::Report(Ok(words)));
+            send(Message::Report(Ok(message)));
         }
         let failure = match spawned.and_then(|mut child| child.wait()) {
             Ok(status) if status.success() => return,

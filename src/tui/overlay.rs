@@ -1,4 +1,4 @@
-//! What covers the page and takes the keys.
+//! A menu or a preview: a box that covers the page and takes the keys.
 
 use super::command::Command;
 use super::item::Item;
@@ -45,7 +45,7 @@ impl Overlay {
         }
     }
 
-    /// `None` while it stays open.
+    /// Returns the command to carry out as the overlay closes, or `None` if it stays open.
     pub fn act(&mut self, action: Action) -> Option<Command> {
         match self {
             Self::Menu(menu) => menu.act(action),

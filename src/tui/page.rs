@@ -1,4 +1,4 @@
-//! One place in the history: a screen, and where the user is in it.
+//! One entry in the history: a screen, and the user's cursor, popups and search on it.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -17,32 +17,34 @@ use crate::site::Site;
 pub struct Page {
     pub route: Arc<dyn Route>,
     pub site: Site,
-    /// The site that it is really of, until that has been opened.
+    /// The site to open when the page loads. Until then, `site` is that of the previous page.
     pub choice: Option<SiteChoice>,
-    /// `None` until it has loaded.
+    /// The screen, or `None` until a load has succeeded.
     pub screen: Option<Box<dyn Screen>>,
     pub pane: Pane,
     pub popups: Vec<Popup>,
     pub search: Search,
-    /// The request whose answer is awaited. Any other answer is out of date.
+    /// The token of the load in progress. A result with any other token is out of date.
     pub pending: Option<u64>,
-    /// That request is not the user's, who need not see it.
+    /// Whether the timer or the watcher started that load, so that no "loading" mark is shown.
     pub is_loading_unasked: bool,
+    /// The error from the last load, if it failed.
     pub failure: Option<String>,
     pub loaded_at: Instant,
-    /// The user has jumped here, and has not read on since.
+    /// Whether the user has jumped here and not scrolled since. Posts in view do not count as read
+    /// while this is set.
     pub is_peeking: bool,
 }
 
-/// Some of the screen's items, over the rest.
+/// A box over the page that lists some of the screen's items.
 pub struct Popup {
     pub title: String,
-    /// The post that all of these answer, which they need not each quote.
+    /// The post that all the listed posts reply to, so that none of them quotes it.
     pub answered: Option<u64>,
     pub pane: Pane,
 }
 
-/// Where the user is, in terms that outlast a change of the rows.
+/// A cursor position that stays valid when the rows change.
 #[derive(Clone)]
 pub struct Bookmark {
     post: Option<u64>,
@@ -82,7 +84,7 @@ impl Page {
         self.choice.as_ref().map_or_else(|| self.site.name(), SiteChoice::name)
     }
 
-    /// The top popup's pane, else the screen's own.
+    /// Returns the top popup's pane, or the page's own if there is no popup.
     pub fn focused(&self) -> &Pane {
         self.popups.last().map_or(&self.pane, |popup| &popup.pane)
     }
@@ -108,14 +110,14 @@ impl Page {
         self.popups.is_empty() && self.screen.as_ref().is_some_and(|screen| screen.is_grid())
     }
 
-    /// False when nothing is being searched for.
+    /// Returns true if the item matches the search, and false if there is no search.
     pub fn matches(&self, index: usize) -> bool {
         self.screen
             .as_ref()
             .is_some_and(|screen| self.search.matches(index, |query| screen.matches(index, query)))
     }
 
-    /// The nearest matching row from `start` on, round the end.
+    /// Returns the nearest matching row from `start` on, wrapping around at the end.
     pub fn find_match(&self, start: usize, direction: Direction) -> Option<usize> {
         let rows = &self.focused().rows;
         let count = rows.len();
@@ -126,7 +128,7 @@ impl Page {
         (0..count).map(row_after).find(|row| self.matches(rows[*row].index))
     }
 
-    /// How many rows match up to the cursor, and how many in all.
+    /// Returns the number of matching rows up to and including the cursor, and the total.
     pub fn count_matches(&self) -> (usize, usize) {
         let pane = self.focused();
         let count = |rows: &[Row]| rows.iter().filter(|row| self.matches(row.index)).count();
@@ -134,8 +136,8 @@ impl Page {
         (count(so_far), count(so_far) + count(later))
     }
 
-    /// Lists the rows again after a change of filter or order, keeping the cursor on its item. If
-    /// that is no longer listed, the cursor stays about where it was, or with `restarts` goes to the top.
+    /// Rebuilds the rows after a change of filter or order, keeping the cursor on its item. If that
+    /// item is gone, the cursor stays about where it was, or goes to the top if `restarts`.
     pub fn arrange(&mut self, restarts: bool) {
         let selected = self.pane.selected();
         self.pane.rows = self.rows();
@@ -171,7 +173,7 @@ impl Page {
         self.place_cursor(row.unwrap_or(otherwise), bookmark.at);
     }
 
-    /// Lets the screen catch up with what was done on others.
+    /// Updates the screen and its rows from the shared state, keeping the user's place.
     pub fn sync(&mut self) {
         let bookmark = self.bookmark();
         if let Some(screen) = &mut self.screen {
@@ -180,7 +182,7 @@ impl Page {
         self.relist(bookmark);
     }
 
-    /// Takes a fresh copy of the screen, keeping the user's place.
+    /// Replaces the screen with a newly loaded one, keeping the user's place.
     pub fn replace_screen(&mut self, mut fresh: Box<dyn Screen>) -> LoadReport {
         let bookmark = self.bookmark();
         let mut report = LoadReport::default();
@@ -193,7 +195,7 @@ impl Page {
                 report = fresh.report_since(old);
             }
         }
-        // The watcher may have spoken while it was loading.
+        // The watch list may have changed while the screen was loading.
         if self.route.shows_watches() {
             fresh.sync();
         }
@@ -214,7 +216,7 @@ impl Page {
         self.popups.retain(|popup| !popup.pane.rows.is_empty());
     }
 
-    /// Moves in the top popup, if there is one.
+    /// Moves the cursor of the top popup, or of the page if there is no popup.
     pub fn go(&mut self, motion: Motion, window: &Window) {
         let position = self.viewport(self.popups.last(), window).moved(motion);
         match self.popups.last_mut() {
@@ -232,7 +234,7 @@ impl Page {
         }
     }
 
-    /// Moves in the screen itself, whatever covers it.
+    /// Moves the page's own cursor, even if a popup covers it.
     pub fn go_beneath(&mut self, motion: Motion, window: &Window) {
         let position = self.viewport(None, window).moved(motion);
         self.pane.at = position;
@@ -249,7 +251,7 @@ impl Page {
         self.go(Motion::Show(self.pane.row_near(index)), window);
     }
 
-    /// Of a popup, or of the screen itself.
+    /// Returns the viewport of `popup`, or of the page itself if that is `None`.
     pub fn viewport<'a>(&'a self, popup: Option<&'a Popup>, window: &'a Window) -> Viewport<'a> {
         let (pane, area) = match popup {
             Some(popup) => (&popup.pane, window.popup_area()),
@@ -274,7 +276,7 @@ impl Page {
         })
     }
 
-    /// Tells the screen which of its items have been read: those in view, unless this is only a peek.
+    /// Marks a thread's posts in view as read, unless the user is only peeking.
     pub fn note_progress(&mut self, window: &Window) {
         if self.is_peeking || !self.thread_screen().is_some_and(ThreadScreen::tracks_reading) {
             return;
@@ -293,7 +295,7 @@ impl Page {
     }
 
     fn relist(&mut self, bookmark: Option<Bookmark>) {
-        self.search.forget_verdicts();
+        self.search.clear_cache();
         self.pane.rows = self.rows();
         match bookmark {
             Some(bookmark) => self.return_to(&bookmark),
@@ -309,7 +311,8 @@ impl Page {
         rows
     }
 
-    /// As many rows below the top of the screen as it was `before`.
+    /// Puts the cursor on row `cursor`, as many rows below the top of the screen as it was
+    /// `before`.
     fn place_cursor(&mut self, cursor: usize, before: Position) {
         let cursor = cursor.min(self.pane.rows.len().saturating_sub(1));
         self.pane.at = Position {

@@ -1,11 +1,13 @@
 //! A cursor and a scroll position over rows of any height.
 //!
-//! The position is a row and a line within it, so moving never measures more than a screenful.
+//! The scroll position is a row and a line within it, so a move never has to lay out more than a
+//! screenful of rows.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Row {
-    /// Into whatever the pane lists.
+    /// The index of the item that this row shows.
     pub index: usize,
+    /// The row's level of indentation in a reply tree.
     pub depth: usize,
 }
 
@@ -18,8 +20,9 @@ pub struct Pane {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Position {
     pub cursor: usize,
-    /// The first row on screen, and how many of its lines are above the screen.
+    /// The first row on screen.
     pub top: usize,
+    /// The number of lines of row `top` that are above the screen.
     pub skipped: usize,
 }
 
@@ -27,24 +30,25 @@ pub struct Position {
 pub enum Motion {
     Down,
     Up,
-    /// By this many lines, downwards if positive.
+    /// Scrolls by this many lines, downwards if positive.
     Scroll(isize),
+    /// Selects a row, scrolling no more than is needed to show it.
     To(usize),
-    /// To a row, put at the top of the screen.
+    /// Selects a row and puts it at the top of the screen.
     Show(usize),
-    /// To a row that is in view, with no scrolling.
+    /// Selects a row that is already in view, without scrolling.
     Point(usize),
-    /// To a row, with that line of it in the middle of the screen.
+    /// Selects a row and puts its line `line` in the middle of the screen.
     Centre {
         row: usize,
         line: usize,
     },
-    /// Nowhere, after the rows or the screen changed size.
+    /// Keeps the selection, and brings it back into view after the rows or the screen change size.
     Settle,
 }
 
 impl Row {
-    /// A row for each of `indices`, with no indent.
+    /// Returns an unindented row for each of `indices`.
     pub fn flat(indices: impl IntoIterator<Item = usize>) -> Vec<Self> {
         indices.into_iter().map(|index| Self { index, depth: 0 }).collect()
     }
@@ -63,7 +67,7 @@ impl Pane {
         self.rows.get(self.at.cursor).map(|row| row.index)
     }
 
-    /// The row that lists `index`, else the next one after it, else the last.
+    /// Returns the row of item `index`, else the first row of a later item, else the last row.
     pub fn row_near(&self, index: usize) -> usize {
         let exact = self.rows.iter().position(|row| row.index == index);
         exact
@@ -71,7 +75,8 @@ impl Pane {
             .unwrap_or(self.rows.len().saturating_sub(1))
     }
 
-    /// `height` gives a row's lines by its number, and `screen` is how many fit.
+    /// Returns the position after `motion`. `screen` is the number of lines in view, and `height`
+    /// returns the number of lines in a row.
     pub fn moved(
         &self,
         motion: Motion,
@@ -85,7 +90,7 @@ impl Pane {
         mover.at.skipped = at.skipped.min((mover.height)(at.top) - 1);
         let step = (mover.screen / 3).max(1);
         match motion {
-            // A row that runs off the screen is read to its edge before the cursor leaves it.
+            // A row that runs off the screen is scrolled to its end before the cursor leaves it.
             Motion::Down if mover.overhang(at.cursor) > 0 => {
                 mover.scroll_down(step.min(mover.overhang(at.cursor)))
             }
@@ -114,7 +119,8 @@ impl Pane {
         mover.at
     }
 
-    /// The same with the rows laid out in lines of `columns`, each of one `height`.
+    /// Like [`Self::moved`], for a grid that is `columns` tiles wide with tiles `height` lines
+    /// tall.
     pub fn moved_in_grid(
         &self,
         motion: Motion,
@@ -147,7 +153,8 @@ struct Mover<F> {
 }
 
 impl<F: Fn(usize) -> usize> Mover<F> {
-    /// How many lines from the top of the screen down to the end of `row`; more than a screenful is enough to know.
+    /// Returns the number of lines from the top of the screen to the end of `row`. Counting stops
+    /// once it exceeds a screenful.
     fn reach(&self, row: usize) -> usize {
         let mut lines = 0;
         for passed in self.at.top..=row {
@@ -163,6 +170,7 @@ impl<F: Fn(usize) -> usize> Mover<F> {
         row > self.at.top && self.reach(row - 1) < self.screen
     }
 
+    /// Returns how far `row` extends below the screen, in lines, or 0 if it ends on screen.
     fn overhang(&self, row: usize) -> usize {
         self.reach(row).saturating_sub(self.screen)
     }
@@ -179,7 +187,8 @@ impl<F: Fn(usize) -> usize> Mover<F> {
         }
     }
 
-    /// The cursor stays on screen, and goes on alone once there is nothing left to scroll.
+    /// Scrolls and keeps the cursor on screen. With nothing left to scroll, moves the cursor
+    /// instead.
     fn scroll(&mut self, lines: isize) {
         let before = self.at;
         if lines < 0 {
@@ -222,6 +231,7 @@ impl<F: Fn(usize) -> usize> Mover<F> {
         self.at.skipped = self.at.skipped.saturating_sub(lines);
     }
 
+    /// Scrolls up so that no space is left below the last row.
     fn fill_screen(&mut self) {
         self.scroll_up(self.screen.saturating_sub(self.reach(self.last)));
     }

@@ -1,4 +1,5 @@
-//! The keys that work on a post, on whichever screen it is: open, copy, download and save.
+//! The keys that work on a post on any screen (view, open, copy, download and save), and the
+//! commands for watching a thread that several screens share.
 
 use std::sync::Arc;
 
@@ -100,18 +101,19 @@ pub fn open_file(file: &Attachment) -> Command {
     Command::OpenOutside { url: file.url.clone(), is_media }
 }
 
-/// `answer` is the thread as it is on screen, which is saved if the site no longer gives it.
-fn save(site: &Site, id: &ThreadId, answer: Option<Arc<Thread>>) -> Command {
+/// Returns the command that saves a thread. `response` is the site's last response for it, which is
+/// saved instead if the thread cannot be fetched again.
+fn save(site: &Site, id: &ThreadId, response: Option<Arc<Thread>>) -> Command {
     let site = site.clone();
     let id = id.clone();
     Command::Run(Task::new(TaskKind::Write, move |session| {
         let outcome = save::thread(session, &site, &id, Media::None, &());
         let is_lost =
             outcome.as_ref().map_or_else(fetch::is_lost_thread, |saved| saved.changes.is_none());
-        if let Some(answer) = answer
+        if let Some(response) = response
             && (is_lost || outcome.is_err())
         {
-            let posts = lang::POSTS.count(save::answer(session, &site, &answer, is_lost)?);
+            let posts = lang::POSTS.count(save::answer(session, &site, &response, is_lost)?);
             return Ok(Some(tr!(
                 "Saved {id} from memory, since the site did not give it: {posts}.",
                 "Сайт не отдал {id}; сохранён из памяти: {posts}."
@@ -121,12 +123,12 @@ fn save(site: &Site, id: &ThreadId, answer: Option<Arc<Thread>>) -> Command {
         match saved.changes {
             None if saved.filling.is_none() => bail!(save::gone_message(&id)),
             Some(changes) if changes.doubted => Ok(Some(save::doubt_message(&id))),
-            _ => Ok(Some(saved_words(&id, saved.posts))),
+            _ => Ok(Some(saved_message(&id, saved.posts))),
         }
     }))
 }
 
-pub fn hiding_words(what: &str, is_hidden: bool) -> Command {
+pub fn say_hidden(what: &str, is_hidden: bool) -> Command {
     Command::Say(if is_hidden {
         tr!("{what} is hidden.", "{what} скрыт.")
     } else {
@@ -134,37 +136,38 @@ pub fn hiding_words(what: &str, is_hidden: bool) -> Command {
     })
 }
 
-/// By what is not its text: its number, its poster, or a file's name.
-pub fn is_signed_with(post: &Post, query: &Query) -> bool {
+/// Returns true if `query` matches the post's number, its poster or a file name.
+pub fn matches_metadata(post: &Post, query: &Query) -> bool {
     let poster =
         [&post.name, &post.trip, &post.poster_id].into_iter().flatten().map(String::as_str);
     let files = post.files.iter().flat_map(Attachment::names);
     query.is_in(&format!("№{}", post.label())) || poster.chain(files).any(|text| query.is_in(text))
 }
 
-fn saved_words(id: &ThreadId, posts: usize) -> String {
+fn saved_message(id: &ThreadId, posts: usize) -> String {
     let posts = lang::POSTS.count(posts);
     tr!("Saved {id}: {posts}.", "Сохранён {id}: {posts}.")
 }
 
-/// What `w` asks for: the thread, and those that it rolls over into.
+/// Returns the options for a watch started in the reader, which follows the thread's rollovers.
 pub fn new_watch(site: &Site) -> Watch {
     Watch { follow: true, ..Watch::new(site.origin.clone()) }
 }
 
-/// Saves a thread and puts it on the watch list. `answer` is the thread, if it is at hand.
+/// Returns the command that saves a thread and adds it to the watch list. `response` is the thread,
+/// if the caller has already fetched it.
 pub fn watch(
     site: &Site,
     id: &ThreadId,
     watch: Watch,
-    answer: Option<Arc<Thread>>,
+    response: Option<Arc<Thread>>,
     view: &View,
 ) -> Command {
     let site = site.clone();
     let key = ThreadKey::new(&site.name(), id);
     let view = view.clone();
     Command::Run(Task::speaking(TaskKind::Write, move |session, send| {
-        let outcome = background::add(session, &site, &key.id, watch, answer.as_deref(), &view);
+        let outcome = background::add(session, &site, &key.id, watch, response.as_deref(), &view);
         let (update, outcome) = match outcome {
             Ok(thread) => (
                 Update::Listed(Box::new(thread)),
@@ -184,9 +187,9 @@ pub fn unwatch(watched: Watched, watchlist: &Watchlist) -> Command {
             Watched::Board(key) => watch::remove_rules(session, key).map(drop),
             Watched::Thread(key) => watch::remove(session, key).map(drop),
         };
-        let words = tr!("No longer watching {watched}.", "Больше не следим за {watched}.");
-        // A `w` just before may have put it back meanwhile.
+        let message = tr!("No longer watching {watched}.", "Больше не следим за {watched}.");
+        // A task that started watching just before this one may have put it back on the list.
         send(Message::Watch(Update::Removed(watched)));
-        task::report(outcome.map(|()| Some(words)), session, send);
+        task::report(outcome.map(|()| Some(message)), session, send);
     }))
 }

@@ -1,4 +1,4 @@
-//! A post of another thread, over the screen.
+//! Shows a linked post of another thread in a box over the page.
 
 use std::sync::Arc;
 
@@ -21,9 +21,9 @@ pub struct Preview {
     pub title: String,
     pub pane: Pane,
     thread: Arc<Thread>,
-    /// Why the opening post stands in, or why nothing is shown.
+    /// A note that the post is hidden, or that it is missing and the opening post is shown instead.
     note: Option<String>,
-    is_withheld: bool,
+    is_hidden: bool,
 }
 
 impl Preview {
@@ -40,10 +40,10 @@ impl Preview {
         let linked = thread.linked_post(link);
         let post = linked.unwrap_or(thread.opening_post());
         let notes = shared.memory.of_board(site, &link.board);
-        let is_withheld = preferences.filter.hidden_posts(&thread)[post.index]
+        let is_hidden = preferences.filter.hidden_posts(&thread)[post.index]
             || notes.read(|board| board.hidden_posts.contains(&post.num));
         let note = match linked {
-            _ if is_withheld => Some(tr!("Post {num} is hidden.", "Пост {num} скрыт.")),
+            _ if is_hidden => Some(tr!("Post {num} is hidden.", "Пост {num} скрыт.")),
             None => Some(tr!(
                 "Post {num} is not in that thread, which starts:",
                 "Поста {num} в том треде нет. Его начало:"
@@ -55,7 +55,7 @@ impl Preview {
             thread.id(),
             trim_text(&heading_texts(&thread, &preferences.view).0, LONGEST_TITLE)
         );
-        Ok(Self { title, pane: Pane::of([post.index]), note, is_withheld, thread })
+        Ok(Self { title, pane: Pane::of([post.index]), note, is_hidden, thread })
     }
 
     pub fn item(&self, width: usize, preferences: &Preferences) -> Item {
@@ -66,8 +66,11 @@ impl Preview {
             .flat_map(|note| view.wrap(Line::new(note, style::RED), width))
             .collect();
         let post = self.pane.selected().and_then(|index| self.thread.posts().get(index));
-        let Some(post) = post.filter(|_| !self.is_withheld) else { return Item::of(note) };
-        // Without its thread, it quotes no post that a filter may hide.
+        let Some(post) = post else { return Item::of(note) };
+        if self.is_hidden {
+            return Item::of(note);
+        }
+        // The post is rendered without its thread, so it cannot quote a post that a filter hides.
         let shown = PostView::new(post, None, view);
         Item::with_thumbnails(&post.files, preferences, view.reveal_spoilers, width, |width| {
             shown.body(width)
@@ -76,7 +79,7 @@ impl Preview {
         .under_heading(note)
     }
 
-    /// `None` while it stays open.
+    /// Returns the command to carry out as the preview closes, or `None` if it stays open.
     pub fn act(&self, action: Action) -> Option<Command> {
         let post = self.thread.posts().get(self.pane.selected()?)?;
         match action {

@@ -1,4 +1,4 @@
-//! The line that is typed after `/` or `:`, which edits as a shell's does.
+//! The line that the user types after `/` or `:`, with a shell's editing keys.
 
 use ratatui::crossterm::event::KeyCode;
 use tui_input::{Input, InputRequest};
@@ -9,7 +9,7 @@ pub const MOST_COMPLETIONS: usize = 6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
-    /// With the row that the cursor started from.
+    /// A search, with the row that the cursor was on when it began.
     Search(usize),
     GoTo,
 }
@@ -18,7 +18,7 @@ pub struct Prompt {
     pub purpose: Purpose,
     pub input: Input,
     pub completions: Vec<Completion>,
-    /// The one that is in the line now.
+    /// The index of the completion that has been put in the line.
     pub chosen: Option<usize>,
 }
 
@@ -27,13 +27,13 @@ pub struct Completion {
     pub note: String,
 }
 
-/// What a key did.
+/// What a key did to the prompt.
 pub enum Edit {
     Changed,
     Moved,
     Accepted,
     Cancelled,
-    /// It means nothing here, and is for the screen.
+    /// The key means nothing to the prompt, so the screen gets it.
     Ignored,
 }
 
@@ -75,7 +75,7 @@ impl Prompt {
                 as usize;
         self.input = Input::new(self.completions[chosen].text.clone());
         self.chosen = Some(chosen);
-        // The only one may well lead on, as a site's name does to its boards.
+        // A sole completion may have completions of its own, as a site's name has its boards.
         if count == 1 { Edit::Changed } else { Edit::Moved }
     }
 }

@@ -1,4 +1,4 @@
-//! Looking for a picture's source. The browser is sent there, and dvach itself asks nobody.
+//! Reverse image search. dvach opens the search engine's URL and sends no request itself.
 
 use super::command::Command;
 use super::menu::Menu;
@@ -8,7 +8,7 @@ use crate::model::Attachment;
 use crate::net::encode_segment;
 use crate::render::Line;
 
-/// Each takes the picture's address at its end.
+/// Each engine's name, and the URL to which the picture's encoded URL is appended.
 const ENGINES: [(&str, &str); 5] = [
     ("Yandex", "https://yandex.com/images/search?rpt=imageview&url="),
     ("Google Lens", "https://lens.google.com/uploadbyurl?url="),
@@ -17,12 +17,11 @@ const ENGINES: [(&str, &str); 5] = [
     ("TinEye", "https://tineye.com/search?url="),
 ];
 
-/// A video is sought by its thumbnail.
+/// Returns a menu of search engines for `file`. A video is searched for by its thumbnail.
 pub fn offer(file: &Attachment) -> Command {
     let is_whole_picture = file.kind() == MediaKind::Image && !file.url.is_empty();
-    let Some(picture) =
-        (if is_whole_picture { Some(file.url.as_str()) } else { file.preview_url() })
-    else {
+    let picture = if is_whole_picture { Some(file.url.as_str()) } else { file.preview_url() };
+    let Some(picture) = picture else {
         return Command::say(label("This file has no picture.", "У файла нет картинки."));
     };
     let entry = |(name, address): (&str, &str)| {

@@ -1,4 +1,4 @@
-//! The event loop. It sleeps until something happens, and never waits for anything else.
+//! The event loop. It blocks only to wait for the next input or timer; slow work goes to workers.
 
 use std::io;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ use crate::jobs::watch::background::Polling;
 use crate::jobs::{Notice, Session};
 use crate::lang::tr;
 
-/// Takes the terminal over until the user quits.
+/// Runs the reader, which takes over the terminal until the user quits.
 pub fn run(session: Arc<Session>, setup: Setup) -> Result<()> {
     session.be_patient();
     let programs = Programs::new(&session.settings.browse)?;
@@ -41,7 +41,7 @@ pub fn run(session: Arc<Session>, setup: Setup) -> Result<()> {
     let outcome = event_loop.serve(&receiver);
 
     let EventLoop { mut browser, display, mut workers, .. } = event_loop;
-    // When the terminal has gone, what was read is still to be written.
+    // Even if the terminal has failed, the reading progress still has to be written.
     if outcome.is_err() {
         for effect in browser.update(Message::Quit) {
             if let Effect::Run(task) = effect {
@@ -69,7 +69,8 @@ impl EventLoop {
     fn serve(&mut self, receiver: &Receiver<Input>) -> io::Result<()> {
         let mut input = Input::Resized;
         loop {
-            // Whatever else is waiting is handled first, so that a held key never builds a backlog of frames.
+            // Handle all waiting input before drawing, so that a held key builds no backlog of
+            // frames.
             for input in std::iter::once(input).chain(receiver.try_iter()) {
                 if !self.handle(input)? {
                     return Ok(());
@@ -93,7 +94,7 @@ impl EventLoop {
         }
     }
 
-    /// False when it is time to quit.
+    /// Handles one input. Returns false when it is time to quit.
     fn handle(&mut self, input: Input) -> io::Result<bool> {
         let effects = match input {
             Input::Message(message) => self.browser.update(message),
@@ -113,7 +114,7 @@ impl EventLoop {
         Ok(true)
     }
 
-    /// False when it is time to quit.
+    /// Carries out one effect. Returns false when it is time to quit.
     fn apply(&mut self, effect: Effect) -> io::Result<bool> {
         let mut task = None;
         match effect {
@@ -142,7 +143,8 @@ impl EventLoop {
     }
 }
 
-/// They go to the status line, since stderr would spoil the screen.
+/// Sends the session's warnings and progress to the status line, since stderr would corrupt the
+/// screen.
 fn listen_for_notices(session: &Session, sender: Sender<Input>) {
     session.redirect_notices(move |notice| {
         let report = match notice {
@@ -154,7 +156,8 @@ fn listen_for_notices(session: &Session, sender: Sender<Input>) {
     });
 }
 
-/// After a quick exit they would be typed into the shell.
+/// Waits for the terminal's outstanding replies to our queries. After a quick exit they would
+/// otherwise be typed into the shell.
 fn swallow_replies(display: &Display, receiver: &Receiver<Input>) {
     let Some(due) = display.replies_due else { return };
     while let Ok(input) = receiver.recv_timeout(due.saturating_duration_since(Instant::now())) {
@@ -164,7 +167,8 @@ fn swallow_replies(display: &Display, receiver: &Receiver<Input>) {
     }
 }
 
-/// The status line is gone by now.
+/// Returns an error if a last write failed or did not finish, since there is no status line left to
+/// show it in.
 fn check_last_writes(is_written: bool, receiver: &Receiver<Input>) -> Result<()> {
     if !is_written {
         bail!(tr!(

@@ -1,19 +1,19 @@
-//! What a page is being searched for.
+//! A page's search text, and which of its items match.
 
 use std::cell::RefCell;
 
 use crate::model::Query;
 
-/// What a screen does with the text.
+/// What a screen does with the search text.
 #[derive(Clone, Copy, PartialEq)]
 pub enum SearchMode {
     /// Lists only the rows that match.
     Filter,
-    /// Moves the cursor to them.
+    /// Moves the cursor to the rows that match.
     Find,
-    /// Loads anew with each key: the text is what the screen is about.
+    /// Reloads the screen on every key, passing the text to its route.
     Load,
-    /// The same, but only on Enter, since it asks a site.
+    /// Like `Load`, but only on Enter, because each load is a request to the site.
     Submit,
 }
 
@@ -21,8 +21,8 @@ pub enum SearchMode {
 pub struct Search {
     pub typed: String,
     pub query: Option<Query>,
-    /// For each item, whether it matches, once that has been worked out.
-    verdicts: RefCell<Vec<Option<bool>>>,
+    /// A cache of whether each item matches, by index. `None` has not been tested yet.
+    cache: RefCell<Vec<Option<bool>>>,
 }
 
 impl SearchMode {
@@ -34,20 +34,21 @@ impl SearchMode {
 impl Search {
     pub fn new(typed: &str) -> Self {
         let query = if typed.is_empty() { None } else { Query::new(typed).ok() };
-        Self { typed: typed.to_owned(), query, verdicts: RefCell::default() }
+        Self { typed: typed.to_owned(), query, cache: RefCell::default() }
     }
 
-    /// False when nothing is being searched for.
-    pub fn matches(&self, index: usize, judge: impl FnOnce(&Query) -> bool) -> bool {
+    /// Returns the cached result for item `index`, calling `test` if there is none. Returns false
+    /// if there is no search.
+    pub fn matches(&self, index: usize, test: impl FnOnce(&Query) -> bool) -> bool {
         let Some(query) = &self.query else { return false };
-        let mut verdicts = self.verdicts.borrow_mut();
-        if verdicts.len() <= index {
-            verdicts.resize(index + 1, None);
+        let mut cache = self.cache.borrow_mut();
+        if cache.len() <= index {
+            cache.resize(index + 1, None);
         }
-        *verdicts[index].get_or_insert_with(|| judge(query))
+        *cache[index].get_or_insert_with(|| test(query))
     }
 
-    pub fn forget_verdicts(&mut self) {
-        self.verdicts.get_mut().clear();
+    pub fn clear_cache(&mut self) {
+        self.cache.get_mut().clear();
     }
 }

@@ -1,4 +1,4 @@
-//! Slow work, done away from the drawing thread: a job, and the messages that come of it.
+//! A task: slow work that runs on a worker thread and sends its results back as messages.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::message::Message;
 use crate::jobs::Session;
 
-/// How a task speaks to the browser.
+/// The function through which a task sends messages to the browser.
 pub type Outbox<'a> = &'a (dyn Fn(Message) + Sync);
 
 type Work = Box<dyn FnOnce(&Arc<Session>, Outbox) + Send>;
@@ -20,17 +20,19 @@ pub struct Task {
 #[derive(Clone, Copy, PartialEq)]
 pub enum TaskKind {
     Load,
-    /// A load that has to see what earlier tasks wrote.
+    /// A load that waits for earlier `Write` tasks, because it reads what they write.
     LoadAfterWrites,
-    /// A change to the library. These keep their order, and quitting waits for them.
+    /// A change to the library. Writes run in order, and quitting waits for them.
     Write,
-    /// The same for the reader's own memory, which must not wait behind a request.
+    /// A write of the reader's own memory. These have a separate queue, so that they never wait
+    /// behind a `Write` that makes a request.
     Remember,
     Download,
     Background,
 }
 
 impl Task {
+    /// Creates a task that sends its own messages.
     pub fn speaking(
         kind: TaskKind,
         work: impl FnOnce(&Arc<Session>, Outbox) + Send + 'static,
@@ -38,7 +40,8 @@ impl Task {
         Self { kind, work: Box::new(work) }
     }
 
-    /// For a job that writes. What it returns, if anything, goes to the status line.
+    /// Creates a task that writes to the library. The text that `job` returns, if any, or its error
+    /// goes to the status line.
     pub fn new(
         kind: TaskKind,
         job: impl FnOnce(&Session) -> Result<Option<String>> + Send + 'static,
@@ -49,7 +52,8 @@ impl Task {
         })
     }
 
-    /// `message` wraps what `job` gives, or its failure in words.
+    /// Creates a task that sends one message, which `message` builds from the result of `job` or
+    /// the text of its error.
     pub fn answering<T>(
         kind: TaskKind,
         job: impl FnOnce(&Session) -> Result<T> + Send + 'static,
@@ -67,8 +71,11 @@ impl Task {
     }
 }
 
+/// Sends the text or the error of `outcome` to the status line.
 pub fn report(outcome: Result<Option<String>>, session: &Session, send: Outbox) {
-    if let Some(report) = outcome.map_err(|error| session.explain_from_cause(&error)).transpose() {
-        send(Message::Report(report));
+    match outcome {
+        Ok(None) => {}
+        Ok(Some(text)) => send(Message::Report(Ok(text))),
+        Err(error) => send(Message::Report(Err(session.explain_from_cause(&error)))),
     }
 }

@@ -1,4 +1,4 @@
-//! One picture at a time, in place of the screen.
+//! The picture viewer, which shows one file at a time in place of the page.
 
 use std::time::Instant;
 
@@ -13,24 +13,25 @@ use crate::model::Attachment;
 use crate::site::Site;
 
 pub struct Viewer {
-    /// Never empty.
+    /// The files to step through. There is always at least one.
     slides: Vec<Slide>,
     at: usize,
-    /// This picture is shown though it is a spoiler.
+    /// Whether the user has chosen to see the current picture even if it is a spoiler.
     pub uncovered: bool,
-    /// When it came on, which an animation runs from.
+    /// When the current picture appeared, which is the start time of its animation.
     pub shown_at: Instant,
 }
 
 struct Slide {
-    /// Its post, among the screen's items.
+    /// The index of the screen's item that the file belongs to.
     index: usize,
-    /// With this file alone.
+    /// The file's post, with its other files left out.
     post: PostFiles,
 }
 
 impl Viewer {
-    /// The files of all that the page lists, starting at the cursor. `None` if there are none.
+    /// Creates a viewer of the files of all listed rows, starting at the cursor. Returns `None` if
+    /// there are no files.
     pub fn of(page: &Page) -> Option<Self> {
         let pane = page.focused();
         let screen = page.screen.as_ref()?;
@@ -57,12 +58,12 @@ impl Viewer {
         self.slides.get(self.at + 1)?.post.files.first()
     }
 
-    /// The item that the picture belongs to.
+    /// Returns the index of the screen's item that the current picture belongs to.
     pub fn index(&self) -> usize {
         self.slides[self.at].index
     }
 
-    /// Such as `2/7`.
+    /// Returns the position as text, such as `2/7`.
     pub fn position(&self) -> String {
         format!("{}/{}", self.at + 1, self.slides.len())
     }

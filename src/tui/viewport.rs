@@ -1,4 +1,5 @@
-//! A pane in its area: which of its rows show where, and where a motion or a click leads.
+//! Fits a pane into an area of the terminal: which rows show where, and where a motion or a click
+//! leads.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -10,7 +11,7 @@ use super::item::{GUTTER, Item, THUMBNAIL};
 use super::pane::{Motion, Pane, Position};
 use crate::render::{Link, Span, style};
 
-/// Longer lines are hard to follow back.
+/// Text wraps at this width even in a wider terminal, since longer lines are hard to read.
 const WIDEST_TEXT: usize = 120;
 const TILE_WIDTH: u16 = GUTTER + THUMBNAIL.width + 1;
 
@@ -20,7 +21,7 @@ pub struct Viewport<'a> {
     pub pane: &'a Pane,
     pub area: Rect,
     is_grid: bool,
-    /// Gives a row by its number, at a width.
+    /// Lays out a row, given its number and a width.
     lay_out: LayOut<'a>,
 }
 
@@ -28,7 +29,8 @@ pub struct Viewport<'a> {
 pub struct Placed {
     pub row: usize,
     pub item: Item,
-    /// From the area's corner. The first rows may start above it.
+    /// The row's offset from the area's top left corner. `y` is negative for a row that starts
+    /// above the area.
     pub x: u16,
     pub y: isize,
 }
@@ -49,7 +51,7 @@ impl<'a> Viewport<'a> {
         Self { pane, area, is_grid, lay_out: Box::new(lay_out) }
     }
 
-    /// The last column is the scrollbar's.
+    /// Returns the number of tiles across, or 1 for a list. One cell is kept for the scrollbar.
     fn columns(&self) -> usize {
         if self.is_grid {
             (self.area.width.saturating_sub(1) / TILE_WIDTH).max(1).into()
@@ -85,7 +87,8 @@ impl<'a> Viewport<'a> {
         placed
     }
 
-    /// The most of `area` that `placed` fills, in its middle, as a popup is drawn.
+    /// Returns the area shrunk to the height of `placed` and centred, which is where a popup is
+    /// drawn.
     pub fn snug_area(&self, placed: &[Placed]) -> Rect {
         let end = placed.last().map_or(0, |last| last.y + last.item.marked.end as isize);
         let is_scrolled = self.pane.at.top > 0 || self.pane.at.skipped > 0;
@@ -97,9 +100,10 @@ impl<'a> Viewport<'a> {
         Rect { y: self.area.y + (self.area.height - height) / 2, height, ..self.area }
     }
 
-    /// The lines, of so many, that its thumb takes. None if all is in view.
+    /// Returns the lines that the thumb takes in a scrollbar `height` lines tall. The range is
+    /// empty if everything is in view.
     pub fn scrollbar(&self, placed: &[Placed], height: u16) -> Range<u16> {
-        let Some((first, last)) = placed.first().zip(placed.last()) else { return 0..0 };
+        let (Some(first), Some(last)) = (placed.first(), placed.last()) else { return 0..0 };
         let share = |placed: &Placed, lines: isize| {
             (lines as f64 / placed.item.marked.end.max(1) as f64).min(1.0)
         };
@@ -130,7 +134,8 @@ impl<'a> Viewport<'a> {
         self.pane.moved(motion, screen, height)
     }
 
-    /// To a row, with its first match in the middle of the screen.
+    /// Returns the motion that selects `row` and puts its first search match in the middle of the
+    /// screen.
     pub fn centring(&self, row: usize) -> Motion {
         let is_match = |span: &Span| span.style.background == style::MATCH.background;
         let line = self
@@ -141,7 +146,7 @@ impl<'a> Viewport<'a> {
         Motion::Centre { row, line: line.unwrap_or(0) }
     }
 
-    /// What is at a cell of the screen, when the rows are drawn in `area`.
+    /// Returns what is at the cell `at` when the rows are drawn in `area`.
     pub fn hit(&self, placed: &[Placed], area: Rect, at: layout::Position) -> Option<Hit> {
         if !area.contains(at) {
             return None;

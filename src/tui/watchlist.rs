@@ -1,4 +1,5 @@
-//! The watch list as every screen shares it, which the watcher in the background keeps up to date.
+//! The reader's copy of the watch list, shared by all screens and updated by the background
+//! watcher.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -17,10 +18,11 @@ pub struct Watchlist(Arc<Mutex<State>>);
 struct State {
     threads: BTreeMap<ThreadKey, Arc<WatchedThread>>,
     boards: BTreeMap<BoardKey, WatchedBoard>,
+    /// The current error of each watch that is failing.
     troubles: HashMap<Watched, String>,
 }
 
-/// Of all the watches together.
+/// The counts that the title bar shows, summed over all watches.
 #[derive(Default)]
 pub struct Badge {
     pub unread: usize,
@@ -36,7 +38,7 @@ pub fn watcher(polling: Polling, view: View) -> Task {
     })
 }
 
-/// Polls every watch once, whatever its timer says.
+/// Returns the task that polls every watch once, whether or not it is due.
 pub fn check_now(view: View) -> Task {
     Task::speaking(TaskKind::Background, move |session, send| {
         send(Message::Checking(true));
@@ -72,7 +74,8 @@ impl Watchlist {
         badge
     }
 
-    /// One with a reply to the user comes first, and else the next in the list's order, round the end.
+    /// Returns the next thread with unread posts. Threads with a reply to the user come first;
+    /// otherwise the order is the list's, starting after `current` and wrapping around.
     pub fn next_unread(&self, current: Option<&ThreadKey>) -> Option<Arc<WatchedThread>> {
         let mut threads = self.threads();
         threads.retain(|thread| !thread.unread().is_empty());
@@ -83,7 +86,8 @@ impl Watchlist {
         threads.into_iter().min_by_key(order)
     }
 
-    /// What has been read here may not have reached the library yet.
+    /// Adds or replaces a thread. The later read mark is kept, since the reader's may not have been
+    /// written to the library yet.
     pub fn put(&self, mut thread: WatchedThread) {
         let mut state = self.state();
         if let Some(known) = state.threads.get(&thread.key) {
@@ -104,20 +108,28 @@ impl Watchlist {
         let mut state = self.state();
         state.troubles.remove(watched);
         match watched {
-            Watched::Board(key) => drop(state.boards.remove(key)),
-            Watched::Thread(key) => drop(state.threads.remove(key)),
+            Watched::Board(key) => {
+                state.boards.remove(key);
+            }
+            Watched::Thread(key) => {
+                state.threads.remove(key);
+            }
         }
     }
 
     pub fn apply(&self, update: Update) {
         match update {
             Update::Listed(thread) | Update::Polled(thread) => self.put(*thread),
-            Update::Board(board) => drop(self.state().boards.insert(board.key.clone(), board)),
+            Update::Board(board) => {
+                self.state().boards.insert(board.key.clone(), board);
+            }
             Update::Removed(watched) => self.remove(&watched),
             Update::Trouble(watched, Some(trouble)) => {
-                drop(self.state().troubles.insert(watched, trouble))
+                self.state().troubles.insert(watched, trouble);
             }
-            Update::Trouble(watched, None) => drop(self.state().troubles.remove(&watched)),
+            Update::Trouble(watched, None) => {
+                self.state().troubles.remove(&watched);
+            }
             Update::Rollover { .. } => {}
         }
     }

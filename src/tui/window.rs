@@ -1,4 +1,4 @@
-//! How much room there is, and how the user wants it filled.
+//! The terminal's size and the user's display preferences.
 
 use std::time::Duration;
 
@@ -14,12 +14,13 @@ pub struct Preferences {
     pub filter: Filter,
     pub pictures: bool,
     pub layout: Layout,
-    /// How often an open thread is refreshed, and a lively watched one polled. Zero is never.
+    /// How often an open thread is refreshed and an active watched thread is polled. Zero turns
+    /// both off.
     pub refresh: Duration,
 }
 
 impl Preferences {
-    /// `usual` is how the other commands show posts.
+    /// Builds the preferences from `usual`, the view that the other commands use.
     pub fn new(settings: &BrowseSettings, usual: View, filter: Filter) -> Self {
         let view = View {
             hyperlinks: false,
@@ -45,12 +46,12 @@ pub struct Window {
 }
 
 impl Window {
-    /// Everything between the title and the status line.
+    /// Returns the area between the title bar and the status line.
     pub fn content_area(&self) -> Rect {
         Rect::new(0, 1, self.size.width, self.size.height.saturating_sub(2))
     }
 
-    /// The most that a popup can hold, inside its border.
+    /// Returns the largest area that a popup can fill, inside its border.
     pub fn popup_area(&self) -> Rect {
         let content = self.content_area();
         let width =

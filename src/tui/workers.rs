@@ -1,4 +1,4 @@
-//! The threads that tasks run on.
+//! Starts a thread for each task, and keeps the writes in order.
 
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
@@ -9,13 +9,14 @@ use super::input::Input;
 use super::task::{Task, TaskKind};
 use crate::jobs::Session;
 
-/// How long quitting waits for the library to be written.
-const PARTING_WAIT: Duration = Duration::from_secs(3);
+/// How long quitting waits for writes to the library to finish.
+const QUIT_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub struct Workers {
     session: Arc<Session>,
     sender: Sender<Input>,
-    /// Each of these two ends only after all the earlier ones of its kind have.
+    /// The threads of the latest `Write` and `Remember` tasks. Each thread first joins the one
+    /// before it, so it finishes last of its kind.
     last_writer: Option<JoinHandle<()>>,
     last_rememberer: Option<JoinHandle<()>>,
 }
@@ -45,7 +46,8 @@ impl Workers {
         }));
     }
 
-    /// False if some were still under way when the time was up.
+    /// Waits for the writes to finish. Returns false if some are still running after
+    /// `QUIT_TIMEOUT`.
     pub fn wait_for_writes(&self) -> bool {
         let started = Instant::now();
         while self
@@ -54,7 +56,7 @@ impl Workers {
             .chain(&self.last_rememberer)
             .any(|writer| !writer.is_finished())
         {
-            if started.elapsed() > PARTING_WAIT {
+            if started.elapsed() > QUIT_TIMEOUT {
                 return false;
             }
             thread::sleep(Duration::from_millis(5));

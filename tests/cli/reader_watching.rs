@@ -1,4 +1,4 @@
-//! The reader's own watching, and what it does when a thread dies or its site fails.
+//! Tests of the reader's background watcher, and of a thread that dies or whose site fails.
 
 use serde_json::json;
 
@@ -22,7 +22,7 @@ fn tea(closed: u8) -> Reply {
 }
 
 #[test]
-fn a_reply_in_the_background_is_saved_and_told_and_left_for_the_watch_command_too() {
+fn a_reply_in_the_background_is_saved_announced_and_still_reported_by_the_watch_command() {
     let (server, user) = serving(thread(&posts(&["op"])));
     user.configure(
         "[browse]\nrefresh = 1\nnotify = 'terminal'\nnotifier = '/bin/sh -c \"echo $0 > told\"'",
@@ -94,7 +94,7 @@ fn when_its_site_fails_a_saved_thread_opens_with_the_cause_first() {
 }
 
 #[test]
-fn a_mark_that_cannot_be_kept_is_said_not_to_be() {
+fn a_favourite_that_cannot_be_written_shows_the_error() {
     let user = User::offline().env("DVACH_LIBRARY", "file/library");
     user.write("file", "");
     Pty::start(&user, "--demo browse b", 80, 24)

@@ -1,4 +1,4 @@
-//! The site's boards, by category.
+//! The screen that lists a site's boards by category.
 
 use std::collections::HashMap;
 

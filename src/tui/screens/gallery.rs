@@ -1,4 +1,4 @@
-//! A thread's files as a grid.
+//! The screen that shows a thread's files as a grid.
 
 use std::slice;
 use std::sync::Arc;
@@ -17,17 +17,18 @@ use crate::tui::keys::{Action, Hint, Topic};
 use crate::tui::page::Page;
 use crate::tui::pane::Row;
 
-/// It needs no loading, and so is its own route.
+/// The gallery needs no loading, so it is both the route and the screen.
 #[derive(Clone)]
 pub struct Gallery {
     thread: Arc<Thread>,
-    /// Positions: of a post in the thread, and of a file in that.
+    /// Each file, as its post's index in the thread and its own index in that post.
     files: Vec<(usize, usize)>,
     start: usize,
 }
 
 impl Gallery {
-    /// Starts at the post in position `from`, or the next with a file. `None` if no post has one.
+    /// Creates a gallery of the files of `posts`, with the cursor on the first file at or after the
+    /// post with index `from`. Returns `None` if there are no files.
     pub fn of<'a>(
         thread: &Arc<Thread>,
         posts: impl Iterator<Item = &'a Post>,
@@ -35,8 +36,10 @@ impl Gallery {
     ) -> Option<Self> {
         let files: Vec<_> =
             posts.flat_map(|post| (0..post.files.len()).map(|file| (post.index, file))).collect();
-        let start =
-            files.partition_point(|(post, _)| *post < from).min(files.len().checked_sub(1)?);
+        if files.is_empty() {
+            return None;
+        }
+        let start = files.partition_point(|(post, _)| *post < from).min(files.len() - 1);
         Some(Self { thread: thread.clone(), files, start })
     }
 

@@ -1,4 +1,4 @@
-//! The posts that a search found: in the library, or on a board of the site.
+//! The screen of search results, from the library or from a site's own search of a board.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -29,6 +29,7 @@ pub struct SiteSearchRoute {
     pub board: String,
 }
 
+/// Returns the byte ranges of a text that match the search.
 type FindIn = Box<dyn Fn(&str) -> Vec<Range<usize>> + Send>;
 
 struct HitsScreen {
@@ -38,7 +39,7 @@ struct HitsScreen {
 
 struct Hit {
     post: Post,
-    /// Its site's name, if it is from the library.
+    /// The name of the post's site, if the post came from the library.
     saved_from: Option<String>,
 }
 

@@ -1,4 +1,4 @@
-//! The lists of places to go: home, the watch list, the history and the saved threads.
+//! The screens that list shortcuts: home, the watch list, the history and the saved threads.
 
 use anyhow::Result;
 
@@ -38,7 +38,6 @@ impl Route for ListRoute {
         match self {
             Self::Home => tr!("Home", "Главная"),
             Self::Watched => tr!("Watched threads", "Отслеживаемые треды"),
-
             Self::History => tr!("History", "История"),
             Self::Saved => tr!("Saved threads", "Сохранённые треды"),
         }
@@ -96,7 +95,8 @@ impl Route for ListRoute {
 }
 
 impl ListScreen {
-    /// Those with something unread come first.
+    /// Returns the home screen's shortcuts. Watched threads with unread posts come before the
+    /// others.
     fn home(&self) -> Vec<Shortcut> {
         let favourites = self.shared.memory.boards().into_iter().filter(Notes::is_favourite);
         let mut shortcuts: Vec<_> = favourites.map(Shortcut::Favourite).collect();

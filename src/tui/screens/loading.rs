@@ -15,29 +15,30 @@ use crate::tui::keys::{Action, Hint};
 use crate::tui::search::SearchMode;
 use crate::tui::window::Preferences;
 
-/// A screen that may not have loaded yet.
+/// A place that the user can go to, and the way to load its screen. A page has its route from the
+/// start, so the route also covers the time when there is no screen.
 pub trait Route: Send + Sync {
-    /// What the title bar starts with, on the site of that name.
+    /// Returns the page's name for the title bar. `site` is the name of the page's site.
     fn name(&self, site: &str) -> String;
 
-    /// Runs away from the drawing thread.
+    /// Loads the screen. This runs on a worker thread.
     fn load(&self, session: &Session, request: Request) -> Result<Loaded>;
 
     fn board(&self) -> Option<&str> {
         None
     }
 
-    /// Where going back leads if no screen came before.
+    /// Returns the route that going back leads to when there is no earlier page.
     fn parent(&self) -> Option<Arc<dyn Route>> {
         None
     }
 
-    /// What a key does while there is no screen.
+    /// Handles a key while the page has no screen.
     fn act_unloaded(&self, _action: Action, _site: &Site) -> Option<Command> {
         None
     }
 
-    /// The keys for that, when loading has failed.
+    /// Returns the hints for [`Self::act_unloaded`], which are shown when loading has failed.
     fn hints_unloaded(&self) -> Vec<Hint> {
         Vec::new()
     }
@@ -46,22 +47,23 @@ pub trait Route: Send + Sync {
         SearchMode::Filter
     }
 
-    /// What to say in place of no rows, and what to press.
+    /// Returns the message and the key hint to show when there are no rows.
     fn when_empty(&self) -> Option<(&'static str, Hint)> {
         None
     }
 
-    /// Whether it shows what other screens write, and so has to wait for that.
+    /// Returns true if loading must wait for pending writes, because the screen shows their result.
     fn shows_writes(&self) -> bool {
         false
     }
 
-    /// Whether it changes with the watch list.
+    /// Returns true if the screen must be updated whenever the watch list changes.
     fn shows_watches(&self) -> bool {
         false
     }
 
-    /// Whether going to it from a screen of the same name is a step in the history.
+    /// Returns true if opening this route from a page of the same name adds a page to the history
+    /// instead of reloading.
     fn opens_anew(&self) -> bool {
         false
     }
@@ -71,40 +73,45 @@ pub struct Request {
     pub site: Site,
     pub preferences: Preferences,
     pub shared: Shared,
-    /// What is being searched for.
+    /// The page's search text.
     pub typed: String,
     pub reason: Reason,
     /// The site's last response for the thread on screen, if a thread is being reloaded.
     pub earlier: Option<Arc<Thread>>,
+    /// Becomes true when a newer search supersedes this one.
     pub is_cancelled: Arc<AtomicBool>,
 }
 
+/// Why a screen is being loaded.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reason {
+    /// The page has no screen yet.
     First,
-    /// The user has asked for it.
+    /// The user asked for a refresh.
     Refresh,
     Timer,
-    /// A watcher has saved a newer copy, so the site need not be asked.
+    /// The watcher has saved a newer copy, so no request to the site is needed.
     Saved,
 }
 
 pub struct Loaded {
     pub screen: Box<dyn Screen>,
-    /// The site that it turned out to be of, if not the page's.
+    /// The site that the screen belongs to, which replaces the page's.
     pub site: Option<Site>,
     pub opening: Opening,
-    /// For the status line.
+    /// A message for the status line.
     pub remark: Option<String>,
 }
 
-/// The item that the cursor starts on.
+/// Where the cursor starts on a page's first load.
 pub enum Opening {
+    /// The first item, unless the page has a bookmark from earlier in this run.
     Top,
-    /// As a peek.
+    /// This item, without marking the posts in view as read.
     At(usize),
+    /// This item, marking the posts in view as read.
     ReadingFrom(usize),
-    /// Unless the user has left this screen elsewhere since the reader started.
+    /// Like `ReadingFrom`, unless the page has a bookmark from earlier in this run.
     Usually(usize),
 }
 

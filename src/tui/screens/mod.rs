@@ -39,7 +39,7 @@ use crate::net::Base;
 use crate::render::View;
 use crate::site::Site;
 
-/// What all screens see alike.
+/// The state that all screens share. A clone refers to the same state.
 #[derive(Clone)]
 pub struct Shared {
     pub memory: Memory,
@@ -47,10 +47,12 @@ pub struct Shared {
     pub sites: Arc<Vec<NamedSite>>,
 }
 
+/// A site that the user can open by a short name.
 #[derive(Clone)]
 pub struct NamedSite {
-    /// As it is typed: `4chan`.
+    /// The name that the user types, such as `4chan`.
     pub name: String,
+    /// The name under which the library stores the site.
     pub library_name: String,
     pub base: Base,
 }
@@ -152,24 +154,25 @@ pub struct Heading<'a> {
     pub title: &'a str,
     pub alert: Option<&'static str>,
     pub marks: Vec<&'static str>,
-    /// How many items the filters or the user hide.
+    /// The number of items that the filters or the user hide.
     pub hidden: usize,
 }
 
+/// What a screen needs to know to lay out a row.
 pub struct RowContext<'a> {
-    /// The item in the row above.
+    /// The index of the item in the row above.
     pub above: Option<usize>,
     pub is_last: bool,
-    /// The popup that the row is in.
+    /// The popup that the row is in, if any.
     pub popup: Option<&'a Popup>,
     pub width: usize,
-    /// With the search's matches marked.
+    /// The view to render with, which highlights the search's matches.
     pub view: View,
     pub preferences: &'a Preferences,
 }
 
 pub struct KeyContext<'a> {
-    /// The item under the cursor.
+    /// The index of the item under the cursor.
     pub selected: Option<usize>,
     pub site: &'a Site,
     pub preferences: &'a Preferences,

@@ -1,4 +1,4 @@
-//! Which screen a key or an address leads to.
+//! Maps a key or a URL to the route that it opens.
 
 use std::sync::Arc;
 
@@ -17,11 +17,11 @@ use crate::tui::command::Command;
 use crate::tui::keys::Action;
 use crate::tui::page::Page;
 
-/// The screens that an address can name.
+/// A screen that an address on the command line or at the prompt can name.
 pub enum Start {
     Boards,
     Catalog(String),
-    /// With the post to start at.
+    /// A thread, and the number of the post to start at.
     Thread(ThreadId, Option<u64>),
 }
 
@@ -41,7 +41,7 @@ pub fn home() -> Arc<dyn Route> {
     Arc::new(ListRoute::Home)
 }
 
-/// The screens of no one site, which a key opens from anywhere.
+/// Returns the route that `action` opens, for the screens that belong to no one site.
 pub fn opened_by(action: Action) -> Option<Arc<dyn Route>> {
     Some(match action {
         Action::Home => home(),
@@ -53,7 +53,7 @@ pub fn opened_by(action: Action) -> Option<Arc<dyn Route>> {
     })
 }
 
-/// Those that a key opens on the site and board of `page`.
+/// Returns the route that `action` opens on the site and board of `page`.
 pub fn of_this_site(action: Action, page: &Page) -> Option<Arc<dyn Route>> {
     if action == Action::Boards {
         return Some(Arc::new(BoardsRoute));
@@ -82,7 +82,7 @@ pub fn next_unread(page: &Page, shared: &Shared) -> Command {
     }
 }
 
-/// Where an address leads, if that is a board or thread of `site`.
+/// Returns the route for `url`, if it points to a board or thread of `site`.
 pub fn route_of(url: &str, site: &Site) -> Option<Arc<dyn Route>> {
     let address = Address::parse(&url.parse().ok()?)?;
     let here = &site.origin.base;

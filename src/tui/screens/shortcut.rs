@@ -1,4 +1,4 @@
-//! A row that leads somewhere: to a site, a board or a thread.
+//! A row of a list screen, which leads to a site, a board or a thread.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::tui::memory::{Notes, VisitedThread};
 use crate::tui::site_choice::SiteChoice;
 
 pub enum Shortcut {
-    /// The one that the reader was started on, by its name.
+    /// The site that the reader was started on, by name.
     ThisSite(String),
     Site(NamedSite),
     Favourite(Notes),
@@ -28,7 +28,7 @@ pub enum Shortcut {
 }
 
 impl Shortcut {
-    /// The same in every copy of a list.
+    /// Returns an id that stays the same when the list is rebuilt.
     pub fn key(&self) -> String {
         match self {
             Self::ThisSite(name) => name.clone(),
@@ -49,7 +49,7 @@ impl Shortcut {
         }
     }
 
-    /// What it is, which may be cut short, and what there is to say of it, which is not.
+    /// Returns the shortcut's name and its details. In a narrow row the name is truncated first.
     pub fn describe(&self, view: &View) -> (Line, Line) {
         let board = |board: &str| start("", &format!("/{board}/"));
         let aside = |text: &str| Line::new(text, style::DIM);
@@ -121,7 +121,7 @@ impl Shortcut {
         Command::OpenOn(site, route)
     }
 
-    /// Takes it off the list, if it is a favourite or a visit.
+    /// Removes a favourite or a visit from the memory. Returns `None` for any other shortcut.
     pub fn forget(&self) -> Option<Command> {
         match self {
             Self::Favourite(notes) => Some(super::catalog::toggle_favourite(notes)),
@@ -150,7 +150,8 @@ fn describe_watched(thread: &WatchedThread) -> (Line, Line) {
     let mut line = start(&unread, &thread.key.id.to_string());
     line.push_word(&thread.title, style::PLAIN);
     let mut remarks = Line::default();
-    if let count @ 1.. = thread.unread_replies().len() {
+    let count = thread.unread_replies().len();
+    if count > 0 {
         let replies = lang::REPLIES.count(count);
         remarks.push(&tr!("[{replies} to you]", "[вам: {replies}]"), style::MATCH);
         remarks.push(" ", style::PLAIN);

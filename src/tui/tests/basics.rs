@@ -1,4 +1,4 @@
-//! Moving, popups, search and keys.
+//! Tests of moving, popups, search and keys.
 
 use proptest::prelude::*;
 

@@ -1,4 +1,4 @@
-//! The prompt, the mouse, and the screens that they lead to.
+//! Tests of the prompt, the mouse, and the screens that they lead to.
 
 use super::*;
 use crate::tui::keys::TABLE;

@@ -1,4 +1,8 @@
-//! The reader on the demo site, with its tasks run in place and its frames drawn in memory.
+//! Tests of the reader on the demo site.
+//!
+//! A `Rig` sends messages to a `Browser`, runs its tasks on the test's own thread, and draws its
+//! frames in memory. A `World` holds the library and the site's responses, so a test can start the
+//! reader several times. The submodules group the tests by feature.
 
 mod basics;
 mod clicking;
@@ -30,11 +34,11 @@ use crate::render::View;
 use crate::settings::{Environment, Flags, Settings};
 use crate::site::Destination;
 
-/// What outlasts a run of the reader.
+/// The state that survives between runs of the reader.
 #[derive(Clone)]
 struct World {
     library: Arc<TempDir>,
-    /// By path, in place of the demo's own.
+    /// Response bodies by URL path, which replace the demo site's.
     served: Arc<Mutex<HashMap<String, String>>>,
     history: bool,
 }
@@ -43,6 +47,7 @@ struct Rig {
     browser: Browser,
     session: Arc<Session>,
     world: World,
+    /// What the reader has opened, copied or notified, and "quit" if it has quit.
     outside: Vec<String>,
 }
 
@@ -68,12 +73,12 @@ impl World {
         self
     }
 
-    /// Thread /b/100.
+    /// Serves `posts` as thread /b/100.
     fn serve_posts(&self, posts: Vec<Value>) -> &Self {
         self.serve("/b/res/100.json", json!({"threads": [{"posts": posts}]}))
     }
 
-    /// With posts 100 to `last`, of which about six fit on the screen.
+    /// Serves thread /b/100 with posts 100 to `last`, of which about six fit on the screen.
     fn serve_up_to(&self, last: u64) -> &Self {
         self.serve_posts(
             (100..=last)
@@ -146,7 +151,7 @@ impl Rig {
         }
     }
 
-    /// One pass of the watcher in the background.
+    /// Runs one pass of the background watcher.
     fn poll(&mut self) -> &mut Self {
         self.perform(watchlist::watcher(Polling::Once, View::default()));
         self
@@ -226,7 +231,7 @@ impl Rig {
         self
     }
 
-    /// With clock times blanked, since they depend on the time zone.
+    /// Returns the frame as text, with times masked because they depend on the time zone.
     fn frame(&self) -> String {
         let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, self.browser.window.size)));
         draw(&self.browser, &Pictures::default(), &mut buffer);

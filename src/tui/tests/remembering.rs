@@ -1,4 +1,4 @@
-//! What outlasts a screen, and what outlasts a run.
+//! Tests of what the reader remembers between screens and between runs.
 
 use super::*;
 

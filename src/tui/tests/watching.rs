@@ -1,4 +1,4 @@
-//! The watch list, the unread mark, and replies to the user.
+//! Tests of the watch list, the read mark, and replies to the user.
 
 use super::*;
 

@@ -1,4 +1,4 @@
-//! A thread of the catalog in each layout.
+//! Lays out a catalog's thread as a paragraph, a single line or a tile.
 
 use crate::lang::label;
 use crate::model::Entry;

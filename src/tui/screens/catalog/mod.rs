@@ -1,4 +1,7 @@
-//! A board's threads: those that are alive, or those in its site's archive.
+//! The screen that lists a board's threads, either the live ones or those in the site's archive.
+//!
+//! This file loads, sorts and hides the threads, and works out each one's marks by comparing it
+//! with what the reader remembers. `layouts` draws a thread with those marks.
 
 mod layouts;
 
@@ -32,7 +35,7 @@ const MOST_ARCHIVED: usize = 300;
 pub struct CatalogRoute {
     board: String,
     is_archive: bool,
-    /// The thread to put the cursor on.
+    /// The number of the thread to put the cursor on.
     thread: Option<u64>,
 }
 
@@ -40,12 +43,12 @@ struct CatalogScreen {
     entries: Vec<Entry>,
     filtered_out: usize,
     is_archive: bool,
-    /// It is what the site lists now, and so worth remembering.
+    /// Whether this is the site's current catalog. An archive or a saved copy is not remembered.
     is_live: bool,
     order: Order,
     layout: Layout,
     shows_hidden: bool,
-    /// Each thread's posts when the catalog was seen before this.
+    /// Each thread's post count, by thread number, from the previous time the catalog was shown.
     last_seen: Option<BTreeMap<u64, i64>>,
     notes: Notes,
     watchlist: Watchlist,
@@ -182,7 +185,7 @@ impl CatalogScreen {
             Action::Hide => {
                 let hides = !self.is_hidden(entry);
                 self.notes.change(Change::HideThread(key.id.num, hides));
-                post_keys::hiding_words(&key.id.to_string(), hides)
+                post_keys::say_hidden(&key.id.to_string(), hides)
             }
             _ => return None,
         })
@@ -279,7 +282,7 @@ impl Screen for CatalogScreen {
 
     fn matches(&self, index: usize, query: &Query) -> bool {
         let entry = &self.entries[index];
-        entry.matches(query) || post_keys::is_signed_with(&entry.post, query)
+        entry.matches(query) || post_keys::matches_metadata(&entry.post, query)
     }
 
     fn post(&self, index: usize) -> Option<&Post> {
@@ -303,7 +306,8 @@ impl Screen for CatalogScreen {
         }
     }
 
-    /// An empty catalog is more likely a server's fault, and would make every thread new next time.
+    /// Remembers the catalog's threads. An empty catalog is skipped: it is probably a server fault,
+    /// and would make every thread look new next time.
     fn on_showing(&mut self) {
         if self.is_live && !self.entries.is_empty() {
             let threads = self
@@ -316,7 +320,7 @@ impl Screen for CatalogScreen {
     }
 
     fn on_leaving(&mut self, _: Option<usize>) -> Option<Task> {
-        // With `history`, the reader reopens at whatever was seen last.
+        // With `history` on, the reader reopens at the page seen last, so update the time.
         if self.notes.keeps_history() {
             self.on_showing();
         }

@@ -1,4 +1,4 @@
-//! From one post to others: those that it answers, those that answer it, and its poster's.
+//! Goes from one post to others: those it links to, its replies, and its poster's other posts.
 
 use std::collections::HashSet;
 
@@ -13,7 +13,7 @@ use crate::tui::pane::Pane;
 use crate::tui::preview::Preview;
 use crate::tui::screens::KeyContext;
 
-/// What tells one poster from another, the surest first.
+/// What identifies a poster, from the most reliable to the least.
 #[derive(PartialEq)]
 enum Signature<'a> {
     Id(&'a str),
@@ -45,7 +45,7 @@ impl<'a> Signature<'a> {
         }
     }
 
-    /// A name that most posts have is the board's for anyone.
+    /// Returns true for a name that most posts have, which is taken to be the board's default.
     fn is_usual_name(&self, thread: &Thread) -> bool {
         let posts = thread.posts();
         matches!(self, Self::Name(_))
@@ -53,6 +53,7 @@ impl<'a> Signature<'a> {
     }
 }
 
+/// Follows the post's only link, or offers a menu of several. Returns `None` if it has none.
 pub fn offer_targets(screen: &ThreadScreen, post: &Post, context: &KeyContext) -> Option<Command> {
     let mut offered = HashSet::new();
     let mut entries = Vec::new();
@@ -83,7 +84,7 @@ pub fn follow(screen: &ThreadScreen, link: &PostLink, context: &KeyContext) -> C
         return Command::ask(move |session| {
             match Preview::load(session, &site, &link, &preferences, &shared) {
                 Ok(preview) => Ok(Command::ShowPreview(preview)),
-                // Not every site can tell which thread a post is in, but its own page will.
+                // Not every site can look up a post's thread, so open the link's URL instead.
                 Err(_)
                     if link.thread.is_none()
                         && let Some(url) = link.url =>
@@ -112,6 +113,7 @@ fn pop_up(screen: &ThreadScreen, post: &Post) -> Command {
     })
 }
 
+/// Returns a message that says why `post` is hidden, or `None` if it is shown.
 pub fn why_hidden(screen: &ThreadScreen, post: &Post) -> Option<Command> {
     let num = post.num;
     if screen.posts.is_filtered(post) {

@@ -1,4 +1,9 @@
-//! One thread.
+//! The screen that shows one thread.
+//!
+//! This file holds the state, the layout and the keys. `route` loads the thread, and `reloading`
+//! carries the state over to a newer copy. `posts` decides which posts are listed and in what
+//! order. `links` opens popups of related posts, `remembering` connects the screen to the memory
+//! and the watch list, and `sequel` offers somewhere to go when the thread is over.
 
 mod links;
 mod posts;
@@ -34,16 +39,17 @@ use posts::{Arrangement, Posts};
 
 const PREVIEW_LENGTH: usize = 600;
 
+/// Whether the site still has the thread, and so where the posts on screen came from.
 #[derive(Clone, Copy, PartialEq)]
 enum Standing {
     Alive,
-    /// In the archive of its site, or an outside one.
+    /// The thread is in its site's archive or in an outside one.
     Archived,
-    /// The site lost it while it was on screen.
+    /// The site lost the thread while it was on screen.
     Died,
-    /// The site had lost it before.
+    /// The site had already lost the thread, so the saved copy is shown.
     SavedCopy,
-    /// The site could not be asked, and the saved copy stands in.
+    /// The request to the site failed, so the saved copy is shown.
     Unreachable,
 }
 
@@ -52,16 +58,17 @@ pub struct ThreadScreen {
     posts: Posts,
     title: String,
     standing: Standing,
-    answer: Option<Arc<Thread>>,
+    /// The thread as the site or an archive last sent it, without the library's posts merged in.
+    response: Option<Arc<Thread>>,
     arrangement: Arrangement,
     shows_hidden: bool,
-    /// These three hold posts' numbers, which outlast a refresh.
+    /// `expanded`, `revealed` and `mine` hold post numbers, since indices change on a reload.
     expanded: HashSet<u64>,
     revealed: HashSet<u64>,
     mine: Vec<u64>,
-    /// The position of the first post that was new when it arrived.
+    /// The index of the post above which the "new posts" line is drawn.
     first_unread: Option<usize>,
-    /// The number of the post up to which all have been read.
+    /// The number of the post up to which everything has been read.
     last_read: u64,
     notes: Notes,
     shared: Shared,
@@ -72,17 +79,20 @@ impl ThreadScreen {
         let Fullest { thread, answer, is_lost, .. } = fullest;
         let is_from_outside =
             answer.as_ref().is_some_and(|answer| answer.opening_post().archive.is_some());
-        let standing = match is_lost {
-            _ if thread.summary.archived || is_from_outside => Standing::Archived,
-            true if request.reason == Reason::First => Standing::SavedCopy,
-            true => Standing::Died,
-            false => Standing::Alive,
+        let standing = if thread.summary.archived || is_from_outside {
+            Standing::Archived
+        } else if !is_lost {
+            Standing::Alive
+        } else if request.reason == Reason::First {
+            Standing::SavedCopy
+        } else {
+            Standing::Died
         };
         let mut screen = Self {
             title: heading_texts(&thread, &request.preferences.view).0,
             posts: Posts::new(thread, &request.preferences.filter),
             standing,
-            answer,
+            response: answer,
             arrangement: Arrangement::Flat,
             shows_hidden: false,
             expanded: HashSet::new(),
@@ -130,7 +140,7 @@ impl ThreadScreen {
             Action::Enter if let Some(command) = links::offer_targets(self, post, context) => {
                 command
             }
-            // A post that answers nothing is expanded instead.
+            // If the post has no links to follow, Enter expands it.
             Action::Enter | Action::Expand => toggle(&mut self.expanded, num),
             Action::Spoilers => toggle(&mut self.revealed, num),
             Action::Replies => links::show_replies(self, post),
@@ -146,7 +156,7 @@ impl ThreadScreen {
         Command::Nothing
     }
 
-    /// Once all is read, it is the line of what was new last.
+    /// Jumps to the first unread post, or to the "new posts" line if everything has been read.
     fn go_to_unread(&self) -> Command {
         let unread = if self.last_read > 0 { self.posts.first_after(self.last_read) } else { None };
         let is_tracked = self.first_unread.is_some() || self.is_watched();
@@ -157,7 +167,8 @@ impl ThreadScreen {
         }
     }
 
-    /// A post that holds a match is shown whole, so that the match can be seen.
+    /// Returns the view for one post. A post with a search match is not shortened, so that the
+    /// match can be seen.
     fn view_of(&self, post: &Post, view: &View) -> View {
         let is_whole = self.expanded.contains(&post.num)
             || view.highlight.as_ref().is_some_and(|query| post.matches(query));
@@ -183,7 +194,7 @@ impl ThreadScreen {
         if self.is_hidden_by_user(post.num) {
             header.push_word(label("[hidden]", "[скрыт]"), style::RED);
         }
-        // It was hidden after its popup had been opened.
+        // The post was hidden after its popup was opened.
         if !self.posts.is_shown(post) {
             return Item::of(view.wrap(header, width)).with_gap_below();
         }
@@ -338,7 +349,7 @@ impl Screen for ThreadScreen {
     fn matches(&self, index: usize, query: &Query) -> bool {
         self.posts
             .get(index)
-            .is_some_and(|post| post.matches(query) || post_keys::is_signed_with(post, query))
+            .is_some_and(|post| post.matches(query) || post_keys::matches_metadata(post, query))
     }
 
     fn post(&self, index: usize) -> Option<&Post> {

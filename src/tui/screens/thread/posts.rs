@@ -1,4 +1,4 @@
-//! A thread's posts less those that a filter or the user hides, and the orders that they can be listed in.
+//! Which of a thread's posts are listed, after filters and the user's hiding, and in what order.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::model::{Filter, Post, Thread};
 use crate::tui::pane::Row;
 
-/// A post with this many replies is popular in any thread.
+/// A post with this many replies counts as popular in any thread.
 const MANY_REPLIES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,20 +18,21 @@ pub enum Arrangement {
 
 pub struct Posts {
     pub thread: Arc<Thread>,
-    /// For each post: whether a filter hides it, and whether it is left out for any reason.
+    /// Whether a filter hides each post, by index.
     filtered: Vec<bool>,
+    /// Whether a filter or the user hides each post, by index.
     pub hidden: Vec<bool>,
 }
 
 impl Posts {
     pub fn new(thread: Arc<Thread>, filter: &Filter) -> Self {
-        // The reply graph is worked out now, so that no key press has to wait for it.
+        // Build the reply graph here, on the loading thread, so that no key press waits for it.
         let _ = thread.replies(thread.opening_post());
         let filtered = filter.hidden_posts(&thread);
         Self { hidden: filtered.clone(), filtered, thread }
     }
 
-    /// Leaves out the posts of these numbers too, in place of any that were given before.
+    /// Sets the numbers of the posts that the user hides, replacing the earlier set.
     pub fn hide(&mut self, nums: &BTreeSet<u64>) {
         for post in self.thread.posts() {
             self.hidden[post.index] = self.filtered[post.index] || nums.contains(&post.num);
@@ -66,7 +67,7 @@ impl Posts {
         self.shown().find(|post| post.num > num).map(|post| post.index)
     }
 
-    /// The post `num`, or the first after it if it is gone.
+    /// Returns the index of post `num`, or of the first shown post after it if it is gone.
     pub fn at_or_after(&self, num: u64) -> Option<usize> {
         self.thread.post(num).map(|post| post.index).or_else(|| self.first_after(num))
     }
@@ -85,7 +86,8 @@ impl Posts {
         Row::flat(self.shown().filter(|post| replies(post) >= enough).map(|post| post.index))
     }
 
-    /// Each post under the first earlier one that it answers. Answers to the opening post start branches.
+    /// Lists each post under the first earlier post that it replies to. The opening post is not a
+    /// parent, so its replies start their own branches.
     fn tree(&self) -> Vec<Row> {
         let mut children = vec![Vec::new(); self.thread.posts().len()];
         let mut pending = Vec::new();

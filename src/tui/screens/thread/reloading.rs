@@ -24,7 +24,7 @@ impl ThreadScreen {
 
     /// Returns the thread as the site last sent it, which can be saved even after it has died.
     pub fn last_response(&self) -> Option<Arc<Thread>> {
-        self.answer.clone()
+        self.response.clone()
     }
 
     /// Takes the user's choices and reading progress from the screen that this one replaces.
@@ -34,8 +34,8 @@ impl ThreadScreen {
         self.last_read = old.last_read;
         self.expanded = std::mem::take(&mut old.expanded);
         self.revealed = std::mem::take(&mut old.revealed);
-        if self.answer.is_none() {
-            self.answer = old.answer.take();
+        if self.response.is_none() {
+            self.response = old.response.take();
         }
         if self.standing == Standing::Died && old.standing == Standing::SavedCopy {
             self.standing = Standing::SavedCopy;

@@ -1,4 +1,4 @@
-//! What is kept of a thread: how far it is read, whether it is watched, and which posts are marked.
+//! What is remembered about a thread: the read mark, its watch, and the hidden and own posts.
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -34,11 +34,13 @@ impl ThreadScreen {
         self.notes.read(|board| board.hidden_posts.contains(&num))
     }
 
-    /// Takes in what the memory and the watch list say now.
+    /// Reloads the user's own posts, hidden posts and read mark from the memory and the watch list.
     pub(super) fn recall(&mut self) {
         let watch = self.watch();
         let mut mine = self.notes.read(|board| board.mine.clone());
-        mine.extend(watch.iter().flat_map(|watch| &watch.mine));
+        if let Some(watch) = &watch {
+            mine.extend(&watch.mine);
+        }
         self.mine = mine.into_iter().collect();
         let hidden = if self.shows_hidden {
             BTreeSet::new()
@@ -46,8 +48,9 @@ impl ThreadScreen {
             self.notes.read(|board| board.hidden_posts.clone())
         };
         self.posts.hide(&hidden);
-        let marks = [watch.and_then(|watch| watch.read), self.visit().map(|visit| visit.read)];
-        self.last_read = marks.into_iter().flatten().fold(self.last_read, u64::max);
+        let read_by_watch = watch.and_then(|watch| watch.read).unwrap_or(0);
+        let read_on_visit = self.visit().map_or(0, |visit| visit.read);
+        self.last_read = self.last_read.max(read_by_watch).max(read_on_visit);
     }
 
     /// Returns true if scrolling marks posts as read, which it does only in the flat order.
@@ -55,7 +58,7 @@ impl ThreadScreen {
         self.arrangement == Arrangement::Flat
     }
 
-    /// The mark moves only if no unread post is left above those in view.
+    /// Marks the posts in view as read, unless an unread post is left above them.
     pub fn read_in_view(&mut self, indices: RangeInclusive<usize>) {
         let Some(next) = self.posts.first_after(self.last_read) else { return self.read_all() };
         let last = self.posts.get(*indices.end()).map_or(0, |post| post.num);
@@ -65,7 +68,8 @@ impl ThreadScreen {
         if self.posts.first_after(last).is_none() { self.read_all() } else { self.mark_read(last) }
     }
 
-    /// Hidden posts at the end count too, or they would stay unread for ever.
+    /// Marks the whole thread as read, including hidden posts at its end, which would otherwise
+    /// stay unread for ever.
     pub(super) fn read_all(&mut self) {
         self.mark_read(self.posts.newest());
     }
@@ -75,7 +79,8 @@ impl ThreadScreen {
         self.shared.watchlist.mark_read(&self.key, self.last_read);
     }
 
-    /// All above the cursor counts as read, however the user got there.
+    /// Starts or stops watching. On starting, every post up to the cursor counts as read, even if
+    /// the user jumped there.
     pub(super) fn toggle_watch(&mut self, context: &KeyContext) -> Command {
         if self.is_watched() {
             return post_keys::unwatch(Watched::Thread(self.key.clone()), &self.shared.watchlist);
@@ -92,7 +97,7 @@ impl ThreadScreen {
             context.site,
             &self.key.id,
             watch,
-            self.answer.clone(),
+            self.response.clone(),
             &context.preferences.view,
         )
     }
@@ -111,14 +116,14 @@ impl ThreadScreen {
         let hides = !self.is_hidden_by_user(num);
         self.notes.change(Change::HidePost(num, hides));
         self.recall();
-        post_keys::hiding_words(&format!("№{num}"), hides)
+        post_keys::say_hidden(&format!("№{num}"), hides)
     }
 
     pub(super) fn toggle_mine(&mut self, num: u64, context: &KeyContext) -> Command {
         let is_mine = !self.mine.contains(&num);
         self.notes.change(Change::Mine(num, is_mine));
         let watch = self.watch();
-        let words = match (is_mine, &watch) {
+        let message = match (is_mine, &watch) {
             (false, _) => {
                 tr!("№{num} is no longer marked as yours.", "№{num} больше не отмечен как ваш.")
             }
@@ -130,14 +135,14 @@ impl ThreadScreen {
         };
         let Some(mut watch) = watch else {
             self.recall();
-            return Command::Say(words);
+            return Command::Say(message);
         };
         watch.mark_mine(num, is_mine);
         self.put_on_list(watch, context);
         self.recall();
         let key = self.key.clone();
         Command::Run(Task::new(TaskKind::Write, move |session| {
-            memory::tell_watch_of_own_post(session, &key, num, is_mine).map(|()| Some(words))
+            memory::tell_watch_of_own_post(session, &key, num, is_mine).map(|()| Some(message))
         }))
     }
 
@@ -148,7 +153,8 @@ impl ThreadScreen {
         let visit = Visit {
             at_ms: now_ms(),
             title: self.title.clone(),
-            // The site's own count is in the terms of its catalog, with the opening post or without.
+            // Prefer the site's count, which agrees with its catalog on whether the opening post is
+            // counted.
             posts: thread.summary.posts_count.unwrap_or_else(alive),
             place: place.or(self.visit().map(|visit| visit.place)).unwrap_or(self.key.id.num),
             read: self.last_read,

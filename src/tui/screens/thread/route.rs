@@ -1,4 +1,4 @@
-//! Loading a thread, and choosing the post to start at.
+//! Loads a thread and chooses the post to start at.
 
 use std::sync::Arc;
 
@@ -23,13 +23,14 @@ pub struct ThreadRoute {
     pub entrance: Entrance,
 }
 
+/// How the user enters a thread, which decides where the cursor starts.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Entrance {
-    /// Where the user left it.
+    /// The thread opens where the user left it.
     Usual,
     FirstUnread,
     Post(u64),
-    /// The user has chosen to ask an outside archive for it.
+    /// The user chose to fetch the thread from an outside archive.
     OutsideArchive,
 }
 
@@ -46,7 +47,7 @@ impl ThreadRoute {
         }
     }
 
-    /// To the saved copy, when the site fails.
+    /// Returns true if the saved copy may be shown when the request to the site fails.
     fn may_fall_back(&self, request: &Request) -> bool {
         request.reason == Reason::First && self.entrance != Entrance::OutsideArchive
     }
@@ -145,7 +146,7 @@ impl Route for ThreadRoute {
     }
 }
 
-/// If the thread is watched, what has just come of it is saved and counted.
+/// If the thread is watched, saves the response and updates the thread's entry in the watch list.
 fn update_watch(session: &Session, key: &ThreadKey, fullest: &Fullest, request: &Request) {
     let Some(watch) = watch::of(session, key) else { return };
     if !fullest.is_lost

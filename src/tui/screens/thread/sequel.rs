@@ -1,4 +1,4 @@
-//! Where to read on when a thread is over: the thread that follows it, or an archive.
+//! The menu of where to read on when a thread is over: its successor, or an archive.
 
 use std::sync::Arc;
 
@@ -13,7 +13,8 @@ use crate::tui::command::Command;
 use crate::tui::keys::Action;
 use crate::tui::menu::Menu;
 
-/// `thread` is `None` if it could not be loaded.
+/// Returns the command that looks for successors and shows the menu. `thread` is `None` if it could
+/// not be loaded.
 pub fn offer(site: &Site, id: &ThreadId, thread: Option<(Arc<Thread>, &View)>) -> Command {
     let site = site.clone();
     let id = id.clone();
@@ -58,7 +59,8 @@ pub fn offer(site: &Site, id: &ThreadId, thread: Option<(Arc<Thread>, &View)>) -
     })
 }
 
-/// The one that the library knows comes first, and stands even if it has died too.
+/// Returns the number and title of each likely successor. The one recorded in the library comes
+/// first, even if it has died too.
 fn successors(session: &Session, site: &Site, thread: &Thread) -> Vec<(u64, String)> {
     let candidates = watch::successors(site, thread).unwrap_or_else(|error| {
         session.warn(&session.explain_from_cause(&error));
