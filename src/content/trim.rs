@@ -1,7 +1,9 @@
 //! Shortens text, cutting at the end of a sentence or a word where possible.
 
 use super::tree::ATTACHMENT_MARK;
-use super::{Content, Node, Tag, graphemes};
+use unicode_segmentation::UnicodeSegmentation;
+
+use super::{Content, Node, Tag};
 
 // These count as several graphemes, since they take more of the screen than a letter does.
 const LINE_BREAK_COST: usize = 10;
@@ -51,7 +53,7 @@ fn find_cut(text: &str, limit: usize) -> Option<Cut> {
     let mut at_limit = 0;
     let mut cost = 0;
     let mut previous = " ";
-    for (offset, grapheme) in graphemes(text) {
+    for (offset, grapheme) in text.grapheme_indices(true) {
         if cost <= limit {
             at_limit = offset;
         }

@@ -4,8 +4,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::UnicodeWidthStr;
+
 use super::style::{self, Style};
-use crate::content::{self, PostLink, graphemes, sanitize};
+use crate::content::{PostLink, sanitize};
 
 pub const INDENT: &str = "  ";
 
@@ -173,7 +176,7 @@ impl Line {
     }
 
     pub fn width(&self) -> usize {
-        content::width(&self.text)
+        self.text.width()
     }
 
     /// Returns the line with `ranges` styled as search matches. The byte ranges must be ascending.
@@ -229,8 +232,8 @@ impl Line {
 /// Returns how many bytes of `text` fit in `width` columns without splitting a grapheme.
 pub(super) fn fitting_length(text: &str, width: usize) -> usize {
     let mut used = 0;
-    for (offset, grapheme) in graphemes(text) {
-        used += content::width(grapheme);
+    for (offset, grapheme) in text.grapheme_indices(true) {
+        used += grapheme.width();
         if used > width {
             return offset;
         }

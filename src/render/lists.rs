@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::line::{INDENT, fitting_length};
 use super::post::gist;
 use super::{Line, Link, PostView, Table, View, local_time, style};
-use crate::content::{self, Excerpt, one_line, trim_text};
+use crate::content::{Excerpt, one_line, trim_text};
 use crate::lang::{self, label};
 use crate::model::{Attachment, Board, Entry, Post};
 
@@ -180,7 +182,7 @@ pub fn title_and_preview(entry: &Entry, view: &View, width: usize) -> (Line, Lin
 /// Cuts `title` at the end of a word if it is wider than `width`.
 fn shortened(title: String, width: usize) -> String {
     const MARK: &str = " …";
-    if content::width(&title) <= width {
+    if title.width() <= width {
         return title;
     }
     let fitting = &title[..fitting_length(&title, width.saturating_sub(1))];

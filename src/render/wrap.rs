@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::UnicodeWidthStr;
+
 use super::line::fitting_length;
 use super::{Line, style};
-use crate::content::{self, graphemes};
 
 /// What to do with a URL that is wider than the line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,7 +45,7 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
             continue;
         }
         let gap = start - line.end;
-        let word_width = content::width(word);
+        let word_width = word.width();
         if used + gap + word_width <= width {
             used += gap + word_width;
             line.end = start + word.len();
@@ -55,7 +57,7 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
         if word_width > width && (overflow == Overflow::Break || !word.contains("://")) {
             loop {
                 // Take at least one grapheme, or a wide one in a narrow line would loop for ever.
-                let least = graphemes(word).next().map_or(0, |(_, first)| first.len());
+                let least = word.graphemes(true).next().map_or(0, str::len);
                 let length = fitting_length(word, width).max(least);
                 if length == word.len() {
                     break;
@@ -66,7 +68,7 @@ fn line_ranges(text: &str, width: usize, overflow: Overflow) -> Vec<Range<usize>
             }
         }
         line = start..start + word.len();
-        used = content::width(word);
+        used = word.width();
     }
     lines.push(line);
     lines
@@ -98,7 +100,7 @@ mod tests {
         #[test]
         fn lines_fit_and_lose_only_spaces(text in "[aя猫😀 ]{0,60}", width in 2..20_usize) {
             let lines = wrap(&text, width, Overflow::Break);
-            prop_assert!(lines.iter().all(|line| content::width(line) <= width));
+            prop_assert!(lines.iter().all(|line| line.width() <= width));
             prop_assert_eq!(lines.concat().replace(' ', ""), text.replace(' ', ""));
         }
     }
