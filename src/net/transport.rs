@@ -62,11 +62,12 @@ impl std::fmt::Display for Proxy {
 /// a whole plain request does, and proxy variables must not apply to loopback.
 #[derive(Default)]
 pub struct Transport {
-    pools: Mutex<HashMap<Route, blocking::Client>>,
+    pools: Mutex<HashMap<PoolKey, blocking::Client>>,
 }
 
+/// Requests share a connection pool if they agree on all of these.
 #[derive(PartialEq, Eq, Hash)]
-struct Route {
+struct PoolKey {
     is_loopback: bool,
     needs_certificates: bool,
     proxy: Option<Proxy>,
@@ -126,9 +127,9 @@ impl Transport {
         let is_loopback = is_loopback(url);
         let has_secure_proxy = proxy.is_some_and(|proxy| proxy.0.scheme() == "https");
         let needs_certificates = !is_loopback || url.scheme() != "http" || has_secure_proxy;
-        let route = Route { is_loopback, needs_certificates, proxy: proxy.cloned() };
+        let key = PoolKey { is_loopback, needs_certificates, proxy: proxy.cloned() };
         let mut pools = self.pools.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(pool) = pools.get(&route) {
+        if let Some(pool) = pools.get(&key) {
             return Ok(pool.clone());
         }
         // Fails only when a provider is already installed.
@@ -144,7 +145,7 @@ impl Transport {
             None if is_loopback => builder.no_proxy().build()?,
             None => builder.build()?,
         };
-        pools.insert(route, pool.clone());
+        pools.insert(key, pool.clone());
         Ok(pool)
     }
 }
