@@ -1,7 +1,7 @@
 //! What every job starts from: the settings, the way to sites and the library, and the user's ear.
 
 use std::path::Path;
-use std::sync::{Arc, Once, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use anyhow::{Context, Result};
 
@@ -72,29 +72,12 @@ impl Session {
         let for_requests = notifier.clone();
         let saved_media = SavedMedia::default();
 
-        let site = &settings.site;
-        let connector = Connector {
-            base: site.base.clone(),
-            is_named: site.is_named,
-            recipe: site.recipe.clone(),
-            is_recipe_forced: site.is_recipe_forced,
-            mirrors: site.mirrors.clone(),
-            fallbacks: site.fallbacks.clone(),
-            cookie: site.cookie.clone(),
-            cookie_software: site.cookie_software.clone(),
-            own_sites: site.own_sites.clone(),
-            own_archives: site.own_archives.clone(),
-            jar: site.jar.clone(),
-            demo: site.demo,
-            recipe_folder: settings.recipe_folder.clone(),
-            net: net::Options {
-                warn: Arc::new(move |message| for_requests.warn(message)),
-                local: [&settings.net.local[..], &[saved_media.local()]].concat(),
-                ..settings.net.clone()
-            },
-            warned_of_cookie: Once::new(),
-            warned_of_expiry: Once::new(),
+        let options = net::Options {
+            warn: Arc::new(move |message| for_requests.warn(message)),
+            local: [&settings.net.local[..], &[saved_media.local()]].concat(),
+            ..settings.net.clone()
         };
+        let connector = Connector::new(settings.sites.clone(), settings.demo, options);
         Self {
             settings,
             connector,

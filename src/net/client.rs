@@ -154,9 +154,8 @@ impl Client {
         request: &Request,
         time_left: Option<Duration>,
     ) -> Result<Response, Error> {
-        let site = self.options.sites.iter().find(|site| site.referer_for(url).is_some());
-        let request = Request { headers: self.headers_for(url, request, site), ..request.clone() };
-        let proxy = site.and_then(|site| site.proxy.as_ref()).or(self.options.proxy.as_ref());
+        let request = Request { headers: self.headers_for(url, request), ..request.clone() };
+        let proxy = self.proxy_for(url);
         journal::request(url, &request);
         let started = Instant::now();
         let sent = self.transport.send(url, request, time_left, proxy, &self.options);
@@ -171,7 +170,17 @@ impl Client {
         Ok(response)
     }
 
-    fn headers_for(&self, url: &Url, request: &Request, site: Option<&SiteRules>) -> HeaderMap {
+    fn rules_for(&self, url: &Url) -> Option<&SiteRules> {
+        self.options.sites.iter().find(|site| site.referer_for(url).is_some())
+    }
+
+    pub(crate) fn proxy_for(&self, url: &Url) -> Option<&Proxy> {
+        self.rules_for(url).and_then(|site| site.proxy.as_ref()).or(self.options.proxy.as_ref())
+    }
+
+    /// Returns the request's headers plus the credentials, user agent and Referer for `url`.
+    pub(crate) fn headers_for(&self, url: &Url, request: &Request) -> HeaderMap {
+        let site = self.rules_for(url);
         let mut headers = request.headers.clone();
         for credential in
             self.options.credentials.iter().filter(|credential| credential.is_for(url))

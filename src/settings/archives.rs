@@ -1,18 +1,14 @@
 //! The config file's `[[archive]]` tables.
 
-use std::path::Path;
-
 use serde::Deserialize;
 
 use super::Result;
 use super::file::ConfigFile;
-use super::site::with_name_resolved;
 use crate::lang::tr;
 use crate::mistake::Mistake;
 use crate::model::parse_board;
 use crate::net::Base;
-use crate::site::recipe::Registry;
-use crate::site::{OutsideArchive, OwnSite};
+use crate::site::{Directory, OutsideArchive, SiteEntry};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,26 +22,24 @@ pub struct ArchiveTable {
 /// `None` if the file has no such table.
 pub fn own_archives(
     file: &ConfigFile,
-    own_sites: &[OwnSite],
-    recipe_folder: Option<&Path>,
+    directory: &Directory,
 ) -> Result<Option<Vec<OutsideArchive>>> {
     let Some(tables) = &file.archive else { return Ok(None) };
-    let by_name = |base: &Base| with_name_resolved(base.clone(), own_sites, recipe_folder);
     let mut archives = Vec::new();
     for table in tables {
         let mistake = |cause: String| {
             Mistake(format!("{}: [[archive]] {cause}", file.place_of(table.span().start)))
         };
         let table = table.get_ref();
-        let base = by_name(&table.domain);
+        let base = directory.expand(&table.domain);
         // What a recipe says of it stands in for what the table leaves out.
-        let recipe = Registry::new(recipe_folder).for_site(&base).ok().flatten();
+        let recipe = directory.recipes.for_site(&base).ok().flatten();
         let listed =
             recipe.iter().flat_map(OutsideArchive::listed_by).find(|listed| listed.base == base);
         let mut archive =
             listed.unwrap_or(OutsideArchive { base, recipe: None, site: None, boards: Vec::new() });
         archive.recipe.clone_from(&table.recipe);
-        archive.site = table.site.as_ref().map(by_name).or(archive.site);
+        archive.site = table.site.as_ref().map(|site| directory.expand(site)).or(archive.site);
         if let Some(boards) = &table.boards {
             let board = |typed: &String| {
                 parse_board(typed).ok_or_else(|| {
@@ -54,8 +48,9 @@ pub fn own_archives(
             };
             archive.boards = boards.iter().map(board).collect::<Result<_>>()?;
         }
-        let has_own_recipe = |own: &OwnSite| own.is_at(&archive.base) && own.recipe.is_some();
-        if archive.recipe.is_none() && recipe.is_none() && !own_sites.iter().any(has_own_recipe) {
+        let has_own_recipe = |own: &SiteEntry| own.is_at(&archive.base) && own.recipe.is_some();
+        if archive.recipe.is_none() && recipe.is_none() && !directory.own.iter().any(has_own_recipe)
+        {
             return Err(mistake(tr!("needs a `recipe`", "требует `recipe`")));
         }
         archives.push(archive);

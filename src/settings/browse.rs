@@ -6,9 +6,9 @@ use std::time::Duration;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Environment;
 use super::file::ConfigFile;
 use super::values::{lenient, word};
+use super::{Environment, Flags};
 
 const USUAL_REFRESH_SECONDS: u32 = 60;
 const SYSTEM_OPENER: &str = match std::env::consts::OS.as_bytes() {
@@ -72,6 +72,8 @@ pub enum Notify {
 pub struct BrowseSettings {
     /// Every board and thread is remembered, and not only those of favourite boards.
     pub history: bool,
+    /// If true, the reader resumes only a board or thread of the site that it was started on.
+    pub stays_on_site: bool,
     pub layout: Layout,
     pub notify: Notify,
     /// A command line, which is given the words of a notification.
@@ -96,7 +98,7 @@ pub struct KeyBinding {
 }
 
 impl BrowseSettings {
-    pub(super) fn resolve(environment: &Environment, file: &ConfigFile) -> Self {
+    pub(super) fn resolve(flags: &Flags, environment: &Environment, file: &ConfigFile) -> Self {
         let table = &file.browse;
         let opener = table.opener.clone().or_else(|| environment.variable("BROWSER"));
         let opener = opener.unwrap_or_else(|| SYSTEM_OPENER.to_owned());
@@ -107,6 +109,7 @@ impl BrowseSettings {
         });
         Self {
             history: table.history.or(file.history).unwrap_or(false),
+            stays_on_site: flags.domain.is_some() || flags.demo,
             layout: table.layout.unwrap_or_default(),
             notify: table.notify.unwrap_or(if table.notifier.is_some() {
                 Notify::None

@@ -6,17 +6,19 @@ mod danbooru;
 mod environment;
 mod file;
 mod site;
+#[cfg(test)]
+mod site_tests;
 mod values;
 
 pub use browse::{BrowseSettings, Graphics, KeyBinding, Layout, Notify};
 pub use danbooru::DanbooruSettings;
 pub use environment::Environment;
 pub use file::ConfigFile;
-pub use site::SiteSettings;
 pub use values::{Seconds, When};
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::content::{Censor, Service};
 use crate::lang::{Lang, tr};
@@ -24,6 +26,8 @@ use crate::mistake::Mistake;
 use crate::model::HideRule;
 use crate::net::{self, Base, Secret};
 use crate::render::palette::{Color, Ink, Theme};
+use crate::site::{SiteEntry, Sites};
+
 pub type Result<T> = std::result::Result<T, Mistake>;
 
 /// What the command line said, as typed.
@@ -53,14 +57,13 @@ pub struct Flags {
 
 pub struct Settings {
     pub config_path: Option<PathBuf>,
-    /// Where the user's own recipes are.
-    pub recipe_folder: Option<PathBuf>,
     /// `None` when there is no home folder to put it in.
     pub library: Option<PathBuf>,
+    pub demo: bool,
     pub offline: bool,
     /// Outside archives may be asked.
     pub archives: bool,
-    pub site: SiteSettings,
+    pub sites: Arc<Sites>,
     pub net: net::Options,
     pub display: DisplaySettings,
     pub filter: Vec<HideRule>,
@@ -105,43 +108,38 @@ impl Settings {
         let library = (flags.library.clone())
             .or_else(|| environment.path("DVACH_LIBRARY"))
             .or_else(|| file.library_folder(environment));
-        let recipe_folder = environment.config_folder.as_ref().map(|folder| folder.join("recipes"));
         Ok(Self {
             config_path: named.or(usual),
             library,
+            demo: flags.demo,
             offline: flags.offline,
             archives: flags.archives || file.archives.unwrap_or(false),
-            site: SiteSettings::resolve(flags, environment, &file, recipe_folder.as_deref())?,
-            recipe_folder,
+            sites: Arc::new(site::resolve(flags, environment, &file)?),
             net: net_options(flags, environment, &file)?,
             display: DisplaySettings::resolve(flags, environment, &file)?,
             filter: file.filter.iter().map(|rule| rule.0.clone()).collect(),
             links: LinkSettings::resolve(environment),
-            browse: BrowseSettings::resolve(environment, &file),
+            browse: BrowseSettings::resolve(flags, environment, &file),
             danbooru: DanbooruSettings::new(flags, environment, &file),
         })
     }
 
     /// All that must be kept out of messages.
     pub fn secrets(&self) -> Vec<Secret> {
-        let keys = [
-            self.site.cookie.as_ref(),
-            self.danbooru.api_key(),
-            self.links.instagram_token.as_ref(),
-        ];
-        let danbooru = self.danbooru.base().ok();
-        let own_sites = &self.site.own_sites;
-        let own_bases = own_sites.iter().flat_map(|own| own.mirrors.iter().chain([&own.base]));
-        let sites = [&self.site.base]
-            .into_iter()
-            .chain(&self.site.mirrors)
-            .chain(own_bases)
-            .chain(self.site.own_archives.iter().flatten().map(|archive| &archive.base))
-            .chain(&danbooru);
-        let passwords = sites.filter_map(Base::login).map(|login| &login.password);
-        let cookies =
-            own_sites.iter().filter_map(|own| own.cookie.as_ref()).chain(self.site.jar.secrets());
-        keys.into_iter().flatten().chain(passwords).chain(cookies).cloned().collect()
+        let sites = &self.sites;
+        let mut secrets = Vec::from_iter(sites.home.cookie.iter().map(|cookie| &cookie.value));
+        secrets.extend(self.danbooru.api_key());
+        secrets.extend(&self.links.instagram_token);
+
+        let mut addresses = sites.home.trusted();
+        addresses.extend(sites.own.iter().flat_map(SiteEntry::trusted));
+        addresses.extend(sites.own_archives.iter().flatten().map(|archive| archive.base.clone()));
+        addresses.extend(self.danbooru.base().ok());
+        secrets.extend(addresses.iter().filter_map(Base::login).map(|login| &login.password));
+
+        secrets.extend(sites.own.iter().filter_map(|own| Some(&own.cookie.as_ref()?.value)));
+        secrets.extend(sites.jar.secrets());
+        secrets.into_iter().cloned().collect()
     }
 }
 

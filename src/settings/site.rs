@@ -1,6 +1,9 @@
-//! Which site is read, and the config file's `[sites.NAME]` tables.
+//! Builds the table of sites from flags, variables and the config file.
+//!
+//! All precedence among those sources is settled here. A flag or a variable beats the site's
+//! `[sites.NAME]` table, which beats the file's top-level keys.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Deserialize;
 
@@ -11,12 +14,15 @@ use crate::lang::tr;
 use crate::mistake::Mistake;
 use crate::net::{Base, CookieJar, Proxy, Secret};
 use crate::site::recipe::Registry;
-use crate::site::{Directory, OutsideArchive, OwnSite, is_2ch};
+use crate::site::{
+    AUTO, Addressing, Directory, MAKABA, Rule, Rules, SiteCookie, SiteEntry, Sites, is_2ch,
+};
 use crate::text_file;
 
-/// Where 2ch is looked for, in order, when the user names no address of it.
+/// The addresses at which 2ch is tried, in order, when the user gives none.
 const DEFAULT_DOMAINS: [&str; 3] = ["2ch.su", "2ch.org", "2ch.life"];
 
+/// A `[sites.NAME]` table of the config file.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SiteTable {
@@ -29,137 +35,161 @@ pub struct SiteTable {
     proxy: Option<Proxy>,
 }
 
-pub struct SiteSettings {
-    pub base: Base,
-    /// The user chose the site; it is not just the default.
-    pub is_named: bool,
-    /// They did so on this very command line.
-    pub is_flagged: bool,
-    /// A table's recipe is not here: it is for that site alone.
-    pub recipe: Option<String>,
-    pub is_recipe_forced: bool,
-    /// Addresses of the same site that the user listed, and so trusts with the cookie.
-    pub mirrors: Vec<Base>,
-    /// Addresses that dvach knows by itself, which get no cookie.
-    pub fallbacks: Vec<Base>,
-    pub cookie: Option<Secret>,
-    /// A cookie from a file with no `domain` is for this software only: the file's, else 2ch's.
-    pub cookie_software: Option<String>,
-    pub own_sites: Vec<OwnSite>,
-    pub own_archives: Option<Vec<OutsideArchive>>,
-    pub jar: CookieJar,
-    pub demo: bool,
+pub(super) fn resolve(
+    flags: &Flags,
+    environment: &Environment,
+    file: &ConfigFile,
+) -> Result<Sites> {
+    let recipe_folder = environment.config_folder.as_ref().map(|folder| folder.join("recipes"));
+    let recipes = Registry::new(recipe_folder.as_deref());
+    let own = own_sites(flags, environment, file, &recipes)?;
+    let directory = Directory { recipes: &recipes, own: &own };
+
+    let domain = environment.flag_or_variable(&flags.domain, "--domain", "DVACH_DOMAIN")?;
+    let domain = domain.or_else(|| file.domain.clone());
+    let sources = HomeSources::find(domain, file, &directory)?;
+    let typed_recipe = flags.recipe.clone().or_else(|| environment.variable("DVACH_RECIPE"));
+    let typed_cookie = flags.cookie.clone().or_else(|| environment.secret("DVACH_COOKIE"));
+    let general_recipe = typed_recipe.clone().or_else(|| sources.top_level_recipe());
+
+    // A table's recipe, user agent and proxy apply to more addresses than its cookie does: to
+    // `www.`, to the hosts that a recipe lists, and to every domain of 2ch.
+    let loose_table = SiteEntry::find(&own, &sources.base);
+    let recipe = typed_recipe.clone().or_else(|| loose_table?.recipe.clone());
+    let home = SiteEntry {
+        name: String::new(),
+        base: sources.base.clone(),
+        recipe: recipe.or_else(|| general_recipe.clone()),
+        mirrors: sources.mirrors(),
+        fallbacks: sources.fallbacks(file),
+        other_hosts: Vec::new(),
+        cookie: sources.cookie(typed_cookie),
+        user_agent: loose_table.and_then(|table| table.user_agent.clone()),
+        proxy: loose_table.and_then(|table| table.proxy.clone()),
+    };
+
+    // A general recipe covers pasted URLs. One from a flag or a variable covers named sites too.
+    let (home_addressing, pasted) = match (&sources.domain, &general_recipe) {
+        (Some(_), Some(_)) => (Addressing::Confined, Rule::Home),
+        (Some(_), None) => (Addressing::Usual, Rule::OwnSoftware),
+        (None, Some(_)) => (Addressing::FromRecipe, Rule::GeneralRecipe),
+        (None, None) => (Addressing::FromRecipe, Rule::OwnSoftware),
+    };
+    let named = if typed_recipe.is_some() { pasted } else { Rule::OwnSoftware };
+
+    // 2ch often changes its domain, so its addresses are read on the home site if that may be 2ch.
+    let (named_2ch, pasted_2ch) = if is_2ch(home.base.host()) || home.base.is_loopback() {
+        (Rule::Home, Rule::Home)
+    } else if home.recipe.as_deref() == Some(MAKABA) || home.is_assumed_makaba(&recipes) {
+        (named, Rule::Home)
+    } else {
+        (named, pasted)
+    };
+
+    Ok(Sites {
+        home,
+        home_addressing,
+        rules: Rules { named, pasted, named_2ch, pasted_2ch, general_recipe },
+        own_archives: own_archives(file, &directory)?,
+        jar: cookie_jar(file, environment)?,
+        own,
+        recipe_folder,
+    })
 }
 
-impl SiteSettings {
-    pub(super) fn resolve(
-        flags: &Flags,
-        environment: &Environment,
-        file: &ConfigFile,
-        recipe_folder: Option<&Path>,
-    ) -> Result<Self> {
-        let own_sites = own_sites(flags, environment, file, recipe_folder)?;
-        let by_name = |base: Base| with_name_resolved(base, &own_sites, recipe_folder);
-        let typed: Option<Base> =
-            environment.flag_or_variable(&flags.domain, "--domain", "DVACH_DOMAIN")?;
-        let typed = typed.or_else(|| file.domain.clone());
-        let mut fallbacks: Vec<Base> =
-            DEFAULT_DOMAINS.iter().filter_map(|domain| domain.parse().ok()).collect();
-        let own_2ch = own_sites.iter().find(|own| is_2ch(own.base.host()));
-        let base = match &typed {
-            Some(typed) => by_name(typed.clone()),
-            None => own_2ch.map_or(&fallbacks[0], |own| &own.base).clone(),
-        };
-        let own = own_sites.iter().find(|own| own.base == base || own.mirrors.contains(&base));
-        let has_mirrors = file.mirrors.is_some() || own.is_some_and(|own| !own.mirrors.is_empty());
-        if has_mirrors || typed.as_ref().is_some_and(|typed| typed.name() != "2ch") {
-            fallbacks.clear();
-        }
-
-        let recipe: Option<String> =
-            environment.flag_or_variable(&flags.recipe, "--recipe", "DVACH_RECIPE")?;
-        let mut site = Self {
-            is_named: typed.is_some(),
-            is_flagged: flags.domain.is_some(),
-            is_recipe_forced: recipe.is_some(),
-            recipe,
-            mirrors: Vec::new(),
-            fallbacks,
-            cookie: flags.cookie.clone().or_else(|| environment.secret("DVACH_COOKIE")),
-            cookie_software: None,
-            own_sites: own_sites.clone(),
-            own_archives: own_archives(file, &own_sites, recipe_folder)?,
-            jar: cookie_jar(file, environment)?,
-            demo: flags.demo,
-            base,
-        };
-        if let Some(own) = own {
-            site.cookie = site.cookie.or_else(|| own.cookie.clone());
-        }
-        // A file that names its site speaks of that site alone.
-        let is_files_site = file.domain.clone().is_none_or(|domain| by_name(domain) == site.base)
-            || file.mirrors.iter().flatten().any(|mirror| *mirror == site.base);
-        if is_files_site {
-            site.take_top_level_keys(file, own);
-        }
-        if let Some(own) = own.filter(|own| !own.mirrors.is_empty()) {
-            site.mirrors = [&own.base]
-                .into_iter()
-                .chain(&own.mirrors)
-                .filter(|mirror| **mirror != site.base)
-                .cloned()
-                .collect();
-        }
-        site.cookie = site.cookie.filter(|cookie| !cookie.is_empty());
-        Ok(site)
-    }
-
-    /// The table of the configured site, if it has one.
-    pub fn own_site(&self) -> Option<&OwnSite> {
-        self.own_sites.iter().find(|own| own.is_at(&self.base))
-    }
-
-    /// Those that a flag, a variable or the site's own table has not set.
-    fn take_top_level_keys(&mut self, file: &ConfigFile, own: Option<&OwnSite>) {
-        // Keys with no `domain` beside them are not meant for a site that has a table of its own.
-        if file.domain.is_none() && own.is_some_and(|own| !is_2ch(own.base.host())) {
-            return;
-        }
-        self.mirrors = file.mirrors.clone().unwrap_or_default();
-        if self.recipe.is_none() && own.is_none_or(|own| own.recipe.is_none()) {
-            self.recipe.clone_from(&file.recipe);
-        }
-        if self.cookie.is_none()
-            && let Some(cookie) = &file.cookie
-            && !cookie.is_empty()
-        {
-            self.cookie = Some(cookie.clone());
-            if file.domain.is_none() {
-                let named = file.recipe.as_deref().filter(|name| *name != "auto");
-                self.cookie_software = Some(named.unwrap_or("makaba").to_owned());
-            }
-        }
-    }
-}
-
-/// A host of one word, such as `4chan`, may be a site's short name.
-pub(super) fn with_name_resolved(
+/// The home site's address, and the parts of the config file that describe that site.
+struct HomeSources<'a> {
+    /// The address or short name that the user gave, if any.
+    domain: Option<Base>,
     base: Base,
-    own: &[OwnSite],
-    recipe_folder: Option<&Path>,
-) -> Base {
-    if base.name().contains(['.', ':', '/']) {
-        return base;
+    /// The `[sites.NAME]` table that has exactly `base` as its address or as a mirror.
+    table: Option<&'a SiteEntry>,
+    /// The file, if its top-level `recipe`, `mirrors` and `cookie` are meant for this site.
+    top_level: Option<&'a ConfigFile>,
+}
+
+impl<'a> HomeSources<'a> {
+    fn find(domain: Option<Base>, file: &'a ConfigFile, directory: &Directory<'a>) -> Result<Self> {
+        let own_2ch = directory.own.iter().find(|own| is_2ch(own.base.host()));
+        let base = match (&domain, own_2ch) {
+            (Some(domain), _) => directory.expand(domain),
+            (None, Some(own)) => own.base.clone(),
+            (None, None) => DEFAULT_DOMAINS[0].parse().map_err(Mistake)?,
+        };
+        let table = directory.own.iter().find(|own| own.trusted().contains(&base));
+        let is_files_site = match &file.domain {
+            Some(domain) => {
+                directory.expand(domain) == base
+                    || file.mirrors.iter().flatten().any(|mirror| *mirror == base)
+            }
+            // Keys with no `domain` beside them are not for a site with its own table, except 2ch.
+            None => table.is_none_or(|table| is_2ch(table.base.host())),
+        };
+        let top_level = if is_files_site { Some(file) } else { None };
+        Ok(Self { domain, base, table, top_level })
     }
-    Directory { recipes: &Registry::new(recipe_folder), own }.base_of(base.name()).unwrap_or(base)
+
+    fn top_level_recipe(&self) -> Option<String> {
+        if self.table.is_some_and(|table| table.recipe.is_some()) {
+            return None;
+        }
+        self.top_level?.recipe.clone()
+    }
+
+    fn mirrors(&self) -> Vec<Base> {
+        match self.table {
+            Some(table) if !table.mirrors.is_empty() => {
+                table.trusted().into_iter().filter(|mirror| *mirror != self.base).collect()
+            }
+            _ => self.top_level.and_then(|file| file.mirrors.clone()).unwrap_or_default(),
+        }
+    }
+
+    /// Returns 2ch's built-in addresses, unless the user gave an address or any mirrors.
+    fn fallbacks(&self, file: &ConfigFile) -> Vec<Base> {
+        if self.domain.as_ref().is_some_and(|domain| domain.name() != "2ch")
+            || file.mirrors.is_some()
+            || self.table.is_some_and(|table| !table.mirrors.is_empty())
+        {
+            return Vec::new();
+        }
+        DEFAULT_DOMAINS.iter().filter_map(|domain| domain.parse().ok()).collect()
+    }
+
+    fn cookie(&self, typed: Option<Secret>) -> Option<SiteCookie> {
+        if let Some(value) = typed {
+            return site_cookie(value, None);
+        }
+        if let Some(cookie) = self.table.and_then(|table| table.cookie.clone()) {
+            return Some(cookie);
+        }
+        let file = self.top_level?;
+        // A file with no `domain` does not say which site its cookie came from, so the cookie is
+        // tied to the file's software instead.
+        let required_software = match (&file.domain, file.recipe.as_deref()) {
+            (Some(_), _) => None,
+            (None, None | Some(AUTO)) => Some(MAKABA),
+            (None, recipe) => recipe,
+        };
+        site_cookie(file.cookie.clone()?, required_software)
+    }
+}
+
+/// Returns `None` for an empty cookie.
+fn site_cookie(value: Secret, required_software: Option<&str>) -> Option<SiteCookie> {
+    if value.is_empty() {
+        return None;
+    }
+    Some(SiteCookie { value, required_software: required_software.map(str::to_owned) })
 }
 
 fn own_sites(
     flags: &Flags,
     environment: &Environment,
     file: &ConfigFile,
-    recipe_folder: Option<&Path>,
-) -> Result<Vec<OwnSite>> {
+    recipes: &Registry,
+) -> Result<Vec<SiteEntry>> {
+    let directory = Directory { recipes, own: &[] };
     let has_user_agent =
         flags.user_agent.is_some() || environment.variable("DVACH_USER_AGENT").is_some();
     let has_proxy = flags.proxy.is_some() || environment.variable("DVACH_PROXY").is_some();
@@ -183,9 +213,8 @@ fn own_sites(
                 "содержит управляющий символ в User-Agent"
             )));
         }
-        let directory = Directory { recipes: &Registry::new(recipe_folder), own: &[] };
         let base = match &table.domain {
-            Some(domain) => with_name_resolved(domain.clone(), &[], recipe_folder),
+            Some(domain) => directory.expand(domain),
             None => directory.base_of(name).ok_or_else(|| {
                 mistake(tr!(
                     "needs a `domain`, since no listed site has that name",
@@ -193,11 +222,12 @@ fn own_sites(
                 ))
             })?,
         };
-        sites.push(OwnSite {
+        sites.push(SiteEntry {
             name: name.clone(),
             recipe: table.recipe.clone(),
             mirrors: table.mirrors.clone(),
-            cookie: table.cookie.clone().filter(|cookie| !cookie.is_empty()),
+            fallbacks: Vec::new(),
+            cookie: table.cookie.clone().and_then(|value| site_cookie(value, None)),
             user_agent: if has_user_agent { None } else { table.user_agent.clone() },
             proxy: if has_proxy { None } else { table.proxy.clone() },
             other_hosts: directory.hosts_of(&base),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::connector::{Result, Software, mistake};
 use super::recipe::Recipe;
-use super::{Connector, Origin, Site, demo, is_2ch};
+use super::{Connector, Origin, Site, SiteEntry, demo, is_2ch};
 use crate::lang::tr;
 use crate::net::Base;
 
@@ -53,7 +53,7 @@ impl Connector {
     pub fn archives_of(&self, site: &Site, board: &str) -> Vec<OutsideArchive> {
         let mut archives = if self.demo {
             Vec::from_iter(demo::archive())
-        } else if let Some(own) = &self.own_archives {
+        } else if let Some(own) = &self.sites.own_archives {
             own.clone()
         } else {
             self.recipes()
@@ -68,7 +68,8 @@ impl Connector {
 
     pub fn open_archive(&self, archive: &OutsideArchive) -> Result<Site> {
         let base = &archive.base;
-        let named = archive.recipe.as_deref().or_else(|| self.own_site_at(base)?.recipe.as_deref());
+        let own = SiteEntry::find(&self.sites.own, base);
+        let named = archive.recipe.as_deref().or_else(|| own?.recipe.as_deref());
         let software: Software = self.known_software(base, named)?.ok_or_else(|| {
             mistake(tr!(
                 "its [[archive]] table needs a `recipe`",

@@ -1,42 +1,27 @@
-//! Sites by their short names: those that the recipes list, and those of the user's config.
+//! Finds sites by their short names, in the config file's tables and in the recipes' lists.
 
-use super::connector::MAKABA;
-use super::is_2ch;
 use super::recipe::{Fault, KnownSite, Recipe, Registry};
-use crate::net::{Base, Proxy, Secret, SiteRules};
+use super::{MAKABA, SiteEntry, is_2ch};
+use crate::net::Base;
 
-/// Makaba has no recipe to list them.
+/// The sites that run makaba, which has no recipe to list them.
 const MAKABA_HOSTS: [&str; 3] = ["2ch.su", "2channel.moe", "escapechain.ru"];
 
 pub struct ListedSite {
     pub name: String,
     pub base: Base,
     pub recipe: String,
-    /// It is known to sit behind an anti-bot check.
+    /// True if the site is known to be behind an anti-bot check.
     pub is_guarded: bool,
-}
-
-/// A `[sites.NAME]` table of the config file.
-#[derive(Clone)]
-pub struct OwnSite {
-    pub name: String,
-    pub base: Base,
-    pub recipe: Option<String>,
-    pub mirrors: Vec<Base>,
-    pub cookie: Option<Secret>,
-    pub user_agent: Option<String>,
-    pub proxy: Option<Proxy>,
-    /// The other hosts that a recipe gives it.
-    pub other_hosts: Vec<Base>,
 }
 
 pub struct Directory<'a> {
     pub recipes: &'a Registry,
-    pub own: &'a [OwnSite],
+    pub own: &'a [SiteEntry],
 }
 
 impl Directory<'_> {
-    /// The user's own names come first.
+    /// Returns the address that a short name stands for. The user's own names take priority.
     pub fn base_of(&self, name: &str) -> Option<Base> {
         if let Some(own) = self.own.iter().find(|own| own.name.eq_ignore_ascii_case(name)) {
             return Some(own.base.clone());
@@ -50,7 +35,15 @@ impl Directory<'_> {
         makaba_sites().chain(of_recipes).find(|site| site.name == name).map(|site| site.base)
     }
 
-    /// A recipe that cannot be read is passed to `on_fault`.
+    /// Replaces a one-word host such as `4chan` with the address of the site of that name, if any.
+    pub fn expand(&self, base: &Base) -> Base {
+        if base.name().contains(['.', ':', '/']) {
+            return base.clone();
+        }
+        self.base_of(base.name()).unwrap_or_else(|| base.clone())
+    }
+
+    /// Returns makaba's sites and those of all recipes. A broken recipe is reported to `on_fault`.
     pub fn listed(&self, mut on_fault: impl FnMut(Fault)) -> Vec<ListedSite> {
         let mut sites: Vec<_> = makaba_sites().collect();
         for recipe in self.recipes.all() {
@@ -62,7 +55,7 @@ impl Directory<'_> {
         sites
     }
 
-    /// The hosts of the pages and files of the site at `base`, if a recipe lists it.
+    /// Returns the hosts of the pages and files of the site at `base`, if a recipe lists it.
     pub fn hosts_of(&self, base: &Base) -> Vec<Base> {
         let recipe = self.recipes.for_site(base).ok().flatten();
         recipe
@@ -72,40 +65,10 @@ impl Directory<'_> {
     }
 }
 
-impl OwnSite {
-    /// Whether `base` is this site, by any of its addresses.
-    pub fn is_at(&self, base: &Base) -> bool {
-        // A URL of an unusual shape seems to be of a site that is installed deeper than it is.
-        let has_it = |own: &Base| {
-            let rest = base
-                .name()
-                .trim_start_matches("www.")
-                .strip_prefix(own.name().trim_start_matches("www."));
-            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-        };
-        let mut addresses = [&self.base].into_iter().chain(&self.mirrors).chain(&self.other_hosts);
-        addresses.any(has_it) || (is_2ch(self.base.host()) && is_2ch(base.host()))
-    }
-
-    /// The addresses that the user wrote, and so trusts with the cookie.
-    pub(super) fn trusted(&self) -> Vec<Base> {
-        [&self.base].into_iter().chain(&self.mirrors).cloned().collect()
-    }
-
-    pub(super) fn rules(&self) -> SiteRules {
-        SiteRules {
-            bases: self.trusted(),
-            other_hosts: self.other_hosts.clone(),
-            user_agent: self.user_agent.clone(),
-            proxy: self.proxy.clone(),
-        }
-    }
-}
-
 fn makaba_sites() -> impl Iterator<Item = ListedSite> {
     MAKABA_HOSTS.iter().filter_map(|host| {
         let mut site = KnownSite::at(host);
-        // 2ch shows its check only to some visitors, and at some times.
+        // 2ch shows its anti-bot check only to some visitors, and at some times.
         site.guarded = is_2ch(host);
         listed(&site, MAKABA)
     })

@@ -1,9 +1,10 @@
 //! From an address to the model. Commands ask a [`Source`] and never learn which one answered.
 
-mod access;
 mod address;
 mod archives;
+mod clients;
 mod connector;
+mod credentials;
 pub mod demo;
 mod detect;
 mod directory;
@@ -11,15 +12,17 @@ mod error;
 mod makaba;
 pub mod oembed;
 pub mod recipe;
+mod table;
 mod tail;
 
 pub use address::Address;
 pub use archives::OutsideArchive;
-pub use connector::{Connector, Destination};
+pub use connector::{AUTO, Connector, Destination, MAKABA};
 pub use detect::Detection;
-pub use directory::{Directory, ListedSite, OwnSite};
+pub use directory::{Directory, ListedSite};
 pub use error::{Capability, ConnectError, Error};
 pub use makaba::{Makaba, is_2ch, is_makaba_page};
+pub use table::{Addressing, Rule, Rules, SiteCookie, SiteEntry, Sites};
 pub use tail::{Tail, TailAnswer};
 
 use std::ops::ControlFlow;

@@ -34,12 +34,10 @@ pub(super) fn browser(
     let page = |route, choice| Page::new(route, site.clone(), choice);
     let has_home =
         || shared.memory.boards().iter().any(Notes::is_favourite) || !watch::is_list_empty(session);
-    let keeps_to_site = session.settings.site.is_flagged || session.connector.demo;
+    let only_on = if session.settings.browse.stays_on_site { Some(&site) } else { None };
     let navigator = match start {
         Some(start) => Navigator::new(page(start.route(), None), shared),
-        None if let Some((notes, thread)) =
-            last_place(&shared.memory, Some(&site).filter(|_| keeps_to_site)) =>
-        {
+        None if let Some((notes, thread)) = last_place(&shared.memory, only_on) => {
             let choice = Some(SiteChoice::Known {
                 name: notes.key.site.clone(),
                 origin: notes.origin().clone(),
@@ -88,7 +86,7 @@ fn named_sites(session: &Session) -> Vec<NamedSite> {
     if connector.demo {
         return Vec::new();
     }
-    let directory = Directory { recipes: &connector.recipes(), own: &connector.own_sites };
+    let directory = Directory { recipes: &connector.recipes(), own: &connector.sites.own };
     let own = directory.own.iter().map(|own| (own.name.clone(), own.base.clone()));
     let listed = directory
         .listed(|fault| session.warn(&fault.to_string()))

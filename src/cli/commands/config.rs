@@ -28,21 +28,23 @@ pub fn run(app: &App) -> Result<()> {
 }
 
 fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
-    let Settings { site, net, display, browse, danbooru, .. } = settings;
+    let Settings { sites, net, display, browse, danbooru, .. } = settings;
+    let site = &sites.home;
     let mirrors = site.mirrors.iter().chain(&site.fallbacks).map(ToString::to_string);
     let danbooru_base = danbooru.base().map_or_else(|mistake| mistake.0, |base| base.to_string());
-    let own = site.own_site();
-    let recipe = site.recipe.clone().or_else(|| own?.recipe.clone());
+    let own = sites.own.iter().find(|own| own.is_at(&site.base));
+    let recipe = sites.rules.general_recipe.clone().or_else(|| own?.recipe.clone());
     let proxy = own.and_then(|own| own.proxy.as_ref()).or(net.proxy.as_ref());
     let user_agent = own.and_then(|own| own.user_agent.as_ref()).unwrap_or(&net.user_agent);
-    let archives = site.own_archives.iter().flatten().map(|archive| archive.base.name().to_owned());
-    let names = site.own_sites.iter().map(|own| own.name.clone());
+    let archives =
+        sites.own_archives.iter().flatten().map(|archive| archive.base.name().to_owned());
+    let names = sites.own.iter().map(|own| own.name.clone());
     vec![
         ("domain", Some(site.base.to_string())),
         ("mirrors", mirrors.reduce(|list, mirror| format!("{list} {mirror}"))),
         ("recipe", recipe),
         ("cookie", site.cookie.as_ref().map(|_| HIDDEN.to_owned())),
-        ("cookies", if site.jar.is_empty() { None } else { Some(HIDDEN.to_owned()) }),
+        ("cookies", if sites.jar.is_empty() { None } else { Some(HIDDEN.to_owned()) }),
         ("proxy", proxy.map(ToString::to_string)),
         ("user_agent", Some(user_agent.clone())),
         ("sites", names.reduce(|list, name| format!("{list} {name}"))),

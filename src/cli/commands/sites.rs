@@ -65,7 +65,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
 /// same name.
 fn rows(app: &App) -> Vec<Row> {
     let connector = &app.session.connector;
-    let directory = Directory { recipes: &connector.recipes(), own: &connector.own_sites };
+    let directory = Directory { recipes: &connector.recipes(), own: &connector.sites.own };
     let listed = directory.listed(|fault| app.session.warn(&fault.to_string()));
     let mut rows = Vec::new();
     for own in directory.own {

@@ -36,7 +36,7 @@ struct Picture {
 impl<'a> Booru<'a> {
     pub fn connect(session: &'a Session, safe: bool) -> Result<Self> {
         let settings = &session.settings;
-        if settings.site.demo || settings.offline {
+        if settings.demo || settings.offline {
             return Err(mistake(tr!(
                 "Danbooru has no --demo or --offline",
                 "у Danbooru нет режимов --demo и --offline"
