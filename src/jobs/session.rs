@@ -1,4 +1,5 @@
-//! What every job starts from: the settings, the way to sites and the library, and the user's ear.
+//! The state that every job shares: the settings, access to sites and the library, and the listener
+//! for warnings.
 
 use std::path::Path;
 use std::sync::{Arc, PoisonError, RwLock};
@@ -20,13 +21,13 @@ use crate::net::{self, Secret};
 use crate::settings::Settings;
 use crate::site::{self, Address, Connector, Destination, Origin, Profile, Site};
 
-/// Something that the user should hear of while a job is under way. It holds no secret.
+/// A message for the user while a job is under way. Secrets have been removed from it.
 pub enum Notice {
     Warning(String),
     Progress(String),
 }
 
-/// An error in words, with no secret in them.
+/// An error's message and hints, with secrets removed.
 pub struct Explanation {
     pub message: String,
     pub hints: Vec<String>,
@@ -35,7 +36,7 @@ pub struct Explanation {
 pub struct Session {
     pub settings: Settings,
     pub connector: Connector,
-    /// Every client of the session reads these in place of the network.
+    /// Saved files, which every client of the session reads instead of fetching them.
     pub saved_media: SavedMedia,
     pub(super) recompressors: Recompressors,
     pub(super) recent: RecentThreads,
@@ -90,7 +91,7 @@ impl Session {
         }
     }
 
-    /// The site to read, which with `--offline` is its copy in the library.
+    /// Opens the site of `destination`, or with `--offline` its copy in the library.
     pub fn site(&self, destination: Destination) -> Result<Site> {
         if !self.settings.offline {
             return self.live_site(destination);
@@ -109,20 +110,20 @@ impl Session {
         Ok(self.connector.connect(destination)?)
     }
 
-    /// The library's copy of the site called `name`.
+    /// Opens the library's copy of the site called `name`.
     pub fn saved_site(&self, name: &str, origin: Origin) -> Result<Site> {
         let profile = Profile { name: name.to_owned(), ..Profile::default() };
         Offline::site(self, profile, origin)
     }
 
-    /// The site of a saved thread, by its address. No request is made.
+    /// Opens the site of a saved thread by the thread's URL. Makes no request.
     pub fn site_at_url(&self, url: &str) -> Result<Site> {
         let address = url.parse().ok().and_then(|url| Address::parse(&url));
         let destination = Destination { pasted: address.as_ref(), ..Destination::default() };
         Ok(self.connector.connect_undetected(destination)?)
     }
 
-    /// Where the library keeps a thread. No request is made.
+    /// Returns the key under which the library stores a thread. Makes no request.
     pub fn key_of(&self, destination: Destination, id: &ThreadId) -> Result<ThreadKey> {
         Ok(ThreadKey::new(&self.connector.connect_undetected(destination)?.name(), id))
     }
@@ -143,7 +144,7 @@ impl Session {
         Ok(Library::open(self.library_folder()?, Arc::new(move |message| notifier.warn(message)))?)
     }
 
-    /// The config file's rules, and no others.
+    /// Returns a filter with only the config file's `[[filter]]` rules.
     pub fn filter(&self) -> Filter {
         Filter { rules: self.settings.filter.clone(), ..Filter::default() }
     }
@@ -152,18 +153,18 @@ impl Session {
         self.notifier.warn(message);
     }
 
-    /// From now on, a wait that a site asks for is sat through, where a command would give up.
+    /// Makes later requests sit through any wait that a site asks for, instead of giving up.
     pub fn be_patient(&self) {
         self.connector.net.pacer.be_patient();
     }
 
-    /// From now on, notices go to `listener`.
+    /// Sends all later notices to `listener`.
     pub fn redirect_notices(&self, listener: impl Fn(Notice) + Send + Sync + 'static) {
         *self.notifier.listener.write().unwrap_or_else(PoisonError::into_inner) =
             Box::new(listener);
     }
 
-    /// A line for each link of the error's chain, from the cause outwards, and then one for each hint.
+    /// Returns a line for each error in the chain, root cause first, and then one for each hint.
     pub fn explain_from_cause(&self, error: &anyhow::Error) -> String {
         let bare = hint::without_hints(error);
         let request =

@@ -13,7 +13,7 @@ use crate::lang::tr;
 
 /// Scheme, host and an optional path prefix, with no trailing slash.
 ///
-/// A login that was typed inside the address is kept apart from it. It is never shown, stored or
+/// A login typed inside the address is stored separately. It is never shown, serialized or
 /// compared, and reaches the site only as a [`super::Credential`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -29,12 +29,12 @@ pub struct Login {
 }
 
 impl Base {
-    /// The site that serves `url`.
+    /// Returns the site at the root of the host of `url`.
     pub fn of(url: &Url) -> Self {
         Self::at(url, "")
     }
 
-    /// The site that is installed at `path` on the host of `url`.
+    /// Returns the site that is installed at `path` on the host of `url`.
     pub fn at(url: &Url, path: &str) -> Self {
         let decode =
             |part: &str| Secret::from(percent_decode_str(part).decode_utf8_lossy().into_owned());
@@ -68,12 +68,12 @@ impl Base {
         super::transport::is_loopback(&self.url)
     }
 
-    /// How people name the site: the address without its scheme.
+    /// Returns the address without its scheme, which is how messages name the site.
     pub fn name(&self) -> &str {
         self.url[url::Position::BeforeHost..].trim_end_matches('/')
     }
 
-    /// A path below the base. An address that is already absolute stays as it is.
+    /// Returns the URL of a path below the base. An absolute URL is returned unchanged.
     pub fn join(&self, path: &str) -> String {
         if has_web_scheme(path) {
             path.to_owned()
@@ -148,13 +148,13 @@ impl fmt::Display for Base {
 }
 
 pub fn without_login(mut url: Url) -> Url {
-    // These fail only on an address that cannot have a login.
+    // The setters fail only for a URL that cannot have a login.
     let _ = url.set_username("");
     let _ = url.set_password(None);
     url
 }
 
-/// `text` made safe to stand as one path segment or one query value.
+/// Percent-encodes `text` for use as one path segment or one query value.
 pub fn encode_segment(text: &str) -> impl fmt::Display {
     const RESERVED: &AsciiSet =
         &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');

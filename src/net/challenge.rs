@@ -1,8 +1,9 @@
-//! Recognising an anti-bot page, so as to name it. Nothing here tries to pass one.
+//! Recognises anti-bot pages, so that the error can name the cause. Nothing here tries to pass one.
 
 use reqwest::header::HeaderMap;
 
-/// With their dots, since a thread can be called "Проверка".
+/// How the titles of anti-bot pages begin. The dots matter, since a thread can be called
+/// "Проверка".
 const TITLES: [&str; 5] =
     ["just a moment", "проверка...", "проверка…", "attention required! | cloudflare", "ddos-guard"];
 
@@ -12,7 +13,7 @@ pub fn is_challenge(headers: &HeaderMap, body: &[u8]) -> bool {
             && title(body).is_some_and(|title| TITLES.iter().any(|known| title.starts_with(known))))
 }
 
-/// Whether these first bytes are those of a web page.
+/// Returns true if `body` starts like a web page.
 pub fn looks_like_html(body: &[u8]) -> bool {
     let start = body.strip_prefix(b"\xef\xbb\xbf").unwrap_or(body).trim_ascii_start();
     ["<!doctype html", "<html", "<head", "<body", "<title", "<script", "<meta", "<h1", "<div"]

@@ -1,4 +1,4 @@
-//! The policy around a request: redirects, credentials, pacing and retries.
+//! The client, which adds redirects, credentials, pacing and retries to a bare request.
 
 use std::io::Read;
 use std::sync::Arc;
@@ -21,11 +21,11 @@ use crate::lang::tr;
 const MAX_REDIRECTS: usize = 10;
 const MAX_ERROR_BODY_BYTES: u64 = 64 * 1024;
 
-/// What becomes of a request that no [`Local`] answers.
+/// What happens to a request that no [`Local`] handles.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fallback {
     Network,
-    /// For a site that is made of local answers.
+    /// The response is a 404. This suits a site that is served entirely by [`Local`] handlers.
     NotFound,
     Offline,
 }
@@ -33,20 +33,21 @@ pub enum Fallback {
 #[derive(Clone)]
 pub struct Options {
     pub user_agent: String,
-    /// Bounds a whole document, but only each silence of a streamed answer.
+    /// The time limit for a whole document, or for each wait for data in a streamed response.
     pub timeout: Duration,
     pub proxy: Option<Proxy>,
     pub credentials: Vec<Credential>,
     pub jar: CookieJar,
-    /// The first that an address belongs to outranks `user_agent` and `proxy`.
+    /// Per-site rules. The first that matches a URL overrides `user_agent` and `proxy`.
     pub sites: Vec<SiteRules>,
     pub guessed: Option<Arc<GuessedExtensions>>,
-    /// Asked, in order, before the network is.
+    /// Handlers that are tried, in order, before the network.
     pub local: Vec<Local>,
     pub fallback: Fallback,
-    /// Shared by every client made from these options, since a host's wait binds them all.
+    /// The pacer is shared by all clients made from these options, since a host's wait binds them
+    /// all.
     pub pacer: Arc<Pacer>,
-    /// Told what the user should know while a request is still under way.
+    /// The callback for warnings that come up while a request is still under way.
     pub warn: Arc<dyn Fn(&str) + Send + Sync>,
 }
 
@@ -78,7 +79,7 @@ impl Client {
         Self { options, transport: Transport::default() }
     }
 
-    /// Reads a document whole, trying again after a passing failure.
+    /// Fetches a whole document, retrying after a temporary failure.
     pub fn get(&self, request: &Request) -> Result<Document, Error> {
         let mut backoff = Backoff::default();
         loop {
@@ -97,18 +98,18 @@ impl Client {
         Ok(document)
     }
 
-    /// Starts an answer that may take as long as it likes, so long as data keeps coming.
+    /// Returns a response to stream. Its body may take any time, as long as data keeps arriving.
     pub fn stream(&self, request: &Request) -> Result<Response, Error> {
         self.find(request, None)
     }
 
-    /// Whether to try again after `error`. If so, every request to that host waits first.
+    /// Returns true if the request should be retried. If so, all requests to that host pause first.
     pub fn prepare_retry(&self, request: &Request, error: &Error, backoff: &mut Backoff) -> bool {
         let Ok(url) = Url::parse(&request.url) else { return false };
         let pacer = &self.options.pacer;
         let Some(pause) = backoff.pause_after(&error.failure) else {
             let Some(wait) = error.asked_wait() else { return false };
-            // This request gives up, and no other may go in its place.
+            // Block the host, so that no other request is sent during the wait that it asked for.
             pacer.close(&url, wait);
             return pacer.is_patient() && backoff.may_try_again();
         };
@@ -147,7 +148,7 @@ impl Client {
         Ok(())
     }
 
-    /// One hop. A wait that its answer asks for binds the whole host from this moment.
+    /// Sends one request without following redirects. A `Retry-After` applies to the whole host.
     fn send(
         &self,
         url: &Url,
@@ -161,7 +162,7 @@ impl Client {
         let sent = self.transport.send(url, request, time_left, proxy, &self.options);
         let mut response = sent.inspect_err(|error| log::debug!("no answer: {error}"))?;
         response.url = without_login(response.url);
-        journal::answer(&response, started.elapsed());
+        journal::response(&response, started.elapsed());
         match asked_wait(&response) {
             Some(wait) if wait > MAX_WAIT => self.options.pacer.close(url, wait),
             Some(wait) => self.options.pacer.pause(url, wait),
@@ -205,7 +206,7 @@ impl Client {
             .headers
     }
 
-    /// Where the address is partly a guess, the other guesses are tried after a 404.
+    /// Sends the request. If the URL's extension is a guess, the others are tried after a 404.
     fn find(&self, request: &Request, time_left: Option<Duration>) -> Result<Response, Error> {
         let url = web_address(Url::parse(&request.url), &request.url)?;
         let Some(guessed) = &self.options.guessed else {
@@ -225,7 +226,7 @@ impl Client {
         Err(Error::new(url.as_str(), failure))
     }
 
-    // Redirects are followed here, not by reqwest, so that each hop gets only its own credentials.
+    /// Follows redirects here, not in reqwest, so that each hop gets only its own credentials.
     fn follow(
         &self,
         asked: Url,
@@ -260,7 +261,8 @@ impl Client {
             };
             url = web_address(url.join(&location), &location)?;
             journal::redirect(&url);
-            // A search may move to another host, but its form must not reach a route that writes.
+            // A search may move to another host, but its form must not reach an endpoint that
+            // writes.
             if url.path() != asked.path() {
                 request.form.clear();
             }
@@ -277,14 +279,15 @@ fn web_address(parsed: Result<Url, url::ParseError>, typed: &str) -> Result<Url,
     url.ok_or_else(|| Error { address: typed.to_owned(), failure: Failure::BadAddress })
 }
 
-/// On 2ch a plain GET does, so a redirect or a file's address could vote in the user's name.
+/// Returns true for 2ch's like and dislike endpoints. A plain GET casts a vote there, so a redirect
+/// or a file's URL could otherwise vote in the user's name.
 fn casts_a_vote(url: &Url) -> bool {
     let path = percent_decode_str(url.path()).decode_utf8_lossy().to_lowercase();
     let segments: Vec<_> = path.split('/').filter(|segment| !segment.is_empty()).collect();
     matches!(segments[..], [.., "api", "like" | "dislike"])
 }
 
-/// Only a refusal can ask to wait.
+/// Returns the `Retry-After` of an error response. On any other response the header is ignored.
 fn asked_wait(response: &Response) -> Option<Duration> {
     if response.status.as_u16() < 400 {
         return None;
@@ -294,7 +297,7 @@ fn asked_wait(response: &Response) -> Option<Duration> {
 
 fn refusal(mut response: Response) -> Error {
     let mut body = Vec::new();
-    // The status is the news; a body that fails to arrive changes nothing.
+    // The status is what matters, so a failure to read the body is ignored.
     let _ = response.body.by_ref().take(MAX_ERROR_BODY_BYTES).read_to_end(&mut body);
     if is_challenge(&response.headers, &body) {
         return response.error(Failure::Challenge);

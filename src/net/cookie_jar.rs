@@ -14,14 +14,14 @@ struct Cookie {
     includes_subdomains: bool,
     path: String,
     is_secure: bool,
-    /// A Unix time. `None` lasts as long as the browser's session.
+    /// The expiry as a Unix time. `None` for a session cookie.
     expires_at: Option<i64>,
     name: String,
     value: Secret,
 }
 
 impl CookieJar {
-    /// The error is the number of the first line that is no cookie.
+    /// Parses the Netscape format. The error is the number of the first malformed line.
     pub fn parse(text: &str) -> Result<Self, usize> {
         let mut cookies = Vec::new();
         for (number, line) in (1_usize..).zip(text.lines()) {
@@ -37,8 +37,8 @@ impl CookieJar {
         self.0.extend(other.0);
     }
 
-    /// Only the cookies of these hosts and their subdomains. A browser's file holds the logins of
-    /// other sites too, which a post's address or a redirect must not be able to use.
+    /// Returns only the cookies of these hosts and their subdomains. A browser's file also holds
+    /// the logins of other sites, which a URL in a post or a redirect must not be able to use.
     pub fn of_hosts(&self, hosts: &[&str]) -> Self {
         let is_theirs = |cookie: &&Cookie| {
             hosts.iter().any(|host| cookie.is_for_host(host) || is_within(&cookie.domain, host))
@@ -54,7 +54,7 @@ impl CookieJar {
         !self.is_empty() && self.0.iter().all(Cookie::has_expired)
     }
 
-    /// The values that are long enough to be a key, and not a word such as `true`.
+    /// Returns the values that are long enough to be a key rather than a word such as `true`.
     pub fn secrets(&self) -> impl Iterator<Item = &Secret> {
         const SHORTEST_KEY: usize = 10;
         self.0
@@ -63,7 +63,7 @@ impl CookieJar {
             .filter(|value| value.expose().len() >= SHORTEST_KEY)
     }
 
-    /// `given`, which is a `Cookie` header, with the cookies for `url` that it does not name.
+    /// Returns the `Cookie` header `given`, extended with the cookies for `url` that it lacks.
     pub(super) fn header_for(&self, url: &Url, given: &str) -> String {
         let mut pairs: Vec<_> = given
             .split(';')

@@ -1,4 +1,4 @@
-//! Pages that a site puts in the way: one that refreshes to a file, and one that wants consent.
+//! Recognises two interstitial pages: a meta refresh to a file, and a page that wants consent.
 
 use std::io::{Cursor, Read};
 use std::sync::LazyLock;
@@ -13,7 +13,7 @@ const CONSENT_PAGES: [&str; 9] =
     ["disclaimer", "terms", "tos", "consent", "agree", "agreement", "rules", "warning", "splash"];
 const LONGEST_REFRESH_PAGE_BYTES: u64 = 64 * 1024;
 
-/// Whether a redirect from `asked` to `target` leads to a page that has to be accepted first.
+/// Returns true if a redirect from `asked` to `target` leads to a page that must be accepted first.
 pub fn is_consent_page(asked: &Url, target: &Url) -> bool {
     let name =
         target.path().rsplit('/').find(|segment| !segment.is_empty()).unwrap_or("").to_lowercase();
@@ -25,8 +25,8 @@ pub fn is_consent_page(asked: &Url, target: &Url) -> bool {
         && !asked.path().to_lowercase().contains(first_word)
 }
 
-/// Where a web page that came in place of a file sends a browser at once. If nowhere, the answer
-/// can still be read from its start.
+/// Returns the target of an immediate meta refresh, if the response is a web page that has one. The
+/// body can still be read from its start afterwards.
 pub fn refresh_target(response: &mut Response) -> Option<String> {
     static REFRESH: LazyLock<Option<Regex>> = LazyLock::new(|| {
         Regex::new(r#"(?i)<meta\s[^>]*content\s*=\s*["']\s*[0-2]\s*;\s*url\s*=\s*'?([^"'>]+)"#).ok()
@@ -36,7 +36,7 @@ pub fn refresh_target(response: &mut Response) -> Option<String> {
     }
     let mut start = Vec::new();
     let mut rest = std::mem::replace(&mut response.body, Box::new(std::io::empty()));
-    // A failure to read comes again to whoever reads on.
+    // A read error is ignored here, since the next reader of the body meets it again.
     let _ = rest.by_ref().take(LONGEST_REFRESH_PAGE_BYTES).read_to_end(&mut start);
     let mut target = None;
     if !is_challenge(&response.headers, &start) {

@@ -1,4 +1,4 @@
-//! What can go wrong with a request.
+//! The errors of a request, and their messages.
 
 use std::error::Error as _;
 use std::time::Duration;
@@ -11,7 +11,7 @@ use crate::lang::tr;
 
 #[derive(Debug)]
 pub struct Error {
-    /// Host and path. The query is left out, since it may hold a token.
+    /// The host and path of the request. The query is left out, since it may hold a token.
     pub address: String,
     pub failure: Failure,
 }
@@ -22,7 +22,7 @@ pub enum Failure {
     Unreachable(String),
     Certificate(String),
     TimedOut(Duration),
-    /// The connection ended before the answer did.
+    /// The connection closed before the response was complete.
     Dropped(String),
     Undecodable(String),
     Status {
@@ -30,14 +30,14 @@ pub enum Failure {
         body: Vec<u8>,
         retry_after: Option<Duration>,
     },
-    /// Not sent, because the host has asked to wait, and this long is left.
+    /// The request was not sent, because the host asked for a wait, of which this much is left.
     Postponed(Duration),
-    /// Not sent, because of `--offline`.
+    /// The request was not sent, because of `--offline`.
     Offline,
-    /// Not sent, because it would like or dislike a post.
+    /// The request was not sent, because it would like or dislike a post.
     Vote,
     Challenge,
-    /// A redirect to a page of terms, whose path this is.
+    /// The site redirected to a page of terms, at this path.
     Consent(String),
     TooLarge,
     TooManyRedirects,
@@ -71,7 +71,7 @@ impl Error {
         }
     }
 
-    /// How long the host wants to be left alone.
+    /// Returns how long the host has asked us to wait.
     pub fn asked_wait(&self) -> Option<Duration> {
         match self.failure {
             Failure::Status { retry_after, .. } => retry_after,
@@ -84,7 +84,7 @@ impl Error {
         matches!(self.status(), Some(StatusCode::NOT_FOUND | StatusCode::GONE))
     }
 
-    /// For a line that may be cut short, where a long address would crowd the cause out.
+    /// Returns the message with the cause before the address, for a line that may be truncated.
     pub fn cause_first(&self) -> String {
         let address = &self.address;
         match &self.failure {
@@ -100,7 +100,7 @@ impl Error {
         }
     }
 
-    /// No answer came at all, so a mirror is worth a try.
+    /// Returns true if no complete response arrived, so that a mirror is worth trying.
     pub fn is_unreachable(&self) -> bool {
         use Failure::{Certificate, Dropped, TimedOut, Unreachable};
         matches!(self.failure, Unreachable(_) | Certificate(_) | TimedOut(_) | Dropped(_))

@@ -1,4 +1,4 @@
-//! Thumbnails whose extension a site's pages do not tell.
+//! Guesses the extension of thumbnails on sites whose pages do not give it.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -9,16 +9,16 @@ use url::Url;
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
 pub struct GuessedExtensions {
-    /// A part of the path of each such address.
+    /// A URL's extension is a guess if its path contains this text.
     folder: String,
     extensions: Vec<String>,
-    /// For each guess, the extension that last proved right in its place.
+    /// Maps each guessed extension to the one that last turned out to be right.
     #[serde(skip)]
     proven: Mutex<HashMap<String, String>>,
 }
 
 impl GuessedExtensions {
-    /// The addresses to try for `url`, the likeliest first. Empty if it is no guess.
+    /// Returns the URLs to try for `url`, the likeliest first, or none if it is not a guess.
     pub(super) fn candidates(&self, url: &Url) -> Vec<Url> {
         let Some((stem, guess)) = split(url).filter(|(stem, _)| stem.contains(&self.folder)) else {
             return Vec::new();
@@ -51,7 +51,7 @@ impl GuessedExtensions {
     }
 }
 
-/// The path less its extension, and that.
+/// Splits the URL's path into the part before the extension, and the extension.
 fn split(url: &Url) -> Option<(&str, &str)> {
     url.path().rsplit_once('.').filter(|(_, extension)| !extension.contains('/'))
 }

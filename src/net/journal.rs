@@ -1,4 +1,4 @@
-//! What `--debug` says of each request and answer. No credential's value is ever put in it.
+//! Logs each request and response for `--debug`. No credential's value is ever logged.
 
 use std::time::Duration;
 
@@ -18,7 +18,7 @@ const SHOWN_HEADERS: [HeaderName; 9] = [
     header::SERVER,
     HeaderName::from_static("cf-mitigated"),
 ];
-/// A query parameter whose name has one of these in it may be a secret.
+/// A query parameter's value is hidden if its name contains one of these words.
 const SECRET_WORDS: [&str; 7] = ["token", "key", "auth", "pass", "secret", "sig", "session"];
 
 pub fn request(url: &Url, request: &Request) {
@@ -26,7 +26,7 @@ pub fn request(url: &Url, request: &Request) {
     log::debug!("{method} {}{}", address(url), list(request.headers.iter()));
 }
 
-pub fn answer(response: &Response, took: Duration) {
+pub fn response(response: &Response, took: Duration) {
     log::debug!(
         "{} from {} in {} ms{}",
         response.status.as_u16(),

@@ -1,4 +1,4 @@
-//! Requests and their answers.
+//! The request and response types.
 
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -11,19 +11,19 @@ use url::Url;
 
 use super::{Error, Failure};
 
-/// The most that is read into memory, after decompression.
+/// The size limit of a document that is read into memory, after decompression.
 pub const MAX_DOCUMENT_BYTES: u64 = 64 << 20;
 
-/// A GET, unless it has a form.
+/// A GET request, or a POST if it has a form.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     pub url: String,
     pub headers: HeaderMap,
     /// The least time between two requests to this host.
     pub gap: Duration,
-    /// It is for a file, which may stand behind a page that refreshes to it.
+    /// True for a file's request, which also follows a page with a meta refresh to the file.
     pub is_for_file: bool,
-    /// The fields of a search that the site takes only as a POST. Nothing else is ever sent.
+    /// The fields of a search that the site accepts only as a POST. Nothing else is ever posted.
     pub form: Vec<(&'static str, String)>,
 }
 
@@ -48,14 +48,14 @@ impl Request {
         self
     }
 
-    /// Lets the server answer 304 if nothing changed since it sent `validators`.
+    /// Makes the request conditional, so that the server sends 304 if `validators` still match.
     pub fn unless_unchanged(self, validators: &Validators) -> Self {
         self.header(header::IF_NONE_MATCH, validators.etag.as_deref())
             .header(header::IF_MODIFIED_SINCE, validators.last_modified.as_deref())
     }
 }
 
-/// What a server said to tell this version of a document from the next.
+/// A response's `ETag` and `Last-Modified` headers, for a later conditional request.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Validators {
     pub etag: Option<String>,
@@ -63,16 +63,16 @@ pub struct Validators {
 }
 
 impl Validators {
-    /// As a Unix time.
+    /// Returns `Last-Modified` as a Unix time.
     pub fn modified_at(&self) -> Option<i64> {
         let time = httpdate::parse_http_date(self.last_modified.as_ref()?).ok()?;
         time.duration_since(std::time::UNIX_EPOCH).ok()?.as_secs().try_into().ok()
     }
 }
 
-/// An answer whose body is still to be read.
+/// A response. By default its body has not been read yet.
 pub struct Response<Body = Box<dyn Read + Send>> {
-    /// After redirects.
+    /// The final URL, after redirects.
     pub url: Url,
     pub status: StatusCode,
     pub headers: HeaderMap,
@@ -80,7 +80,7 @@ pub struct Response<Body = Box<dyn Read + Send>> {
     pub(super) timeout: Duration,
 }
 
-/// An answer read whole.
+/// A response whose whole body is in memory.
 pub type Document = Response<Arc<Vec<u8>>>;
 
 impl<Body> Response<Body> {
@@ -107,7 +107,7 @@ impl<Body> Response<Body> {
         self.status == StatusCode::NOT_MODIFIED
     }
 
-    /// Where the answer came from, as messages name it.
+    /// Returns the host and path of the response, for messages.
     pub fn address(&self) -> String {
         super::error::short_address(self.url.as_str())
     }
@@ -118,7 +118,7 @@ impl<Body> Response<Body> {
 }
 
 impl Document {
-    /// Enough of it for `--debug` to show what kind of answer it is.
+    /// Returns the start of the body, for `--debug` to show what kind of response it is.
     pub fn beginning(&self) -> String {
         const SHOWN_BYTES: usize = 400;
         format!("{:?}", String::from_utf8_lossy(&self.body[..self.body.len().min(SHOWN_BYTES)]))
@@ -126,7 +126,7 @@ impl Document {
 }
 
 impl Response {
-    /// Fills as much of `buffer` as has arrived; 0 at the end.
+    /// Reads what has arrived into `buffer`. Returns the number of bytes, which is 0 at the end.
     pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
         self.body.read(buffer).map_err(|error| self.read_error(&error))
     }

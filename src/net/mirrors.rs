@@ -1,4 +1,4 @@
-//! Several addresses of one site.
+//! Falls back to a site's other addresses when one is unreachable.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -6,7 +6,7 @@ use super::{Base, Client, Document, Error, Request};
 use crate::lang::tr;
 
 pub struct Mirrors {
-    /// Never empty.
+    /// The main address and then its mirrors, so never empty.
     bases: Vec<Base>,
     last_reached: AtomicUsize,
 }
@@ -26,13 +26,13 @@ impl Mirrors {
         &self.bases[0]
     }
 
-    /// The address that answered last.
+    /// Returns the address that responded last.
     pub fn current(&self) -> &Base {
         &self.bases[self.last_reached.load(Ordering::Relaxed)]
     }
 
-    /// Asks each address in turn until one answers, well or badly. If none does, the error is
-    /// that of the first.
+    /// Tries each address in turn until one responds, even with an error status. If none does,
+    /// returns the first error.
     pub fn get(
         &self,
         client: &Client,

@@ -1,4 +1,11 @@
 //! The only HTTP client: limits, retries, pacing, proxies, credentials and mirrors.
+//!
+//! A [`Client`] takes a [`Request`] and follows its redirects itself. For each hop it waits for the
+//! [`Pacer`], adds the headers that [`SiteRules`], [`Credential`] and [`CookieJar`] allow for that
+//! URL, and hands the request to `transport`, which calls reqwest or a [`Local`] handler.
+//! `challenge` and `detour` recognise pages that come in place of the one requested, [`Backoff`]
+//! decides on retries, and `journal` logs for `--debug`. Above the client, [`Mirrors`] tries a
+//! site's other addresses when one is unreachable.
 
 mod base;
 mod challenge;

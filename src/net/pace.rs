@@ -1,4 +1,4 @@
-//! Spacing out requests to a host, across all the clients and threads that make them.
+//! Spaces out the requests to each host, across all the clients and threads that make them.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -9,7 +9,7 @@ use url::{Origin, Url};
 
 const FIRST_PENALTY: Duration = Duration::from_millis(50);
 const MAX_PENALTY: Duration = Duration::from_secs(1);
-/// A longer wait is taken for a mistake.
+/// The cap on a wait that a host asks for. A longer one is assumed to be a mistake.
 pub const LONGEST_WAIT: Duration = Duration::from_secs(24 * 3600);
 
 #[derive(Default)]
@@ -19,13 +19,15 @@ pub struct Pacer {
 }
 
 struct Host {
-    /// When any request may next go.
+    /// The earliest time of the next request of any kind.
     next_turn: Instant,
-    /// The same for requests of each gap, so that files do not wait on the pace of an API.
+    /// The earliest time of the next request for each gap, so that files do not wait on an API's
+    /// pace.
     paced_turns: HashMap<Duration, Instant>,
-    /// The least gap between requests since the host last said "too many".
+    /// The least gap between requests. Each HTTP 429 doubles it, and each request shrinks it.
     penalty: Duration,
-    /// The end of a wait that it asked for, and that is too long for a command to sit through.
+    /// The end of a wait that the host asked for, and that is too long for a command to sit
+    /// through.
     closed_until: Instant,
 }
 
@@ -36,7 +38,7 @@ enum Turn {
 }
 
 impl Pacer {
-    /// From now on, a request to a closed host waits for it to open, however long that takes.
+    /// Makes later requests to a closed host wait until it opens, however long that takes.
     pub fn be_patient(&self) {
         self.is_patient.store(true, Ordering::Relaxed);
     }
@@ -45,9 +47,9 @@ impl Pacer {
         self.is_patient.load(Ordering::Relaxed)
     }
 
-    /// Fails, with the time left, while the host is closed.
+    /// Sleeps until a request may be sent. If the host is closed, fails with the time that is left.
     pub(super) fn wait_for_turn(&self, url: &Url, gap: Duration) -> Result<(), Duration> {
-        // Asked again after each sleep, because another thread may have paused the host meanwhile.
+        // Check again after each sleep, since another thread may have paused the host meanwhile.
         loop {
             match self.with_host(url, |host| host.take_turn(gap)) {
                 Turn::Taken => return Ok(()),

@@ -1,11 +1,11 @@
-//! Which failures are worth another try, and how soon.
+//! Decides which failures to retry, and how soon.
 
 use std::time::{Duration, SystemTime};
 
 use super::Failure;
 
 const PAUSES_MS: [u64; 3] = [250, 500, 1000];
-/// The most that `Retry-After` can make one request wait, all tries told.
+/// The longest that `Retry-After` can make one request wait, summed over its retries.
 pub(super) const MAX_WAIT: Duration = Duration::from_secs(30);
 
 #[derive(Default)]
@@ -16,13 +16,13 @@ pub struct Backoff {
 }
 
 impl Backoff {
-    /// For a client that sits through any wait: a few tries, however long the pauses are.
+    /// Counts one retry of a client that sits through any wait. Returns false when none is left.
     pub(super) fn may_try_again(&mut self) -> bool {
         self.patient_tries += 1;
         self.patient_tries <= PAUSES_MS.len()
     }
 
-    /// How long to wait before trying again; `None` to give up.
+    /// Returns how long to wait before the next retry, or `None` to give up.
     pub fn pause_after(&mut self, failure: &Failure) -> Option<Duration> {
         let asked = match failure {
             Failure::Dropped(_) => None,
@@ -38,7 +38,7 @@ impl Backoff {
     }
 }
 
-/// `Retry-After` is either seconds or a date.
+/// Parses `Retry-After`, which is either a number of seconds or a date.
 pub fn parse_retry_after(value: &str) -> Option<Duration> {
     match value.trim().parse() {
         Ok(seconds) => Duration::try_from_secs_f64(f64::min(seconds, f64::from(u32::MAX))).ok(),

@@ -1,4 +1,4 @@
-//! Cookies and keys: who may receive them, and keeping them out of sight.
+//! Keeps cookies and keys out of messages, and sends each only to its own sites.
 
 use std::fmt;
 
@@ -15,7 +15,8 @@ use super::Base;
 pub struct Secret(String);
 
 impl Secret {
-    /// `text` with the secret, or any value in it, starred out. Servers echo what they are sent.
+    /// Returns `text` with the secret, or each cookie value in it, replaced by stars. This is
+    /// needed because servers echo what they are sent.
     fn scrub(&self, text: &str) -> String {
         const SHORTEST_RECOGNISABLE: usize = 4;
         let values =
@@ -47,7 +48,7 @@ impl fmt::Debug for Secret {
     }
 }
 
-/// `text` with the login starred out of every address in it.
+/// Returns `text` with the login of every URL in it replaced by stars.
 pub fn hide_logins(text: &str) -> String {
     let mut parts = text.split("://");
     let mut hidden = parts.next().unwrap_or("").to_owned();
@@ -62,12 +63,12 @@ pub fn hide_logins(text: &str) -> String {
     hidden
 }
 
-/// `text` with no secret and no address's login left in it.
+/// Returns `text` with all `secrets` and the logins of URLs replaced by stars.
 pub fn scrub(text: &str, secrets: &[Secret]) -> String {
     secrets.iter().fold(hide_logins(text), |text, secret| secret.scrub(&text))
 }
 
-/// A header that only certain sites are sent.
+/// A secret header, and the only sites that it may be sent to.
 #[derive(Clone, Debug)]
 pub struct Credential {
     pub(super) name: HeaderName,
@@ -76,7 +77,7 @@ pub struct Credential {
 }
 
 impl Credential {
-    /// `None` when the cookie holds characters that a header cannot.
+    /// Returns `None` if the cookie has characters that are invalid in a header.
     pub fn cookie(cookie: &Secret, sites: Vec<Base>) -> Option<Self> {
         Self::new(COOKIE, cookie.expose(), sites)
     }
@@ -86,7 +87,7 @@ impl Credential {
         Self::new(AUTHORIZATION, &format!("Basic {pair}"), vec![site])
     }
 
-    /// For the login inside a site's address, if it has one.
+    /// Returns Basic authentication for the login inside a site's address, if it has one.
     pub fn of_address(site: &Base) -> Option<Self> {
         let login = site.login()?;
         Self::basic(login.name.expose(), &login.password, site.clone())
@@ -98,7 +99,7 @@ impl Credential {
         Some(Self { name, value, sites })
     }
 
-    /// The same origin as one of its sites, or that site moved from http to https.
+    /// Returns true if `url` has the origin of one of the sites, or differs only by using https.
     pub(super) fn is_for(&self, url: &Url) -> bool {
         self.sites.iter().map(Base::url).any(|site| {
             site.host() == url.host()

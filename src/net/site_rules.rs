@@ -1,4 +1,4 @@
-//! What requests to one site carry, and which way they go.
+//! The Referer, user agent and proxy of the requests to one site.
 
 use url::Url;
 
@@ -6,16 +6,16 @@ use super::{Base, Proxy};
 
 #[derive(Clone, Default)]
 pub struct SiteRules {
-    /// The site and its mirrors, each with its subdomains.
+    /// The site and its mirrors. Their subdomains match too.
     pub bases: Vec<Base>,
-    /// Where else its pages and files are.
+    /// Other hosts of the site's pages and files.
     pub other_hosts: Vec<Base>,
     pub user_agent: Option<String>,
     pub proxy: Option<Proxy>,
 }
 
 impl SiteRules {
-    /// The origin to name as the Referer. `None` for an address that is not the site's.
+    /// Returns the origin to send as the Referer, or `None` if `url` is not on this site.
     pub(super) fn referer_for(&self, url: &Url) -> Option<String> {
         let is_on = |base: &&Base| {
             let host = url.host_str().unwrap_or("");
@@ -35,7 +35,7 @@ impl SiteRules {
     }
 }
 
-/// Whether `host` is `domain` or a subdomain of it.
+/// Returns true if `host` is `domain` or a subdomain of it.
 pub(super) fn is_within(host: &str, domain: &str) -> bool {
     host.strip_suffix(domain).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
 }

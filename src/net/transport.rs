@@ -1,4 +1,4 @@
-//! One request and one answer, with no policy.
+//! Sends one request and returns its response, with no redirects, retries or pacing.
 
 use std::collections::HashMap;
 use std::io::Read;
@@ -15,8 +15,8 @@ use url::{Host, Url};
 use super::{Error, Failure, Fallback, Options, Request, Response};
 use crate::lang::tr;
 
-/// Answers without the network: the length and body for an address, if it has one. A form's
-/// fields come as the address's query.
+/// A handler that responds without the network. It returns the length and body for a URL, or `None`
+/// to pass. A form's fields are given to it as the URL's query.
 pub type Local = Arc<dyn Fn(&Url) -> Option<(u64, Box<dyn Read + Send>)> + Send + Sync>;
 
 #[derive(Clone, PartialEq, Eq, Hash, Deserialize)]
@@ -58,8 +58,9 @@ impl std::fmt::Display for Proxy {
     }
 }
 
-/// Connection pools, each made when first needed. Loading root certificates takes longer than
-/// a whole plain request does, and proxy variables must not apply to loopback.
+/// Connection pools, each made when first needed. There are several because loading root
+/// certificates takes longer than a whole plain request, and proxy variables must not apply to
+/// loopback.
 #[derive(Default)]
 pub struct Transport {
     pools: Mutex<HashMap<PoolKey, blocking::Client>>,
@@ -74,7 +75,7 @@ struct PoolKey {
 }
 
 impl Transport {
-    /// Each wait for data is bounded by the options' timeout, and the whole by `deadline`.
+    /// Each wait for data is limited by the options' timeout, and the whole request by `deadline`.
     pub fn send(
         &self,
         url: &Url,
@@ -112,10 +113,10 @@ impl Transport {
         if let Some(deadline) = deadline {
             builder = builder.timeout(deadline);
         }
-        let mut answer = builder.headers(request.headers).send().map_err(|error| fail(&error))?;
-        let status = answer.status();
-        let headers = std::mem::take(answer.headers_mut());
-        Ok(Response { url, status, headers, body: Box::new(answer), timeout })
+        let mut response = builder.headers(request.headers).send().map_err(|error| fail(&error))?;
+        let status = response.status();
+        let headers = std::mem::take(response.headers_mut());
+        Ok(Response { url, status, headers, body: Box::new(response), timeout })
     }
 
     fn pool(
@@ -132,7 +133,7 @@ impl Transport {
         if let Some(pool) = pools.get(&key) {
             return Ok(pool.clone());
         }
-        // Fails only when a provider is already installed.
+        // Installing fails only if a provider is already installed.
         let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
         let mut builder = blocking::Client::builder()
             .timeout(timeout)

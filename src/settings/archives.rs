@@ -1,4 +1,4 @@
-//! The config file's `[[archive]]` tables.
+//! Resolves the config file's `[[archive]]` tables.
 
 use serde::Deserialize;
 
@@ -19,7 +19,7 @@ pub struct ArchiveTable {
     site: Option<Base>,
 }
 
-/// `None` if the file has no such table.
+/// Returns `None` if the file has no `archive` key.
 pub fn own_archives(
     file: &ConfigFile,
     directory: &Directory,
@@ -32,7 +32,7 @@ pub fn own_archives(
         };
         let table = table.get_ref();
         let base = directory.expand(&table.domain);
-        // What a recipe says of it stands in for what the table leaves out.
+        // If a recipe lists this archive, its entry supplies what the table leaves out.
         let recipe = directory.recipes.for_site(&base).ok().flatten();
         let listed =
             recipe.iter().flat_map(OutsideArchive::listed_by).find(|listed| listed.base == base);

@@ -39,7 +39,7 @@ pub struct BrowseTable {
     keys: BTreeMap<String, Spanned<Vec<String>>>,
 }
 
-/// How pictures are put on the terminal.
+/// The protocol used to draw pictures in the terminal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Graphics {
     #[default]
@@ -59,7 +59,7 @@ pub enum Layout {
     Lines,
 }
 
-/// How the terminal tells of a reply.
+/// How the terminal announces a reply.
 #[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum)]
 pub enum Notify {
     /// A desktop notification where the terminal has those, and the bell.
@@ -70,30 +70,31 @@ pub enum Notify {
 }
 
 pub struct BrowseSettings {
-    /// Every board and thread is remembered, and not only those of favourite boards.
+    /// If true, every visited board and thread is remembered, not only those of favourite boards.
     pub history: bool,
     /// If true, the reader resumes only a board or thread of the site that it was started on.
     pub stays_on_site: bool,
     pub layout: Layout,
     pub notify: Notify,
-    /// A command line, which is given the words of a notification.
+    /// The command that is run with the text of each notification. Empty if there is none.
     pub notifier: String,
-    /// `None` leaves it to whether there is colour.
+    /// Whether to show pictures. If `None`, they are shown when the output has colour.
     pub pictures: Option<bool>,
     pub graphics: Graphics,
-    /// Zero is never.
+    /// The time between automatic refreshes. Zero turns them off.
     pub refresh: Duration,
-    /// Command lines: for links and pictures, and for video and audio.
+    /// The command that opens links and pictures.
     pub opener: String,
+    /// The command that opens video and audio.
     pub player: String,
     pub keys: Vec<KeyBinding>,
 }
 
-/// Other keys for an action, as written. Only the reader knows which names there are.
+/// The user's keys for an action, unchecked: only the reader knows which names are valid.
 pub struct KeyBinding {
     pub action: String,
     pub keys: Vec<String>,
-    /// Its file and line, for a message.
+    /// The file and line of the binding, for error messages.
     pub place: String,
 }
 

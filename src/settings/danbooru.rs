@@ -1,4 +1,4 @@
-//! Which Danbooru to read, and as whom.
+//! Resolves which Danbooru site to read, and with which account.
 
 use serde::Deserialize;
 
@@ -22,7 +22,7 @@ pub struct DanbooruTable {
     safe: Option<bool>,
 }
 
-/// A mistake here is told only when Danbooru is asked for, so that it stops no other command.
+/// Danbooru's settings. An error in them is reported only on use, so it stops no other command.
 pub struct DanbooruSettings {
     typed_base: Result<Option<Base>>,
     variable_login: Option<String>,
@@ -63,7 +63,8 @@ impl DanbooruSettings {
         self.table.safe.unwrap_or(false)
     }
 
-    /// Whether the file's key is kept from `base` because the file names no site for it.
+    /// Returns true if the config file's API key must not be sent to `base`: the file names no site
+    /// for it, and `base` is neither Danbooru nor a loopback address.
     pub fn withholds_key_from(&self, base: &Base) -> bool {
         let host = base.host();
         let is_home = host == "donmai.us" || host.ends_with(".donmai.us") || base.is_loopback();
@@ -77,7 +78,7 @@ impl DanbooruSettings {
         if self.withholds_key_from(base) {
             return Ok(None);
         }
-        // A file that names its site speaks of that site alone.
+        // If the file names a site, its login and key apply to that site only.
         let account = if self.table.base.as_ref().is_none_or(|own| own == base) {
             (self.login(), self.api_key())
         } else {

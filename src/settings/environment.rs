@@ -1,4 +1,4 @@
-//! The variables and folders that the process was given.
+//! Reads environment variables and finds the platform's standard folders.
 
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -14,7 +14,7 @@ use crate::net::Secret;
 pub struct Environment {
     look_up: fn(&str) -> Option<OsString>,
     pub(super) home: Option<PathBuf>,
-    /// dvach's own, among the platform's config and data folders.
+    /// The `dvach` folder inside the platform's config folder.
     pub(super) config_folder: Option<PathBuf>,
     pub(super) data_folder: Option<PathBuf>,
 }
@@ -35,7 +35,7 @@ impl Environment {
         Self { look_up: |_| None, home: None, config_folder: None, data_folder: None }
     }
 
-    /// An empty variable counts as unset.
+    /// Returns `None` if the variable is unset or empty.
     pub fn variable(&self, name: &str) -> Option<String> {
         let value = (self.look_up)(name).filter(|value| !value.is_empty())?;
         Some(value.to_string_lossy().into_owned())
@@ -49,7 +49,8 @@ impl Environment {
         self.variable(name).map(Secret::from)
     }
 
-    /// A flag's value, else a variable's. A mistake names its source but not the value, which may be secret.
+    /// Parses the flag's value, or else the variable's. An error names the source but not the
+    /// value, which may be secret.
     pub(super) fn flag_or_variable<T: FromStr<Err: Display>>(
         &self,
         value: &Option<String>,

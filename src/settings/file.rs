@@ -1,4 +1,4 @@
-//! The config file. `docs/configuration.md` describes each key.
+//! Loads and parses the config file. `docs/configuration.md` describes each key.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::ErrorKind;
@@ -105,12 +105,13 @@ impl ConfigFile {
         }
     }
 
-    /// The file and the line of a byte offset, as a message names them.
+    /// Returns the file's path and the line of a byte offset, for an error message.
     pub fn place_of(&self, offset: usize) -> String {
         place(&self.path, text_file::line_at(&self.text, offset))
     }
 
-    /// A path that is written in this file, from the home folder with `~` and else from the file's.
+    /// Resolves a path written in this file. `~` is the home folder, and a relative path starts at
+    /// the file's own folder.
     pub fn beside(&self, written: &Path, environment: &Environment) -> PathBuf {
         match (written.strip_prefix("~"), &environment.home) {
             (Ok(below_home), Some(home)) => home.join(below_home),
@@ -129,7 +130,7 @@ impl ConfigFile {
     }
 }
 
-/// The line is named but not shown, since it may hold a cookie.
+/// Names a line without quoting it, since it may hold a cookie.
 fn place(path: &Path, line: usize) -> String {
     tr!("{}, line {line}", "{}, строка {line}", path.display())
 }

@@ -1,4 +1,9 @@
-//! Flags, environment and config file, resolved once and in that order.
+//! Resolves flags, environment variables and the config file, once and in that order of priority.
+//!
+//! [`Flags`], [`Environment`] and [`ConfigFile`] hold what each source says. [`Settings::resolve`]
+//! merges them, so that later code never asks where a value came from. `site` and `archives` build
+//! the table of sites, `browse` and `danbooru` resolve the config tables of those names, and
+//! `values` parses the kinds of value that they share.
 
 mod archives;
 mod browse;
@@ -30,7 +35,7 @@ use crate::site::{SiteEntry, Sites};
 
 pub type Result<T> = std::result::Result<T, Mistake>;
 
-/// What the command line said, as typed.
+/// The global flags of the command line, as typed.
 #[derive(Default)]
 pub struct Flags {
     pub config: Option<PathBuf>,
@@ -57,11 +62,11 @@ pub struct Flags {
 
 pub struct Settings {
     pub config_path: Option<PathBuf>,
-    /// `None` when there is no home folder to put it in.
+    /// The library's folder. `None` if none was given and there is no home folder.
     pub library: Option<PathBuf>,
     pub demo: bool,
     pub offline: bool,
-    /// Outside archives may be asked.
+    /// If true, requests may be sent to outside archives.
     pub archives: bool,
     pub sites: Arc<Sites>,
     pub net: net::Options,
@@ -75,7 +80,7 @@ pub struct Settings {
 pub struct DisplaySettings {
     pub color: When,
     pub theme: Theme,
-    /// What the environment says of the background, for a terminal that does not tell.
+    /// The theme that `COLORFGBG` suggests, for a terminal that does not report its background.
     pub likely_theme: Theme,
     pub colors: HashMap<Ink, Color>,
     pub hyperlinks: When,
@@ -86,14 +91,14 @@ pub struct DisplaySettings {
     pub censor: Censor,
 }
 
-/// How outside services are asked about their links.
+/// Settings for fetching link previews from outside services.
 pub struct LinkSettings {
     pub endpoints: HashMap<Service, String>,
     pub instagram_token: Option<Secret>,
 }
 
 impl Settings {
-    /// Also switches to the chosen language, so that later mistakes are told in it.
+    /// Also activates the chosen language, so that later errors are reported in it.
     pub fn resolve(flags: &Flags, environment: &Environment) -> Result<Self> {
         let named = flags.config.clone().or_else(|| environment.path("DVACH_CONFIG"));
         let usual = environment.config_folder.as_ref().map(|folder| folder.join("config.toml"));
@@ -124,7 +129,7 @@ impl Settings {
         })
     }
 
-    /// All that must be kept out of messages.
+    /// Returns every secret that must be kept out of messages.
     pub fn secrets(&self) -> Vec<Secret> {
         let sites = &self.sites;
         let mut secrets = Vec::from_iter(sites.home.cookie.iter().map(|cookie| &cookie.value));

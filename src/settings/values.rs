@@ -1,4 +1,4 @@
-//! Kinds of value that both a flag and the config file can give.
+//! Parses the kinds of value that both a flag and the config file can give.
 
 use std::fmt::Display;
 use std::str::FromStr;
@@ -48,7 +48,7 @@ impl FromStr for Seconds {
     }
 }
 
-/// A number or a switch in the config file, in or out of quotes.
+/// Deserializes a number or a boolean, whether or not it is in quotes.
 pub(super) fn lenient<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     deserializer: D,
 ) -> Result<Option<T>, D::Error> {
@@ -59,7 +59,7 @@ pub(super) fn lenient<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     text.parse().map(Some).map_err(D::Error::custom)
 }
 
-/// One of a few words in the config file, in any case.
+/// Deserializes an enum from one of its command-line words, ignoring case.
 pub(super) fn word<'de, D: Deserializer<'de>, T: ValueEnum>(
     deserializer: D,
 ) -> Result<Option<T>, D::Error> {

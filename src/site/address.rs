@@ -1,4 +1,4 @@
-//! What a pasted URL points to.
+//! Parses a pasted URL into a board, a thread and a post.
 
 use percent_encoding::percent_decode_str;
 use url::Url;
@@ -11,7 +11,7 @@ use crate::net::{Base, encode_segment};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Address {
     pub url: Url,
-    /// What the path has before the board, for a site installed below its host's root.
+    /// The part of the path before the board, for a site installed below its host's root.
     pub prefix: String,
     pub board: String,
     pub thread: Option<u64>,
@@ -19,7 +19,7 @@ pub struct Address {
 }
 
 impl Address {
-    /// Reads the shapes that nearly every board software shares: `/b/`, `/b/catalog.html`,
+    /// Parses the URL shapes that nearly all board software shares: `/b/`, `/b/catalog.html`,
     /// `/b/res/1.html#2` and `/b/thread/1/slug#p2`.
     pub fn parse(url: &Url) -> Option<Self> {
         let segments: Vec<_> = url.path_segments()?.filter(|segment| !segment.is_empty()).collect();
@@ -49,7 +49,7 @@ impl Address {
         })
     }
 
-    /// Stands for a URL of a shape that only its site's recipe may know, until that has been found.
+    /// Returns a placeholder with no board, by which to find the recipe that can parse `url`.
     pub(super) fn of_site(url: &Url) -> Self {
         Self {
             url: url.clone(),
@@ -64,7 +64,7 @@ impl Address {
         leading_number(url.fragment()?.trim_start_matches(char::is_alphabetic))
     }
 
-    /// The URL as a template for any thread of its site. `None` if it is no thread's.
+    /// Returns the URL as a template for any thread of its site, or `None` if it has no thread.
     pub(super) fn as_template(&self) -> Option<String> {
         let address = crate::net::without_login(self.url.clone());
         let path = address[url::Position::BeforePath..url::Position::AfterQuery]
@@ -78,7 +78,7 @@ impl Address {
         Some(format!("{{base}}{before}{{thread}}{after}"))
     }
 
-    /// The site that the URL belongs to.
+    /// Returns the address of the site that the URL belongs to.
     pub fn base(&self) -> Base {
         Base::at(&self.url, &self.prefix)
     }

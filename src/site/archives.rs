@@ -1,4 +1,4 @@
-//! Outside archives: sites that keep the threads of another.
+//! Finds and opens outside archives: sites that keep copies of another site's threads.
 
 use std::sync::Arc;
 
@@ -11,19 +11,19 @@ use crate::net::Base;
 #[derive(Clone)]
 pub struct OutsideArchive {
     pub base: Base,
-    /// `None` if a recipe lists it.
+    /// The recipe to read it with. If `None`, the site's table or a recipe's list must name one.
     pub recipe: Option<String>,
-    /// The site that it keeps. `None` is any.
+    /// The site whose threads the archive keeps. `None` means any site.
     pub site: Option<Base>,
-    /// Empty for all.
+    /// The boards that the archive keeps. Empty means all.
     pub boards: Vec<String>,
 }
 
 impl OutsideArchive {
-    /// Those that a recipe lists, in its order.
+    /// Returns the archives that a recipe lists, in its order.
     pub fn listed_by(recipe: &Recipe) -> Vec<Self> {
         let mut archives = Vec::new();
-        // Whoever reads with that recipe hears of its fault.
+        // An error in the list is ignored here, and is reported when the recipe is used.
         for site in recipe.sites().unwrap_or_default() {
             if let Some(base) = site.address()
                 && let Some(kept) = site.keeps
@@ -35,7 +35,8 @@ impl OutsideArchive {
         archives
     }
 
-    /// `name` is the one that all of the site's addresses share.
+    /// Returns true if this archive keeps `board` of the site at `reading`. `name` is the name that
+    /// all of that site's mirrors share.
     fn keeps(&self, reading: &Base, name: &str, board: &str) -> bool {
         let is_it = |kept: &Base| {
             kept.name() == name
@@ -49,7 +50,7 @@ impl OutsideArchive {
 }
 
 impl Connector {
-    /// The archives that keep a board, in the order in which to ask them. No request is made.
+    /// Returns the archives that keep a board, in the order to try them. Makes no request.
     pub fn archives_of(&self, site: &Site, board: &str) -> Vec<OutsideArchive> {
         let mut archives = if self.demo {
             Vec::from_iter(demo::archive())
@@ -77,7 +78,7 @@ impl Connector {
             ))
         })?;
         let client = Arc::new(self.archive_client(base, &software)?);
-        // One on this machine stands in for another, and its answers may name that one's hosts.
+        // A loopback archive stands in for a real one, whose hosts its responses may name.
         let origin = Origin { confined: base.is_loopback(), ..Origin::at(base.clone()) };
         self.open_with(origin, software, client)
     }

@@ -8,7 +8,7 @@ use url::Url;
 use super::OutsideArchive;
 use crate::net::Base;
 
-/// The `.invalid` domain is reserved, so nothing can answer there by mistake.
+/// The `.invalid` domain is reserved, so nothing can respond there by mistake.
 pub const ADDRESS: &str = "https://demo.invalid";
 
 const ARCHIVE_ADDRESS: &str = "https://archive.demo.invalid";
@@ -43,7 +43,7 @@ pub fn is_at(base: &Base) -> bool {
     [ADDRESS, ARCHIVE_ADDRESS].contains(&&*base.to_string())
 }
 
-/// The outside archive that keeps it.
+/// Returns the outside archive of the demo site.
 pub fn archive() -> Option<OutsideArchive> {
     let base = ARCHIVE_ADDRESS.parse().ok()?;
     Some(OutsideArchive {
@@ -73,7 +73,7 @@ fn file(path: &str) -> Option<&'static [u8]> {
     FILES.iter().find(|(own, _)| *own == path).map(|(_, body)| *body)
 }
 
-/// Those of the board's live threads.
+/// Returns the posts of all of the board's live threads.
 fn posts_of(board: &str) -> Vec<Value> {
     let folder = format!("/{board}/res/");
     let mut posts = Vec::new();

@@ -1,4 +1,4 @@
-//! Telling a site's software from its address and its pages.
+//! Detects a site's software from its address and its pages.
 
 use url::{Position, Url};
 
@@ -7,14 +7,14 @@ use super::recipe::{self, Fault, Page, Recipe, Stage};
 use super::{ConnectError, Connector, Destination, is_2ch, is_makaba_page};
 use crate::net::{Base, Request, encode_segment, header};
 
-/// Which software a page is of, and how that was found.
+/// The software that served a page, and the stage of detection that recognised it.
 pub struct Detection {
     pub name: String,
     pub stage: Stage,
 }
 
 impl Connector {
-    /// Fetches the page only if its host does not tell.
+    /// Detects the software behind `url`. The page is fetched only if the host is not a listed one.
     pub fn identify_url(&self, url: &Url) -> Result<Detection> {
         if url.host_str().is_some_and(is_2ch) {
             return Ok(Detection { name: MAKABA.to_owned(), stage: Stage::Site });
@@ -26,7 +26,7 @@ impl Connector {
         self.identify_page(url.as_str(), &document.body, document.header(header::CONTENT_TYPE))
     }
 
-    /// `address` names the page in an error.
+    /// Detects the software that served `body`. `address` is used only in the error.
     pub fn identify_page(
         &self,
         address: &str,
@@ -42,12 +42,12 @@ impl Connector {
         }
     }
 
-    /// Looks at the site's pages until one shows its software.
+    /// Fetches the site's pages until one of them identifies its software.
     pub(super) fn detect(&self, base: &Base, destination: Destination) -> Result<Software> {
         let client = self.client_for(base, None)?;
         let mut first_refusal = None;
         let mut saw_a_page = false;
-        for page in telling_pages(base, destination) {
+        for page in pages_to_probe(base, destination) {
             let document = match client.get(&Request::new(page)) {
                 Ok(document) => document,
                 Err(error) if error.status().is_some_and(|status| status.is_client_error()) => {
@@ -89,14 +89,14 @@ impl Connector {
     }
 }
 
-/// The pasted URL less its anchor, if it is a page of this site.
+/// Returns the pasted URL without its fragment, if it is a page of this site.
 fn pasted_page(base: &Base, destination: Destination) -> Option<String> {
     let pasted = destination.pasted.filter(|pasted| pasted.url.origin() == base.url().origin())?;
     Some(pasted.url[..Position::AfterQuery].to_owned())
 }
 
-/// The pages that may show the software, the likeliest first.
-fn telling_pages(base: &Base, destination: Destination) -> Vec<String> {
+/// Returns the URLs of the pages that may identify the software, the likeliest first.
+fn pages_to_probe(base: &Base, destination: Destination) -> Vec<String> {
     let pasted = pasted_page(base, destination);
     let board = destination.board.map(encode_segment);
     let mut pages = Vec::from_iter(pasted.clone());

@@ -1,4 +1,4 @@
-//! What can go wrong between an address and the model.
+//! The errors of opening a site and of reading from it.
 
 use std::fmt;
 
@@ -11,13 +11,13 @@ use crate::net::{self, Document};
 #[derive(Debug)]
 pub enum Error {
     Net(net::Error),
-    /// A 500 from a board, which is how 2ch refuses a reader without the right cookie.
+    /// An HTTP 500 from a board, which is how 2ch refuses a reader without the right cookie.
     MaybeGated(net::Error),
     NoBoard {
         board: String,
         site: String,
     },
-    /// It was asked about one board, and answered about others.
+    /// The request was for one board, but the response is about others.
     OtherBoards {
         board: String,
         site: String,
@@ -37,11 +37,11 @@ pub enum Error {
         id: ThreadId,
         cause: Box<Error>,
     },
-    /// The answer has the shape of a thread, with an empty list of posts.
+    /// The response has the shape of a thread, but its list of posts is empty.
     NoPosts {
         address: String,
     },
-    /// From the library as a source.
+    /// The library was the source, and has no copy of `what`.
     NotSaved {
         what: String,
         site: String,
@@ -65,7 +65,7 @@ pub enum Error {
         code: Option<i64>,
         message: String,
     },
-    /// A web page came where JSON should have.
+    /// The response is a web page where JSON was expected.
     WebPage {
         address: String,
     },
@@ -75,7 +75,7 @@ pub enum Error {
     },
 }
 
-/// What not every site can do.
+/// A feature that some sites lack.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Capability {
     Boards,
@@ -84,7 +84,7 @@ pub enum Capability {
     PostByNumber,
     Archive,
     Tail,
-    /// Those that a recipe's addresses name.
+    /// Any other pages that a recipe's addresses name.
     Pages,
 }
 
@@ -105,7 +105,7 @@ impl Capability {
 }
 
 impl Error {
-    /// The failed request behind it, if there is one.
+    /// Returns the error of the failed request behind this one, if there is one.
     pub fn request_error(&self) -> Option<&net::Error> {
         match self {
             Self::Net(error) | Self::MaybeGated(error) => Some(error),
@@ -114,7 +114,7 @@ impl Error {
         }
     }
 
-    /// Whether it says that the site has no such route, as against failing on it.
+    /// Returns true if the site has no such endpoint, as opposed to failing on it.
     pub fn is_missing_route(&self) -> bool {
         use net::StatusCode;
         const STATUSES: [StatusCode; 4] = [
@@ -230,7 +230,7 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Why a site could not be chosen, or its software told.
+/// Why a site could not be chosen, or its software detected.
 #[derive(Debug)]
 pub enum ConnectError {
     Mistake(Mistake),

@@ -1,4 +1,12 @@
-//! From an address to the model. Commands ask a [`Source`] and never learn which one answered.
+//! Reads boards, catalogs and threads from any site, and returns them as the model's types.
+//!
+//! A command describes what it wants as a [`Destination`]. The [`Connector`] looks that up in the
+//! table of [`Sites`], finds the site's software (`detect` fetches pages if nothing names it), and
+//! builds an HTTP client (`clients`) with the cookies that `credentials` allows. The result is a
+//! [`Site`], whose [`Source`] is [`Makaba`] for 2ch's software and a [`recipe`] for any other.
+//! Callers use the trait and need not know which. `directory` resolves short names and `address`
+//! pasted URLs; `archives`, [`demo`] and [`oembed`] cover outside archives, the built-in site and
+//! link previews.
 
 mod address;
 mod archives;
@@ -36,7 +44,7 @@ use crate::net::{Base, Client, Validators};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// An answer and the marks of this version of it, or `None` if it is still the version that is known.
+/// A response's content with its ETag and Last-Modified, or `None` if it was not modified.
 pub type Polled<T> = Option<(T, Validators)>;
 
 pub type OnArchivePage<'a> = &'a mut dyn FnMut(ArchivePage) -> ControlFlow<()>;
@@ -66,28 +74,29 @@ pub trait Source: Send + Sync {
         self.list_threads(board, Extent::Whole)
     }
 
-    /// The number of the thread that the post `num` is in.
+    /// Returns the number of the thread that contains the post `num`.
     fn thread_holding(&self, board: &str, num: u64) -> Result<u64>;
 
-    /// The site's own search of a board. It may give more posts than are `wanted`.
+    /// Runs the site's own search on a board. The result may hold more than `wanted` posts.
     fn search(&self, board: &str, query: &str, wanted: usize) -> Result<Hits>;
 
-    /// Gives the pages of the board's archive to `on_page`, the newest first, until it has had enough.
+    /// Passes the pages of the board's archive to `on_page`, newest first, until it returns
+    /// `Break`.
     fn read_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()>;
 
-    /// A board's own bump limit, where its threads do not carry it. This may cost one request.
+    /// Returns the board's bump limit, for sites whose threads omit it. This may cost one request.
     fn bump_limit(&self, _board: &str) -> Option<u64> {
         None
     }
 
     fn poll(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>>;
 
-    /// What follows the last post of `held`. `known` marks an earlier answer to this.
+    /// Fetches the posts after the last one of `held`. `known` is from the previous tail response.
     fn poll_tail(&self, _held: &Thread, _known: &Validators) -> Result<TailAnswer> {
         Ok(TailAnswer::NotOffered)
     }
 
-    /// Like [`Self::poll`], and notes on the thread how fresh it is.
+    /// Like [`Self::poll`], but also records on the thread when it was requested and last modified.
     fn ask(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>> {
         let asked_at_ms = jiff::Timestamp::now().as_millisecond();
         let Some((mut thread, validators)) = self.poll(id, known)? else { return Ok(None) };
@@ -106,12 +115,12 @@ pub trait Source: Send + Sync {
 #[derive(Default)]
 pub struct Hits {
     pub posts: Vec<Post>,
-    /// The most that the site gives, if the search reached that.
+    /// The site's limit on the number of results, if this search reached it.
     pub cap: Option<u64>,
 }
 
 pub struct ArchivePage {
-    /// In any order.
+    /// The page's threads, in no particular order.
     pub entries: Vec<Entry>,
     pub is_last: bool,
 }
@@ -123,10 +132,10 @@ pub enum Extent {
     Whole,
 }
 
-/// What a site is called and how it asks to be treated.
+/// A site's name, and the terms and pacing that it asks for.
 #[derive(Clone, Debug, Default)]
 pub struct Profile {
-    /// The same for all of a site's mirrors.
+    /// The site's name, which is the same for all of its mirrors.
     pub name: String,
     /// A credit that the site's terms ask us to show.
     pub attribution: Option<String>,
@@ -142,38 +151,38 @@ pub struct Site {
     pub source: Arc<dyn Source>,
     pub client: Arc<Client>,
     pub origin: Origin,
-    /// It is the library's copy of the site.
+    /// True if this is the library's copy of the site.
     pub offline: bool,
 }
 
 impl Site {
-    /// The same for all of its mirrors.
+    /// Returns the site's name, which is the same for all of its mirrors.
     pub fn name(&self) -> String {
         self.source.profile().name
     }
 }
 
-/// All it takes to reach a site again, with no detection.
+/// Everything needed to open a site again without detecting its software.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Origin {
     pub base: Base,
-    /// A recipe's name or absolute path. None is makaba.
+    /// A recipe's name or absolute path. `None` means makaba.
     pub recipe: Option<String>,
-    /// See [`recipe::Location`].
+    /// If true, every URL, even a file's, is moved below `base`.
     pub confined: bool,
-    /// See [`recipe::Location`].
+    /// The thread URL that the user pasted, as a template, for recipes that need it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub link: Option<String>,
 }
 
 impl Origin {
-    /// For a makaba site.
+    /// Returns the origin of a makaba site at `base`.
     fn at(base: Base) -> Self {
         Self { base, recipe: None, confined: false, link: None }
     }
 }
 
-/// No site is polled more often than this, whatever its rules, unless it is on this machine.
+/// Returns the least time between polls, whatever the site's rules allow. Local sites have none.
 fn least_poll_gap(base: &Base) -> Duration {
     Duration::from_secs(if base.is_loopback() || base.host().ends_with(".invalid") {
         0

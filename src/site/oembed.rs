@@ -1,4 +1,4 @@
-//! Asking video and social services about their links.
+//! Fetches link previews from the oEmbed endpoints of video and social services.
 
 use std::collections::HashMap;
 use std::sync::Mutex;
@@ -9,7 +9,7 @@ use crate::model::json::{self, Object};
 use crate::model::{LinkInfo, LinkPreview, LinkPreviews};
 use crate::net::{Client, Options, Request, Secret, encode_segment};
 
-/// For one look-up, and also for starting the last of them.
+/// The timeout of one request, and also the time after which no further request starts.
 const DEADLINE: Duration = Duration::from_secs(3);
 const WORKERS: usize = 16;
 
@@ -40,7 +40,7 @@ impl Endpoints {
     }
 }
 
-/// Looks up the recognised links among `urls`, side by side. Links to one video share a look-up.
+/// Fetches previews of the recognised `urls` in parallel. Links to one video share a request.
 pub fn look_up<'a>(
     urls: impl Iterator<Item = &'a str>,
     endpoints: &Endpoints,
@@ -88,7 +88,7 @@ fn fetch(client: &Client, service: Service, request: &Request) -> LinkPreview {
             (Service::YouTube, Some(401)) => {
                 LinkPreview::Ok(LinkInfo { embedding_off: true, ..LinkInfo::default() })
             }
-            // That is about our token, not about the post.
+            // This status means that our token is bad, not that the post is gone.
             (Service::Instagram, Some(401)) => LinkPreview::Failed,
             (_, Some(401 | 403 | 404 | 410)) => LinkPreview::Dead,
             _ => LinkPreview::Failed,
@@ -96,21 +96,21 @@ fn fetch(client: &Client, service: Service, request: &Request) -> LinkPreview {
     }
 }
 
-fn info(answer: &Object) -> LinkInfo {
-    let title = answer.get("title").non_empty();
+fn info(response: &Object) -> LinkInfo {
+    let title = response.get("title").non_empty();
     // A post on X has no title: its text is the first paragraph of the embed.
-    let embed = answer.get("html").text();
+    let embed = response.get("html").text();
     let paragraph = match embed.split_once("</p>") {
         Some((start, _)) if title.is_none() => Some(inline_text(start)),
         _ => None,
     };
     LinkInfo {
-        author: answer.get("author_name").non_empty(),
-        duration_secs: answer.get("duration").count(),
+        author: response.get("author_name").non_empty(),
+        duration_secs: response.get("duration").count(),
         text: paragraph
-            .or_else(|| answer.get("description").non_empty())
+            .or_else(|| response.get("description").non_empty())
             .filter(|text| !text.is_empty()),
-        thumbnail_url: web_url(&answer.get("thumbnail_url").text(), ""),
+        thumbnail_url: web_url(&response.get("thumbnail_url").text(), ""),
         embedding_off: false,
         title,
     }

@@ -1,4 +1,4 @@
-//! What is typed after `:`, and what it may be completed to.
+//! The `:` prompt: opens the site, board, thread or post that is typed, and offers completions.
 
 use std::collections::HashSet;
 
@@ -38,7 +38,7 @@ pub fn command(typed: &str, page: &Page) -> Command {
     }
 }
 
-/// Where the site cannot tell a post's thread, the number is taken for a thread's.
+/// Opens the post `num`. If its thread cannot be found, `num` is taken for a thread's number.
 fn to_number(session: &Session, site: &Site, board: &str, num: u64) -> Result<Command> {
     let thread = match site.source.thread_holding(board, num) {
         Ok(thread) => thread,
@@ -70,7 +70,7 @@ fn to_locator(session: &Session, here: Site, typed: &str) -> Result<Command> {
     Ok(Command::OpenOn(SiteChoice::Open(site), start.route()))
 }
 
-/// Fetches the site's boards for completion, unless they have been asked for already.
+/// Returns a task that fetches the site's boards for completion, unless one was started before.
 pub fn learn_boards(site: &Site, shared: &Shared) -> Option<Task> {
     let memory = shared.memory.clone();
     let site = site.clone();
@@ -79,17 +79,17 @@ pub fn learn_boards(site: &Site, shared: &Shared) -> Option<Task> {
     }
     memory.learn_board_names(site.name(), Vec::new());
     Some(Task::speaking(TaskKind::Background, move |_, _| {
-        // Whoever opens the list of boards hears why it fails.
+        // An error is ignored here, since the screen of boards reports it.
         let boards = site.source.boards().unwrap_or_default();
         memory.learn_board_names(site.name(), boards.into_iter().map(|board| board.id).collect());
     }))
 }
 
-/// What the user cares for comes first.
+/// Returns completions: favourites, watched threads, boards, visited threads and then sites.
 pub fn completions(typed: &str, here: &Site, shared: &Shared) -> Vec<Completion> {
     let here = here.name();
     let typed = typed.trim().trim_start_matches('/').to_lowercase();
-    // `None` for a site that has no short name to be typed by.
+    // Returns what to type before a board of `site`, or `None` if that site has no short name.
     let prefix = |site: &str| {
         let named = shared.sites.iter().find(|named| named.library_name == site);
         match named {
@@ -143,7 +143,7 @@ pub fn completions(typed: &str, here: &Site, shared: &Shared) -> Vec<Completion>
             && offered.insert(completion.text.clone())
     });
     if !typed.is_empty() {
-        // A board before its threads.
+        // Sort boards before threads.
         completions.sort_by_key(|completion| completion.text.matches('/').count());
     }
     completions

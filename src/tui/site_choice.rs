@@ -1,4 +1,4 @@
-//! The site of a screen, when that is not the one of the screen that led to it.
+//! Says which site a screen opens on, when it differs from the previous screen's.
 
 use anyhow::Result;
 
@@ -9,12 +9,12 @@ use crate::site::{Destination, Origin, Site, demo};
 #[derive(Clone)]
 pub enum SiteChoice {
     Open(Site),
-    /// One that the library remembers, with its name there.
+    /// A site that the library remembers, with its name there.
     Known {
         name: String,
         origin: Origin,
     },
-    /// By the address that a short name stands for.
+    /// The address that a short name stands for.
     Listed(Base),
     /// The library's copy of the site that a thread's address is on.
     Saved {
@@ -31,7 +31,8 @@ impl SiteChoice {
             Self::Listed(base) => base.name().to_owned(),
         }
     }
-    /// May make requests, to detect the software.
+
+    /// Opens the site. This may make requests, to detect the software.
     pub fn open(self, session: &Session) -> Result<Site> {
         match self {
             Self::Open(site) => Ok(site),
@@ -49,7 +50,7 @@ impl SiteChoice {
     }
 }
 
-/// Both `--offline` and `--demo` promise no network.
+/// Returns false if opening `origin` would need the network under `--offline` or `--demo`.
 pub fn may_reach(session: &Session, origin: &Origin) -> bool {
     !session.settings.offline && (!session.connector.demo || demo::is_at(&origin.base))
 }

@@ -1,4 +1,4 @@
-//! Where the reader starts.
+//! Builds the reader and chooses its first screen.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::site::{Directory, Site, is_2ch};
 
 /// What the command line gives the reader.
 pub struct Setup {
-    /// `None` leaves it to what the reader remembers.
+    /// The first screen. If `None`, it is chosen from the reader's history, favourites and watches.
     pub start: Option<Start>,
     pub site: Site,
     pub preferences: Preferences,
@@ -61,7 +61,7 @@ pub(super) fn browser(
     Browser::new(navigator, site, preferences, keymap)
 }
 
-/// The board that was looked at last, with the thread if it was in one.
+/// Returns the board that was visited last, and the thread if that visit was to a thread.
 fn last_place(memory: &Memory, only_on: Option<&Site>) -> Option<(Notes, Option<u64>)> {
     if !memory.keeps_history() {
         return None;
@@ -80,7 +80,7 @@ fn last_place(memory: &Memory, only_on: Option<&Site>) -> Option<(Notes, Option<
     places.max_by_key(|(time, ..)| *time).map(|(_, notes, thread)| (notes, thread))
 }
 
-/// The user's own first. The demo has no others.
+/// Returns the sites that have short names, the user's own first. The demo has none.
 fn named_sites(session: &Session) -> Vec<NamedSite> {
     let connector = &session.connector;
     if connector.demo {

@@ -1,4 +1,4 @@
-//! The config file.
+//! How the config file is read, and how flags and variables override it.
 
 use crate::support::*;
 

@@ -13,7 +13,7 @@ fn vichan() -> Server {
     server
 }
 
-/// One header of each request since the last call, or a dash.
+/// Returns the header `name` of each request since the last call, or a dash where it is missing.
 fn sent(server: &Server, name: &str) -> Vec<String> {
     server
         .take_requests()
