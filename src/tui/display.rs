@@ -9,7 +9,7 @@ use ratatui::crossterm::terminal::{BeginSynchronizedUpdate, EndSynchronizedUpdat
 use ratatui::layout::{Position, Rect, Size};
 
 use super::browser::Browser;
-use super::draw::{Extras, draw};
+use super::draw::draw;
 use super::graphics::{Painter, Probe};
 use super::input::{self, Input, Reply};
 use super::pictures::Pictures;
@@ -35,14 +35,14 @@ impl Display {
         let probe = Probe::new(settings.browse.graphics);
         let mut display = Self {
             terminal: terminal::enter()?,
-            pictures: Pictures::start(&probe.picker, move || drop(sender.send(Input::Redraw))),
+            pictures: Pictures::start(move || drop(sender.send(Input::Redraw))),
             painter: Painter::default(),
             probe,
             follows_background: settings.display.theme == Theme::Auto,
             replies_due: Some(Instant::now() + PATIENCE),
         };
         if input::CAN_ASK {
-            write!(display.terminal.backend_mut(), "{}", display.probe.questions())?;
+            write!(display.terminal.backend_mut(), "{}", display.probe.queries())?;
         } else {
             display.settle();
         }
@@ -52,7 +52,7 @@ impl Display {
     }
 
     pub fn hear(&mut self, reply: &Reply) {
-        self.probe.take(reply);
+        self.probe.record(reply);
         if let Reply::Background(color) = reply
             && self.follows_background
         {
@@ -83,13 +83,10 @@ impl Display {
     /// Returns how soon an animation wants the next frame.
     pub fn show(&mut self, browser: &Browser) -> io::Result<Option<Duration>> {
         queue!(self.terminal.backend_mut(), BeginSynchronizedUpdate)?;
-        let mut extras = Extras::default();
-        self.terminal.draw(|frame| {
-            extras = draw(browser, &self.pictures, frame.buffer_mut());
-            if let Some(cursor) = extras.cursor {
-                frame.set_cursor_position(cursor);
-            }
-        })?;
+        self.terminal.autoresize()?;
+        let extras = draw(browser, &self.pictures, self.terminal.current_buffer_mut());
+        self.painter.upload(&extras.placements, self.terminal.backend_mut())?;
+        self.terminal.apply_buffer_with_cursor(extras.cursor)?;
         let output = self.terminal.backend_mut();
         self.painter.paint(extras.placements, output)?;
         queue!(output, EndSynchronizedUpdate)?;
@@ -100,9 +97,7 @@ impl Display {
     /// Returns once the shell has brought the reader back.
     pub fn suspend(&mut self) -> io::Result<()> {
         self.forget_pictures()?;
-        terminal::suspend()?;
-        self.pictures.forget_all();
-        Ok(())
+        terminal::suspend()
     }
 
     pub fn close(mut self) {

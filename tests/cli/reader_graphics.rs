@@ -1,4 +1,4 @@
-//! The reader and its terminal: replies, palettes and pictures.
+//! Tests how the reader handles the terminal's replies, colour palettes and pictures.
 
 use std::io::Cursor;
 
@@ -25,7 +25,7 @@ fn post_with(num: u64, names: &[&str]) -> Value {
     json!({"num": num, "files": names.iter().map(file).collect::<Vec<_>>()})
 }
 
-/// In half-blocks.
+/// Returns true if the middle of an 80×24 screen shows a half-block picture of this colour.
 fn has_color(pty: &Pty, [red, green, blue]: [u8; 3]) -> bool {
     let screen = pty.emulator.screen();
     screen.cell(11, 40).unwrap().bgcolor() == vt100::Color::Rgb(red, green, blue)
@@ -54,6 +54,37 @@ fn kitty_is_sent_a_picture_once_and_sixel_only_when_it_moves() {
         assert_eq!(pty.count(picture) > 1, is_sent_again);
         assert!(pty.count("\x1b[?2026h") > 4);
     }
+}
+
+/// Returns a user who seems to be inside tmux, and has no `tmux` program to run.
+fn user_in_tmux() -> User {
+    User::offline().env("TERM", "tmux-256color").env("PATH", "/nonexistent")
+}
+
+#[test]
+fn inside_tmux_kitty_gets_a_picture_once_and_placeholders_scroll_it() {
+    let picture = "\x1bPtmux;\x1b\x1b_Ga=T,f=100";
+    let first_row = "\u{10EEEE}\u{305}\u{305}\u{10EEEE}";
+    let last_row = "\u{10EEEE}\u{33D}\u{305}\u{10EEEE}";
+    let mut pty = Pty::start(&user_in_tmux(), "--demo browse b 100", 100, 24);
+    pty.wait(|pty| pty.wrote("\x1bPtmux;\x1b\x1b_Gi=31")).send(KITTY).sees(first_row);
+    pty.send("\x1b[<65;5;5M").loses(first_row).sees(last_row);
+    pty.send("\x1b[<64;5;5M").sees(first_row);
+    assert_eq!(pty.count(picture), 1);
+    pty.send("\x03").wait(|pty| pty.wrote("\x1bPtmux;\x1b\x1b_Ga=d,d=I"));
+}
+
+#[test]
+fn inside_tmux_pictures_use_passthrough_unless_tmux_draws_them() {
+    let in_iterm2 = user_in_tmux().env("ITERM_SESSION_ID", "w0t0p0");
+    Pty::start(&in_iterm2, "--demo browse b 100", 100, 24)
+        .wait(|pty| pty.wrote("\x1bPtmux;\x1b\x1b]1337;File="));
+
+    let user = user_in_tmux();
+    user.configure("browse.graphics = 'sixel'");
+    let mut pty = Pty::start(&user, "--demo browse b 100", 100, 24);
+    pty.wait(|pty| pty.wrote("\x1bPtmux;\x1b\x1bP0;1q"));
+    pty.send("\x1b[?1;2;4c").wait(|pty| pty.wrote("H\x1bP0;1q"));
 }
 
 #[test]

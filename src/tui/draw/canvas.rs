@@ -6,7 +6,6 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Color, Modifier};
 use ratatui::widgets::{Clear, Widget};
-use ratatui_image::sliced::SlicedImage;
 
 use super::Extras;
 use crate::render::Line;
@@ -72,25 +71,29 @@ impl<'a> Canvas<'a> {
 
     /// As much of it as is within `area`, from whose corner `x` and `y` count. `series` is the id of
     /// its animation's first frame.
-    pub fn picture(&mut self, picture: &Arc<Picture>, series: u32, area: Rect, x: u16, y: i16) {
+    pub fn picture(
+        &mut self,
+        picture: &Arc<Picture>,
+        animation_id: u32,
+        area: Rect,
+        x: u16,
+        y: i16,
+    ) {
         let area = Rect { height: area.height.min(self.floor.saturating_sub(area.y)), ..area }
             .intersection(self.buffer.area);
-        let skipped = y.min(0).unsigned_abs();
+        let skipped_rows = y.min(0).unsigned_abs();
         let top = y.max(0).unsigned_abs();
         let height =
-            picture.cells.height.saturating_sub(skipped).min(area.height.saturating_sub(top));
+            picture.cells.height.saturating_sub(skipped_rows).min(area.height.saturating_sub(top));
         if height == 0 || x.saturating_add(picture.cells.width) > area.width {
             return;
-        }
-        if let Some(protocol) = picture.in_cells() {
-            return SlicedImage::new(protocol, (x as i16, y).into()).render(area, self.buffer);
         }
         let placement = Placement {
             picture: picture.clone(),
             area: Rect::new(area.x + x, area.y + top, picture.cells.width, height),
-            skipped,
+            skipped_rows,
         };
-        placement.mark_cells(series, self.buffer);
+        placement.fill_cells(animation_id, self.buffer);
         self.extras.placements.push(placement);
     }
 

@@ -1,33 +1,34 @@
-//! Which kind of graphics to use, by the settings, the environment and the terminal's replies.
+//! Chooses the kind of graphics from the settings, the environment and the terminal's replies.
 
 use ratatui::layout::Size;
-use ratatui_image::picker::Picker;
 
+use super::tmux::{self, Transport};
 use crate::settings::Graphics;
-use crate::tui::input::{KITTY_QUESTION, OTHER_QUESTIONS, Reply};
+use crate::tui::input::{KITTY_QUERY, OTHER_QUERIES, Reply};
 
+/// The size in pixels that a cell is assumed to have when the real size is unknown.
 pub const USUAL_CELL: Size = Size::new(10, 20);
 const USUAL_SIXEL_COLORS: u16 = 256;
-/// These take iTerm2's pictures, which no question tells.
+/// Terminals that support iTerm2's protocol. It has no query, so they are recognised by name.
 const LIKE_ITERM2: [&str; 9] =
     ["iTerm", "WezTerm", "mintty", "vscode", "Tabby", "Hyper", "rio", "Bobcat", "Warp"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Capabilities {
-    /// Never `Auto`.
+    /// The kind of graphics to use, which is never `Auto`.
     pub graphics: Graphics,
-    pub through_tmux: bool,
-    /// In pixels. `None` if the terminal does not tell.
+    pub transport: Transport,
+    /// The size of one cell in pixels, if the terminal reports it.
     pub cell: Option<Size>,
     pub sixel_colors: u16,
+    /// The size in pixels of the largest sixel picture, if the terminal reports a limit.
     pub largest_sixel: Option<Size>,
 }
 
-/// What is known of the terminal so far.
+/// Collects what is known about the terminal as its replies arrive.
 pub struct Probe {
     wanted: Graphics,
-    /// Knows of tmux, and has had it let pictures through.
-    pub picker: Picker,
+    is_in_tmux: bool,
     has_kitty: bool,
     has_sixel: bool,
     is_like_iterm2: bool,
@@ -37,17 +38,21 @@ pub struct Probe {
 }
 
 impl Probe {
+    /// Reads the environment. Inside tmux, also asks tmux to let pictures through.
     pub fn new(wanted: Graphics) -> Self {
+        let is_in_tmux = tmux::is_running_inside();
+        if is_in_tmux {
+            tmux::allow_passthrough();
+        }
         let names =
             ["TERM_PROGRAM", "LC_TERMINAL"].map(|name| std::env::var(name).unwrap_or_default());
-        let is_outside_tmux = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        let picker = Picker::halfblocks();
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        // tmux replaces `TERM_PROGRAM`, but inherits these variables from the terminal around it.
         let is_like_iterm2 = names.iter().any(|name| is_like_iterm2(name))
-            || (picker.tmux_detected()
-                && ["ITERM_SESSION_ID", "WEZTERM_EXECUTABLE"].into_iter().any(is_outside_tmux));
+            || (is_in_tmux && (is_set("ITERM_SESSION_ID") || is_set("WEZTERM_EXECUTABLE")));
         Self {
             wanted,
-            picker,
+            is_in_tmux,
             has_kitty: false,
             has_sixel: false,
             is_like_iterm2,
@@ -57,18 +62,16 @@ impl Probe {
         }
     }
 
-    pub fn questions(&self) -> String {
-        let about_kitty = match self.wanted {
-            Graphics::Auto if self.picker.tmux_detected() => {
-                format!("\x1bPtmux;{}\x1b\\", KITTY_QUESTION.replace('\x1b', "\x1b\x1b"))
-            }
-            Graphics::Auto => KITTY_QUESTION.to_owned(),
-            _ => String::new(),
-        };
-        about_kitty + OTHER_QUESTIONS
+    /// Returns the escape sequences that ask the terminal about itself.
+    pub fn queries(&self) -> String {
+        if self.wanted != Graphics::Auto {
+            return OTHER_QUERIES.to_owned();
+        }
+        let transport = if self.is_in_tmux { Transport::Passthrough } else { Transport::Direct };
+        transport.wrap(KITTY_QUERY.to_owned()) + OTHER_QUERIES
     }
 
-    pub fn take(&mut self, reply: &Reply) {
+    pub fn record(&mut self, reply: &Reply) {
         match reply {
             Reply::KittyGraphics => self.has_kitty = true,
             Reply::Name(name) => self.is_like_iterm2 |= is_like_iterm2(name),
@@ -80,7 +83,6 @@ impl Probe {
         }
     }
 
-    /// The size that the system reports follows a change of font, and so comes before the reply.
     pub fn capabilities(&self) -> Capabilities {
         let graphics = match self.wanted {
             Graphics::Auto if self.is_like_iterm2 => Graphics::Iterm2,
@@ -89,11 +91,15 @@ impl Probe {
             Graphics::Auto => Graphics::Halfblocks,
             wanted => wanted,
         };
-        let is_tmuxs_own = graphics == Graphics::Sixel && self.has_sixel;
+        // Inside tmux, `has_sixel` means that tmux draws sixel itself.
+        let is_native = graphics == Graphics::Sixel && self.has_sixel;
+        let transport =
+            if self.is_in_tmux && !is_native { Transport::Passthrough } else { Transport::Direct };
         Capabilities {
             graphics,
-            through_tmux: self.picker.tmux_detected() && !is_tmuxs_own,
-            cell: reported_cell().or(self.cell),
+            transport,
+            // The size from the system is preferred, because it follows a change of font.
+            cell: cell_from_system().or(self.cell),
             sixel_colors: self.sixel_colors,
             largest_sixel: self.largest_sixel,
         }
@@ -104,7 +110,7 @@ fn is_like_iterm2(name: &str) -> bool {
     LIKE_ITERM2.iter().any(|known| name.starts_with(known))
 }
 
-fn reported_cell() -> Option<Size> {
+fn cell_from_system() -> Option<Size> {
     let window = ratatui::crossterm::terminal::window_size().ok()?;
     let cell = Size::new(
         window.width.checked_div(window.columns)?,

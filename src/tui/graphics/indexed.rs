@@ -1,19 +1,21 @@
-//! A picture with a palette, as sixel needs it and as makes the smallest PNG.
+//! Reduces a picture to a palette, which sixel requires and which makes a PNG much smaller.
 //!
-//! Choosing the palette is the slow part, and is done once. Any rows of it can then be written as
-//! sixel within a frame's time, which is why no ready-made encoder is used.
+//! Choosing the palette is the slow part, and is done once. Any range of rows can then be encoded
+//! as sixel within a frame's time. The sixel crates do both steps at once, so none is used.
 
 use std::fmt::Write;
 use std::ops::Range;
 
 use anyhow::Result;
-use image::RgbImage;
-use quantette::deps::palette::Srgb;
-use quantette::dither::FloydSteinberg;
-use quantette::{ImageRef, PaletteSize, Pipeline};
+use color_quant::NeuQuant;
+use image::buffer::ConvertBuffer;
+use image::{RgbImage, RgbaImage, imageops};
 
+/// Roughly how many pixels the palette is chosen from. More take longer and add little.
+const SAMPLED_PIXELS: usize = 20_000;
+/// Sixel encodes a picture in bands of this many rows.
 const BAND_HEIGHT: usize = 6;
-/// A shorter run is written out, which takes no more room.
+/// A run of fewer equal characters takes no more bytes written out than as a repeat count.
 const SHORTEST_REPEAT: usize = 4;
 
 pub struct Indexed {
@@ -23,23 +25,29 @@ pub struct Indexed {
 }
 
 impl Indexed {
-    /// Dithering looks better, and makes several times the bytes.
-    pub fn new(image: &RgbImage, colors: u16, dithers: bool) -> Result<Self> {
-        let pixels: Vec<_> = image.pixels().map(|pixel| Srgb::from(pixel.0)).collect();
-        let ditherer = if dithers { Some(FloydSteinberg::default()) } else { None };
-        let indexed = Pipeline::new()
-            .palette_size(PaletteSize::try_from(colors)?)
-            .ditherer(ditherer)
-            .input_image(
-                ImageRef::new(image.width(), image.height(), &pixels)
-                    .map_err(|error| anyhow::anyhow!("{error}"))?,
-            )
-            .output_srgb8_indexed_image();
-        Ok(Self {
+    /// Gives each pixel the nearest of at most `colors` colours, which must be from 2 to 256.
+    pub fn new(image: &RgbImage, colors: u16) -> Self {
+        let image = image.convert();
+        Self::with_palette(&image, &choose_palette(&image, colors))
+    }
+
+    /// Like [`Self::new`], with dithering, which looks better and takes several times the bytes.
+    pub fn dithered(image: &RgbImage, colors: u16) -> Self {
+        let mut image = image.convert();
+        let palette = choose_palette(&image, colors);
+        // `dither` panics on an image that is one pixel wide.
+        if image.width() > 1 {
+            imageops::dither(&mut image, &palette);
+        }
+        Self::with_palette(&image, &palette)
+    }
+
+    fn with_palette(image: &RgbaImage, palette: &NeuQuant) -> Self {
+        Self {
             width: image.width() as usize,
-            palette: indexed.palette().iter().map(|color| (*color).into()).collect(),
-            pixels: indexed.indices().to_vec(),
-        })
+            palette: palette.color_map_rgb().as_chunks().0.to_vec(),
+            pixels: imageops::index_colors(image, palette).into_raw(),
+        }
     }
 
     fn height(&self) -> usize {
@@ -59,13 +67,14 @@ impl Indexed {
         Ok(bytes)
     }
 
-    // Writing to a string cannot fail.
+    /// Returns the escape sequence that paints the given rows of pixels.
     pub fn sixel(&self, rows: Range<usize>) -> String {
         let rows = rows.start.min(self.height())..rows.end.min(self.height());
-        // The 1 leaves alone what the last band does not cover.
+        // The 1 in `0;1q` keeps unset pixels transparent, such as those below a short last band.
         let mut sixel = format!("\x1bP0;1q\"1;1;{};{}", self.width, rows.len());
         for (index, color) in self.palette.iter().enumerate() {
             let [red, green, blue] = color.map(|value| (u16::from(value) * 100 + 127) / 255);
+            // Writing to a string cannot fail.
             let _ = write!(sixel, "#{index};2;{red};{green};{blue}");
         }
         let pixels = &self.pixels[rows.start * self.width..rows.end * self.width];
@@ -78,7 +87,8 @@ impl Indexed {
         sixel + "\x1b\\"
     }
 
-    /// Each colour is one pass over the band, with a bit for each of a column's pixels.
+    /// Writes one pass over the band for each colour in it. A pass has a character for each column,
+    /// whose six bits say which of the column's pixels have that colour.
     fn write_band(&self, band: &[u8], sixel: &mut String) {
         let mut passes = vec![Vec::<u8>::new(); self.palette.len()];
         for (row, pixels) in band.chunks(self.width).enumerate() {
@@ -105,9 +115,26 @@ impl Indexed {
     }
 }
 
+/// NeuQuant is tuned for 26 colours or more. It is still usable with 16, and poor with fewer.
+fn choose_palette(image: &RgbaImage, colors: u16) -> NeuQuant {
+    // NeuQuant samples one pixel in `step`, and takes a step from 1 to 30.
+    let step = (image.pixels().len() / SAMPLED_PIXELS).clamp(1, 30);
+    NeuQuant::new(step as i32, colors.into(), image)
+}
+
 #[cfg(test)]
 mod tests {
+    use image::RgbImage;
+
     use super::Indexed;
+
+    #[test]
+    fn the_smallest_pictures_and_palettes_can_be_dithered() {
+        for (width, height, colors) in [(1, 1, 2), (1, 9, 256), (9, 1, 3), (2, 2, 256)] {
+            let picture = Indexed::dithered(&RgbImage::new(width, height), colors);
+            assert!(picture.sixel(0..9).contains(&format!("1;1;{width};{height}#")));
+        }
+    }
 
     #[test]
     fn any_rows_can_be_written_as_sixel() {

@@ -1,8 +1,9 @@
-//! Laying pictures over a finished frame, and sending only what has changed.
+//! Sends a frame's pictures to the terminal, skipping those that have not changed.
 //!
-//! kitty keeps a picture that it was sent, and is only told where to show it. In sixel and iTerm2 a
-//! picture is paint on the cells, and goes when those are written again. So the cells below each one
-//! have a mark, which changes when it moves and makes the frame's own difference wipe it.
+//! kitty stores a picture that it was sent, and afterwards only needs to hear where to show it.
+//! Sixel and iTerm2 pictures are painted onto cells, and disappear when those cells are rewritten.
+//! So the blank cells under such a picture get a foreground colour that depends on its position.
+//! When the picture moves, ratatui sees changed cells and rewrites them, which erases the old copy.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -11,134 +12,171 @@ use std::ops::Range;
 use std::sync::{Arc, Weak};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use image::GenericImageView;
+use image::{GenericImageView, RgbImage};
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 use ratatui::style::Color;
 
 use super::capabilities::USUAL_CELL;
 use super::picture::{Form, Picture, jpeg};
+use super::tmux::Transport;
+use super::{half_blocks, kitty};
 
-/// The most that kitty takes in one escape sequence.
-const KITTY_CHUNK_BYTES: usize = 4096;
-
+/// A picture at one place on the screen.
 pub struct Placement {
     pub picture: Arc<Picture>,
-    /// The cells of it that show, and how many of its rows are above those.
+    /// The screen cells that the visible part of the picture covers.
     pub area: Rect,
-    pub skipped: u16,
+    /// How many of the picture's rows of cells have scrolled out above `area`.
+    pub skipped_rows: u16,
 }
 
 #[derive(Default)]
 pub struct Painter {
     shown: Vec<Placement>,
-    /// What kitty holds, by id.
-    sent: HashMap<u32, Weak<Picture>>,
+    /// The pictures that kitty has stored, by id, and how each was sent.
+    stored: HashMap<u32, (Weak<Picture>, Transport)>,
 }
 
 impl Placement {
-    /// `series` is the same for all the frames of an animation, which paint over each other.
-    pub fn mark_cells(&self, series: u32, buffer: &mut Buffer) {
-        let mut hasher = DefaultHasher::new();
-        (series, self.area, self.skipped).hash(&mut hasher);
-        let [red, green, blue, ..] = hasher.finish().to_le_bytes();
+    /// Fills the cells under the picture. All frames of an animation share one `animation_id`, so
+    /// each is painted over the last without the cells being erased in between.
+    pub fn fill_cells(&self, animation_id: u32, buffer: &mut Buffer) {
+        let marker = self.marker_color(animation_id);
         for position in self.area.positions() {
-            if let Some(cell) = buffer.cell_mut(position) {
-                cell.reset();
-                if !matches!(self.picture.form, Form::Kitty(_)) {
-                    cell.fg = Color::Rgb(red, green, blue);
+            let Some(cell) = buffer.cell_mut(position) else { continue };
+            let in_picture = Position::new(
+                position.x - self.area.x,
+                position.y - self.area.y + self.skipped_rows,
+            );
+            cell.reset();
+            match &self.picture.form {
+                Form::HalfBlocks(image) => half_blocks::draw(image, in_picture, cell),
+                Form::KittyPlaceholders(_) => {
+                    kitty::draw_placeholder(self.picture.id, in_picture, cell)
                 }
+                Form::Kitty(_) => {}
+                Form::Sixel(_) | Form::Iterm2 { .. } => cell.fg = marker,
             }
         }
     }
 
-    fn is_same_as(&self, other: &Self) -> bool {
-        self.picture.id == other.picture.id
-            && self.area == other.area
-            && self.skipped == other.skipped
+    fn marker_color(&self, animation_id: u32) -> Color {
+        let mut hasher = DefaultHasher::new();
+        (animation_id, self.area, self.skipped_rows).hash(&mut hasher);
+        let [red, green, blue, ..] = hasher.finish().to_le_bytes();
+        Color::Rgb(red, green, blue)
     }
 
-    /// Tells two showings of one picture apart.
-    fn kitty_id(&self) -> u32 {
-        (u32::from(self.area.y) << 16 | u32::from(self.area.x)) + 1
+    fn is_among(&self, others: &[Self]) -> bool {
+        others.iter().any(|other| {
+            self.picture.id == other.picture.id
+                && self.area == other.area
+                && self.skipped_rows == other.skipped_rows
+        })
     }
 
-    fn pixel_rows(&self) -> Range<u16> {
+    /// Returns the options that name this placement to kitty. The placement's id comes from its
+    /// position, since one picture may be on screen twice.
+    fn kitty_ids(&self) -> String {
+        let placement_id = (u32::from(self.area.y) << 16 | u32::from(self.area.x)) + 1;
+        format!("i={},p={placement_id}", self.picture.id)
+    }
+
+    fn visible_pixel_rows(&self) -> Range<u16> {
         let height = self.picture.cell.unwrap_or(USUAL_CELL).height;
         let row = |cells: u16| cells.saturating_mul(height).min(self.picture.pixels.height);
-        row(self.skipped)..row(self.skipped + self.area.height)
+        row(self.skipped_rows)..row(self.skipped_rows + self.area.height)
+    }
+
+    fn iterm2_sequence(&self, image: &RgbImage, whole_jpeg: &[u8]) -> String {
+        let cropped_jpeg;
+        let bytes = if self.area.height == self.picture.cells.height {
+            whole_jpeg
+        } else {
+            let rows = self.visible_pixel_rows();
+            let visible =
+                image.view(0, rows.start.into(), image.width(), u32::from(rows.end - rows.start));
+            cropped_jpeg = jpeg(&visible.to_image(), self.picture.transport).unwrap_or_default();
+            &cropped_jpeg
+        };
+        let options = format!(
+            "inline=1;size={};width={};height={};doNotMoveCursor=1",
+            bytes.len(),
+            self.area.width,
+            self.area.height
+        );
+        format!("\x1b]1337;File={options}:{}\x07", BASE64_STANDARD.encode(bytes))
     }
 }
 
 impl Painter {
-    pub fn paint(&mut self, placements: Vec<Placement>, output: &mut impl Write) -> io::Result<()> {
-        let earlier = std::mem::take(&mut self.shown);
-        for gone in earlier.iter().filter(|old| !placements.iter().any(|new| new.is_same_as(old))) {
-            if let Form::Kitty(_) = gone.picture.form {
-                write!(
-                    output,
-                    "\x1b_Ga=d,d=i,i={},p={},q=2\x1b\\",
-                    gone.picture.id,
-                    gone.kitty_id()
-                )?;
+    /// Sends the pictures that placeholders refer to. Call this before the frame's cells are
+    /// written, or each new frame of an animation would begin as a blank.
+    pub fn upload(&mut self, placements: &[Placement], output: &mut impl Write) -> io::Result<()> {
+        for Placement { picture, .. } in placements {
+            if let Form::KittyPlaceholders(png) = &picture.form
+                && !self.stored.contains_key(&picture.id)
+            {
+                let options = format!(
+                    "i={},U=1,c={},r={}",
+                    picture.id, picture.cells.width, picture.cells.height
+                );
+                self.transmit(picture, png, &options, output)?;
             }
-        }
-        for placement in
-            placements.iter().filter(|new| !earlier.iter().any(|old| old.is_same_as(new)))
-        {
-            write!(output, "\x1b7\x1b[{};{}H", placement.area.y + 1, placement.area.x + 1)?;
-            self.place(placement, output)?;
-            output.write_all(b"\x1b8")?;
-        }
-        self.shown = placements;
-        drop(earlier);
-        for (id, _) in self.sent.extract_if(|_, picture| picture.strong_count() == 0) {
-            write!(output, "\x1b_Ga=d,d=I,i={id},q=2\x1b\\")?;
         }
         Ok(())
     }
 
-    /// Frees what the terminal holds, before or after its screen is cleared.
+    /// Lays the pictures over the frame. Call this after the frame's cells are written.
+    pub fn paint(&mut self, placements: Vec<Placement>, output: &mut impl Write) -> io::Result<()> {
+        let earlier = std::mem::take(&mut self.shown);
+        for gone in earlier.iter().filter(|old| !old.is_among(&placements)) {
+            if let Form::Kitty(_) = gone.picture.form {
+                write!(output, "{}", kitty::command(&format!("a=d,d=i,{}", gone.kitty_ids())))?;
+            }
+        }
+        for placement in placements.iter().filter(|new| !new.is_among(&earlier)) {
+            self.place(placement, output)?;
+        }
+        self.shown = placements;
+        // The old placements may be the last owners of their pictures.
+        drop(earlier);
+        for (id, (_, transport)) in
+            self.stored.extract_if(|_, (picture, _)| picture.strong_count() == 0)
+        {
+            free(id, transport, output)?;
+        }
+        Ok(())
+    }
+
+    /// Frees every picture that kitty has stored, and forgets what is on screen. Call this
+    /// whenever the screen is cleared.
     pub fn reset(&mut self, output: &mut impl Write) -> io::Result<()> {
         self.shown.clear();
-        for (id, _) in self.sent.drain() {
-            write!(output, "\x1b_Ga=d,d=I,i={id},q=2\x1b\\")?;
+        for (id, (_, transport)) in self.stored.drain() {
+            free(id, transport, output)?;
         }
         Ok(())
     }
 
     fn place(&mut self, placement: &Placement, output: &mut impl Write) -> io::Result<()> {
         let Placement { picture, area, .. } = placement;
-        let rows = placement.pixel_rows();
-        match &picture.form {
-            Form::InCells(_) => Ok(()),
-            Form::Kitty(png) => self.place_in_kitty(placement, png, output),
+        let sequence = match &picture.form {
+            Form::HalfBlocks(_) | Form::KittyPlaceholders(_) => return Ok(()),
+            Form::Kitty(png) => {
+                return at_corner(*area, output, |output| {
+                    self.place_in_kitty(placement, png, output)
+                });
+            }
             Form::Sixel(indexed) => {
-                output.write_all(indexed.sixel(rows.start.into()..rows.end.into()).as_bytes())
+                let rows = placement.visible_pixel_rows();
+                indexed.sixel(rows.start.into()..rows.end.into())
             }
-            Form::Iterm2(image, whole) => {
-                let part;
-                let bytes = if area.height == picture.cells.height {
-                    whole
-                } else {
-                    let visible = image.view(
-                        0,
-                        rows.start.into(),
-                        image.width(),
-                        u32::from(rows.end - rows.start),
-                    );
-                    part = jpeg(&visible.to_image()).unwrap_or_default();
-                    &part
-                };
-                let options = format!(
-                    "inline=1;size={};width={};height={};doNotMoveCursor=1",
-                    bytes.len(),
-                    area.width,
-                    area.height
-                );
-                write!(output, "\x1b]1337;File={options}:{}\x07", BASE64_STANDARD.encode(bytes))
-            }
-        }
+            Form::Iterm2 { image, whole_jpeg } => placement.iterm2_sequence(image, whole_jpeg),
+        };
+        let sequence = picture.transport.wrap_at_cursor(sequence);
+        at_corner(*area, output, |output| output.write_all(sequence.as_bytes()))
     }
 
     fn place_in_kitty(
@@ -148,29 +186,43 @@ impl Painter {
         output: &mut impl Write,
     ) -> io::Result<()> {
         let Placement { picture, area, .. } = placement;
-        let rows = placement.pixel_rows();
-        let mut options = format!(
-            "i={},p={},y={},h={},C=1,q=2",
-            picture.id,
-            placement.kitty_id(),
-            rows.start,
-            rows.len()
-        );
+        let rows = placement.visible_pixel_rows();
+        let mut options =
+            format!("{},y={},h={},C=1", placement.kitty_ids(), rows.start, rows.len());
         if picture.cell.is_none() {
             options += &format!(",c={},r={}", area.width, area.height);
         }
-        if self.sent.insert(picture.id, Arc::downgrade(picture)).is_some() {
-            return write!(output, "\x1b_Ga=p,{options}\x1b\\");
+        if self.stored.contains_key(&picture.id) {
+            write!(output, "{}", kitty::command(&format!("a=p,{options}")))
+        } else {
+            self.transmit(picture, png, &options, output)
         }
-        let data = BASE64_STANDARD.encode(png);
-        let mut start = format!("a=T,f=100,{options}");
-        let mut chunks = data.as_bytes().chunks(KITTY_CHUNK_BYTES).peekable();
-        while let Some(chunk) = chunks.next() {
-            write!(output, "\x1b_G{start},m={};", u8::from(chunks.peek().is_some()))?;
-            output.write_all(chunk)?;
-            output.write_all(b"\x1b\\")?;
-            start = "q=2".to_owned();
-        }
-        Ok(())
     }
+
+    fn transmit(
+        &mut self,
+        picture: &Arc<Picture>,
+        png: &[u8],
+        options: &str,
+        output: &mut impl Write,
+    ) -> io::Result<()> {
+        self.stored.insert(picture.id, (Arc::downgrade(picture), picture.transport));
+        kitty::transmit(png, options, picture.transport, output)
+    }
+}
+
+/// Runs `paint` with the cursor in the top left cell of `area`, and then puts the cursor back.
+fn at_corner<W: Write>(
+    area: Rect,
+    output: &mut W,
+    paint: impl FnOnce(&mut W) -> io::Result<()>,
+) -> io::Result<()> {
+    write!(output, "\x1b7\x1b[{};{}H", area.y + 1, area.x + 1)?;
+    paint(output)?;
+    output.write_all(b"\x1b8")
+}
+
+/// Has kitty delete a stored picture.
+fn free(id: u32, transport: Transport, output: &mut impl Write) -> io::Result<()> {
+    write!(output, "{}", transport.wrap(kitty::command(&format!("a=d,d=I,i={id}"))))
 }

@@ -8,7 +8,7 @@ mod unix;
 #[cfg(not(unix))]
 mod windows;
 
-pub use reply::{KITTY_QUESTION, OTHER_QUESTIONS, Reply};
+pub use reply::{KITTY_QUERY, OTHER_QUERIES, Reply};
 pub use split::Splitter;
 #[cfg(unix)]
 pub use unix::{listen, meaning};

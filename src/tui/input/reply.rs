@@ -3,10 +3,10 @@
 use ratatui::layout::Size;
 
 /// Whether it takes a picture of one pixel. Inside tmux this has to be passed through.
-pub const KITTY_QUESTION: &str = "\x1b_Gi=31,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\";
+pub const KITTY_QUERY: &str = "\x1b_Gi=31,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\";
 /// Its name, its cell's size, its background, sixel's colours and largest size, and last its
 /// attributes, which every terminal tells.
-pub const OTHER_QUESTIONS: &str = "\x1b[>q\x1b[16t\x1b]11;?\x1b\\\x1b[?1;1;0S\x1b[?2;1;0S\x1b[c";
+pub const OTHER_QUERIES: &str = "\x1b[>q\x1b[16t\x1b]11;?\x1b\\\x1b[?1;1;0S\x1b[?2;1;0S\x1b[c";
 
 #[derive(Debug, PartialEq)]
 pub enum Reply {

@@ -10,7 +10,6 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use anyhow::Result;
 use image::DynamicImage;
 use ratatui::layout::Size;
-use ratatui_image::picker::Picker;
 
 use super::graphics::{Capabilities, Picture, Quality};
 use crate::net::{Client, Request};
@@ -57,15 +56,14 @@ struct Job {
 }
 
 impl Pictures {
-    pub(super) fn start(picker: &Picker, arrived: impl Fn() + Clone + Send + 'static) -> Self {
+    pub(super) fn start(arrived: impl Fn() + Clone + Send + 'static) -> Self {
         let pictures = Self::default();
         for _ in 0..WORKERS {
             let pictures = pictures.clone();
-            let picker = picker.clone();
             let arrived = arrived.clone();
             std::thread::spawn(move || {
                 while let Some(job) = pictures.take_job() {
-                    if let Err(error) = pictures.load(&job, &picker, &arrived) {
+                    if let Err(error) = pictures.load(&job, &arrived) {
                         pictures.deliver(&job, Err(error.to_string()));
                     }
                     pictures.queue().underway.remove(&job.wanted);
@@ -120,11 +118,6 @@ impl Pictures {
         }
     }
 
-    /// So that all are sent anew to a terminal that was reset.
-    pub(super) fn forget_all(&self) {
-        self.queue().done.clear();
-    }
-
     fn take_job(&self) -> Option<Job> {
         let is_idle = |queue: &mut Queue| queue.waiting.is_empty() || queue.capabilities.is_none();
         let mut queue = self.0.1.wait_while(self.queue(), is_idle).ok()?;
@@ -135,14 +128,13 @@ impl Pictures {
     }
 
     /// A GIF's first frame is shown while the others are being made.
-    fn load(&self, job: &Job, picker: &Picker, arrived: &impl Fn()) -> Result<()> {
+    fn load(&self, job: &Job, arrived: &impl Fn()) -> Result<()> {
         let Wanted { room, quality, .. } = job.wanted;
         let bytes = self.file(job)?;
         let image = decode::still(&bytes)?;
         let may_move = quality == Quality::Full && decode::is_gif(&bytes);
         let room = if may_move { room_for_animation(&image, room) } else { room };
-        let fit =
-            |image: &DynamicImage| Picture::new(image, room, quality, &job.capabilities, picker);
+        let fit = |image: &DynamicImage| Picture::new(image, room, quality, &job.capabilities);
         self.deliver(job, Ok(Arc::new(Frames::still(fit(&image)?))));
         if !may_move {
             return Ok(());
