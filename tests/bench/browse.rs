@@ -1,4 +1,4 @@
-//! The full-screen reader, from a key written to its terminal to the end of the frame it draws.
+//! Measures the full-screen reader: the time from a key to its frame, and the bytes of a scroll.
 
 use std::io::Cursor;
 use std::time::{Duration, Instant};
@@ -12,28 +12,30 @@ use crate::measure;
 use crate::support::pty::Pty;
 use crate::support::{Reply, Server, THREAD, User};
 
-/// Each of these changes the frame.
+/// The keys to time. Each one changes the screen, and so causes a frame.
 const KEYS: [&str; 12] =
     ["j", "j", "j", "\x1b[6~", "\x1b[6~", "k", "G", "k", "\x1b[5~", "\x04", "\x15", "g"];
 const END_OF_FRAME: &[u8] = b"\x1b[?2026l";
 const WATCHED: u64 = 200;
+/// The most that one `j` in a catalog may write with each kind of graphics.
+const MOST_KITTY_KB: f64 = 24.0;
+const MOST_SIXEL_KB: f64 = 130.0;
 
 pub fn run() {
     key_to_frame();
-    for (graphics, reply) in [("kitty", "\x1b_Gi=31;OK\x1b\\\x1b[?62c"), ("sixel", "\x1b[?62;4c")] {
-        let server = catalog_with_photos();
-        let user = measure::user(&server.url);
-        user.configure(format!("browse.graphics = '{graphics}'"));
-        let now = bytes_of_a_step(Pty::start(&user, "browse b", 160, 50), reply);
-        print!("one `j` in a catalog with {graphics}: {:.1} KB", now / 1000.0);
-        if let Some(baseline) = measure::baseline() {
-            let mut command = user.program(baseline);
-            command.args(["browse", "b"]);
-            let before = bytes_of_a_step(Pty::of(&user, &command, 160, 50), reply);
-            print!(", {:.3} × the baseline's {:.1} KB", now / before, before / 1000.0);
-        }
-        println!();
-    }
+    scroll_catalog("kitty", "\x1b_Gi=31;OK\x1b\\\x1b[?62c", MOST_KITTY_KB);
+    scroll_catalog("sixel", "\x1b[?62;4c", MOST_SIXEL_KB);
+}
+
+fn scroll_catalog(graphics: &str, reply: &str, most_kb: f64) {
+    let server = catalog_with_photos();
+    let user = measure::user(&server.url);
+    user.configure(format!("browse.graphics = '{graphics}'"));
+    let kb = bytes_of_a_step(Pty::start(&user, "browse b", 160, 50), reply) / 1000.0;
+    let verdict = if kb <= most_kb { "within" } else { "OVER" };
+    println!(
+        "one `j` in a catalog with {graphics}: {kb:.1} KB, {verdict} the limit of {most_kb} KB"
+    );
 }
 
 fn cpu_ticks(pty: &Pty) -> u64 {
@@ -56,7 +58,8 @@ fn watcher_of_many(server: &Server) -> User {
 fn key_to_frame() {
     let server = Server::start();
     let user = watcher_of_many(&server);
-    // Arriving pictures draw frames of their own, which would be taken for a key's.
+    // Pictures are off, because each one that loads causes a frame that could be mistaken for a
+    // key's.
     let start = |posts| {
         server.set(THREAD, Reply::ok(corpus::thread(100, posts)));
         let mut pty = Pty::start(&user, "browse b 100 --no-pictures", 120, 40);
@@ -94,7 +97,7 @@ fn time_key(pty: &mut Pty, key: &str) -> Duration {
     started.elapsed()
 }
 
-/// Noise at several scales, which is about as hard to pack as a photograph.
+/// Returns a JPEG of noise at several scales, which is about as hard to compress as a photograph.
 fn photo(seed: u64) -> Vec<u8> {
     let mut dice = Dice(seed);
     let mut photo = RgbImage::new(250, 188);
@@ -126,7 +129,8 @@ fn catalog_with_photos() -> Server {
     server
 }
 
-/// The mean of steps that each scroll, and bring in a picture that is new. Cells are 10 by 20 pixels.
+/// Returns the mean number of bytes written for a `j` that scrolls and reveals a new picture.
+/// The terminal reports cells of 10 by 20 pixels.
 fn bytes_of_a_step(mut pty: Pty, reply: &str) -> f64 {
     const STEPS: usize = 10;
     pty.wait(|pty| pty.wrote("\x1b[c")).send(&format!("\x1b[6;20;10t{reply}\x1b[0n"));
