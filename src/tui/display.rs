@@ -1,4 +1,4 @@
-//! The terminal as a place to draw: what it can do, and sending it a frame.
+//! Queries the terminal for its capabilities, and writes frames and their pictures to it.
 
 use std::io::{self, Write};
 use std::sync::mpsc::Sender;
@@ -17,8 +17,8 @@ use super::terminal::{self, Terminal};
 use crate::render::palette::Theme;
 use crate::settings::Settings;
 
-/// How long pictures wait for the terminal's replies. A later one is still heeded.
-const PATIENCE: Duration = Duration::from_millis(300);
+/// How long pictures wait for the terminal's replies. A reply that comes later still takes effect.
+const REPLY_TIMEOUT: Duration = Duration::from_millis(300);
 
 pub struct Display {
     terminal: Terminal,
@@ -26,7 +26,7 @@ pub struct Display {
     painter: Painter,
     probe: Probe,
     follows_background: bool,
-    /// `None` once the replies have come, or are waited for no longer.
+    /// The deadline for the terminal's replies, or `None` once they have arrived or timed out.
     pub replies_due: Option<Instant>,
 }
 
@@ -39,14 +39,14 @@ impl Display {
             painter: Painter::default(),
             probe,
             follows_background: settings.display.theme == Theme::Auto,
-            replies_due: Some(Instant::now() + PATIENCE),
+            replies_due: Some(Instant::now() + REPLY_TIMEOUT),
         };
         if input::CAN_ASK {
             write!(display.terminal.backend_mut(), "{}", display.probe.queries())?;
         } else {
             display.settle();
         }
-        // A terminal that does not understand a question prints part of it.
+        // A terminal that does not understand a query may print part of it.
         display.clear()?;
         Ok(display)
     }
@@ -63,13 +63,13 @@ impl Display {
         }
     }
 
-    /// Goes by what is known of the terminal now.
+    /// Stops waiting for replies, and loads pictures for the capabilities known so far.
     pub fn settle(&mut self) {
         self.replies_due = None;
         self.pictures.fit_to(self.probe.capabilities());
     }
 
-    /// Starts afresh, as after a change of size, which it returns.
+    /// Clears the screen so that the next frame is drawn in full, and returns the terminal's size.
     pub fn clear(&mut self) -> io::Result<Size> {
         let size = self.terminal.size()?;
         self.forget_pictures()?;
@@ -80,7 +80,7 @@ impl Display {
         Ok(size)
     }
 
-    /// Returns how soon an animation wants the next frame.
+    /// Draws one frame, and returns the time until an animation's next frame is due.
     pub fn show(&mut self, browser: &Browser) -> io::Result<Option<Duration>> {
         queue!(self.terminal.backend_mut(), BeginSynchronizedUpdate)?;
         self.terminal.autoresize()?;
@@ -94,15 +94,15 @@ impl Display {
         Ok(extras.next_frame)
     }
 
-    /// Returns once the shell has brought the reader back.
+    /// Stops the process, as Ctrl-Z does. Returns when the shell resumes it.
     pub fn suspend(&mut self) -> io::Result<()> {
         self.forget_pictures()?;
         terminal::suspend()
     }
 
     pub fn close(mut self) {
-        // The terminal may be gone, and then its destructor would complain aloud.
         let _ = self.forget_pictures();
+        // If the terminal has closed, ratatui's destructor would print an error.
         std::mem::forget(self.terminal);
     }
 

@@ -1,4 +1,4 @@
-//! Taking the terminal over, and always giving it back.
+//! Switches the terminal to raw mode and the alternate screen, and always restores it.
 
 use std::io::{self, BufWriter, Stdout, Write};
 
@@ -13,7 +13,7 @@ use crate::settings::Notify;
 
 pub type Terminal = ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>;
 
-/// Gives the terminal back when dropped, and when any thread panics.
+/// Restores the terminal when dropped, and when any thread panics.
 pub struct Guard(());
 
 impl Guard {
@@ -43,20 +43,20 @@ pub fn enter() -> io::Result<Terminal> {
 fn take_over() -> io::Result<()> {
     terminal::enable_raw_mode()?;
     execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
-    // Or each move of the mouse would wake the reader.
+    // Ask for clicks and the wheel only. Motion reports would wake the reader at every move.
     if cfg!(unix) {
         send("\x1b[?1003l\x1b[?1002l\x1b[?1000h")?;
     }
     Ok(())
 }
 
-// The terminal may be gone, and then there is nothing to restore.
+// Errors are ignored: if the terminal has closed, there is nothing to restore.
 fn leave() {
     let _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);
     let _ = terminal::disable_raw_mode();
 }
 
-/// Returns once the shell has brought the reader back.
+/// Restores the terminal and stops the process, as Ctrl-Z does. Returns when the shell resumes it.
 pub fn suspend() -> io::Result<()> {
     leave();
     #[cfg(unix)]
@@ -64,12 +64,12 @@ pub fn suspend() -> io::Result<()> {
     take_over()
 }
 
-/// By OSC 52, which also works over SSH.
+/// Copies `text` to the clipboard with OSC 52, which also works over SSH.
 pub fn copy(text: &str) -> io::Result<()> {
     send(&format!("\x1b]52;c;{}\x07", BASE64_STANDARD.encode(text)))
 }
 
-/// A terminal that has no notifications ignores OSC 9.
+/// Alerts the user. A terminal without notifications ignores OSC 9 and only rings the bell.
 pub fn notify(manner: Notify, words: &str) -> io::Result<()> {
     match manner {
         Notify::Terminal => {

@@ -1,4 +1,4 @@
-//! What needs a terminal: the full-screen reader and the pager.
+//! Tests the full-screen reader and the pager on a pseudo-terminal.
 
 use crate::support::pty::Pty;
 use crate::support::*;
@@ -36,7 +36,8 @@ fn a_whole_visit_to_the_reader() {
     assert_eq!(pty.sees("saved copy").sees("№112").signal("TERM").is_restored().exit_code(), 0);
 }
 
-/// The stop follows the restoring of the screen, so a first `CONT` may come too early.
+/// Returns true if the process is not stopped after a short wait. The reader restores the screen
+/// before it stops itself, so the first `CONT` may arrive too early and have no effect.
 fn is_running(pty: &Pty) -> bool {
     std::thread::sleep(std::time::Duration::from_millis(300));
     let status =

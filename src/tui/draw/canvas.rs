@@ -1,4 +1,4 @@
-//! Putting lines and pictures into a frame's cells.
+//! Writes lines of text and pictures into a frame's cells.
 
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ pub struct Canvas<'a> {
     pub buffer: &'a mut Buffer,
     pub preferences: &'a Preferences,
     pictures: &'a Pictures,
-    /// The first row of the footer, which no picture may reach: it would show through.
+    /// The first row of the footer. Pictures are cropped here, or they would cover its text.
     floor: u16,
     pub wanted: Vec<Wanted>,
     pub extras: Extras,
@@ -62,15 +62,15 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// `None` while it is on its way. What is asked for first is fetched first.
+    /// Requests a picture, and returns `None` while it is loading. Earlier requests load first.
     pub fn fetch(&mut self, wanted: Wanted) -> Option<Decoded> {
         let decoded = self.pictures.get(&wanted);
         self.wanted.push(wanted);
         decoded
     }
 
-    /// As much of it as is within `area`, from whose corner `x` and `y` count. `series` is the id of
-    /// its animation's first frame.
+    /// Draws the rows of `picture` that fall within `area`, or nothing if it is too wide. `x` and
+    /// `y` count from the area's top left corner. `animation_id` is the id of the first frame.
     pub fn picture(
         &mut self,
         picture: &Arc<Picture>,
@@ -97,7 +97,7 @@ impl<'a> Canvas<'a> {
         self.extras.placements.push(placement);
     }
 
-    /// Without colour, what had a background is reversed instead.
+    /// Converts a style to ratatui's. When colour is off, reverse video replaces a background.
     pub fn style(&self, style: Style) -> ratatui::style::Style {
         let has_color = self.preferences.view.color;
         let modifiers = [

@@ -1,4 +1,8 @@
-//! The state as a frame. Only what is on screen is laid out.
+//! Draws the reader's state as one frame. Only what is on screen is laid out.
+//!
+//! [`draw`] works from back to front: the title, then the page (`rows`) or the picture viewer
+//! (`viewer`), then any popup, and the footer last. All of them write through one `Canvas`, which
+//! also collects the pictures to load and the [`Extras`] that do not fit in a cell.
 
 mod canvas;
 mod rows;
@@ -16,16 +20,16 @@ use super::graphics::Placement;
 use super::pictures::Pictures;
 use canvas::Canvas;
 
-/// What a frame has besides its cells.
+/// The parts of a frame that are not in its cells.
 #[derive(Default)]
 pub struct Extras {
     pub placements: Vec<Placement>,
     pub cursor: Option<Position>,
-    /// How soon an animation moves on.
+    /// The time until an animation's next frame is due.
     pub next_frame: Option<Duration>,
 }
 
-/// Also tells `pictures` which ones this frame has room for.
+/// Draws one frame into `buffer`, and queues the pictures that it needs in `pictures`.
 pub fn draw(browser: &Browser, pictures: &Pictures, buffer: &mut Buffer) -> Extras {
     let whole = Rect::new(0, 0, buffer.area.width, buffer.area.height);
     let window = &browser.window;

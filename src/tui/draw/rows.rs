@@ -1,4 +1,4 @@
-//! Drawing a pane's rows, as the screen or in a popup.
+//! Draws a pane's rows, either as the main screen or in a popup.
 
 use ratatui::layout::{Margin, Rect};
 use ratatui::style::{Color, Modifier};
@@ -11,7 +11,8 @@ use crate::tui::item::{Face, GUTTER, THUMBNAIL};
 use crate::tui::pictures::Wanted;
 use crate::tui::viewport::{Placed, Viewport};
 
-/// One that something covers is dimmed, and has no pictures: graphics would show through.
+/// Draws the main screen. If a popup covers it, the screen is dimmed and has no pictures, because
+/// they would show through the popup.
 pub fn draw_screen(canvas: &mut Canvas, viewport: &Viewport, is_covered: bool) {
     let placed = viewport.placed();
     draw_text(canvas, viewport, &placed, viewport.area);
@@ -19,7 +20,7 @@ pub fn draw_screen(canvas: &mut Canvas, viewport: &Viewport, is_covered: bool) {
         return draw_thumbnails(canvas, &placed, viewport.area);
     }
     for position in viewport.area.positions() {
-        // Dimmed, a spoiler's ink would part from its paper and could be read.
+        // A spoiler's text has the colour of its background, and dimming would make it readable.
         if let Some(cell) = canvas.buffer.cell_mut(position)
             && cell.bg == Color::Reset
         {
@@ -28,7 +29,7 @@ pub fn draw_screen(canvas: &mut Canvas, viewport: &Viewport, is_covered: bool) {
     }
 }
 
-/// In a box no taller than what it holds.
+/// Draws the rows in a bordered box that is no taller than they need.
 pub fn draw_popup(canvas: &mut Canvas, title: &str, viewport: &Viewport) {
     let placed = viewport.placed();
     let inner = viewport.snug_area(&placed);

@@ -1,4 +1,4 @@
-//! Drawing the viewer: the whole picture, and below it a line on how it stands.
+//! Draws the picture viewer: the whole picture, with a status line below it.
 
 use std::sync::Arc;
 
@@ -65,6 +65,7 @@ fn fetch(canvas: &mut Canvas, url: &str, area: Rect) -> Option<Decoded> {
     canvas.fetch(Wanted { url: url.to_owned(), room: area.as_size(), quality: Quality::Full })
 }
 
+/// Returns the thumbnail, enlarged, to show while the full picture is loading or has failed.
 fn stand_in(canvas: &mut Canvas, file: &Attachment, area: Rect) -> Option<Arc<Frames>> {
     fetch(canvas, file.preview_url()?, area)?.ok()
 }

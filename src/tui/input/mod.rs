@@ -1,4 +1,8 @@
-//! Listening to the terminal: keys, the mouse, and replies to our questions.
+//! Reads input from the terminal: keys, the mouse, and replies to our queries.
+//!
+//! [`listen`] starts threads that send each [`Input`] to the event loop. On Unix, keys and replies
+//! arrive in one stream of bytes. `split` cuts that stream into pieces, `reply` parses the replies,
+//! and `unix` parses the rest and handles signals. `windows` only translates crossterm's events.
 
 mod reply;
 #[cfg_attr(not(unix), allow(dead_code))]
@@ -24,10 +28,10 @@ use super::message::Message;
 const WHEEL_LINES: isize = 3;
 const DOUBLE_CLICK_TIME: Duration = Duration::from_millis(400);
 
-/// Whether the terminal's replies can be read here.
+/// Whether the terminal's replies can be read on this platform.
 pub const CAN_ASK: bool = cfg!(unix);
 
-/// All that wakes the event loop.
+/// An event that wakes the event loop.
 #[cfg_attr(not(unix), allow(dead_code))]
 pub enum Input {
     Message(Message),
@@ -37,7 +41,7 @@ pub enum Input {
     Suspend,
 }
 
-/// Tells a double click from two single ones.
+/// Detects double clicks by remembering the position and time of the last click.
 #[derive(Default)]
 pub struct Clicks(Option<(Position, Instant)>);
 

@@ -1,30 +1,32 @@
-//! What the terminal is asked about itself, and what its replies mean.
+//! Defines the queries that ask a terminal about itself, and parses its replies.
 
 use ratatui::layout::Size;
 
-/// Whether it takes a picture of one pixel. Inside tmux this has to be passed through.
+/// Asks whether the terminal accepts a one-pixel picture in kitty's protocol. Inside tmux, this
+/// query needs passthrough.
 pub const KITTY_QUERY: &str = "\x1b_Gi=31,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\";
-/// Its name, its cell's size, its background, sixel's colours and largest size, and last its
-/// attributes, which every terminal tells.
+/// Asks for the terminal's name, cell size, background colour, number of sixel colours and largest
+/// sixel size. The device attributes come last, because every terminal replies to that query.
 pub const OTHER_QUERIES: &str = "\x1b[>q\x1b[16t\x1b]11;?\x1b\\\x1b[?1;1;0S\x1b[?2;1;0S\x1b[c";
 
 #[derive(Debug, PartialEq)]
 pub enum Reply {
     KittyGraphics,
     Name(String),
-    /// In pixels, as is the next but two.
+    /// The size of one character cell, in pixels.
     Cell(Size),
     Background([u8; 3]),
     SixelColors(u16),
+    /// The size of the largest sixel picture, in pixels.
     LargestSixel(Size),
-    /// No other reply is to come.
+    /// The device attributes, which are the last reply to arrive.
     Attributes {
         has_sixel: bool,
     },
 }
 
 impl Reply {
-    /// A string comes without its terminator.
+    /// Parses one escape sequence. An OSC, DCS or APC string must come without its terminator.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         let text = std::str::from_utf8(bytes).ok()?;
         if text == "\x1b_Gi=31;OK" {
@@ -57,7 +59,7 @@ impl Reply {
     }
 }
 
-/// One to four hexadecimal digits, scaled to a byte.
+/// Parses a colour channel of one to four hexadecimal digits, and scales it to a byte.
 fn channel(digits: &str) -> Option<u8> {
     let value = u32::from(u16::from_str_radix(digits, 16).ok()?);
     let most = (1_u32 << (4 * digits.len().min(4))) - 1;

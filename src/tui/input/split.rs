@@ -1,22 +1,22 @@
-//! Cutting what a terminal sends into keys and replies.
+//! Splits the bytes that a terminal sends into keys and replies.
 //!
-//! A reply to a question may come at any time, in pieces, and amid keys. So replies are told by their
-//! form and never by when they come.
+//! A reply to a query may arrive at any time, over several reads, and between keys. So replies are
+//! recognised by their syntax and never by their timing.
 
 const ESCAPE: u8 = 0x1b;
 const BELL: u8 = 0x07;
 const INTERRUPT: u8 = 0x03;
-/// What has no end by then is dropped.
+/// An unfinished escape sequence is dropped once it is longer than this many bytes.
 const LONGEST_SEQUENCE: usize = 4096;
 
-/// How the replies that end in a string terminator begin. No key does.
+/// The prefixes of the replies that end in a string terminator. No key starts with one of these.
 const STRING_STARTS: [&[u8]; 8] =
     [b"\x1b_G", b"\x1b]1", b"\x1b]4", b"\x1b]5", b"\x1bP>|", b"\x1bP!|", b"\x1bP0", b"\x1bP1"];
 const OTHER_REPLY_STARTS: [&[u8]; 2] = [b"\x1b[?", b"\x1b[6;"];
 
 #[derive(Debug, PartialEq)]
 pub enum Piece {
-    /// A key, or something that the mouse did.
+    /// A key press or a mouse report.
     Input(Vec<u8>),
     Reply(Vec<u8>),
 }
@@ -24,7 +24,8 @@ pub enum Piece {
 #[derive(Default)]
 pub struct Splitter {
     pending: Vec<u8>,
-    /// What [`Self::give_up`] last took for a key, in case the rest of a reply follows after all.
+    /// The bytes that [`Self::give_up`] last returned as a key. They are kept in case the next
+    /// read shows that they began a reply.
     doubtful: Vec<u8>,
 }
 
@@ -45,19 +46,21 @@ impl Splitter {
         pieces
     }
 
-    /// Whether what has come may be Esc or Alt with a key, or else the start of something longer.
+    /// Returns true if the pending bytes are ambiguous: they may be Esc, Alt with a key, or the
+    /// start of a longer escape sequence.
     pub fn is_in_doubt(&self) -> bool {
         self.pending.first() == Some(&ESCAPE) && self.pending.len() <= 2
     }
 
-    /// Takes what is in doubt for a key, since nothing has followed it.
+    /// Returns the ambiguous bytes as a key. Call this when no more input has followed in time.
     pub fn give_up(&mut self) -> Piece {
         self.doubtful = std::mem::take(&mut self.pending);
         Piece::Input(self.doubtful.clone())
     }
 }
 
-/// Its length, and the piece unless it is to be dropped. `None` until it is whole.
+/// Returns the length of the first piece in `bytes` and the piece itself, which is absent if it is
+/// malformed. Returns `None` if the piece is still incomplete.
 fn first_piece(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
     let input = |length: usize| Some((length, Some(Piece::Input(bytes.get(..length)?.to_vec()))));
     if STRING_STARTS.iter().any(|start| bytes.starts_with(start)) {
@@ -68,7 +71,7 @@ fn first_piece(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
         _ if STRING_STARTS.iter().any(|start| start.starts_with(bytes)) => None,
         [ESCAPE, ESCAPE, ..] => input(1),
         [ESCAPE, b'O', ..] => input(3),
-        // The oldest form of a mouse report, and the function keys of Linux's console.
+        // X10 mouse reports and the Linux console's function keys have fixed lengths.
         [ESCAPE, b'[', b'M', ..] => input(6),
         [ESCAPE, b'[', b'[', ..] => input(4),
         [ESCAPE, b'[', ..] => control_sequence(bytes),
@@ -97,7 +100,7 @@ fn control_sequence(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
     Some((end + 1, Some(if is_reply { Piece::Reply(sequence) } else { Piece::Input(sequence) })))
 }
 
-/// A byte that starts no character stands alone.
+/// Returns the length of the first UTF-8 character, or 1 if the bytes are not valid UTF-8.
 fn character_length(bytes: &[u8]) -> Option<usize> {
     let length = match bytes.first()?.leading_ones() {
         length @ 2..=4 => length as usize,

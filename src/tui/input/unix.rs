@@ -1,4 +1,6 @@
-//! On Unix the bytes are read here, since crossterm would take a reply's letters for keys.
+//! Reads keys, the mouse, replies and signals on Unix.
+//!
+//! crossterm's event reader is not used, because it would report the letters of a reply as keys.
 
 use std::io::{self, Read};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -16,8 +18,9 @@ use super::{Clicks, Input, Reply, WHEEL_LINES};
 use crate::tui::keys::KeyPress;
 use crate::tui::message::Message;
 
-/// How long an escape waits for what may follow it: usually, and while replies are still owed.
+/// How long to wait for more bytes after an escape byte before treating it as a key.
 const USUAL_WAIT: Duration = Duration::from_millis(4);
+/// The longer wait that applies until the terminal's last reply has arrived.
 const WAIT_FOR_REPLY: Duration = Duration::from_millis(60);
 
 pub fn listen(sender: Sender<Input>) -> io::Result<()> {
@@ -45,7 +48,8 @@ pub fn listen(sender: Sender<Input>) -> io::Result<()> {
     Ok(())
 }
 
-// The receiver is gone only when the reader is quitting.
+/// Parses chunks of stdin until it closes. Send errors are ignored, because the receiver is dropped
+/// only when the reader is quitting.
 fn interpret(chunks: &Receiver<Vec<u8>>, sender: &Sender<Input>) {
     let mut splitter = Splitter::default();
     let mut clicks = Clicks::default();
@@ -103,7 +107,8 @@ fn message(bytes: &[u8], clicks: &mut Clicks) -> Option<Message> {
     }
 }
 
-/// A mouse's position counts from 1, and the parser would overflow on less.
+/// Returns true for a mouse report with a zero coordinate. Coordinates count from 1, and
+/// terminput's parser would overflow on zero.
 fn has_position_zero(bytes: &[u8]) -> bool {
     match bytes {
         [_, b'[', b'M', _, position @ ..] => position.iter().any(|byte| *byte <= b' '),

@@ -1,4 +1,5 @@
-//! Windows gives events and not bytes, so there the terminal is asked nothing.
+//! Reads keys and the mouse on Windows. The console delivers events rather than bytes, so replies
+//! cannot be read and the terminal is never queried.
 
 use std::io;
 use std::sync::mpsc::Sender;
@@ -12,7 +13,7 @@ use super::{Clicks, Input, WHEEL_LINES};
 use crate::tui::keys::KeyPress;
 use crate::tui::message::Message;
 
-// The receiver is gone only when the reader is quitting.
+// Send errors are ignored, because the receiver is dropped only when the reader is quitting.
 pub fn listen(sender: Sender<Input>) -> io::Result<()> {
     std::thread::spawn(move || {
         let mut clicks = Clicks::default();
@@ -32,7 +33,7 @@ fn input(event: Event, clicks: &mut Clicks) -> Option<Input> {
         Event::Key(key) if key.kind != KeyEventKind::Release => {
             let control = key.modifiers.contains(KeyModifiers::CONTROL);
             let alt = key.modifiers.contains(KeyModifiers::ALT);
-            // AltGr comes as Ctrl and Alt together.
+            // Windows reports AltGr as Ctrl and Alt together.
             Message::Key(KeyPress {
                 code: key.code,
                 control: control && !alt,

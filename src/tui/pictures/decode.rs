@@ -1,4 +1,4 @@
-//! From a file's bytes to what can be shown, within limits that a hostile file cannot pass.
+//! Decodes image files and GIF animations, with limits on the memory that a hostile file can use.
 
 use std::io::Cursor;
 use std::sync::Arc;
@@ -13,14 +13,14 @@ use crate::tui::graphics::Picture;
 
 const MAX_SIDE: u32 = 12_000;
 const MAX_DECODED_BYTES: u64 = 128 << 20;
-/// An animation that has more is cut short there.
+/// An animation is cut short at this many frames, or this many pixels over all its scaled frames.
 const MOST_FRAMES: usize = 500;
 const MOST_ANIMATED_PIXELS: usize = 40_000_000;
-/// As browsers do, for a GIF that asks for next to no delay.
+/// A frame with a shorter delay than this gets [`USUAL_DELAY`], as it does in browsers.
 const SHORTEST_DELAY: Duration = Duration::from_millis(20);
 const USUAL_DELAY: Duration = Duration::from_millis(100);
 
-/// A picture, or the frames of an animation with how long each shows. Never empty.
+/// A still picture, or the frames of an animation with their delays. The list is never empty.
 pub struct Frames(Vec<(Arc<Picture>, Duration)>);
 
 impl Frames {
@@ -32,7 +32,7 @@ impl Frames {
         &self.0[0].0
     }
 
-    /// The one to show after `elapsed`, and how soon the next is due.
+    /// Returns the frame to show after `elapsed`, and the time until the next frame, if any.
     pub fn at(&self, elapsed: Duration) -> (&Arc<Picture>, Option<Duration>) {
         let round: Duration = self.0.iter().map(|(_, delay)| *delay).sum();
         let Some(millis) =
@@ -69,13 +69,14 @@ pub fn is_gif(bytes: &[u8]) -> bool {
     image::guess_format(bytes).is_ok_and(|format| format == ImageFormat::Gif)
 }
 
-/// `fit` gives `None` to stop. The result is `None` too then, and for a GIF of one frame.
+/// Decodes a GIF and converts each frame with `fit`, which can return `None` to cancel. Returns
+/// `None` if it was cancelled, or if the GIF has fewer than two readable frames.
 pub fn animation(bytes: &[u8], fit: impl Fn(&DynamicImage) -> Option<Picture>) -> Option<Frames> {
     let mut decoder = GifDecoder::new(Cursor::new(bytes)).ok()?;
     decoder.set_limits(limits()).ok()?;
     let mut frames = Vec::new();
     let mut pixels = 0;
-    // One that is cut short plays as far as it goes.
+    // A truncated GIF plays up to its last good frame.
     for frame in decoder.into_frames().map_while(Result::ok).take(MOST_FRAMES) {
         let delay = Duration::from(frame.delay());
         let picture = fit(&frame.into_buffer().into())?;

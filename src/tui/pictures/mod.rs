@@ -1,4 +1,8 @@
-//! Fetching and decoding the pictures that are on screen, on threads of their own.
+//! Fetches and decodes the pictures that are on screen, on worker threads.
+//!
+//! Drawing never waits for a picture. Each frame looks its pictures up with [`Pictures::get`], and
+//! then passes the list of all that it needs to [`Pictures::want`]. The workers download the
+//! missing ones, turn the bytes into [`Frames`] with `decode`, cache them, and ask for a redraw.
 
 mod decode;
 
@@ -14,18 +18,20 @@ use ratatui::layout::Size;
 use super::graphics::{Capabilities, Picture, Quality};
 use crate::net::{Client, Request};
 
-/// Enough that a few large files on their way hold up no thumbnail.
+/// There are enough workers that a few large downloads do not hold up the thumbnails.
 const WORKERS: usize = 6;
 const MOST_THUMBNAILS_KEPT: usize = 300;
 const MOST_FULL_PICTURES_KEPT: usize = 5;
 const MOST_BYTES_KEPT: usize = 16 << 20;
-/// An animation gets a cell for so many of its pixels at most, about twice its size, to keep its frames cheap.
+const LARGEST_FILE_KEPT: usize = 1 << 20;
+/// An animation gets at most one cell for this many of its pixels. That enlarges it about twice,
+/// and keeps its frames cheap to encode and send.
 const ANIMATION_PIXELS_PER_CELL: Size = Size::new(5, 10);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Wanted {
     pub url: String,
-    /// The cells that it has to fit.
+    /// The columns and rows that the picture must fit in.
     pub room: Size,
     pub quality: Quality,
 }
@@ -34,18 +40,19 @@ pub type Decoded = Result<Arc<Frames>, String>;
 
 #[derive(Default)]
 struct Queue {
-    /// `None` until the terminal has told what it can do.
+    /// The terminal's capabilities. Workers wait until these are known.
     capabilities: Option<Capabilities>,
-    /// Replaced on every frame, so what has scrolled away is never fetched. The most urgent is last.
+    /// The pictures to load, with the most urgent last. Every frame replaces this list, so a
+    /// picture that has scrolled away is never fetched.
     waiting: Vec<(Wanted, Arc<Client>)>,
     on_screen: Vec<Wanted>,
     underway: HashSet<Wanted>,
     done: HashMap<Wanted, Decoded>,
-    /// By address, so that a picture can be fitted to other cells with no request.
+    /// Downloaded files by URL, so that a picture can be resized without another request.
     files: HashMap<String, Arc<Vec<u8>>>,
 }
 
-/// With no workers started, nothing ever arrives.
+/// A shared handle to the queue and the cache. The default has no workers, and loads nothing.
 #[derive(Clone, Default)]
 pub struct Pictures(Arc<(Mutex<Queue>, Condvar)>);
 
@@ -56,6 +63,7 @@ struct Job {
 }
 
 impl Pictures {
+    /// Starts the workers, which call `arrived` whenever there is something new to draw.
     pub(super) fn start(arrived: impl Fn() + Clone + Send + 'static) -> Self {
         let pictures = Self::default();
         for _ in 0..WORKERS {
@@ -78,7 +86,8 @@ impl Pictures {
         self.queue().done.get(wanted).cloned()
     }
 
-    /// Says which pictures the last frame had a use for, the most urgent first.
+    /// Queues the pictures that the latest frame needs, given with the most urgent first. If the
+    /// cache is full, evicts the others.
     pub(super) fn want(&self, on_screen: Vec<Wanted>, client: &Arc<Client>) {
         let mut queue = self.queue();
         for (quality, most) in
@@ -103,6 +112,7 @@ impl Pictures {
         }
     }
 
+    /// Sets what pictures are encoded for, and drops any that were encoded for something else.
     pub(super) fn fit_to(&self, capabilities: Capabilities) {
         let mut queue = self.queue();
         if queue.capabilities.replace(capabilities) != Some(capabilities) {
@@ -110,7 +120,7 @@ impl Pictures {
         }
     }
 
-    /// So that they are tried again.
+    /// Drops failed pictures from the cache, so that they are retried.
     pub(super) fn forget_failures(&self) {
         let Queue { done, files, .. } = &mut *self.queue();
         for (wanted, _) in done.extract_if(|_, decoded| decoded.is_err()) {
@@ -127,7 +137,7 @@ impl Pictures {
         Some(Job { wanted, client, capabilities: queue.capabilities? })
     }
 
-    /// A GIF's first frame is shown while the others are being made.
+    /// Loads one picture. A GIF's first frame is delivered early, while the rest are being encoded.
     fn load(&self, job: &Job, arrived: &impl Fn()) -> Result<()> {
         let Wanted { room, quality, .. } = job.wanted;
         let bytes = self.file(job)?;
@@ -143,7 +153,7 @@ impl Pictures {
         let is_wanted = || self.queue().on_screen.contains(&job.wanted);
         match decode::animation(&bytes, |frame| if is_wanted() { fit(frame).ok() } else { None }) {
             Some(frames) => self.deliver(job, Ok(Arc::new(frames))),
-            // Or it would stay still when it is next wanted.
+            // Decoding was abandoned. A cached first frame would keep the GIF from ever playing.
             None if !is_wanted() => drop(self.queue().done.remove(&job.wanted)),
             None => {}
         }
@@ -157,7 +167,7 @@ impl Pictures {
         }
         let bytes = job.client.get(&Request::for_file(url))?.body;
         let mut queue = self.queue();
-        if bytes.len() <= MOST_BYTES_KEPT / 16 {
+        if bytes.len() <= LARGEST_FILE_KEPT {
             if queue.files.values().map(|kept| kept.len()).sum::<usize>() > MOST_BYTES_KEPT {
                 queue.files.clear();
             }
