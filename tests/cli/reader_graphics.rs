@@ -183,7 +183,7 @@ fn in_russian_each_status_line_fits_80_columns_with_its_way_back() {
         ("", "по бампам"),
         ("j\r", "№101"),
         ("r", "Ответы на"),
-        ("qV", "галерея"),
+        ("qV", "enter смотреть"),
         ("\r", "Картинка"),
     ] {
         pty.send(keys).sees(mark).sees("esc назад").sees("? клавиши");
