@@ -132,7 +132,7 @@ impl Settings {
     /// Returns every secret that must be kept out of messages.
     pub fn secrets(&self) -> Vec<Secret> {
         let sites = &self.sites;
-        let mut secrets = Vec::from_iter(sites.home.cookie.iter().map(|cookie| &cookie.value));
+        let mut secrets = Vec::from_iter(&sites.home.cookie);
         secrets.extend(self.danbooru.api_key());
         secrets.extend(&self.links.instagram_token);
 
@@ -142,7 +142,7 @@ impl Settings {
         addresses.extend(self.danbooru.base().ok());
         secrets.extend(addresses.iter().filter_map(Base::login).map(|login| &login.password));
 
-        secrets.extend(sites.own.iter().filter_map(|own| Some(&own.cookie.as_ref()?.value)));
+        secrets.extend(sites.own.iter().filter_map(|own| own.cookie.as_ref()));
         secrets.extend(sites.jar.secrets());
         secrets.into_iter().cloned().collect()
     }

@@ -14,9 +14,7 @@ use crate::lang::tr;
 use crate::mistake::Mistake;
 use crate::net::{Base, CookieJar, Proxy, Secret};
 use crate::site::recipe::Registry;
-use crate::site::{
-    AUTO, Addressing, Directory, MAKABA, Rule, Rules, SiteCookie, SiteEntry, Sites, is_2ch,
-};
+use crate::site::{AUTO, Addressing, Directory, MAKABA, Rule, Rules, SiteEntry, Sites, is_2ch};
 use crate::text_file;
 
 /// The addresses at which 2ch is tried, in order, when the user gives none.
@@ -56,6 +54,7 @@ pub(super) fn resolve(
     // `www.`, to the hosts that a recipe lists, and to every domain of 2ch.
     let loose_table = SiteEntry::find(&own, &sources.base);
     let recipe = typed_recipe.clone().or_else(|| loose_table?.recipe.clone());
+    let (cookie, cookie_software) = sources.cookie(typed_cookie);
     let home = SiteEntry {
         name: String::new(),
         base: sources.base.clone(),
@@ -63,7 +62,8 @@ pub(super) fn resolve(
         mirrors: sources.mirrors(),
         fallbacks: sources.fallbacks(file),
         other_hosts: Vec::new(),
-        cookie: sources.cookie(typed_cookie),
+        cookie,
+        cookie_software,
         user_agent: loose_table.and_then(|table| table.user_agent.clone()),
         proxy: loose_table.and_then(|table| table.proxy.clone()),
     };
@@ -76,15 +76,7 @@ pub(super) fn resolve(
         (None, None) => (Addressing::FromRecipe, Rule::OwnSoftware),
     };
     let named = if typed_recipe.is_some() { pasted } else { Rule::OwnSoftware };
-
-    // 2ch often changes its domain, so its addresses are read on the home site if that may be 2ch.
-    let (named_2ch, pasted_2ch) = if is_2ch(home.base.host()) || home.base.is_loopback() {
-        (Rule::Home, Rule::Home)
-    } else if home.recipe.as_deref() == Some(MAKABA) || home.is_assumed_makaba(&recipes) {
-        (named, Rule::Home)
-    } else {
-        (named, pasted)
-    };
+    let (named_2ch, pasted_2ch) = rules_for_2ch(&home, &recipes, named, pasted);
 
     Ok(Sites {
         home,
@@ -95,6 +87,18 @@ pub(super) fn resolve(
         own,
         recipe_folder,
     })
+}
+
+/// Returns the rules that replace `named` and `pasted` for an address of 2ch. 2ch often changes its
+/// domain, so such an address is read on the home site whenever that may be 2ch itself.
+fn rules_for_2ch(home: &SiteEntry, recipes: &Registry, named: Rule, pasted: Rule) -> (Rule, Rule) {
+    if is_2ch(home.base.host()) || home.base.is_loopback() {
+        (Rule::Home, Rule::Home)
+    } else if home.recipe.as_deref() == Some(MAKABA) || home.is_assumed_makaba(recipes) {
+        (named, Rule::Home)
+    } else {
+        (named, pasted)
+    }
 }
 
 /// The home site's address, and the parts of the config file that describe that site.
@@ -156,31 +160,20 @@ impl<'a> HomeSources<'a> {
         DEFAULT_DOMAINS.iter().filter_map(|domain| domain.parse().ok()).collect()
     }
 
-    fn cookie(&self, typed: Option<Secret>) -> Option<SiteCookie> {
-        if let Some(value) = typed {
-            return site_cookie(value, None);
+    /// Returns the cookie, and the software that it is restricted to. An empty `typed` means none.
+    fn cookie(&self, typed: Option<Secret>) -> (Option<Secret>, Option<String>) {
+        if let Some(cookie) = typed.or_else(|| self.table?.cookie.clone()) {
+            return (Some(cookie).filter(|cookie| !cookie.is_empty()), None);
         }
-        if let Some(cookie) = self.table.and_then(|table| table.cookie.clone()) {
-            return Some(cookie);
+        let Some(file) = self.top_level else { return (None, None) };
+        let cookie = file.cookie.clone().filter(|cookie| !cookie.is_empty());
+        if cookie.is_none() || file.domain.is_some() {
+            return (cookie, None);
         }
-        let file = self.top_level?;
-        // A file with no `domain` does not say which site its cookie came from, so the cookie is
-        // tied to the file's software instead.
-        let required_software = match (&file.domain, file.recipe.as_deref()) {
-            (Some(_), _) => None,
-            (None, None | Some(AUTO)) => Some(MAKABA),
-            (None, recipe) => recipe,
-        };
-        site_cookie(file.cookie.clone()?, required_software)
+        // The file does not say which site its cookie came from, so tie it to the file's software.
+        let recipe = file.recipe.as_deref().filter(|name| *name != AUTO);
+        (cookie, Some(recipe.unwrap_or(MAKABA).to_owned()))
     }
-}
-
-/// Returns `None` for an empty cookie.
-fn site_cookie(value: Secret, required_software: Option<&str>) -> Option<SiteCookie> {
-    if value.is_empty() {
-        return None;
-    }
-    Some(SiteCookie { value, required_software: required_software.map(str::to_owned) })
 }
 
 fn own_sites(
@@ -227,7 +220,8 @@ fn own_sites(
             recipe: table.recipe.clone(),
             mirrors: table.mirrors.clone(),
             fallbacks: Vec::new(),
-            cookie: table.cookie.clone().and_then(|value| site_cookie(value, None)),
+            cookie: table.cookie.clone().filter(|cookie| !cookie.is_empty()),
+            cookie_software: None,
             user_agent: if has_user_agent { None } else { table.user_agent.clone() },
             proxy: if has_proxy { None } else { table.proxy.clone() },
             other_hosts: directory.hosts_of(&base),

@@ -3,7 +3,7 @@
 //! - A site's cookie goes to its address and to the mirrors that the user listed. It never goes to
 //!   a built-in fallback, a host that only a recipe lists, or any other target of a redirect.
 //! - If the home site also has a `[sites.NAME]` table, the home entry's cookie wins.
-//! - A cookie with `required_software` is sent only while its own site is read with that software.
+//! - A site with a `cookie_software` is sent its cookie only while it is read with that software.
 //! - A login inside an address, as in `https://me:password@host`, goes to that address.
 //! - An outside archive gets only its own cookie and login, even on a host that it shares.
 //! - A cookie from cookies.txt goes to its own domain, and only if that is a host of the site being
@@ -12,9 +12,9 @@
 //! [`Credential`] and [`CookieJar`] check the address of each request against what is chosen here.
 
 use super::connector::{MAKABA, Result, Software, mistake};
-use super::{Connector, SiteCookie, SiteEntry};
+use super::{Connector, SiteEntry};
 use crate::lang::tr;
-use crate::net::{Base, CookieJar, Credential, Fallback, SiteRules};
+use crate::net::{Base, CookieJar, Credential, Fallback, Secret, SiteRules};
 
 impl Connector {
     /// Returns the credentials for a client that reads the site at `base`. For the same host, a
@@ -28,7 +28,7 @@ impl Connector {
         for site in self.sites.own.iter().chain([&self.sites.home]) {
             credentials.extend(site.trusted().iter().filter_map(Credential::of_address));
             if let Some(cookie) = &site.cookie
-                && self.may_send(cookie, site, base, software)
+                && self.may_send_cookie(site, base, software)
             {
                 credentials.push(cookie_credential(cookie, site)?);
             }
@@ -55,14 +55,8 @@ impl Connector {
     }
 
     /// Returns true if a client that reads `base` with `software` may carry the cookie of `owner`.
-    fn may_send(
-        &self,
-        cookie: &SiteCookie,
-        owner: &SiteEntry,
-        base: &Base,
-        software: Option<&Software>,
-    ) -> bool {
-        let Some(required) = &cookie.required_software else { return true };
+    fn may_send_cookie(&self, owner: &SiteEntry, base: &Base, software: Option<&Software>) -> bool {
+        let Some(required) = &owner.cookie_software else { return true };
         let Some(software) = software else { return false };
         if !owner.trusted().contains(base) {
             return false;
@@ -76,10 +70,9 @@ impl Connector {
     /// Warns once if `base` is the home site and runs the wrong software for its cookie.
     pub(super) fn warn_if_cookie_is_withheld(&self, base: &Base, software: Option<&Software>) {
         let home = &self.sites.home;
-        let Some(cookie) = &home.cookie else { return };
         if self.net.fallback == Fallback::Offline
             || !home.trusted().contains(base)
-            || self.may_send(cookie, home, base, software)
+            || self.may_send_cookie(home, base, software)
         {
             return;
         }
@@ -108,8 +101,8 @@ impl Connector {
     }
 }
 
-fn cookie_credential(cookie: &SiteCookie, site: &SiteEntry) -> Result<Credential> {
-    Credential::cookie(&cookie.value, site.trusted()).ok_or_else(|| {
+fn cookie_credential(cookie: &Secret, site: &SiteEntry) -> Result<Credential> {
+    Credential::cookie(cookie, site.trusted()).ok_or_else(|| {
         mistake(tr!("the cookie holds a control character", "в куке есть управляющий символ"))
     })
 }

@@ -30,7 +30,7 @@ pub use detect::Detection;
 pub use directory::{Directory, ListedSite};
 pub use error::{Capability, ConnectError, Error};
 pub use makaba::{Makaba, is_2ch, is_makaba_page};
-pub use table::{Addressing, Rule, Rules, SiteCookie, SiteEntry, Sites};
+pub use table::{Addressing, Rule, Rules, SiteEntry, Sites};
 pub use tail::{Tail, TailAnswer};
 
 use std::ops::ControlFlow;

@@ -24,7 +24,6 @@ pub struct Sites {
     pub recipe_folder: Option<PathBuf>,
 }
 
-#[derive(Clone)]
 pub struct SiteEntry {
     /// The short name. The home site's is empty.
     pub name: String,
@@ -37,16 +36,11 @@ pub struct SiteEntry {
     pub fallbacks: Vec<Base>,
     /// The hosts that a recipe lists for the site's pages and files. They get no cookie.
     pub other_hosts: Vec<Base>,
-    pub cookie: Option<SiteCookie>,
+    pub cookie: Option<Secret>,
+    /// If set, the cookie is sent only while the site is read by this recipe, or as `makaba`.
+    pub cookie_software: Option<String>,
     pub user_agent: Option<String>,
     pub proxy: Option<Proxy>,
-}
-
-#[derive(Clone)]
-pub struct SiteCookie {
-    pub value: Secret,
-    /// If set, the cookie is sent only while the site is read by this recipe, or as `makaba`.
-    pub required_software: Option<String>,
 }
 
 /// Which hosts the requests for a site go to.
