@@ -294,6 +294,19 @@ pub fn fold(saved: &mut Vec<SavedFile>, other: Vec<SavedFile>) {
     }
 }
 
+/// Takes over what is held of the files of a catalog's version of the post. A file that only the
+/// catalog names is dropped, unless we hold it.
+pub fn inherit(saved: &mut Vec<SavedFile>, listed: Vec<SavedFile>) {
+    let own_count = saved.len();
+    fold(saved, listed);
+    for mut extra in saved.split_off(own_count) {
+        if extra.is_held_in_part() {
+            extra.file.removed = true;
+            saved.push(extra);
+        }
+    }
+}
+
 /// Describes the download of a file, under the server's name for it.
 pub fn download_of(file: &Attachment) -> Download {
     let (name, extension) = split_extension(&file.name);

@@ -4,8 +4,8 @@
 //! changes nothing that the site sent. If the site later sends such a post, the site's version
 //! replaces it.
 
-use super::record::{Head, Pair, Provenance, Record, SavedPost, pair_posts};
-use super::{ThreadKey, files, now};
+use super::record::{Head, Pair, Record, SavedPost, pair_posts};
+use super::{ThreadKey, files, now, opening};
 use crate::model::{Post, Thread};
 
 #[derive(Clone, Copy, Default)]
@@ -23,7 +23,13 @@ struct Witnessed {
     is_dead: bool,
 }
 
-pub fn fill(saved: Option<Record>, key: &ThreadKey, archived: &Thread) -> (Record, Filled) {
+pub fn fill(mut saved: Option<Record>, key: &ThreadKey, archived: &Thread) -> (Record, Filled) {
+    let mut filled = Filled::default();
+    if let Some(saved) = &mut saved
+        && opening::replace(saved, SavedPost::of_archive(archived.opening_post(), now()))
+    {
+        filled.posts += 1;
+    }
     let Record { mut head, posts: old_posts } = saved.unwrap_or_else(|| {
         let mut head = Head::new(&key.site, archived.opening_post().place.clone());
         head.summary = archived.summary.clone();
@@ -32,7 +38,6 @@ pub fn fill(saved: Option<Record>, key: &ThreadKey, archived: &Thread) -> (Recor
     });
     let witnessed = Witnessed::of(&head, &old_posts);
     let are_files_lost = head.dead && !head.summary.archived;
-    let mut filled = Filled::default();
     let mut posts = Vec::new();
     for pair in pair_posts(old_posts, archived.posts().iter().collect(), |post| post) {
         match pair {
@@ -77,9 +82,7 @@ impl Witnessed {
             return None;
         }
         let now = now();
-        let mut saved = SavedPost::of(post, now);
-        let name = post.archive.as_deref().unwrap_or_default().to_owned();
-        saved.archive = Some(Provenance { name, place: post.place.clone() });
+        let mut saved = SavedPost::of_archive(post, now);
         if was_passed_over && !post.deleted && Some(post.num) < self.shed_before {
             saved.history.pruned = true;
         } else if was_passed_over || post.deleted {

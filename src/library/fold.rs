@@ -2,21 +2,26 @@
 //! deleted.
 
 use super::record::{Pair, SavedPost, pair_posts, same_words};
-use super::{Error, Record, Result, evidence, files};
+use super::{Error, Record, Result, evidence, files, opening};
 
 pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
+    let recency = |record: &Record| {
+        let last_post = record.posts.iter().map(|post| post.fields.num).max();
+        (!record.head.is_from_catalog, last_post, record.head.changed_at)
+    };
+    let (newer, mut older) =
+        if recency(&theirs) > recency(&ours) { (theirs, ours) } else { (ours, theirs) };
+    if let Some(fuller) = newer.posts.first() {
+        opening::replace(&mut older, fuller.clone());
+    }
     if evidence::is_another_thread(
-        ours.posts.iter().map(|post| &post.fields),
-        theirs.posts.iter().map(|post| &post.fields),
+        older.posts.iter().map(|post| &post.fields),
+        newer.posts.iter().map(|post| &post.fields),
     ) {
         return Err(Error::AnotherThread);
     }
-    let recency = |record: &Record| {
-        (record.posts.iter().map(|post| post.fields.num).max(), record.head.changed_at)
-    };
-    let (newer, older) =
-        if recency(&theirs) > recency(&ours) { (theirs, ours) } else { (ours, theirs) };
     let mut head = newer.head;
+    head.listed_posts = head.listed_posts.max(older.head.listed_posts);
     // A copy made only from an archive has the archive's markup dialect, not the site's.
     if !newer.posts.iter().any(SavedPost::is_from_site) {
         head.place = older.head.place;

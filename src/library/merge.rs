@@ -2,7 +2,7 @@
 
 use super::evidence::{self, Weight};
 use super::record::{Head, Pair, Record, SavedPost, pair_posts, same_words};
-use super::{Result, files, now};
+use super::{Result, files, now, opening};
 use crate::model::{Fields, Post, Thread};
 
 #[derive(Default)]
@@ -24,12 +24,25 @@ struct Merger<'a> {
     changes: Changes,
 }
 
-pub fn merge(saved: Option<Record>, site: &str, answer: &Thread) -> Result<(Record, Changes)> {
+pub fn merge(mut saved: Option<Record>, site: &str, answer: &Thread) -> Result<(Record, Changes)> {
+    let mut is_opening_replaced = false;
+    if let Some(saved) = &mut saved
+        && opening::replace(saved, SavedPost::of(answer.opening_post(), now()))
+    {
+        saved.head.place = answer.opening_post().place.clone();
+        saved.head.summary = answer.summary.clone();
+        is_opening_replaced = true;
+    }
     let weight = match &saved {
         Some(saved) => evidence::weigh(saved, answer)?,
         None => Weight::Believed,
     };
-    Ok(merge_weighed(saved, site, answer, weight))
+    let (mut record, mut changes) = merge_weighed(saved, site, answer, weight);
+    if is_opening_replaced {
+        record.head.changed_at = now();
+        changes.any = true;
+    }
+    Ok((record, changes))
 }
 
 /// Adds the posts that `extended` has and the saved copy lacks, and changes nothing else.

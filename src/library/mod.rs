@@ -21,6 +21,7 @@ mod journal;
 mod media;
 mod memory;
 mod merge;
+mod opening;
 mod record;
 mod rules;
 pub mod salvage;

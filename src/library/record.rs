@@ -57,12 +57,18 @@ pub struct Head {
     /// True if every file of the thread is marked as wanted.
     #[serde(default)]
     pub has_all_files_wanted: bool,
+    /// True if the opening post is a catalog's version, which may be incomplete.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub is_from_catalog: bool,
+    /// The highest post count that a catalog gave while fewer posts were saved, or 0.
+    #[serde(default)]
+    pub(super) listed_posts: usize,
     /// Format version 1's map from the path of a file's URL to its stored name.
     #[serde(default, skip_serializing, rename = "media")]
     pub(super) version1_media: BTreeMap<String, String>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct SavedPost {
     #[serde(default, skip_serializing_if = "Not::not")]
     pub deleted: bool,
@@ -83,7 +89,7 @@ pub struct SavedPost {
 }
 
 /// The outside archive that a post came from. Its markup and addresses are not the site's.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Provenance {
     pub name: String,
     pub place: Arc<Place>,
@@ -122,6 +128,8 @@ impl Head {
             unchecked: false,
             files_due_at: None,
             has_all_files_wanted: false,
+            is_from_catalog: false,
+            listed_posts: 0,
             version1_media: BTreeMap::new(),
         }
     }
@@ -132,7 +140,12 @@ impl Head {
 
     /// Returns true if the next request must be for the whole thread, and unconditional.
     pub fn needs_whole_answer(&self) -> bool {
-        self.dead || self.needs_check()
+        self.dead || self.is_from_catalog || self.needs_check()
+    }
+
+    /// Returns how many more posts a catalog has counted than were ever received.
+    pub fn posts_missing(&self) -> usize {
+        self.listed_posts.saturating_sub(self.posts)
     }
 
     /// Returns true if the next response may change the saved copy even though the thread has not
@@ -154,6 +167,13 @@ impl SavedPost {
     /// Returns true if the post is no longer on the site, whether deleted or pruned.
     pub fn is_gone(&self) -> bool {
         self.deleted || self.history.pruned
+    }
+
+    /// Converts a post of an outside archive that is first seen at the Unix time `now`.
+    pub(super) fn of_archive(post: &Post, now: i64) -> Self {
+        let name = post.archive.as_deref().unwrap_or_default().to_owned();
+        let archive = Some(Provenance { name, place: post.place.clone() });
+        Self { archive, ..Self::of(post, now) }
     }
 
     pub fn into_post(mut self, place: &Arc<Place>) -> Post {

@@ -9,10 +9,10 @@ use super::evidence::WIDEST_ZONE_GAP;
 use super::folder::{Folder, THREADS, remove_if_there};
 use super::{
     Changes, Error, Filled, Head, Record, Result, ThreadKey, fill, fold, journal, merge, now,
-    salvage, store,
+    opening, salvage, store,
 };
 use crate::lang::{self, tr};
-use crate::model::Thread;
+use crate::model::{Entry, Thread};
 
 #[derive(Clone)]
 pub struct Threads {
@@ -58,6 +58,35 @@ impl Threads {
             self.write_record(&key, &mut record)?;
         }
         Ok((record, changes))
+    }
+
+    /// Saves a thread's opening post from the catalog, unless the thread is saved. In either case
+    /// the entry's post count is noted.
+    pub fn save_opening(&self, key: &ThreadKey, entry: &Entry) -> Result<()> {
+        if !self.has(key) {
+            let _lock = self.lock(key)?;
+            if !self.has(key) {
+                return self.write_record(key, &mut opening::record_of(key, entry));
+            }
+        }
+        self.note_count(key, opening::count_of(entry))
+    }
+
+    /// Stores a catalog's post count for a saved thread, if it is the highest so far and is more
+    /// than the number of saved posts.
+    pub fn note_count(&self, key: &ThreadKey, posts: usize) -> Result<()> {
+        let is_news = |head: &Head| posts > head.posts.max(head.listed_posts);
+        if let Ok(Some(head)) = self.head(key)
+            && !is_news(&head)
+        {
+            return Ok(());
+        }
+        self.amend(key, |record| {
+            if is_news(&record.head) {
+                record.head.listed_posts = posts;
+            }
+        })?;
+        Ok(())
     }
 
     /// Adds the new posts of a thread that was extended from [`Record::as_on_site`]. Returns `None`
@@ -126,6 +155,7 @@ impl Threads {
     pub fn check_copy(&self, key: &ThreadKey, archived: &Thread) -> Result<()> {
         // A damaged file is reported by whichever caller goes on to load it.
         let saved = Record::read_opening(&self.path(key)).ok().flatten();
+        let saved = saved.filter(|saved| !saved.head.is_from_catalog);
         let started = saved.and_then(|saved| saved.posts.first()?.fields.timestamp);
         match started.zip(archived.opening_post().timestamp) {
             Some((ours, theirs)) if ours > 0 && ours.abs_diff(theirs) > WIDEST_ZONE_GAP => {

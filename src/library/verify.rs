@@ -19,6 +19,8 @@ pub struct Verification {
     pub missing_thumbnails: usize,
     /// Threads that are watched but have never been saved.
     pub unsaved_threads: usize,
+    /// Each thread of which a catalog counted more posts than were received, and how many more.
+    pub missing_posts: Vec<(ThreadKey, usize)>,
     /// Thread files that were salvaged, or could not be merged.
     pub set_aside: Vec<PathBuf>,
     pub problems: Vec<String>,
@@ -91,6 +93,9 @@ fn verify_thread(
     }
     report.threads += 1;
     report.posts += record.posts.len();
+    if record.head.posts_missing() > 0 {
+        report.missing_posts.push((key.clone(), record.head.posts_missing()));
+    }
     let want_all =
         library.watches.get(key).is_ok_and(|watch| watch.is_some_and(|watch| watch.media));
     report.add_files(&record, want_all, media);
