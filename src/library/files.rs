@@ -1,12 +1,13 @@
-//! A post's files: matching them from one response to the next, and what the library holds of each.
+//! A post's files: following them from one response to the next, and what the library holds of each.
 
+use std::collections::HashSet;
 use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
 
 use super::folder::Stamp;
-use crate::content::last_segment;
-use crate::download::{Download, address_path, file_name, split_extension};
+use super::recognise::{recognise, recognise_archived};
+use crate::download::{Download, file_name, split_extension};
 use crate::model::Attachment;
 
 /// The number of attempts that are made with no pause between them.
@@ -98,7 +99,7 @@ impl Holding {
 }
 
 impl SavedFile {
-    fn new(file: Attachment) -> Self {
+    pub fn new(file: Attachment) -> Self {
         Self {
             file,
             wanted: false,
@@ -184,32 +185,6 @@ impl SavedFile {
     }
 }
 
-/// Returns, for each of `files`, the index of the matching file in `saved`.
-pub fn recognise(saved: &[SavedFile], files: &[Attachment]) -> Vec<Option<usize>> {
-    type Test = fn(&Attachment, &Attachment) -> bool;
-    // The most reliable test comes first.
-    const TESTS: [Test; 4] = [
-        |one, other| one.url == other.url,
-        |one, other| address_path(&one.url) == address_path(&other.url),
-        |one, other| one.md5.is_some() && one.md5 == other.md5,
-        |one, other| last_segment(&one.url) == last_segment(&other.url),
-    ];
-    let may_be_same = |one: &Attachment, other: &Attachment| {
-        one.md5.is_none() || other.md5.is_none() || one.md5 == other.md5
-    };
-    let mut found = vec![None; files.len()];
-    let mut unclaimed: Vec<usize> = (0..saved.len()).collect();
-    for is_same in TESTS {
-        for (file, found) in files.iter().zip(&mut found).filter(|(_, found)| found.is_none()) {
-            let fits = |index: &usize| {
-                may_be_same(&saved[*index].file, file) && is_same(&saved[*index].file, file)
-            };
-            *found = unclaimed.iter().position(fits).map(|position| unclaimed.remove(position));
-        }
-    }
-    found
-}
-
 /// Updates `saved` to the post's present files. A file that the post has lost stays, marked as
 /// removed.
 pub fn follow(saved: &mut Vec<SavedFile>, present: &[Attachment]) {
@@ -245,23 +220,15 @@ pub fn relocate(saved: &mut Vec<SavedFile>, present: &[Attachment], take_address
 /// that the site has removed. If `is_lost`, the site has lost them all. Returns how many were
 /// taken.
 pub fn fill(saved: &mut Vec<SavedFile>, archived: &[Attachment], is_lost: bool) -> usize {
-    let mut found = recognise(saved, archived);
-    // An archive may give a file a name of its own, and no checksum.
-    for (position, file) in archived.iter().enumerate() {
-        let has_its_name = |index: &usize| {
-            !found.contains(&Some(*index))
-                && file.original_name.is_some()
-                && saved[*index].file.original_name == file.original_name
-        };
-        found[position] = found[position].or_else(|| (0..saved.len()).find(has_its_name));
-    }
+    let found = recognise_archived(saved, archived);
+    let claimed: HashSet<usize> = found.iter().flatten().copied().collect();
     // Unless every saved file is matched, an unmatched archived file may be one of ours.
-    let are_all_paired = found.iter().flatten().count() == saved.len();
+    let are_all_paired = claimed.len() == saved.len();
     let is_in_step = saved.len() == archived.len();
     let mut filled = 0;
     for (position, (file, index)) in archived.iter().zip(&found).enumerate() {
         let by_place =
-            if is_in_step && !found.contains(&Some(position)) { Some(position) } else { None };
+            if is_in_step && !claimed.contains(&position) { Some(position) } else { None };
         match index.or(by_place) {
             Some(index) if is_lost || saved[index].file.removed => {
                 filled += usize::from(saved[index].take_spare(file))

@@ -11,8 +11,10 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::error::At;
-use super::files::{self, Holding, Part};
+use super::files::{Holding, Part};
 use super::folder::read_if_there;
+use super::recognise::recognise;
+use super::record::SavedPost;
 use super::{Record, Result, format};
 use crate::model::Attachment;
 
@@ -49,17 +51,31 @@ pub fn apply(entries: Vec<Entry>, record: &mut Record) {
         by_post.entry(entry.post).or_default().push(entry);
     }
     for post in &mut record.posts {
-        for entry in by_post.get(&post.fields.num).into_iter().flatten() {
-            if let [Some(index)] =
-                files::recognise(&post.files, std::slice::from_ref(&entry.file))[..]
-            {
-                let saved = &mut post.files[index];
-                saved.wanted = true;
-                if entry.holding.name().is_some() || saved.holding(entry.part).name().is_none() {
-                    *saved.holding_mut(entry.part) = entry.holding.clone();
-                }
-            }
+        if let Some(entries) = by_post.get(&post.fields.num) {
+            apply_to_post(entries, post);
         }
     }
     record.recount();
+}
+
+fn apply_to_post(entries: &[Entry], post: &mut SavedPost) {
+    let mut files = Vec::new();
+    let mut by_file: HashMap<_, Vec<&Entry>> = HashMap::new();
+    for entry in entries {
+        let of_file = by_file.entry((&entry.file.url, &entry.file.md5)).or_default();
+        if of_file.is_empty() {
+            files.push(entry.file.clone());
+        }
+        of_file.push(entry);
+    }
+    for (file, index) in files.iter().zip(recognise(&post.files, &files)) {
+        let Some(index) = index else { continue };
+        let saved = &mut post.files[index];
+        saved.wanted = true;
+        for entry in &by_file[&(&file.url, &file.md5)] {
+            if entry.holding.name().is_some() || saved.holding(entry.part).name().is_none() {
+                *saved.holding_mut(entry.part) = entry.holding.clone();
+            }
+        }
+    }
 }

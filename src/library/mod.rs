@@ -22,6 +22,7 @@ mod media;
 mod memory;
 mod merge;
 mod opening;
+mod recognise;
 mod record;
 mod rules;
 pub mod salvage;

@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex};
 
 use url::Url;
 
-use super::files::{self, Part, SavedFile};
+use super::files::{Part, SavedFile};
+use super::recognise::recognise;
 use super::store::Store;
 use super::{Library, Record};
 use crate::content::MediaKind;
@@ -33,7 +34,7 @@ impl SavedMedia {
     /// saved ones.
     pub fn add_as(&self, library: &Library, record: &Record, num: u64, described: &[Attachment]) {
         for post in record.posts.iter().filter(|post| post.fields.num == num) {
-            for (file, index) in described.iter().zip(files::recognise(&post.files, described)) {
+            for (file, index) in described.iter().zip(recognise(&post.files, described)) {
                 if let Some(index) = index {
                     self.add_file(&library.store, &post.files[index], file);
                 }
