@@ -1,4 +1,4 @@
-//! The library's folder: where each file is, how to list the files, and their locks.
+//! The library's folder: where each file is, and how to list the files.
 
 use std::fs::{self, DirEntry, File, Metadata};
 use std::io::{self, ErrorKind};
@@ -63,14 +63,6 @@ impl Folder {
         let board =
             self.root.join(area).join(folder_name(&key.site)).join(folder_name(&key.id.board));
         board.join(format!("{}.{extension}", key.id.num))
-    }
-
-    /// Takes an exclusive lock. It is released when the file is dropped or the process dies.
-    pub fn lock(&self, key: &ThreadKey, purpose: &str) -> Result<File> {
-        let path = self.path_in("locks", key, purpose);
-        let file = lock_file(&path)?;
-        file.lock().at(&path)?;
-        Ok(file)
     }
 
     pub fn keys_in(&self, area: &str) -> Result<Vec<ThreadKey>> {

@@ -56,7 +56,7 @@ pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
 }
 
 /// Merges each conflict copy into the file that it is a copy of. A copy is deleted only once all
-/// that it holds is in the library or set aside.
+/// that it holds is in the library or set aside. Then tidies what earlier processes left behind.
 pub fn fold_conflict_copies(library: &Library) -> Result<Imported> {
     let mut importer = Importer { library, source: library, imported: Imported::default() };
     for copy in library.folder.conflict_copies()? {
@@ -65,6 +65,7 @@ pub fn fold_conflict_copies(library: &Library) -> Result<Imported> {
             Err(error) => importer.imported.problems.push(error.to_string()),
         }
     }
+    library.folder.remove_idle_locks();
     Ok(importer.imported)
 }
 

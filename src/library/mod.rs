@@ -18,6 +18,7 @@ mod folder;
 mod format;
 mod import;
 mod journal;
+mod lock;
 mod media;
 mod memory;
 mod merge;
@@ -40,6 +41,7 @@ pub use files::download_of;
 pub use fill::Filled;
 pub use folder::folder_name;
 pub use import::{Imported, fold_conflict_copies, import};
+pub use lock::Lock;
 pub use media::{FetchedMedia, FileCount, Media, Thoroughness};
 pub use memory::{BoardMemory, Change, Memories, Visit};
 pub use merge::Changes;
@@ -157,6 +159,7 @@ impl Library {
         // The folder holds only unfinished downloads.
         let _ = fs::remove_dir_all(self.media.incoming_folder(key));
         self.store.remove_unless_needed(media)?;
+        self.folder.remove_idle_locks();
         Ok(true)
     }
 }

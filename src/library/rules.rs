@@ -4,7 +4,7 @@
 //! `--exec` program can change them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::{self, File};
+use std::fs;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::error::At;
 use super::folder::{BOARDS, Folder, WATCH, remove_if_there};
 use super::watchlist::{PollLog, read_log};
-use super::{Error, PreparedSeen, Result, ThreadKey, format};
+use super::{Error, Lock, PreparedSeen, Result, ThreadKey, format};
 use crate::lang::tr;
 use crate::model::ThreadId;
 use crate::net::Validators;
@@ -156,7 +156,7 @@ impl Boards {
     }
 
     /// Takes the lock that is held for a whole pass over the catalog.
-    pub fn lock_seen(&self, key: &BoardKey) -> Result<File> {
+    pub fn lock_seen(&self, key: &BoardKey) -> Result<Lock> {
         self.folder.lock(&key.filed_as(), "cursor")
     }
 

@@ -1,14 +1,14 @@
 //! The `threads/` folder: loads saved threads, and changes them under their locks.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs;
 use std::path::PathBuf;
 
 use super::error::At;
 use super::evidence::WIDEST_ZONE_GAP;
 use super::folder::{Folder, THREADS, remove_if_there};
 use super::{
-    Changes, Error, Filled, Head, Record, Result, ThreadKey, fill, fold, journal, merge, now,
+    Changes, Error, Filled, Head, Lock, Record, Result, ThreadKey, fill, fold, journal, merge, now,
     opening, salvage, store,
 };
 use crate::lang::{self, tr};
@@ -262,7 +262,7 @@ impl Threads {
         self.folder.path_in(THREADS, key, "files")
     }
 
-    fn lock(&self, key: &ThreadKey) -> Result<File> {
+    fn lock(&self, key: &ThreadKey) -> Result<Lock> {
         self.folder.lock(key, "thread")
     }
 }

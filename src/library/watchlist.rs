@@ -5,14 +5,13 @@
 //! announced, and so that a failure can be recorded without any event counting as announced.
 
 use std::collections::BTreeSet;
-use std::fs::File;
 use std::ops::Not;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, WATCH, remove_if_there};
-use super::{Error, Listed, PreparedSeen, Result, ThreadKey, format};
+use super::{Error, Listed, Lock, PreparedSeen, Result, ThreadKey, format};
 use crate::net::Validators;
 use crate::program::Program;
 use crate::site::Origin;
@@ -198,7 +197,7 @@ impl Watches {
 
     /// Takes the lock that is held for a whole poll, so that no two watchers announce the same
     /// event.
-    pub fn lock_seen(&self, key: &ThreadKey) -> Result<File> {
+    pub fn lock_seen(&self, key: &ThreadKey) -> Result<Lock> {
         self.folder.lock(key, "cursor")
     }
 

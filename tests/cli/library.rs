@@ -248,3 +248,19 @@ fn the_two_real_captures_of_one_thread_merge_with_39_deleted() {
             .unwrap();
     assert!(posts.is_sorted_by_key(|post| post["num"].as_u64()));
 }
+
+#[test]
+fn no_lock_file_outlasts_its_use_and_old_ones_are_cleared() {
+    let (_server, user, _) = crate::saved_files::gallery(1);
+    let locks = || {
+        let names = user.files(&format!("{LIBRARY}/locks")).into_iter();
+        names.filter(|name| name != "index" && name != "media").count()
+    };
+    user.run("watch b 100 --media --once").ok();
+    assert_eq!(locks(), 0);
+    for command in ["library repair", "library remove b 100"] {
+        user.write(&format!("{LIBRARY}/locks/chan.example/b/7.cursor"), "");
+        user.run(command).ok();
+        assert_eq!(locks(), 0);
+    }
+}
