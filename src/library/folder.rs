@@ -21,6 +21,7 @@ pub const READER: &str = "reader";
 pub const BOARDS: &str = "boards";
 /// The folders in which a sync tool may leave conflict copies that matter.
 const SYNCED_AREAS: [&str; 4] = [THREADS, WATCH, BOARDS, READER];
+const EXTENSIONS: [&str; 4] = ["json", "files", "seen", "log"];
 /// The folder for files that could not be read or merged, which are kept as they were found.
 pub const ASIDE: &str = "aside";
 
@@ -40,6 +41,28 @@ impl Stamp {
 pub struct ConflictCopy {
     pub key: ThreadKey,
     pub path: PathBuf,
+}
+
+impl ConflictCopy {
+    /// Returns the extension of the file that this is a copy of.
+    pub fn extension(&self) -> Option<&str> {
+        self.path.file_name()?.to_str()?.rsplit('.').find(|part| EXTENSIONS.contains(part))
+    }
+}
+
+/// Returns true if `rest`, which follows the number in a file's name, has a sync tool's mark. Most
+/// tools put it before the extension, as in `100 (1).json`. rclone puts it after, as in
+/// `100.json.conflict1` and `100.json..path1`. Only those words count there, since a backup or an
+/// unfinished transfer is named in the same way, and must not be merged and deleted.
+fn is_marked(rest: &str) -> bool {
+    let parts: Vec<&str> = rest.split('.').collect();
+    let Some(position) = parts.iter().rposition(|part| EXTENSIONS.contains(part)) else {
+        return false;
+    };
+    match parts[position + 1..].last() {
+        Some(mark) => mark.contains("conflict") || matches!(*mark, "path1" | "path2"),
+        None => parts[..position] != [""] && position > 0,
+    }
 }
 
 #[derive(Clone)]
@@ -76,13 +99,7 @@ impl Folder {
         self.numbered_files(area, |rest| rest == ".json")
     }
 
-    /// Lists the conflict copies. Sync tools put a mark before the extension, as in `100 (1).json`.
     pub fn conflict_copies(&self) -> Result<Vec<ConflictCopy>> {
-        let is_marked = |rest: &str| {
-            rest.rsplit_once('.').is_some_and(|(mark, extension)| {
-                !mark.is_empty() && matches!(extension, "json" | "files" | "seen" | "log")
-            })
-        };
         let mut copies = Vec::new();
         for area in SYNCED_AREAS {
             for (key, file) in self.numbered_files(area, is_marked)? {
@@ -90,9 +107,7 @@ impl Folder {
             }
         }
         // A thread's file must be merged before its journal.
-        copies.sort_by_key(|copy| {
-            (copy.path.extension().is_some_and(|extension| extension != "json"), copy.path.clone())
-        });
+        copies.sort_by_key(|copy| (copy.extension() != Some("json"), copy.path.clone()));
         Ok(copies)
     }
 

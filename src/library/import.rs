@@ -59,6 +59,7 @@ pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
 /// that it holds is in the library or set aside. Then tidies what earlier processes left behind.
 pub fn fold_conflict_copies(library: &Library) -> Result<Imported> {
     let mut importer = Importer { library, source: library, imported: Imported::default() };
+    let _no_removals = library.store.lock(File::lock_shared)?;
     for copy in library.folder.conflict_copies()? {
         match importer.fold_file(&copy).and_then(|()| remove_if_there(&copy.path)) {
             Ok(_) => importer.imported.conflict_copies += 1,
@@ -95,7 +96,7 @@ impl Importer<'_> {
         let is_of_thread = path.starts_with(root.join(THREADS));
         let is_of_board = path.starts_with(root.join(BOARDS));
         let is_foreign = *root != self.library.folder.root;
-        match path.extension().and_then(|extension| extension.to_str()) {
+        match copy.extension() {
             Some("json") if is_of_thread => self.fold_thread(copy),
             Some("json") if path.starts_with(root.join(READER)) => self.fold_memory(copy),
             Some("json") if is_of_board => self.fold_board_watch(copy, is_foreign),

@@ -121,7 +121,12 @@ fn one_bad_file_breaks_no_listing() {
 
 #[test]
 fn a_conflict_copy_is_reported_spared_and_folded_in() {
-    for name in ["100.sync-conflict-20260201-101010-ABCDEFG.json", "100 (conflicted copy).json"] {
+    for name in [
+        "100.sync-conflict-20260201-101010-ABCDEFG.json",
+        "100 (conflicted copy).json",
+        "100.json.conflict1",
+        "100.json..path1",
+    ] {
         let (server, user, all) = gallery(2);
         server.set(THREAD, thread(&[all[0].clone(), json!({"num": 102, "comment": "ours"})]));
         user.run("save b 100").ok();
@@ -143,6 +148,30 @@ fn a_conflict_copy_is_reported_spared_and_folded_in() {
             (vec![100, 101, 102], [100, 101].map(jpeg).into())
         );
     }
+}
+
+#[test]
+fn a_thread_and_its_watch_come_back_when_a_sync_tool_has_renamed_both_sides() {
+    let all = posts(&["op", "ours", "theirs"]);
+    let (server, user) = serving(Reply::ok(""));
+    for (reply, mark) in [(1, "conflict1"), (2, "conflict2")] {
+        server.set(THREAD, thread(&[all[0].clone(), all[reply].clone()]));
+        pass(&user, "b 100");
+        for name in user.files(LIBRARY).iter().filter(|name| name.ends_with("100.json")) {
+            let path = user.path(LIBRARY).join(name);
+            fs::rename(&path, path.with_added_extension(mark)).unwrap();
+        }
+    }
+    let strangers = ["100.json.bak", "100.json.conflict1.1a2b3c4d.partial"]
+        .map(|name| format!("{LIBRARY}/threads/chan.example/b/{name}"));
+    for name in &strangers {
+        user.write(name, "{");
+    }
+    user.run("library verify").fails(1, "100.json.conflict2 is a conflict copy");
+    user.run("library repair --offline").ok().shows("folded in: 4").shows("All whole");
+    assert_eq!(saved(&user).each("text"), ["op", "ours", "theirs"]);
+    assert_eq!(user.run("library status --json").each("thread"), [100]);
+    assert!(strangers.iter().all(|name| user.path(name).exists()));
 }
 
 #[test]
