@@ -28,6 +28,28 @@ pub enum Error {
     NoLibrary(PathBuf),
 }
 
+impl Error {
+    /// Returns true if the disk or the user's quota is full.
+    pub(super) fn is_lack_of_space(&self) -> bool {
+        match self {
+            Self::Disk { error, .. } => {
+                matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
+            }
+            Self::Index(error) => error.sqlite_error_code() == Some(rusqlite::ErrorCode::DiskFull),
+            _ => false,
+        }
+    }
+}
+
+/// Turns a failure for lack of space into `None`, for a step that must not keep the user from
+/// freeing some.
+pub(super) fn unless_full<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+    match outcome {
+        Err(error) if error.is_lack_of_space() => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
 /// Names the file that an I/O error is about.
 pub(super) trait At<T> {
     fn at(self, path: &Path) -> Result<T, Error>;

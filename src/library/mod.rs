@@ -58,6 +58,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::model::ThreadId;
+use error::unless_full;
 use folder::Folder;
 use search::Searcher;
 use store::Store;
@@ -154,13 +155,25 @@ impl Library {
         if let Err(newer @ Error::Newer { .. }) = self.threads.head(key) {
             return Err(newer);
         }
-        self.dismiss(key)?;
+        if unless_full(self.dismiss(key))?.is_none() {
+            self.watches.remove(key)?;
+        }
         let media = self.threads.delete(key)?;
         // The folder holds only unfinished downloads.
         let _ = fs::remove_dir_all(self.media.incoming_folder(key));
         self.store.remove_unless_needed(media)?;
         self.folder.remove_idle_locks();
+        // The first try may have needed the space that is free by this point.
+        self.dismiss(key)?;
         Ok(true)
+    }
+
+    /// Fails if the disk or the user's quota is full, and for no other reason.
+    pub fn check_space(&self) -> Result<()> {
+        match self.folder.probe() {
+            Err(error) if error.is_lack_of_space() => Err(error),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use regex::bytes::Regex;
 use sha2::{Digest, Sha256};
 
-use super::error::At;
+use super::error::{At, unless_full};
 use super::files::Holding;
 use super::folder::{
     ASIDE, Folder, Stamp, THREADS, listing, lock_file, make_parent, read_if_there, remove_if_there,
@@ -120,7 +120,7 @@ impl Store {
         if names.is_empty() {
             return Ok(());
         }
-        let _no_saves = self.lock(File::lock)?;
+        let _no_saves = unless_full(self.lock(File::lock))?;
         for area in [THREADS, ASIDE] {
             let mut files = self.folder.numbered_files(area, |_| true)?;
             // Journals sort first. One may be merged into its thread's file and deleted while we

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
-use super::error::At;
+use super::error::{At, unless_full};
 use super::evidence::WIDEST_ZONE_GAP;
 use super::folder::{Folder, THREADS, remove_if_there};
 use super::{
@@ -202,7 +202,8 @@ impl Threads {
 
     /// Deletes a thread's files, and returns the names of the media files that they mentioned.
     pub(super) fn delete(&self, key: &ThreadKey) -> Result<BTreeSet<String>> {
-        let _lock = self.lock(key)?;
+        // If there is no room for the lock's file, no other process holds that lock either.
+        let _lock = unless_full(self.lock(key))?;
         let mut media = BTreeSet::new();
         for path in [self.journal_path(key), self.path(key)] {
             media.extend(store::names_in(&path)?);

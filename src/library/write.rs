@@ -1,7 +1,7 @@
 //! Writes the library's files: atomically, and never into a library of a newer format version.
 
 use std::fs;
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -82,6 +82,16 @@ impl Folder {
         let path = self.path_in(ASIDE, key, &format!("{checksum:.8}.{extension}"));
         self.write(&path, content)?;
         Ok(path)
+    }
+
+    /// Writes a small file that the system deletes when it is closed.
+    pub fn probe(&self) -> Result<()> {
+        // The bytes are random, since a file system may compress others to nothing.
+        let mut content = [0; 8 * 1024];
+        fastrand::fill(&mut content);
+        let mut file = tempfile::tempfile_in(&self.root).at(&self.root)?;
+        file.write_all(&content).at(&self.root)?;
+        file.sync_data().at(&self.root)
     }
 
     /// Returns the library's format version, or `None` if it has never been written to.

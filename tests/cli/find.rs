@@ -105,3 +105,11 @@ fn file_names_model_numbers_and_signs_are_found_however_they_are_typed() {
     assert_eq!(["red-kettle.jpg", "kettle", "17.jpg"].map(found), [[105]; 3]);
     user.run("find kettle").ok().shows("▪ red-kettle.jpg");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_search_needs_no_room_for_the_index() {
+    let (_server, user) = librarian();
+    std::fs::remove_file(user.path(LIBRARY).join("index.sqlite")).unwrap();
+    assert_eq!(user.run_with_file_limit(0, "find друг --json").nums(), [101]);
+}

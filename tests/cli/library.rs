@@ -264,3 +264,56 @@ fn no_lock_file_outlasts_its_use_and_old_ones_are_cleared() {
         assert_eq!(locks(), 0);
     }
 }
+
+/// A small disk in memory, mounted at a folder until it is dropped.
+#[cfg(target_os = "linux")]
+struct SmallDisk(std::path::PathBuf);
+
+#[cfg(target_os = "linux")]
+impl SmallDisk {
+    /// Returns `None` if this user may not mount one.
+    fn mount(folder: std::path::PathBuf) -> Option<Self> {
+        std::fs::create_dir(&folder).unwrap();
+        let mut mount = std::process::Command::new("mount");
+        mount.args(["-t", "tmpfs", "-o", "size=1m,nr_inodes=200", "tmpfs"]).arg(&folder);
+        if mount.output().ok()?.status.success() { Some(Self(folder)) } else { None }
+    }
+
+    /// Uses up the bytes and the inodes.
+    fn fill(&self) {
+        assert!(std::fs::write(self.0.join("filler"), vec![1; 2 << 20]).is_err());
+        assert!((0..200).any(|num| std::fs::write(self.0.join(num.to_string()), "").is_err()));
+    }
+}
+
+#[cfg(target_os = "linux")]
+impl Drop for SmallDisk {
+    fn drop(&mut self) {
+        let _ = std::process::Command::new("umount").arg(&self.0).status();
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn find_and_remove_work_on_a_full_disk() {
+    let (server, user) = serving(long_thread(30));
+    server.set("/b/catalog.json", Reply::ok(json!({"threads": posts(&["op"])}).to_string()));
+    let Some(disk) = SmallDisk::mount(user.path(".local")) else {
+        return eprintln!("skipped: mounting a tmpfs needs root");
+    };
+    user.run("watch b --all --once").ok();
+    let library = dvach::library::Library::open(&user.path(LIBRARY), std::sync::Arc::new(|_| {}));
+    let library = library.unwrap();
+    let files = user.files(LIBRARY);
+    library.check_space().unwrap();
+    assert_eq!(user.files(LIBRARY), files);
+
+    disk.fill();
+    assert!(library.check_space().is_err());
+    assert_eq!(user.run("find слово -n 99 --json").nums().len(), 30);
+    user.run("library remove b 100").ok();
+    library.check_space().unwrap();
+    server.take_requests();
+    user.run("watch --once").ok();
+    assert_eq!(server.take_targets(), ["/b/catalog.json"]);
+}

@@ -109,10 +109,15 @@ impl Searcher {
             // A read-only library can still be searched, only slowly.
             return work(&mut Index::in_memory()?);
         };
-        match Index::open(&self.index_path()).and_then(|mut index| work(&mut index)) {
-            Err(Error::Index(_) | Error::Damaged { .. }) => {
-                work(&mut Index::create(&self.index_path())?)
-            }
+        let mut outcome = Index::open(&self.index_path()).and_then(|mut index| work(&mut index));
+        if let Err(error @ (Error::Index(_) | Error::Damaged { .. })) = &outcome
+            && !error.is_lack_of_space()
+        {
+            outcome = Index::create(&self.index_path()).and_then(|mut index| work(&mut index));
+        }
+        match outcome {
+            // SQLite reports a full disk or quota under several codes.
+            Err(Error::Index(_)) => work(&mut Index::in_memory()?),
             outcome => outcome,
         }
     }
