@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use super::checksums::Checksums;
 use super::error::At;
 use super::folder::{BOARDS, ConflictCopy, READER, THREADS, remove_if_there};
 use super::{
@@ -52,6 +53,7 @@ pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
         importer.imported.conflict_copies += 1;
         importer.import_file(&copy.key, copy.path);
     }
+    Checksums::of(&library.folder).forget();
     Ok(importer.imported)
 }
 
@@ -66,6 +68,7 @@ pub fn fold_conflict_copies(library: &Library) -> Result<Imported> {
             Err(error) => importer.imported.problems.push(error.to_string()),
         }
     }
+    Checksums::of(&library.folder).forget();
     library.folder.remove_idle_locks();
     Ok(importer.imported)
 }

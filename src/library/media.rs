@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::PathBuf;
 
+use super::checksums::{Checksums, Fingerprint};
 use super::error::At;
 use super::files::{Holding, Part, SavedFile, download_of};
 use super::folder::{Folder, Stamp};
@@ -49,6 +50,19 @@ struct Need {
     entry: Entry,
     /// True if the file or its post is gone from the site.
     is_withdrawn: bool,
+    /// `None` for a thumbnail, and for a file that has no checksum.
+    fingerprint: Option<Fingerprint>,
+}
+
+/// One run of [`Media::fetch`].
+struct Fetcher<'a> {
+    media: &'a Media,
+    checksums: Checksums,
+    key: &'a ThreadKey,
+    is_dead: bool,
+    /// The parts that need each URL.
+    needs: HashMap<String, Vec<Need>>,
+    fetched: FetchedMedia,
 }
 
 #[derive(Clone)]
@@ -99,22 +113,27 @@ impl Media {
     ) -> Result<FetchedMedia> {
         let _one_at_a_time = self.folder.lock(key, "media")?;
         let _no_removals = self.store.lock(File::lock_shared)?;
-        let mut fetched = FetchedMedia::default();
-        let Some(record) = self.take_stock(key, thoroughness)? else { return Ok(fetched) };
+        let Some(record) = self.take_stock(key, thoroughness)? else {
+            return Ok(FetchedMedia::default());
+        };
         let (downloads, needs) = plan(&record, thoroughness);
-        let is_dead = record.head.dead;
+        let mut fetcher = Fetcher {
+            media: self,
+            checksums: Checksums::of(&self.folder),
+            key,
+            is_dead: record.head.dead,
+            needs,
+            fetched: FetchedMedia::default(),
+        };
         drop(record);
 
-        let incoming = self.incoming_folder(key);
-        let outcome = downloader.save_each(&incoming, &downloads, |index, outcome| {
-            let needs = &needs[&downloads[index].url];
-            self.note_outcome(key, needs, outcome, is_dead, &mut fetched).map_err(io::Error::other)
-        });
+        let outcome = fetcher.fetch_all(downloads, downloader);
         self.threads.amend(key, |_| {})?;
-        outcome.at(&incoming)?;
+        outcome?;
+        let fetched = fetcher.fetched;
         if fetched.failures.is_empty() && fetched.other_failures == 0 {
             // Nothing is left to resume, so the folder holds only leftovers.
-            let _ = fs::remove_dir_all(&incoming);
+            let _ = fs::remove_dir_all(self.incoming_folder(key));
         }
         Ok(fetched)
     }
@@ -157,39 +176,79 @@ impl Media {
     pub(super) fn incoming_folder(&self, key: &ThreadKey) -> PathBuf {
         self.folder.path_in("incoming", key, "files")
     }
+}
 
-    fn note_outcome(
-        &self,
-        key: &ThreadKey,
-        needs: &[Need],
-        outcome: Outcome,
-        is_dead: bool,
-        fetched: &mut FetchedMedia,
-    ) -> Result<()> {
-        let stored = match outcome {
-            Ok(saved) => Ok(self.store.add(&saved.path)?),
-            Err(error) => Err(error),
-        };
-        for need in needs {
-            let holding = match &stored {
-                Ok(held) => held.clone(),
-                Err(error) => need.after_failure(error, is_dead),
-            };
-            self.threads.append_to_journal(
-                key,
-                &Entry { holding, file: need.entry.file.clone(), ..need.entry },
-            )?;
+impl Fetcher<'_> {
+    fn fetch_all(&mut self, downloads: Vec<Download>, downloader: &Downloader) -> Result<()> {
+        if !downloads.is_empty() {
+            self.checksums.build_if_missing(&self.media.threads);
         }
-        let mut originals = needs.iter().filter(|need| need.entry.part == Part::Original);
-        match stored {
-            Ok(_) if originals.next().is_some() => fetched.files += 1,
-            Ok(_) => {}
-            Err(error) => match originals.find(|need| !need.is_withdrawn) {
-                Some(need) => fetched.failures.push((need.entry.file.url.clone(), error)),
-                None => fetched.other_failures += 1,
-            },
+        // A file that the thread has twice waits until its twin is held.
+        let mut seen = HashSet::new();
+        let (firsts, twins): (Vec<_>, Vec<_>) = downloads.into_iter().partition(|download| {
+            self.fingerprint(download).is_none_or(|fingerprint| seen.insert(fingerprint))
+        });
+        let incoming = self.media.incoming_folder(self.key);
+        for round in [firsts, twins] {
+            let lacking = self.reuse_held(round)?;
+            let outcome = downloader.save_each(&incoming, &lacking, |index, outcome| {
+                self.note_outcome(&lacking[index], outcome).map_err(io::Error::other)
+            });
+            outcome.at(&incoming)?;
         }
         Ok(())
+    }
+
+    /// Records each file that the library already holds, and returns the other downloads.
+    fn reuse_held(&self, downloads: Vec<Download>) -> Result<Vec<Download>> {
+        let mut lacking = Vec::new();
+        for download in downloads {
+            let fingerprint = self.fingerprint(&download);
+            match fingerprint.and_then(|known| self.checksums.find(&known, &self.media.store)) {
+                Some(held) => self.record(&download, |_| held.clone())?,
+                None => lacking.push(download),
+            }
+        }
+        Ok(lacking)
+    }
+
+    fn note_outcome(&mut self, download: &Download, outcome: Outcome) -> Result<()> {
+        let mut originals =
+            self.needs[&download.url].iter().filter(|need| need.entry.part == Part::Original);
+        match outcome {
+            Ok(saved) => {
+                let held = self.media.store.add(&saved.path)?;
+                self.record(download, |_| held.clone())?;
+                if let Some((fingerprint, name)) = self.fingerprint(download).zip(held.name()) {
+                    self.checksums.note(&fingerprint, name);
+                }
+                if originals.next().is_some() {
+                    self.fetched.files += 1;
+                }
+            }
+            Err(error) => {
+                self.record(download, |need| need.after_failure(&error, self.is_dead))?;
+                match originals.find(|need| !need.is_withdrawn) {
+                    Some(need) => self.fetched.failures.push((need.entry.file.url.clone(), error)),
+                    None => self.fetched.other_failures += 1,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends the new state of each part that needs the download to the thread's journal.
+    fn record(&self, download: &Download, holding: impl Fn(&Need) -> Holding) -> Result<()> {
+        for need in &self.needs[&download.url] {
+            let entry =
+                Entry { holding: holding(need), file: need.entry.file.clone(), ..need.entry };
+            self.media.threads.append_to_journal(self.key, &entry)?;
+        }
+        Ok(())
+    }
+
+    fn fingerprint(&self, download: &Download) -> Option<Fingerprint> {
+        self.needs[&download.url].first()?.fingerprint.clone()
     }
 }
 
@@ -250,10 +309,13 @@ fn plan(
                     part,
                     holding: holding.clone(),
                 };
-                needs
-                    .entry(url.to_owned())
-                    .or_default()
-                    .push(Need { entry, is_withdrawn: post.is_gone() || saved.file.removed });
+                let fingerprint = match part {
+                    Part::Original => Fingerprint::of(&record.head.site, saved.source()),
+                    Part::Thumbnail => None,
+                };
+                let is_withdrawn = post.is_gone() || saved.file.removed;
+                let need = Need { entry, is_withdrawn, fingerprint };
+                needs.entry(url.to_owned()).or_default().push(need);
             }
         }
     }

@@ -9,6 +9,7 @@
 //! same for an outside archive's copy, and `fold` for another saved copy. `files` follows a post's
 //! files when their URLs change. `docs/storage.md` describes the folder and its formats.
 
+mod checksums;
 mod error;
 mod evidence;
 mod files;

@@ -6,9 +6,11 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use md5::Md5;
 use regex::bytes::Regex;
 use sha2::{Digest, Sha256};
 
+use super::checksums::Checksums;
 use super::error::{At, unless_full};
 use super::files::Holding;
 use super::folder::{
@@ -35,7 +37,7 @@ impl Store {
 
     /// Moves a downloaded file into the store.
     pub(super) fn add(&self, fetched: &Path) -> Result<Holding> {
-        let hash = sha256_of(fetched)?;
+        let hash = checksum_of::<Sha256>(fetched)?;
         let folder = self.folder.root.join("media").join(&hash[..2]);
         // The same bytes may have come before under another extension.
         let twin = listing(&folder)?
@@ -61,7 +63,7 @@ impl Store {
         };
         let path = self.path(name).ok_or_else(|| damaged(name.into()))?;
         let stamp = Stamp::of(&path.metadata().at(&path)?);
-        if trusted == Some(stamp) || name.starts_with(&sha256_of(&path)?) {
+        if trusted == Some(stamp) || name.starts_with(&checksum_of::<Sha256>(&path)?) {
             Ok(stamp)
         } else {
             Err(damaged(path))
@@ -92,6 +94,15 @@ impl Store {
         self.folder
             .warn(&tr!("{fault}; it will be fetched again", "{fault}; он будет скачан заново"));
         Ok(None)
+    }
+
+    /// Returns a file's holding, if the file is intact and its content has this MD5.
+    pub(super) fn holding_with_md5(&self, name: &str, md5: &str) -> Option<Holding> {
+        if checksum_of::<Md5>(&self.path(name)?).ok()? != md5 {
+            return None;
+        }
+        let stamp = self.check(name, None).ok()?;
+        Some(Holding::Held { name: name.to_owned(), stamp: Some(stamp) })
     }
 
     pub(super) fn stamp_of(&self, name: &str) -> Option<Stamp> {
@@ -132,6 +143,9 @@ impl Store {
                 }
             }
         }
+        if !names.is_empty() {
+            Checksums::of(&self.folder).forget();
+        }
         for path in names.iter().filter_map(|name| self.path(name)) {
             remove_if_there(&path)?;
         }
@@ -158,9 +172,9 @@ pub fn names_in(path: &Path) -> Result<Vec<String>> {
     Ok(found.map(|name| String::from_utf8_lossy(name.as_bytes()).replace('"', "")).collect())
 }
 
-fn sha256_of(path: &Path) -> Result<String> {
+fn checksum_of<Hasher: Digest>(path: &Path) -> Result<String> {
     let mut file = File::open(path).at(path)?;
-    let mut hasher = Sha256::new();
+    let mut hasher = Hasher::new();
     let mut buffer = vec![0; 64 * 1024];
     while let count @ 1.. = file.read(&mut buffer).at(path)? {
         hasher.update(&buffer[..count]);

@@ -5,7 +5,7 @@ use std::sync::{Arc, Barrier};
 
 use serde_json::{Value, json};
 
-use crate::library::saved;
+use crate::library::{LIBRARY, saved};
 use crate::support::*;
 use crate::watch::pass;
 
@@ -143,4 +143,51 @@ fn a_library_that_lacks_a_thumbnail_is_not_called_all_whole() {
     server.set("/b/thumb/100/100s.jpg", Reply::new(404, ""));
     user.run("save b 100 --media").ok().says("thumbnails");
     user.run("library verify").ok().hides("All whole").shows("Thumbnails missing: 1");
+}
+
+/// Saves thread `num` with its files, each of which has `content` and is said to have the checksum
+/// of `promised`. Returns how many requests were made for them.
+fn save_files(server: &Server, user: &User, num: u64, files: &[(u64, u64)]) -> usize {
+    let files = files.iter().enumerate().map(|(index, (content, promised))| {
+        let path = format!("/b/src/{num}/{index}.jpg");
+        server.set(&path, Reply::ok(jpeg(*content)));
+        json!({"path": path, "md5": md5(&jpeg(*promised)), "size": 1})
+    });
+    let post = json!({"num": num, "files": Value::from_iter(files)});
+    server.set(&format!("/b/res/{num}.json"), thread(&[post])).take_requests();
+    user.run(&format!("save b {num} --media")).ok();
+    server.count("/src/")
+}
+
+#[test]
+fn a_held_file_is_not_fetched_again_for_any_thread_of_its_site() {
+    let (server, user) = serving(Reply::ok(""));
+    assert_eq!(save_files(&server, &user, 200, &[(1, 1), (1, 1)]), 1);
+    assert_eq!(save_files(&server, &user, 300, &[(1, 1), (2, 2)]), 1);
+    let checksums = format!("{LIBRARY}/checksums");
+    std::fs::remove_dir_all(user.path(&checksums)).unwrap();
+    assert_eq!(save_files(&server, &user, 100, &[(2, 2)]), 0);
+
+    let other_site = Server::start();
+    let library = user.path(LIBRARY).display().to_string();
+    let other_user = User::of(&other_site.url).env("DVACH_LIBRARY", &library);
+    assert_eq!(save_files(&other_site, &other_user, 400, &[(2, 2)]), 1);
+    other_user.run("library remove b 400").ok();
+
+    user.run("library remove b 200").ok();
+    user.run("library remove b 300").ok();
+    assert_eq!(held(&user), [jpeg(2)]);
+    user.run("library remove b 100").ok();
+    assert!(user.files(&checksums).is_empty());
+}
+
+#[test]
+fn a_file_is_not_reused_if_it_is_damaged_or_never_had_the_sites_checksum() {
+    let (server, user) = serving(Reply::ok(""));
+    save_files(&server, &user, 200, &[(1, 1)]);
+    let media = format!("{LIBRARY}/media");
+    user.write(&format!("{media}/{}", user.files(&media)[0]), "rot");
+    save_files(&server, &user, 300, &[(7, 2)]);
+    assert_eq!(save_files(&server, &user, 100, &[(1, 1), (2, 2)]), 2);
+    assert_eq!(held(&user), [1, 2].map(jpeg));
 }
