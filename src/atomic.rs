@@ -27,9 +27,14 @@ pub fn prepare(path: &Path, content: &[u8]) -> io::Result<NamedTempFile> {
 /// Replaces the file at `path`. Once this returns, even a power cut leaves the new content.
 pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     prepare(path, content)?.persist(path)?;
-    // Not every system can sync a folder, and the rename is atomic without it.
-    let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
+    sync_folder_of(path);
     Ok(())
+}
+
+/// Makes a new file's name survive a power cut. Errors are ignored, since not every system can sync
+/// a folder.
+pub fn sync_folder_of(path: &Path) {
+    let _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
 }
 
 /// Like [`replace`], but does not sync, so a power cut may corrupt the file.

@@ -6,8 +6,8 @@ use super::{Error, Record, Result, evidence, files, opening};
 
 pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
     let recency = |record: &Record| {
-        let last_post = record.posts.iter().map(|post| post.fields.num).max();
-        (!record.head.is_from_catalog, last_post, record.head.changed_at)
+        let head = &record.head;
+        (!head.is_from_catalog, record.last_num(), head.changed_at, head.revision)
     };
     let (newer, mut older) =
         if recency(&theirs) > recency(&ours) { (theirs, ours) } else { (ours, theirs) };
@@ -20,7 +20,13 @@ pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
     ) {
         return Err(Error::AnotherThread);
     }
+    Ok(fold_older(newer, older))
+}
+
+/// Merges two copies that are known to be of one thread. Where they differ, `newer` wins.
+pub fn fold_older(newer: Record, older: Record) -> Record {
     let mut head = newer.head;
+    head.revision = head.revision.max(older.head.revision);
     head.listed_posts = head.listed_posts.max(older.head.listed_posts);
     // A copy made only from an archive has the archive's markup dialect, not the site's.
     if !newer.posts.iter().any(SavedPost::is_from_site) {
@@ -44,7 +50,7 @@ pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
     if let Some(position) = posts.iter().position(|post| post.fields.num == head.place.thread.num) {
         posts[..=position].rotate_right(1);
     }
-    Ok(Record { head, posts })
+    Record { head, posts }
 }
 
 fn fold_post(mut newer: SavedPost, mut older: SavedPost) -> SavedPost {

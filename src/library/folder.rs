@@ -35,6 +35,12 @@ impl Stamp {
             metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
         Self(metadata.len() as i64, modified.map_or(0, |since| since.as_nanos() as i64))
     }
+
+    /// Combines the stamps of a thread's file and of its journal, if it has one.
+    pub fn plus(self, journal: Option<Self>) -> Self {
+        let Self(length, modified) = journal.unwrap_or(Self(0, 0));
+        Self(self.0.wrapping_add(length), self.1.wrapping_add(modified))
+    }
 }
 
 /// A second version of one of a thread's files, which a sync tool left beside the first.

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use super::checksums::Checksums;
 use super::error::At;
 use super::folder::{BOARDS, ConflictCopy, READER, THREADS, remove_if_there};
+use super::journal::Journal;
 use super::{
     BoardKey, BoardMemory, BoardSeen, BoardWatch, Error, Library, Result, Seen, ThreadKey, Watch,
-    format, journal, salvage, store,
+    format, salvage, store,
 };
-use crate::lang::{self, tr};
+use crate::lang::tr;
 
 #[derive(Default)]
 pub struct Imported {
@@ -32,8 +33,13 @@ pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
     let _no_removals = library.store.lock(File::lock_shared)?;
     for key in other.threads.keys()? {
         importer.imported.threads += 1;
+        importer.copy_media(&other.threads.journal_path(&key));
         importer.import_file(&key, other.threads.path(&key));
-        importer.import_file(&key, other.threads.journal_path(&key));
+    }
+    for key in other.threads.keys_with_journals()? {
+        if !other.threads.has(&key) {
+            importer.import_file(&key, other.threads.journal_path(&key));
+        }
     }
     for key in other.watches.keys()? {
         importer.imported.watches += 1;
@@ -58,7 +64,8 @@ pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
 }
 
 /// Merges each conflict copy into the file that it is a copy of. A copy is deleted only once all
-/// that it holds is in the library or set aside. Then tidies what earlier processes left behind.
+/// that it holds is in the library or set aside. Then folds every journal, and deletes the idle
+/// lock files.
 pub fn fold_conflict_copies(library: &Library) -> Result<Imported> {
     let mut importer = Importer { library, source: library, imported: Imported::default() };
     let _no_removals = library.store.lock(File::lock_shared)?;
@@ -69,6 +76,11 @@ pub fn fold_conflict_copies(library: &Library) -> Result<Imported> {
         }
     }
     Checksums::of(&library.folder).forget();
+    for key in library.threads.keys_with_journals()? {
+        if let Err(error) = library.threads.stored(&key).fold() {
+            importer.imported.problems.push(error.to_string());
+        }
+    }
     library.folder.remove_idle_locks();
     Ok(importer.imported)
 }
@@ -83,13 +95,17 @@ struct Importer<'a> {
 impl Importer<'_> {
     /// Copies the media that a file mentions, and then merges the file.
     fn import_file(&mut self, key: &ThreadKey, path: PathBuf) {
-        for name in store::names_in(&path).unwrap_or_default() {
+        self.copy_media(&path);
+        if let Err(error) = self.fold_file(&ConflictCopy { key: key.clone(), path }) {
+            self.imported.problems.push(error.to_string());
+        }
+    }
+
+    fn copy_media(&mut self, path: &Path) {
+        for name in store::names_in(path).unwrap_or_default() {
             if let Err(error) = self.library.store.copy_from(&self.source.store, &name) {
                 self.imported.problems.push(error.to_string());
             }
-        }
-        if let Err(error) = self.fold_file(&ConflictCopy { key: key.clone(), path }) {
-            self.imported.problems.push(error.to_string());
         }
     }
 
@@ -106,8 +122,8 @@ impl Importer<'_> {
             Some("seen") if is_of_board => self.fold_board_seen(copy),
             Some("json") => self.fold_watch(copy, is_foreign),
             Some("files") => {
-                let entries = journal::read(path)?;
-                self.library.threads.amend(key, |record| journal::apply(entries, record))?;
+                let journal = Journal::read(path)?;
+                self.imported.new_posts += self.library.threads.fold_in_journal(key, &journal)?;
                 Ok(())
             }
             // A damaged copy is skipped, since it can be rebuilt from the thread.
@@ -165,28 +181,40 @@ impl Importer<'_> {
         self.library.boards.prepare_seen(&key, &seen)?.commit()
     }
 
+    /// Merges a thread's file. Another library's file is merged together with its journal.
     fn fold_thread(&mut self, copy: &ConflictCopy) -> Result<()> {
         let ConflictCopy { key, path } = copy;
-        let set_aside = || self.library.folder.set_aside(key, "json", &fs::read(path).at(path)?);
-        let (theirs, damage) = salvage::read_tolerantly(path, key)?;
-        if let Some(damage) = damage {
-            let posts = lang::POSTS.count(theirs.as_ref().map_or(0, |theirs| theirs.posts.len()));
-            self.library.warn(&tr!(
-                "{damage}; salvaged {posts}, and set it aside as {}",
-                "{damage}; спасено: {posts}, сам файл отложен в {}",
-                set_aside()?.display()
-            ));
+        let folder = &self.library.folder;
+        let mut journal = Journal::read(&self.source.threads.journal_path(key))?;
+        if *path != self.source.threads.path(key) {
+            journal.bytes.clear();
         }
-        let Some(theirs) = theirs else { return Ok(()) };
+        let set_file_aside = || folder.set_aside(key, "json", &fs::read(path).at(path)?);
+        let set_journal_aside = || folder.set_aside(key, "files", &journal.bytes);
+        let (mut theirs, file_damage) = salvage::read_tolerantly(path, key)?;
+        if let Some(damage) = salvage::add_journal(&mut theirs, &journal)? {
+            folder.warn(&salvage::message(&damage, &theirs, &set_journal_aside()?));
+        }
+        if let Some(damage) = file_damage {
+            folder.warn(&salvage::message(&damage, &theirs, &set_file_aside()?));
+        }
+        if theirs.posts.is_empty() {
+            return Ok(());
+        }
         match self.library.threads.fold_in(theirs) {
             Ok(new_posts) => self.imported.new_posts += new_posts,
-            Err(Error::AnotherThread) => self.imported.problems.push(tr!(
-                "{} is another thread under the number of {}, and is set aside as {}",
-                "{} — другой тред под номером {}; он отложен в {}",
-                path.display(),
-                key.id,
-                set_aside()?.display()
-            )),
+            Err(Error::AnotherThread) => {
+                if !journal.bytes.is_empty() {
+                    set_journal_aside()?;
+                }
+                self.imported.problems.push(tr!(
+                    "{} is another thread under the number of {}, and is set aside as {}",
+                    "{} — другой тред под номером {}; он отложен в {}",
+                    path.display(),
+                    key.id,
+                    set_file_aside()?.display()
+                ));
+            }
             Err(error) => return Err(error),
         }
         Ok(())

@@ -9,7 +9,7 @@ use super::checksums::{Checksums, Fingerprint};
 use super::error::At;
 use super::files::{Holding, Part, SavedFile, download_of};
 use super::folder::{Folder, Stamp};
-use super::journal::Entry;
+use super::journal::{self, FileId};
 use super::store::Store;
 use super::{Record, Result, ThreadKey, Threads, now};
 use crate::content::last_segment;
@@ -47,7 +47,7 @@ pub struct FileCount {
 
 /// A file or thumbnail that is to be downloaded.
 struct Need {
-    entry: Entry,
+    entry: journal::Download,
     /// True if the file or its post is gone from the site.
     is_withdrawn: bool,
     /// `None` for a thumbnail, and for a file that has no checksum.
@@ -240,9 +240,12 @@ impl Fetcher<'_> {
     /// Appends the new state of each part that needs the download to the thread's journal.
     fn record(&self, download: &Download, holding: impl Fn(&Need) -> Holding) -> Result<()> {
         for need in &self.needs[&download.url] {
-            let entry =
-                Entry { holding: holding(need), file: need.entry.file.clone(), ..need.entry };
-            self.media.threads.append_to_journal(self.key, &entry)?;
+            let entry = journal::Download {
+                holding: holding(need),
+                file: need.entry.file.clone(),
+                ..need.entry
+            };
+            self.media.threads.stored(self.key).append_download(&entry)?;
         }
         Ok(())
     }
@@ -254,7 +257,7 @@ impl Fetcher<'_> {
 
 impl Need {
     fn after_failure(&self, error: &download::Error, is_dead: bool) -> Holding {
-        let Entry { part, holding, .. } = &self.entry;
+        let journal::Download { part, holding, .. } = &self.entry;
         let message = error.to_string();
         let request_error = error.request_error();
         if let Some(wait) = request_error.and_then(net::Error::asked_wait) {
@@ -303,9 +306,9 @@ fn plan(
                         },
                     });
                 }
-                let entry = Entry {
+                let entry = journal::Download {
                     post: post.fields.num,
-                    file: saved.file.clone(),
+                    file: FileId::of(&saved.file),
                     part,
                     holding: holding.clone(),
                 };

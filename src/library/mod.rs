@@ -7,7 +7,8 @@
 //! A saved thread is a [`Record`]. A response from the site may be stale, so `evidence` decides how
 //! far to trust it before `merge` applies it, and nothing saved is ever dropped. `fill` does the
 //! same for an outside archive's copy, and `fold` for another saved copy. `files` follows a post's
-//! files when their URLs change. `docs/storage.md` describes the folder and its formats.
+//! files when their URLs change. `stored` keeps a record as a file and a journal of later changes.
+//! `docs/storage.md` describes the folder and its formats.
 
 mod checksums;
 mod error;
@@ -26,11 +27,13 @@ mod merge;
 mod opening;
 mod recognise;
 mod record;
+mod replay;
 mod rules;
 pub mod salvage;
 mod saved_media;
 pub mod search;
 mod store;
+mod stored;
 mod threads;
 mod verify;
 mod version1;

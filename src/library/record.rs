@@ -18,7 +18,7 @@ use super::{Error, Result, ThreadKey, format, version1};
 use crate::lang::tr;
 use crate::model::{Fields, History, Place, Post, Summary, Thread};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Record<P = SavedPost> {
     #[serde(rename = "thread")]
     pub head: Head,
@@ -63,6 +63,13 @@ pub struct Head {
     /// The highest post count that a catalog gave while fewer posts were saved, or 0.
     #[serde(default)]
     pub(super) listed_posts: usize,
+    /// A random number that is drawn each time the thread's file is written, by which a journal
+    /// names the file that it extends. It is 0 before format version 3.
+    #[serde(default)]
+    pub(super) generation: u32,
+    /// How many changes have been stored.
+    #[serde(default)]
+    pub(super) revision: u64,
     /// Format version 1's map from the path of a file's URL to its stored name.
     #[serde(default, skip_serializing, rename = "media")]
     pub(super) version1_media: BTreeMap<String, String>,
@@ -89,7 +96,7 @@ pub struct SavedPost {
 }
 
 /// The outside archive that a post came from. Its markup and addresses are not the site's.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Provenance {
     pub name: String,
     pub place: Arc<Place>,
@@ -130,6 +137,8 @@ impl Head {
             has_all_files_wanted: false,
             is_from_catalog: false,
             listed_posts: 0,
+            generation: 0,
+            revision: 0,
             version1_media: BTreeMap::new(),
         }
     }
@@ -189,6 +198,24 @@ impl SavedPost {
         post
     }
 
+    pub(super) fn want_files(&mut self) {
+        for file in &mut self.files {
+            file.wanted = true;
+        }
+    }
+
+    /// Compares all but the server's JSON, whose view counts and bump times change with every
+    /// response.
+    pub(super) fn is_same_but_for_raw(&self, other: &Self) -> bool {
+        let Self { deleted, history, fields, files, raw: _, earlier, archive } = self;
+        *deleted == other.deleted
+            && *history == other.history
+            && *fields == other.fields
+            && *files == other.files
+            && *archive == other.archive
+            && are_same_but_for_raw(earlier, &other.earlier)
+    }
+
     /// Keeps another version of the post, unless one with the same words is kept already.
     pub(super) fn keep_earlier(&mut self, fields: Fields, raw: Option<Box<RawValue>>) {
         if !self.earlier.iter().any(|kept| same_words(&kept.fields, &fields)) {
@@ -218,6 +245,11 @@ impl SavedPost {
     }
 }
 
+fn are_same_but_for_raw(posts: &[SavedPost], others: &[SavedPost]) -> bool {
+    posts.len() == others.len()
+        && posts.iter().zip(others).all(|(post, other)| post.is_same_but_for_raw(other))
+}
+
 pub fn same_words(one: &Fields, other: &Fields) -> bool {
     one.comment == other.comment && one.subject == other.subject
 }
@@ -225,12 +257,18 @@ pub fn same_words(one: &Fields, other: &Fields) -> bool {
 impl Record {
     pub(super) fn read(path: &Path) -> Result<Option<Self>> {
         let Some(mut record) = format::read::<Self>(path)? else { return Ok(None) };
-        if record.posts.is_empty() || record.posts.len() != record.head.posts {
+        record.check_count(path)?;
+        version1::upgrade(&mut record);
+        Ok(Some(record))
+    }
+
+    /// Reports the file at `path` as damaged unless the record has as many posts as its head says.
+    pub(super) fn check_count(&self, path: &Path) -> Result<()> {
+        if self.posts.is_empty() || self.posts.len() != self.head.posts {
             let cause = tr!("its head and its posts disagree", "заголовок и посты не согласуются");
             return Err(Error::Damaged { path: path.to_owned(), cause });
         }
-        version1::upgrade(&mut record);
-        Ok(Some(record))
+        Ok(())
     }
 
     /// Reads the head and the opening post, which are the file's first two lines.
@@ -274,6 +312,20 @@ impl Record {
     pub fn into_opening(self) -> Option<(Head, Post)> {
         let post = self.posts.into_iter().next()?.into_post(&self.head.place);
         Some((self.head, post))
+    }
+
+    pub(super) fn is_same_but_for_raw(&self, other: &Self) -> bool {
+        self.head == other.head && are_same_but_for_raw(&self.posts, &other.posts)
+    }
+
+    pub(super) fn last_num(&self) -> Option<u64> {
+        self.posts.iter().map(|post| post.fields.num).max()
+    }
+
+    /// Orders the posts by number, with the opening post first.
+    pub(super) fn sort_posts(&mut self) {
+        let opening = self.head.place.thread.num;
+        self.posts.sort_by_key(|post| (post.fields.num != opening, post.fields.num));
     }
 
     /// Recomputes the head's counts from the posts.

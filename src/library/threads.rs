@@ -1,17 +1,17 @@
 //! The `threads/` folder: loads saved threads, and changes them under their locks.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::PathBuf;
 
-use super::error::{At, unless_full};
+use super::error::unless_full;
 use super::evidence::WIDEST_ZONE_GAP;
 use super::folder::{Folder, THREADS, remove_if_there};
+use super::journal::Journal;
+use super::stored::Stored;
 use super::{
-    Changes, Error, Filled, Head, Lock, Record, Result, ThreadKey, fill, fold, journal, merge, now,
-    opening, salvage, store,
+    Changes, Error, Filled, Head, Record, Result, ThreadKey, fill, fold, merge, now, opening,
+    replay, salvage, store,
 };
-use crate::lang::{self, tr};
 use crate::model::{Entry, Thread};
 
 #[derive(Clone)]
@@ -21,24 +21,17 @@ pub struct Threads {
 
 impl Threads {
     pub fn load(&self, key: &ThreadKey) -> Result<Option<Record>> {
-        // The journal is read first, because it is deleted only after the thread's file includes
-        // it.
-        let journal = journal::read(&self.journal_path(key))?;
-        let mut record = Record::read(&self.path(key))?;
-        if let Some(record) = &mut record {
-            journal::apply(journal, record);
-        }
-        Ok(record)
+        self.stored(key).load()
     }
 
     /// Loads a thread with only its opening post, for a listing. An unreadable one gives a warning.
     pub fn opening(&self, key: &ThreadKey) -> Option<Record> {
-        self.folder.or_warn(Record::read_opening(&self.path(key)))?
+        self.folder.or_warn(self.stored(key).load_opening())?
     }
 
-    /// Loads a thread's metadata without reading its replies.
+    /// Loads a thread's metadata without parsing its replies.
     pub fn head(&self, key: &ThreadKey) -> Result<Option<Head>> {
-        Ok(Record::read_opening(&self.path(key))?.map(|record| record.head))
+        Ok(self.stored(key).load_opening()?.map(|record| record.head))
     }
 
     pub fn has(&self, key: &ThreadKey) -> bool {
@@ -52,10 +45,10 @@ impl Threads {
     /// Merges the site's response into the saved copy, as far as it can be trusted.
     pub fn save(&self, site: &str, thread: &Thread) -> Result<(Record, Changes)> {
         let key = ThreadKey::new(site, thread.id());
-        let _lock = self.lock(&key)?;
-        let (mut record, changes) = merge::merge(self.load_or_salvage(&key)?, site, thread)?;
+        let (editor, saved) = self.stored(&key).edit()?;
+        let (mut record, changes) = merge::merge(saved, site, thread)?;
         if changes.any {
-            self.write_record(&key, &mut record)?;
+            editor.commit(&mut record)?;
         }
         Ok((record, changes))
     }
@@ -63,11 +56,10 @@ impl Threads {
     /// Saves a thread's opening post from the catalog, unless the thread is saved. In either case
     /// the entry's post count is noted.
     pub fn save_opening(&self, key: &ThreadKey, entry: &Entry) -> Result<()> {
-        if !self.has(key) {
-            let _lock = self.lock(key)?;
-            if !self.has(key) {
-                return self.write_record(key, &mut opening::record_of(key, entry));
-            }
+        if !self.has(key)
+            && let (editor, None) = self.stored(key).edit()?
+        {
+            return editor.commit(&mut opening::record_of(key, entry));
         }
         self.note_count(key, opening::count_of(entry))
     }
@@ -92,11 +84,10 @@ impl Threads {
     /// Adds the new posts of a thread that was extended from [`Record::as_on_site`]. Returns `None`
     /// if the thread is no longer saved.
     pub fn append(&self, key: &ThreadKey, extended: &Thread) -> Result<Option<Record>> {
-        let _lock = self.lock(key)?;
-        let Some(saved) = self.load_or_salvage(key)? else { return Ok(None) };
+        let (editor, Some(saved)) = self.stored(key).edit()? else { return Ok(None) };
         let (mut record, changes) = merge::append(saved, &key.site, extended);
         if changes.any {
-            self.write_record(key, &mut record)?;
+            editor.commit(&mut record)?;
         }
         Ok(Some(record))
     }
@@ -123,14 +114,9 @@ impl Threads {
         if !self.has(key) {
             return Ok(None);
         }
-        let _lock = self.lock(key)?;
-        let Some(mut record) = self.load_or_salvage(key)? else { return Ok(None) };
-        let before = record.to_bytes();
+        let (editor, Some(mut record)) = self.stored(key).edit()? else { return Ok(None) };
         change(&mut record);
-        record.recount();
-        if record.to_bytes() != before || self.journal_path(key).exists() {
-            self.write_record(key, &mut record)?;
-        }
+        editor.commit(&mut record)?;
         Ok(Some(record))
     }
 
@@ -154,7 +140,7 @@ impl Threads {
     /// Fails if an archive's thread is plainly not the saved thread of the same number.
     pub fn check_copy(&self, key: &ThreadKey, archived: &Thread) -> Result<()> {
         // A damaged file is reported by whichever caller goes on to load it.
-        let saved = Record::read_opening(&self.path(key)).ok().flatten();
+        let saved = self.stored(key).load_opening().ok().flatten();
         let saved = saved.filter(|saved| !saved.head.is_from_catalog);
         let started = saved.and_then(|saved| saved.posts.first()?.fields.timestamp);
         match started.zip(archived.opening_post().timestamp) {
@@ -168,11 +154,11 @@ impl Threads {
     /// Fills a thread's gaps from an archive's copy. A thread that is not saved yet is saved from
     /// that copy, and marked dead.
     pub fn fill(&self, key: &ThreadKey, archived: &Thread) -> Result<(Record, Filled)> {
-        let _lock = self.lock(key)?;
-        let (mut record, filled) = fill::fill(self.load_or_salvage(key)?, key, archived);
+        let (editor, saved) = self.stored(key).edit()?;
+        let (mut record, filled) = fill::fill(saved, key, archived);
         if filled.posts + filled.files > 0 {
             record.head.changed_at = now();
-            self.write_record(key, &mut record)?;
+            editor.commit(&mut record)?;
         }
         Ok((record, filled))
     }
@@ -189,21 +175,41 @@ impl Threads {
     /// Merges in another saved copy of a thread, and returns how many of its posts were new.
     pub(super) fn fold_in(&self, theirs: Record) -> Result<usize> {
         let key = theirs.head.key();
-        let _lock = self.lock(&key)?;
-        let ours = self.load_or_salvage(&key)?;
+        let (editor, ours) = self.stored(&key).edit()?;
         let known = ours.as_ref().map_or(0, |ours| ours.posts.len());
         let mut record = match ours {
             Some(ours) => fold::fold(ours, theirs)?,
             None => theirs,
         };
-        self.write_record(&key, &mut record)?;
+        editor.replace(&mut record)?;
         Ok(record.posts.len() - known)
+    }
+
+    /// Merges in another copy of a thread's journal, and returns how many of its posts were new. A
+    /// damaged copy is salvaged and set aside.
+    pub(super) fn fold_in_journal(&self, key: &ThreadKey, journal: &Journal) -> Result<usize> {
+        let (entries, damage) = journal.entries()?;
+        let (editor, ours) = self.stored(key).edit()?;
+        let mut record = ours.unwrap_or_else(|| salvage::blank(key));
+        let known = record.posts.len();
+        if let Some(damage) = replay::merge(&mut record, entries, journal).err().or(damage) {
+            let aside = self.folder.set_aside(key, "files", &journal.bytes)?;
+            self.folder.warn(&salvage::message(&damage, &record, &aside));
+        }
+        editor.replace(&mut record)?;
+        Ok(record.posts.len() - known)
+    }
+
+    /// Lists the threads that have a journal, whether or not they have a file.
+    pub(super) fn keys_with_journals(&self) -> Result<Vec<ThreadKey>> {
+        let journals = self.folder.numbered_files(THREADS, |rest| rest == ".files")?;
+        Ok(journals.into_iter().map(|(key, _)| key).collect())
     }
 
     /// Deletes a thread's files, and returns the names of the media files that they mentioned.
     pub(super) fn delete(&self, key: &ThreadKey) -> Result<BTreeSet<String>> {
         // If there is no room for the lock's file, no other process holds that lock either.
-        let _lock = unless_full(self.lock(key))?;
+        let _lock = unless_full(self.stored(key).lock())?;
         let mut media = BTreeSet::new();
         for path in [self.journal_path(key), self.path(key)] {
             media.extend(store::names_in(&path)?);
@@ -212,58 +218,15 @@ impl Threads {
         Ok(media)
     }
 
-    pub(super) fn append_to_journal(&self, key: &ThreadKey, entry: &journal::Entry) -> Result<()> {
-        let _lock = self.lock(key)?;
-        journal::append(&self.journal_path(key), entry)
-    }
-
-    /// Loads a thread, salvaging a damaged file. Returns `None` if the thread is not saved or no
-    /// post survives. The caller must hold the thread's lock.
-    fn load_or_salvage(&self, key: &ThreadKey) -> Result<Option<Record>> {
-        let damage = match self.load(key) {
-            Err(damage @ Error::Damaged { .. }) => damage,
-            outcome => return outcome,
-        };
-        let path = self.path(key);
-        let bytes = fs::read(&path).at(&path)?;
-        let aside = self.folder.set_aside(key, "json", &bytes)?;
-        let mut record = salvage::salvage(&bytes, key);
-        match &mut record {
-            Some(record) => {
-                journal::apply(journal::read(&self.journal_path(key))?, record);
-                self.write_record(key, record)?;
-            }
-            None => {
-                remove_if_there(&path)?;
-            }
-        }
-        let posts = lang::POSTS.count(record.as_ref().map_or(0, |record| record.posts.len()));
-        self.folder.warn(&tr!(
-            "{damage}; salvaged {posts}, and set it aside as {}",
-            "{damage}; спасено: {posts}, сам файл отложен в {}",
-            aside.display()
-        ));
-        Ok(record)
-    }
-
-    /// Replaces a thread's file and deletes its journal. The caller must hold the thread's lock,
-    /// and `record` must include the journal.
-    fn write_record(&self, key: &ThreadKey, record: &mut Record) -> Result<()> {
-        record.recount();
-        self.folder.write(&self.path(key), &record.to_bytes())?;
-        remove_if_there(&self.journal_path(key))?;
-        Ok(())
+    pub(super) fn stored<'a>(&'a self, key: &'a ThreadKey) -> Stored<'a> {
+        Stored::new(&self.folder, key)
     }
 
     pub(super) fn path(&self, key: &ThreadKey) -> PathBuf {
-        self.folder.path_in(THREADS, key, "json")
+        self.stored(key).path
     }
 
     pub(super) fn journal_path(&self, key: &ThreadKey) -> PathBuf {
-        self.folder.path_in(THREADS, key, "files")
-    }
-
-    fn lock(&self, key: &ThreadKey) -> Result<Lock> {
-        self.folder.lock(key, "thread")
+        self.stored(key).journal_path
     }
 }

@@ -21,7 +21,7 @@ pub struct Verification {
     pub unsaved_threads: usize,
     /// Each thread of which a catalog counted more posts than were received, and how many more.
     pub missing_posts: Vec<(ThreadKey, usize)>,
-    /// Thread files that were salvaged, or could not be merged.
+    /// Thread files and journals that were salvaged, or could not be merged.
     pub set_aside: Vec<PathBuf>,
     pub problems: Vec<String>,
 }
@@ -67,7 +67,17 @@ pub fn verify(library: &Library) -> Result<Verification> {
             ));
         }
     }
-    let set_aside = library.folder.numbered_files(ASIDE, |rest| rest.ends_with(".json"))?;
+    for key in library.threads.keys_with_journals()? {
+        if !library.threads.has(&key) {
+            report.problems.push(tr!(
+                "{} is the journal of a thread whose file is missing",
+                "{} — журнал треда, файла которого нет",
+                library.threads.journal_path(&key).display()
+            ));
+        }
+    }
+    let may_hold_posts = |rest: &str| rest.ends_with(".json") || rest.ends_with(".files");
+    let set_aside = library.folder.numbered_files(ASIDE, may_hold_posts)?;
     report.set_aside = set_aside.iter().map(|(_, file)| file.path()).collect();
     for copy in library.folder.conflict_copies()? {
         report.problems.push(tr!(

@@ -16,6 +16,10 @@ pub fn thread_file(user: &User) -> std::path::PathBuf {
     user.path(LIBRARY).join(name.unwrap())
 }
 
+pub fn journal_file(user: &User) -> std::path::PathBuf {
+    thread_file(user).with_extension("files")
+}
+
 pub fn saved(user: &User) -> Run {
     user.run("read b 100 -n 9999 --offline --json")
 }
@@ -132,7 +136,7 @@ fn a_newer_file_is_refused_untouched() {
     let (_server, user) = serving(thread(&posts(&["op"])));
     user.run("save b 100").ok();
     let text = std::fs::read_to_string(thread_file(&user)).unwrap();
-    let newer = text.replacen("\"version\":2", "\"version\":3", 1);
+    let newer = text.replacen("\"version\":3", "\"version\":4", 1);
     std::fs::write(thread_file(&user), &newer).unwrap();
     for command in [
         "save b 100",
@@ -145,9 +149,58 @@ fn a_newer_file_is_refused_untouched() {
     }
     user.run("find op").ok().says("newer");
     assert_eq!(std::fs::read_to_string(thread_file(&user)).unwrap(), newer);
-    user.write(&format!("{LIBRARY}/library.json"), r#"{"version":3}"#)
+    user.write(&format!("{LIBRARY}/library.json"), r#"{"version":4}"#)
         .run("library list")
         .fails(1, "newer");
+}
+
+#[test]
+fn a_newer_journal_is_refused_untouched() {
+    let (server, user) = serving(long_thread(1));
+    user.run("save b 100").ok();
+    let newer = "{\"version\":4,\"anything\":[]}\n";
+    std::fs::write(journal_file(&user), newer).unwrap();
+    server.set(THREAD, long_thread(2));
+    for command in ["save b 100", "library verify", "library repair", "library remove b 100"] {
+        user.run(command).fails(1, "newer");
+    }
+    assert_eq!(std::fs::read_to_string(journal_file(&user)).unwrap(), newer);
+}
+
+#[test]
+fn a_new_post_and_its_file_are_appended_and_the_end_of_the_thread_folds_them_in() {
+    let mut all = posts(&vec![&*"слово ".repeat(50); 700]);
+    // 2ch puts the thread's bump time in every post.
+    let bumped = |all: &[Value]| {
+        let mut bumped = all.to_vec();
+        for post in &mut bumped {
+            post["lasthit"] = json!(all.len());
+        }
+        thread(&bumped)
+    };
+    let (server, user) = serving(bumped(&all));
+    user.run("save b 100").ok();
+    let index = user.path(LIBRARY).join("index.sqlite");
+    let large_files =
+        || [thread_file(&user), index.clone()].map(|path| std::fs::read(path).unwrap());
+    let before = large_files();
+    all.push(crate::saved_files::pictured(&server, 800));
+    server.set(THREAD, bumped(&all));
+    user.run("save b 100 --media").ok();
+    assert!(large_files() == before);
+    assert!(journal_file(&user).metadata().unwrap().len() < 3000);
+
+    let assert_all_is_seen = || {
+        assert_eq!(user.run("library list --json").each("posts"), [701]);
+        assert_eq!(user.run("find look --json").nums(), [800]);
+        assert_eq!(user.run("find слово -n 999 --json").nums().len(), 700);
+        assert_eq!(crate::saved_files::held(&user), [jpeg(800)]);
+    };
+    assert_all_is_seen();
+    server.set(THREAD, Reply::new(404, ""));
+    user.run("save b 100").ok();
+    assert!(!journal_file(&user).exists());
+    assert_all_is_seen();
 }
 
 #[test]
@@ -187,17 +240,39 @@ fn a_kill_at_any_moment_leaves_the_old_state_or_the_new() {
 
 #[cfg(unix)]
 #[test]
-fn a_kill_in_the_middle_of_a_write_leaves_the_old_state() {
-    let (server, user) = serving(long_thread(30));
+fn a_kill_in_the_middle_of_a_rewrite_leaves_the_old_state() {
+    let (server, user) = serving(long_thread(20));
     user.run("save b 100").ok();
-    server.set(THREAD, long_thread(300));
+    server.set(THREAD, long_thread(30));
+    user.run("save b 100").ok();
+    let journal = std::fs::read(journal_file(&user)).unwrap();
+    server.set(THREAD, long_thread(400));
     for blocks in [0, 1, 50, 500] {
         assert!(user.kill_during_write(blocks, "save b 100"));
-        assert_eq!(user.run("read b 100 -n 999 --offline --raw").nums().len(), 30);
+        assert!(std::fs::read(journal_file(&user)).unwrap() == journal);
+        assert_eq!(saved(&user).nums().len(), 30);
         user.run("library verify").ok();
     }
     user.run("save b 100").ok();
-    assert_eq!(user.run("find слово -n 999 --json").nums().len(), 300);
+    assert_eq!(user.run("find слово -n 999 --json").nums().len(), 400);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_kill_in_the_middle_of_an_append_leaves_the_old_state() {
+    for blocks in [5, 6, 50] {
+        let (server, user) = serving(long_thread(2));
+        user.run("save b 100").ok();
+        server.set(THREAD, long_thread(3));
+        user.run("save b 100").ok();
+        server.set(THREAD, long_thread(60));
+        let run = user.run_in_shell(&format!("ulimit -c 0; ulimit -f {blocks}"), "save b 100");
+        assert_eq!((run.code, journal_file(&user).metadata().unwrap().len()), (None, blocks * 512));
+        assert_eq!(saved(&user).nums().len(), 3);
+        user.run("library verify").ok().shows("All whole");
+        user.run("save b 100").ok().hides("damaged");
+        assert_eq!(user.run("find слово -n 999 --json").nums().len(), 60);
+    }
 }
 
 #[cfg(unix)]
@@ -206,9 +281,15 @@ fn a_full_disk_leaves_the_old_state() {
     let (server, user) = serving(long_thread(2));
     user.run("save b 100").ok();
     let files = user.files(LIBRARY);
-    server.set(THREAD, long_thread(200));
+    server.set(THREAD, long_thread(400));
     user.run_with_file_limit(20, "save b 100").fails(1, "100.json");
     assert_eq!((saved(&user).nums(), user.files(LIBRARY)), (vec![100, 101], files));
+
+    server.set(THREAD, long_thread(50));
+    user.run_with_file_limit(20, "save b 100").fails(1, "100.files");
+    assert_eq!(saved(&user).nums(), [100, 101]);
+    user.run("save b 100").ok().shows("48 new");
+    user.run("library verify").ok().shows("All whole");
 }
 
 #[test]

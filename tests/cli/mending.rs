@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::library::{LIBRARY, saved, thread_file};
+use crate::library::{LIBRARY, journal_file, saved, thread_file};
 use crate::saved_files::{gallery, held, pictured};
 use crate::support::*;
 use crate::watch::pass;
@@ -135,6 +135,7 @@ fn a_conflict_copy_is_reported_spared_and_folded_in() {
         fs::remove_file(&path).unwrap();
         server.set(THREAD, thread(&all));
         user.run("save b 100 --media").ok();
+        user.run("library repair").ok();
         fs::rename(&path, path.with_file_name(name)).unwrap();
         fs::write(&path, ours).unwrap();
 
@@ -172,6 +173,72 @@ fn a_thread_and_its_watch_come_back_when_a_sync_tool_has_renamed_both_sides() {
     assert_eq!(saved(&user).each("text"), ["op", "ours", "theirs"]);
     assert_eq!(user.run("library status --json").each("thread"), [100]);
     assert!(strangers.iter().all(|name| user.path(name).exists()));
+}
+
+/// Saves the thread with one post, and then each further post by itself.
+fn journaled(comments: &[&str]) -> (Server, User) {
+    let (server, user) = serving(Reply::ok(""));
+    for count in 1..=comments.len() {
+        server.set(THREAD, thread(&posts(&comments[..count])));
+        user.run("save b 100").ok();
+    }
+    (server, user)
+}
+
+#[test]
+fn damage_in_a_journal_is_reported_set_aside_and_salvaged() {
+    let damages = [
+        ("\"base\"", "\0\0\0", &["op", "a", "b", "c"][..]),
+        ("\"comment\":\"b\"", "\0\0\0", &["op", "a", "c"]),
+        ("\"comment\":\"c\"", "\0\0\0", &["op", "a", "b"]),
+        ("]}\n", "\0\0\0", &["op", "a", "b", "c"]),
+    ];
+    for (text, rot, whole) in damages {
+        let (_server, user) = journaled(&["op", "a", "b", "c"]);
+        let damaged = fs::read_to_string(journal_file(&user)).unwrap().replacen(text, rot, 1);
+        fs::write(journal_file(&user), &damaged).unwrap();
+        user.run("library verify").fails(1, "100.files is damaged");
+        user.run("library repair").ok().says("salvaged").shows("Set aside");
+        assert_eq!(saved(&user).each("text"), whole);
+        assert_eq!(fs::read_to_string(file_ending(&user, ".files")).unwrap(), damaged);
+    }
+}
+
+#[test]
+fn a_journals_posts_outlive_the_loss_of_their_threads_file() {
+    for remains in [Some("\0\0"), None] {
+        let (_server, user) = journaled(&["op", "a", "b"]);
+        let path = thread_file(&user);
+        remains.map_or_else(|| fs::remove_file(&path), |rot| fs::write(&path, rot)).unwrap();
+        user.run("library verify").fails(1, "100.");
+        user.run("library repair").ok();
+        assert_eq!(saved(&user).each("text"), ["a", "b"]);
+        user.run("save b 100").ok();
+        assert_eq!(saved(&user).each("text"), ["op", "a", "b"]);
+    }
+}
+
+#[test]
+fn another_machines_journal_is_merged_as_a_conflict_copy_or_with_its_library() {
+    for command in ["library repair", "library merge other"] {
+        let all = posts(&["op", "theirs", "ours"]);
+        let (server, user) = journaled(&["op"]);
+        for name in user.files(LIBRARY) {
+            user.write(&format!("other/{name}"), fs::read(user.path(LIBRARY).join(name)).unwrap());
+        }
+        server.set(THREAD, thread(&all[..2]));
+        user.run("save b 100 --library other").ok();
+        server.set(THREAD, thread(&[all[0].clone(), all[2].clone()]));
+        user.run("save b 100").ok();
+        if command == "library repair" {
+            let ours = journal_file(&user);
+            let theirs = user.path("other").join(ours.strip_prefix(user.path(LIBRARY)).unwrap());
+            fs::rename(theirs, ours.with_added_extension("conflict1")).unwrap();
+            user.run("library verify").fails(1, "conflict copy");
+        }
+        user.run(command).ok();
+        assert_eq!(saved(&user).each("text"), ["op", "theirs", "ours"]);
+    }
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn a_kill_at_any_moment_of_the_migration_loses_nothing() {
         child.kill().and_then(|()| child.wait()).unwrap();
         assert_holds_version_1(&user);
         let migrated = user.path(LIBRARY).join("threads/demo.invalid/pr/200.json");
-        assert!(std::fs::read(migrated).unwrap().starts_with(b"{\"version\":2"));
+        assert!(std::fs::read(migrated).unwrap().starts_with(b"{\"version\":3"));
         assert_holds_version_1(&user);
     }
 }
@@ -100,4 +100,31 @@ fn the_version_2_library_opens_whole() {
     assert!(pass(&user, "pr 200 --demo").is_empty());
     pass(&user, "pr 200 --demo --next none");
     assert_eq!(user.run("library status --json").each("thread"), [200, 200]);
+}
+
+#[test]
+fn a_version_2_journal_may_have_cut_lines_anywhere_and_is_folded_whole() {
+    let user = owner_of_version(2).env("DVACH_DOMAIN", "chan.example");
+    let path = user.path(LIBRARY).join("threads/chan.example/b/100.files");
+    let journal = std::fs::read(&path).unwrap();
+    std::fs::write(&path, [&journal[..40], &journal[..]].concat()).unwrap();
+    user.run("library repair --offline").fails(1, "is missing 1 file").hides("damaged");
+    assert_eq!(crate::saved_files::held(&user), [100, 102, 105].map(jpeg));
+}
+
+#[test]
+fn the_version_3_library_opens_whole() {
+    let user = owner_of_version(3).env("DVACH_DOMAIN", "chan.example");
+    // Thread 100 has an edit, a deletion, two posts and a file only in its journal, whose last entry
+    // is cut. The second round reads what the repair has folded.
+    for _ in 0..2 {
+        let read = || user.run("read b 100 --offline --json");
+        assert_eq!(read().each("deleted"), [false, false, true, false, false]);
+        assert_eq!(read().each("earlier_texts")[1], json!(["Вода закипила."]));
+        assert_eq!(user.run("find пиала --json").nums(), [104]);
+        assert_eq!(crate::saved_files::held(&user), [100, 103].map(jpeg));
+        assert_eq!(user.run("library list --json").each("posts")[0], 5);
+        user.run("library verify").ok().shows("6 posts, 2 files");
+        user.run("library repair --offline").ok().hides("damaged");
+    }
 }

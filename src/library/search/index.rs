@@ -1,8 +1,7 @@
 //! The SQLite index. It holds only what can be worked out again from the thread files.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs::{self, DirEntry};
 use std::ops::Range;
 use std::path::Path;
 
@@ -39,7 +38,7 @@ pub struct Row {
     pub head: String,
     pub stamp: Stamp,
     pub position: usize,
-    /// Where the post is in its thread's file.
+    /// Where the post is in its thread's file. It is empty if the thread has a journal.
     pub bytes: Range<u64>,
     pub replies: Vec<u64>,
 }
@@ -94,20 +93,12 @@ impl Index {
             (self.database.prepare("SELECT name, size, modified FROM threads")?)
                 .query_map([], |row| Ok((row.get(0)?, Stamp(row.get(1)?, row.get(2)?))))?
                 .collect::<rusqlite::Result<_>>()?;
-        let files = threads.folder.files_in(THREADS)?;
-        let stamps = crate::parallel::map(&files, |(key, file)| {
-            let is_link = file.file_type().is_ok_and(|kind| kind.is_symlink());
-            (
-                name_of(key),
-                if is_link { file.path().metadata() } else { file.metadata() }
-                    .ok()
-                    .as_ref()
-                    .map(Stamp::of),
-            )
-        });
-        let stale =
-            files.iter().zip(stamps).filter(|(_, (name, stamp))| known.remove(name) != *stamp);
-        let stale: Vec<_> = stale.map(|((key, _), _)| key).collect();
+        let mut stale = Vec::new();
+        for (key, stamp) in stamps_of_all(threads)? {
+            if known.remove(&name_of(&key)) != stamp {
+                stale.push(key);
+            }
+        }
         if !known.is_empty() {
             let transaction = self.database.transaction()?;
             known.keys().try_for_each(|name| forget(&transaction, name))?;
@@ -128,7 +119,17 @@ impl Index {
         Ok(())
     }
 
+    /// Indexes one thread, unless it is indexed and has a journal. That one is still growing, and
+    /// indexing all of it for each new post would write far more than the post.
     pub fn refresh(&mut self, threads: &Threads, key: &ThreadKey) -> Result<()> {
+        if threads.journal_path(key).exists()
+            && self
+                .database
+                .prepare("SELECT 1 FROM threads WHERE name = ?")?
+                .exists([name_of(key)])?
+        {
+            return Ok(());
+        }
         let transaction = self.database.transaction()?;
         replace(&transaction, &mut self.stems, threads, key)?;
         Ok(transaction.commit()?)
@@ -171,6 +172,44 @@ impl Index {
     }
 }
 
+/// Returns the stamp of each thread, from one listing of its folder.
+fn stamps_of_all(threads: &Threads) -> Result<Vec<(ThreadKey, Option<Stamp>)>> {
+    let stamp_of = |file: &DirEntry| {
+        let is_link = file.file_type().is_ok_and(|kind| kind.is_symlink());
+        let metadata = if is_link { file.path().metadata() } else { file.metadata() };
+        metadata.ok().as_ref().map(Stamp::of)
+    };
+    let files =
+        threads.folder.numbered_files(THREADS, |rest| matches!(rest, ".json" | ".files"))?;
+    let stamps = crate::parallel::map(&files, |(_, file)| stamp_of(file));
+    let mut of_journals = HashMap::new();
+    let mut of_threads = Vec::new();
+    for ((key, file), stamp) in files.into_iter().zip(stamps) {
+        if file.file_name().as_encoded_bytes().ends_with(b".files") {
+            of_journals.insert(key, stamp);
+        } else {
+            of_threads.push((key, stamp));
+        }
+    }
+    for (key, stamp) in &mut of_threads {
+        *stamp = stamp.map(|stamp| stamp.plus(of_journals.remove(key).flatten()));
+    }
+    Ok(of_threads)
+}
+
+/// Reads a thread's file, and where each post is in it.
+fn read_with_spans(path: &Path) -> Result<(Record, Vec<Range<i64>>)> {
+    let bytes = fs::read(path).at(path)?;
+    let span_of = |post: &RawValue| {
+        let start = (post.get().as_ptr().addr() - bytes.as_ptr().addr()) as i64;
+        start..start + post.get().len() as i64
+    };
+    let posts = format::parse::<Record<&RawValue>>(&bytes, path)?.posts;
+    let mut record: Record = format::parse(&bytes, path)?;
+    version1::upgrade(&mut record);
+    Ok((record, posts.into_iter().map(span_of).collect()))
+}
+
 fn forget(transaction: &Transaction, name: &str) -> rusqlite::Result<()> {
     let removed =
         transaction.query_row("DELETE FROM threads WHERE name = ? RETURNING id", [name], |row| {
@@ -190,14 +229,16 @@ fn replace(
     key: &ThreadKey,
 ) -> Result<()> {
     forget(transaction, &name_of(key))?;
-    let path = threads.path(key);
-    let mut file = File::open(&path).at(&path)?;
-    let mut bytes = Vec::new();
-    let Stamp(size, modified) = Stamp::of(&file.metadata().at(&path)?);
-    file.read_to_end(&mut bytes).at(&path)?;
-    let spans = format::parse::<Record<&RawValue>>(&bytes, &path)?.posts;
-    let mut record: Record = format::parse(&bytes, &path)?;
-    version1::upgrade(&mut record);
+    let stored = threads.stored(key);
+    // The stamp is taken first, so that a change while we read makes the index stale.
+    let Stamp(size, modified) = stored.stamp()?;
+    let (record, spans) = if stored.journal_path.exists() {
+        let Some(record) = stored.load()? else { return Ok(()) };
+        let spans = vec![0..0; record.posts.len()];
+        (record, spans)
+    } else {
+        read_with_spans(&stored.path)?
+    };
     let head = format::json(&record.head);
     let Some(thread) = record.into_thread() else { return Ok(()) };
 
@@ -212,12 +253,11 @@ fn replace(
         transaction.prepare("INSERT INTO texts (rowid, stems, words) VALUES (?, ?, ?)")?;
     for (post, span) in thread.posts().iter().zip(spans) {
         let id = (thread_id << POSITION_BITS) + post.index as i64;
-        let start = (span.get().as_ptr().addr() - bytes.as_ptr().addr()) as i64;
         let replies: Vec<_> = thread.replies(post).map(|reply| reply.num.to_string()).collect();
         add_post.execute(params![
             id,
-            start,
-            start + span.get().len() as i64,
+            span.start,
+            span.end,
             post.timestamp,
             post.deleted,
             replies.join(" ")

@@ -2,7 +2,7 @@
 //!
 //! `words` splits text into words, `query` turns what the user typed into an FTS5 expression, and
 //! `index` keeps the SQLite index in step with the thread files. The index stores only where each
-//! post is, so [`Searcher`] reads every hit from its thread's file.
+//! post is, so [`Searcher`] reads every hit from its thread.
 
 mod index;
 mod query;
@@ -10,6 +10,7 @@ pub mod words;
 
 pub use query::Terms;
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::PathBuf;
@@ -23,6 +24,9 @@ use super::store::Store;
 use super::{Error, Head, Record, Result, SavedMedia, ThreadKey, Threads, version1};
 use crate::model::Post;
 use index::{Index, Row};
+
+/// The threads with journals that have been loaded for their hits.
+type LoadedThreads = HashMap<ThreadKey, Option<Record>>;
 
 #[derive(Default)]
 pub struct Search {
@@ -74,10 +78,11 @@ impl Searcher {
                 }
                 index.synchronise(&self.threads, indexing)?;
                 let rows = if is_cancelled() { Vec::new() } else { index.find(search)? };
+                let mut loaded = LoadedThreads::new();
                 hits = rows
                     .iter()
                     .take_while(|_| !is_cancelled())
-                    .filter_map(|row| self.read_hit(row).transpose())
+                    .filter_map(|row| self.read_hit(row, &mut loaded).transpose())
                     .collect::<Result<_>>()?;
                 if hits.len() == rows.len() {
                     break;
@@ -122,15 +127,28 @@ impl Searcher {
         }
     }
 
-    /// Reads one hit from its thread's file. Returns `None` if the file has changed since it was
-    /// indexed.
-    fn read_hit(&self, row: &Row) -> Result<Option<Hit>> {
-        let damaged = |cause: serde_json::Error| Error::Damaged {
-            path: self.index_path(),
-            cause: cause.to_string(),
+    /// Reads one hit. Returns `None` if its thread has changed since it was indexed.
+    fn read_hit(&self, row: &Row, loaded: &mut LoadedThreads) -> Result<Option<Hit>> {
+        let head: Head = serde_json::from_str(&row.head).map_err(|cause| self.damaged(&cause))?;
+        let post = if row.bytes.is_empty() {
+            let thread = loaded.entry(head.key()).or_insert_with_key(|key| self.load(key, row));
+            thread.as_ref().and_then(|record| record.posts.get(row.position)).cloned()
+        } else {
+            self.read_post(&head.key(), row)?
         };
-        let head: Head = serde_json::from_str(&row.head).map_err(damaged)?;
-        let path = self.threads.path(&head.key());
+        let Some(post) = post else { return Ok(None) };
+        let mut record = Record { head, posts: vec![post] };
+        version1::upgrade(&mut record);
+        let media = SavedMedia::default();
+        media.add_from(&self.store, &record);
+        let Some((head, mut post)) = record.into_opening() else { return Ok(None) };
+        post.index = row.position;
+        Ok(Some(Hit { site: head.site, post, replies: row.replies.clone(), media }))
+    }
+
+    /// Reads only the row's post, from a thread that has no journal.
+    fn read_post(&self, key: &ThreadKey, row: &Row) -> Result<Option<SavedPost>> {
+        let path = self.threads.path(key);
         let is_unchanged =
             |file: &File| file.metadata().is_ok_and(|metadata| Stamp::of(&metadata) == row.stamp);
         let Some(mut file) = File::open(&path).ok().filter(is_unchanged) else { return Ok(None) };
@@ -138,16 +156,18 @@ impl Searcher {
         file.seek(SeekFrom::Start(row.bytes.start))
             .and_then(|_| file.take(row.bytes.end - row.bytes.start).read_to_end(&mut bytes))
             .at(&path)?;
-        let mut record = Record {
-            head,
-            posts: vec![serde_json::from_slice::<SavedPost>(&bytes).map_err(damaged)?],
-        };
-        version1::upgrade(&mut record);
-        let media = SavedMedia::default();
-        media.add_from(&self.store, &record);
-        let Some((head, mut post)) = record.into_opening() else { return Ok(None) };
-        post.index = row.position;
-        Ok(Some(Hit { site: head.site, post, replies: row.replies.clone(), media }))
+        serde_json::from_slice(&bytes).map(Some).map_err(|cause| self.damaged(&cause))
+    }
+
+    /// Loads the row's whole thread, unless it has changed.
+    fn load(&self, key: &ThreadKey, row: &Row) -> Option<Record> {
+        let stored = self.threads.stored(key);
+        let record = stored.load().ok()?;
+        if stored.stamp().ok()? == row.stamp { record } else { None }
+    }
+
+    fn damaged(&self, cause: &serde_json::Error) -> Error {
+        Error::Damaged { path: self.index_path(), cause: cause.to_string() }
     }
 
     fn index_path(&self) -> PathBuf {
