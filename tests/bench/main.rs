@@ -15,7 +15,11 @@ mod board;
 #[cfg(unix)]
 mod browse;
 #[cfg(unix)]
+mod busy_board;
+#[cfg(unix)]
 mod corpus;
+#[cfg(unix)]
+mod day;
 #[cfg(unix)]
 mod download;
 #[cfg(unix)]
@@ -35,7 +39,7 @@ mod support;
 
 #[cfg(unix)]
 fn main() {
-    let suites: [(&str, fn()); 8] = [
+    let suites: [(&str, fn()); 9] = [
         ("reading", reading::run),
         ("recipes", recipes::run),
         ("download", download::run),
@@ -43,6 +47,7 @@ fn main() {
         ("library", library::run),
         ("board", board::run),
         ("polling", polling::run),
+        ("day", day::run),
         ("danbooru", download::against_gallery_dl),
     ];
     let wanted: Vec<_> =
