@@ -23,6 +23,7 @@ pub mod settings;
 pub mod site;
 pub mod text_file;
 pub mod tui;
+pub mod validators;
 
 /// Returns a proptest config with a fixed seed, so that a failure in CI can be reproduced.
 #[cfg(test)]

@@ -80,6 +80,16 @@ impl Error {
         }
     }
 
+    /// Returns true if the host wants fewer requests: it sent 429, 503 or `Retry-After`.
+    pub fn is_refusal(&self) -> bool {
+        let status = self.status();
+        self.asked_wait().is_some()
+            || matches!(
+                status,
+                Some(StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE)
+            )
+    }
+
     pub fn is_not_found(&self) -> bool {
         matches!(self.status(), Some(StatusCode::NOT_FOUND | StatusCode::GONE))
     }

@@ -6,10 +6,9 @@ use std::time::Duration;
 
 use reqwest::StatusCode;
 use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
-use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Error, Failure};
+use super::{Error, Failure, Validators};
 
 /// The size limit of a document that is read into memory, after decompression.
 pub const MAX_DOCUMENT_BYTES: u64 = 64 << 20;
@@ -52,21 +51,6 @@ impl Request {
     pub fn unless_unchanged(self, validators: &Validators) -> Self {
         self.header(header::IF_NONE_MATCH, validators.etag.as_deref())
             .header(header::IF_MODIFIED_SINCE, validators.last_modified.as_deref())
-    }
-}
-
-/// A response's `ETag` and `Last-Modified` headers, for a later conditional request.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Validators {
-    pub etag: Option<String>,
-    pub last_modified: Option<String>,
-}
-
-impl Validators {
-    /// Returns `Last-Modified` as a Unix time.
-    pub fn modified_at(&self) -> Option<i64> {
-        let time = httpdate::parse_http_date(self.last_modified.as_ref()?).ok()?;
-        time.duration_since(std::time::UNIX_EPOCH).ok()?.as_secs().try_into().ok()
     }
 }
 

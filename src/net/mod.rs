@@ -23,13 +23,14 @@ mod secret;
 mod site_rules;
 mod transport;
 
+pub use crate::validators::Validators;
 pub use base::{Base, encode_segment, without_login};
 pub use challenge::looks_like_html;
 pub use client::{Client, Fallback, Options};
 pub use cookie_jar::CookieJar;
 pub use error::{Error, Failure};
 pub use guess::GuessedExtensions;
-pub use message::{Document, MAX_DOCUMENT_BYTES, Request, Response, Validators};
+pub use message::{Document, MAX_DOCUMENT_BYTES, Request, Response};
 pub use mirrors::Mirrors;
 pub use pace::{LONGEST_WAIT, Pacer};
 pub use reqwest::{StatusCode, header};
