@@ -185,6 +185,12 @@ impl SavedFile {
     }
 }
 
+/// Returns true if a download that was set for `due_at` should be made now. A time further ahead
+/// than the longest pause was set before the clock went back.
+pub fn is_due(due_at: Option<i64>, now: i64) -> bool {
+    due_at.is_some_and(|due_at| due_at <= now || due_at > now + LONGEST_PAUSE_SECONDS + 1)
+}
+
 /// Updates `saved` to the post's present files. A file that the post has lost stays, marked as
 /// removed.
 pub fn follow(saved: &mut Vec<SavedFile>, present: &[Attachment]) {
@@ -290,7 +296,7 @@ pub fn download_of(file: &Attachment) -> Download {
 
 #[cfg(test)]
 mod tests {
-    use super::Holding;
+    use super::{Holding, is_due};
 
     fn pauses(is_hopeless: bool) -> Vec<Option<i64>> {
         let next = |holding: &Holding| Some(holding.failed(String::new(), 0, is_hopeless));
@@ -308,5 +314,12 @@ mod tests {
             [0, 0, 60, 240, 960, 3840, 15_360, 61_440, 86_400, 86_400].map(Some)
         );
         assert_eq!(pauses(true)[4..6], [Some(960), None]);
+    }
+
+    #[test]
+    fn a_retry_is_not_put_off_by_a_clock_that_went_back() {
+        let due_in = |seconds: i64| is_due(Some(1000 + seconds), 1000);
+        assert_eq!([-1, 0, 1, 86_400, 30 * 86_400].map(due_in), [true, true, false, false, true]);
+        assert!(!is_due(None, 1000));
     }
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::checksums::{Checksums, Fingerprint};
 use super::error::At;
-use super::files::{Holding, Part, SavedFile, download_of};
+use super::files::{Holding, Part, SavedFile, download_of, is_due};
 use super::folder::{Folder, Stamp};
 use super::journal::{self, FileId};
 use super::store::Store;
@@ -41,7 +41,7 @@ pub struct FetchedMedia {
 pub struct FileCount {
     pub wanted: usize,
     pub held: usize,
-    /// Why one of the missing files is missing.
+    /// Why one of the missing files is missing. A file that the site has lost for good is no error.
     pub error: Option<String>,
 }
 
@@ -82,7 +82,7 @@ impl Media {
         let now = now();
         all_files(record).any(|file| {
             (want_all && !file.wanted)
-                || file.due_at().is_some_and(|due| due <= now)
+                || is_due(file.due_at(), now)
                 || file.parts().any(|(.., holding)| has_changed(holding))
         })
     }
@@ -96,8 +96,10 @@ impl Media {
                     Ok(_) => count.held += 1,
                     Err(error) => count.error = Some(error.to_string()),
                 },
-                Holding::Failed { message, .. } => count.error = Some(message.clone()),
-                Holding::Untried => {}
+                Holding::Failed { message, retry_at: Some(_), .. } => {
+                    count.error = Some(message.clone());
+                }
+                Holding::Failed { retry_at: None, .. } | Holding::Untried => {}
             }
         }
         count
@@ -291,9 +293,8 @@ fn plan(
     for post in &record.posts {
         for saved in post.files.iter().filter(|saved| saved.wanted) {
             for (part, url, holding) in saved.parts() {
-                let is_due =
-                    thoroughness.ignore_pauses || holding.due_at().is_some_and(|due| due <= now);
-                if holding.name().is_some() || !is_due {
+                let may_request = thoroughness.ignore_pauses || is_due(holding.due_at(), now);
+                if holding.name().is_some() || !may_request {
                     continue;
                 }
                 if queued.insert(url) {

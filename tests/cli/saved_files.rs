@@ -191,3 +191,17 @@ fn a_file_is_not_reused_if_it_is_damaged_or_never_had_the_sites_checksum() {
     assert_eq!(save_files(&server, &user, 100, &[(1, 1), (2, 2)]), 2);
     assert_eq!(held(&user), [1, 2].map(jpeg));
 }
+
+#[test]
+fn a_file_that_the_site_has_lost_for_good_is_counted_and_fails_no_check() {
+    let (server, user, all) = gallery(2);
+    server.set("/b/src/100/101.jpg", Reply::new(404, ""));
+    assert_eq!(pass(&user, "b 100 --media"), ["error"]);
+    server.set(THREAD, thread(&[all[0].clone(), json!({"num": 102})]));
+    for _ in 0..6 {
+        user.run("save b 100 --media");
+    }
+    let status = user.run("library status --json").json();
+    assert_eq!([&status[0]["files_held"], &status[0]["files_wanted"]], [1, 2]);
+    user.run("library status --check").ok();
+}
