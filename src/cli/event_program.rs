@@ -1,26 +1,70 @@
-//! Runs the `--exec` program for one event of the watcher.
+//! Runs the `--exec` programs for one event of the watcher.
 
 use std::io::{self, Write};
-use std::process::Stdio;
+use std::process::{Child, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
+use super::shutdown::Shutdown;
 use crate::jobs::Session;
 use crate::lang::tr;
 use crate::program::Program;
 
 const DEADLINE: Duration = Duration::from_secs(60);
 
-/// Runs `program` with `event` as a JSON line on its stdin, and kills it after [`DEADLINE`].
-/// Failing to start it is an error, so that no event is lost to a typo. A non-zero exit is only a
-/// warning.
-pub fn run(program: &Program, event: &Value, session: &Session) -> io::Result<()> {
-    let name = &program.name;
-    let spawned = program.command().stdin(Stdio::piped()).stdout(io::stderr()).spawn();
-    let mut child = spawned.map_err(|error| {
+/// Gives `event` to each program. An error means that the event has to be announced again, while a
+/// program's non-zero exit is only a warning.
+pub fn run_all(
+    programs: &[&Program],
+    event: &Value,
+    session: &Session,
+    shutdown: &Shutdown,
+) -> io::Result<()> {
+    // All are started before any is fed. Otherwise, if a later one were missing, the first would get
+    // the event again on every retry.
+    let mut children = Vec::new();
+    for program in programs {
+        match spawn(program) {
+            Ok(child) => children.push(child),
+            Err(error) => return abandon(children).and(Err(error)),
+        }
+    }
+    let mut is_interrupted = false;
+    for (program, child) in programs.iter().zip(children) {
+        let status = feed(child, event)?;
+        // A service manager signals every process of the service, and so may have killed this one.
+        if status.code().is_none() && shutdown.is_requested() {
+            is_interrupted = true;
+        } else if !status.success() {
+            session.warn(&format!("{}: {status}", program.name));
+        }
+    }
+    if is_interrupted { Err(io::ErrorKind::Interrupted.into()) } else { Ok(()) }
+}
+
+fn abandon(children: Vec<Child>) -> io::Result<()> {
+    for mut child in children {
+        child.kill()?;
+        child.wait()?;
+    }
+    Ok(())
+}
+
+fn spawn(program: &Program) -> io::Result<Child> {
+    let mut command = program.command();
+    command.stdin(Stdio::piped()).stdout(io::stderr());
+    // A terminal sends Ctrl-C and SIGHUP to a whole process group, and the program is to finish.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    command.spawn().map_err(|error| {
+        let name = &program.name;
         io::Error::other(tr!("cannot run {name}: {error}", "не удалось запустить {name}: {error}"))
-    })?;
+    })
+}
+
+/// Writes `event` as a JSON line to the child's stdin, and waits for it until [`DEADLINE`].
+fn feed(mut child: Child, event: &Value) -> io::Result<ExitStatus> {
     if let Some(mut stdin) = child.stdin.take() {
         let line = format!("{event}\n");
         // Write from another thread, since this could block if the program never reads its stdin.
@@ -31,9 +75,5 @@ pub fn run(program: &Program, event: &Value, session: &Session) -> io::Result<()
         std::thread::sleep((started.elapsed() / 4).max(Duration::from_millis(1)));
     }
     child.kill()?;
-    let status = child.wait()?;
-    if !status.success() {
-        session.warn(&format!("{name}: {status}"));
-    }
-    Ok(())
+    child.wait()
 }

@@ -1,18 +1,16 @@
 //! Outputs the watcher's events: as text, as JSON lines, and to `--exec` programs.
 
 use std::io;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::Result;
 use serde_json::{Value, json};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::app::App;
 use super::event_program;
 use super::output::{Output, print_json};
+use super::shutdown::Shutdown;
 use crate::content::trim_text;
-use crate::jobs::watch::{Candidate, Event, Listener, News, Refusal, Watched};
+use crate::jobs::watch::{Candidate, Event, Listener, News, Obstacle, Undelivered, Watched};
 use crate::lang::{self, tr};
 use crate::library::ThreadKey;
 use crate::model::{Filter, Post};
@@ -29,60 +27,66 @@ pub struct Announcer<'a> {
     filter: Filter,
     json: bool,
     program: Option<Program>,
-    /// While this is true, a signal ends the process at once. It is false while events are being
-    /// delivered, and the exit then waits until they have been.
-    interruptible: Arc<AtomicBool>,
-    interrupted: Arc<AtomicBool>,
+    shutdown: Shutdown,
 }
 
 impl<'a> Announcer<'a> {
     pub fn new(app: &'a App, json: bool, program: Option<Program>) -> Result<Self> {
-        let interruptible = Arc::new(AtomicBool::new(true));
-        let interrupted = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_shutdown(signal, 0, interruptible.clone())?;
-            // A second signal exits at once, in case the delivery is stuck.
-            signal_hook::flag::register_conditional_shutdown(signal, 1, interrupted.clone())?;
-            signal_hook::flag::register(signal, interrupted.clone())?;
-        }
-        Ok(Self {
-            app,
-            view: app.view(),
-            filter: app.session.filter(),
-            json,
-            program,
-            interruptible,
-            interrupted,
-        })
+        let shutdown = Shutdown::install()?;
+        Ok(Self { app, view: app.view(), filter: app.session.filter(), json, program, shutdown })
     }
 
-    /// Sends one event to the programs, and to stdout with `--json`. `of_rules` are the programs of
-    /// the rules that found the thread.
+    /// Returns the programs of a watch's rules, and then this command's own.
+    fn programs<'p>(&'p self, of_rules: &'p [Program]) -> Vec<&'p Program> {
+        let others = of_rules.iter().filter(|program| Some(*program) != self.program.as_ref());
+        others.chain(&self.program).collect()
+    }
+
+    /// Sends one event to the programs, and to stdout with `--json`.
     fn emit(
         &self,
         watched: &Watched,
-        of_rules: &[Program],
+        programs: &[&Program],
         name: &str,
         details: Value,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), Obstacle> {
         let mut event = json!({"event": name, "site": watched.site(), "board": watched.board(), "thread": watched.thread()});
         if let Some(event) = event.as_object_mut()
             && let Value::Object(details) = details
         {
             event.extend(details);
         }
-        let mut have_run = Vec::from_iter(&self.program);
-        for program in of_rules {
-            if !have_run.contains(&program) {
-                event_program::run(program, &event, &self.app.session)
-                    .map_err(Refusal::OfThread)?;
-                have_run.push(program);
+        event_program::run_all(programs, &event, &self.app.session, &self.shutdown)
+            .map_err(Obstacle::Program)?;
+        if self.json { print_json(&event).map_err(Obstacle::Fatal) } else { Ok(()) }
+    }
+
+    /// Emits the events in order, until one fails or a signal comes.
+    fn emit_all(&self, news: &News) -> Result<(), Undelivered> {
+        let programs = self.programs(&news.watch.programs);
+        let watched = Watched::Thread(news.key.clone());
+        for (first, event) in news.events.iter().enumerate() {
+            if self.shutdown.is_requested() {
+                let obstacle = Obstacle::Fatal(io::ErrorKind::Interrupted.into());
+                return Err(Undelivered { first, obstacle });
+            }
+            if let Event::Undecided(candidates) = event {
+                self.warn_of_candidates(news.key, candidates);
+            }
+            if (self.json || !programs.is_empty())
+                && let Some((name, details)) = self.as_json(event, news)
+            {
+                match self.emit(&watched, &programs, name, details) {
+                    Ok(()) => {}
+                    // The programs have handled the event, so it counts even though stdout has gone.
+                    Err(obstacle @ Obstacle::Fatal(_)) if !programs.is_empty() => {
+                        return Err(Undelivered { first: first + 1, obstacle });
+                    }
+                    Err(obstacle) => return Err(Undelivered { first, obstacle }),
+                }
             }
         }
-        if let Some(program) = &self.program {
-            event_program::run(program, &event, &self.app.session).map_err(Refusal::Fatal)?;
-        }
-        if self.json { print_json(&event).map_err(Refusal::Fatal) } else { Ok(()) }
+        Ok(())
     }
 
     /// Returns the event's name and the JSON fields specific to it, or `None` for an event that has
@@ -96,12 +100,13 @@ impl<'a> Announcer<'a> {
             })
         };
         Some(match event {
-            Event::Found(entry) => {
-                let title = lists::title(&entry.post, &self.view);
-                let post = PostJson::new(&entry.post, None, &self.view);
+            Event::Found { posts_count } => {
+                let opening = news.thread.opening_post();
+                let title = lists::title(opening, &self.view);
+                let post = PostJson::new(opening, None, &self.view);
                 (
                     "found",
-                    json!({"num": entry.post.num, "title": title, "posts_count": entry.posts_count, "post": post}),
+                    json!({"num": opening.num, "title": title, "posts_count": posts_count, "post": post}),
                 )
             }
             Event::Post(post) => ("post", about(post)),
@@ -140,8 +145,8 @@ key.id
         ));
     }
 
-    fn print(&self, news: &News) -> io::Result<()> {
-        let News { key, watch, thread, events } = news;
+    fn print(&self, news: &News, events: &[Event]) -> io::Result<()> {
+        let News { key, watch, thread, .. } = news;
         let view = &self.view;
         let id = &key.id;
         let hidden = self.filter.hidden_posts(thread);
@@ -173,8 +178,9 @@ key.id
                 Event::Started => {
                     thread.posts().iter().rev().take(CONTEXT_POSTS).rev().flat_map(show).collect()
                 }
-                Event::Found(entry) => {
-                    let title = trim_text(&lists::title(&entry.post, view), LONGEST_TITLE);
+                Event::Found { .. } => {
+                    let title =
+                        trim_text(&lists::title(thread.opening_post(), view), LONGEST_TITLE);
                     notice(tr!("found {id} {title}", "найден {id} {title}"))
                 }
                 Event::Post(post) => show(post),
@@ -209,37 +215,33 @@ key.id
 }
 
 impl Listener for Announcer<'_> {
-    fn announce(&mut self, news: &News) -> Result<(), Refusal> {
-        self.interruptible.store(false, Ordering::SeqCst);
-        let wants_json = self.json || self.program.is_some() || !news.watch.programs.is_empty();
-        let watched = Watched::Thread(news.key.clone());
-        for event in &news.events {
-            if let Event::Undecided(candidates) = event {
-                self.warn_of_candidates(news.key, candidates);
-            }
-            if wants_json && let Some((name, details)) = self.as_json(event, news) {
-                self.emit(&watched, &news.watch.programs, name, details)?;
-            }
+    fn announce(&mut self, news: &News) -> Result<(), Undelivered> {
+        self.shutdown.defer();
+        let delivery = self.emit_all(news);
+        let delivered = delivery.as_ref().map_or_else(|rest| rest.first, |()| news.events.len());
+        if !self.json
+            && let Err(error) = self.print(news, &news.events[..delivered])
+        {
+            // Events that a program has handled count, even though the terminal has gone.
+            let first = if self.programs(&news.watch.programs).is_empty() { 0 } else { delivered };
+            return Err(Undelivered { first, obstacle: Obstacle::Fatal(error) });
         }
-        if self.json { Ok(()) } else { self.print(news).map_err(Refusal::Fatal) }
+        delivery
     }
 
     fn settled(&mut self) {
-        self.interruptible.store(true, Ordering::SeqCst);
-        if self.interrupted.load(Ordering::SeqCst) {
-            std::process::exit(0);
-        }
+        self.shutdown.allow();
     }
 
     fn failed(&mut self, watched: &Watched, programs: &[Program], message: &str) -> io::Result<()> {
         self.app.session.warn(&format!("{watched}: {message}"));
-        let emit = |programs| self.emit(watched, programs, "error", json!({"message": message}));
-        // The error being reported may be that a rule's program cannot be started, so retry without
-        // those programs.
-        let outcome = match emit(programs) {
-            Err(Refusal::OfThread(_)) => emit(&[]),
-            outcome => outcome,
+        let emit = |programs: &[&Program]| {
+            self.emit(watched, programs, "error", json!({"message": message}))
         };
-        outcome.map_err(|(Refusal::Fatal(error) | Refusal::OfThread(error))| error)
+        // The error being reported may be that a program cannot be run, so retry with fewer.
+        let outcome = emit(&self.programs(programs))
+            .or_else(|_| emit(&self.programs(&[])))
+            .or_else(|_| emit(&[]));
+        outcome.map_err(|(Obstacle::Fatal(error) | Obstacle::Program(error))| error)
     }
 }

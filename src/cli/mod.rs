@@ -24,6 +24,7 @@ mod parse;
 mod post_input;
 mod printer;
 mod progress;
+mod shutdown;
 mod target;
 mod thread_input;
 mod words;
@@ -51,6 +52,9 @@ pub fn main() -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     if failure::is_closed_pipe(&error) {
         return ExitCode::SUCCESS;
+    }
+    if error.is::<failure::Reported>() {
+        return ExitCode::FAILURE;
     }
     match app {
         Some(app) => app.console.explain(&app.session.explain(&error)),

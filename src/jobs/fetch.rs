@@ -9,6 +9,7 @@ use anyhow::{Result, bail};
 use super::Session;
 use super::archives::{self, Answer, Silence};
 use super::hint::{with_hint, without_hints};
+use super::tail::{self, Request, Whole};
 use crate::content::PostLink;
 use crate::lang::tr;
 use crate::library::ThreadKey;
@@ -48,15 +49,24 @@ impl Fullest {
 /// Requests a thread, or returns the cached response if the site does not allow another request
 /// yet.
 pub(super) fn ask(session: &Session, site: &Site, id: &ThreadId) -> site::Result<Arc<Thread>> {
+    unless_recent(session, site, id, || site.source.thread(id).map(Arc::new))
+}
+
+fn unless_recent(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    request: impl FnOnce() -> site::Result<Arc<Thread>>,
+) -> site::Result<Arc<Thread>> {
     let profile = site.source.profile();
     if profile.poll_gap.is_zero() {
-        return site.source.thread(id).map(Arc::new);
+        return request();
     }
     let key = ThreadKey::new(&profile.name, id);
     if let Some((_, thread)) = session.recent.current().get(&key) {
         return Ok(thread.clone());
     }
-    let thread = Arc::new(site.source.thread(id)?);
+    let thread = request()?;
     session.recent.current().insert(key, (Instant::now() + profile.poll_gap, thread.clone()));
     Ok(thread)
 }
@@ -120,7 +130,17 @@ pub fn fullest(
     id: &ThreadId,
     earlier: Option<Arc<Thread>>,
 ) -> Result<Fullest> {
-    match ask(session, site, id) {
+    fullest_of(session, site, id, ask(session, site, id), earlier)
+}
+
+fn fullest_of(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    response: site::Result<Arc<Thread>>,
+    earlier: Option<Arc<Thread>>,
+) -> Result<Fullest> {
+    match response {
         Ok(thread) if site.offline => Ok(Fullest::of(thread)),
         Ok(answer) => Ok(around_answer(session, site, answer)),
         Err(site::Error::NoThread { .. }) if let Some(earlier) = earlier => {
@@ -141,22 +161,24 @@ pub fn fullest(
 
 /// Refreshes a thread as [`fullest`] does, but requests only its new posts when that is enough.
 pub fn updated(session: &Session, site: &Site, earlier: Arc<Thread>) -> Result<Fullest> {
-    let mut attempt = session.tails.attempt(&*site.source, &earlier);
-    let extended = attempt.extended.take().map(Arc::new);
-    if attempt.is_enough()
-        && let Some(extended) = extended
-    {
-        return Ok(around_answer(session, site, extended));
-    }
-    let latest = extended.unwrap_or_else(|| earlier.clone());
-    let fullest = fullest(session, site, earlier.id(), Some(latest))?;
-    if !fullest.is_lost
-        && let Some(whole) = &fullest.answer
-        && let Some(warning) = session.tails.conclude(&site.name(), &attempt, &earlier, Some(whole))
-    {
-        session.warn(&warning);
-    }
-    Ok(fullest)
+    let id = earlier.id();
+    let mut latest = earlier.clone();
+    let response = unless_recent(session, site, id, || {
+        let refreshed = tail::refresh(session, site, Request::NewPosts(&earlier));
+        if let Some(extended) = refreshed.extended {
+            latest = Arc::new(extended);
+        }
+        Ok(match refreshed.whole.transpose()? {
+            None => latest.clone(),
+            Some(Whole::Fresh(thread)) => Arc::from(thread),
+            Some(Whole::Unchanged(receipt)) => {
+                let mut same = Thread::clone(&latest);
+                same.receipt = receipt;
+                Arc::new(same)
+            }
+        })
+    });
+    fullest_of(session, site, id, response, Some(latest))
 }
 
 /// Gets a thread from an outside archive, whatever the settings say, because the user has just

@@ -10,7 +10,7 @@ use super::archives::OpenArchives;
 use super::fetch::RecentThreads;
 use super::hint;
 use super::offline::Offline;
-use super::tail::Tails;
+use super::tail::Endpoints;
 use crate::download::Recompressors;
 use crate::lang::{self, tr};
 use crate::library::search::Indexing;
@@ -40,7 +40,7 @@ pub struct Session {
     pub saved_media: SavedMedia,
     pub(super) recompressors: Recompressors,
     pub(super) recent: RecentThreads,
-    pub(super) tails: Tails,
+    pub(super) endpoints: Endpoints,
     pub(super) archives: OpenArchives,
     notifier: Arc<Notifier>,
 }
@@ -85,7 +85,7 @@ impl Session {
             saved_media,
             recompressors: Recompressors::default(),
             recent: RecentThreads::default(),
-            tails: Tails::default(),
+            endpoints: Endpoints::default(),
             archives: OpenArchives::default(),
             notifier,
         }

@@ -47,8 +47,8 @@ pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
         importer.import_file(&key, other.watches.seen_path(&key));
         importer.import_file(&key, other.watches.path(&key));
     }
+    importer.imported.watches += other.boards.with_rules()?.len();
     for key in other.boards.keys()? {
-        importer.imported.watches += 1;
         importer.import_file(&key.filed_as(), other.boards.path(&key, "seen"));
         importer.import_file(&key.filed_as(), other.boards.path(&key, "json"));
     }

@@ -50,11 +50,13 @@ pub use media::{FetchedMedia, FileCount, Media, Thoroughness};
 pub use memory::{BoardMemory, Change, Memories, Visit};
 pub use merge::Changes;
 pub use record::{Head, Record, identities};
-pub use rules::{BoardKey, BoardSeen, BoardWatch, Boards, Listed, Rule};
+pub use rules::{BoardKey, BoardLog, BoardSeen, BoardWatch, Boards, Listed, Patterns, Rule};
 pub use saved_media::SavedMedia;
 pub use threads::Threads;
 pub use verify::{Verification, verify};
-pub use watchlist::{Absence, ListingLog, Next, PollLog, Seen, Watch, Watches};
+pub use watchlist::{
+    Absence, LastResponse, ListingLog, Next, PollLog, SearchLog, Seen, Watch, Watches,
+};
 pub use write::PreparedSeen;
 
 use std::fs;
@@ -143,11 +145,24 @@ impl Library {
         }
     }
 
-    /// Stops watching a thread, and keeps its board's rules from finding it again. Returns false
+    /// Stops watching a thread, and keeps rules and rollovers from adding it again. Returns false
     /// if it was not watched.
     pub fn dismiss(&self, key: &ThreadKey) -> Result<bool> {
-        self.boards.dismiss(key)?;
+        let watch = self.watches.get(key).ok().flatten();
+        self.boards.dismiss(key, watch.map(|watch| watch.origin))?;
         self.watches.remove(key)
+    }
+
+    /// Returns a thread's watch with the current options of its rules. If the rules cannot be read,
+    /// that is the board's error, and the thread has only its own options.
+    pub fn watch_with_rules(&self, key: &ThreadKey) -> Result<Option<Watch>> {
+        let Some(watch) = self.watches.get(key)? else { return Ok(None) };
+        if !watch.rules.is_empty()
+            && let Ok(Some(board)) = self.boards.get(&BoardKey::of(key))
+        {
+            return Ok(Some(watch.with_options_of(&board.rules)));
+        }
+        Ok(Some(watch))
     }
 
     /// Removes a thread, its watch, and the media that nothing else needs. Returns false if the

@@ -118,6 +118,10 @@ pub fn identities<'a>(
 }
 
 impl Head {
+    pub fn has_files_due(&self, now: i64) -> bool {
+        files::is_due(self.files_due_at, now)
+    }
+
     pub(super) fn new(site: &str, place: Arc<Place>) -> Self {
         Self {
             site: site.to_owned(),

@@ -11,10 +11,10 @@ use serde::{Deserialize, Serialize};
 
 use super::error::At;
 use super::folder::{BOARDS, Folder, WATCH, remove_if_there};
-use super::watchlist::{PollLog, read_log};
+use super::watchlist::read_log;
 use super::{Error, Lock, PreparedSeen, Result, ThreadKey, format};
 use crate::lang::tr;
-use crate::model::ThreadId;
+use crate::model::{Entry, ThreadId};
 use crate::net::Validators;
 use crate::program::Program;
 use crate::site::Origin;
@@ -30,16 +30,19 @@ pub struct BoardKey {
 pub struct BoardWatch {
     pub origin: Origin,
     pub rules: Vec<Rule>,
-    /// Threads that the user took off the list, which no rule puts back.
+    /// The threads that the user unwatched, which neither a rule nor a rollover adds again.
     #[serde(default)]
     pub dismissed: BTreeSet<u64>,
 }
 
+/// Regular expressions, of which one has to match. If there are none, every thread matches. A rule
+/// is identified by these.
+pub type Patterns = BTreeSet<String>;
+
 /// Which threads to watch, and how.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Rule {
-    /// Regular expressions, of which one has to match. With none, every thread does.
-    pub patterns: BTreeSet<String>,
+    pub patterns: Patterns,
     pub follow: bool,
     pub media: bool,
     pub program: Option<Program>,
@@ -48,15 +51,25 @@ pub struct Rule {
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct BoardSeen {
+    /// The threads that a rule has found, so that none is found twice.
     pub found: BTreeSet<u64>,
-    /// Threads that the reader found, and that a `watch` command has yet to announce.
-    pub untold: BTreeSet<u64>,
-    /// The catalog that `validators` belong to. `rules` are the rules that it was matched against.
-    pub listed: BTreeMap<u64, Listed>,
-    pub rules: Vec<Rule>,
-    pub validators: Validators,
+}
+
+/// How polling a catalog has gone. Times are Unix times.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BoardLog {
+    pub asked_at_ms: Option<i64>,
+    pub last_success: Option<i64>,
+    pub last_error: Option<String>,
+    /// When the latest request was sent, if it got a 429 or 503.
+    pub refused_at_ms: Option<i64>,
     /// How many times the catalog has been polled successfully.
     pub passes: u64,
+    /// The latest catalog, with its ETag and Last-Modified, and the rules that it was matched against.
+    pub listed: BTreeMap<u64, Listed>,
+    pub validators: Validators,
+    pub matched: Vec<Patterns>,
 }
 
 /// The parts of a catalog's entry that change when its thread does.
@@ -84,7 +97,31 @@ impl BoardKey {
     }
 }
 
+impl Listed {
+    pub fn of(entry: &Entry) -> Self {
+        Self {
+            posts: entry.posts_count,
+            files: entry.files_count,
+            modified: entry.modified.clone(),
+            closed: entry.post.marks.closed,
+        }
+    }
+
+    /// Returns false if the entry would look the same after a new reply.
+    pub fn shows_replies(&self) -> bool {
+        self.posts.is_some() || self.modified.is_some()
+    }
+
+    pub fn count(&self) -> Option<usize> {
+        self.posts?.try_into().ok()
+    }
+}
+
 impl BoardWatch {
+    pub fn new(origin: Origin) -> Self {
+        Self { origin, rules: Vec::new(), dismissed: BTreeSet::new() }
+    }
+
     /// Adds a rule. If a rule with the same patterns exists, their options are combined.
     pub fn add(&mut self, rule: Rule) {
         match self.rules.iter_mut().find(|known| known.patterns == rule.patterns) {
@@ -116,6 +153,13 @@ impl Boards {
         Ok(self.folder.keys_in(BOARDS)?.iter().map(BoardKey::of).collect())
     }
 
+    /// Returns the boards that have rules, or whose file cannot be read.
+    pub fn with_rules(&self) -> Result<Vec<BoardKey>> {
+        let mut keys = self.keys()?;
+        keys.retain(|key| !matches!(self.get(key), Ok(Some(watch)) if watch.rules.is_empty()));
+        Ok(keys)
+    }
+
     pub fn get(&self, key: &BoardKey) -> Result<Option<BoardWatch>> {
         format::read(&self.path(key, "json"))
     }
@@ -130,26 +174,38 @@ impl Boards {
         self.folder.update_file(&key.filed_as(), &self.path(key, "json"), change)
     }
 
-    /// Stops watching a board, but not the threads that it found. Returns false if it was not
-    /// watched.
+    /// Removes a board's rules, and returns false if it had none. Its watched threads stay watched,
+    /// and its unwatched ones are remembered.
     pub fn remove(&self, key: &BoardKey) -> Result<bool> {
-        if let Err(newer @ Error::Newer { .. }) = self.get(key) {
-            return Err(newer);
-        }
-        let was_watched = remove_if_there(&self.path(key, "json"))?;
+        let had_rules = match self.get(key) {
+            Err(newer @ Error::Newer { .. }) => return Err(newer),
+            Ok(Some(watch)) if !watch.dismissed.is_empty() => {
+                self.update(key, |watch| Some(BoardWatch { rules: Vec::new(), ..watch? }))?;
+                !watch.rules.is_empty()
+            }
+            _ => remove_if_there(&self.path(key, "json"))?,
+        };
         remove_if_there(&self.path(key, "seen"))?;
         remove_if_there(&self.path(key, "log"))?;
-        Ok(was_watched)
+        Ok(had_rules)
     }
 
-    /// Keeps the board's rules, if it has any, from ever finding this thread again.
-    pub(super) fn dismiss(&self, thread: &ThreadKey) -> Result<()> {
+    pub fn is_dismissed(&self, thread: &ThreadKey) -> bool {
+        let watch = self.get(&BoardKey::of(thread)).ok().flatten();
+        watch.is_some_and(|watch| watch.dismissed.contains(&thread.id.num))
+    }
+
+    /// Keeps rules and rollovers from ever watching this thread again. If the board has no file
+    /// yet, one with no rules is made for `origin`.
+    pub(super) fn dismiss(&self, thread: &ThreadKey, origin: Option<Origin>) -> Result<()> {
         let key = BoardKey::of(thread);
-        if !self.path(&key, "json").exists() {
+        let exists = self.path(&key, "json").exists();
+        if !exists && origin.is_none() {
             return Ok(());
         }
         self.update(&key, |watch| {
-            let mut watch = watch?;
+            // A damaged file is left alone, since it may hold rules.
+            let mut watch = if exists { watch? } else { watch.unwrap_or(BoardWatch::new(origin?)) };
             watch.dismissed.insert(thread.id.num);
             Some(watch)
         })
@@ -175,10 +231,7 @@ impl Boards {
         ));
         let watched =
             self.folder.keys_in(WATCH)?.into_iter().filter(|thread| BoardKey::of(thread) == *key);
-        let seen = BoardSeen {
-            found: watched.map(|thread| thread.id.num).collect(),
-            ..BoardSeen::default()
-        };
+        let seen = BoardSeen { found: watched.map(|thread| thread.id.num).collect() };
         self.prepare_seen(key, &seen)?.commit()?;
         Ok(seen)
     }
@@ -187,11 +240,11 @@ impl Boards {
         self.folder.prepare_file(self.path(key, "seen"), seen)
     }
 
-    pub fn log(&self, key: &BoardKey) -> PollLog {
+    pub fn log(&self, key: &BoardKey) -> BoardLog {
         read_log(&self.path(key, "log"))
     }
 
-    pub fn write_log(&self, key: &BoardKey, log: &PollLog) -> Result<()> {
+    pub fn write_log(&self, key: &BoardKey, log: &BoardLog) -> Result<()> {
         self.folder.write_log(&self.path(key, "log"), log)
     }
 

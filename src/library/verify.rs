@@ -107,7 +107,7 @@ fn verify_thread(
         report.missing_posts.push((key.clone(), record.head.posts_missing()));
     }
     let want_all =
-        library.watches.get(key).is_ok_and(|watch| watch.is_some_and(|watch| watch.media));
+        library.watch_with_rules(key).is_ok_and(|watch| watch.is_some_and(|watch| watch.media));
     report.add_files(&record, want_all, media);
     Ok(())
 }

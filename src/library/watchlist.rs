@@ -8,11 +8,12 @@ use std::collections::BTreeSet;
 use std::ops::Not;
 use std::path::{Path, PathBuf};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, WATCH, remove_if_there};
-use super::{Error, Listed, Lock, PreparedSeen, Result, ThreadKey, format};
-use crate::net::Validators;
+use super::{Error, Listed, Lock, Patterns, PreparedSeen, Result, Rule, ThreadKey, format};
+use crate::model::Receipt;
 use crate::program::Program;
 use crate::site::Origin;
 
@@ -34,7 +35,13 @@ pub struct Watch {
     /// True if a board's rule added the watch, so it is removed once the thread has ended.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub by_rule: bool,
-    /// The `--exec` programs of the rules that found the thread.
+    /// The board's rules that apply to the thread. Their options are looked up on each turn.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub rules: BTreeSet<Patterns>,
+    /// True if a rule found the thread, and so it has a `found` event.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub is_found: bool,
+    /// The `--exec` programs of rules that have since been removed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub programs: Vec<Program>,
 }
@@ -55,6 +62,7 @@ pub enum Next {
 pub struct Seen {
     pub posts: BTreeSet<(u64, usize)>,
     pub deleted: BTreeSet<(u64, usize)>,
+    pub found: bool,
     pub closed: bool,
     pub dead: bool,
     /// True if the thread is closed, dead or near its bump limit.
@@ -65,28 +73,47 @@ pub struct Seen {
     pub successor_found_at: Option<i64>,
     /// The candidates for successor that were last shown.
     pub candidates: Vec<u64>,
-    pub validators: Validators,
+    /// The latest search for the successor, unless the thread has had news since.
+    pub search: Option<SearchLog>,
 }
 
-/// How polling has gone. Times are Unix times.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct SearchLog {
+    /// How many searches there have been since the thread last had news.
+    pub count: u32,
+    pub at_ms: i64,
+    /// The number of the newest thread in the catalog that was searched.
+    pub newest: u64,
+}
+
+/// How polling a thread has gone. Times are Unix times.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PollLog {
     pub asked_at_ms: Option<i64>,
     pub last_success: Option<i64>,
-    /// The error of the latest poll, if it failed.
+    /// The error of the latest request, if it failed.
     pub last_error: Option<String>,
-    /// The 404s since the site last had the thread.
-    pub absence: Option<Absence>,
-    /// True once an outside archive has supplied the dead thread's last posts.
-    #[serde(skip_serializing_if = "Not::not")]
-    pub is_filled: bool,
-    /// The latest response's ETag and Last-Modified, and how many posts were saved after it.
+    /// When the latest request was sent, if it got a 429 or 503.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub version_of_thread: Option<(Validators, usize)>,
-    /// What the catalog said of the thread, if its board is watched.
+    pub refused_at_ms: Option<i64>,
+    /// The error of the latest turn's other steps, such as running an `--exec` program.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step_error: Option<String>,
+    /// The 404s since the site last had the thread.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub absence: Option<Absence>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_response: Option<LastResponse>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub listing: Option<ListingLog>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct LastResponse {
+    pub receipt: Receipt,
+    /// How many posts the saved copy had after that response.
+    pub posts: usize,
 }
 
 /// What the catalog said of a thread when the thread was last requested.
@@ -95,16 +122,21 @@ pub struct ListingLog {
     pub listed: Listed,
     /// The number of the board's pass at that time.
     pub pass: u64,
-    /// How many more requests to make, because the response lagged behind the catalog.
-    pub tries_left: u8,
+    /// How many requests in a row have failed to bring what this entry promised.
+    #[serde(default)]
+    pub shortfalls: u32,
 }
 
-/// A run of 404s for a thread: how many, and the times of the first and the last.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+/// A run of 404s for a thread.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Absence {
     pub misses: u32,
-    pub first_at: i64,
+    /// The Unix time of the latest 404, and the number of the board's pass at that time.
     pub last_at: i64,
+    pub pass: Option<u64>,
+    /// True once an outside archive has supplied the thread's last posts.
+    pub is_filled: bool,
 }
 
 impl Watch {
@@ -118,6 +150,8 @@ impl Watch {
             next: None,
             adopted: false,
             by_rule: false,
+            rules: BTreeSet::new(),
+            is_found: false,
             programs: Vec::new(),
         }
     }
@@ -137,15 +171,35 @@ impl Watch {
         self.next = self.next.or(other.next);
         self.adopted &= other.adopted;
         self.by_rule &= other.by_rule;
+        self.rules.extend(other.rules);
+        self.is_found |= other.is_found;
         for program in other.programs {
-            if !self.programs.contains(&program) {
-                self.programs.push(program);
-            }
+            self.add_program(program);
         }
         self.mine.extend(other.mine);
         self.mine.sort_unstable();
         self.mine.dedup();
         self
+    }
+
+    /// Adds the options of those of the board's `rules` that apply to this thread.
+    pub fn with_options_of(mut self, rules: &[Rule]) -> Self {
+        for rule in rules {
+            if self.rules.contains(&rule.patterns) {
+                self.follow |= rule.follow;
+                self.media |= rule.media;
+                if let Some(program) = &rule.program {
+                    self.add_program(program.clone());
+                }
+            }
+        }
+        self
+    }
+
+    fn add_program(&mut self, program: Program) {
+        if !self.programs.contains(&program) {
+            self.programs.push(program);
+        }
     }
 }
 
@@ -153,6 +207,7 @@ impl Seen {
     pub(super) fn joined_with(mut self, other: Self) -> Self {
         self.posts.extend(other.posts);
         self.deleted.extend(other.deleted);
+        self.found |= other.found;
         self.closed |= other.closed;
         self.previous = self.previous.or(other.previous);
         self.successor = self.successor.or(other.successor);
@@ -168,6 +223,10 @@ pub struct Watches {
 impl Watches {
     pub fn keys(&self) -> Result<Vec<ThreadKey>> {
         self.folder.keys_in(WATCH)
+    }
+
+    pub fn has(&self, key: &ThreadKey) -> bool {
+        self.path(key).exists()
     }
 
     pub fn get(&self, key: &ThreadKey) -> Result<Option<Watch>> {
@@ -214,6 +273,10 @@ impl Watches {
     }
 
     pub fn write_log(&self, key: &ThreadKey, log: &PollLog) -> Result<()> {
+        // The user may have unwatched the thread during its turn.
+        if !self.has(key) {
+            return Ok(());
+        }
         self.folder.write_log(&self.log_path(key), log)
     }
 
@@ -231,6 +294,6 @@ impl Watches {
 }
 
 /// Reads a poll log. An unreadable one counts as empty, which costs only a few requests.
-pub(super) fn read_log(path: &Path) -> PollLog {
+pub(super) fn read_log<Log: Default + DeserializeOwned>(path: &Path) -> Log {
     format::read(path).ok().flatten().unwrap_or_default()
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Place, Post, ThreadId};
 use crate::content::PostLink;
 use crate::parallel;
+use crate::validators::Validators;
 
 /// What the site says about a thread. Its counts may be wrong.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -28,24 +29,35 @@ pub struct Summary {
     pub unterminated: bool,
 }
 
-/// The times that show how fresh a response is.
-#[derive(Clone, Copy, Debug, Default)]
+/// Says how fresh a response is, and holds what a conditional request for a newer one needs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Receipt {
     /// When the request was sent, by our clock, in Unix milliseconds.
     pub asked_at_ms: i64,
-    /// The `Last-Modified` header, in Unix seconds.
-    pub last_modified: Option<i64>,
     /// When the whole thread was last requested, if only its new posts have been requested since.
     pub whole_asked_at_ms: Option<i64>,
+    /// The whole response's `Last-Modified`, in Unix seconds.
+    pub last_modified: Option<i64>,
+    /// The whole response's validators. They are cleared when new posts are added to it: if those
+    /// posts were then deleted, the site would say that nothing had changed.
+    pub validators: Validators,
+    /// The validators of the latest response to a request for only the new posts.
+    pub tail_validators: Validators,
 }
 
 impl Receipt {
+    pub fn of_whole(asked_at_ms: i64, validators: Validators) -> Self {
+        Self { asked_at_ms, last_modified: validators.modified_at(), validators, ..Self::default() }
+    }
+
     /// Returns true if only the new posts are fresh, so later edits and deletions are unknown.
     pub fn is_of_tail(&self) -> bool {
         self.whole_asked_at_ms.is_some()
     }
 }
 
+#[derive(Clone)]
 pub struct Thread {
     pub summary: Summary,
     pub receipt: Receipt,
@@ -88,7 +100,7 @@ impl Thread {
             summary.files_count = None;
         }
         let mut thread = Self::new(summary, self.posts.iter().cloned().chain(new).collect())?;
-        thread.receipt = self.receipt;
+        thread.receipt = self.receipt.clone();
         thread.gaps = self.gaps.clone();
         Some(thread)
     }

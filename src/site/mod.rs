@@ -97,17 +97,15 @@ pub trait Source: Send + Sync {
     }
 
     /// Like [`Self::poll`], but also records on the thread when it was requested and last modified.
-    fn ask(&self, id: &ThreadId, known: &Validators) -> Result<Polled<Thread>> {
+    fn ask(&self, id: &ThreadId, known: &Validators) -> Result<Option<Thread>> {
         let asked_at_ms = jiff::Timestamp::now().as_millisecond();
         let Some((mut thread, validators)) = self.poll(id, known)? else { return Ok(None) };
-        let last_modified = validators.modified_at();
-        thread.receipt = Receipt { asked_at_ms, last_modified, whole_asked_at_ms: None };
-        Ok(Some((thread, validators)))
+        thread.receipt = Receipt::of_whole(asked_at_ms, validators);
+        Ok(Some(thread))
     }
 
     fn thread(&self, id: &ThreadId) -> Result<Thread> {
-        let polled = self.ask(id, &Validators::default())?;
-        polled.map(|(thread, _)| thread).ok_or_else(|| Error::no_posts(&self.profile().name))
+        self.ask(id, &Validators::default())?.ok_or_else(|| Error::no_posts(&self.profile().name))
     }
 }
 

@@ -7,18 +7,18 @@ use serde_json::{Value, json};
 use crate::support::*;
 use crate::watch::{events, pass};
 
-const CATALOG: &str = "/b/catalog.json";
+pub const CATALOG: &str = "/b/catalog.json";
 
 /// Each thread is its number, its subject and how many posts it has.
 type Threads<'a> = &'a [(u64, &'a str, u64)];
 
-fn set_thread(server: &Server, (num, subject, count): (u64, &str, u64)) {
+pub fn set_thread(server: &Server, (num, subject, count): (u64, &str, u64)) {
     let post = |own| json!({"num": own, "subject": subject, "comment": "text", "timestamp": 1_767_258_000});
     let posts: Vec<_> = (num..num + count).map(post).collect();
     server.set(&format!("/b/res/{num}.json"), thread(&posts));
 }
 
-fn set_catalog(server: &Server, threads: Threads) {
+pub fn set_catalog(server: &Server, threads: Threads) {
     let entry = |(num, subject, count): &(u64, &str, u64)| json!({"num": num, "subject": subject, "posts_count": count});
     let body = json!({"threads": threads.iter().map(entry).collect::<Vec<_>>()}).to_string();
     let tag = format!("\"{}\"", md5(body.as_bytes()));
@@ -28,19 +28,19 @@ fn set_catalog(server: &Server, threads: Threads) {
     });
 }
 
-fn set_board(server: &Server, threads: Threads) {
+pub fn set_board(server: &Server, threads: Threads) {
     set_catalog(server, threads);
     threads.iter().for_each(|thread| set_thread(server, *thread));
 }
 
-fn board(threads: Threads) -> (Server, User) {
+pub fn board(threads: Threads) -> (Server, User) {
     let server = Server::start();
     set_board(&server, threads);
     let user = User::of(&server.url);
     (server, user)
 }
 
-fn watched(user: &User) -> Vec<Value> {
+pub fn watched(user: &User) -> Vec<Value> {
     user.run("library status --json").each("thread")
 }
 
@@ -228,9 +228,9 @@ fn a_rules_program_that_is_gone_holds_up_only_its_own_events() {
     pass(&user, "b --match cars");
     std::fs::remove_file(user.path("notify")).unwrap();
     set_board(&server, &[(100, "tea", 2), (200, "cars", 2), (300, "tea", 1)]);
-    assert_eq!(pass(&user, ""), ["error", "error", "post 201"]);
+    assert_eq!(pass(&user, ""), ["error", "post 201", "error"]);
     symlink("/bin/true", user.path("notify")).unwrap();
-    assert_eq!(pass(&user, ""), ["found 300", "post 101"]);
+    assert_eq!(pass(&user, ""), ["post 101", "found 300"]);
 }
 
 #[test]

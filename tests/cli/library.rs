@@ -383,17 +383,15 @@ fn find_and_remove_work_on_a_full_disk() {
         return eprintln!("skipped: mounting a tmpfs needs root");
     };
     user.run("watch b --all --once").ok();
-    let library = dvach::library::Library::open(&user.path(LIBRARY), std::sync::Arc::new(|_| {}));
-    let library = library.unwrap();
     let files = user.files(LIBRARY);
-    library.check_space().unwrap();
+    user.run("library status --check").ok();
     assert_eq!(user.files(LIBRARY), files);
 
     disk.fill();
-    assert!(library.check_space().is_err());
+    assert_eq!(user.run("library status --check").shows("No space left").code, Some(1));
     assert_eq!(user.run("find слово -n 99 --json").nums().len(), 30);
     user.run("library remove b 100").ok();
-    library.check_space().unwrap();
+    user.run("library status --check").ok();
     server.take_requests();
     user.run("watch --once").ok();
     assert_eq!(server.take_targets(), ["/b/catalog.json"]);

@@ -148,8 +148,10 @@ fn add_board(
     let session = &app.session;
     let key = session.board_key_of(locator.destination(), &locator.board)?;
     let has_new_rule = args.all || !args.patterns.is_empty();
+    let had_rules = watch::has_rules(session, &key);
+    let is_new = matches!(had_rules, Ok(false));
     let is_about_a_thread = !args.mine.is_empty() || args.next.is_some();
-    if !has_new_rule && (is_about_a_thread || !watch::has_rules(session, &key)?) {
+    if !has_new_rule && (is_about_a_thread || !had_rules?) {
         return Err(mistake(tr!(
             "give the thread's number after the board, or --match REGEX or --all",
             "после доски укажите номер треда, либо --match ВЫРАЖЕНИЕ или --all"
@@ -165,7 +167,7 @@ fn add_board(
             Rule { patterns, follow: args.follow, media: args.media, program },
         )?;
     }
-    Ok((Scope::Board(key), site))
+    Ok((Scope::Board { key, is_new }, site))
 }
 
 fn add_thread(args: &Args, board: &str, app: &App) -> Result<(Scope, Site)> {

@@ -85,6 +85,9 @@ fn describe(report: &Verification) -> String {
     let counts = counts.join(", ");
     let Verification { lost_files, missing_thumbnails, unsaved_threads, set_aside, .. } = report;
     let mut lacks = Vec::new();
+    for (key, count) in &report.missing_posts {
+        lacks.push(format!("{} {}: {}.", key.site, key.id, super::missing_posts(*count)));
+    }
     if *lost_files > 0 {
         lacks.push(tr!(
             "Files missing because the site lost them before they came: {lost_files}.",

@@ -46,6 +46,7 @@ fn json_row(thread: &SavedThread, view: &View) -> serde_json::Value {
         "url": head.place.url,
         "posts": head.posts,
         "deleted_posts": head.deleted_posts,
+        "posts_missing": head.posts_missing(),
         "changed_at": head.changed_at,
         "closed": head.summary.closed,
         "dead": head.dead,
@@ -67,6 +68,11 @@ fn table_row(thread: &SavedThread, view: &View) -> Vec<Line> {
     }
     if thread.is_watched {
         states.push(label("watched", "отслеж."));
+    }
+    let missing = head.posts_missing();
+    let loss = tr!("{missing} missing", "не хватает {missing}");
+    if missing > 0 {
+        states.push(&loss);
     }
     let lead = if head.previous.is_some() { "↳ " } else { "" };
     vec![

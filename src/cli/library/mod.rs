@@ -31,11 +31,7 @@ pub enum Command {
         "Show how each watch is going: its last success and error, and its files",
         "Показать, как идёт слежение: последний успех, последняя ошибка, файлы"
     ))]
-    Status {
-        #[arg(help = label("Print JSON", "Вывести JSON"))]
-        #[arg(long)]
-        json: bool,
-    },
+    Status(status::Args),
     #[command(about = label(
         "Remove a thread, and the files that no other thread has",
         "Удалить тред и файлы, которых нет в других тредах"
@@ -71,7 +67,7 @@ pub fn run(command: Command, app: &App) -> Result<()> {
     match command {
         Command::Path => app.print_text(&session.library_folder()?.display().to_string()),
         Command::List { json } => list::run(json, app),
-        Command::Status { json } => status::run(json, app),
+        Command::Status(args) => status::run(&args, app),
         Command::Remove(thread) => remove(thread, app),
         Command::Verify => health::verify(app),
         Command::Repair => health::repair(app),
@@ -92,4 +88,11 @@ fn remove(thread: ThreadArgs, app: &App) -> Result<()> {
         tr!("{} of {} is not in the library", "{} с {} нет в библиотеке", key.id, key.site)
     );
     app.print_text(&tr!("Removed {}.", "{} удалён.", key.id))
+}
+
+fn missing_posts(count: usize) -> String {
+    tr!(
+        "posts that the catalog counted and we never received: {count}",
+        "постов, которые насчитал каталог, а мы не получили: {count}"
+    )
 }

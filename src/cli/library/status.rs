@@ -1,19 +1,58 @@
 //! `dvach library status`: prints the state of each watch.
 
+use std::time::Duration;
+
 use anyhow::Result;
+use jiff::SignedDuration;
 use serde_json::{Value, json};
 
 use crate::cli::app::App;
+use crate::cli::failure::Reported;
 use crate::cli::output::print_json;
-use crate::jobs::watch::{self, Status};
+use crate::jobs::watch::{self, State, Status};
 use crate::lang::{label, tr};
-use crate::library::Rule;
+use crate::library::{Rule, now};
 use crate::program::Program;
 use crate::render::{Line, Table, local_time, style, zoned_time};
 
-pub fn run(json: bool, app: &App) -> Result<()> {
+#[derive(clap::Args)]
+pub struct Args {
+    #[arg(help = label("Print JSON", "Вывести JSON"))]
+    #[arg(long)]
+    json: bool,
+    #[arg(help = label(
+        "Print one line, and exit 1 if a watch is failing or none has succeeded lately",
+        "Вывести одну строку и выйти с кодом 1 при сбое или если давно не было успехов"
+    ))]
+    #[arg(long, conflicts_with = "json")]
+    check: bool,
+    #[arg(help = label(
+        "How long ago the last success may be, such as 90s, 15m or 2d",
+        "Насколько давним может быть последний успех, например 90s, 15m или 2d"
+    ))]
+    #[arg(long, requires = "check", default_value = "1h", value_name = "TIME", value_parser = parse_age)]
+    max_age: Duration,
+}
+
+fn parse_age(typed: &str) -> Result<Duration, String> {
+    let span = typed.parse::<jiff::Span>().ok();
+    let age =
+        span.and_then(|span| span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()).ok());
+    match age {
+        Some(age) if age > SignedDuration::ZERO => Ok(age.unsigned_abs()),
+        _ => Err(tr!(
+            "write a time such as 90s, 15m, 1h or 2d",
+            "время пишется как 90s, 15m, 1h или 2d"
+        )),
+    }
+}
+
+pub fn run(args: &Args, app: &App) -> Result<()> {
     let watches = watch::status(&app.session)?;
-    if json {
+    if args.check {
+        return check(&watches, args.max_age, app);
+    }
+    if args.json {
         return Ok(print_json(&watches.iter().map(json_row).collect::<Vec<_>>())?);
     }
     if watches.is_empty() {
@@ -35,14 +74,52 @@ pub fn run(json: bool, app: &App) -> Result<()> {
     for (row, status) in table.rows[1..].iter().zip(&watches) {
         lines.extend(table.row_lines(row, &widths));
         let rules = status.rules.iter().map(|rule| Line::new(&as_options(rule), style::DIM));
-        for below in rules.chain(status.last_error.iter().map(|error| Line::new(error, style::RED)))
-        {
+        let mut notes: Vec<Line> = rules.collect();
+        if status.posts_missing > 0 {
+            notes.push(Line::new(&super::missing_posts(status.posts_missing), style::YELLOW));
+        }
+        if let Some(error) = &status.last_error {
+            notes.push(Line::new(error, style::RED));
+        }
+        for below in notes {
             lines.extend(
                 view.wrap(below, view.width.saturating_sub(2)).into_iter().map(Line::indented),
             );
         }
     }
     app.print(lines)
+}
+
+/// Prints one line for a monitor, on stdout whatever the result.
+fn check(watches: &[Status], max_age: Duration, app: &App) -> Result<()> {
+    let count = watches.len();
+    let failing: Vec<&Status> =
+        watches.iter().filter(|status| status.state() == State::Failing).collect();
+    let latest = watches.iter().filter_map(|status| status.last_poll).max();
+    let is_recent = latest.is_some_and(|latest| now().abs_diff(latest) <= max_age.as_secs());
+    let latest = latest.and_then(local_time);
+    let latest = latest.as_deref().unwrap_or(label("never", "никогда"));
+    let line = if let Some(first) = failing.first() {
+        tr!(
+            "failing: {} of {count}, such as {}: {}",
+            "сбой: {} из {count}, например {}: {}",
+            failing.len(),
+            first.watched,
+            first.last_error.as_deref().unwrap_or_default()
+        )
+    } else if is_recent {
+        tr!(
+            "ok: {count} watched, last success {latest}",
+            "в порядке: отслеживается {count}, последний успех: {latest}"
+        )
+    } else {
+        tr!(
+            "stalled: {count} watched, last success {latest}",
+            "простой: отслеживается {count}, последний успех: {latest}"
+        )
+    };
+    app.print(vec![Line::plain(&line)])?;
+    if failing.is_empty() && is_recent { Ok(()) } else { Err(Reported.into()) }
 }
 
 /// Formats a rule as the `watch` options that would create it.
@@ -75,6 +152,7 @@ fn json_row(status: &Status) -> Value {
         "last_error": status.last_error,
         "files_held": status.files.held,
         "files_wanted": status.files.wanted,
+        "posts_missing": status.posts_missing,
         "dead": status.is_dead,
         "in_doubt": status.is_in_doubt,
         "rules": status.rules.iter().map(rule).collect::<Vec<_>>(),
@@ -85,16 +163,12 @@ fn table_row(status: &Status) -> Vec<Line> {
     let success = status.last_success.and_then(local_time);
     let files = &status.files;
     let files_style = if files.held < files.wanted { style::RED } else { style::PLAIN };
-    let (state, state_style) = if status.is_dead {
-        (label("dead", "утонул"), style::MAGENTA)
-    } else if status.last_error.is_some() {
-        (label("failing", "сбой"), style::RED)
-    } else if status.is_in_doubt {
-        (label("stale answer", "старый ответ"), style::YELLOW)
-    } else if success.is_none() {
-        (label("not asked yet", "ещё не запрошен"), style::DIM)
-    } else {
-        (label("ok", "в порядке"), style::GREEN)
+    let (state, state_style) = match status.state() {
+        State::Failing => (label("failing", "сбой"), style::RED),
+        State::Dead => (label("dead", "утонул"), style::MAGENTA),
+        State::InDoubt => (label("stale answer", "старый ответ"), style::YELLOW),
+        State::NotAskedYet => (label("not asked yet", "ещё не запрошен"), style::DIM),
+        State::Ok => (label("ok", "в порядке"), style::GREEN),
     };
     let held = if status.watched.thread().is_some() {
         format!("{}/{}", files.held, files.wanted)

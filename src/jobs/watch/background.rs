@@ -1,4 +1,4 @@
-//! The watcher as the reader runs it: it keeps the reader's picture of the watch list up to date.
+//! Runs a watcher for the reader, and keeps the reader's copy of the watch list up to date.
 
 use std::collections::HashSet;
 use std::io;
@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 
 use super::overview::{WatchedBoard, WatchedThread};
-use super::{Event, Listener, News, Options, Refusal, Scope, Watched, Watcher};
+use super::{Event, Listener, News, Options, Scope, Undelivered, Watched, Watcher};
 use crate::jobs::Session;
 use crate::jobs::save::{self, Media};
 use crate::lang::tr;
@@ -19,13 +19,13 @@ use crate::render::View;
 use crate::site::{Destination, Site};
 
 pub enum Update {
-    /// As it is saved, with nothing new.
+    /// A thread as it is saved, with no news.
     Listed(Box<WatchedThread>),
-    /// A poll has changed it.
+    /// A thread that a poll has changed.
     Polled(Box<WatchedThread>),
     Board(WatchedBoard),
     Removed(Watched),
-    /// Why its polls fail, or `None` once they work again.
+    /// Why a watch is failing, or `None` once it works again.
     Trouble(Watched, Option<String>),
     Rollover {
         from: ThreadKey,
@@ -33,7 +33,7 @@ pub enum Update {
     },
 }
 
-/// How much to ask of the sites.
+/// How often to poll the sites.
 #[derive(Clone, Copy)]
 pub enum Polling {
     Never,
@@ -47,7 +47,7 @@ struct Relay<'a> {
     send: &'a dyn Fn(Update),
     known: HashSet<Watched>,
     failing: HashSet<Watched>,
-    /// For a single pass, which cannot know what an earlier one found failing.
+    /// True for a single pass, which cannot know what an earlier pass found failing.
     tells_each_success: bool,
 }
 
@@ -63,7 +63,7 @@ pub fn run(
     }
     let once = matches!(polling, Polling::Once);
     let library = session.library()?;
-    let list = super::list(&library)?;
+    let list = super::list::everything(&library)?;
     let mut relay = Relay {
         library,
         view,
@@ -90,7 +90,7 @@ pub fn run(
     Ok(())
 }
 
-/// Saves a thread and puts it on the list. With its `answer` at hand, no request is made.
+/// Saves a thread and watches it. If the caller has its response already, no request is made.
 pub fn add(
     session: &Session,
     site: &Site,
@@ -130,18 +130,13 @@ impl Listener for Relay<'_> {
         self.known = list;
     }
 
-    fn announce(&mut self, news: &News) -> Result<(), Refusal> {
+    fn announce(&mut self, news: &News) -> Result<(), Undelivered> {
         for event in &news.events {
-            match event {
-                // The next reading of the list brings it.
-                Event::Found(_) => return Ok(()),
-                Event::Rollover { next, .. } => {
-                    (self.send)(Update::Rollover { from: news.key.clone(), to: next.num })
-                }
-                _ => {}
+            if let Event::Rollover { next, .. } = event {
+                (self.send)(Update::Rollover { from: news.key.clone(), to: next.num });
             }
         }
-        // The user may have taken it off the list during the request.
+        // The user may have unwatched the thread during the request.
         if let Ok(Some(watch)) = self.library.watches.get(news.key) {
             let dead = self
                 .library

@@ -1,19 +1,22 @@
-//! One pass over a watched board: ask for its catalog, and watch the threads that its rules find.
+//! One pass over a watched board: requests its catalog, and watches every thread that a rule
+//! matches and the user has not unwatched.
 
 use std::collections::BTreeSet;
 
 use anyhow::{Result, anyhow};
 
-use super::listing::{self, Listing, PASSES_BETWEEN_CHECKS};
-use super::poll::{Failure, announce, was_asked_since};
-use super::refresh::wait_for_turn;
-use super::{Event, Listener, News};
-use crate::library::{BoardKey, BoardSeen, BoardWatch, Library, Rule, Watch, now};
-use crate::model::{Entry, Pattern, Summary, Thread};
+use super::catalog::{Catalog, Listing};
+use super::fetch::{is_refusal, wait_for_poll_gap};
+use super::plan::{Occasion, pauses};
+use super::seen;
+use crate::library::{
+    BoardKey, BoardLog, BoardWatch, Library, Listed, Patterns, ThreadKey, Watch, now, now_ms,
+};
+use crate::model::{Entry, Pattern};
 use crate::net::Validators;
 use crate::site::{Extent, Site};
 
-/// Beyond those still listed. An old copy of a catalog may list a thread again.
+/// How many finds to remember beyond those still listed, since a stale catalog may list one again.
 const REMEMBERED_FINDS: usize = 5000;
 
 pub struct BoardPass<'a> {
@@ -21,176 +24,173 @@ pub struct BoardPass<'a> {
     pub site: &'a Site,
     pub key: &'a BoardKey,
     pub watch: &'a BoardWatch,
-    /// For the reader, whose finds are left for a `watch` command to announce too.
-    pub is_private: bool,
-    /// Another process's request since this Unix time, in milliseconds, will do for ours.
-    pub shares_since_ms: Option<i64>,
+    pub occasion: Occasion,
 }
 
+#[derive(Default)]
 pub struct Passed {
-    pub listing: Listing,
     pub has_changed: bool,
-    /// Of finds that are still to be announced.
-    pub troubles: Vec<anyhow::Error>,
+    /// The threads that this pass was the first to find, oldest first.
+    pub finds: Vec<ThreadKey>,
+    /// The first error in watching a matching thread. The other threads were not held up.
+    pub trouble: Option<anyhow::Error>,
 }
 
 struct Matcher<'a> {
-    rule: &'a Rule,
+    written: &'a Patterns,
     patterns: Vec<Pattern>,
 }
 
 impl BoardPass<'_> {
-    pub fn run(&self, listener: &mut dyn Listener) -> Result<Passed, Failure> {
+    pub fn run(&self, catalog: &mut Catalog) -> Result<Passed> {
         let _lock = self.library.boards.lock_seen(self.key)?;
-        let mut seen = self.library.boards.seen(self.key)?;
-        if self.is_done_with(&seen)
-            && was_asked_since(&self.library.boards.log(self.key), self.shares_since_ms)
-        {
-            let listing = Listing { pass: seen.passes, listed: seen.listed, entries: None };
-            return Ok(Passed { listing, has_changed: false, troubles: Vec::new() });
-        }
-        let answer = self.ask(&seen)?;
-        seen.passes = seen.passes.wrapping_add(1);
-        let mut has_changed = false;
-        let mut troubles = Vec::new();
-        if let Some((entries, validators)) = &answer {
-            let listed = entries
-                .iter()
-                .filter_map(|entry| Some((entry.post.num, listing::listed(entry)?)))
-                .collect();
-            has_changed = seen.listed != listed;
-            seen.listed = listed;
-            // Until every find is announced, the next pass has to see the catalog again.
-            seen.validators = Validators::default();
-            troubles = self.find(entries, &mut seen, listener)?;
-            if troubles.is_empty() {
-                seen.validators = validators.clone();
-                seen.rules.clone_from(&self.watch.rules);
-                seen.untold.retain(|num| {
-                    self.is_private && entries.iter().any(|entry| entry.post.num == *num)
-                });
-            }
-            forget_old_finds(&mut seen.found, entries);
-        }
-        self.library.boards.prepare_seen(self.key, &seen)?.commit()?;
-        let entries = answer.map(|(entries, _)| entries);
-        Ok(Passed {
-            listing: Listing { pass: seen.passes, listed: seen.listed, entries },
-            has_changed,
-            troubles,
-        })
-    }
-
-    /// Whether the catalog, as it last was, has nothing more to give this watcher.
-    fn is_done_with(&self, seen: &BoardSeen) -> bool {
-        seen.rules == self.watch.rules && (self.is_private || seen.untold.is_empty())
-    }
-
-    fn ask(&self, seen: &BoardSeen) -> Result<Option<(Vec<Entry>, Validators)>> {
-        // A server may say "not modified" of a catalog that has changed.
-        let may_trust =
-            self.is_done_with(seen) && !seen.passes.is_multiple_of(PASSES_BETWEEN_CHECKS);
-        let known = if may_trust { seen.validators.clone() } else { Validators::default() };
         let mut log = self.library.boards.log(self.key);
-        wait_for_turn(self.site, &mut log);
-        let answer = self.site.source.poll_catalog(&self.key.board, Extent::Whole, &known);
-        if answer.is_ok() {
-            log.last_success = Some(now());
-            log.last_error = None;
+        let mut seen = self.library.boards.seen(self.key)?;
+        let rules: Vec<Patterns> =
+            self.watch.rules.iter().map(|rule| rule.patterns.clone()).collect();
+        let has_same_rules = log.matched == rules;
+        if let Occasion::Since(since_ms) = self.occasion
+            && has_same_rules
+            && log.last_error.is_none()
+            && pauses::is_between(log.asked_at_ms, since_ms, now_ms())
+        {
+            catalog.note_pass(Listing { pass: log.passes, listed: log.listed }, None);
+            return Ok(Passed::default());
+        }
+
+        let mut passed = Passed::default();
+        let entries = self.request(&mut log, has_same_rules)?;
+        if let Some(entries) = &entries {
+            let listed = entries.iter().map(|entry| (entry.post.num, Listed::of(entry))).collect();
+            passed.has_changed = log.listed != listed;
+            log.listed = listed;
+            let known = seen.found.len();
+            self.watch_matches(entries, &mut seen.found, &mut passed)?;
+            if seen.found.len() > known {
+                forget_old_finds(&mut seen.found, &log);
+                self.library.boards.prepare_seen(self.key, &seen)?.commit()?;
+            }
+            // After an error, the next pass has to see the catalog again.
+            log.matched = if passed.trouble.is_none() { rules } else { Vec::new() };
         }
         self.library.boards.write_log(self.key, &log)?;
-        Ok(answer?)
+        catalog.note_pass(Listing { pass: log.passes, listed: log.listed }, entries);
+        Ok(passed)
     }
 
-    /// Oldest first. Returns why any find could not be announced.
-    fn find(
+    /// Returns the catalog, or `None` if it has not changed. Only a failure is written to disk.
+    fn request(&self, log: &mut BoardLog, has_same_rules: bool) -> Result<Option<Vec<Entry>>> {
+        // A server may wrongly say "not modified", so now and then it is not given the chance.
+        let is_conditional =
+            has_same_rules && !log.passes.is_multiple_of(pauses::PASSES_BETWEEN_CHECKS);
+        let known = if is_conditional { log.validators.clone() } else { Validators::default() };
+        wait_for_poll_gap(self.site, log.asked_at_ms);
+        log.asked_at_ms = Some(now_ms());
+        log.refused_at_ms = None;
+        let response = match self.site.source.poll_catalog(&self.key.board, Extent::Whole, &known) {
+            Ok(response) => response,
+            Err(error) => {
+                let error = anyhow::Error::from(error);
+                if is_refusal(&error) {
+                    log.refused_at_ms = log.asked_at_ms;
+                }
+                self.library.boards.write_log(self.key, log)?;
+                return Err(error);
+            }
+        };
+        log.last_success = Some(now());
+        log.last_error = None;
+        log.passes = log.passes.wrapping_add(1);
+        let Some((entries, validators)) = response else { return Ok(None) };
+        log.validators = validators;
+        Ok(Some(entries))
+    }
+
+    fn watch_matches(
         &self,
         entries: &[Entry],
-        seen: &mut BoardSeen,
-        listener: &mut dyn Listener,
-    ) -> Result<Vec<anyhow::Error>, Failure> {
-        let matchers = self.watch.rules.iter().map(Matcher::new).collect::<Result<Vec<_>>>()?;
-        let mut entries: Vec<_> = entries.iter().collect();
-        entries.sort_by_key(|entry| entry.post.num);
-        let mut troubles = Vec::new();
+        found: &mut BTreeSet<u64>,
+        passed: &mut Passed,
+    ) -> Result<()> {
+        let matchers = self.watch.rules.iter().map(|rule| Matcher::new(&rule.patterns));
+        let matchers = matchers.collect::<Result<Vec<_>>>()?;
         for entry in entries {
             let num = entry.post.num;
-            let is_known =
-                seen.found.contains(&num) || (self.is_private && seen.untold.contains(&num));
-            if num == 0 || is_known || self.watch.dismissed.contains(&num) {
-                continue;
-            }
             let matching = matchers.iter().filter(|matcher| matcher.accepts(entry));
-            let Some(wanted) =
-                matching.map(|matcher| self.watch_for(matcher.rule)).reduce(Watch::joined_with)
-            else {
+            let rules: BTreeSet<Patterns> =
+                matching.map(|matcher| matcher.written.clone()).collect();
+            if rules.is_empty() || num == 0 || self.watch.dismissed.contains(&num) {
                 continue;
-            };
-            match self.adopt(entry, wanted, seen, listener) {
-                Err(Failure::Thread(trouble)) => {
-                    seen.found.remove(&num);
-                    troubles.push(trouble);
+            }
+            let is_new = !found.contains(&num);
+            match self.watch_thread(entry, rules, is_new) {
+                Ok(()) if is_new => {
+                    found.insert(num);
+                    passed.finds.push(self.key.thread(num));
                 }
-                outcome => outcome?,
+                Ok(()) => {}
+                Err(error) => {
+                    passed.trouble.get_or_insert(error);
+                }
             }
         }
-        troubles.truncate(1);
-        Ok(troubles)
+        passed.finds.sort();
+        Ok(())
     }
 
-    fn watch_for(&self, rule: &Rule) -> Watch {
-        Watch {
-            follow: rule.follow,
-            media: rule.media,
-            programs: Vec::from_iter(rule.program.clone()),
-            by_rule: true,
-            ..Watch::new(self.watch.origin.clone())
-        }
-    }
-
-    /// The thread is on the list before it is announced, so that a program can take it off again.
-    fn adopt(
-        &self,
-        entry: &Entry,
-        wanted: Watch,
-        seen: &mut BoardSeen,
-        listener: &mut dyn Listener,
-    ) -> Result<(), Failure> {
+    /// Makes sure that a matching thread is watched under `rules`, and has its opening post saved.
+    fn watch_thread(&self, entry: &Entry, rules: BTreeSet<Patterns>, is_new: bool) -> Result<()> {
+        let library = self.library;
         let key = self.key.thread(entry.post.num);
-        let Some(thread) = Thread::new(Summary::default(), vec![entry.post.clone()]) else {
+        let known = library.watches.get(&key).ok().flatten();
+        if !is_new && known.as_ref().is_some_and(|known| known.rules.is_superset(&rules)) {
             return Ok(());
-        };
-        self.library.watches.update(&key, |known| {
-            Some(known.map_or(wanted.clone(), |known| known.joined_with(wanted.clone())))
+        }
+        // The user may have unwatched the thread while the catalog was on its way.
+        if library.boards.is_dismissed(&key) {
+            return Ok(());
+        }
+        if !is_new && !library.watches.has(&key) {
+            // The thread left the list as dead, and its past is not to be announced again.
+            library.watches.prepare_seen(&key, &seen::all_saved(library, &key)?)?.commit()?;
+        }
+        library.watches.update(&key, |known| {
+            let mut watch = known.unwrap_or_else(|| Watch {
+                by_rule: true,
+                ..Watch::new(self.watch.origin.clone())
+            });
+            if !is_new && watch.by_rule && watch.rules.is_empty() {
+                // Format version 2 copied the rules' programs here.
+                watch.programs.clear();
+            }
+            watch.rules.extend(rules);
+            watch.is_found |= is_new;
+            watch.adopted = false;
+            Some(watch)
         })?;
-        let finds = if self.is_private { &mut seen.untold } else { &mut seen.found };
-        finds.insert(key.id.num);
-        let prepared = self.library.boards.prepare_seen(self.key, seen)?;
-        let news =
-            News { key: &key, watch: &wanted, thread: &thread, events: vec![Event::Found(entry)] };
-        announce(&news, Some(prepared), listener)
+        Ok(library.threads.save_opening(&key, entry)?)
     }
 }
 
 impl<'a> Matcher<'a> {
-    fn new(rule: &'a Rule) -> Result<Self> {
-        let patterns = rule
-            .patterns
-            .iter()
-            .map(|pattern| pattern.parse().map_err(|cause: String| anyhow!(cause)));
-        Ok(Self { rule, patterns: patterns.collect::<Result<_>>()? })
+    fn new(written: &'a Patterns) -> Result<Self> {
+        let patterns =
+            written.iter().map(|pattern| pattern.parse().map_err(|cause: String| anyhow!(cause)));
+        Ok(Self { written, patterns: patterns.collect::<Result<_>>()? })
     }
 
     fn accepts(&self, entry: &Entry) -> bool {
-        let texts = [entry.post.subject.as_deref(), Some(entry.post.text()), entry.tags.as_deref()];
-        let is_found = |pattern: &Pattern| texts.iter().flatten().any(|text| pattern.is_in(text));
-        self.patterns.is_empty() || self.patterns.iter().any(is_found)
+        let is_in_entry = |pattern: &Pattern| {
+            let texts =
+                [entry.post.subject.as_deref(), Some(entry.post.text()), entry.tags.as_deref()];
+            texts.iter().flatten().any(|text| pattern.is_in(text))
+        };
+        self.patterns.is_empty() || self.patterns.iter().any(is_in_entry)
     }
 }
 
-fn forget_old_finds(found: &mut BTreeSet<u64>, entries: &[Entry]) {
+fn forget_old_finds(found: &mut BTreeSet<u64>, log: &BoardLog) {
     if let Some(&oldest_kept) = found.iter().nth_back(REMEMBERED_FINDS) {
-        let listed: BTreeSet<_> = entries.iter().map(|entry| entry.post.num).collect();
-        found.retain(|num| *num >= oldest_kept || listed.contains(num));
+        found.retain(|num| *num >= oldest_kept || log.listed.contains_key(num));
     }
 }

@@ -1,13 +1,13 @@
-//! What a watcher tells its listener.
+//! The events that a watcher gives to its listener.
 
 use std::{fmt, io};
 
 use super::Candidate;
 use crate::library::{BoardKey, ThreadKey, Watch};
-use crate::model::{Entry, Post, Thread};
+use crate::model::{Post, Thread};
 use crate::program::Program;
 
-/// What can be on the watch list. A board comes first, since its catalog speaks for its threads.
+/// An item of the watch list. Boards sort first, since a catalog decides which threads to request.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Watched {
     Board(BoardKey),
@@ -29,6 +29,10 @@ impl Watched {
         }
     }
 
+    pub fn board_key(&self) -> BoardKey {
+        BoardKey { site: self.site().to_owned(), board: self.board().to_owned() }
+    }
+
     pub fn thread(&self) -> Option<u64> {
         match self {
             Self::Board(_) => None,
@@ -47,9 +51,11 @@ impl fmt::Display for Watched {
 }
 
 pub enum Event<'a> {
-    /// By a board's rule. The news has only the thread's opening post.
-    Found(&'a Entry),
-    /// The first poll, whose posts are not news.
+    /// A board's rule has found the thread.
+    Found {
+        posts_count: Option<i64>,
+    },
+    /// The thread's first response has been saved. Its posts are not events.
     Started,
     Post(&'a Post),
     Deleted(&'a Post),
@@ -61,13 +67,13 @@ pub enum Event<'a> {
         /// The thread that was wrongly taken for the successor before.
         replaces: Option<u64>,
     },
-    /// On the user's word, this thread is not the successor after all.
+    /// The user has said that this thread is not the successor after all.
     Unlinked(u64),
     /// Possible successors, of which none is a clear winner.
     Undecided(Vec<Candidate>),
 }
 
-/// The events of one poll.
+/// The events of one turn.
 pub struct News<'a> {
     pub key: &'a ThreadKey,
     pub watch: &'a Watch,
@@ -75,26 +81,34 @@ pub struct News<'a> {
     pub events: Vec<Event<'a>>,
 }
 
-pub enum Refusal {
-    /// Ends the watching.
+/// Says that only some of a turn's events were delivered. The rest are announced again later.
+pub struct Undelivered {
+    /// The index of the first event that was not delivered.
+    pub first: usize,
+    pub obstacle: Obstacle,
+}
+
+pub enum Obstacle {
+    /// An `--exec` program could not be run. That holds up only this thread's events.
+    Program(io::Error),
+    /// The listener cannot go on, which ends the watching.
     Fatal(io::Error),
-    /// Holds up only this thread's news.
-    OfThread(io::Error),
 }
 
 pub trait Listener {
-    /// If this fails, the same events are announced again next time.
-    fn announce(&mut self, news: &News) -> Result<(), Refusal>;
+    /// Delivers the events, in order.
+    fn announce(&mut self, news: &News) -> Result<(), Undelivered>;
 
-    /// The list has been read, as it is before each round of turns.
+    /// Receives the watch list, which is read before each round of turns.
     fn listed(&mut self, _list: &[Watched]) {}
 
-    /// Its turn has ended with no trouble.
+    /// Runs when a watch's turn has ended with no error.
     fn succeeded(&mut self, _watched: &Watched) {}
 
-    /// The announcement is on record, or has failed.
+    /// Runs once the outcome of [`Self::announce`] is on record, so that it is safe to exit.
     fn settled(&mut self) {}
 
-    /// `programs` are those of the rules that concern it. An error ends the watching.
+    /// Reports an error. `programs` are those of the watch's rules. Returning an error ends the
+    /// watching.
     fn failed(&mut self, watched: &Watched, programs: &[Program], message: &str) -> io::Result<()>;
 }

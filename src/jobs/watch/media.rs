@@ -1,4 +1,4 @@
-//! Fetching watched threads' files beside the polling, so that a slow file holds up no thread.
+//! Downloads watched threads' files in the background, so that a slow file delays no poll.
 
 use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
@@ -31,7 +31,8 @@ pub struct Order {
 
 pub struct Report {
     pub key: ThreadKey,
-    pub troubles: Vec<anyhow::Error>,
+    /// The error of each file that failed, or the error that stopped them all.
+    pub failures: Result<Vec<anyhow::Error>>,
 }
 
 impl MediaQueue {
@@ -68,16 +69,17 @@ impl MediaQueue {
             self.running.insert(order.key.clone());
             let session = self.session.clone();
             let sender = self.sender.clone();
-            // It is never joined: each file is on record when it ends, so a watcher may just exit.
+            // The worker is never joined. Each file is recorded as it ends, so the watcher may just
+            // exit.
             std::thread::spawn(move || {
-                let troubles = fetch(&session, &order).unwrap_or_else(|error| vec![error]);
-                let _ = sender.send(Report { key: order.key, troubles });
+                let failures = fetch(&session, &order);
+                let _ = sender.send(Report { key: order.key, failures });
             });
         }
     }
 }
 
-/// Returns why each file that failed did.
+/// Downloads a thread's missing files, and returns the error of each that failed.
 fn fetch(session: &Session, order: &Order) -> Result<Vec<anyhow::Error>> {
     let thoroughness = Thoroughness { want_all: order.want_all, ..Thoroughness::default() };
     let downloader = downloader(session, &order.site, &());

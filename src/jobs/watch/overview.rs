@@ -1,4 +1,4 @@
-//! What the reader knows of each watch: enough to tell how much of a thread is unread.
+//! What the reader knows of each watch, which is enough to count a thread's unread posts.
 
 use crate::library::{BoardKey, Library, ThreadKey, Watch};
 use crate::model::Thread;
@@ -11,7 +11,7 @@ pub struct WatchedThread {
     pub watch: Watch,
     pub title: String,
     pub dead: bool,
-    /// The numbers of its posts, and of those that answer the user's, in rising order.
+    /// The numbers of the thread's posts, and of the replies to the user's own, in rising order.
     posts: Vec<u64>,
     replies: Vec<u64>,
 }
@@ -20,7 +20,7 @@ pub struct WatchedThread {
 pub struct WatchedBoard {
     pub key: BoardKey,
     pub origin: Origin,
-    /// Empty if a rule takes every thread.
+    /// The rules' patterns, or none if a rule takes every thread.
     pub patterns: Vec<String>,
 }
 
@@ -46,7 +46,7 @@ impl WatchedThread {
         Self { key, watch, title, dead, posts, replies }
     }
 
-    /// From its saved copy. `None` if it is not watched, or its watch cannot be read.
+    /// Loads a watched thread from its saved copy. Returns `None` if it has no readable watch.
     pub(super) fn load(library: &Library, key: &ThreadKey, view: &View) -> Option<Self> {
         let watch = library.or_warn(library.watches.get(key))??;
         let saved = library.or_warn(library.threads.load(key)).flatten();

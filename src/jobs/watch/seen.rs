@@ -1,19 +1,98 @@
-//! Telling what is news from what has been announced.
+//! Works out a thread's events, as the difference between its saved copy and what has been
+//! announced, and keeps the record of the latter.
 
 use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
-use super::{Event, rollover};
+use super::Event;
 use crate::lang::tr;
 use crate::library::{
-    self, Head, Library, PollLog, PreparedSeen, Record, Seen, ThreadKey, identities,
+    self, Head, Library, PreparedSeen, Record, Seen, ThreadKey, Watch, identities,
 };
 use crate::model::Thread;
-use crate::net::Validators;
 
-/// As if all of a saved thread's posts had been announced.
-pub(super) fn posts_of(record: &Record) -> Seen {
-    let mut seen = Seen::default();
+/// Returns true once new posts are events. A successor's posts are events from the first.
+pub fn has_baseline(seen: &Seen) -> bool {
+    !seen.posts.is_empty() || seen.previous.is_some()
+}
+
+pub fn is_find_untold(seen: &Seen, watch: &Watch) -> bool {
+    watch.is_found && !seen.found
+}
+
+/// Returns true if there may be events, judging by the head alone.
+pub fn lags_behind(seen: &Seen, head: &Head, watch: &Watch) -> bool {
+    let posts_differ = head.posts > seen.posts.len() || head.deleted_posts != seen.deleted.len();
+    (posts_differ && !head.is_from_catalog)
+        || head.dead != seen.dead
+        || head.summary.closed != seen.closed
+        || is_find_untold(seen, watch)
+}
+
+pub fn unseen_events<'a>(seen: &Seen, thread: &'a Thread, head: &Head) -> Vec<Event<'a>> {
+    let mut events = Vec::new();
+    if seen.dead && !head.dead {
+        events.push(Event::Revived);
+    }
+    // A catalog's version of the opening post may be shortened, so it is never an event.
+    if !head.is_from_catalog {
+        for (identity, post) in identities_of(thread).into_iter().zip(thread.posts()) {
+            if !seen.posts.contains(&identity) {
+                events.push(Event::Post(post));
+            }
+            if post.deleted && !seen.deleted.contains(&identity) {
+                events.push(Event::Deleted(post));
+            }
+        }
+    }
+    if thread.summary.closed && !seen.closed {
+        events.push(Event::Closed);
+    }
+    if head.dead && !seen.dead {
+        events.push(Event::Dead);
+    }
+    events
+}
+
+/// Returns the record after `events` have been announced, at the Unix time `now`.
+pub fn with_events(seen: &Seen, thread: &Thread, events: &[Event], now: i64) -> Seen {
+    let mut seen = seen.clone();
+    let identities = identities_of(thread);
+    for event in events {
+        match event {
+            Event::Found { .. } => seen.found = true,
+            Event::Started => {}
+            Event::Post(post) => seen.posts.extend(identities.get(post.index)),
+            Event::Deleted(post) => seen.deleted.extend(identities.get(post.index)),
+            Event::Closed => seen.closed = true,
+            Event::Dead => seen.dead = true,
+            Event::Revived => seen.dead = false,
+            Event::Rollover { next, .. } => {
+                seen.successor = Some(next.num);
+                seen.successor_found_at = Some(now);
+            }
+            Event::Unlinked(_) => seen.successor = None,
+            Event::Undecided(candidates) => {
+                seen.candidates = candidates.iter().map(|candidate| candidate.num).collect();
+            }
+        }
+    }
+    // A reopened thread and a restored post are no events, but they can be closed or deleted again.
+    seen.closed &= thread.summary.closed;
+    for (identity, post) in identities.iter().zip(thread.posts()) {
+        if !post.deleted {
+            seen.deleted.remove(identity);
+        }
+    }
+    seen
+}
+
+fn identities_of(thread: &Thread) -> Vec<(u64, usize)> {
+    identities(thread.posts().iter().map(|post| &**post)).collect()
+}
+
+/// Counts all of a saved thread's posts and deletions as announced.
+pub fn add_posts(seen: &mut Seen, record: &Record) {
     let identities = identities(record.posts.iter().map(|post| &post.fields));
     for (identity, post) in identities.zip(&record.posts) {
         seen.posts.insert(identity);
@@ -21,32 +100,29 @@ pub(super) fn posts_of(record: &Record) -> Seen {
             seen.deleted.insert(identity);
         }
     }
-    seen
 }
 
-/// As if all that is known of a saved thread had been announced.
-fn all_of(record: &Record) -> Seen {
-    let Head { summary, dead, previous, next, .. } = &record.head;
-    Seen {
-        closed: summary.closed,
-        dead: *dead,
-        ending: *dead || summary.closed,
-        previous: *previous,
-        successor: *next,
-        ..posts_of(record)
+/// Returns a record in which everything that is saved of a thread counts as announced.
+pub fn all_saved(library: &Library, key: &ThreadKey) -> library::Result<Seen> {
+    let mut seen = Seen { found: true, ..Seen::default() };
+    let Some(record) = library.threads.load_mended(key)? else { return Ok(seen) };
+    let head = &record.head;
+    seen.closed = head.summary.closed;
+    seen.dead = head.dead;
+    seen.ending = head.dead || head.summary.closed;
+    seen.previous = head.previous;
+    seen.successor = head.next;
+    if !head.is_from_catalog {
+        add_posts(&mut seen, &record);
     }
+    Ok(seen)
 }
 
-/// False when someone else's save has added or deleted posts.
-pub(super) fn is_announced(head: &Head, seen: &Seen) -> bool {
-    head.posts <= seen.posts.len() && head.deleted_posts == seen.deleted.len()
-}
-
-/// Where a watcher keeps what it has announced.
+/// Where a watcher records what it has announced. The caller must hold the thread's `lock_seen`.
 pub enum Ledger {
-    /// In the library, so that each event is told once across all runs.
+    /// The record is in the library, so that each event is announced once across all runs.
     Shared,
-    /// The reader's own, which leaves every event for a `watch` command to tell.
+    /// The record is in the reader's memory, so that a `watch` command still gets every event.
     Private(RefCell<HashMap<ThreadKey, Seen>>),
 }
 
@@ -55,39 +131,30 @@ impl Ledger {
         matches!(self, Self::Private(_))
     }
 
-    /// The thread's lock must be held.
-    pub(super) fn load(
+    pub fn load(
         &self,
         library: &Library,
         key: &ThreadKey,
         head: Option<&Head>,
-        log: &PollLog,
-    ) -> library::Result<Option<Seen>> {
-        let Self::Private(threads) = self else { return load(library, key) };
+    ) -> library::Result<Seen> {
+        let Self::Private(threads) = self else { return load_shared(library, key) };
         let known = threads.borrow().get(key).cloned();
         let mut seen = match known {
             Some(seen) => seen,
             None => {
-                let Some(record) = library.threads.load_mended(key)? else { return Ok(None) };
                 let previous =
                     library.watches.seen(key).ok().flatten().and_then(|shared| shared.previous);
-                Seen { previous, ..all_of(&record) }
+                Seen { previous, ..all_saved(library, key)? }
             }
         };
-        // Another watcher may have gone on meanwhile.
+        // Another watcher may have followed the rollover meanwhile.
         seen.successor = head.and_then(|head| head.next);
-        seen.validators = match &log.version_of_thread {
-            Some((validators, posts)) if head.is_some_and(|head| head.posts == *posts) => {
-                validators.clone()
-            }
-            _ => Validators::default(),
-        };
         threads.borrow_mut().insert(key.clone(), seen.clone());
-        Ok(Some(seen))
+        Ok(seen)
     }
 
-    /// `None` if it is in force already.
-    pub(super) fn prepare(
+    /// Writes a record that takes effect with [`Self::commit`]. A private one takes effect at once.
+    pub fn prepare(
         &self,
         library: &Library,
         key: &ThreadKey,
@@ -101,73 +168,45 @@ impl Ledger {
             }
         }
     }
+
+    pub fn commit(
+        &self,
+        library: &Library,
+        key: &ThreadKey,
+        prepared: Option<PreparedSeen>,
+    ) -> library::Result<()> {
+        match prepared {
+            // An `--exec` program may have unwatched the thread, which must leave no file behind.
+            Some(prepared) if library.watches.has(key) => prepared.commit(),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn store(&self, library: &Library, key: &ThreadKey, seen: &Seen) -> library::Result<()> {
+        self.commit(library, key, self.prepare(library, key, seen)?)
+    }
 }
 
 /// Rebuilds the record of what was announced, if it is damaged.
 pub fn mend_seen(library: &Library, key: &ThreadKey) -> library::Result<()> {
-    // A program that is run for an event may save, while its watcher holds the lock.
+    // The lock is taken only when needed, since an `--exec` program may save while it is held.
     if let Err(library::Error::Damaged { .. }) = library.watches.seen(key) {
         let _lock = library.watches.lock_seen(key)?;
-        load(library, key)?;
+        load_shared(library, key)?;
     }
     Ok(())
 }
 
-/// One that is damaged is rebuilt from the saved thread. Its lock must be held.
-fn load(library: &Library, key: &ThreadKey) -> library::Result<Option<Seen>> {
+fn load_shared(library: &Library, key: &ThreadKey) -> library::Result<Seen> {
     let damage = match library.watches.seen(key) {
         Err(damage @ library::Error::Damaged { .. }) => damage,
-        outcome => return outcome,
+        outcome => return Ok(outcome?.unwrap_or_default()),
     };
-    let seen = match library.threads.load_mended(key)? {
-        Some(record) => all_of(&record),
-        None => Seen::default(),
-    };
+    let seen = all_saved(library, key)?;
     library.watches.prepare_seen(key, &seen)?.commit()?;
     library.warn(&tr!(
         "{damage}; it is rebuilt, and what is saved counts as announced",
         "{damage}; он восстановлен, а всё сохранённое считается объявленным"
     ));
-    Ok(Some(seen))
-}
-
-/// What `seen` lacks of the thread, which it then has.
-pub(super) fn unseen_events<'a>(
-    thread: &'a Thread,
-    is_dead: bool,
-    is_first: bool,
-    seen: &mut Seen,
-) -> Vec<Event<'a>> {
-    let mut events = Vec::new();
-    if seen.dead && !is_dead {
-        events.push(Event::Revived);
-    }
-    let mut deleted = BTreeSet::new();
-    let identities = identities(thread.posts().iter().map(|post| &**post));
-    for (identity, post) in identities.zip(thread.posts()) {
-        if seen.posts.insert(identity) {
-            events.push(Event::Post(post));
-        }
-        if post.deleted {
-            deleted.insert(identity);
-            if !seen.deleted.contains(&identity) {
-                events.push(Event::Deleted(post));
-            }
-        }
-    }
-    if is_first {
-        events = vec![Event::Started];
-    }
-    let is_closed = thread.summary.closed;
-    if is_closed && !seen.closed {
-        events.push(Event::Closed);
-    }
-    if is_dead && !seen.dead {
-        events.push(Event::Dead);
-    }
-    seen.deleted = deleted;
-    seen.closed = is_closed;
-    seen.dead = is_dead;
-    seen.ending = is_closed || is_dead || rollover::is_near_bump_limit(thread);
-    events
+    Ok(seen)
 }

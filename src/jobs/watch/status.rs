@@ -1,47 +1,53 @@
-//! How each watch is going. No request is made, and nothing is written.
+//! Reports how each watch is going. No request is made, and the library is not changed.
 
 use anyhow::Result;
 
-use super::Watched;
+use super::{Watched, list};
 use crate::jobs::Session;
 use crate::library::{BoardKey, FileCount, Library, Rule, ThreadKey};
 
 pub struct Status {
     pub watched: Watched,
-    /// Of a board.
+    /// A board's rules.
     pub rules: Vec<Rule>,
-    /// Unix time.
+    /// The Unix time of the last successful poll.
+    pub last_poll: Option<i64>,
+    /// The Unix time of the last successful poll or of anyone's last save, whichever is later.
     pub last_success: Option<i64>,
-    /// Of the latest poll, else of a file that is still missing.
     pub last_error: Option<String>,
     pub files: FileCount,
+    pub posts_missing: usize,
     pub is_dead: bool,
     pub is_in_doubt: bool,
+    /// True if `last_error` is a fault, and not just what became of a dead thread.
+    is_failing: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum State {
+    Failing,
+    Dead,
+    InDoubt,
+    NotAskedYet,
+    Ok,
 }
 
 pub fn status(session: &Session) -> Result<Vec<Status>> {
     let library = session.library()?;
+    // A watcher cannot record that the disk is full, so we have to find that out for ourselves.
+    let space = library.check_space();
     let mut rows = Vec::new();
-    for watched in super::list(&library)? {
-        let log = match &watched {
-            Watched::Board(key) => library.boards.log(key),
-            Watched::Thread(key) => library.watches.log(key),
-        };
-        let mut status = Status {
-            watched: watched.clone(),
-            rules: Vec::new(),
-            last_success: log.last_success,
-            last_error: log.last_error,
-            files: FileCount::default(),
-            is_dead: log.absence.is_some(),
-            is_in_doubt: false,
-        };
+    for watched in list::everything(&library)? {
+        let mut status = Status::new(watched.clone());
         let outcome = match &watched {
-            Watched::Board(key) => status.add_rules(&library, key),
-            Watched::Thread(key) => status.add_saved(&library, key),
+            Watched::Board(key) => status.read_board(&library, key),
+            Watched::Thread(key) => status.read_thread(&library, key),
         };
         if let Err(error) = outcome {
-            status.last_error = Some(error.to_string());
+            status.fail(error.to_string());
+        }
+        if let Err(error) = &space {
+            status.fail(error.to_string());
         }
         rows.push(status);
     }
@@ -49,27 +55,79 @@ pub fn status(session: &Session) -> Result<Vec<Status>> {
 }
 
 impl Status {
-    fn add_rules(&mut self, library: &Library, key: &BoardKey) -> Result<()> {
+    pub fn state(&self) -> State {
+        if self.is_failing {
+            State::Failing
+        } else if self.is_dead {
+            State::Dead
+        } else if self.is_in_doubt {
+            State::InDoubt
+        } else if self.last_success.is_none() {
+            State::NotAskedYet
+        } else {
+            State::Ok
+        }
+    }
+
+    fn new(watched: Watched) -> Self {
+        Self {
+            watched,
+            rules: Vec::new(),
+            last_poll: None,
+            last_success: None,
+            last_error: None,
+            files: FileCount::default(),
+            posts_missing: 0,
+            is_dead: false,
+            is_in_doubt: false,
+            is_failing: false,
+        }
+    }
+
+    fn fail(&mut self, message: String) {
+        self.last_error = Some(message);
+        self.is_failing = true;
+    }
+
+    fn read_board(&mut self, library: &Library, key: &BoardKey) -> Result<()> {
+        let log = library.boards.log(key);
+        self.last_poll = log.last_success;
+        self.last_success = log.last_success;
+        if let Some(message) = log.last_error {
+            self.fail(message);
+        }
         self.rules = library.boards.get(key)?.map(|watch| watch.rules).unwrap_or_default();
         Ok(())
     }
 
-    fn add_saved(&mut self, library: &Library, key: &ThreadKey) -> Result<()> {
-        let want_all = library.watches.get(key)?.is_some_and(|watch| watch.media);
-        let Some(record) = library.threads.load(key)? else { return Ok(()) };
-        // A save has found it since the watcher last missed it.
-        if self.is_dead && !record.head.dead {
-            self.last_error = None;
+    fn read_thread(&mut self, library: &Library, key: &ThreadKey) -> Result<()> {
+        let log = library.watches.log(key);
+        self.last_poll = log.last_success;
+        self.last_success = log.last_success;
+        self.last_error = log.last_error;
+        self.is_dead = log.absence.is_some();
+
+        let want_all = library.watch_with_rules(key)?.is_some_and(|watch| watch.media);
+        if let Some(record) = library.threads.load(key)? {
+            let head = &record.head;
+            if self.is_dead && !head.dead {
+                // A save has found the thread since the watcher's last 404.
+                self.last_error = None;
+            }
+            self.is_dead = head.dead;
+            self.is_in_doubt = head.is_in_doubt();
+            self.posts_missing = head.posts_missing();
+            if head.changed_at > 0 && !head.is_from_catalog {
+                self.last_success = self.last_success.max(Some(head.changed_at));
+            }
+            self.files = library.media.count(&record, want_all);
         }
-        self.is_dead = record.head.dead;
-        self.is_in_doubt = record.head.is_in_doubt();
-        // A change shows a success too: someone's save, or a poll from before there was a log.
-        if record.head.changed_at > 0 {
-            self.last_success = self.last_success.max(Some(record.head.changed_at));
-        }
-        self.files = library.media.count(&record, want_all);
         if self.last_error.is_none() {
             self.last_error.clone_from(&self.files.error);
+        }
+        self.is_failing = self.last_error.is_some() && !self.is_dead;
+        if let Some(message) = log.step_error {
+            self.fail(message);
         }
         library.watches.seen(key)?;
         Ok(())

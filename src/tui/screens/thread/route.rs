@@ -151,7 +151,7 @@ fn update_watch(session: &Session, key: &ThreadKey, fullest: &Fullest, request: 
     let Some(watch) = watch::of(session, key) else { return };
     if !fullest.is_lost
         && let Some(answer) = &fullest.answer
-        && let Err(error) = watch::take_answer(session, key, answer)
+        && let Err(error) = watch::save_response(session, key, answer)
     {
         session.warn(&error.to_string());
     }
