@@ -8,6 +8,7 @@
 )]
 
 mod archives;
+mod board_losses;
 mod board_watch;
 mod chankit;
 mod config;
@@ -20,6 +21,8 @@ mod download;
 mod engine_samples;
 mod engines;
 mod evidence;
+#[cfg(unix)]
+mod exec;
 mod export;
 mod export_all;
 mod failures;
