@@ -122,6 +122,7 @@ impl<'a> Watcher<'a> {
             let now = Instant::now();
             let due = coming.into_iter().filter(|(_, due)| *due <= now).map(|(watched, _)| watched);
             let mut due: Vec<&Watched> = due.collect();
+            self.defer_early_passes(&mut due);
             self.sort_by_refusal(&mut due);
             for watched in due {
                 self.take_turn(watched, now, listener)?;
@@ -169,6 +170,14 @@ impl<'a> Watcher<'a> {
         let Watched::Thread(key) = watched else { return None };
         let catalog = self.catalogs.get(&BoardKey::of(key))?;
         if catalog.listed(key.id.num)?.shows_replies() { catalog.pass() } else { None }
+    }
+
+    /// Leaves out each board whose threads have not yet had their turns after its last pass. A
+    /// thread that only that pass showed growing would otherwise go unnoticed.
+    fn defer_early_passes(&self, due: &mut Vec<&Watched>) {
+        let driven = due.iter().filter(|watched| self.driving_pass(watched).is_some());
+        let busy: HashSet<BoardKey> = driven.map(|watched| watched.board_key()).collect();
+        due.retain(|watched| !matches!(watched, Watched::Board(key) if busy.contains(key)));
     }
 
     /// Puts the watches that were refused last, in the order of their refusals, so that one URL

@@ -245,8 +245,10 @@ fn check_listed_thread(check: &mut Check, num: u64, served: &ServedThread) {
     if reported.as_u64().unwrap_or(0) != missing as u64 {
         check.faults.add("`posts_missing` is wrong", format!("{num} has {reported} for {missing}"));
     }
+    // A catalog may shorten the text, so the thread's own response replaces it without a trace.
     let listed_text = served.first_listed_text.as_ref().unwrap();
-    if !saved.posts.get(&num).is_some_and(|opening| opening.has_had_text(listed_text)) {
+    let is_kept = saved.posts.get(&num).is_some_and(|opening| opening.has_had_text(listed_text));
+    if served.posts.is_empty() && !is_kept {
         check.faults.add("an opening post's text in the catalog is not kept", num);
     }
 }
