@@ -13,7 +13,8 @@
 //!    difference as events.
 //! 6. `media` downloads the missing files in the background.
 //!
-//! `plan` is pure, and `plan::pauses` has the length of every wait. `background` runs a watcher for the reader.
+//! `plan` is pure, and `plan::pauses` has the length of every wait. `background` runs a watcher
+//! for the reader.
 
 pub mod background;
 mod board;

@@ -45,6 +45,7 @@ struct Pass {
     expects_retry: bool,
     /// A refusal has outlasted the client's retries.
     is_refused: bool,
+    requested_after_refusal: Vec<u64>,
     /// A request for the catalog or a whole thread has failed.
     has_failed: bool,
     /// Some response had an error status, which the client may have recovered from.
@@ -83,7 +84,7 @@ impl Board {
         if let Route::Thread(num) | Route::Tail { thread: num, .. } = route {
             self.pass.grown.remove(&num);
             if self.pass.is_refused {
-                self.faults.add("a thread is requested after a 429 or 503", num);
+                self.pass.requested_after_refusal.push(num);
             }
         }
         let reply = match self.refuse(route) {
@@ -169,7 +170,11 @@ impl Board {
         reply
     }
 
-    fn check_exit_code(&mut self, code: Option<i32>) {
+    fn check_single_pass(&mut self, code: Option<i32>) {
+        // A running watcher may go on once its interval is over, which here is at once.
+        for num in &self.pass.requested_after_refusal {
+            self.faults.add("a thread is requested after a 429 or 503", num);
+        }
         let is_right = match code {
             Some(0) => !self.pass.has_failed,
             Some(1) => self.pass.has_error_status,
@@ -262,7 +267,7 @@ fn by_single_passes(user: &User, board: &Mutex<Board>) -> Vec<Value> {
         let run = user.run(&format!("{WATCH} --once"));
         let mut board = board.lock().unwrap();
         assert_eq!(board.passes_begun, pass, "a pass must request the catalog once: {run:#?}");
-        board.check_exit_code(run.code);
+        board.check_single_pass(run.code);
         all_events.extend(events(run));
     }
     all_events

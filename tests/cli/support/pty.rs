@@ -28,7 +28,7 @@ impl Pty {
         Self::of(user, &user.command(line), cols, rows)
     }
 
-    pub fn of(user: &User, command: &Command, cols: u16, rows: u16) -> Self {
+    fn of(user: &User, command: &Command, cols: u16, rows: u16) -> Self {
         let mut builder = CommandBuilder::new(command.get_program());
         builder.args(command.get_args());
         builder.env_clear();
