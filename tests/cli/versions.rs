@@ -7,9 +7,9 @@ use crate::support::*;
 use crate::watch::pass;
 
 /// A user with their own copy of a committed library.
-fn owner_of_version(version: u32) -> User {
+fn owner_of(fixture: &str) -> User {
     let user = User::offline();
-    let source = format!("{}/fixtures/library-v{version}", env!("CARGO_MANIFEST_DIR"));
+    let source = format!("{}/fixtures/{fixture}", env!("CARGO_MANIFEST_DIR"));
     for name in user.files(&source) {
         user.write(
             &format!("{LIBRARY}/{name}"),
@@ -21,7 +21,7 @@ fn owner_of_version(version: u32) -> User {
 
 #[test]
 fn the_version_1_library_opens_whole() {
-    assert_holds_version_1(&owner_of_version(1));
+    assert_holds_version_1(&owner_of("library-v1"));
 }
 
 fn assert_holds_version_1(user: &User) {
@@ -46,10 +46,10 @@ fn assert_holds_version_1(user: &User) {
 fn a_kill_at_any_moment_of_the_migration_loses_nothing() {
     let commands = ["watch --demo --once", "library repair --offline"];
     let started = std::time::Instant::now();
-    owner_of_version(1).run(commands[0]).ok();
+    owner_of("library-v1").run(commands[0]).ok();
     let span = started.elapsed();
     for step in 0..12 {
-        let user = owner_of_version(1);
+        let user = owner_of("library-v1");
         let mut command = user.command(commands[step % 2]);
         let mut child = command.stdout(std::process::Stdio::null()).spawn().unwrap();
         std::thread::sleep(span.mul_f64(step as f64 / 10.0));
@@ -67,7 +67,7 @@ fn a_kill_in_the_middle_of_each_write_of_the_migration_loses_nothing() {
     for command in ["watch --demo --once", "library repair --offline"] {
         let mut kills = 0;
         loop {
-            let user = owner_of_version(1);
+            let user = owner_of("library-v1");
             if !user.kill_during_write(kills, command) {
                 break;
             }
@@ -80,7 +80,7 @@ fn a_kill_in_the_middle_of_each_write_of_the_migration_loses_nothing() {
 
 #[test]
 fn the_version_2_library_opens_whole() {
-    let user = owner_of_version(2).env("DVACH_DOMAIN", "chan.example");
+    let user = owner_of("library-v2").env("DVACH_DOMAIN", "chan.example");
     let read = || user.run("read b 100 --offline --json");
     assert_eq!(read().nums(), Vec::from_iter(100..=106));
     let posts = read().json();
@@ -104,7 +104,7 @@ fn the_version_2_library_opens_whole() {
 
 #[test]
 fn a_version_2_journal_may_have_cut_lines_anywhere_and_is_folded_whole() {
-    let user = owner_of_version(2).env("DVACH_DOMAIN", "chan.example");
+    let user = owner_of("library-v2").env("DVACH_DOMAIN", "chan.example");
     let path = user.path(LIBRARY).join("threads/chan.example/b/100.files");
     let journal = std::fs::read(&path).unwrap();
     std::fs::write(&path, [&journal[..40], &journal[..]].concat()).unwrap();
@@ -113,8 +113,33 @@ fn a_version_2_journal_may_have_cut_lines_anywhere_and_is_folded_whole() {
 }
 
 #[test]
+fn a_version_2_rule_goes_on_and_remembers_what_was_found_and_unwatched() {
+    let threads = [(100, "Чай", 3), (200, "Кофе", 2), (300, "Чай в походе", 3), (400, "Чай", 1)];
+    let post = |num: u64, text| json!({"num": num, "comment": text, "timestamp": 1797800000 + num});
+    let proxy = Server::start();
+    let mut catalog = Vec::new();
+    for (num, text, count) in threads {
+        let posts: Vec<_> = (num..num + count).map(|num| post(num, text)).collect();
+        proxy.set(&format!("http://chan.example/b/res/{num}.json"), thread(&posts));
+        catalog.push(json!({"num": num, "comment": text, "posts_count": count}));
+    }
+    let catalog = json!({"threads": catalog}).to_string();
+    proxy.set("http://chan.example/b/catalog.json", Reply::ok(catalog));
+
+    // The rule matches "чай". It has found 100 and 300, and the user has unwatched 300.
+    let user = owner_of("library-v2-rules")
+        .env("DVACH_DOMAIN", "http://chan.example")
+        .env("DVACH_PROXY", &proxy.url);
+    assert_eq!(pass(&user, ""), ["found 400", "post 102"]);
+    assert!(pass(&user, "").is_empty());
+    let watched = user.run("library status --json").each("thread");
+    assert_eq!(watched, [json!(null), json!(100), json!(400)]);
+    user.run("library verify").ok().shows("All whole: 3 threads, 6 posts");
+}
+
+#[test]
 fn the_version_3_library_opens_whole() {
-    let user = owner_of_version(3).env("DVACH_DOMAIN", "chan.example");
+    let user = owner_of("library-v3").env("DVACH_DOMAIN", "chan.example");
     // Thread 100 has an edit, a deletion, two posts and a file only in its journal, whose last entry
     // is cut. The second round reads what the repair has folded.
     for _ in 0..2 {
