@@ -207,12 +207,9 @@ pub fn apply(situation: &Situation, fetched: Fetched, now_ms: i64) -> PollLog {
     log.refused_at_ms = None;
 
     let absence = log.absence.unwrap_or_default();
-    let one_more_miss = Absence {
-        misses: absence.misses.saturating_add(1),
-        last_at: now,
-        pass: situation.pass,
-        ..absence
-    };
+    // A listed thread's 404s do not use up the checks that it is owed once it leaves the catalog.
+    let misses = if situation.listed.is_some() { 1 } else { absence.misses.saturating_add(1) };
+    let one_more_miss = Absence { misses, last_at: now, pass: situation.pass, ..absence };
     match fetched {
         Fetched::Received { receipt, .. } => {
             log.last_success = Some(now);

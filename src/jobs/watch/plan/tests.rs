@@ -194,6 +194,15 @@ fn a_thread_that_the_catalog_lists_is_requested_even_after_a_day_of_404s() {
 }
 
 #[test]
+fn a_thread_that_leaves_the_catalog_gets_its_checks_whatever_404s_came_while_it_was_listed() {
+    let mut story = Story::new(Some(5));
+    story.listed = Some(entry(6));
+    story.requests_in(3000, Story::miss);
+    story.listed = None;
+    assert_eq!(story.requests_in(20, Story::miss), [1, 2, 3, 8, 18]);
+}
+
+#[test]
 fn an_entry_with_no_counts_spares_no_request() {
     let mut story = Story::new(Some(5));
     story.listed = Some(Listed { posts: None, ..entry(0) });
