@@ -84,6 +84,9 @@ pub struct SearchLog {
     pub at_ms: i64,
     /// The number of the newest thread in the catalog that was searched.
     pub newest: u64,
+    /// True if more than one candidate could have won.
+    #[serde(default)]
+    pub has_rivals: bool,
 }
 
 /// How polling a thread has gone. Times are Unix times.

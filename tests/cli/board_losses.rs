@@ -64,6 +64,25 @@ fn a_thread_that_dies_before_its_first_fetch_leaves_its_opening_post_and_a_count
 }
 
 #[test]
+fn a_dead_thread_with_no_rival_successors_searches_again_only_when_a_thread_is_started() {
+    let (server, user) = board(&[(100, "green tea", 1)]);
+    pass(&user, "b --all --follow");
+    lose(&server, 100);
+    let searches_after = |threads: &[(u64, &str, u64)]| {
+        set_board(&server, threads);
+        pass(&user, "");
+        let seen = user.files("").into_iter().find(|name| name.ends_with("100.seen")).unwrap();
+        let seen: Value =
+            serde_json::from_slice(&std::fs::read(user.path(&seen)).unwrap()).unwrap();
+        assert_eq!(seen["candidates"], json!([200]));
+        seen["search"]["count"].as_u64().unwrap()
+    };
+    assert_eq!(searches_after(&[(200, "green tea cups", 1)]), 1);
+    assert_eq!(searches_after(&[(200, "green tea cups", 2)]), 1);
+    assert_eq!(searches_after(&[(200, "green tea cups", 2), (300, "cars", 1)]), 2);
+}
+
+#[test]
 fn options_added_to_a_rule_apply_to_its_threads_and_outlive_it() {
     let (server, user) = board(&[(100, "tea", 1)]);
     let with_file = |num: u64| {

@@ -97,7 +97,7 @@ impl Succession<'_> {
             return Ok(false);
         }
         // Between known rivals, post counts can decide. Otherwise only a new thread can.
-        let has_rivals = seen.successor.is_some() || !seen.candidates.is_empty();
+        let has_rivals = seen.successor.is_some() || last.has_rivals;
         Ok(has_rivals || catalog.newest(site, &key.id.board)?.is_some_and(|num| num != last.newest))
     }
 
@@ -112,6 +112,7 @@ impl Succession<'_> {
         };
         let candidates = rollover::rank(thread, entries);
         let numbers: Vec<u64> = candidates.iter().map(|candidate| candidate.num).collect();
+        let has_rivals = rollover::has_rivals(&candidates);
         let is_told = numbers == seen.candidates && self.poll.occasion != Occasion::Named;
         let event = if let Some(winner) = rollover::clear_winner(&candidates)
             && seen.successor != Some(winner.num)
@@ -126,6 +127,7 @@ impl Succession<'_> {
             count: seen.search.map_or(0, |last| last.count).saturating_add(1),
             at_ms: now_ms(),
             newest: entries.iter().map(|entry| entry.post.num).max().unwrap_or(0),
+            has_rivals,
         });
         Ok(event)
     }

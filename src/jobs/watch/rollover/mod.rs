@@ -1,7 +1,10 @@
-//! Finding the thread that an ending one rolls over into.
+//! Ranks the threads of a catalog as successors to a thread that is ending.
 //!
 //! A wrong jump is worse than none. So points alone do not win: two threads have to be plainly of
 //! one series, or to be linked and alike, or several people have to vouch for the new one.
+//!
+//! `title` compares titles, with `ordinal` for their numbers and `rarity` for their words. `talk`
+//! reads what posts say about other threads. Each piece of evidence is a `Reason`.
 
 mod ordinal;
 mod rarity;
@@ -33,7 +36,7 @@ pub struct Candidate {
     pub title: String,
     pub reasons: Vec<Reason>,
     score: u32,
-    /// Its evidence is of a kind that may win.
+    /// True if the evidence is of a kind that may win, whatever its score.
     is_plausible: bool,
 }
 
@@ -44,20 +47,20 @@ struct Listed<'a> {
     text: Words,
 }
 
-/// What each newer thread is compared with.
+/// The ending thread, prepared for comparison with each newer one.
 struct Judge<'a> {
     old: &'a Thread,
     title: Title,
     text: Words,
     talk: Talk,
-    /// In lower case. `None` also for one that is all over the board.
+    /// The thread's tag in lower case, or `None` if it has none or many threads share it.
     tag: Option<String>,
     title_words: Rarity,
     text_words: Rarity,
 }
 
 impl Candidate {
-    /// On the user's word.
+    /// Returns the successor that the user named.
     pub fn chosen(num: u64) -> Self {
         Self { num, reasons: vec![Reason::Chosen], ..Self::default() }
     }
@@ -86,7 +89,7 @@ fn nearly_full(thread: &Thread) -> u64 {
     limit - limit / 10
 }
 
-/// The newer threads that have any evidence for them, the likeliest first.
+/// Returns the newer threads that have any evidence for them, the likeliest first.
 pub fn rank(old: &Thread, catalog: &[Entry]) -> Vec<Candidate> {
     let listed: Vec<_> =
         catalog.iter().filter(|entry| entry.post.num != old.id().num).map(Listed::of).collect();
@@ -115,7 +118,13 @@ pub fn clear_winner(ranked: &[Candidate]) -> Option<&Candidate> {
     if best.would_win_alone() && best.score >= runner_up + LEAD { Some(best) } else { None }
 }
 
-/// Of two successors that were started at once, people settle in one.
+/// Returns true if the candidates' post counts, or the death of one, could change the winner.
+pub fn has_rivals(ranked: &[Candidate]) -> bool {
+    ranked.iter().filter(|candidate| candidate.is_plausible).count() > 1
+}
+
+/// Adds points to a candidate with far more posts than its rivals. When two successors are started
+/// at once, people settle in one.
 fn favour_the_busiest(weighed: &mut [(Candidate, &Listed)]) {
     const FEWEST_POSTS: i64 = 20;
     const TIMES_BUSIER: i64 = 4;
@@ -164,7 +173,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// `None` for a thread that nothing speaks for.
+    /// Scores a newer thread, or returns `None` if there is no evidence for it.
     fn weigh(&self, new: &Listed) -> Option<Candidate> {
         let post = &new.entry.post;
         let mut candidate = Candidate {
@@ -224,7 +233,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Whether it was started while the old thread was still young, and so is a duplicate of it.
+    /// Returns true if `new` was started while the old thread was young, and so is a duplicate.
     fn is_twin(&self, new: &Listed) -> bool {
         const YOUNG_POSTS: usize = 100;
         let posts = self.old.posts();
@@ -233,7 +242,7 @@ impl<'a> Judge<'a> {
             .is_some_and(|young| new.entry.post.num < young.num)
     }
 
-    /// Whether `later` is further down the series than `earlier`, and so is no rival to it.
+    /// Returns true if `later` is further down the series than `earlier`, and so is no rival to it.
     fn comes_after(&self, later: &Listed, earlier: &Listed) -> bool {
         if later.entry.post.num <= earlier.entry.post.num {
             return false;
