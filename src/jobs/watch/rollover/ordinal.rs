@@ -1,4 +1,4 @@
-//! The number or date that gives a title its place in a series.
+//! Finds the number or date that gives a title its place in a series.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -21,23 +21,23 @@ const MONTHS: [&str; 12] = [
     "november|nov|ноябр[ья]",
     "december|dec|декабр[ья]",
 ];
-/// With the Cyrillic letters that look the same.
+/// An Arabic or Roman numeral. Roman ones may use the Cyrillic letters that look the same.
 const NUMERAL: &str = r"(?<number>[0-9]{1,9}|(?-i:[IVXLCDMХСМ]{1,15}|[ivxl]{2,9}))\b";
 
 pub enum Ordinal {
-    /// Set off as one, as in `#12`, `vol. 12` or `thread XII`.
+    /// A number that is marked as an ordinal, as in `#12`, `vol. 12` or `thread XII`.
     Marked(u64),
-    /// It only ends the title, and may be part of a name, as in `Fallout 4`.
+    /// A number that merely ends the title, and may be part of a name, as in `Fallout 4`.
     Unmarked(u64),
-    /// Each day of the year that it may mean, since `01/02` can be read two ways.
+    /// Each day of the year that a date may mean, since `01/02` can be read two ways.
     Date(Vec<i64>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
-    /// Neither has a number, or both have the same one in their name.
+    /// Neither title has a number, or both have the same one in their name.
     Unnumbered,
-    /// They are not numbered in the same way.
+    /// The titles are not numbered in the same way.
     Unknown,
     Earlier,
     Same,
@@ -56,7 +56,7 @@ pub struct Found {
 }
 
 struct Patterns {
-    /// The surest first.
+    /// The patterns for a marked number, the more reliable first.
     marked: [Regex; 2],
     unmarked: Regex,
     date_in_digits: Regex,
@@ -201,7 +201,7 @@ fn days_of_words(found: &Captures) -> Vec<i64> {
     let month = (1..=12).find(|month| found.get(*month as usize + 1).is_some());
     let day = match found.name("before").or(found.name("after")) {
         Some(digits) => digits.as_str().parse().ok(),
-        // Alone, "may" or "march" is likelier a word.
+        // Alone, "may" or "march" is more likely an ordinary word.
         None => found.name("year").map(|_| 1),
     };
     Vec::from_iter(day_of_year(month, day))

@@ -1,4 +1,4 @@
-//! Weighing the words that two texts share by how few of the catalog's threads have them.
+//! Weighs the words that two texts share by how few of the catalog's threads have them.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -27,14 +27,14 @@ impl Rarity {
         rarity
     }
 
-    /// From 0 to 1: how much of the two texts' weight is in words that both have.
+    /// Returns the share of the two texts' weight, from 0 to 1, that is in words that both have.
     pub fn likeness(&self, one: &Words, other: &Words) -> f64 {
         let total = self.weight(one.iter().chain(other));
         if total > 0.0 { 2.0 * self.weight(one.intersection(other)) / total } else { 0.0 }
     }
 
     fn weight<'a>(&self, words: impl Iterator<Item = &'a String>) -> f64 {
-        // Without these, a word that a tiny catalog has twice would count as common.
+        // Without this allowance, a word that a tiny catalog has twice would count as common.
         const UNSEEN_TEXTS: usize = 10;
         let texts = (self.texts + UNSEEN_TEXTS) as f64;
         words

@@ -20,7 +20,7 @@ pub enum Reason {
 }
 
 impl Reason {
-    /// For programs; these never change.
+    /// Returns the reason's name in JSON, which must never change.
     pub fn code(self) -> &'static str {
         match self {
             Self::Chosen => "chosen",

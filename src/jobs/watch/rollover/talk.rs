@@ -1,4 +1,4 @@
-//! What posts say of other threads: announcing one, mentioning it, or naming it as the previous.
+//! Reads whether a post announces another thread, mentions it, or names it as the previous one.
 
 use std::collections::{HashMap, HashSet};
 
@@ -8,25 +8,25 @@ use crate::model::{Post, Thread};
 use crate::site::Address;
 
 const LAST_POSTS: usize = 50;
-/// A post with more different words than this is talk, whatever they are.
+/// A post with more different words than this is never an announcement.
 const LONGEST_ANNOUNCEMENT: usize = 12;
 
-/// Each is sought at the start of a word. One that ends in a space is a whole word.
+/// Phrases that announce a successor. Each must start a word, and end one if it ends in a space.
 const ANNOUNCEMENTS: &str = "перекат|перекот|перекач|катимся|пересадка |пересаживаемся|переезжаем|\
     новый тред|новом треде|новая нить|new thread|next thread|new bread|fresh bread|migrate|\
     次 ス レ";
-/// These announce only when little else is said.
+/// Words that announce a successor only when the post says little else.
 const HINTS: &str = "новый |сюда |new |next |fresh |move ";
 const QUESTIONS: &str = "когда |где |будет |будем |пора |зачем |when |where |why ";
 const DENIALS: &str = "не перекат|не перекач|не катимся|не ведитесь|не ходите|фейк|ложный|нелегитим|\
     тролл|fake|troll|not the|not a |don t |do not |ignore";
 const PREVIOUS: &str = "прошл|предыдущ|старый|утонувш|тонет|prev|old |last |前 ス レ";
 
-/// By thread, what the last posts of an ending one say of it.
+/// What an ending thread's last posts say about each other thread.
 #[derive(Default)]
 pub struct Talk {
     mentioned: HashSet<u64>,
-    /// People are told apart by their ids, and where there are none, by their words.
+    /// Who announced each thread. People are told apart by their ids, or else by their words.
     announcers: HashMap<u64, HashSet<String>>,
 }
 
@@ -82,7 +82,7 @@ pub fn link_back(opening: &Post, old: u64) -> LinkBack {
     LinkBack::Bare
 }
 
-/// A text's words less its numbers, each between spaces.
+/// A text's words without its numbers, with a space on both sides of each word.
 struct Wording(String);
 
 impl Wording {
@@ -103,7 +103,7 @@ impl Wording {
         self.0.split_whitespace().collect::<HashSet<_>>().len()
     }
 
-    /// "П Е Р Е К А Т" is a custom.
+    /// Joins spaced-out letters into a word, since people customarily write "П Е Р Е К А Т".
     fn closed_up(&self) -> Option<Self> {
         let is_spaced_out = self.0.split_whitespace().all(|word| word.chars().count() == 1);
         if is_spaced_out { Some(Self(format!(" {} ", self.0.replace(' ', "")))) } else { None }
@@ -129,7 +129,7 @@ fn announces(post: &Post, wording: &Wording) -> bool {
     }
 }
 
-/// The post's text less its addresses and what it quotes.
+/// Returns the post's text without its URLs and quoted lines.
 fn own_words(post: &Post) -> String {
     let lines = post.text().lines().filter(|line| !line.starts_with('>') || line.starts_with(">>"));
     let pieces = lines
@@ -138,7 +138,7 @@ fn own_words(post: &Post) -> String {
     pieces.collect::<Vec<_>>().join(" ")
 }
 
-/// The threads of its board that a post points to, by link or by pasted address.
+/// Returns the threads of the same board that a post points to, by a link or a pasted URL.
 fn linked_threads(post: &Post) -> HashSet<u64> {
     let content = post.content();
     let links = content.post_links().filter(|link| link.scope != LinkScope::OtherBoard);

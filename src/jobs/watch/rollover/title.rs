@@ -1,4 +1,4 @@
-//! Reading a thread's title as the name of a series and a place in it.
+//! Reads a thread's title as the name of a series and a place in it.
 
 use super::ordinal::{self, Ordinal, Step};
 use super::rarity::{Rarity, Words};
@@ -17,22 +17,22 @@ const ADJECTIVE_ENDINGS: [&str; 7] = ["ый", "ий", "ой", "ая", "ое", "�
 pub struct Title {
     /// The stems of the words that name the series.
     pub name: Words,
-    /// Those of them before any motto.
+    /// The stems of `name` that come before any motto.
     lead: Words,
-    /// Those of them that are not Russian adjectives.
+    /// The stems of `name` that are not Russian adjectives.
     nouns: Words,
     ordinal: Option<Ordinal>,
 }
 
-/// How alike two names are, the least first.
+/// How alike the names of two series are, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Kinship {
     None,
-    /// They share telling words, and each has some of its own.
+    /// The names share distinctive words, and each has some of its own.
     Overlap,
-    /// They differ only in a motto.
+    /// The names differ only in a motto.
     SameLead,
-    /// One has a word more, or another epithet.
+    /// One name has an extra word, or a different adjective.
     Variant,
     Same,
 }
@@ -90,7 +90,8 @@ impl Title {
     }
 }
 
-/// The telling words of each stretch between separators, with any edition left out.
+/// Splits a title at its separators, and returns the distinctive words of each part. A part that
+/// names an edition is left out.
 fn name_parts(text: &str) -> Vec<Vec<String>> {
     let text = text.replace(" - ", ":");
     let mut parts = Vec::new();
