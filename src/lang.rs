@@ -28,6 +28,9 @@ impl Lang {
             .into_iter()
             .filter_map(|name| std::env::var(name).ok())
             .find(|value| !value.is_empty());
+        // Windows sets none of the variables.
+        #[cfg(windows)]
+        let locale = locale.or_else(sys_locale::get_locale);
         if locale.is_some_and(|locale| locale.starts_with("ru")) { Self::Ru } else { Self::En }
     }
 }

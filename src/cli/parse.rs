@@ -34,7 +34,9 @@ pub fn process_arguments() -> (Cli, Words) {
     let mut arguments = std::env::args_os();
     let program = arguments.next().map(PathBuf::from);
     let typed = Words(arguments.collect());
-    if program.as_deref().and_then(Path::file_stem).is_some_and(|name| name == "danbooru") {
+    // Windows finds a program whatever case its name is typed in.
+    let name = program.as_deref().and_then(Path::file_stem);
+    if name.is_some_and(|name| name.eq_ignore_ascii_case("danbooru")) {
         let (cli, words): (DanbooruCli, _) = parse_or_exit(DanbooruCli::command, typed);
         return (cli.into(), words);
     }

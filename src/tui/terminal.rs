@@ -66,6 +66,9 @@ pub fn suspend() -> io::Result<()> {
 
 /// Copies `text` to the clipboard with OSC 52, which also works over SSH.
 pub fn copy(text: &str) -> io::Result<()> {
+    // The classic Windows console ignores OSC 52. If this fails, a newer terminal still copies.
+    #[cfg(windows)]
+    let _ = clipboard_win::set_clipboard_string(text);
     send(&format!("\x1b]52;c;{}\x07", BASE64_STANDARD.encode(text)))
 }
 

@@ -24,7 +24,7 @@ const VARIABLES: &[(&str, &str)] = &[
     ("DVACH_COOKIE", "Your own cookie for the site, as --cookie."),
     ("DVACH_PROXY, DVACH_USER_AGENT, DVACH_TIMEOUT", "As --proxy, --user-agent and --timeout."),
     ("DVACH_CONFIG, DVACH_LIBRARY", "As --config and --library."),
-    ("DVACH_PAGER, PAGER", "The pager. The default is less."),
+    ("DVACH_PAGER, PAGER", "The pager. The default is less, or a built-in one on Windows."),
     (
         "DVACH_OEMBED_YOUTUBE, DVACH_OEMBED_VIMEO, DVACH_OEMBED_X, DVACH_OEMBED_INSTAGRAM",
         "Other endpoints for --links.",
@@ -36,9 +36,9 @@ const VARIABLES: &[(&str, &str)] = &[
     ),
     (
         "HTTPS_PROXY, HTTP_PROXY, ALL_PROXY, NO_PROXY",
-        "The proxy, when none is named. They do not apply to loopback.",
+        "The proxy, when none is named. After them comes the system's, on Windows and macOS. None applies to loopback.",
     ),
-    ("SSL_CERT_FILE", "Root certificates to trust in place of the system's."),
+    ("SSL_CERT_FILE", "Root certificates to trust in place of the system's, on Linux."),
     ("XDG_CONFIG_HOME, XDG_DATA_HOME", "Stand for ~/.config and ~/.local/share."),
     ("BROWSER", "What the reader opens links with."),
     ("NO_COLOR, COLUMNS, LANG, TZ", "Colour, the width in a pipe, the language and the time zone."),

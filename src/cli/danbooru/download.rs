@@ -15,8 +15,8 @@ pub struct Args {
     #[arg(help = label("The post's id or URL", "Номер или адрес поста"))]
     id: String,
     #[arg(help = label(
-        "The file to write, replacing it [default: /tmp/danbooru_ID.EXT]",
-        "В какой файл писать, заменяя его [по умолчанию: /tmp/danbooru_ID.EXT]"
+        "The file to write, replacing it [default: danbooru_ID.EXT in /tmp or %TEMP%]",
+        "В какой файл писать, заменяя его [по умолчанию: danbooru_ID.EXT в /tmp или %TEMP%]"
     ))]
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,

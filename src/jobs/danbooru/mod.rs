@@ -227,7 +227,7 @@ fn output_path(output: Option<PathBuf>, usual_name: &str) -> Result<PathBuf> {
     let path = match output {
         Some(folder) if folder.is_dir() && !folder.is_symlink() => folder.join(usual_name),
         Some(path) => path,
-        None if Path::new("/tmp").is_dir() => Path::new("/tmp").join(usual_name),
+        None if cfg!(unix) && Path::new("/tmp").is_dir() => Path::new("/tmp").join(usual_name),
         None => std::env::temp_dir().join(usual_name),
     };
     // Renaming over /dev/null or /dev/stdout would replace the device itself.

@@ -42,7 +42,7 @@ impl Reply {
         let body = text.strip_prefix("\x1b[")?.trim_start_matches('?');
         let (numbers, kind) = body.split_at_checked(body.len().checked_sub(1)?)?;
         let numbers: Vec<u16> =
-            numbers.split(';').filter_map(|number| number.parse().ok()).collect();
+            numbers.split(';').filter_map(|number| number.parse::<u16>().ok()).collect();
         match (kind, &numbers[..]) {
             ("t", &[6, height @ 1..=500, width @ 1..=500]) => {
                 Some(Self::Cell(Size::new(width, height)))
