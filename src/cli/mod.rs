@@ -20,6 +20,7 @@ mod help;
 mod library;
 mod options;
 mod output;
+mod pager;
 mod parse;
 mod post_input;
 mod printer;

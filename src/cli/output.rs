@@ -1,12 +1,11 @@
 //! Writes to stdout, through a pager once there is more than a screenful.
 
 use std::io::{self, IsTerminal, Write};
-use std::process::{Child, Stdio};
 
 use serde::Serialize;
 
+use super::pager::Pager;
 use crate::content::is_unsafe;
-use crate::program::Program;
 use crate::render::{Line, View};
 
 const FLUSH_BYTES: usize = 64 * 1024;
@@ -18,7 +17,7 @@ pub struct Output {
     /// The number of lines that still fit on the screen. `None` if paging is off, or once the
     /// screen has overflowed.
     screen_left: Option<usize>,
-    pager: Option<Child>,
+    pager: Option<Pager>,
 }
 
 impl Output {
@@ -79,7 +78,7 @@ impl Output {
             Some(left) if lines <= left => self.screen_left = Some(left - lines),
             Some(_) => {
                 self.screen_left = None;
-                self.pager = start_pager();
+                self.pager = Pager::start();
             }
             None if self.pending.len() >= FLUSH_BYTES => self.flush()?,
             None => {}
@@ -96,37 +95,13 @@ impl Output {
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
-        let outcome = match self.pager.as_mut().and_then(|pager| pager.stdin.as_mut()) {
-            Some(pager) => pager.write_all(self.pending.as_bytes()),
+        let outcome = match &mut self.pager {
+            Some(pager) => pager.write(&self.pending),
             None => io::stdout().write_all(self.pending.as_bytes()),
         };
         self.pending.clear();
         outcome
     }
-}
-
-impl Drop for Output {
-    fn drop(&mut self) {
-        if let Some(pager) = &mut self.pager {
-            // Wait for the user to quit the pager. Its exit status does not matter.
-            let _ = pager.wait();
-        }
-    }
-}
-
-/// Starts `DVACH_PAGER`, `PAGER` or `less`. Returns `None` if the variable is empty or the pager
-/// cannot be started.
-fn start_pager() -> Option<Child> {
-    let named = ["DVACH_PAGER", "PAGER"].into_iter().find_map(|name| std::env::var(name).ok());
-    let pager = Program::parse(named.as_deref().unwrap_or("less")).ok()??;
-    let mut command = std::process::Command::new(&pager.name);
-    if std::path::Path::new(&pager.name).file_stem().is_some_and(|name| name == "less") {
-        command.arg("-R");
-        if std::env::var_os("LESSCHARSET").is_none_or(|charset| charset.is_empty()) {
-            command.env("LESSCHARSET", "utf-8");
-        }
-    }
-    command.args(&pager.arguments).stdin(Stdio::piped()).spawn().ok()
 }
 
 /// Prints one JSON value and a newline.
