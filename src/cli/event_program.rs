@@ -57,6 +57,14 @@ fn spawn(program: &Program) -> io::Result<Child> {
     // A terminal sends Ctrl-C and SIGHUP to a whole process group, and the program is to finish.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    #[cfg(windows)]
+    {
+        const CREATE_NEW_PROCESS_GROUP: u32 = 0x200;
+        std::os::windows::process::CommandExt::creation_flags(
+            &mut command,
+            CREATE_NEW_PROCESS_GROUP,
+        );
+    }
     command.spawn().map_err(|error| {
         let name = &program.name;
         io::Error::other(tr!("cannot run {name}: {error}", "не удалось запустить {name}: {error}"))
