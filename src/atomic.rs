@@ -1,10 +1,14 @@
 //! Atomic file writes: a file holds either its old content or all of the new.
+//!
+//! Every rename goes through here. On Windows, tempfile's own `persist` can neither replace a file
+//! that is open nor take a path of over 260 characters, while the standard library's rename can.
 
-use std::fs::File;
-use std::io::{self, Write};
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Component, Path, PathBuf, Prefix};
+use std::time::Duration;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 const TEMPORARY_PREFIX: &str = ".dvach-tmp-";
 
@@ -26,7 +30,7 @@ pub fn prepare(path: &Path, content: &[u8]) -> io::Result<NamedTempFile> {
 
 /// Replaces the file at `path`. Once this returns, even a power cut leaves the new content.
 pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
-    prepare(path, content)?.persist(path)?;
+    put_in_place(prepare(path, content)?.into_temp_path(), path)?;
     sync_folder_of(path);
     Ok(())
 }
@@ -41,8 +45,63 @@ pub fn sync_folder_of(path: &Path) {
 pub fn replace_unsynced(path: &Path, content: &[u8]) -> io::Result<()> {
     let mut file = temporary_beside(path)?;
     file.write_all(content)?;
-    file.persist(path)?;
+    put_in_place(file.into_temp_path(), path)
+}
+
+/// Renames a temporary file to `path`, or deletes it if that fails.
+pub fn put_in_place(mut temporary: TempPath, path: &Path) -> io::Result<()> {
+    rename(&temporary, path)?;
+    temporary.disable_cleanup(true);
     Ok(())
+}
+
+/// Renames a file, replacing any that is at `to`.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    retry_while_in_use(|| fs::rename(from, to))
+}
+
+/// Renames a file. Fails with `AlreadyExists`, and leaves the file, if there is one at `to`.
+pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
+    retry_while_in_use(|| {
+        let mut source = TempPath::try_from_path(without_length_limit(from)?)?;
+        source.disable_cleanup(true);
+        Ok(source.persist_noclobber(without_length_limit(to)?)?)
+    })
+}
+
+/// Repeats `action` for up to two seconds while Windows refuses it because another process, such
+/// as a virus scanner or a sync tool, has the file open. On other systems it runs once.
+pub fn retry_while_in_use<T>(mut action: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    const RETRIES: u32 = 200;
+    const SHARING_VIOLATION: i32 = 32;
+    let is_in_use = |error: &io::Error| {
+        error.kind() == ErrorKind::PermissionDenied
+            || error.raw_os_error() == Some(SHARING_VIOLATION)
+    };
+    let mut outcome = action();
+    for _ in 0..RETRIES {
+        if !cfg!(windows) || !outcome.as_ref().is_err_and(is_in_use) {
+            break;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+        outcome = action();
+    }
+    outcome
+}
+
+/// Gives a Windows path the `\\?\` prefix, which lifts the limit on its length. `canonicalize` would
+/// too, but it fails on some virtual drives.
+fn without_length_limit(path: &Path) -> io::Result<PathBuf> {
+    let path = std::path::absolute(path)?;
+    let (Some(Component::Prefix(prefix)), Some(text)) = (path.components().next(), path.to_str())
+    else {
+        return Ok(path);
+    };
+    Ok(match prefix.kind() {
+        Prefix::Disk(_) => format!(r"\\?\{text}").into(),
+        Prefix::UNC(..) => text.replacen(r"\\", r"\\?\UNC\", 1).into(),
+        _ => path,
+    })
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -12,6 +12,7 @@ use tempfile::TempPath;
 use super::Error;
 use super::folder::{absorb, hex, open_without_following};
 use super::soundness::{Flaw, flaw_of};
+use crate::atomic;
 use crate::net::Validators;
 
 /// The version of the remote file that the downloaded bytes belong to. It is stored in a `.resume`
@@ -99,12 +100,13 @@ impl Partial {
         self.forget_version();
         let mut temporary = TempPath::try_from_path(&self.path)?;
         for name in names {
-            match temporary.persist_noclobber(&name) {
-                Ok(()) => return Ok(name),
-                Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => {
-                    temporary = taken.path
+            match atomic::rename_unless_taken(&temporary, &name) {
+                Ok(()) => {
+                    temporary.disable_cleanup(true);
+                    return Ok(name);
                 }
-                Err(failure) => return Err(failure.error),
+                Err(taken) if taken.kind() == io::ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(error),
             }
         }
         Err(io::ErrorKind::AlreadyExists.into())
@@ -115,7 +117,7 @@ impl Partial {
         self.forget_version();
         let temporary = TempPath::try_from_path(&self.path)?;
         self.file.sync_data()?;
-        Ok(temporary.persist(path)?)
+        atomic::put_in_place(temporary, path)
     }
 
     pub fn keep_if_resumable(self) {

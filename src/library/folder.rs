@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::At;
 use super::{Result, ThreadKey};
+use crate::atomic;
 use crate::content::leading_number;
 use crate::model::ThreadId;
 use crate::net::encode_segment;
@@ -89,9 +90,8 @@ impl Folder {
     }
 
     pub fn path_in(&self, area: &str, key: &ThreadKey, extension: &str) -> PathBuf {
-        let board =
-            self.root.join(area).join(folder_name(&key.site)).join(folder_name(&key.id.board));
-        board.join(format!("{}.{extension}", key.id.num))
+        let site = subfolder(&self.root.join(area), &key.site);
+        subfolder(&site, &key.id.board).join(format!("{}.{extension}", key.id.num))
     }
 
     pub fn keys_in(&self, area: &str) -> Result<Vec<ThreadKey>> {
@@ -154,7 +154,23 @@ pub fn folder_name(name: &str) -> String {
     if crate::download::file_name(&encoded) == encoded {
         return encoded;
     }
+    encode_every_byte(name)
+}
+
+fn encode_every_byte(name: &str) -> String {
     name.bytes().map(|byte| format!("%{byte:02X}")).collect()
+}
+
+/// Returns the folder of a site or board. A name with capitals is encoded in full, or Windows and
+/// macOS would take `B` for `b`. A folder that already has the plain name stays in use.
+fn subfolder(parent: &Path, name: &str) -> PathBuf {
+    let plain = folder_name(name);
+    let is_there =
+        || listing(parent).is_ok_and(|all| all.iter().any(|it| it.file_name() == *plain));
+    if name.contains(|c: char| c.is_ascii_uppercase()) && !is_there() {
+        return parent.join(encode_every_byte(name));
+    }
+    parent.join(plain)
 }
 
 /// Lists a folder. The list is empty if the path is missing or is not a folder.
@@ -163,6 +179,8 @@ pub fn listing(folder: &Path) -> Result<Vec<DirEntry>> {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             Ok(Vec::new())
         }
+        // Wine reports another error for a file.
+        Err(_) if folder.is_file() => Ok(Vec::new()),
         listing => listing.and_then(Iterator::collect).at(folder),
     }
 }
@@ -173,7 +191,8 @@ pub fn make_parent(path: &Path) -> Result<()> {
 
 pub fn lock_file(path: &Path) -> Result<File> {
     make_parent(path)?;
-    File::options().read(true).append(true).create(true).open(path).at(path)
+    let open = || File::options().read(true).append(true).create(true).open(path);
+    atomic::retry_while_in_use(open).at(path)
 }
 
 pub fn read_if_there(path: &Path) -> Result<Option<Vec<u8>>> {
@@ -182,7 +201,7 @@ pub fn read_if_there(path: &Path) -> Result<Option<Vec<u8>>> {
 
 /// Deletes a file, and returns whether it existed.
 pub fn remove_if_there(path: &Path) -> Result<bool> {
-    Ok(if_there(fs::remove_file(path), path)?.is_some())
+    Ok(if_there(atomic::retry_while_in_use(|| fs::remove_file(path)), path)?.is_some())
 }
 
 pub fn if_there<T>(outcome: io::Result<T>, path: &Path) -> Result<Option<T>> {

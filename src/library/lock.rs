@@ -6,18 +6,14 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use same_file::Handle;
 
 use super::error::At;
 use super::folder::{Folder, lock_file};
-use super::{Error, Result, ThreadKey};
+use super::{Result, ThreadKey};
 
 const LOCKS: &str = "locks";
-/// Windows may refuse to open a deleted file's name until every process has closed the file.
-const MOST_REFUSALS: u32 = if cfg!(windows) { 200 } else { 0 };
-const PAUSE_AFTER_REFUSAL: Duration = Duration::from_millis(10);
 
 /// An exclusive lock. It is released when it is dropped or the process dies.
 pub struct Lock {
@@ -36,6 +32,10 @@ impl Lock {
     fn unless_deleted(file: File, path: &Path) -> io::Result<Option<Self>> {
         let there = match Handle::from_path(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            // Windows may refuse to open a deleted file's name until every process has closed it.
+            Err(error) if cfg!(windows) && error.kind() == ErrorKind::PermissionDenied => {
+                return Ok(None);
+            }
             there => there?,
         };
         if there != Handle::from_file(file.try_clone()?)? {
@@ -56,18 +56,9 @@ impl Folder {
     /// Waits for a thread's lock. Each `purpose` has a lock of its own.
     pub fn lock(&self, key: &ThreadKey, purpose: &str) -> Result<Lock> {
         let path = self.path_in(LOCKS, key, purpose);
-        let mut refusals_left = MOST_REFUSALS;
         loop {
-            match Lock::wait_for(&path) {
-                Ok(Some(lock)) => return Ok(lock),
-                Ok(None) => {}
-                Err(Error::Disk { error, .. })
-                    if error.kind() == ErrorKind::PermissionDenied && refusals_left > 0 =>
-                {
-                    refusals_left -= 1;
-                    std::thread::sleep(PAUSE_AFTER_REFUSAL);
-                }
-                Err(error) => return Err(error),
+            if let Some(lock) = Lock::wait_for(&path)? {
+                return Ok(lock);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The `media/` folder, which keeps each file once under the SHA-256 of its content.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -17,6 +17,7 @@ use super::folder::{
     ASIDE, Folder, Stamp, THREADS, listing, lock_file, make_parent, read_if_there, remove_if_there,
 };
 use super::{Error, Result};
+use crate::atomic;
 use crate::download::{file_name, split_extension};
 use crate::lang::tr;
 
@@ -49,7 +50,7 @@ impl Store {
         let path =
             twin.unwrap_or_else(|| folder.join(format!("{hash}.{}", extension.to_lowercase())));
         make_parent(&path)?;
-        fs::rename(fetched, &path).at(&path)?;
+        atomic::rename(fetched, &path).at(&path)?;
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Holding::Held { name, stamp: Some(Stamp::of(&path.metadata().at(&path)?)) })
     }
@@ -89,7 +90,7 @@ impl Store {
         {
             let aside = self.folder.root.join(ASIDE).join(name);
             self.folder.make_room_for(&aside)?;
-            fs::rename(&path, &aside).at(&path)?;
+            atomic::rename(&path, &aside).at(&path)?;
         }
         self.folder
             .warn(&tr!("{fault}; it will be fetched again", "{fault}; он будет скачан заново"));
@@ -119,11 +120,10 @@ impl Store {
             return Ok(());
         };
         make_parent(&path)?;
-        let mut copy = crate::atomic::temporary_beside(&path).at(&path)?;
+        let mut copy = atomic::temporary_beside(&path).at(&path)?;
         io::copy(&mut File::open(&source).at(&source)?, &mut copy).at(&path)?;
         copy.as_file().sync_data().at(&path)?;
-        copy.persist(&path).map_err(io::Error::from).at(&path)?;
-        Ok(())
+        atomic::put_in_place(copy.into_temp_path(), &path).at(&path)
     }
 
     /// Deletes each of the files that no thread, conflict copy or set-aside file mentions.

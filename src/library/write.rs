@@ -1,7 +1,7 @@
 //! Writes the library's files: atomically, and never into a library of a newer format version.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -23,8 +23,7 @@ pub struct PreparedSeen {
 
 impl PreparedSeen {
     pub fn commit(self) -> Result<()> {
-        self.file.persist(&self.path).map_err(io::Error::from).at(&self.path)?;
-        Ok(())
+        atomic::put_in_place(self.file.into_temp_path(), &self.path).at(&self.path)
     }
 }
 

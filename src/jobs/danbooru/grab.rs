@@ -154,6 +154,5 @@ fn write_tags(post: &Post, picture: &Path) -> io::Result<()> {
     for tag in post.tags() {
         writeln!(file, "{tag}")?;
     }
-    file.persist_noclobber(path)?;
-    Ok(())
+    crate::atomic::rename_unless_taken(file.path(), &path)
 }

@@ -218,8 +218,7 @@ fn copy_whole(source: &Path, path: &Path) -> io::Result<()> {
     make_parent(path)?;
     let mut copy = atomic::temporary_beside(path)?;
     io::copy(&mut File::open(source)?, copy.as_file_mut())?;
-    copy.persist(path)?;
-    Ok(())
+    atomic::put_in_place(copy.into_temp_path(), path)
 }
 
 fn make_parent(path: &Path) -> io::Result<()> {
