@@ -116,16 +116,15 @@ fn each_command_sends_exactly_its_parameters_and_prints_raw_verbatim() {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn under_the_name_danbooru_it_is_that_tree_alone() {
     let (_server, user) = site(
         "/tags.json",
         json!([{"name": "cat", "post_count": 7, "category": 1, "is_deprecated": true}]),
     );
-    std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_dvach"), user.path("danbooru")).unwrap();
+    let program = user.install_as("danbooru");
     let run = |arguments: &[&str]| {
-        let mut command = user.program(user.path("danbooru"));
+        let mut command = user.program(&program);
         command.args(arguments);
         Run::of(command, "")
     };
@@ -323,7 +322,7 @@ fn grab_saves_a_search_with_its_tags_and_skips_what_it_has() {
 #[test]
 fn a_pool_is_numbered_in_reading_order_with_its_gaps() {
     assert_eq!(
-        big_site().1.run("danbooru grab --pool 7").out(),
+        big_site().1.run("danbooru grab --pool 7").paths(),
         "a_b/0001_5.png\na_b/0003_999.png\n"
     );
 }

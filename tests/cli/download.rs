@@ -35,7 +35,7 @@ fn files_land_under_their_server_names_and_a_second_run_requests_none() {
     let (server, user) =
         site(json!([{"path": "/1.png"}, {"path": "/2.webm", "md5": md5(b"data of /2.webm")}]));
     assert_eq!(
-        user.run("download b 100").says("Saved 2 files").out(),
+        user.run("download b 100").says("Saved 2 files").paths(),
         "b-100/1.png\nb-100/2.webm\n"
     );
     assert_eq!(
@@ -62,8 +62,9 @@ fn type_template_and_dry_run_choose_and_name_without_fetching() {
         json!([{"path": "/1.png"}, {"path": "/2.webm", "fullname": "my cat.webm", "md5": "ab"}]),
     );
     let template = "{board}/{thread}-{post}-{index}-{name}-{original}-{md5}-{date}.{ext}";
-    let planned =
-        user.run(&format!("download b 100 -o x --type video --dry-run --name '{template}'")).out();
+    let planned = user
+        .run(&format!("download b 100 -o x --type video --dry-run --name '{template}'"))
+        .paths();
     assert_eq!(planned, "x/b/100-100-2-2-my cat-ab-2026-01-01.webm\n");
     assert!(file_requests(&server).is_empty() && !user.path("x").exists());
     user.run("download b 100 --name '{nmae}'").fails(2, "there is no {nmae}");
@@ -91,7 +92,7 @@ fn hostile_names_stay_inside_each_with_its_own_name_on_every_run() {
         .map(|(n, name)| json!({"path": format!("/{n}"), "name": name}))
         .collect();
     let (_server, user) = site(files.into());
-    let first = user.run("download b 100 -o out/in").out();
+    let first = user.run("download b 100 -o out/in").paths();
     assert_eq!(first.lines().count(), names.len());
     for (n, path) in first.lines().enumerate() {
         assert_eq!(
@@ -99,7 +100,7 @@ fn hostile_names_stay_inside_each_with_its_own_name_on_every_run() {
             (2, format!("data of /{n}").into())
         );
     }
-    assert_eq!(user.run("download b 100 -o out/in").out(), first);
+    assert_eq!(user.run("download b 100 -o out/in").paths(), first);
 }
 
 #[cfg(unix)]
@@ -235,7 +236,8 @@ fn one_failure_spares_the_rest_and_is_named() {
         .says("3 files failed")
         .says("page.png: the server sent an HTML page")
         .says("gone.png");
-    assert_eq!((run.code, &*run.stdout, user.files("out").len()), (Some(1), "out/ok.png\n", 2));
+    assert_eq!((run.code, user.files("out").len()), (Some(1), 2));
+    assert_eq!(run.stdout, format!("out{}ok.png\n", std::path::MAIN_SEPARATOR));
 }
 
 #[test]
@@ -377,6 +379,9 @@ fn stdin_may_have_a_byte_order_mark_or_be_utf_16() {
         marked.into_bytes(),
     ];
     for input in inputs {
-        assert_eq!(Run::of(user.command("download - --dry-run"), &input).out(), "b-100/кот.png\n");
+        assert_eq!(
+            Run::of(user.command("download - --dry-run"), &input).paths(),
+            "b-100/кот.png\n"
+        );
     }
 }

@@ -120,7 +120,7 @@ fn media_is_stored_once_and_goes_with_its_last_thread() {
         .iter()
         .for_each(|num| drop(user.run(&format!("save b {num} --media")).ok()));
     assert_eq!((media().len(), server.take_targets().len()), (1, 6));
-    assert_eq!(user.run("download b 100 --offline").out(), "b-100/a.png\nb-100/b.jpg\n");
+    assert_eq!(user.run("download b 100 --offline").paths(), "b-100/a.png\nb-100/b.jpg\n");
     user.run("library remove b 100").ok();
     user.run("library verify").ok().shows("1 thread, 1 post, 1 file");
     user.write(&format!("{LIBRARY}/media/{}", media()[0]), "rot")

@@ -44,6 +44,7 @@ mod messy;
 mod named_sites;
 mod network;
 mod people;
+mod platforms;
 mod politeness;
 mod queries;
 #[cfg(unix)]
@@ -59,6 +60,7 @@ mod simulation;
 mod support;
 #[cfg(unix)]
 mod tails;
+#[cfg(unix)]
 mod terminal;
 mod typing;
 mod versions;

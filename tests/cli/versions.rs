@@ -10,6 +10,8 @@ use crate::watch::pass;
 fn owner_of(fixture: &str) -> User {
     let user = User::offline();
     let source = format!("{}/fixtures/{fixture}", env!("CARGO_MANIFEST_DIR"));
+    // Under Wine the path has no drive yet, and would get that of the user's home.
+    let source = std::path::absolute(source).unwrap().display().to_string();
     for name in user.files(&source) {
         user.write(
             &format!("{LIBRARY}/{name}"),

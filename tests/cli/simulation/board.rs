@@ -273,7 +273,6 @@ fn by_single_passes(user: &User, board: &Mutex<Board>) -> Vec<Value> {
     all_events
 }
 
-#[cfg(unix)]
 fn by_one_process(user: &User, board: &Mutex<Board>) -> Vec<Value> {
     let mut watcher = Running::of(user.command(&format!("{WATCH} --interval 0.002")));
     for pass in 1..=PASSES {
@@ -304,7 +303,6 @@ fn single_passes_keep_all_of_a_board() {
     assert_eq!(run_seeds(|seed| simulate(seed, by_single_passes)), 0);
 }
 
-#[cfg(unix)]
 #[test]
 fn a_running_watcher_that_requests_tails_keeps_all_of_a_board() {
     assert!(run_seeds(|seed| simulate(seed, by_one_process)) > 0);

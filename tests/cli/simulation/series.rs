@@ -171,8 +171,8 @@ fn single_passes_keep_all_of_a_series() {
 }
 
 /// A seed fixes what the site does, but not when the watcher makes its requests.
-#[cfg(unix)]
 #[test]
+#[cfg_attr(windows, ignore = "needs SIGTERM, since a kill may lose a response")]
 fn a_running_watcher_that_requests_tails_keeps_all_of_a_series() {
     assert!(run_seeds(|seed| simulate(seed, Mode::OneProcess)) > 0);
 }

@@ -38,6 +38,7 @@ impl User {
     fn with_windows_folders(self, home: &str) -> Self {
         self.env("USERPROFILE", home)
             .env("TMP", home)
+            .env("LANG", "C")
             .env("APPDATA", &format!("{home}/.config"))
             .env("DVACH_LIBRARY", &format!("{home}/.local/share/dvach"))
             // No socket opens without it.
@@ -75,7 +76,8 @@ impl User {
                 match entry.file_type().unwrap().is_dir() {
                     true => walk(&entry.path(), root, found),
                     false => {
-                        found.push(entry.path().strip_prefix(root).unwrap().display().to_string())
+                        let path = entry.path().strip_prefix(root).unwrap().display().to_string();
+                        found.push(path.replace(std::path::MAIN_SEPARATOR, "/"));
                     }
                 }
             }
@@ -90,6 +92,17 @@ impl User {
         let mut command = Command::new(program);
         command.env_clear().envs(self.variables.iter().cloned()).current_dir(self.home.path());
         command
+    }
+
+    /// Puts the binary in the home under another name, and returns its path.
+    pub fn install_as(&self, name: &str) -> PathBuf {
+        let path = self.path(&format!("{name}{}", std::env::consts::EXE_SUFFIX));
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        #[cfg(unix)]
+        std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_dvach"), &path).unwrap();
+        #[cfg(windows)]
+        std::fs::copy(env!("CARGO_BIN_EXE_dvach"), &path).unwrap();
+        path
     }
 
     /// `line` is split as a shell would split it.
@@ -164,6 +177,12 @@ impl Run {
     #[track_caller]
     pub fn out(self) -> String {
         self.ok().stdout
+    }
+
+    /// Returns the paths that were printed, with `/` between their parts on every system.
+    #[track_caller]
+    pub fn paths(self) -> String {
+        self.out().replace(std::path::MAIN_SEPARATOR, "/")
     }
 
     #[track_caller]

@@ -51,13 +51,19 @@ impl Running {
         self.child.try_wait().unwrap().is_some()
     }
 
-    /// By SIGTERM, after which no event is repeated.
+    /// Ends the watcher with SIGTERM, after which no event is repeated. Windows has no such signal,
+    /// so there it is killed.
     pub fn stop(&mut self) {
-        if !self.has_exited() {
+        if self.has_exited() {
+            return;
+        }
+        if cfg!(windows) {
+            self.child.kill().unwrap();
+        } else {
             let script = format!("kill {}", self.child.id());
             Command::new("/bin/sh").args(["-c", &script]).status().unwrap();
-            self.child.wait().unwrap();
         }
+        self.child.wait().unwrap();
     }
 }
 
