@@ -28,7 +28,8 @@ pub fn prepare(path: &Path, content: &[u8]) -> io::Result<NamedTempFile> {
     Ok(file)
 }
 
-/// Replaces the file at `path`. Once this returns, even a power cut leaves the new content.
+/// Replaces the file at `path`. Once this returns, even a power cut leaves the new content, or on
+/// Windows possibly the old.
 pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     put_in_place(prepare(path, content)?.into_temp_path(), path)?;
     sync_folder_of(path);

@@ -1,4 +1,5 @@
-//! Ends the watcher on Ctrl-C, SIGTERM or SIGHUP, but never between an event and its record.
+//! Ends the watcher on Ctrl-C, SIGTERM or SIGHUP. If an event is being announced, the first signal
+//! waits until the library has recorded that, so that the next run does not repeat the event.
 
 use std::io;
 use std::sync::Arc;
@@ -46,7 +47,7 @@ fn handle_signals(Shutdown { is_allowed, is_requested }: Shutdown) -> io::Result
 
     for signal in [SIGINT, SIGTERM] {
         flag::register_conditional_shutdown(signal, 0, is_allowed.clone())?;
-        // A second signal exits at once, in case a delivery is stuck.
+        // A second signal exits at once, in case an `--exec` program hangs.
         flag::register_conditional_shutdown(signal, 1, is_requested.clone())?;
         flag::register(signal, is_requested.clone())?;
     }

@@ -1,9 +1,12 @@
 //! Watches threads and boards: keeps the watch list, polls what is on it, and announces the news.
 //!
-//! Work is the difference between what is wanted and what is held. The [`Watcher`] in `schedule`
-//! runs in *rounds*, and in each it gives a *turn* to every watch that is due. A board's turn is
-//! called a *pass*: `board` requests the catalog and watches the threads that its rules match, and
-//! the board's threads then share that `catalog`. A thread's turn (`poll`) has these steps:
+//! No queue of work is stored: each step compares what the user wants with what the library holds,
+//! so a step that was interrupted is simply found again.
+//!
+//! The [`Watcher`] in `schedule` runs in *rounds*, and in each it gives a *turn* to every watch
+//! that is due. A board's turn is called a *pass*: `board` requests the catalog and watches the
+//! threads that its rules match, and the board's threads then share that `catalog`. A thread's turn
+//! (`poll`) has these steps:
 //!
 //! 1. `plan::request` decides whether to ask for new posts, the whole thread, or nothing.
 //! 2. `fetch` makes the request and saves the response.

@@ -4,9 +4,10 @@
 //! [`request`] says what a turn should ask for, and [`apply`] turns its result into the next
 //! [`PollLog`]. `pauses` has the lengths of all the waits.
 //!
-//! A thread that its board's catalog lists is alive, whatever 404s came before, and is requested
-//! when its entry changes. Any other thread is requested on each of its turns until it returns 404,
-//! and then ever more rarely.
+//! A thread that its board's catalog lists is alive, whatever 404s came before. If its entry shows
+//! its replies, it is requested when the entry changes, and now and then as a check. A *shortfall*
+//! is a request that did not bring what the entry promised, and is retried. Any other thread is
+//! requested on each of its turns until it returns 404, and then with growing pauses for a day.
 
 pub mod pauses;
 #[cfg(test)]
@@ -105,7 +106,8 @@ impl Held {
 }
 
 impl Situation<'_> {
-    /// Returns the receipt of the last response, but only if we hold exactly what it left us with.
+    /// Returns the receipt of the last response, but only if the saved copy is live and still has
+    /// as many posts as it had after that response.
     pub fn receipt(&self) -> Option<&Receipt> {
         let last = self.log.last_response.as_ref()?;
         if self.held == Held::Live(last.posts) { Some(&last.receipt) } else { None }
@@ -114,7 +116,7 @@ impl Situation<'_> {
     /// Judges the thread by its own responses, whatever the catalog says.
     pub fn life(&self, now_ms: i64) -> Life {
         match (self.held, self.log.absence) {
-            // Anyone's save revives a thread.
+            // A live copy overrides past 404s, even if another process saved it.
             (Held::Unverified | Held::Live(_), _) | (Held::Nothing, None) => Life::Alive,
             (Held::Archived, _) => Life::Over,
             (Held::Dead, None) => Life::Unconfirmed,
@@ -207,7 +209,8 @@ pub fn apply(situation: &Situation, fetched: Fetched, now_ms: i64) -> PollLog {
     log.refused_at_ms = None;
 
     let absence = log.absence.unwrap_or_default();
-    // A listed thread's 404s do not use up the checks that it is owed once it leaves the catalog.
+    // 404s are not counted up while the thread is listed, so it gets all its later checks once it
+    // leaves the catalog.
     let misses = if situation.listed.is_some() { 1 } else { absence.misses.saturating_add(1) };
     let one_more_miss = Absence { misses, last_at: now, pass: situation.pass, ..absence };
     match fetched {
@@ -218,7 +221,7 @@ pub fn apply(situation: &Situation, fetched: Fetched, now_ms: i64) -> PollLog {
                 Held::Live(posts) => Some(LastResponse { receipt, posts }),
                 _ => None,
             };
-            // The copy is still dead if the site's archive sent a response that we doubt. That
+            // The copy is still dead if the site's archive sent a response that looks stale. That
             // counts as a 404, or the thread would be requested for ever.
             log.absence = if situation.held == Held::Dead { Some(one_more_miss) } else { None };
         }
