@@ -41,6 +41,7 @@ mod watchlist;
 mod write;
 
 pub use error::Error;
+pub use evidence::is_another_thread;
 pub use files::download_of;
 pub use fill::Filled;
 pub use folder::folder_name;

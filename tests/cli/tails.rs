@@ -182,6 +182,30 @@ fn a_page_that_lags_behind_its_tail_deletes_nothing_however_often_it_says_so() {
 }
 
 #[test]
+fn a_tail_is_kept_when_the_post_that_it_follows_is_deleted_and_the_page_lags() {
+    let scene = Scene::new(|_| {});
+    let watcher = scene.watch();
+    let mut site = scene.site();
+    site.stale = Some((site.posts.clone(), 102));
+    site.delete(102);
+    site.add(110);
+    drop(site);
+    watcher.tells("post 110");
+    scene.site().stale = None;
+    assert_eq!(watcher.tells("deleted 102").briefs(), ["post 110", "deleted 102"]);
+}
+
+#[test]
+fn a_tail_of_another_thread_under_the_same_number_adds_nothing() {
+    let scene = Scene::new(|_| {});
+    let watcher = scene.watch();
+    let opening = json!({"num": 100, "parent": 0, "timestamp": 500, "comment": "coffee"});
+    scene.site().posts = vec![opening, post(600)];
+    watcher.tells("dead");
+    assert_eq!(scene.user.run("--offline read b 100 --json").nums(), [100, 101, 102]);
+}
+
+#[test]
 fn a_route_that_answers_oddly_loses_no_post_adds_none_and_is_given_up() {
     let after = |posts: Value| Reply::ok(json!({"posts": posts}).to_string());
     for (reply, tries) in [
@@ -194,7 +218,6 @@ fn a_route_that_answers_oddly_loses_no_post_adds_none_and_is_given_up() {
         (after(json!([post(102), {"num": 900, "parent": 800}])), 3),
         (after(json!([post(102), {"comment": "no number"}])), 3),
         (after(json!([{"num": 102, "timestamp": 7}, post(900)])), 3),
-        (after(json!([post(900)])), 3),
     ] {
         let scene = Scene::new(|site| site.after = Some(reply));
         let watcher = scene.watch();

@@ -14,15 +14,13 @@ fn by_order(posts: &[Post]) -> HashMap<(u64, u64), &Post> {
     posts.iter().map(|post| (order(post), post)).collect()
 }
 
-/// Returns the tail's posts after the last one that we hold, or none if it may belong to another
-/// thread.
+/// Returns the tail's posts after the last one that we hold. Returns none if the tail leaves a gap,
+/// or dates a held post differently.
 pub fn new_posts(held: &Thread, tail: &Tail) -> Vec<Post> {
     let ours = by_order(held.posts());
-    let shared = || tail.posts.iter().filter_map(|post| Some((*ours.get(&order(post))?, post)));
-    let follows_on = tail.starts_after.is_none_or(|start| start == held.last_post().num);
-    if (shared().next().is_none() && !follows_on)
-        || shared().any(|(own, post)| own.timestamp != post.timestamp)
-    {
+    let mut shared = tail.posts.iter().filter_map(|post| Some((*ours.get(&order(post))?, post)));
+    let leaves_gap = tail.starts_after.is_some_and(|start| start > held.last_post().num);
+    if leaves_gap || shared.any(|(own, post)| own.timestamp != post.timestamp) {
         return Vec::new();
     }
     let mut last = order(held.last_post());

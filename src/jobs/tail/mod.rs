@@ -12,7 +12,7 @@ pub use endpoint::Endpoints;
 
 use super::Session;
 use crate::lang::tr;
-use crate::library::now_ms;
+use crate::library::{self, now_ms};
 use crate::model::{Receipt, Thread, ThreadId};
 use crate::net::{self, Validators};
 use crate::site::{self, Site, Source, Tail, TailAnswer};
@@ -48,7 +48,7 @@ pub fn refresh(session: &Session, site: &Site, request: Request) -> Refreshed {
     let name = site.name();
     let now_ms = now_ms();
     let has_ended = held.summary.closed || held.summary.archived;
-    let (extended, mut finding) = if !has_ended
+    let (mut extended, mut finding) = if !has_ended
         && endpoint::is_whole_recent(&held.receipt, now_ms)
         && session.endpoints.is_usable(&name, now_ms)
     {
@@ -69,6 +69,8 @@ pub fn refresh(session: &Session, site: &Site, request: Request) -> Refreshed {
     match &whole {
         // A thread that has ended, or a failing site, says nothing about the endpoint.
         Err(_) => finding = Finding::NotAsked,
+        // The number has been reused, so the tail was the other thread's too.
+        Ok(Whole::Fresh(thread)) if is_replaced(held, thread) => extended = None,
         Ok(Whole::Fresh(thread)) if thread.summary.archived => finding = Finding::NotAsked,
         Ok(Whole::Fresh(thread)) if finding == Finding::NotAsked && was_omitted(held, thread) => {
             finding = Finding::OmitsPosts;
@@ -131,6 +133,13 @@ fn ask_for_tail(
     }
     extended.receipt.tail_validators = tail.validators;
     Ok((Some(extended), Finding::Sound))
+}
+
+fn is_replaced(held: &Thread, whole: &Thread) -> bool {
+    library::is_another_thread(
+        held.posts().iter().map(|post| &**post),
+        whole.posts().iter().map(|post| &**post),
+    )
 }
 
 /// Returns true if `whole` has a post that the latest tail should have shown.

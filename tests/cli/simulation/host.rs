@@ -211,11 +211,8 @@ impl Host {
         let all = &version.unwrap_or(thread.current()).posts;
         let start = all.partition_point(|post| post.num < from);
         let tail = &all[start..];
-        // A tail that lacks the requested post might be another thread's, so it need not be kept.
-        if tail.first().is_some_and(|first| first.num == from) {
-            self.served.thread(num).note_posts(tail);
-            self.served.new_posts_in_tails += tail.len() - 1;
-        }
+        self.served.thread(num).note_posts(tail);
+        self.served.new_posts_in_tails += tail.iter().filter(|post| post.num > from).count();
         let mut posts: Vec<_> = tail.iter().map(|post| post.to_json(num)).collect();
         if self.sends_positions {
             for (position, post) in (start + 1..).zip(&mut posts) {
