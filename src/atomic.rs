@@ -56,18 +56,21 @@ pub fn put_in_place(mut temporary: TempPath, path: &Path) -> io::Result<()> {
     Ok(())
 }
 
+/// Renames a temporary file to `path`. Fails with `AlreadyExists` if there is a file at `path`, and
+/// the caller may then try another name.
+pub fn put_unless_taken(temporary: &mut TempPath, path: &Path) -> io::Result<()> {
+    retry_while_in_use(|| {
+        let mut source = TempPath::try_from_path(without_length_limit(temporary)?)?;
+        source.disable_cleanup(true);
+        Ok(source.persist_noclobber(without_length_limit(path)?)?)
+    })?;
+    temporary.disable_cleanup(true);
+    Ok(())
+}
+
 /// Renames a file, replacing any that is at `to`.
 pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     retry_while_in_use(|| fs::rename(from, to))
-}
-
-/// Renames a file. Fails with `AlreadyExists`, and leaves the file, if there is one at `to`.
-pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
-    retry_while_in_use(|| {
-        let mut source = TempPath::try_from_path(without_length_limit(from)?)?;
-        source.disable_cleanup(true);
-        Ok(source.persist_noclobber(without_length_limit(to)?)?)
-    })
 }
 
 /// Repeats `action` for up to two seconds while Windows refuses it because another process, such

@@ -100,11 +100,8 @@ impl Partial {
         self.forget_version();
         let mut temporary = TempPath::try_from_path(&self.path)?;
         for name in names {
-            match atomic::rename_unless_taken(&temporary, &name) {
-                Ok(()) => {
-                    temporary.disable_cleanup(true);
-                    return Ok(name);
-                }
+            match atomic::put_unless_taken(&mut temporary, &name) {
+                Ok(()) => return Ok(name),
                 Err(taken) if taken.kind() == io::ErrorKind::AlreadyExists => {}
                 Err(error) => return Err(error),
             }

@@ -154,5 +154,5 @@ fn write_tags(post: &Post, picture: &Path) -> io::Result<()> {
     for tag in post.tags() {
         writeln!(file, "{tag}")?;
     }
-    crate::atomic::rename_unless_taken(file.path(), &path)
+    crate::atomic::put_unless_taken(&mut file.into_temp_path(), &path)
 }
