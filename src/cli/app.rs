@@ -58,6 +58,7 @@ impl App {
             reveal_spoilers: display.spoilers,
             quotes: display.quotes,
             censor: display.censor.clone(),
+            highlighted_posts: self.session.settings.highlights.clone(),
             ..View::default()
         }
     }

@@ -33,7 +33,14 @@ pub struct Announcer<'a> {
 impl<'a> Announcer<'a> {
     pub fn new(app: &'a App, json: bool, program: Option<Program>) -> Result<Self> {
         let shutdown = Shutdown::install()?;
-        Ok(Self { app, view: app.view(), filter: app.session.filter(), json, program, shutdown })
+        Ok(Self {
+            app,
+            view: app.view(),
+            filter: app.session.settings.filter.clone(),
+            json,
+            program,
+            shutdown,
+        })
     }
 
     /// Returns the programs of a watch's rules, and then this command's own.

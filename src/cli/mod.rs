@@ -2,9 +2,9 @@
 //!
 //! [`main`] has `parse` turn the arguments into the clap tree of `args`, builds an `App` from the
 //! resolved settings, and runs the command from `commands`, `library` or `danbooru`. Commands share
-//! argument types in `options` and `target`. They write to stdout through `output`, with `printer`
-//! on top for posts, and to stderr through `console`. An error comes back to `main`, which prints
-//! it and takes its exit code from `failure`.
+//! argument types in `options`, `selection` and `target`. They write to stdout through `output`,
+//! with `printer` on top for posts, and to stderr through `console`. An error comes back to `main`,
+//! which prints it and takes its exit code from `failure`.
 
 mod app;
 mod args;
@@ -25,6 +25,7 @@ mod parse;
 mod post_input;
 mod printer;
 mod progress;
+mod selection;
 mod shutdown;
 mod target;
 mod thread_input;

@@ -1,10 +1,12 @@
 //! The options that several commands share.
 
+use anyhow::Result;
 use clap::Args;
 
 use super::app::App;
+use super::selection::SelectionArgs;
 use crate::lang::label;
-use crate::model::{Filter, HideRule, Pattern};
+use crate::model::{Filter, HideRule, Pattern, Selection};
 use crate::render::View;
 use crate::render::json::Form;
 
@@ -99,37 +101,36 @@ pub struct FilterArgs {
     #[arg(long)]
     hide_replies: bool,
     #[arg(help = label(
-        "Keep only what has at least N replies",
-        "Оставить только то, на что есть хотя бы N ответов"
-    ))]
-    #[arg(long, value_name = "N")]
-    min_replies: Option<usize>,
-    #[arg(help = label(
         "Ignore the config file's filters",
         "Не применять фильтры из файла настроек"
     ))]
     #[arg(long)]
     no_filters: bool,
+    #[command(flatten)]
+    selection: SelectionArgs,
 }
 
 impl FilterArgs {
     /// Builds the filter from the flags and the config. `--raw` and `--json` ignore the config's
     /// rules unless a filter flag is also given, so that a script does not depend on whose machine
-    /// it runs on.
-    pub fn filter(self, app: &App, form: Option<Form>) -> Filter {
-        let asked = !self.hide.is_empty() || self.hide_replies || self.min_replies.is_some();
+    /// it runs on. `--no-filters` also takes the config's highlights out of `view`.
+    pub fn filter(self, app: &App, form: Option<Form>, view: &mut View) -> Result<Filter> {
+        let only = self.selection.selection()?;
+        let is_asked = !self.hide.is_empty() || self.hide_replies || only.min_replies.is_some();
         let mut rules = Vec::new();
-        if !self.no_filters && (form.is_none() || asked) {
-            rules = app.session.filter().rules;
+        if self.no_filters {
+            view.highlighted_posts.clear();
+        } else if form.is_none() || is_asked {
+            rules = app.session.settings.filter.rules.clone();
         }
-        rules.extend(
-            self.hide.into_iter().map(|text| HideRule { text: Some(text), ..HideRule::default() }),
-        );
-        Filter {
-            rules,
-            hide_replies: self.hide_replies,
-            min_replies: self.min_replies.unwrap_or(0),
+        for text in self.hide {
+            let selection = Selection { text: Some(text), ..Selection::default() };
+            rules.push(HideRule { selection, hide_replies: false });
         }
+        for rule in &mut rules {
+            rule.hide_replies |= self.hide_replies;
+        }
+        Ok(Filter { rules, only })
     }
 }
 

@@ -12,7 +12,7 @@ use super::output::{Output, print_json, print_json_array};
 use super::target::Target;
 use crate::jobs::{fetch, links};
 use crate::lang::{self, Noun, tr};
-use crate::model::{Filter, Post, Selection, Thread};
+use crate::model::{Filter, Post, Selection, Thread, Visible};
 use crate::parallel;
 use crate::render::json::Form;
 use crate::render::{Line, PostView, View, style};
@@ -22,6 +22,7 @@ pub struct Printer<'a> {
     pub app: &'a App,
     pub form: Option<Form>,
     pub view: View,
+    pub selection: Selection,
     pub filter: Filter,
     /// For each post of the fetched thread, whether the filter hides it.
     hidden: Vec<bool>,
@@ -35,23 +36,26 @@ pub struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(args: ReadingArgs, app: &'a App) -> Self {
+    pub fn new(args: ReadingArgs, app: &'a App) -> Result<Self> {
         let form = args.form.form();
         let quotable =
             if args.view.quotes || app.has_terminal_form() { None } else { Some(HashSet::new()) };
-        let view = args.view.view(app);
-        let filter = args.filter.filter(app, form);
-        Self {
+        let mut view = args.view.view(app);
+        let mut filter = args.filter.filter(app, form, &mut view)?;
+        // A post that is only left unselected is not hidden: it is still quoted and listed as a reply.
+        let selection = std::mem::take(&mut filter.only);
+        Ok(Self {
             app,
             form,
             view,
+            selection,
             filter,
             hidden: Vec::new(),
             quotable,
             links: args.links,
             attribution: None,
             way_on: None,
-        }
+        })
     }
 
     pub fn credit(&mut self, source: &dyn Source) {
@@ -63,7 +67,8 @@ impl<'a> Printer<'a> {
     pub fn fetch(&mut self, target: &Target) -> Result<&'static Thread> {
         let session = &self.app.session;
         let site = session.site(target.destination())?;
-        let thread: &Arc<Thread> = Box::leak(Box::new(fetch::thread(session, &site, &target.id)?));
+        let thread: &Arc<Thread> =
+            Box::leak(Box::new(fetch::for_selection(session, &site, &target.id, &self.selection)?));
         if thread.summary.archived {
             let id = thread.id();
             session.warn(&tr!("{id} comes from the site's archive", "{id} взят из архива сайта"));
@@ -110,12 +115,20 @@ impl<'a> Printer<'a> {
         self.hidden.get(post.index) == Some(&true)
     }
 
+    /// Returns true if the selection accepts the post, and no filter hides it.
+    pub fn is_wanted(&self, thread: &Thread, post: &Post) -> bool {
+        self.selection.accepts_in(thread, post) && !self.is_hidden(post)
+    }
+
+    /// Takes the first `limit` wanted posts.
     pub fn select<'t>(
         &self,
+        thread: &Thread,
         posts: impl Iterator<Item = &'t Post>,
         limit: usize,
-    ) -> Selection<&'t Post> {
-        Selection::take(posts, limit, |post| self.is_hidden(post))
+    ) -> Visible<&'t Post> {
+        let selected = posts.filter(|post| self.selection.accepts_in(thread, post));
+        Visible::take(selected, limit, |post| self.is_hidden(post))
     }
 
     /// Returns post `num`, or warns and returns `None` if the thread lacks it.
@@ -144,13 +157,14 @@ impl<'a> Printer<'a> {
 
     pub fn post_view<'t>(&'t self, post: &'t Post, thread: &'t Thread) -> PostView<'t> {
         PostView {
+            reply_count: self.selection.min_replies.map(|_| thread.replies(post).len()),
             hidden: &self.hidden,
             quotable: self.quotable.as_ref(),
             ..PostView::new(post, Some(thread), &self.view)
         }
     }
 
-    pub fn print_posts(mut self, thread: &Thread, posts: &Selection<&Post>) -> Result<()> {
+    pub fn print_posts(mut self, thread: &Thread, posts: &Visible<&Post>) -> Result<()> {
         self.look_up_links(posts.shown.iter().copied());
         if let Some(form) = self.form {
             return Ok(print_json_array(
@@ -174,10 +188,10 @@ impl<'a> Printer<'a> {
     }
 
     pub fn print_post(mut self, thread: &Thread, post: Option<&Post>) -> Result<()> {
-        let selection = self.select(post.into_iter(), 1);
-        let Some(form) = self.form else { return self.print_posts(thread, &selection) };
-        self.look_up_links(selection.shown.iter().copied());
-        Ok(print_json(&selection.shown.first().map(|post| form.post(post, thread, &self.view)))?)
+        let posts = self.select(thread, post.into_iter(), 1);
+        let Some(form) = self.form else { return self.print_posts(thread, &posts) };
+        self.look_up_links(posts.shown.iter().copied());
+        Ok(print_json(&posts.shown.first().map(|post| form.post(post, thread, &self.view)))?)
     }
 
     /// Ends text output with the count of hidden items, the site's attribution and the command that

@@ -13,7 +13,7 @@ use super::tail::{self, Request, Whole};
 use crate::content::PostLink;
 use crate::lang::tr;
 use crate::library::ThreadKey;
-use crate::model::{Thread, ThreadId};
+use crate::model::{Selection, Thread, ThreadId};
 use crate::site::{self, Site};
 
 /// A cache of threads that their sites do not allow us to request again yet, with each one's
@@ -83,6 +83,49 @@ pub fn thread(session: &Session, site: &Site, id: &ThreadId) -> Result<Arc<Threa
         },
         Err(error) => Err(mention_saved_copy(session, site, id, error)),
     }
+}
+
+/// Returns a thread to choose posts from, and warns if it lacks what `selection` asks about. The
+/// site no longer has deleted posts, so for those the saved copy is merged in.
+pub fn for_selection(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    selection: &Selection,
+) -> Result<Arc<Thread>> {
+    let thread = if selection.deleted == Some(true) {
+        with_deleted_posts(session, site, id)?
+    } else {
+        thread(session, site, id)?
+    };
+    if selection.needs_dates() && thread.posts().iter().all(|post| post.posted_at().is_none()) {
+        session.warn(&tr!(
+            "the posts of {id} have no dates, so --since and --until match none of them",
+            "у постов {id} нет дат, поэтому --since и --until не подходят ни к одному"
+        ));
+    }
+    let files = || thread.posts().iter().flat_map(|post| &post.files);
+    if !selection.md5.is_empty() && files().count() > 0 && files().all(|file| file.md5.is_none()) {
+        session.warn(&tr!(
+            "the site gives no checksums for the files of {id}, so --md5 matches none of them",
+            "сайт не даёт контрольных сумм файлов {id}, поэтому --md5 не подходит ни к одному"
+        ));
+    }
+    Ok(thread)
+}
+
+fn with_deleted_posts(session: &Session, site: &Site, id: &ThreadId) -> Result<Arc<Thread>> {
+    let fullest = fullest(session, site, id, None)?;
+    if let Some(error) = fullest.library_failure {
+        return Err(error);
+    }
+    if !is_saved(session, site, id) && !fullest.thread.posts().iter().any(|post| post.deleted) {
+        session.warn(&tr!(
+            "{id} is not in the library, so none of its deleted posts are known",
+            "{id} нет в библиотеке, поэтому его удалённые посты неизвестны"
+        ));
+    }
+    Ok(fullest.thread)
 }
 
 /// Returns the number of the thread that holds post `num`.

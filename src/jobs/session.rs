@@ -16,7 +16,7 @@ use crate::lang::{self, tr};
 use crate::library::search::Indexing;
 use crate::library::{self, BoardKey, Library, SavedMedia, ThreadKey};
 use crate::mistake::mistake;
-use crate::model::{Filter, ThreadId};
+use crate::model::ThreadId;
 use crate::net::{self, Secret};
 use crate::settings::Settings;
 use crate::site::{self, Address, Connector, Destination, Origin, Profile, Site};
@@ -142,11 +142,6 @@ impl Session {
     pub fn library(&self) -> Result<Library> {
         let notifier = self.notifier.clone();
         Ok(Library::open(self.library_folder()?, Arc::new(move |message| notifier.warn(message)))?)
-    }
-
-    /// Returns a filter with only the config file's `[[filter]]` rules.
-    pub fn filter(&self) -> Filter {
-        Filter { rules: self.settings.filter.clone(), ..Filter::default() }
     }
 
     pub fn warn(&self, message: &str) {

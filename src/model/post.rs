@@ -167,6 +167,11 @@ impl Post {
         if self.is_stray && self.num != self.place.thread.num { None } else { Some(self.index) }
     }
 
+    /// Returns the post's Unix time, if it is known. Some sites write an unknown time as 0.
+    pub fn posted_at(&self) -> Option<i64> {
+        self.timestamp.filter(|time| *time > 0)
+    }
+
     pub fn url(&self) -> String {
         format!("{}{}{}", self.place.url, self.place.anchor, self.anchor())
     }

@@ -43,7 +43,7 @@ pub fn parts(
     for badge in [&post.country, &post.icon].into_iter().flatten() {
         add(&format!("[{badge}]"), style::BLUE);
     }
-    let time = post.timestamp.filter(|time| *time > 0).and_then(clock);
+    let time = post.posted_at().and_then(clock);
     if let Some(time) = time.as_ref().or(post.date.as_ref()) {
         add(time, style::DIM);
     }

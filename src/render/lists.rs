@@ -153,6 +153,7 @@ pub fn title(post: &Post, view: &View) -> String {
 pub fn title_and_preview(entry: &Entry, view: &View, width: usize) -> (Line, Line) {
     let post = &entry.post;
     let mut line = Line::default();
+    view.mark_if_highlighted(post, &mut line);
     if post.marks.pinned {
         line.push_word(label("[pinned]", "[закреплён]"), style::MAGENTA);
     }

@@ -30,6 +30,8 @@ pub struct PostView<'a> {
     pub above: Option<u64>,
     /// The number of this post's parent in a reply tree. A leading link to it is left out.
     pub parent: Option<u64>,
+    /// The post's number of replies, if the header should give it.
+    pub reply_count: Option<usize>,
 }
 
 impl<'a> PostView<'a> {
@@ -43,6 +45,7 @@ impl<'a> PostView<'a> {
             mine: &[],
             above: None,
             parent: None,
+            reply_count: None,
         }
     }
 
@@ -62,6 +65,10 @@ impl<'a> PostView<'a> {
         for part in byline::parts(post, self.mine, view, local_time) {
             line.push_word(&part.text, part.style);
         }
+        if let Some(count) = self.reply_count {
+            line.push_word(&format!("[{}]", lang::REPLIES.count(count)), style::POST_LINK);
+        }
+        view.mark_if_highlighted(post, &mut line);
         line
     }
 

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::{Line, Link, Overflow, style};
 use crate::content::{Censor, short_url};
-use crate::model::{LinkPreviews, Query};
+use crate::lang::label;
+use crate::model::{LinkPreviews, Post, Query, Selection};
 
 #[derive(Clone)]
 pub struct View {
@@ -27,7 +28,10 @@ pub struct View {
     /// The length to shorten a post's text to, in graphemes.
     pub preview: Option<usize>,
     pub censor: Censor,
+    /// The text to highlight wherever it appears.
     pub highlight: Option<Query>,
+    /// A post that any of these accepts gets a mark in its header.
+    pub highlighted_posts: Vec<Selection>,
     pub links: LinkPreviews,
 }
 
@@ -46,6 +50,7 @@ impl Default for View {
             preview: None,
             censor: Censor::default(),
             highlight: None,
+            highlighted_posts: Vec::new(),
             links: LinkPreviews::new(),
         }
     }
@@ -59,6 +64,13 @@ impl View {
     pub fn highlighted(&self, line: Line) -> Line {
         let matches = self.highlight.as_ref().map(|query| query.find_in(line.text()));
         line.highlighted(&matches.unwrap_or_default())
+    }
+
+    /// Adds a mark to `header` if one of the user's filters highlights the post.
+    pub fn mark_if_highlighted(&self, post: &Post, header: &mut Line) {
+        if self.highlighted_posts.iter().any(|selection| selection.accepts_alone(post)) {
+            header.push_word(label("[highlighted]", "[выделен]"), style::MATCH);
+        }
     }
 
     pub fn wrap(&self, line: Line, width: usize) -> Vec<Line> {

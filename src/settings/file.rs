@@ -10,13 +10,13 @@ use serde::{Deserialize, Deserializer};
 use super::archives::ArchiveTable;
 use super::browse::BrowseTable;
 use super::danbooru::DanbooruTable;
+use super::filter::FilterRule;
 use super::site::SiteTable;
 use super::values::{lenient, word};
 use super::{Environment, Seconds, When};
 use crate::content::Censor;
 use crate::lang::{Lang, tr};
 use crate::mistake::Mistake;
-use crate::model::HideRule;
 use crate::net::{Base, Proxy, Secret};
 use crate::render::palette::{Color, Ink, Theme};
 use crate::text_file;
@@ -56,7 +56,7 @@ pub struct ConfigFile {
     pub quotes: Option<bool>,
     #[serde(deserialize_with = "word_patterns")]
     pub censor: Censor,
-    pub filter: Vec<CheckedRule>,
+    pub filter: Vec<FilterRule>,
     library: Option<PathBuf>,
     pub browse: BrowseTable,
     pub danbooru: DanbooruTable,
@@ -137,22 +137,6 @@ fn place(path: &Path, line: usize) -> String {
 
 #[derive(Deserialize)]
 pub struct WrittenColor(#[serde(deserialize_with = "lenient")] pub Option<Color>);
-
-/// A filter that has a condition, and so does not hide everything.
-#[derive(Deserialize)]
-#[serde(try_from = "HideRule")]
-pub struct CheckedRule(pub HideRule);
-
-impl TryFrom<HideRule> for CheckedRule {
-    type Error = String;
-
-    fn try_from(rule: HideRule) -> Result<Self, String> {
-        if !rule.has_condition() {
-            return Err(tr!("this filter has no condition", "у этого фильтра нет условия"));
-        }
-        Ok(Self(rule))
-    }
-}
 
 fn word_patterns<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Censor, D::Error> {
     let mut censor = Censor::default();

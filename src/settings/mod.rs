@@ -2,14 +2,15 @@
 //!
 //! [`Flags`], [`Environment`] and [`ConfigFile`] hold what each source says. [`Settings::resolve`]
 //! merges them, so that later code never asks where a value came from. `site` and `archives` build
-//! the table of sites, `browse` and `danbooru` resolve the config tables of those names, and
-//! `values` parses the kinds of value that they share.
+//! the table of sites, `browse`, `danbooru` and `filter` resolve the config tables of those names,
+//! and `values` parses the kinds of value that they share.
 
 mod archives;
 mod browse;
 mod danbooru;
 mod environment;
 mod file;
+mod filter;
 mod site;
 #[cfg(test)]
 mod site_tests;
@@ -28,10 +29,11 @@ use std::sync::Arc;
 use crate::content::{Censor, Service};
 use crate::lang::{Lang, tr};
 use crate::mistake::Mistake;
-use crate::model::HideRule;
+use crate::model::{Filter, Selection};
 use crate::net::{self, Base, Secret};
 use crate::render::palette::{Color, Ink, Theme};
 use crate::site::{SiteEntry, Sites};
+use filter::FilterRule;
 
 pub type Result<T> = std::result::Result<T, Mistake>;
 
@@ -71,7 +73,10 @@ pub struct Settings {
     pub sites: Arc<Sites>,
     pub net: net::Options,
     pub display: DisplaySettings,
-    pub filter: Vec<HideRule>,
+    /// The `[[filter]]` tables that hide posts.
+    pub filter: Filter,
+    /// The `[[filter]]` tables that highlight posts.
+    pub highlights: Vec<Selection>,
     pub links: LinkSettings,
     pub browse: BrowseSettings,
     pub danbooru: DanbooruSettings,
@@ -113,6 +118,14 @@ impl Settings {
         let library = (flags.library.clone())
             .or_else(|| environment.path("DVACH_LIBRARY"))
             .or_else(|| file.library_folder(environment));
+        let mut filter = Filter::default();
+        let mut highlights = Vec::new();
+        for rule in &file.filter {
+            match rule {
+                FilterRule::Hide(rule) => filter.rules.push(rule.clone()),
+                FilterRule::Highlight(selection) => highlights.push(selection.clone()),
+            }
+        }
         Ok(Self {
             config_path: named.or(usual),
             library,
@@ -122,7 +135,8 @@ impl Settings {
             sites: Arc::new(site::resolve(flags, environment, &file)?),
             net: net_options(flags, environment, &file)?,
             display: DisplaySettings::resolve(flags, environment, &file)?,
-            filter: file.filter.iter().map(|rule| rule.0.clone()).collect(),
+            filter,
+            highlights,
             links: LinkSettings::resolve(environment),
             browse: BrowseSettings::resolve(flags, environment, &file),
             danbooru: DanbooruSettings::new(flags, environment, &file),

@@ -65,6 +65,45 @@ fn config_rules_apply_to_people_and_leave_raw_alone() {
 }
 
 #[test]
+fn a_rule_can_name_a_file_or_a_country() {
+    let mut posts = posts(&["op", "file", "flag"]);
+    posts[1]["files"] = json!([{"path": "/1.jpg", "fullname": "Ad.jpg", "md5": "aB".repeat(16)}]);
+    posts[2]["icon"] = json!(r#"<img src="/flags/NZ.png">"#);
+    let (_server, user) = serving(thread(&posts));
+    for (rule, gone) in [
+        (format!("md5 = '{}'", "Ab".repeat(16)), 101),
+        ("file_name = '^ad\\.'".to_owned(), 101),
+        ("country = 'nz'".to_owned(), 102),
+    ] {
+        user.configure(format!("[[filter]]\n{rule}"));
+        user.run("read b 100").ok().shows("1 post hidden").hides(&format!("№{gone}"));
+    }
+}
+
+#[test]
+fn a_highlighting_rule_marks_posts_and_threads_and_hides_nothing() {
+    let user = reader();
+    user.configure("[[filter]]\ntext = 'fine|уронил'\naction = 'highlight'");
+    let shown = user.run("read b 100").ok().hides("hidden").out();
+    let marked: Vec<_> = shown.lines().filter(|line| line.contains("[highlighted]")).collect();
+    assert!(matches!(marked[..], [header] if header.starts_with("№105")), "{shown}");
+    user.run("--demo catalog b").ok().shows("[highlighted]");
+    user.run("read b 100 --no-filters").ok().hides("highlighted");
+}
+
+#[test]
+fn a_rule_that_makes_no_sense_is_a_mistake() {
+    for (rule, cause) in [
+        ("md5 = 'abc'", "32 hexadecimal"),
+        ("text = 'a'\naction = 'paint'", "`hide` or `highlight`"),
+        ("text = 'a'\naction = 'highlight'\nhide_replies = true", "cannot have `hide_replies`"),
+        ("board = 'b'\naction = 'highlight'", "no condition"),
+    ] {
+        reader().configure(format!("[[filter]]\n{rule}")).run("read b 100").fails(2, cause);
+    }
+}
+
+#[test]
 fn a_bad_pattern_is_shown_with_its_fault() {
     reader().run("read b 100 --hide ''").fails(2, "empty pattern");
     reader().run("read b 100 --hide 'ab(c'").fails(2, "    ab(c\n      ^");

@@ -56,6 +56,7 @@ mod rollover;
 mod samples;
 mod save_stdin;
 mod saved_files;
+mod selection;
 mod simulation;
 mod support;
 #[cfg(unix)]

@@ -95,7 +95,7 @@ fn the_documented_config_file_is_valid() {
         .map(|rest| rest.split("```").next().unwrap())
         .collect();
     User::offline().configure(examples[0]).run("sites").ok().shows("tea.example");
-    User::offline().configure(examples[1]).run("config").ok().shows("filter            2");
+    User::offline().configure(examples[1]).run("config").ok().shows("filter            3");
 }
 
 /// Every command's line of words, from the manual page's headings.

@@ -68,8 +68,9 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         ));
         debug::stop();
     }
-    let mut preferences =
-        Preferences::new(&app.session.settings.browse, app.view(), args.filter.filter(app, None));
+    let mut view = app.view();
+    let filter = args.filter.filter(app, None, &mut view)?;
+    let mut preferences = Preferences::new(&app.session.settings.browse, view, filter);
     if args.no_pictures {
         preferences.pictures = false;
     }

@@ -10,7 +10,7 @@ use crate::cli::printer::Printer;
 use crate::jobs::catalog;
 use crate::jobs::locator::Locator;
 use crate::lang::{self, label, tr};
-use crate::model::{Entry, Order, Query, Selection};
+use crate::model::{Entry, Order, Query, Visible};
 use crate::render::lists;
 
 #[derive(clap::Args)]
@@ -47,9 +47,12 @@ pub struct Args {
 
 pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &App) -> Result<()> {
     let locator = Locator::parse(&board, &app.session)?;
-    let mut printer = Printer::new(reading, app);
+    let mut printer = Printer::new(reading, app)?;
     let site = app.session.site(locator.destination())?;
-    let matches = |entry: &Entry| query.as_ref().is_none_or(|query| entry.matches(query));
+    let matches = |entry: &Entry| {
+        query.as_ref().is_none_or(|query| entry.matches(query))
+            && printer.selection.accepts_entry(entry)
+    };
     let all = if archived {
         let counts = |entry: &Entry| matches(entry) && !printer.filter.hides_entry(entry);
         catalog::archived(&app.session, &site, &locator.board, limit.limit(), counts)?
@@ -67,8 +70,8 @@ pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &Ap
     let nothing_found = entries.is_empty();
     sort.sort(&mut entries, |entry| entry);
     let mut entries = entries.into_iter();
-    let Selection { shown, hidden } =
-        Selection::take(&mut entries, limit.limit(), |entry| printer.filter.hides_entry(entry));
+    let Visible { shown, hidden } =
+        Visible::take(&mut entries, limit.limit(), |entry| printer.filter.hides_entry(entry));
     // An archive is read only as far as needed, so the number of threads left is unknown.
     if printer.tells_of_more()
         && !archived

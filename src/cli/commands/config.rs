@@ -61,7 +61,7 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
         ("spoilers", Some(display.spoilers.to_string())),
         ("quotes", Some(display.quotes.to_string())),
         ("censor", Some(display.censor.len().to_string())),
-        ("filter", Some(settings.filter.len().to_string())),
+        ("filter", Some((settings.filter.rules.len() + settings.highlights.len()).to_string())),
         ("danbooru.base", Some(danbooru_base)),
         ("danbooru.login", danbooru.login().cloned()),
         ("danbooru.api_key", danbooru.api_key().map(|_| HIDDEN.to_owned())),

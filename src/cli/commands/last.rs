@@ -23,11 +23,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let mut printer = Printer::new(args.reading, app);
+    let mut printer = Printer::new(args.reading, app)?;
     let Some(thread) = printer.fetch_unless_empty(&args.thread.resolve(app)?)? else {
         return printer.print_no_posts();
     };
-    let mut posts = printer.select(thread.posts().iter().rev(), args.limit.limit());
+    let mut posts = printer.select(thread, thread.posts().iter().rev(), args.limit.limit());
     posts.shown.reverse();
     printer.print_posts(thread, &posts)
 }

@@ -23,7 +23,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let mut printer = Printer::new(args.reading, app);
+    let mut printer = Printer::new(args.reading, app)?;
     let thread = printer.fetch(&args.thread.resolve_ignoring_number(app)?)?;
     printer.look_up_links([thread.opening_post()]);
     if let Some(form) = printer.form {

@@ -29,7 +29,7 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let found = args.post.resolve(app)?;
-    let mut printer = Printer::new(args.reading, app);
+    let mut printer = Printer::new(args.reading, app)?;
     let Some((target, num)) = found else { return print_no_post(&printer) };
     let Some(thread) = printer.fetch_unless_empty(&target)? else { return print_no_post(&printer) };
     let post = printer.find(thread, num);

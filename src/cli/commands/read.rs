@@ -46,7 +46,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "укажите либо позицию, либо --from-post"
         )));
     }
-    let mut printer = Printer::new(args.reading, app);
+    let mut printer = Printer::new(args.reading, app)?;
     let Some(thread) = printer.fetch_unless_empty(&target)? else {
         return printer.print_no_posts();
     };
@@ -57,10 +57,10 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             index
         }
     };
-    let posts = printer.select(thread.posts().iter().skip(from), args.limit.limit());
+    let posts = printer.select(thread, thread.posts().iter().skip(from), args.limit.limit());
     let next = posts.shown.last().map_or(from, |last| last.index + 1);
     if printer.tells_of_more()
-        && thread.posts().iter().skip(next).any(|post| !printer.is_hidden(post))
+        && thread.posts().iter().skip(next).any(|post| printer.is_wanted(thread, post))
     {
         let mut words = app.words.clone().without_option("--from-post");
         if typed_index.is_some() {

@@ -8,7 +8,7 @@ use crate::cli::options::ReadingArgs;
 use crate::cli::printer::Printer;
 use crate::cli::target::PostArgs;
 use crate::lang::{self, label, tr};
-use crate::model::{Branch, Selection, Thread};
+use crate::model::{Branch, Thread, Visible};
 use crate::render::{self, Line, style};
 
 #[derive(clap::Args)]
@@ -34,7 +34,7 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let found = args.post.resolve(app)?;
-    let mut printer = Printer::new(args.reading, app);
+    let mut printer = Printer::new(args.reading, app)?;
     let Some((target, num)) = found else { return printer.print_no_posts() };
     let Some(thread) = printer.fetch_unless_empty(&target)? else {
         return printer.print_no_posts();
@@ -47,20 +47,20 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     if printer.form.is_none() && (args.tree || app.has_terminal_form()) {
         return print_tree(printer, thread, num, tree);
     }
-    let mut posts = printer.select(tree.iter().map(|branch| branch.post), usize::MAX);
+    let mut posts = printer.select(thread, tree.iter().map(|branch| branch.post), usize::MAX);
     posts.shown.sort_by_key(|post| post.index);
     printer.print_posts(thread, &posts)
 }
 
 fn print_tree(mut printer: Printer, thread: &Thread, root: u64, tree: Vec<Branch>) -> Result<()> {
-    let Selection { mut shown, hidden } =
-        Selection::take(tree, usize::MAX, |branch| printer.is_hidden(branch.post));
+    let Visible { mut shown, hidden } =
+        Visible::take(tree, usize::MAX, |branch| !printer.is_wanted(thread, branch.post));
     // A reply to a hidden post keeps its link, and moves up to the nearest level that is drawn.
     let mut deepest = 1;
     for branch in &mut shown {
         branch.depth = branch.depth.min(deepest);
         deepest = branch.depth + 1;
-        if thread.post(branch.parent).is_some_and(|parent| printer.is_hidden(parent)) {
+        if thread.post(branch.parent).is_some_and(|parent| !printer.is_wanted(thread, parent)) {
             branch.parent = root;
         }
     }

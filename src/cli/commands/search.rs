@@ -31,15 +31,15 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let (target, text) = args.thread.resolve_with(args.query, app)?;
     let text = text.ok_or_else(|| mistake(tr!("give the text to find", "укажите, что искать")))?;
     let query = Query::new(&text).map_err(|error| mistake(error.to_string()))?;
-    let mut printer = Printer::new(args.reading, app);
+    let mut printer = Printer::new(args.reading, app)?;
     let Some(thread) = printer.fetch_unless_empty(&target)? else {
         return printer.print_no_posts();
     };
     thread.prepare_texts();
     let mut matches = thread.posts().iter().filter(|post| query.is_in(post.text()));
-    let posts = printer.select(&mut matches, args.limit.limit());
+    let posts = printer.select(thread, &mut matches, args.limit.limit());
     if printer.tells_of_more()
-        && let left @ 1.. = matches.filter(|post| !printer.is_hidden(post)).count()
+        && let left @ 1.. = matches.filter(|post| printer.is_wanted(thread, post)).count()
     {
         printer.offer_more(
             posts.shown.len(),

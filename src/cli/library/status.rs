@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::cli::app::App;
 use crate::cli::failure::Reported;
 use crate::cli::output::print_json;
+use crate::cli::selection::parse_duration;
 use crate::jobs::watch::{self, State, Status};
 use crate::lang::{label, tr};
 use crate::library::{Rule, now};
@@ -35,10 +36,7 @@ pub struct Args {
 }
 
 fn parse_age(typed: &str) -> Result<Duration, String> {
-    let span = typed.parse::<jiff::Span>().ok();
-    let age =
-        span.and_then(|span| span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()).ok());
-    match age {
+    match parse_duration(typed) {
         Some(age) if age > SignedDuration::ZERO => Ok(age.unsigned_abs()),
         _ => Err(tr!(
             "write a time such as 90s, 15m, 1h or 2d",

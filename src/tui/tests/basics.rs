@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::model::HideRule;
+use crate::model::{HideRule, Selection};
 
 #[test]
 fn the_screens_look_as_recorded() {
@@ -107,7 +107,10 @@ fn spoilers_are_hidden_until_revealed_even_without_colour() {
 #[test]
 fn filters_reach_into_popups() {
     let rule = HideRule {
-        text: Some("сама напросилась\\.".parse().unwrap()),
+        selection: Selection {
+            text: Some("сама напросилась\\.".parse().unwrap()),
+            ..Selection::default()
+        },
         ..HideRule::default()
     };
     let mut rig =

@@ -1,12 +1,12 @@
 //! Takes the first few items that are not hidden.
 
-pub struct Selection<T> {
+pub struct Visible<T> {
     pub shown: Vec<T>,
     /// How many hidden items were skipped.
     pub hidden: usize,
 }
 
-impl<T> Selection<T> {
+impl<T> Visible<T> {
     pub fn take(
         candidates: impl IntoIterator<Item = T>,
         limit: usize,
