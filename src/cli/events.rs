@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 use super::app::App;
 use super::event_program;
-use super::output::{Output, print_json};
+use super::json_output::print_json;
+use super::output::Output;
 use super::shutdown::Shutdown;
 use crate::content::trim_text;
 use crate::jobs::watch::{Candidate, Event, Listener, News, Obstacle, Undelivered, Watched};
@@ -103,14 +104,14 @@ impl<'a> Announcer<'a> {
             json!({
                 "num": post.num,
                 "reply_to_mine": post.answers_any(&news.watch.mine),
-                "post": PostJson::new(post, Some(news.thread), &self.view),
+                "post": PostJson::new(post, Some(news.thread), &news.key.site, &self.view),
             })
         };
         Some(match event {
             Event::Found { posts_count } => {
                 let opening = news.thread.opening_post();
                 let title = lists::title(opening, &self.view);
-                let post = PostJson::new(opening, None, &self.view);
+                let post = PostJson::new(opening, None, &news.key.site, &self.view);
                 (
                     "found",
                     json!({"num": opening.num, "title": title, "posts_count": posts_count, "post": post}),

@@ -4,6 +4,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::app::App;
+use super::json_output::{JsonArgs, JsonOutput};
 use super::selection::SelectionArgs;
 use crate::lang::label;
 use crate::model::{Filter, HideRule, Pattern, Selection};
@@ -31,29 +32,24 @@ impl LimitArgs {
     }
 }
 
-#[derive(Args, Clone, Copy, Default)]
+#[derive(Args)]
 pub struct FormArgs {
     #[arg(help = label("Print the server's own JSON", "Вывести JSON сервера как есть"))]
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with_all = ["json", "jsonl", "fields"])]
     raw: bool,
-    #[arg(help = label(
-        "Print JSON in dvach's schema, the same on every site",
-        "Вывести JSON в схеме dvach, одной для всех сайтов"
-    ))]
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    own: JsonArgs,
 }
 
 impl FormArgs {
-    /// Returns the JSON format requested, or `None` for text output.
-    pub fn form(self) -> Option<Form> {
-        if self.raw {
-            Some(Form::Raw)
-        } else if self.json {
-            Some(Form::Own)
-        } else {
-            None
-        }
+    /// Returns the form of JSON requested, or `None` for text, and how to print it. `keys` are
+    /// those that the command's `--json` objects can have.
+    pub fn resolve(&self, keys: &[&str]) -> Result<(Option<Form>, JsonOutput)> {
+        Ok(match self.own.output(keys)? {
+            Some(output) => (Some(Form::Own), output),
+            None if self.raw => (Some(Form::Raw), JsonOutput::default()),
+            None => (None, JsonOutput::default()),
+        })
     }
 }
 

@@ -1,11 +1,8 @@
-//! Writes to stdout, through a pager once there is more than a screenful.
+//! Writes text to stdout, through a pager once there is more than a screenful.
 
-use std::io::{self, IsTerminal, Write};
-
-use serde::Serialize;
+use std::io::{self, Write};
 
 use super::pager::Pager;
-use crate::content::is_unsafe;
 use crate::render::{Line, View};
 
 const FLUSH_BYTES: usize = 64 * 1024;
@@ -102,34 +99,4 @@ impl Output {
         self.pending.clear();
         outcome
     }
-}
-
-/// Prints one JSON value and a newline.
-pub fn print_json(value: &impl Serialize) -> io::Result<()> {
-    let mut stdout = io::BufWriter::with_capacity(FLUSH_BYTES, io::stdout().lock());
-    if stdout.get_ref().is_terminal() {
-        // JSON leaves C1 controls and bidi overrides unescaped, and a terminal would act on them.
-        for character in serde_json::to_string(value)?.chars() {
-            if character > '~' && is_unsafe(character) {
-                write!(stdout, "\\u{:04x}", u32::from(character))?;
-            } else {
-                write!(stdout, "{character}")?;
-            }
-        }
-    } else {
-        serde_json::to_writer(&mut stdout, value)?;
-    }
-    stdout.write_all(b"\n")?;
-    stdout.flush()
-}
-
-/// Prints a JSON array without holding all of its items at once.
-pub fn print_json_array<T: Serialize>(items: impl Iterator<Item = T> + Clone) -> io::Result<()> {
-    struct Array<I>(I);
-    impl<I: Iterator<Item: Serialize> + Clone> Serialize for Array<I> {
-        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            serializer.collect_seq(self.0.clone())
-        }
-    }
-    print_json(&Array(items))
 }

@@ -7,20 +7,24 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::app::App;
+use super::json_output::JsonOutput;
 use super::options::ReadingArgs;
-use super::output::{Output, print_json, print_json_array};
+use super::output::Output;
 use super::target::Target;
 use crate::jobs::{fetch, links};
 use crate::lang::{self, Noun, tr};
 use crate::model::{Filter, Post, Selection, Thread, Visible};
 use crate::parallel;
-use crate::render::json::Form;
+use crate::render::json::{Form, POST_KEYS};
 use crate::render::{Line, PostView, View, style};
-use crate::site::Source;
+use crate::site::Site;
 
 pub struct Printer<'a> {
     pub app: &'a App,
     pub form: Option<Form>,
+    pub json: JsonOutput,
+    /// The name of the site that is being read.
+    pub site: String,
     pub view: View,
     pub selection: Selection,
     pub filter: Filter,
@@ -37,7 +41,12 @@ pub struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub fn new(args: ReadingArgs, app: &'a App) -> Result<Self> {
-        let form = args.form.form();
+        Self::with_keys(args, POST_KEYS, app)
+    }
+
+    /// Creates a printer for JSON objects other than posts, which can have `keys`.
+    pub fn with_keys(args: ReadingArgs, keys: &[&str], app: &'a App) -> Result<Self> {
+        let (form, json) = args.form.resolve(keys)?;
         let quotable =
             if args.view.quotes || app.has_terminal_form() { None } else { Some(HashSet::new()) };
         let mut view = args.view.view(app);
@@ -47,6 +56,8 @@ impl<'a> Printer<'a> {
         Ok(Self {
             app,
             form,
+            json,
+            site: String::new(),
             view,
             selection,
             filter,
@@ -58,8 +69,10 @@ impl<'a> Printer<'a> {
         })
     }
 
-    pub fn credit(&mut self, source: &dyn Source) {
-        self.attribution = source.profile().attribution;
+    pub fn set_site(&mut self, site: &Site) {
+        let profile = site.source.profile();
+        self.site = profile.name;
+        self.attribution = profile.attribution;
     }
 
     /// Fetches the thread and applies the filter. The thread is leaked on purpose: exiting is
@@ -73,7 +86,7 @@ impl<'a> Printer<'a> {
             let id = thread.id();
             session.warn(&tr!("{id} comes from the site's archive", "{id} взят из архива сайта"));
         }
-        self.credit(&*site.source);
+        self.set_site(&site);
         self.hidden = self.filter.hidden_posts(thread);
         Ok(thread)
     }
@@ -106,7 +119,7 @@ impl<'a> Printer<'a> {
 
     pub fn print_no_posts(&self) -> Result<()> {
         if self.form.is_some() {
-            print_json(&[(); 0])?;
+            self.json.print_all([(); 0])?;
         }
         Ok(())
     }
@@ -167,8 +180,8 @@ impl<'a> Printer<'a> {
     pub fn print_posts(mut self, thread: &Thread, posts: &Visible<&Post>) -> Result<()> {
         self.look_up_links(posts.shown.iter().copied());
         if let Some(form) = self.form {
-            return Ok(print_json_array(
-                posts.shown.iter().map(|post| form.post(post, thread, &self.view)),
+            return Ok(self.json.print_all(
+                posts.shown.iter().map(|post| form.post(post, thread, &self.site, &self.view)),
             )?);
         }
         let mut output = self.app.output(&self.view);
@@ -191,7 +204,8 @@ impl<'a> Printer<'a> {
         let posts = self.select(thread, post.into_iter(), 1);
         let Some(form) = self.form else { return self.print_posts(thread, &posts) };
         self.look_up_links(posts.shown.iter().copied());
-        Ok(print_json(&posts.shown.first().map(|post| form.post(post, thread, &self.view)))?)
+        let post = posts.shown.first().map(|post| form.post(post, thread, &self.site, &self.view));
+        Ok(self.json.print_one(post)?)
     }
 
     /// Ends text output with the count of hidden items, the site's attribution and the command that

@@ -50,6 +50,7 @@ pub fn export(
     let mut export = Export {
         neighbours: None,
         threads: &threads,
+        site: &site.name(),
         view: options.view,
         attribution: site.source.profile().attribution,
         thumbnails: HashMap::new(),

@@ -9,6 +9,23 @@ use super::{View, zoned_time};
 use crate::content::{Embed, Excerpt, MediaKind, Node, PostLink, Service, ServiceLink, Tag};
 use crate::model::{Attachment, Board, Entry, LinkPreview, Marks, Post, Thread};
 
+// The keys of each `--json` object, from which `--fields` chooses.
+pub const BOARD_KEYS: &[&str] = &["id", "name", "category", "url"];
+#[rustfmt::skip]
+pub const POST_KEYS: &[&str] = &[
+    "num", "subnum", "site", "board", "thread", "index", "url", "archive", "timestamp", "name",
+    "trip", "poster_id", "country", "icon", "staff", "subject", "text", "preview", "content",
+    "replies_to", "replies", "deleted", "pruned", "earlier_texts", "first_seen_at", "edited_at",
+    "deleted_at", "marks", "thumbnail_url", "files", "links",
+];
+/// The keys that a catalog's entry has besides those of a post.
+pub const ENTRY_KEYS: &[&str] = &["title", "posts_count", "files_count", "views", "tags"];
+#[rustfmt::skip]
+pub const OPENING_KEYS: &[&str] = &[
+    "title", "board", "thread_id", "posts_count", "files_count", "unique_posters", "is_closed",
+    "is_archived", "site", "url", "op",
+];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
     /// The server's objects verbatim, or dvach's own where the server sent none.
@@ -50,7 +67,7 @@ impl Form {
         self.choose(|| raw.as_deref(), || Own { id, name, category, url })
     }
 
-    pub fn entry<'a>(self, entry: &'a Entry, view: &'a View) -> impl Serialize {
+    pub fn entry<'a>(self, entry: &'a Entry, site: &'a str, view: &'a View) -> impl Serialize {
         #[derive(Serialize)]
         struct Own<'a> {
             #[serde(flatten)]
@@ -67,7 +84,7 @@ impl Form {
             || {
                 let title = super::lists::title(post, view);
                 Own {
-                    post: PostJson::new(post, None, view),
+                    post: PostJson::new(post, None, site, view),
                     title,
                     posts_count,
                     files_count,
@@ -82,12 +99,13 @@ impl Form {
         self,
         post: &'a Post,
         thread: &Thread,
+        site: &'a str,
         view: &'a View,
     ) -> Either<'a, PostJson<'a>> {
-        self.choose(|| post.raw(), || PostJson::new(post, Some(thread), view))
+        self.choose(|| post.raw(), || PostJson::new(post, Some(thread), site, view))
     }
 
-    pub fn opening<'a>(self, thread: &'a Thread, view: &'a View) -> impl Serialize {
+    pub fn opening<'a>(self, thread: &'a Thread, site: &'a str, view: &'a View) -> impl Serialize {
         #[derive(Serialize)]
         struct Opening<'a> {
             title: String,
@@ -104,6 +122,7 @@ impl Form {
         #[derive(Serialize)]
         struct More<'a> {
             is_archived: bool,
+            site: &'a str,
             url: &'a str,
         }
         let summary = &thread.summary;
@@ -113,7 +132,7 @@ impl Form {
             _ => thread.title(),
         };
         let more = match self {
-            Self::Own => Some(More { is_archived: summary.archived, url: &place.url }),
+            Self::Own => Some(More { is_archived: summary.archived, site, url: &place.url }),
             Self::Raw => None,
         };
         Opening {
@@ -125,7 +144,7 @@ impl Form {
             unique_posters: summary.unique_posters.unwrap_or(0),
             is_closed: summary.closed,
             more,
-            op: self.post(thread.opening_post(), thread, view),
+            op: self.post(thread.opening_post(), thread, site, view),
         }
     }
 }
@@ -135,6 +154,7 @@ pub struct PostJson<'a> {
     num: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     subnum: Option<u64>,
+    site: &'a str,
     board: &'a str,
     thread: u64,
     index: Option<usize>,
@@ -209,7 +229,7 @@ impl<'a> PostJson<'a> {
         Self { replies, ..self }
     }
 
-    pub fn new(post: &'a Post, thread: Option<&Thread>, view: &'a View) -> Self {
+    pub fn new(post: &'a Post, thread: Option<&Thread>, site: &'a str, view: &'a View) -> Self {
         let content = view.censor.apply(post.content());
         let preview = view.preview.map(|limit| match content.preview(limit) {
             Some(preview) => preview.text(Excerpt::default()),
@@ -221,6 +241,7 @@ impl<'a> PostJson<'a> {
         Self {
             num: post.num,
             subnum: post.subnum,
+            site,
             board: &post.place.thread.board,
             thread: post.place.thread.num,
             index: post.position(),

@@ -113,3 +113,13 @@ fn long_output_on_a_terminal_is_coloured_and_paged() {
     );
     assert!(!paged("/no/such/pager", "read b 100"));
 }
+
+#[test]
+fn no_form_of_json_sends_a_control_or_direction_character() {
+    let user = reader_of(&["a\u{9b}b\u{202e}c\u{200f}d"]);
+    for command in ["read b 100 --raw", "read b 100 --jsonl", "export b 100 --format json"] {
+        let mut pty = Pty::start(&user, command, 80, 24);
+        pty.wait(|pty| pty.wrote("c\\u200fd"));
+        assert!(!pty.wrote("\u{9b}") && !pty.wrote("\u{202e}"), "{command}");
+    }
+}

@@ -101,6 +101,7 @@ fn show_thread(thread: Thread) {
         show(post.content(), post.comment.len() % 40);
     }
     let export = Export {
+        site: "site",
         neighbours: None,
         threads: &[Arc::new(thread)],
         view: &VIEW,

@@ -5,9 +5,9 @@ use anyhow::Result;
 use crate::cli::app::App;
 use crate::cli::help::examples;
 use crate::cli::options::FormArgs;
-use crate::cli::output::print_json_array;
 use crate::lang::{label, tr};
 use crate::model::Query;
+use crate::render::json::BOARD_KEYS;
 use crate::render::{Line, View, lists, style};
 use crate::site::Destination;
 
@@ -24,14 +24,15 @@ pub struct Args {
 }
 
 pub fn run(Args { query, form }: Args, app: &App) -> Result<()> {
+    let (form, json) = form.resolve(BOARD_KEYS)?;
     let source = app.session.site(Destination::default())?.source;
     let all = source.boards()?;
     let boards: Vec<_> = all
         .iter()
         .filter(|board| query.as_ref().is_none_or(|query| board.matches(query)))
         .collect();
-    if let Some(form) = form.form() {
-        return Ok(print_json_array(boards.iter().map(|board| form.board(board)))?);
+    if let Some(form) = form {
+        return Ok(json.print_all(boards.iter().map(|board| form.board(board)))?);
     }
     if boards.is_empty() {
         app.console.note(&tr!("No boards found.", "Досок не найдено."));

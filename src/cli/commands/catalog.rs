@@ -5,12 +5,12 @@ use anyhow::Result;
 use crate::cli::app::App;
 use crate::cli::help::examples;
 use crate::cli::options::{LimitArgs, ReadingArgs};
-use crate::cli::output::print_json_array;
 use crate::cli::printer::Printer;
 use crate::jobs::catalog;
 use crate::jobs::locator::Locator;
 use crate::lang::{self, label, tr};
 use crate::model::{Entry, Order, Query, Visible};
+use crate::render::json::{ENTRY_KEYS, POST_KEYS};
 use crate::render::lists;
 
 #[derive(clap::Args)]
@@ -47,8 +47,9 @@ pub struct Args {
 
 pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &App) -> Result<()> {
     let locator = Locator::parse(&board, &app.session)?;
-    let mut printer = Printer::new(reading, app)?;
+    let mut printer = Printer::with_keys(reading, &[POST_KEYS, ENTRY_KEYS].concat(), app)?;
     let site = app.session.site(locator.destination())?;
+    printer.set_site(&site);
     let matches = |entry: &Entry| {
         query.as_ref().is_none_or(|query| entry.matches(query))
             && printer.selection.accepts_entry(entry)
@@ -82,12 +83,12 @@ pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &Ap
 
     if let Some(form) = printer.form {
         printer.look_up_links(shown.iter().map(|entry| &entry.post));
-        return Ok(print_json_array(shown.iter().map(|entry| form.entry(entry, &printer.view)))?);
+        let entries = shown.iter().map(|entry| form.entry(entry, &printer.site, &printer.view));
+        return Ok(printer.json.print_all(entries)?);
     }
     if nothing_found {
         app.console.note(&tr!("No threads found.", "Тредов не найдено."));
     }
-    printer.credit(&*site.source);
     printer.view.highlight = query;
     let mut output = app.output(&printer.view);
     if !shown.is_empty() {

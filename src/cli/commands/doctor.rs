@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
-use crate::cli::output::{Output, print_json};
+use crate::cli::json_output::JsonArgs;
+use crate::cli::output::Output;
 use crate::jobs::doctor::{self, Finding, Step};
 use crate::jobs::locator::Locator;
 use crate::lang::{label, tr};
@@ -25,9 +26,8 @@ pub struct Args {
     ))]
     #[arg(value_name = "BOARD|URL")]
     board: Option<String>,
-    #[arg(help = label("Print JSON", "Вывести JSON"))]
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    json: JsonArgs,
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
@@ -37,6 +37,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "`doctor` не работает с --offline"
         )));
     }
+    let json = args.json.output(&["step", "status", "message", "hints"])?;
     let locator =
         args.board.as_deref().map(|typed| Locator::parse(typed, &app.session)).transpose()?;
     let view = app.view();
@@ -49,7 +50,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         locator.as_ref().map(Locator::destination).unwrap_or_default(),
         &mut |step, finding| {
             has_failed |= matches!(finding, Finding::Fails(_));
-            if args.json {
+            if json.is_some() {
                 rows.push(json_row(step, &finding));
             } else if printed.is_ok() {
                 printed = output.lines(lines(step, &finding, &view)).and_then(|()| output.flush());
@@ -57,8 +58,8 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         },
     );
     printed?;
-    if args.json {
-        print_json(&rows)?;
+    if let Some(json) = json {
+        json.print_all(&rows)?;
     }
     ensure!(!has_failed, tr!("not everything works", "работает не всё"));
     Ok(())

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
-use crate::cli::output::print_json;
+use crate::cli::json_output::{print_json, print_json_text};
 use crate::cli::progress::Bars;
 use crate::cli::target::ThreadArgs;
 use crate::download::file_name;
@@ -96,6 +96,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             export::write(&path, &exported.document)?;
             writeln!(io::stdout(), "{}", path.display())?;
         }
+        _ if format == Format::Json => print_json_text(&exported.document)?,
         _ => io::stdout().write_all(exported.document.as_bytes())?,
     }
     exported.failures.into_result()

@@ -5,7 +5,7 @@ use jiff::tz::TimeZone;
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
-use crate::cli::output::print_json_array;
+use crate::cli::json_output::JsonOutput;
 use crate::cli::target;
 use crate::jobs::find;
 use crate::jobs::locator::Locator;
@@ -122,9 +122,11 @@ fn on_site(args: &Args, query: &str, locator: &Locator, app: &App) -> Result<()>
     let mut posts = find::on_site(&app.session, &site, &locator.board, query.trim(), args.limit)?;
     posts.retain(|post| args.since.is_none() || post.timestamp >= args.since);
     posts.truncate(args.limit);
+    let name = site.name();
     let view = app.view();
     if args.json {
-        return Ok(print_json_array(posts.iter().map(|post| PostJson::new(post, None, &view)))?);
+        return Ok(JsonOutput::default()
+            .print_all(posts.iter().map(|post| PostJson::new(post, None, &name, &view)))?);
     }
     if posts.is_empty() {
         app.console.note(&tr!("No posts found.", "Постов не найдено."));
@@ -162,10 +164,9 @@ fn in_library(args: &Args, query: &str, locator: Option<Locator>, app: &App) -> 
     let hits = find::in_library(&app.session, &search)?;
     let view = app.view();
     if args.json {
-        return Ok(print_json_array(
-            hits.iter()
-                .map(|hit| PostJson::new(&hit.post, None, &view).with_replies(hit.replies.clone())),
-        )?);
+        return Ok(JsonOutput::default().print_all(hits.iter().map(|hit| {
+            PostJson::new(&hit.post, None, &hit.site, &view).with_replies(hit.replies.clone())
+        }))?);
     }
     if hits.is_empty() {
         app.console

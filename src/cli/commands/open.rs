@@ -5,9 +5,9 @@ use anyhow::Result;
 use crate::cli::app::App;
 use crate::cli::help::examples;
 use crate::cli::options::ReadingArgs;
-use crate::cli::output::print_json;
 use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
+use crate::render::json::OPENING_KEYS;
 use crate::{lang, render};
 
 #[derive(clap::Args)]
@@ -23,11 +23,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
-    let mut printer = Printer::new(args.reading, app)?;
+    let mut printer = Printer::with_keys(args.reading, OPENING_KEYS, app)?;
     let thread = printer.fetch(&args.thread.resolve_ignoring_number(app)?)?;
     printer.look_up_links([thread.opening_post()]);
     if let Some(form) = printer.form {
-        return Ok(print_json(&form.opening(thread, &printer.view))?);
+        let opening = form.opening(thread, &printer.site, &printer.view);
+        return Ok(printer.json.print_one(Some(opening))?);
     }
     let mut output = app.output(&printer.view);
     output.lines(render::heading(thread, &printer.view))?;

@@ -1,12 +1,10 @@
 //! `dvach post`: prints one post.
 
 use anyhow::Result;
-use serde_json::Value;
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
 use crate::cli::options::ReadingArgs;
-use crate::cli::output::print_json;
 use crate::cli::printer::Printer;
 use crate::cli::target::PostArgs;
 use crate::lang::label;
@@ -38,7 +36,7 @@ pub fn run(args: Args, app: &App) -> Result<()> {
 
 fn print_no_post(printer: &Printer) -> Result<()> {
     if printer.form.is_some() {
-        print_json(&Value::Null)?;
+        printer.json.print_one(None::<()>)?;
     }
     Ok(())
 }

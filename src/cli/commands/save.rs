@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::cli::app::App;
 use crate::cli::failure::is_closed_pipe;
 use crate::cli::help::examples;
-use crate::cli::output::print_json;
+use crate::cli::json_output::print_json;
 use crate::cli::progress::Bars;
 use crate::cli::target::{Target, ThreadArgs};
 use crate::cli::thread_input;
@@ -41,7 +41,7 @@ pub struct Args {
         "Print one JSON object a line, for each thread",
         "Вывести по строке JSON на каждый тред"
     ))]
-    #[arg(long)]
+    #[arg(long, alias = "jsonl")]
     json: bool,
 }
 

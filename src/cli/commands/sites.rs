@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
-use crate::cli::output::print_json;
+use crate::cli::json_output::JsonArgs;
 use crate::lang::label;
 use crate::render::{Line, Table, style};
 use crate::site::{Directory, ListedSite};
@@ -17,9 +17,8 @@ use crate::site::{Directory, ListedSite};
     "dvach boards --domain lainchan",
 ]))]
 pub struct Args {
-    #[arg(help = label("Print JSON", "Вывести JSON"))]
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    json: JsonArgs,
 }
 
 #[derive(Serialize)]
@@ -32,9 +31,10 @@ struct Row {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
+    let json = args.json.output(&["name", "domain", "recipe", "anti_bot", "configured"])?;
     let rows = rows(app);
-    if args.json {
-        return Ok(print_json(&rows)?);
+    if let Some(json) = json {
+        return Ok(json.print_all(&rows)?);
     }
     let titles = [
         label("Name", "Имя"),

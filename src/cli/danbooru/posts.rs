@@ -5,7 +5,7 @@ use clap::Args;
 
 use super::tags::RawArgs;
 use crate::cli::app::App;
-use crate::cli::output::{print_json, print_json_array};
+use crate::cli::json_output::{JsonOutput, print_json};
 use crate::danbooru::{self, Found, Search, TagFilter};
 use crate::jobs::danbooru::Booru;
 use crate::lang::{label, tr};
@@ -77,7 +77,7 @@ pub fn posts(
     let Found { posts, failure, .. } =
         booru.search(Search { tags, limit, filter, max_pages, ..Search::default() })?;
     if form.raw {
-        print_json_array(posts.iter().map(|(raw, _)| raw))?;
+        JsonOutput::default().print_all(posts.iter().map(|(raw, _)| raw))?;
     } else if posts.is_empty() {
         app.console.note(&tr!("No posts found.", "Постов не найдено."));
     } else {

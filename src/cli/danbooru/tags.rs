@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 
 use crate::cli::app::App;
-use crate::cli::output::print_json;
+use crate::cli::json_output::print_json;
 use crate::danbooru::{self, Alias, Category, MOST_ROWS, Raw, Related, Tag, WikiPage};
 use crate::jobs::danbooru::Booru;
 use crate::lang::{label, tr};

@@ -4,17 +4,23 @@ use anyhow::Result;
 use serde_json::json;
 
 use crate::cli::app::App;
-use crate::cli::output::print_json;
+use crate::cli::json_output::JsonArgs;
 use crate::jobs::list::{self, SavedThread};
 use crate::lang::{label, tr};
 use crate::render::{Line, Table, View, lists, local_time, style};
 
-pub fn run(json: bool, app: &App) -> Result<()> {
+#[rustfmt::skip]
+const KEYS: &[&str] = &[
+    "site", "board", "thread", "title", "url", "posts", "deleted_posts", "posts_missing",
+    "changed_at", "closed", "dead", "watched", "series", "previous", "next",
+];
+
+pub fn run(json: &JsonArgs, app: &App) -> Result<()> {
+    let json = json.output(KEYS)?;
     let threads = list::saved_threads(&app.session)?;
     let view = app.view();
-    if json {
-        let rows: Vec<_> = threads.iter().map(|thread| json_row(thread, &view)).collect();
-        return Ok(print_json(&rows)?);
+    if let Some(json) = json {
+        return Ok(json.print_all(threads.iter().map(|thread| json_row(thread, &view)))?);
     }
     if threads.is_empty() {
         app.console.note(&tr!(

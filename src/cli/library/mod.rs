@@ -13,6 +13,7 @@ use anyhow::{Result, ensure};
 use clap::Subcommand;
 
 use super::app::App;
+use super::json_output::JsonArgs;
 use super::target::ThreadArgs;
 use crate::lang::{self, label, tr};
 
@@ -22,11 +23,7 @@ pub enum Command {
         "List the saved threads, each series together",
         "Показать сохранённые треды, по сериям"
     ))]
-    List {
-        #[arg(help = label("Print JSON", "Вывести JSON"))]
-        #[arg(long)]
-        json: bool,
-    },
+    List(JsonArgs),
     #[command(about = label(
         "Show how each watch is going: its last success and error, and its files",
         "Показать, как идёт слежение: последний успех, последняя ошибка, файлы"
@@ -66,7 +63,7 @@ pub fn run(command: Command, app: &App) -> Result<()> {
     let session = &*app.session;
     match command {
         Command::Path => app.print_text(&session.library_folder()?.display().to_string()),
-        Command::List { json } => list::run(json, app),
+        Command::List(json) => list::run(&json, app),
         Command::Status(args) => status::run(&args, app),
         Command::Remove(thread) => remove(thread, app),
         Command::Verify => health::verify(app),

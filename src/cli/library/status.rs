@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::cli::app::App;
 use crate::cli::failure::Reported;
-use crate::cli::output::print_json;
+use crate::cli::json_output::JsonArgs;
 use crate::cli::selection::parse_duration;
 use crate::jobs::watch::{self, State, Status};
 use crate::lang::{label, tr};
@@ -16,16 +16,21 @@ use crate::library::{Rule, now};
 use crate::program::Program;
 use crate::render::{Line, Table, local_time, style, zoned_time};
 
+#[rustfmt::skip]
+const KEYS: &[&str] = &[
+    "site", "board", "thread", "last_success", "last_error", "files_held", "files_wanted",
+    "posts_missing", "dead", "in_doubt", "rules",
+];
+
 #[derive(clap::Args)]
 pub struct Args {
-    #[arg(help = label("Print JSON", "Вывести JSON"))]
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    json: JsonArgs,
     #[arg(help = label(
         "Print one line, and exit 1 if a watch is failing or none has succeeded lately",
         "Вывести одну строку и выйти с кодом 1 при сбое или если давно не было успехов"
     ))]
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with_all = ["json", "jsonl", "fields"])]
     check: bool,
     #[arg(help = label(
         "How long ago the last success may be, such as 90s, 15m or 2d",
@@ -46,12 +51,13 @@ fn parse_age(typed: &str) -> Result<Duration, String> {
 }
 
 pub fn run(args: &Args, app: &App) -> Result<()> {
+    let json = args.json.output(KEYS)?;
     let watches = watch::status(&app.session)?;
     if args.check {
         return check(&watches, args.max_age, app);
     }
-    if args.json {
-        return Ok(print_json(&watches.iter().map(json_row).collect::<Vec<_>>())?);
+    if let Some(json) = json {
+        return Ok(json.print_all(watches.iter().map(json_row))?);
     }
     if watches.is_empty() {
         app.console.note(&tr!("Nothing is being watched.", "Список отслеживания пуст."));

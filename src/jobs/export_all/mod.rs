@@ -92,6 +92,7 @@ impl Writer<'_> {
         let page = export::html(&Export {
             thumbnails: thumbnails(&thread, &held),
             threads: &[Arc::new(thread)],
+            site: &key.site,
             view: self.options.view,
             attribution: self.credits.get(&key.site).cloned(),
             files,

@@ -35,6 +35,8 @@ pub enum Format {
 pub struct Export<'a> {
     /// One thread, or the threads of a series in order.
     pub threads: &'a [Arc<Thread>],
+    /// The name of the threads' site.
+    pub site: &'a str,
     pub view: &'a View,
     pub attribution: Option<String>,
     /// The bytes of each thumbnail to embed, by URL.
@@ -67,7 +69,10 @@ fn json(export: &Export) -> serde_json::Result<String> {
     let mut posts = Vec::new();
     for thread in export.threads {
         posts.extend(
-            thread.posts().iter().map(|post| PostJson::new(post, Some(thread), export.view)),
+            thread
+                .posts()
+                .iter()
+                .map(|post| PostJson::new(post, Some(thread), export.site, export.view)),
         );
     }
     Ok(serde_json::to_string(&posts)? + "\n")
