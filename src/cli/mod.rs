@@ -2,9 +2,9 @@
 //!
 //! [`main`] has `parse` turn the arguments into the clap tree of `args`, builds an `App` from the
 //! resolved settings, and runs the command from `commands`, `library` or `danbooru`. Commands share
-//! argument types in `options`, `selection` and `target`. They write to stdout through `output` or
-//! `json_output`, with `printer` on top for posts, and to stderr through `console`. An error comes
-//! back to `main`, which prints it and takes its exit code from `failure`.
+//! argument types in `options`, `limit`, `selection` and `target`. They write to stdout through
+//! `output` or `json_output`, with `printer` on top for posts, and to stderr through `console`. An
+//! error comes back to `main`, which prints it and takes its exit code from `failure`.
 
 mod app;
 mod args;
@@ -19,6 +19,7 @@ mod failure;
 mod help;
 mod json_output;
 mod library;
+mod limit;
 mod options;
 mod output;
 mod pager;

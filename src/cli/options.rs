@@ -16,22 +16,6 @@ pub fn workers() -> clap::builder::RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(1..=64)
 }
 
-#[derive(Args, Clone, Copy)]
-pub struct LimitArgs {
-    #[arg(help = label("How many to show", "Сколько показать"))]
-    #[arg(short = 'n', long, visible_alias = "count", default_value_t = 20, value_name = "N")]
-    limit: usize,
-    #[arg(help = label("Show them all", "Показать всё"))]
-    #[arg(long, overrides_with = "limit")]
-    all: bool,
-}
-
-impl LimitArgs {
-    pub fn limit(self) -> usize {
-        if self.all { usize::MAX } else { self.limit }
-    }
-}
-
 #[derive(Args)]
 pub struct FormArgs {
     #[arg(help = label("Print the server's own JSON", "Вывести JSON сервера как есть"))]

@@ -1,13 +1,14 @@
 //! Prints the posts of a reading command, as text or as JSON.
 
 use std::collections::HashSet;
-use std::io::IsTerminal;
+use std::fmt::Display;
 use std::sync::Arc;
 
 use anyhow::Result;
 
 use super::app::App;
 use super::json_output::JsonOutput;
+use super::limit::{self, LimitArgs};
 use super::options::ReadingArgs;
 use super::output::Output;
 use super::target::Target;
@@ -102,19 +103,23 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Returns true if the output should mention what `-n` left out, which is only for text on a
-    /// terminal.
-    pub fn tells_of_more(&self) -> bool {
-        self.form.is_none() && std::io::stdout().is_terminal()
+    /// Says that only `shown` of `total` items are printed, and that `command` shows more.
+    pub fn offer_more(&mut self, shown: usize, total: impl Display, command: &str) {
+        self.way_on = limit::announce(shown, total, command, self.form, self.app);
     }
 
-    /// Sets the closing line, which says that `shown` of `total` were printed and that `command`
-    /// shows more.
-    pub fn offer_more(&mut self, shown: usize, total: usize, command: &str) {
-        self.way_on = Some(tr!(
-            "{shown} of {total} · more: {command}",
-            "{shown} из {total} · дальше: {command}"
-        ));
+    /// Returns how many of the posts that the limit left out are wanted, or 0 if the user need not
+    /// hear of them.
+    pub fn count_left_out<'t>(
+        &self,
+        thread: &Thread,
+        rest: impl Iterator<Item = &'t Post>,
+        limit: LimitArgs,
+    ) -> usize {
+        if !limit.is_announced(self.form) {
+            return 0;
+        }
+        rest.filter(|post| self.is_wanted(thread, post)).count()
     }
 
     pub fn print_no_posts(&self) -> Result<()> {

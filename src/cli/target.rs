@@ -49,7 +49,21 @@ pub fn post_number(typed: &str) -> Result<u64> {
     })
 }
 
+pub fn missing_thread() -> anyhow::Error {
+    mistake(tr!(
+        "the thread's number is missing; give it after the board",
+        "не хватает номера треда; укажите его после доски"
+    ))
+}
+
 impl ThreadArgs {
+    /// Returns true if the arguments are a board and then something other than a number.
+    pub fn has_word_for_thread(&self, app: &App) -> Result<bool> {
+        let is_word =
+            self.thread.as_deref().is_some_and(|typed| parse_post_number(typed).is_none());
+        Ok(is_word && Locator::parse(&self.board, &app.session)?.is_board())
+    }
+
     pub fn resolve(self, app: &App) -> Result<Target> {
         match self.resolve_with(None, app)? {
             (target, Some(extra)) if !target.is_placeholder(&extra) => Err(unexpected(&extra)),
@@ -72,16 +86,14 @@ impl ThreadArgs {
     pub fn resolve_with(self, last: Option<String>, app: &App) -> Result<(Target, Option<String>)> {
         let locator = Locator::parse(&self.board, &app.session)?;
         let Some(num) = locator.find_thread(&app.session)? else {
-            let Some(typed) = self.thread else {
+            let typed = self.thread.ok_or_else(missing_thread)?;
+            let Some(num) = parse_post_number(&typed) else {
                 return Err(mistake(tr!(
-                    "give the thread's number after the board",
-                    "после доски укажите номер треда"
+                    "`{typed}` is not a thread's number",
+                    "`{typed}` — не номер треда"
                 )));
             };
-            return Ok((
-                Target { id: ThreadId::new(&locator.board, post_number(&typed)?), locator },
-                last,
-            ));
+            return Ok((Target { id: ThreadId::new(&locator.board, num), locator }, last));
         };
         let target = Target { id: ThreadId::new(&locator.board, num), locator };
         match (self.thread, last) {

@@ -37,6 +37,7 @@ mod growth;
 mod hostile;
 mod json;
 mod library;
+mod limit;
 mod links;
 mod manual;
 mod mending;

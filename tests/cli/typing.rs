@@ -90,7 +90,7 @@ fn on_a_terminal_an_address_opens_the_reader_and_a_cut_list_says_how_to_go_on() 
     shows("read b 100", "20 of 30 · more: dvach read b 100 20");
     shows(
         "read b/100 5 -n 2 --cookie a=hunter2",
-        "2 of 30 · more: dvach read b/100 -n 2 --cookie *** 7",
+        "2 of 25 · more: dvach read b/100 -n 2 --cookie *** 7",
     );
     shows("b/100 --from-post 103 -n 1", "more: dvach read b/100 -n 1 4");
     shows("search b 100 'a cat'", "20 of 30 · more: dvach search b 100 'a cat' --all");

@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
-use crate::cli::options::{LimitArgs, ReadingArgs};
+use crate::cli::limit::{self, LimitArgs};
+use crate::cli::options::ReadingArgs;
 use crate::cli::printer::Printer;
 use crate::jobs::catalog;
 use crate::jobs::locator::Locator;
@@ -54,9 +55,12 @@ pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &Ap
         query.as_ref().is_none_or(|query| entry.matches(query))
             && printer.selection.accepts_entry(entry)
     };
+    let is_announced = limit.is_announced(printer.form);
     let all = if archived {
+        // An archive is read only as far as needed. One more thread shows whether it goes on.
+        let wanted = limit.limit().saturating_add(usize::from(is_announced));
         let counts = |entry: &Entry| matches(entry) && !printer.filter.hides_entry(entry);
-        catalog::archived(&app.session, &site, &locator.board, limit.limit(), counts)?
+        catalog::archived(&app.session, &site, &locator.board, wanted, counts)?
     } else {
         site.source.catalog(&locator.board)?
     };
@@ -73,12 +77,11 @@ pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &Ap
     let mut entries = entries.into_iter();
     let Visible { shown, hidden } =
         Visible::take(&mut entries, limit.limit(), |entry| printer.filter.hides_entry(entry));
-    // An archive is read only as far as needed, so the number of threads left is unknown.
-    if printer.tells_of_more()
-        && !archived
-        && let left @ 1.. = entries.filter(|entry| !printer.filter.hides_entry(entry)).count()
-    {
-        printer.offer_more(shown.len(), shown.len() + left, &app.words.continued_with("--all"));
+    let left = entries.filter(|entry| !printer.filter.hides_entry(entry)).count();
+    if is_announced && left > 0 {
+        let total = shown.len() + left;
+        let total = if archived { limit::at_least(total) } else { total.to_string() };
+        printer.offer_more(shown.len(), total, &app.words.continued_with("--all"));
     }
 
     if let Some(form) = printer.form {

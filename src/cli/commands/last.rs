@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
-use crate::cli::options::{LimitArgs, ReadingArgs};
+use crate::cli::limit::LimitArgs;
+use crate::cli::options::ReadingArgs;
 use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
 
@@ -27,7 +28,15 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let Some(thread) = printer.fetch_unless_empty(&args.thread.resolve(app)?)? else {
         return printer.print_no_posts();
     };
-    let mut posts = printer.select(thread, thread.posts().iter().rev(), args.limit.limit());
+    let mut newest_first = thread.posts().iter().rev();
+    let mut posts = printer.select(thread, &mut newest_first, args.limit.limit());
+    // Whoever asks for the last few posts knows that there are more.
+    if args.limit.is_default()
+        && let left @ 1.. = printer.count_left_out(thread, newest_first, args.limit)
+    {
+        let shown = posts.shown.len();
+        printer.offer_more(shown, shown + left, &app.words.continued_with("--all"));
+    }
     posts.shown.reverse();
     printer.print_posts(thread, &posts)
 }

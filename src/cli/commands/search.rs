@@ -4,9 +4,10 @@ use anyhow::Result;
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
-use crate::cli::options::{LimitArgs, ReadingArgs};
+use crate::cli::limit::LimitArgs;
+use crate::cli::options::ReadingArgs;
 use crate::cli::printer::Printer;
-use crate::cli::target::ThreadArgs;
+use crate::cli::target::{self, ThreadArgs};
 use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::model::Query;
@@ -28,6 +29,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
+    // In `search b WORD`, the word has taken the place of the thread's number.
+    if args.query.is_none() && args.thread.has_word_for_thread(app)? {
+        return Err(target::missing_thread());
+    }
     let (target, text) = args.thread.resolve_with(args.query, app)?;
     let text = text.ok_or_else(|| mistake(tr!("give the text to find", "укажите, что искать")))?;
     let query = Query::new(&text).map_err(|error| mistake(error.to_string()))?;
@@ -38,9 +43,8 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     thread.prepare_texts();
     let mut matches = thread.posts().iter().filter(|post| query.is_in(post.text()));
     let posts = printer.select(thread, &mut matches, args.limit.limit());
-    if printer.tells_of_more()
-        && let left @ 1.. = matches.filter(|post| printer.is_wanted(thread, post)).count()
-    {
+    let left = printer.count_left_out(thread, matches, args.limit);
+    if left > 0 {
         printer.offer_more(
             posts.shown.len(),
             posts.shown.len() + left,
