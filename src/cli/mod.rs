@@ -17,6 +17,7 @@ mod event_program;
 mod events;
 mod failure;
 mod help;
+mod hit_printer;
 mod json_output;
 mod library;
 mod limit;

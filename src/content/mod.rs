@@ -42,7 +42,19 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     pub fn plain_text(self, markup: &str) -> PlainText {
-        plain::from_tokens(&html::tokenize(markup, self), self)
+        plain::from_tokens(&html::tokenize(markup, self), self, self.dialect.literal_text)
+    }
+
+    /// Returns the plain text with every block on a line of its own, even in a dialect whose plain
+    /// text joins them, so that no two words run together.
+    pub fn searchable_text(self, markup: &str) -> String {
+        // 2ch's staff HTML has these escapes as literal text. A poster's backslash is `&#92;` there.
+        let markup = if self.dialect.literal_text {
+            &markup.replace(r"\r\n", " ").replace(r"\t", " ")
+        } else {
+            markup
+        };
+        plain::from_tokens(&html::tokenize(markup, self), self, false).text
     }
 
     pub fn content(self, markup: &str) -> Content {
@@ -52,7 +64,10 @@ impl Context<'_> {
     /// Returns both the plain text and the tree, parsing the markup only once.
     pub fn plain_text_and_content(self, markup: &str) -> (PlainText, Content) {
         let tokens = html::tokenize(markup, self);
-        (plain::from_tokens(&tokens, self), structure::build(tokens, self))
+        (
+            plain::from_tokens(&tokens, self, self.dialect.literal_text),
+            structure::build(tokens, self),
+        )
     }
 }
 

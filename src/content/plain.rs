@@ -12,8 +12,8 @@ pub struct PlainText {
     pub replies_to: Vec<u64>,
 }
 
-pub fn from_tokens(tokens: &[Token], context: Context) -> PlainText {
-    let literal = context.dialect.literal_text;
+/// If `literal`, only `<br>` starts a line, and every link to a post is `>>N`.
+pub fn from_tokens(tokens: &[Token], context: Context, literal: bool) -> PlainText {
     let room =
         tokens.iter().map(|token| if let Token::Text(text) = token { text.len() } else { 8 }).sum();
     let plain = PlainText { text: String::with_capacity(room), replies_to: Vec::new() };

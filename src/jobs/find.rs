@@ -1,24 +1,41 @@
 //! Searches the saved posts, or a board on its site.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use anyhow::Result;
 
-use super::Session;
 use super::archives::{self, Answer};
+use super::{Session, locator};
 use crate::lang::tr;
 use crate::library::ThreadKey;
-use crate::library::search::{Hit, Search};
+use crate::library::search::{self, Search};
 use crate::model::{Post, Query};
-use crate::site::{self, Hits, Site};
+use crate::site::{self, Destination, Hits, Site};
 
-/// Searches the library, and returns the best matches first.
-pub fn in_library(session: &Session, search: &Search) -> Result<Vec<Hit>> {
-    let hits = session.library()?.search.find(search, session)?;
-    for hit in &hits {
-        session.saved_media.add_all(&hit.media);
+pub fn in_library<'a>(session: &Session, search: &'a Search) -> Result<search::Hits<'a>> {
+    Ok(session.library()?.search.find(search, session)?)
+}
+
+/// Returns the name under which the library keeps a site, given that name, a short name or an
+/// address. Warns if the library has nothing from the site.
+pub fn saved_site_called(session: &Session, typed: &str) -> Result<String> {
+    let keys = session.library()?.threads.keys()?;
+    let saved: BTreeSet<&str> = keys.iter().map(|key| key.site.as_str()).collect();
+    if saved.contains(typed) {
+        return Ok(typed.to_owned());
     }
-    Ok(hits)
+    let base = locator::site_address(typed, session)?;
+    let destination = Destination { site: Some(&base), ..Destination::default() };
+    let name = session.connector.connect_undetected(destination)?.name();
+    if !saved.is_empty() && !saved.contains(name.as_str()) {
+        session.warn(&tr!(
+            "the library has nothing from {typed}; its sites are: {}",
+            "в библиотеке нет ничего с {typed}; её сайты: {}",
+            Vec::from_iter(saved).join(", ")
+        ));
+    }
+    Ok(name)
 }
 
 /// Returns the threads of every series that has a thread of this number, on any site.

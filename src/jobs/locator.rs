@@ -107,6 +107,14 @@ impl Locator {
     }
 }
 
+/// Parses a site's short name or its address.
+pub fn site_address(typed: &str, session: &Session) -> Result<Base> {
+    match session.connector.site_called(typed) {
+        Some(base) => Ok(base),
+        None => typed.parse().map_err(mistake),
+    }
+}
+
 fn web_address(typed: &str) -> Option<Url> {
     Url::parse(typed).ok().filter(|url| matches!(url.scheme(), "http" | "https"))
 }

@@ -42,13 +42,6 @@ impl SavedMedia {
         }
     }
 
-    pub fn add_all(&self, other: &Self) {
-        let added = other.0.lock().map(|files| files.clone()).unwrap_or_default();
-        if let Ok(mut files) = self.0.lock() {
-            files.extend(added);
-        }
-    }
-
     /// Returns the path of a held picture, video or sound, to give to another program. Other kinds
     /// of file are refused, since they could run code when opened from the disk.
     pub fn playable_path(&self, url: &str) -> Option<PathBuf> {

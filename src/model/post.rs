@@ -190,6 +190,10 @@ impl Post {
         &self.plain().text
     }
 
+    pub fn searchable_text(&self) -> String {
+        self.context().searchable_text(&self.comment)
+    }
+
     pub fn replies_to(&self) -> &[u64] {
         &self.plain().replies_to
     }

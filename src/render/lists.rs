@@ -211,6 +211,7 @@ fn preview_after(title: &str, post: &Post, view: &View) -> Line {
 /// returns the byte ranges of a text that match.
 pub fn hit(
     post: &Post,
+    reply_count: Option<usize>,
     view: &View,
     width: usize,
     matches: impl Fn(&str) -> Vec<Range<usize>>,
@@ -244,7 +245,7 @@ pub fn hit(
     ));
     let marks = matches(snippet.text());
 
-    let header = PostView::new(post, None, view)
+    let header = PostView { reply_count, ..PostView::new(post, None, view) }
         .header()
         .prefixed(&Line::new(&format!("{} ", post.place.thread), style::BOLD));
     let below = [snippet.highlighted(&marks), view.url(&post.url())]

@@ -113,3 +113,81 @@ fn a_search_needs_no_room_for_the_index() {
     std::fs::remove_file(user.path(LIBRARY).join("index.sqlite")).unwrap();
     assert_eq!(user.run_with_file_limit(0, "find друг --json").nums(), [101]);
 }
+
+#[test]
+fn without_words_it_lists_every_post_newest_first() {
+    let dated = |first: u64, times: [i64; 2]| {
+        thread(&[0, 1].map(|n| json!({"num": first + n as u64, "comment": format!("tea{n}"), "timestamp": times[n]})))
+    };
+    let (server, user) = serving(dated(100, [10, 30]));
+    server.set("/b/res/200.json", dated(200, [20, 0]));
+    user.run("save b 100").ok();
+    user.run("save b 200").ok();
+    assert_eq!(user.run("find --json").nums(), [101, 200, 100, 201]);
+    assert_eq!(user.run("find '' -n 1 --json").nums(), [101]);
+    assert_eq!(user.run("find -tea1 --json").nums(), [200, 100]);
+    assert!(user.run("find '***' --json").nums().is_empty());
+    user.run("find --delted").fails(2, "no option --delted");
+}
+
+#[test]
+fn all_keeps_the_order_across_batches_and_threads() {
+    let server = Server::start();
+    let user = User::of(&server.url);
+    for first in [1, 2, 3] {
+        let post = |num: u64| json!({"num": num, "timestamp": num});
+        let all: Vec<_> = (first..=600).step_by(3).map(post).collect();
+        server.set(&format!("/b/res/{first}.json"), thread(&all));
+        user.run(&format!("save b {first}")).ok();
+    }
+    assert_eq!(user.run("find --all --json").nums(), Vec::from_iter((1..=600).rev()));
+}
+
+#[test]
+fn a_thread_that_is_saved_again_during_a_listing_loses_no_post() {
+    use std::io::{BufRead, BufReader};
+    let long = "tea ".repeat(100);
+    let (server, user) = serving(thread(&posts(&[&*long; 1000])));
+    user.run("save b 100").ok();
+    let mut command = user.command("find --all --jsonl");
+    let mut listing = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(listing.stdout.take().unwrap()).lines();
+    lines.next().unwrap().unwrap();
+
+    // The listing now waits for us with a full pipe, and every post moves in the file.
+    let mut edited = posts(&[&*format!("green {long}"); 1000]);
+    edited[0]["comment"] = json!(long);
+    server.set(THREAD, thread(&edited));
+    user.run("save b 100").ok();
+    user.run("library repair --offline").ok();
+    assert_eq!(user.run("find green -n 1 --json").nums().len(), 1);
+    let rest: Vec<_> = lines.map(Result::unwrap).collect();
+    assert!(listing.wait().unwrap().success());
+    assert_eq!(rest.len(), 999);
+    assert!(rest[997].starts_with("{\"num\":101,") && rest[997].contains("green"));
+}
+
+#[test]
+fn site_takes_a_short_name_or_an_address() {
+    let (home, user) = serving(thread(&posts(&["at home"])));
+    let (tea, _) = serving(thread(&posts(&["op", "away"])));
+    user.configure(format!("[sites.tea]\ndomain = '{}'", tea.url));
+    user.run("save b 100").ok();
+    user.run("save tea/b/100").ok();
+    let count = |site: &str| user.run(&format!("find --site {site} --json")).nums().len();
+    assert_eq!(["tea", &tea.url, &home.url["http://".len()..]].map(count), [2, 2, 1]);
+    user.run("find --site coffee.example").ok().says("nothing from coffee.example");
+    user.run("find --site tea --board tea/b").fails(2, "leave out --site");
+}
+
+#[test]
+fn block_tags_end_a_word_in_the_index_but_not_in_the_plain_text() {
+    let user = reader_of(&["<h2>green tea</h2><p>mug</p>", r"<p>cake</p>\r\n\t<li>fork</li>spoon"]);
+    user.run("save b 100").ok();
+    let found = |word| user.run(&format!("find {word} --json")).nums();
+    assert_eq!(
+        ["tea", "mug", "cake", "fork", "spoon"].map(found),
+        [[100], [100], [101], [101], [101]]
+    );
+    assert_eq!(user.run("find mug --json").each("text"), ["green teamug"]);
+}

@@ -30,13 +30,14 @@ fn json_selects_what_raw_selects() {
 }
 
 /// Each command that prints an array, for a user with something in the library.
-const LISTS: [&str; 10] = [
+const LISTS: [&str; 11] = [
     "boards",
     "catalog b",
     "read b 100",
     "last b 100",
     "search b 100 кот",
     "replies b 100 100",
+    "find кот",
     "library list",
     "library status",
     "sites",

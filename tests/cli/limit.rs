@@ -14,7 +14,11 @@ fn reader() -> (Server, User) {
 #[test]
 fn the_default_limit_is_announced_in_a_pipe_with_the_total() {
     let (_server, user) = reader();
-    for command in ["catalog b", "read b 100", "last b 100", "search b 100 tea"] {
+    user.run("save b 100").ok();
+    let finds = ["find", "find tea", "find --min-replies 0"];
+    for command in
+        ["catalog b", "read b 100", "last b 100", "search b 100 tea"].iter().chain(&finds)
+    {
         for form in ["", "--json", "--jsonl"] {
             user.run(&format!("{command} {form}")).ok().says("20 of 30; add --all");
         }

@@ -57,7 +57,7 @@ fn choices() -> Vec<(String, Vec<u64>)> {
 fn each_flag_chooses_the_same_posts_on_every_command() {
     let (_server, user) = librarian();
     for (flags, expected) in choices() {
-        for command in ["read b 100", "last b 100", "search b 100 tea"] {
+        for command in ["read b 100", "last b 100", "search b 100 tea", "find", "find tea"] {
             let mut nums = user.run(&format!("--offline {command} {flags} --json")).nums();
             nums.sort_unstable();
             assert_eq!(nums, expected, "{command} {flags}");

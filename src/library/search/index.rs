@@ -1,11 +1,13 @@
 //! The SQLite index. It holds only what can be worked out again from the thread files.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::fs::{self, DirEntry};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
-use rusqlite::{Connection, OptionalExtension, Transaction, params};
+use rusqlite::{Connection, OptionalExtension, Row, Transaction, named_params, params};
 use serde_json::value::RawValue;
 
 use super::words::{stem, words};
@@ -13,16 +15,14 @@ use super::{Indexing, Search};
 use crate::library::error::At;
 use crate::library::folder::{Stamp, THREADS};
 use crate::library::{Error, Record, Result, ThreadKey, Threads, format, version1};
-
-use crate::model::Attachment;
+use crate::model::{Attachment, Md5, Post, Selection, ThreadId};
 
 /// The index's version. Raise it when the tables or the word splitting change, so that old indexes
 /// are rebuilt.
-const LAYOUT: i64 = 2;
+const LAYOUT: i64 = 3;
 const TABLES: &str = "
-    CREATE TABLE threads (id INTEGER PRIMARY KEY, name TEXT UNIQUE, board TEXT, size INTEGER, modified INTEGER);
-    CREATE TABLE heads (thread INTEGER PRIMARY KEY, head TEXT);
-    CREATE TABLE posts (id INTEGER PRIMARY KEY, start INTEGER, end INTEGER, time INTEGER, deleted INTEGER, replies TEXT);
+    CREATE TABLE threads (id INTEGER PRIMARY KEY, name TEXT UNIQUE, site TEXT, board TEXT, num INTEGER, size INTEGER, modified INTEGER);
+    CREATE TABLE posts (id INTEGER PRIMARY KEY, num INTEGER, start INTEGER, end INTEGER, time INTEGER, deleted INTEGER, replies TEXT, checksums TEXT);
     CREATE VIRTUAL TABLE texts USING fts5(stems, words, content='', contentless_delete=1, tokenize=\"ascii tokenchars '+#'\");
 ";
 /// A post's id is its thread's, shifted by this, plus its position.
@@ -34,13 +34,35 @@ pub struct Index {
     stems: HashMap<String, String>,
 }
 
-pub struct Row {
-    pub head: String,
-    pub stamp: Stamp,
+/// A post that may be a hit. There may be one for every post of the library, so it is small.
+pub struct Candidate {
+    pub thread: Arc<IndexedThread>,
     pub position: usize,
+    pub num: u64,
     /// Where the post is in its thread's file. It is empty if the thread has a journal.
     pub bytes: Range<u64>,
-    pub replies: Vec<u64>,
+    pub replies: Box<[u64]>,
+}
+
+pub struct IndexedThread {
+    pub id: i64,
+    pub key: ThreadKey,
+    pub stamp: Stamp,
+}
+
+impl Search {
+    /// Returns true if [`Index::find`] checks every condition, so that each candidate is a hit.
+    pub(super) fn is_decided_by_index(&self) -> bool {
+        let unchecked = Selection {
+            board: None,
+            since: None,
+            until: None,
+            deleted: None,
+            md5: Vec::new(),
+            ..self.selection.clone()
+        };
+        !unchecked.has_condition()
+    }
 }
 
 fn name_of(key: &ThreadKey) -> String {
@@ -135,41 +157,92 @@ impl Index {
         Ok(transaction.commit()?)
     }
 
-    pub fn find(&self, search: &Search) -> Result<Vec<Row>> {
-        let Some(expression) = search.terms.expression() else { return Ok(Vec::new()) };
-        let within = search
-            .within
-            .as_ref()
-            .map(|keys| serde_json::Value::from_iter(keys.iter().map(name_of)).to_string());
+    pub fn find(&self, search: &Search) -> Result<Vec<Candidate>> {
+        let Search { terms, selection, site, within, .. } = search;
+        if terms.is_unsearchable() {
+            return Ok(Vec::new());
+        }
+        // `CROSS JOIN` fixes the order of the tables, so that the words are looked up first.
+        let (posts, have_words, order) = if terms.wanted().is_some() {
+            ("texts CROSS JOIN posts ON posts.id = texts.rowid", "texts MATCH :wanted", "rank,")
+        } else {
+            ("posts", ":wanted IS NULL", "")
+        };
         let mut statement = self.database.prepare(&format!(
-            "SELECT head, size, modified, best.id, start, end, replies FROM (
-                 SELECT posts.*, threads.id AS thread, size, modified, rank FROM texts
-                 CROSS JOIN posts ON posts.id = texts.rowid CROSS JOIN threads ON threads.id = posts.id >> {POSITION_BITS}
-                 WHERE texts MATCH ?1 AND (?2 IS NULL OR board = ?2) AND (?3 IS NULL OR time >= ?3) AND deleted >= ?4
-                     AND (?5 IS NULL OR name IN (SELECT value FROM json_each(?5)))
-                 ORDER BY rank, time DESC LIMIT ?6
-             ) AS best JOIN heads USING (thread) ORDER BY rank, time DESC"
+            "SELECT posts.id, posts.num, start, end, replies
+             FROM {posts} CROSS JOIN threads ON threads.id = posts.id >> {POSITION_BITS}
+             WHERE {have_words}
+                 AND (:excluded IS NULL OR posts.id NOT IN (SELECT rowid FROM texts(:excluded)))
+                 AND (:site IS NULL OR site = :site)
+                 AND (:within IS NULL OR name IN (SELECT value FROM json_each(:within)))
+                 AND (:board IS NULL OR board = :board)
+                 AND (:since IS NULL OR time >= :since)
+                 AND (:until IS NULL OR time <= :until)
+                 AND (:deleted IS NULL OR deleted = :deleted)
+                 AND (:md5 = '[]' OR checksums != '' AND EXISTS (
+                     SELECT 1 FROM json_each(:md5) WHERE instr(checksums, ' ' || value || ' ')))
+             ORDER BY {order} time DESC, posts.num DESC"
         ))?;
-        let limit = i64::try_from(search.limit).unwrap_or(i64::MAX);
-        let rows = statement.query_map(
-            params![expression, search.board, search.since, search.only_deleted, within, limit],
-            |row| {
-                let number = |column| row.get::<_, i64>(column).map(i64::unsigned_abs);
-                Ok(Row {
-                    head: row.get(0)?,
-                    stamp: Stamp(row.get(1)?, row.get(2)?),
-                    position: (number(3)? % (1 << POSITION_BITS)) as usize,
-                    bytes: number(4)?..number(5)?.max(number(4)?),
-                    replies: row
-                        .get::<_, String>(6)?
-                        .split(' ')
-                        .filter_map(|num| num.parse().ok())
-                        .collect(),
-                })
-            },
-        )?;
-        Ok(rows.collect::<rusqlite::Result<_>>()?)
+        let mut rows = statement.query(named_params! {
+            ":wanted": terms.wanted(),
+            ":excluded": terms.excluded(),
+            ":site": site,
+            ":within": within.as_ref().map(|keys| json_array(keys.iter().map(name_of))),
+            ":board": selection.board,
+            ":since": selection.since,
+            ":until": selection.until,
+            ":deleted": selection.deleted,
+            ":md5": json_array(selection.md5.iter().map(Md5::as_str)),
+        })?;
+        let mut threads = HashMap::new();
+        let mut candidates = Vec::new();
+        while let Some(row) = rows.next()? {
+            candidates.push(self.candidate(row, &mut threads)?);
+        }
+        Ok(candidates)
     }
+
+    /// Converts a row of [`Self::find`]. `threads` caches the threads of the earlier rows.
+    fn candidate(
+        &self,
+        row: &Row,
+        threads: &mut HashMap<i64, Arc<IndexedThread>>,
+    ) -> rusqlite::Result<Candidate> {
+        let id: i64 = row.get(0)?;
+        let thread = match threads.entry(id >> POSITION_BITS) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => {
+                let thread = Arc::new(self.thread(*new.key())?);
+                new.insert(thread).clone()
+            }
+        };
+        let replies: String = row.get(4)?;
+        Ok(Candidate {
+            thread,
+            position: (id.cast_unsigned() % (1 << POSITION_BITS)) as usize,
+            num: unsigned(row, 1)?,
+            bytes: unsigned(row, 2)?..unsigned(row, 3)?,
+            replies: replies.split(' ').filter_map(|num| num.parse().ok()).collect(),
+        })
+    }
+
+    fn thread(&self, id: i64) -> rusqlite::Result<IndexedThread> {
+        let query = "SELECT site, board, num, size, modified FROM threads WHERE id = ?";
+        self.database.query_row(query, [id], |row| {
+            let thread = ThreadId { board: row.get(1)?, num: unsigned(row, 2)? };
+            let key = ThreadKey { site: row.get(0)?, id: thread };
+            Ok(IndexedThread { id, key, stamp: Stamp(row.get(3)?, row.get(4)?) })
+        })
+    }
+}
+
+/// Reads a number that was stored with `cast_signed`, since SQLite has no unsigned integers.
+fn unsigned(row: &Row, column: usize) -> rusqlite::Result<u64> {
+    row.get(column).map(i64::cast_unsigned)
+}
+
+fn json_array(items: impl Iterator<Item: Into<serde_json::Value>>) -> String {
+    serde_json::Value::from_iter(items).to_string()
 }
 
 /// Returns the stamp of each thread, from one listing of its folder.
@@ -219,7 +292,7 @@ fn forget(transaction: &Transaction, name: &str) -> rusqlite::Result<()> {
     let ids = [thread << POSITION_BITS, thread.saturating_add(1) << POSITION_BITS];
     transaction.execute("DELETE FROM texts WHERE rowid >= ? AND rowid < ?", ids)?;
     transaction.execute("DELETE FROM posts WHERE id >= ? AND id < ?", ids)?;
-    transaction.execute("DELETE FROM heads WHERE thread = ?", [thread]).map(drop)
+    Ok(())
 }
 
 fn replace(
@@ -239,16 +312,14 @@ fn replace(
     } else {
         read_with_spans(&stored.path)?
     };
-    let head = format::json(&record.head);
     let Some(thread) = record.into_thread() else { return Ok(()) };
 
     transaction.execute(
-        "INSERT INTO threads VALUES (NULL, ?, ?, ?, ?)",
-        params![name_of(key), key.id.board, size, modified],
+        "INSERT INTO threads VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+        params![name_of(key), key.site, key.id.board, key.id.num.cast_signed(), size, modified],
     )?;
     let thread_id = transaction.last_insert_rowid();
-    transaction.execute("INSERT INTO heads VALUES (?, ?)", params![thread_id, head])?;
-    let mut add_post = transaction.prepare("INSERT INTO posts VALUES (?, ?, ?, ?, ?, ?)")?;
+    let mut add_post = transaction.prepare("INSERT INTO posts VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?;
     let mut add_text =
         transaction.prepare("INSERT INTO texts (rowid, stems, words) VALUES (?, ?, ?)")?;
     for (post, span) in thread.posts().iter().zip(spans) {
@@ -256,19 +327,22 @@ fn replace(
         let replies: Vec<_> = thread.replies(post).map(|reply| reply.num.to_string()).collect();
         add_post.execute(params![
             id,
+            post.num.cast_signed(),
             span.start,
             span.end,
-            post.timestamp,
+            post.posted_at(),
             post.deleted,
-            replies.join(" ")
+            replies.join(" "),
+            checksums_of(post)
         ])?;
 
         let mut stemmed = String::new();
         let mut plain = String::new();
+        let text = post.searchable_text();
         let texts = post
             .own_subject()
             .into_iter()
-            .chain([post.text()])
+            .chain([text.as_str()])
             .chain(post.earlier_texts.iter().map(String::as_str))
             .chain(post.files.iter().flat_map(Attachment::names));
         for (_, word) in texts.flat_map(words) {
@@ -278,4 +352,10 @@ fn replace(
         add_text.execute(params![id, stemmed, plain])?;
     }
     Ok(())
+}
+
+/// Returns the checksums of the post's files in lower case, with a space on both sides of each.
+fn checksums_of(post: &Post) -> String {
+    let checksums = post.files.iter().filter_map(|file| file.md5.as_deref());
+    checksums.map(|md5| format!(" {} ", md5.to_ascii_lowercase())).collect()
 }

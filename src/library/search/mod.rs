@@ -1,52 +1,47 @@
 //! Full-text search over every saved post.
 //!
 //! `words` splits text into words, `query` turns what the user typed into an FTS5 expression, and
-//! `index` keeps the SQLite index in step with the thread files. The index stores only where each
-//! post is, so [`Searcher`] reads every hit from its thread.
+//! `index` keeps the SQLite index in step with the thread files. The index only narrows the
+//! candidates: `hits` reads each from its thread, and the [`Selection`] has the last word.
 
+mod hits;
 mod index;
 mod query;
 pub mod words;
 
+pub use hits::{Hit, Hits};
 pub use query::Terms;
 
-use std::collections::HashMap;
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::error::At;
-use super::folder::{Folder, Stamp, THREADS, lock_file};
-use super::record::SavedPost;
+use super::folder::{Folder, THREADS, lock_file};
 use super::store::Store;
-use super::{Error, Head, Record, Result, SavedMedia, ThreadKey, Threads, version1};
-use crate::model::Post;
-use index::{Index, Row};
-
-/// The threads with journals that have been loaded for their hits.
-type LoadedThreads = HashMap<ThreadKey, Option<Record>>;
+use super::{Error, Result, SavedMedia, ThreadKey, Threads};
+use crate::model::Selection;
+use index::Index;
 
 #[derive(Default)]
 pub struct Search {
     pub terms: Terms,
-    pub board: Option<String>,
-    pub since: Option<i64>,
-    pub only_deleted: bool,
+    pub selection: Selection,
+    /// The name of the only site to search.
+    pub site: Option<String>,
     /// The threads to search, or `None` for all.
     pub within: Option<Vec<ThreadKey>>,
-    pub limit: usize,
-    /// Another thread sets this to end the search early, with no hits.
+    /// If set, this is told of the files that the library holds for each post that is read.
+    pub media: Option<SavedMedia>,
+    /// Another thread sets this to end the search early.
     pub is_cancelled: Arc<AtomicBool>,
 }
 
-pub struct Hit {
-    pub site: String,
-    pub post: Post,
-    pub replies: Vec<u64>,
-    /// The post's files that the library holds.
-    pub media: SavedMedia,
+impl Search {
+    fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Ordering::Relaxed)
+    }
 }
 
 /// Receives the progress of indexing, since a first run takes a while.
@@ -63,33 +58,21 @@ pub struct Searcher {
 }
 
 impl Searcher {
-    /// Brings the index up to date, and returns the hits, best first.
-    pub fn find(&self, search: &Search, indexing: &dyn Indexing) -> Result<Vec<Hit>> {
-        if !self.folder.root.join(THREADS).is_dir() {
-            return Ok(Vec::new());
-        }
-        let is_cancelled = || search.is_cancelled.load(Ordering::Relaxed);
-        self.with_index(|index| {
-            // A save between indexing and reading moves a thread's posts, so the search is retried.
-            let mut hits = Vec::new();
-            for _ in 0..5 {
-                if is_cancelled() {
+    /// Brings the index up to date, and returns the hits: best first if the search has words to
+    /// find, and otherwise newest first.
+    pub fn find<'a>(&self, search: &'a Search, indexing: &dyn Indexing) -> Result<Hits<'a>> {
+        let mut candidates = Vec::new();
+        if self.folder.root.join(THREADS).is_dir() {
+            candidates = self.with_index(|index| {
+                // The wait for the index's lock may have been long.
+                if search.is_cancelled() {
                     return Ok(Vec::new());
                 }
                 index.synchronise(&self.threads, indexing)?;
-                let rows = if is_cancelled() { Vec::new() } else { index.find(search)? };
-                let mut loaded = LoadedThreads::new();
-                hits = rows
-                    .iter()
-                    .take_while(|_| !is_cancelled())
-                    .filter_map(|row| self.read_hit(row, &mut loaded).transpose())
-                    .collect::<Result<_>>()?;
-                if hits.len() == rows.len() {
-                    break;
-                }
-            }
-            Ok(hits)
-        })
+                index.find(search)
+            })?;
+        }
+        Ok(Hits::new(self.clone(), search, candidates))
     }
 
     /// Builds the index afresh, and returns how many threads there are.
@@ -115,7 +98,7 @@ impl Searcher {
             return work(&mut Index::in_memory()?);
         };
         let mut outcome = Index::open(&self.index_path()).and_then(|mut index| work(&mut index));
-        if let Err(error @ (Error::Index(_) | Error::Damaged { .. })) = &outcome
+        if let Err(error @ Error::Index(_)) = &outcome
             && !error.is_lack_of_space()
         {
             outcome = Index::create(&self.index_path()).and_then(|mut index| work(&mut index));
@@ -125,49 +108,6 @@ impl Searcher {
             Err(Error::Index(_)) => work(&mut Index::in_memory()?),
             outcome => outcome,
         }
-    }
-
-    /// Reads one hit. Returns `None` if its thread has changed since it was indexed.
-    fn read_hit(&self, row: &Row, loaded: &mut LoadedThreads) -> Result<Option<Hit>> {
-        let head: Head = serde_json::from_str(&row.head).map_err(|cause| self.damaged(&cause))?;
-        let post = if row.bytes.is_empty() {
-            let thread = loaded.entry(head.key()).or_insert_with_key(|key| self.load(key, row));
-            thread.as_ref().and_then(|record| record.posts.get(row.position)).cloned()
-        } else {
-            self.read_post(&head.key(), row)?
-        };
-        let Some(post) = post else { return Ok(None) };
-        let mut record = Record { head, posts: vec![post] };
-        version1::upgrade(&mut record);
-        let media = SavedMedia::default();
-        media.add_from(&self.store, &record);
-        let Some((head, mut post)) = record.into_opening() else { return Ok(None) };
-        post.index = row.position;
-        Ok(Some(Hit { site: head.site, post, replies: row.replies.clone(), media }))
-    }
-
-    /// Reads only the row's post, from a thread that has no journal.
-    fn read_post(&self, key: &ThreadKey, row: &Row) -> Result<Option<SavedPost>> {
-        let path = self.threads.path(key);
-        let is_unchanged =
-            |file: &File| file.metadata().is_ok_and(|metadata| Stamp::of(&metadata) == row.stamp);
-        let Some(mut file) = File::open(&path).ok().filter(is_unchanged) else { return Ok(None) };
-        let mut bytes = Vec::new();
-        file.seek(SeekFrom::Start(row.bytes.start))
-            .and_then(|_| file.take(row.bytes.end - row.bytes.start).read_to_end(&mut bytes))
-            .at(&path)?;
-        serde_json::from_slice(&bytes).map(Some).map_err(|cause| self.damaged(&cause))
-    }
-
-    /// Loads the row's whole thread, unless it has changed.
-    fn load(&self, key: &ThreadKey, row: &Row) -> Option<Record> {
-        let stored = self.threads.stored(key);
-        let record = stored.load().ok()?;
-        if stored.stamp().ok()? == row.stamp { record } else { None }
-    }
-
-    fn damaged(&self, cause: &serde_json::Error) -> Error {
-        Error::Damaged { path: self.index_path(), cause: cause.to_string() }
     }
 
     fn index_path(&self) -> PathBuf {

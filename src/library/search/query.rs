@@ -8,6 +8,8 @@ use super::words::{stem, words};
 pub struct Terms {
     wanted: Vec<Term>,
     excluded: Vec<Term>,
+    /// True if the user typed something with no word in it, such as `***`.
+    is_unsearchable: bool,
 }
 
 /// A phrase: words that must be adjacent.
@@ -42,24 +44,23 @@ impl Terms {
             }
             rest = after.trim_start();
         }
+        terms.is_unsearchable =
+            terms.wanted.is_empty() && terms.excluded.is_empty() && !typed.trim().is_empty();
         terms
     }
 
-    /// Returns the FTS5 expression, or `None` if there is nothing to find. No word holds a quote,
-    /// so none needs escaping.
-    pub(super) fn expression(&self) -> Option<String> {
-        let any = |terms: &[Term], joint| {
-            let written = terms.iter().map(|term| match term {
-                Term::Stems(stems) => format!("stems:\"{}\"", stems.join(" ")),
-                Term::Prefix(words) => format!("words:\"{}\"*", words.join(" ")),
-            });
-            (!terms.is_empty()).then(|| format!("({})", written.collect::<Vec<_>>().join(joint)))
-        };
-        let wanted = any(&self.wanted, " AND ")?;
-        Some(
-            any(&self.excluded, " OR ")
-                .map_or_else(|| wanted.clone(), |excluded| format!("{wanted} NOT {excluded}")),
-        )
+    pub fn is_unsearchable(&self) -> bool {
+        self.is_unsearchable
+    }
+
+    /// Returns the FTS5 expression for the posts that have every wanted term, if there are any.
+    pub(super) fn wanted(&self) -> Option<String> {
+        expression(&self.wanted, " AND ")
+    }
+
+    /// Returns the FTS5 expression for the posts that have an excluded term, if there are any.
+    pub(super) fn excluded(&self) -> Option<String> {
+        expression(&self.excluded, " OR ")
     }
 
     /// Returns the byte ranges of the words in `text` that match the search.
@@ -73,4 +74,16 @@ impl Terms {
         };
         words(text).filter(|(_, word)| is_wanted(word)).map(|(range, _)| range).collect()
     }
+}
+
+fn expression(terms: &[Term], operator: &str) -> Option<String> {
+    if terms.is_empty() {
+        return None;
+    }
+    // No word holds a quote, so none needs escaping.
+    let written = terms.iter().map(|term| match term {
+        Term::Stems(stems) => format!("stems:\"{}\"", stems.join(" ")),
+        Term::Prefix(words) => format!("words:\"{}\"*", words.join(" ")),
+    });
+    Some(written.collect::<Vec<_>>().join(operator))
 }

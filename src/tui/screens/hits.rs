@@ -51,14 +51,16 @@ impl Route for LibraryRoute {
     fn load(&self, session: &Session, request: Request) -> Result<Loaded> {
         let search = Search {
             terms: Terms::parse(&request.typed),
-            limit: MOST_HITS,
+            media: Some(session.saved_media.clone()),
             is_cancelled: request.is_cancelled.clone(),
             ..Search::default()
         };
-        let found =
-            if request.typed.is_empty() { Vec::new() } else { find::in_library(session, &search)? };
-        let hits = found.into_iter().map(|hit| Hit { post: hit.post, saved_from: Some(hit.site) });
-        Ok(load(hits.collect(), Box::new(move |text| search.terms.find_in(text)), &request))
+        let mut hits = Vec::new();
+        if !request.typed.trim().is_empty() {
+            let found = find::in_library(session, &search)?.take(MOST_HITS);
+            hits.extend(found.map(|hit| Hit { post: hit.post, saved_from: Some(hit.site) }));
+        }
+        Ok(load(hits, Box::new(move |text| search.terms.find_in(text)), &request))
     }
 
     fn search_mode(&self) -> SearchMode {
@@ -126,7 +128,7 @@ impl Screen for HitsScreen {
 
     fn item(&self, row: Row, context: &RowContext) -> Item {
         let post = &self.hits[row.index].post;
-        Item::of(lists::hit(post, &context.preferences.view, context.width, &self.find_in))
+        Item::of(lists::hit(post, None, &context.preferences.view, context.width, &self.find_in))
             .with_gap_below()
     }
 
