@@ -1,11 +1,14 @@
 //! The options that several commands share.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use clap::Args;
 
 use super::app::App;
 use super::json_output::{JsonArgs, JsonOutput};
 use super::selection::SelectionArgs;
+use crate::download::Archive;
 use crate::lang::label;
 use crate::model::{Filter, HideRule, Pattern, Selection};
 use crate::render::View;
@@ -14,6 +17,31 @@ use crate::render::json::Form;
 /// Returns the parser for the value of `--jobs`.
 pub fn workers() -> clap::builder::RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(1..=64)
+}
+
+/// The options of `download` and `danbooru grab` that decide whether a file is fetched at all.
+#[derive(Args)]
+pub struct FetchArgs {
+    #[arg(help = label(
+        "Record each file's checksum here, and never fetch a recorded file again",
+        "Записывать сюда контрольные суммы и больше не качать записанные файлы"
+    ))]
+    #[arg(long, value_name = "FILE")]
+    download_archive: Option<PathBuf>,
+    #[arg(help = label("Print the paths and fetch nothing", "Вывести пути и ничего не качать"))]
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+impl FetchArgs {
+    pub fn archive(&self) -> Result<Option<Archive>> {
+        let Some(path) = &self.download_archive else { return Ok(None) };
+        let archive = Archive::read(path)?;
+        if !self.dry_run {
+            archive.check_writable()?;
+        }
+        Ok(Some(archive))
+    }
 }
 
 #[derive(Args)]

@@ -1,6 +1,6 @@
 //! Shows the progress of downloads: progress bars, saved paths and the summary.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -19,6 +19,7 @@ pub struct Bars {
     all: MultiProgress,
     total: ProgressBar,
     files: Mutex<HashMap<PathBuf, ProgressBar>>,
+    printed: Mutex<HashSet<PathBuf>>,
 }
 
 impl Bars {
@@ -28,10 +29,14 @@ impl Bars {
         let console = app.console;
         let bars = all.clone();
         app.session.redirect_notices(move |notice| bars.suspend(|| console.notice(notice)));
-        Self { all, total, files: Mutex::default() }
+        Self { all, total, files: Mutex::default(), printed: Mutex::default() }
     }
 
+    /// Prints a file's path once, even if the file serves several downloads.
     pub fn print_path(&self, path: &Path) -> io::Result<()> {
+        if self.printed.lock().is_ok_and(|mut printed| !printed.insert(path.to_owned())) {
+            return Ok(());
+        }
         self.all.suspend(|| writeln!(io::stdout(), "{}", path.display()))
     }
 
@@ -45,6 +50,13 @@ impl Bars {
             "Saved {saved} ({size}); {already} already there.",
             "Сохранено: {saved} ({size}); уже было: {already}."
         ));
+        if tally.archived > 0 {
+            let archived = lang::FILES.count(tally.archived);
+            app.console.note(&tr!(
+                "Skipped {archived} that the download archive lists.",
+                "Пропущено по списку скачанного: {archived}."
+            ));
+        }
         tally.failures.into_result()
     }
 }

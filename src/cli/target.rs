@@ -1,6 +1,8 @@
 //! Resolves a command's board, thread and post arguments, whether typed as words or pasted as a
 //! URL.
 
+use std::collections::HashMap;
+
 use anyhow::Result;
 use clap::Args;
 
@@ -10,7 +12,8 @@ use crate::jobs::{Explanation, fetch};
 use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::model::{ThreadId, parse_post_number};
-use crate::site::Destination;
+use crate::net::Base;
+use crate::site::{Destination, Site};
 
 #[derive(Args)]
 pub struct ThreadArgs {
@@ -43,6 +46,24 @@ pub struct Target {
     pub locator: Locator,
 }
 
+/// The sites opened so far, by the address that the user named, so that each site's software is
+/// detected only once.
+#[derive(Default)]
+pub struct OpenSites(HashMap<Option<Base>, Site>);
+
+impl OpenSites {
+    pub fn of(&mut self, target: &Target, app: &App) -> Result<Site> {
+        let base = target.locator.base();
+        // A site that was opened with a pasted link is valid only for that link's thread.
+        if let Some(site) = self.0.get(&base).filter(|site| site.origin.link.is_none()) {
+            return Ok(site.clone());
+        }
+        let site = app.session.site(target.destination())?;
+        self.0.insert(base, site.clone());
+        Ok(site)
+    }
+}
+
 pub fn post_number(typed: &str) -> Result<u64> {
     parse_post_number(typed).ok_or_else(|| {
         mistake(tr!("`{typed}` is not a post's number", "`{typed}` — не номер поста"))
@@ -57,6 +78,10 @@ pub fn missing_thread() -> anyhow::Error {
 }
 
 impl ThreadArgs {
+    pub fn is_stdin(&self) -> bool {
+        self.board == "-" && self.thread.is_none()
+    }
+
     /// Returns true if the arguments are a board and then something other than a number.
     pub fn has_word_for_thread(&self, app: &App) -> Result<bool> {
         let is_word =

@@ -77,10 +77,10 @@ impl Folder {
         Ok(())
     }
 
-    /// Returns the path of the download's file, if the folder has it. `fetched` is the MD5 of
-    /// content that has just been downloaded; without it, the site's checksum and the recorded one
-    /// are used.
-    pub fn find(&self, download: &Download, fetched: Option<&str>) -> Option<PathBuf> {
+    /// Returns the path and the MD5 of the download's file, if the folder has it. `fetched` is the
+    /// MD5 of content that has just been downloaded; without it, the site's checksum and the
+    /// recorded one are used.
+    pub fn find(&self, download: &Download, fetched: Option<&str>) -> Option<(PathBuf, String)> {
         let noted = self
             .checksums
             .lock()
@@ -90,15 +90,25 @@ impl Folder {
             Some(md5) => vec![md5],
             None => download.checksum().into_iter().chain(noted.as_deref()).collect(),
         };
-        let paths = download.possible_paths().map(|path| self.path.join(path)).enumerate();
-        // Go on even if the first name is free: it may have been taken when the file was saved.
-        let mut paths = paths.take_while(|(attempt, path)| {
-            !known.is_empty() && (*attempt == 0 || path.symlink_metadata().is_ok())
-        });
-        let is_it = |path: &Path| {
-            md5_of(path).is_ok_and(|md5| known.iter().any(|known| known.eq_ignore_ascii_case(&md5)))
-        };
-        paths.find(|(_, path)| is_it(path)).map(|(_, path)| path)
+        if known.is_empty() {
+            return None;
+        }
+        let owners = std::iter::once(download).chain(download.namesake.as_deref());
+        for path in owners.flat_map(|owner| self.paths_in_use(owner)) {
+            if let Ok(md5) = md5_of(&path)
+                && known.iter().any(|known| known.eq_ignore_ascii_case(&md5))
+            {
+                return Some((path, md5));
+            }
+        }
+        None
+    }
+
+    /// Yields the paths at which the download may have been saved. It goes on even if the first
+    /// name is free, since that may have been taken when the file was saved.
+    fn paths_in_use(&self, download: &Download) -> impl Iterator<Item = PathBuf> {
+        let mut paths = download.possible_paths().map(|path| self.path.join(path));
+        paths.next().into_iter().chain(paths.take_while(|path| path.symlink_metadata().is_ok()))
     }
 
     pub fn remember(&self, download: &Download, md5: &str) -> io::Result<()> {

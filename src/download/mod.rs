@@ -4,7 +4,9 @@
 //! [`Downloader`]. For each file, a worker first asks `folder` whether it is already there. If not,
 //! `transfer` fetches it into a hidden `partial` file, and `check` verifies that against the site's
 //! checksum, falling back on `soundness` if they differ. Only then does the file get its name.
+//! An [`Archive`] lets a caller leave out what was fetched before, wherever that is now.
 
+mod archive;
 mod check;
 mod folder;
 mod name;
@@ -13,6 +15,7 @@ pub mod soundness;
 mod template;
 mod transfer;
 
+pub use archive::Archive;
 pub use check::Recompressors;
 pub use folder::{hex, md5_of_bytes};
 pub use name::{file_name, split_extension};
@@ -42,11 +45,18 @@ pub struct Download {
     pub size: Option<u64>,
     pub size_is_exact: bool,
     pub mime: Option<String>,
+    /// The Unix time to set as the file's modification time.
+    pub modified: Option<i64>,
+    /// An earlier download that wanted the same name, and may have the same bytes. If it does, its
+    /// file serves for both. [`Namer`] sets this.
+    pub namesake: Option<Box<Download>>,
 }
 
 #[derive(Debug)]
 pub struct Saved {
     pub path: PathBuf,
+    /// The checksum of the file's content.
+    pub md5: String,
     /// The size of the downloaded file, or `None` if it was already in the folder.
     pub fetched_bytes: Option<u64>,
 }
@@ -98,6 +108,8 @@ pub struct Namer {
     seen: HashSet<(String, PathBuf)>,
     /// The paths already assigned, in lower case because some file systems ignore case.
     taken: HashSet<String>,
+    /// The first download to want each name with each checksum, or with none.
+    firsts: HashMap<(PathBuf, Option<String>), Download>,
 }
 
 impl Namer {
@@ -108,13 +120,46 @@ impl Namer {
         let path = download
             .possible_paths()
             .find(|path| self.taken.insert(path.to_string_lossy().to_lowercase()))?;
-        Some(Download { path, ..download })
+        let wanted = (download.path.clone(), download.checksum().map(str::to_ascii_lowercase));
+        let namesake = self.firsts.get(&wanted).cloned().map(Box::new);
+        let named = Download { path, namesake, ..download };
+        self.firsts.entry(wanted).or_insert_with(|| named.clone());
+        Some(named)
     }
 }
 
 pub fn with_distinct_names(downloads: Vec<Download>) -> Vec<Download> {
     let mut namer = Namer::default();
     downloads.into_iter().filter_map(|download| namer.name(download)).collect()
+}
+
+/// Splits a list into consecutive parts, so that a download that may repeat an earlier one is in a
+/// later part. Running the parts in turn lets it find that earlier file, however many workers run.
+pub fn split_at_repeats(downloads: &[Download]) -> Vec<&[Download]> {
+    let mut parts = Vec::new();
+    let mut start = 0;
+    let mut paths = HashSet::new();
+    let mut checksums = HashSet::new();
+    for (index, download) in downloads.iter().enumerate() {
+        let checksum = download.checksum();
+        if checksum.is_some_and(|checksum| checksums.contains(checksum))
+            || download.namesake.as_ref().is_some_and(|first| paths.contains(&first.path))
+        {
+            parts.push(&downloads[start..index]);
+            start = index;
+            paths.clear();
+            checksums.clear();
+        }
+        paths.insert(&download.path);
+        checksums.extend(checksum);
+    }
+    parts.push(&downloads[start..]);
+    parts
+}
+
+/// Returns true if `folder` has the download's file.
+pub fn is_in_folder(download: &Download, folder: &Path) -> bool {
+    folder.is_dir() && Folder::open(folder).is_ok_and(|open| open.find(download, None).is_some())
 }
 
 /// Returns `url` without its scheme and host. The result is the same on every mirror of a site.
@@ -124,6 +169,12 @@ pub fn address_path(url: &str) -> String {
 }
 
 impl Download {
+    /// Returns true if the site's checksums say that an earlier download has the same name and
+    /// the same bytes.
+    pub fn is_duplicate(&self) -> bool {
+        self.namesake.is_some() && self.checksum().is_some()
+    }
+
     fn identity(&self) -> String {
         md5_of_bytes(address_path(&self.url).as_bytes())
     }
@@ -201,19 +252,19 @@ impl Downloader<'_> {
 
     fn save(&self, folder: &Folder, download: &Download) -> Outcome {
         let disk = |error| Error::Disk(folder.path().join(&download.path), error);
-        let already = |path| Saved { path, fetched_bytes: None };
+        let already = |(path, md5)| Saved { path, md5, fetched_bytes: None };
         folder.make_parents(download).map_err(disk)?;
-        if let Some(path) = folder.find(download, None) {
-            return Ok(already(path));
+        if let Some(found) = folder.find(download, None) {
+            return Ok(already(found));
         }
         let key =
             md5_of_bytes(format!("{} {}", download.identity(), download.path.display()).as_bytes());
         let mut partial = Partial::open(folder.path(), &key[..16]).map_err(disk)?;
         // `Partial::open` waits for any other process that is fetching this file, so look again.
         folder.read_checksums();
-        if let Some(path) = folder.find(download, None) {
+        if let Some(found) = folder.find(download, None) {
             partial.discard();
-            return Ok(already(path));
+            return Ok(already(found));
         }
         if let Err(error) = self.fetch_checked(download, &mut partial) {
             partial.keep_if_resumable();
@@ -225,19 +276,23 @@ impl Downloader<'_> {
             folder.remember(download, &md5).map_err(disk)?;
         }
         let path = match folder.find(download, Some(&md5)) {
-            Some(same) => {
+            Some((same, _)) => {
                 partial.discard();
                 same
             }
-            None => partial
-                .finish(download.possible_paths().map(|path| folder.path().join(path)))
-                .map_err(disk)?,
+            None => {
+                if let Some(time) = download.modified {
+                    partial.set_modified(time);
+                }
+                let names = download.possible_paths().map(|path| folder.path().join(path));
+                partial.finish(names).map_err(disk)?
+            }
         };
-        Ok(Saved { path, fetched_bytes })
+        Ok(Saved { path, md5, fetched_bytes })
     }
 
     /// Downloads one file to exactly `download.path`, replacing whatever is there.
-    pub fn replace(&self, download: &Download) -> Outcome {
+    pub fn replace(&self, download: &Download) -> Result<(), Error> {
         let disk = |error| Error::Disk(download.path.clone(), error);
         // The folder may be shared with other users, who must not be able to guess the name.
         let key = format!("{:016x}", fastrand::u64(..));
@@ -246,12 +301,8 @@ impl Downloader<'_> {
         self.progress.queued(1);
         let fetched = self.fetch_checked(download, &mut partial);
         self.progress.ended(download);
-        let fetched_bytes = Some(partial.length());
         match fetched {
-            Ok(()) => {
-                partial.replace(&download.path).map_err(disk)?;
-                Ok(Saved { path: download.path.clone(), fetched_bytes })
-            }
+            Ok(()) => partial.replace(&download.path).map_err(disk),
             Err(error) => {
                 partial.discard();
                 Err(error)

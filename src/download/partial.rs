@@ -3,6 +3,7 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, UNIX_EPOCH};
 
 use md5::{Digest, Md5};
 use same_file::Handle;
@@ -92,6 +93,14 @@ impl Partial {
 
     pub fn flaw(&mut self, mime: Option<&str>) -> Result<Option<Flaw>, Error> {
         self.on_disk(|partial| flaw_of(&mut partial.file, mime))
+    }
+
+    /// Sets the modification time to a Unix time. A file system that refuses it costs only the date.
+    pub fn set_modified(&self, time: i64) {
+        let since_epoch = u64::try_from(time).ok().map(Duration::from_secs);
+        if let Some(time) = since_epoch.and_then(|duration| UNIX_EPOCH.checked_add(duration)) {
+            let _ = self.file.set_modified(time);
+        }
     }
 
     /// Renames the file to the first of `names` that is free, and returns that name.

@@ -46,6 +46,10 @@ impl NameTemplate {
         template.split('/').map(level).collect::<Result<_, _>>().map(Self)
     }
 
+    pub fn uses(&self, field: &str) -> bool {
+        self.0.iter().flatten().any(|piece| matches!(piece, Piece::Field(used) if *used == field))
+    }
+
     pub fn path(&self, value: impl Fn(&str) -> String) -> PathBuf {
         let text = |piece: &Piece| match piece {
             Piece::Text(text) => text.clone(),

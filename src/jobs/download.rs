@@ -8,33 +8,34 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use serde::Deserialize;
 
 use super::hint::{time_to_return, with_hint};
 use super::{Session, offline};
-use crate::content::MediaKind;
+use crate::content::{MediaKind, trim_text};
 use crate::download::{
-    self, Download, Downloader, NameTemplate, Namer, Outcome, Progress, file_name, split_extension,
+    self, Archive, Download, Downloader, NameTemplate, Namer, Outcome, Progress, file_name,
+    split_extension,
 };
 use crate::lang::{self, tr};
 use crate::library::download_of;
-use crate::model::{Attachment, Post};
+use crate::model::{Attachment, Post, Thread};
 use crate::net::{self, Client};
-use crate::render::units;
+use crate::render::{View, heading_texts, units};
 use crate::site::Site;
 
 pub const USUAL_WORKERS: u8 = 4;
-pub const NAME_FIELDS: [&str; 9] =
-    ["board", "thread", "post", "index", "name", "original", "ext", "md5", "date"];
+pub const NAME_FIELDS: [&str; 11] =
+    ["site", "board", "thread", "title", "post", "index", "name", "original", "ext", "md5", "date"];
 
-/// A post's files, and the fields that name templates use. It deserialises from the `--json` form.
-#[derive(Clone, Deserialize)]
+/// A post's files, and the fields that name templates use.
+#[derive(Clone)]
 pub struct PostFiles {
-    #[serde(default)]
+    /// The site's name, if it is known.
+    pub site: Option<String>,
     pub board: String,
-    #[serde(default)]
     pub thread: u64,
-    #[serde(default)]
+    /// The thread's title, if it is known.
+    pub title: Option<String>,
     pub num: u64,
     pub timestamp: Option<i64>,
     pub files: Vec<Attachment>,
@@ -43,7 +44,8 @@ pub struct PostFiles {
 /// Which files to take, and where to put them.
 #[derive(Default)]
 pub struct Options {
-    /// The destination. If it is `None`, each thread gets a folder of its own.
+    /// The destination. If it is `None`, each thread gets a folder of its own in the
+    /// configured `download_dir`.
     pub folder: Option<PathBuf>,
     /// The kinds of file to take. An empty list takes all.
     pub kinds: Vec<MediaKind>,
@@ -57,6 +59,7 @@ pub type Plan = BTreeMap<PathBuf, Vec<Download>>;
 /// Plans posts as they come, so that no file is planned twice and no two get one name.
 pub struct Planner {
     options: Options,
+    download_dir: PathBuf,
     namers: HashMap<PathBuf, Namer>,
 }
 
@@ -66,6 +69,8 @@ pub struct Tally {
     pub saved: usize,
     pub bytes: u64,
     pub already_there: usize,
+    /// How many files were left out because the download archive lists them.
+    pub archived: usize,
     pub failures: Failures,
 }
 
@@ -126,10 +131,12 @@ impl From<&Post> for PostFiles {
     fn from(post: &Post) -> Self {
         let thread = &post.place.thread;
         Self {
+            site: None,
             board: thread.board.clone(),
+            title: None,
             thread: thread.num,
             num: post.num,
-            timestamp: post.timestamp,
+            timestamp: post.posted_at(),
             files: post.files.clone(),
         }
     }
@@ -145,8 +152,15 @@ impl PostFiles {
     fn path_of(&self, file: &Attachment, index: usize, template: &NameTemplate) -> PathBuf {
         let (name, extension) = split_extension(&file.name);
         template.path(|field| match field {
+            "site" => self.site.clone().unwrap_or_else(|| "unknown".to_owned()),
+            "title"
+                if let Some(title) = &self.title
+                    && !title.is_empty() =>
+            {
+                short_title(title)
+            }
             "board" => self.board.clone(),
-            "thread" => self.thread.to_string(),
+            "thread" | "title" => self.thread.to_string(),
             "post" => self.num.to_string(),
             "index" => index.to_string(),
             "original" => split_extension(file.display_name()).0.to_owned(),
@@ -162,16 +176,32 @@ impl PostFiles {
     }
 }
 
+/// Returns a thread's title, for `{title}`.
+pub fn title_of(thread: &Thread) -> String {
+    heading_texts(thread, &View::default()).0
+}
+
+/// Shortens a title, to leave room in a file's name for the fields after it.
+fn short_title(title: &str) -> String {
+    const LENGTH: usize = 60;
+    trim_text(title, LENGTH).trim_end_matches(['…', ' ']).to_owned()
+}
+
 impl Planner {
-    pub fn new(options: Options) -> Self {
-        Self { options, namers: HashMap::new() }
+    pub fn new(options: Options, session: &Session) -> Self {
+        Self {
+            options,
+            download_dir: session.settings.download_dir.clone(),
+            namers: HashMap::new(),
+        }
     }
 
     pub fn plan(&mut self, posts: &[PostFiles]) -> Plan {
         let Options { folder, kinds, name } = &self.options;
         let mut plan = Plan::new();
         for post in posts {
-            let folder = folder.clone().unwrap_or_else(|| post.usual_folder());
+            let folder =
+                folder.clone().unwrap_or_else(|| self.download_dir.join(post.usual_folder()));
             let namer = self.namers.entry(folder.clone()).or_default();
             let downloads = plan.entry(folder).or_default();
             for (index, file) in (1..).zip(&post.files) {
@@ -179,7 +209,7 @@ impl Planner {
                 if !kinds.is_empty() && !kinds.contains(&file.kind()) {
                     continue;
                 }
-                let mut download = download_of(&file);
+                let mut download = Download { modified: post.timestamp, ..download_of(&file) };
                 if let Some(template) = name {
                     download.path = post.path_of(&file, index, template);
                 }
@@ -225,12 +255,15 @@ pub fn client_of_any_site(session: &Session) -> Result<Arc<Client>> {
     Ok(session.connector.client()?)
 }
 
-/// Looks in the library for the posts' files. A post does not name its site, so all are tried.
+/// Looks in the library for the posts' files. If a post does not name its site, all are tried.
 pub fn offer_saved_files(session: &Session, posts: &[PostFiles]) -> Result<()> {
     let library = session.library()?;
     for key in library.threads.keys()? {
-        let is_of_thread =
-            |post: &&PostFiles| post.thread == key.id.num && post.board == key.id.board;
+        let is_of_thread = |post: &&PostFiles| {
+            post.thread == key.id.num
+                && post.board == key.id.board
+                && post.site.as_ref().is_none_or(|site| *site == key.site)
+        };
         let posts: Vec<_> = posts.iter().filter(is_of_thread).collect();
         if !posts.is_empty()
             && let Some(record) = library.or_warn(library.threads.load(&key)).flatten()
@@ -243,28 +276,54 @@ pub fn offer_saved_files(session: &Session, posts: &[PostFiles]) -> Result<()> {
     Ok(())
 }
 
-/// Runs the downloads, continuing after a failure. `on_file` is called, in order, for each file
-/// that is on disk afterwards.
+/// Returns the paths that [`run`] would save to, as far as that is known without a request.
+pub fn planned_paths(plan: &Plan, archive: Option<&Archive>) -> Vec<PathBuf> {
+    let mut paths = Vec::new();
+    for (folder, downloads) in plan {
+        for download in downloads {
+            if !download.is_duplicate() && !is_archived(download, folder, archive) {
+                paths.push(folder.join(&download.path));
+            }
+        }
+    }
+    paths
+}
+
+/// Runs the downloads, continuing after a failure. `on_file` is called, in order, for each
+/// download whose file is on disk afterwards.
 pub fn run(
     downloader: &Downloader,
     plan: &Plan,
+    mut archive: Option<&mut Archive>,
     tally: &mut Tally,
     mut on_file: impl FnMut(&Download, &Path) -> io::Result<()>,
 ) -> io::Result<()> {
     for (folder, downloads) in plan {
-        downloader.save_all(folder, downloads, |download, outcome| {
-            match tally.add(download, outcome) {
-                Some(path) => on_file(download, &path),
-                None => Ok(()),
-            }
-        })?;
+        for part in download::split_at_repeats(downloads) {
+            let mut wanted = part.to_vec();
+            wanted.retain(|download| !is_archived(download, folder, archive.as_deref()));
+            tally.archived += part.len() - wanted.len();
+            downloader.save_all(folder, &wanted, |download, outcome| {
+                let Some(saved) = tally.add(download, outcome) else { return Ok(()) };
+                if let Some(archive) = &mut archive {
+                    archive.add(download, &saved.md5)?;
+                }
+                on_file(download, &saved.path)
+            })?;
+        }
     }
     Ok(())
 }
 
+/// Returns true if the file was fetched before, and is no longer in its folder.
+fn is_archived(download: &Download, folder: &Path, archive: Option<&Archive>) -> bool {
+    archive.is_some_and(|archive| archive.has(download))
+        && !download::is_in_folder(download, folder)
+}
+
 impl Tally {
-    /// Counts a download's outcome, and returns the file's path if it is on disk.
-    fn add(&mut self, download: &Download, outcome: Outcome) -> Option<PathBuf> {
+    /// Counts a download's outcome, and returns the file if it is on disk.
+    fn add(&mut self, download: &Download, outcome: Outcome) -> Option<download::Saved> {
         let saved = match outcome {
             Ok(saved) => saved,
             Err(error) => {
@@ -279,6 +338,6 @@ impl Tally {
             }
             None => self.already_there += 1,
         }
-        Some(saved.path)
+        Some(saved)
     }
 }

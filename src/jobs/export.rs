@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 
-use super::download::{Failures, downloader};
+use super::download::{Failures, Plan, Tally, downloader};
 use super::{Session, fetch};
 use crate::download::{self, Download, Downloader, Progress};
 use crate::lang::tr;
@@ -59,11 +59,11 @@ pub fn export(
     if options.format == Format::Html {
         export.thumbnails = thumbnails(&files, &downloader)?;
     }
-    let mut failures = Failures::default();
+    let mut tally = Tally::default();
     if let Some(document) = options.media_beside {
-        export.files = save_files(&files, document, &downloader, &mut failures)?;
+        export.files = save_files(&files, document, &downloader, &mut tally)?;
     }
-    Ok(Exported { document: export::document(&export, options.format)?, failures })
+    Ok(Exported { document: export::document(&export, options.format)?, failures: tally.failures })
 }
 
 pub fn write(path: &Path, document: &str) -> Result<()> {
@@ -140,20 +140,16 @@ fn save_files(
     files: &[&Attachment],
     document: &Path,
     downloader: &Downloader,
-    failures: &mut Failures,
+    tally: &mut Tally,
 ) -> io::Result<HashMap<String, String>> {
     let folder = format!("{}_files", document.file_stem().unwrap_or_default().to_string_lossy());
     let downloads = download::with_distinct_names(files.iter().copied().map(download_of).collect());
     let mut addresses = HashMap::new();
-    downloader.save_all(&document.with_file_name(&folder), &downloads, |download, outcome| {
-        match outcome {
-            Ok(saved) => {
-                let name = saved.path.file_name().unwrap_or_default().to_string_lossy();
-                let address = format!("{}/{}", encode_segment(&folder), encode_segment(&name));
-                addresses.insert(download.url.clone(), address);
-            }
-            Err(error) => failures.add(download.path.display(), &error),
-        }
+    let plan = Plan::from([(document.with_file_name(&folder), downloads)]);
+    super::download::run(downloader, &plan, None, tally, |download, path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let address = format!("{}/{}", encode_segment(&folder), encode_segment(&name));
+        addresses.insert(download.url.clone(), address);
         Ok(())
     })?;
     Ok(addresses)

@@ -57,6 +57,12 @@ impl Locator {
         }
     }
 
+    /// Names a board of the site that the library calls `site`.
+    pub fn on_site(site: &str, board: &str, session: &Session) -> Result<Self> {
+        let site = Some(site_address(site, session)?);
+        Ok(Self { board: board.to_owned(), thread: None, post: None, pasted: None, site })
+    }
+
     fn of_this_site(typed: &str) -> Option<Self> {
         if let Some((id, post)) = parse_thread(typed) {
             return Some(Self {

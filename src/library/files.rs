@@ -291,6 +291,7 @@ pub fn download_of(file: &Attachment) -> Download {
         size: file.size_bytes,
         size_is_exact: file.size_is_exact,
         mime: file.mime.clone(),
+        ..Download::default()
     }
 }
 

@@ -58,6 +58,7 @@ pub struct ConfigFile {
     pub censor: Censor,
     pub filter: Vec<FilterRule>,
     library: Option<PathBuf>,
+    pub download_dir: Option<PathBuf>,
     pub browse: BrowseTable,
     pub danbooru: DanbooruTable,
     #[serde(skip)]

@@ -66,6 +66,8 @@ pub struct Settings {
     pub config_path: Option<PathBuf>,
     /// The library's folder. `None` if none was given and there is no home folder.
     pub library: Option<PathBuf>,
+    /// Where the folders of downloads are made by default. If empty, in the current folder.
+    pub download_dir: PathBuf,
     pub demo: bool,
     pub offline: bool,
     /// If true, requests may be sent to outside archives.
@@ -118,6 +120,7 @@ impl Settings {
         let library = (flags.library.clone())
             .or_else(|| environment.path("DVACH_LIBRARY"))
             .or_else(|| file.library_folder(environment));
+        let download_dir = file.download_dir.as_ref().map(|path| file.beside(path, environment));
         let mut filter = Filter::default();
         let mut highlights = Vec::new();
         for rule in &file.filter {
@@ -129,6 +132,7 @@ impl Settings {
         Ok(Self {
             config_path: named.or(usual),
             library,
+            download_dir: download_dir.unwrap_or_default(),
             demo: flags.demo,
             offline: flags.offline,
             archives: flags.archives || file.archives.unwrap_or(false),

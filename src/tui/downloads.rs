@@ -76,11 +76,12 @@ fn fetch(
     posts: &[PostFiles],
     reporter: &Reporter,
 ) -> Result<String> {
-    let plan = Planner::new(download::Options::default()).plan(posts);
+    let plan = Planner::new(download::Options::default(), session).plan(posts);
     let mut tally = Tally::default();
     download::run(
         &download::downloader(session, site, reporter),
         &plan,
+        None,
         &mut tally,
         |_, _| Ok(()),
     )?;

@@ -18,6 +18,7 @@ mod danbooru;
 mod danbooru_search;
 mod doctor;
 mod download;
+mod download_choices;
 mod engine_samples;
 mod engines;
 mod evidence;

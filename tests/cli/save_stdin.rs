@@ -51,3 +51,23 @@ fn what_names_no_thread_is_told() {
     save(&user.run("--demo catalog b --raw").out()).fails(1, "--json form");
     save("[{").fails(1, "--json form");
 }
+
+#[test]
+fn an_item_without_a_url_is_saved_from_the_site_that_it_names() {
+    let (home, user) = serving(thread(&posts(&["home"])));
+    let (tea, _) = serving(thread(&posts(&["op", "away"])));
+    tea.set("/b/catalog.json", Reply::ok(json!({"threads": []}).to_string()));
+    user.configure(format!("[sites.tea]\ndomain = '{}'", tea.url));
+    let unsaved = user.run("read tea/b/100 --fields site,board,thread").out();
+    Run::of(user.command("save -"), &unsaved).ok().shows("2 posts");
+
+    user.run("watch tea/b/100 --once").ok();
+    user.run("watch tea/b --all --once").ok();
+    // With no table for the site, only the saved thread's URL says that it is served over HTTP.
+    user.configure("");
+    tea.set("/b/res/100.html", Reply::ok(r#"<html><a href="/makaba/">"#));
+    let rows = user.run("library status --jsonl").out();
+    assert_eq!(rows.lines().count(), 2);
+    Run::of(user.command("save -"), &rows).ok().shows("2 posts");
+    assert!(home.take_requests().is_empty());
+}

@@ -56,12 +56,18 @@ fn choices() -> Vec<(String, Vec<u64>)> {
 #[test]
 fn each_flag_chooses_the_same_posts_on_every_command() {
     let (_server, user) = librarian();
+    let posts = user.run("--offline read b 100 --jsonl").out();
     for (flags, expected) in choices() {
         for command in ["read b 100", "last b 100", "search b 100 tea", "find", "find tea"] {
             let mut nums = user.run(&format!("--offline {command} {flags} --json")).nums();
             nums.sort_unstable();
             assert_eq!(nums, expected, "{command} {flags}");
         }
+        let download = format!("--dry-run -o d --name {{post}} {flags}");
+        let of_thread = user.run(&format!("--offline download b 100 {download}"));
+        let of_stdin = Run::of(user.command(&format!("download - {download}")), &posts);
+        let paths: String = expected.iter().map(|num| format!("d/{num}\n")).collect();
+        assert_eq!([of_thread.paths(), of_stdin.paths()], [&*paths; 2], "download {flags}");
     }
 }
 

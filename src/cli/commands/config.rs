@@ -52,6 +52,10 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
         ("archive", archives.reduce(|list, name| format!("{list} {name}"))),
         ("timeout", Some(net.timeout.as_secs_f64().to_string())),
         ("library", settings.library.as_ref().map(|folder| folder.display().to_string())),
+        (
+            "download_dir",
+            Some(settings.download_dir.display().to_string()).filter(|path| !path.is_empty()),
+        ),
         ("color", word(display.color)),
         ("theme", word(display.theme)),
         ("colors", Some(display.colors.len().to_string())),

@@ -1,31 +1,29 @@
 //! `dvach save`: saves a thread, or the threads named on stdin, to the library.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
 use crate::cli::app::App;
-use crate::cli::failure::is_closed_pipe;
 use crate::cli::help::examples;
+use crate::cli::input::Input;
 use crate::cli::json_output::print_json;
 use crate::cli::progress::Bars;
-use crate::cli::target::{Target, ThreadArgs};
-use crate::cli::thread_input;
+use crate::cli::target::{OpenSites, Target, ThreadArgs};
+use crate::cli::{failure, input_item};
 use crate::jobs::download::Failures;
 use crate::jobs::save::{self, Media, Saved};
 use crate::lang::{self, label, tr};
 use crate::library::{Changes, Filled, ThreadKey};
 use crate::mistake::mistake;
 use crate::model::ThreadId;
-use crate::net::Base;
-use crate::site::Site;
 
 #[derive(clap::Args)]
 #[command(after_help = examples(&[
     "dvach save b 123 --media",
     "dvach save b 123 --archives",
-    "dvach catalog b чай --json | dvach save -",
+    "dvach catalog b чай --all --json | dvach save -",
     "dvach read b 123 --offline",
 ]))]
 pub struct Args {
@@ -49,9 +47,7 @@ struct Saver<'a> {
     app: &'a App,
     with_media: bool,
     json: bool,
-    /// The sites opened so far, keyed by the base URL that the user named, so that each site's
-    /// software is detected only once.
-    sites: HashMap<Option<Base>, Site>,
+    sites: OpenSites,
     done: HashSet<ThreadKey>,
 }
 
@@ -63,12 +59,8 @@ pub fn run(Args { thread, media, json }: Args, app: &App) -> Result<()> {
         )));
     }
     let mut saver =
-        Saver { app, with_media: media, json, sites: HashMap::new(), done: HashSet::new() };
-    if thread.board == "-" && thread.thread.is_none() {
-        saver.save_stdin()
-    } else {
-        saver.save(&thread.resolve(app)?)
-    }
+        Saver { app, with_media: media, json, sites: OpenSites::default(), done: HashSet::new() };
+    if thread.is_stdin() { saver.save_stdin() } else { saver.save(&thread.resolve(app)?) }
 }
 
 impl Saver<'_> {
@@ -76,14 +68,16 @@ impl Saver<'_> {
     fn save_stdin(&mut self) -> Result<()> {
         let app = self.app;
         let mut failures = 0;
-        thread_input::for_each(app, |target| match target.and_then(|target| self.save(&target)) {
-            Err(error) if !is_closed_pipe(&error) => {
-                failures += 1;
-                app.session.warn(&app.session.explain(&error).message);
-                Ok(())
+        let mut input = Input::start();
+        while let Some(items) = input.next_batch().with_context(input_item::not_the_json_form)? {
+            for target in
+                items.iter().filter_map(|item| input_item::thread_in(item, app).transpose())
+            {
+                if !failure::warn_and_go_on(target.and_then(|target| self.save(&target)), app)? {
+                    failures += 1;
+                }
             }
-            outcome => outcome,
-        })?;
+        }
         ensure!(
             failures == 0,
             tr!(
@@ -97,21 +91,10 @@ impl Saver<'_> {
         Ok(())
     }
 
-    fn site_of(&mut self, target: &Target) -> Result<Site> {
-        let base = target.locator.base();
-        // A site that was opened with a pasted link is valid only for that link's thread.
-        if let Some(site) = self.sites.get(&base).filter(|site| site.origin.link.is_none()) {
-            return Ok(site.clone());
-        }
-        let site = self.app.session.live_site(target.destination())?;
-        self.sites.insert(base, site.clone());
-        Ok(site)
-    }
-
     fn save(&mut self, target: &Target) -> Result<()> {
         let session = &self.app.session;
         let id = &target.id;
-        let site = self.site_of(target)?;
+        let site = self.sites.of(target, self.app)?;
         let key = ThreadKey::new(&site.name(), id);
         if !self.done.insert(key.clone()) {
             return Ok(());

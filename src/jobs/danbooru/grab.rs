@@ -83,12 +83,14 @@ pub fn run(
     }
 
     let title = pool.as_ref().map_or(&options.tags, |pool| &pool.name);
-    let folder = options.folder.unwrap_or_else(|| file_name(title).into());
+    let folder = options
+        .folder
+        .unwrap_or_else(|| booru.session.settings.download_dir.join(file_name(title)));
     let plan = Plan::from([(folder, with_distinct_names(downloads))]);
     let downloader = booru.downloader(options.workers, progress);
     let mut tag_failures = Vec::new();
     let mut tally = Tally::default();
-    download::run(&downloader, &plan, &mut tally, |download, path| {
+    download::run(&downloader, &plan, None, &mut tally, |download, path| {
         if options.tags_file
             && let Some(post) = posts_by_url.get(&download.url)
             && let Err(error) = write_tags(post, path)

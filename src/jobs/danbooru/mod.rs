@@ -212,11 +212,11 @@ impl<'a> Booru<'a> {
         let mime = mime_guess::from_ext(&extension).first_raw().map(str::to_owned);
         let download = Download {
             url,
-            path: PathBuf::new(),
             md5,
             size: post.file_size,
             size_is_exact: is_original,
             mime,
+            ..Download::default()
         };
         Some(Picture { download, extension })
     }
