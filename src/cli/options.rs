@@ -19,7 +19,7 @@ pub fn workers() -> clap::builder::RangedI64ValueParser<u8> {
     clap::value_parser!(u8).range(1..=64)
 }
 
-/// The options of `download` and `danbooru grab` that decide whether a file is fetched at all.
+// The options of `download` and `danbooru grab` that decide whether a file is fetched at all.
 #[derive(Args)]
 pub struct FetchArgs {
     #[arg(help = label(

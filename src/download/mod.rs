@@ -291,7 +291,8 @@ impl Downloader<'_> {
         Ok(Saved { path, md5, fetched_bytes })
     }
 
-    /// Downloads one file to exactly `download.path`, replacing whatever is there.
+    /// Downloads one file to exactly `download.path`, replacing whatever is there. A complete
+    /// response is written even if it fails verification, with a warning.
     pub fn replace(&self, download: &Download) -> Result<(), Error> {
         let disk = |error| Error::Disk(download.path.clone(), error);
         // The folder may be shared with other users, who must not be able to guess the name.
@@ -299,7 +300,17 @@ impl Downloader<'_> {
         let mut partial =
             Partial::open(download.path.parent().unwrap_or(Path::new(".")), &key).map_err(disk)?;
         self.progress.queued(1);
-        let fetched = self.fetch_checked(download, &mut partial);
+        let fetched = match self.fetch_checked(download, &mut partial) {
+            Err(unsound @ Error::Unsound(_)) => {
+                let path = download.path.display();
+                self.client.warn(&tr!(
+                    "{path}: {unsound}; it is written as it came",
+                    "{path}: {unsound}; он записан как есть"
+                ));
+                Ok(())
+            }
+            fetched => fetched,
+        };
         self.progress.ended(download);
         match fetched {
             Ok(()) => partial.replace(&download.path).map_err(disk),

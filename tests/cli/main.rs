@@ -15,6 +15,7 @@ mod config;
 mod contract;
 mod credentials;
 mod danbooru;
+mod danbooru_grab;
 mod danbooru_search;
 mod doctor;
 mod download;

@@ -21,6 +21,7 @@ use crate::lang::label;
     "danbooru tags 'cat*' -c general",
     "danbooru wiki touhou",
     "danbooru grab cat solo --safe -n 20",
+    "danbooru posts cat --raw | danbooru grab - --caption",
 ]))]
 pub struct Args {
     #[command(subcommand)]

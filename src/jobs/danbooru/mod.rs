@@ -1,9 +1,10 @@
 //! Reads Danbooru with the user's settings, and downloads its pictures.
 //!
 //! This file opens the client, parses what the user typed, and downloads one post. `grab` downloads
-//! a whole search or pool.
+//! many, and `side_files` writes their tags and metadata beside them.
 
 pub mod grab;
+pub mod side_files;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
