@@ -33,9 +33,9 @@ impl Content {
         }
     }
 
-    /// Returns a one-line summary of the post. It is the first of these that exists: the author's
-    /// own words, the quoted text, the subject, the post links, the kind of attachment. Spoilers
-    /// are masked.
+    /// Returns a one-line summary of the post: its subject, and then the author's own words or
+    /// else the quoted text. With none of those, it is the post links or the kind of attachment.
+    /// Spoilers are masked.
     pub fn gist(&self, subject: Option<&str>, attachment: Option<MediaKind>) -> String {
         let embedded = self.find(|node| match node {
             Node::Attachment(embed) => Some(embed.kind),
@@ -43,11 +43,15 @@ impl Content {
         });
         let all = Excerpt { mask_spoilers: true, first_line_of_code: true, ..Excerpt::default() };
         let take = |excerpt| Some(one_line(&self.text(excerpt))).filter(|text| !text.is_empty());
-        take(Excerpt { skip_quotes: true, skip_link_lines: true, ..all })
-            .or_else(|| take(Excerpt { skip_link_lines: true, ..all }))
-            .or_else(|| subject.map(one_line))
-            .or_else(|| take(Excerpt { attachment: attachment.or(embedded), ..all }))
-            .unwrap_or_default()
+        let words = take(Excerpt { skip_quotes: true, skip_link_lines: true, ..all })
+            .or_else(|| take(Excerpt { skip_link_lines: true, ..all }));
+        match (subject.map(one_line), words) {
+            (Some(subject), Some(words)) => format!("{subject} · {words}"),
+            (Some(only), None) | (None, Some(only)) => only,
+            (None, None) => {
+                take(Excerpt { attachment: attachment.or(embedded), ..all }).unwrap_or_default()
+            }
+        }
     }
 }
 

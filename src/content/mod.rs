@@ -19,13 +19,13 @@ mod token;
 mod tree;
 mod trim;
 
-pub use address::{last_segment, leading_number, short_url};
+pub use address::{last_segment, leading_number, readable_url, short_url};
 pub use censor::Censor;
 pub use dialect::{Dialect, Meaning, Newlines, Rule, Selector};
 pub use excerpt::{Excerpt, SPOILER_MASK};
 pub use plain::PlainText;
 pub use sanitize::{is_unsafe, one_line, sanitize};
-pub use service::{Service, ServiceLink};
+pub use service::{Service, ServiceLink, Video};
 pub use structure::{bare_url_length, web_url};
 pub use tree::{Content, Embed, LinkScope, MediaKind, Node, PostLink, Tag, post_label};
 pub use trim::trim_text;

@@ -4,10 +4,10 @@ use serde::Serialize;
 use url::Url;
 
 macro_rules! services {
-    ($($service:ident $name:literal [$($domain:literal),+])*) => {
+    ($($(#[$attribute:meta])* $service:ident $name:literal [$($domain:literal),+])*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
         #[serde(rename_all = "lowercase")]
-        pub enum Service { $($service),* }
+        pub enum Service { $($(#[$attribute])* $service),* }
 
         /// Each service with its display name and its domains. Subdomains match too.
         const SERVICES: &[(Service, &str, &[&str])] = &[$((Service::$service, $name, &[$($domain),+])),*];
@@ -39,6 +39,13 @@ services! {
     Pastebin "Pastebin" ["pastebin.com"]
     Habr "Habr" ["habr.com"]
     StackOverflow "Stack Overflow" ["stackoverflow.com"]
+    Google "Google" ["google.com", "google.ru", "goo.gl"]
+    Yandex "Yandex" ["yandex.ru", "yandex.com", "ya.ru", "yadi.sk"]
+    Arhivach "Arhivach" ["arhivach.vc", "arhivach.hk", "arhivach.top", "arhivach.xyz", "arhivach.net", "arhivach.ng", "arhivach.org"]
+    #[serde(rename = "2ch")]
+    TwoCh "2ch" ["2ch.su", "2ch.org", "2ch.life", "2ch.hk", "2ch.pm"]
+    #[serde(rename = "4chan")]
+    FourChan "4chan" ["4chan.org", "4channel.org", "4cdn.org"]
 }
 
 /// A link to one video or post on a service, whose details can be requested from that service.
@@ -47,7 +54,32 @@ pub struct ServiceLink {
     pub service: Service,
     pub id: String,
     pub start_secs: Option<u64>,
+    /// The second part of the address of an unlisted Vimeo video, without which it does not open.
+    pub key: Option<String>,
 }
+
+/// The addresses that follow from a video's id, with no request.
+#[derive(Serialize)]
+pub struct Video {
+    canonical_url: String,
+    embed_url: String,
+    thumbnails: Vec<Thumbnail>,
+}
+
+#[derive(Serialize)]
+struct Thumbnail {
+    url: String,
+    width: u32,
+    height: u32,
+}
+
+const YOUTUBE_THUMBNAILS: [(&str, u32, u32); 5] = [
+    ("default", 120, 90),
+    ("mqdefault", 320, 180),
+    ("hqdefault", 480, 360),
+    ("sddefault", 640, 480),
+    ("maxresdefault", 1280, 720),
+];
 
 impl Service {
     /// Returns the service that a URL belongs to, judging by the host alone.
@@ -81,7 +113,6 @@ impl ServiceLink {
         let id = match (service, &path[..]) {
             (Service::YouTube, [id]) if host.ends_with("youtu.be") => (*id).to_owned(),
             (Service::YouTube, ["watch"]) => parameter("v")?,
-            // The segment after the number is the key to an unlisted video.
             (Service::Vimeo, [id, _]) if is_number(id) => (*id).to_owned(),
             (Service::Vimeo, [.., id]) if is_number(id) => (*id).to_owned(),
             (Service::YouTube, ["shorts" | "embed" | "live", id])
@@ -101,7 +132,43 @@ impl ServiceLink {
                 .or_else(|| Some(url.fragment()?.strip_prefix("t=")?.to_owned())),
             _ => None,
         };
-        Some(Self { service, id, start_secs: start.as_deref().and_then(seconds) })
+        let key = match (service, &path[..]) {
+            (Service::Vimeo, [first, key]) if *first == id => Some((*key).to_owned()),
+            (Service::Vimeo, _) => parameter("h"),
+            _ => None,
+        };
+        let key = key.filter(|key| !key.is_empty() && key.chars().all(is_id_part));
+        Some(Self { service, id, start_secs: start.as_deref().and_then(seconds), key })
+    }
+
+    /// Returns the video's addresses, or `None` if the link is to a post.
+    pub fn video(&self) -> Option<Video> {
+        let id = &self.id;
+        match self.service {
+            Service::YouTube => {
+                let thumbnail = |(name, width, height): (&str, u32, u32)| Thumbnail {
+                    url: format!("https://i.ytimg.com/vi/{id}/{name}.jpg"),
+                    width,
+                    height,
+                };
+                Some(Video {
+                    canonical_url: format!("https://www.youtube.com/watch?v={id}"),
+                    embed_url: format!("https://www.youtube.com/embed/{id}"),
+                    thumbnails: YOUTUBE_THUMBNAILS.map(thumbnail).into(),
+                })
+            }
+            Service::Vimeo => {
+                let mut canonical_url = format!("https://vimeo.com/{id}");
+                let mut embed_url = format!("https://player.vimeo.com/video/{id}");
+                if let Some(key) = &self.key {
+                    canonical_url += &format!("/{key}");
+                    embed_url += &format!("?h={key}");
+                }
+                // Vimeo's thumbnails have ids of their own, which only a request can give.
+                Some(Video { canonical_url, embed_url, thumbnails: Vec::new() })
+            }
+            _ => None,
+        }
     }
 }
 
@@ -136,8 +203,12 @@ mod tests {
             ("https://twitter.com/cat/status/42/photo/1?t=99", X, "42", None),
             ("https://www.instagram.com/reel/Cx1/", Instagram, "Cx1", None),
         ] {
-            let expected = ServiceLink { service, id: id.into(), start_secs: start };
-            assert_eq!(ServiceLink::recognise(address), Some(expected), "{address}");
+            let link = ServiceLink::recognise(address).unwrap();
+            assert_eq!(
+                (link.service, &*link.id, link.start_secs),
+                (service, id, start),
+                "{address}"
+            );
         }
     }
 

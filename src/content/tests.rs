@@ -127,6 +127,7 @@ fn a_gist_is_own_words_then_quotes_then_the_attachment() {
     assert_eq!(gist(""), "Video");
     assert_eq!(gist("&gt;&gt;1, &gt;&gt;2&gt;&gt;3<br>as &gt;&gt;4 said"), "as >>4 said");
     assert_eq!(content("&gt;&gt;1").gist(Some("Tea"), Some(MediaKind::Video)), "Tea");
+    assert_eq!(content("is hot").gist(Some("Tea"), None), "Tea · is hot");
 }
 
 #[test]

@@ -75,12 +75,32 @@ fn find_cut(text: &str, limit: usize) -> Option<Cut> {
                 (None, None) if is_at_line_end(text, at_limit) => {
                     Cut { offset: at_limit, mark: "" }
                 }
-                (None, None) => Cut { offset: at_limit, mark: "…" },
+                (None, None) => match word_end_near(text, at_limit) {
+                    Some(offset) if is_at_line_end(text, offset) => Cut { offset, mark: "" },
+                    Some(offset) => Cut { offset, mark: " …" },
+                    None => Cut { offset: at_limit, mark: "…" },
+                },
             });
         }
         previous = grapheme;
     }
     None
+}
+
+/// Returns the end of the word that `offset` is in if it is a few graphemes away, or else the end
+/// of the word before if that is near. A very short limit has no other room to find one.
+fn word_end_near(text: &str, offset: usize) -> Option<usize> {
+    const AHEAD: usize = 3;
+    const BEHIND: usize = 10;
+    let (before, after) = text.split_at(offset);
+    let is_inside_word = before.ends_with(|last: char| !last.is_whitespace());
+    let mut ahead = after.grapheme_indices(true).take(AHEAD + 1);
+    if is_inside_word && let Some((length, _)) = ahead.find(|(_, grapheme)| is_space(grapheme)) {
+        return Some(offset + length);
+    }
+    let mut behind = before.grapheme_indices(true).rev().take(BEHIND);
+    let (space, _) = behind.find(|(_, grapheme)| is_space(grapheme))?;
+    Some(before[..space].trim_end().len()).filter(|end| *end > 0)
 }
 
 /// Returns true if the whitespace around `offset` contains a line break.
@@ -111,6 +131,13 @@ mod tests {
         assert_eq!(trim_text("Short one. Then a much longer sentence follows", 12), "Short one.");
         assert_eq!(trim_text("One two three four five six seven", 20), "One two three four five …");
         assert_eq!(trim_text("Supercalifragilistic", 10), "Supercalif…");
+    }
+
+    #[test]
+    fn a_very_short_limit_still_finds_a_word_end_nearby() {
+        let cuts = [0, 2, 3, 6, 9, 11].map(|limit| trim_text("Hello extraordinary world", limit));
+        assert_eq!(cuts, ["…", "Hello …", "Hello …", "Hello …", "Hello …", "Hello …"]);
+        assert_eq!(trim_text("Extraordinary world", 4), "Extr…");
     }
 
     #[test]

@@ -9,6 +9,8 @@ use crate::content::{MediaKind, last_segment};
 pub struct Attachment {
     pub url: String,
     pub thumbnail_url: Option<String>,
+    pub thumbnail_width: Option<u64>,
+    pub thumbnail_height: Option<u64>,
     /// The file's name on the server.
     pub name: String,
     /// The file's name when it was uploaded.
@@ -41,6 +43,11 @@ const OWN_TYPES: [(&str, &str); 6] = [
 impl Attachment {
     /// Fills in the name and MIME type from the URL, if the server gave none.
     pub fn completed(mut self) -> Self {
+        if self.thumbnail_url.is_none() {
+            // The site may have given the size of a stock icon.
+            self.thumbnail_width = None;
+            self.thumbnail_height = None;
+        }
         if self.name.is_empty() {
             self.name = percent_encoding::percent_decode_str(last_segment(&self.url))
                 .decode_utf8_lossy()
@@ -80,6 +87,15 @@ impl Attachment {
     /// Returns the thumbnail's URL, or the file's own if it is a picture without one.
     pub fn preview_url(&self) -> Option<&str> {
         self.thumbnail_url.as_deref().or((self.kind() == MediaKind::Image).then_some(&*self.url))
+    }
+
+    /// Returns the width and height of the picture at [`Self::preview_url`].
+    pub fn preview_size(&self) -> (Option<u64>, Option<u64>) {
+        if self.thumbnail_url.is_some() {
+            (self.thumbnail_width, self.thumbnail_height)
+        } else {
+            (self.width, self.height)
+        }
     }
 }
 

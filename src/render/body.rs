@@ -3,13 +3,14 @@
 //! A first pass walks the tree and collects unwrapped rows, each with its margins. A second adds
 //! the quotes and wraps each row.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::style::{self, Style};
 use super::{Fit, Line, Link, Table, View};
 use crate::content::{
     Censor, Content, LinkScope, Node, PostLink, SPOILER_MASK, Service, Tag, last_segment,
-    short_url, web_url,
+    readable_url, short_url, web_url,
 };
 use crate::lang::label;
 
@@ -30,6 +31,11 @@ pub trait Surroundings {
         None
     }
 
+    /// Returns a card that describes a web link, to go below a link that is alone on its line.
+    fn card(&self, _url: &str) -> Option<Line> {
+        None
+    }
+
     /// Returns true if a link's label already says where it leads, so that its URL can be left out.
     fn is_obvious(&self, _url: &str) -> bool {
         false
@@ -43,7 +49,8 @@ pub fn content_lines(content: &Content, view: &View, width: usize) -> Vec<Line> 
     lay_out(content, view, width, &()).0
 }
 
-/// Returns the lines, and the URLs of the links that are not hidden in a spoiler.
+/// Returns the lines, and the URLs of the links that still need a card: those that are not
+/// hidden in a spoiler, and got none in place.
 pub fn lay_out(
     content: &Content,
     view: &View,
@@ -53,7 +60,8 @@ pub fn lay_out(
     let mut layout = Layout::new(view, width, around);
     layout.nodes(&content.0, &Ink::default());
     layout.end_row();
-    let Layout { rows, urls, .. } = layout;
+    let Layout { rows, mut urls, .. } = layout;
+    let mut carded = HashSet::new();
     let mut lines = Vec::with_capacity(rows.len());
     let mut rows = rows.into_iter();
     while let Some(Row { mut line, first, later, role }) = rows.next() {
@@ -83,7 +91,14 @@ pub fn lay_out(
                 lines.push(part.prefixed(margin));
             }
         }
+        if let Role::SoleUrl(index) = role
+            && let Some(card) = around.card(&urls[index])
+        {
+            lines.extend(view.wrap(card, room).iter().map(|part| part.prefixed(&later)));
+            carded.insert(urls[index].clone());
+        }
     }
+    urls.retain(|url| !carded.contains(url));
     (lines, urls)
 }
 
@@ -103,6 +118,8 @@ enum Role {
     Quote,
     /// The row holds only a link to this post of the same thread, so a quote may follow it.
     SoleLink(u64),
+    /// The row holds only the web link with this index in [`Layout::urls`].
+    SoleUrl(usize),
 }
 
 /// The style, link and flags that a piece of text inherits from the elements around it.
@@ -294,6 +311,8 @@ impl<'a> Layout<'a> {
     }
 
     fn link(&mut self, url: &str, children: &[Node], ink: &Ink) {
+        let alone = self.row.line.text().trim().is_empty() && !ink.spoiled && !ink.quoted;
+        let index = self.urls.len();
         let target: Arc<str> = url.into();
         if !ink.spoiled {
             self.urls.push(target.clone());
@@ -312,6 +331,9 @@ impl<'a> Layout<'a> {
             [Node::Text(address)] if is_own_address && self.view.hyperlinks => {
                 self.write(&self.view.censored(&short_url(address)), &linked);
             }
+            [Node::Text(address)] if is_own_address => {
+                self.write(&self.view.censored(&readable_url(address)), &linked);
+            }
             _ => self.nodes(children, &linked),
         }
         if self.view.hyperlinks
@@ -324,7 +346,13 @@ impl<'a> Layout<'a> {
             && (labelled_url.is_some() || !(self.view.hyperlinks || self.around.is_obvious(url)))
         {
             self.write(" ", ink);
-            self.write(&format!("<{}>", self.view.censored(url)), &ink.with(style::DIM));
+            self.write(
+                &format!("<{}>", self.view.censored(&readable_url(url))),
+                &ink.with(style::DIM),
+            );
+        }
+        if alone {
+            self.row.role = Role::SoleUrl(index);
         }
     }
 

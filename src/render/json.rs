@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use super::{View, zoned_time};
-use crate::content::{Embed, Excerpt, MediaKind, Node, PostLink, Service, ServiceLink, Tag};
+use crate::content::{Embed, Excerpt, MediaKind, Node, PostLink, Service, ServiceLink, Tag, Video};
 use crate::model::{Attachment, Board, Entry, LinkPreview, Marks, Post, Thread};
 
 // The keys of each `--json` object, from which `--fields` chooses.
@@ -16,7 +16,7 @@ pub const POST_KEYS: &[&str] = &[
     "num", "subnum", "site", "board", "thread", "index", "url", "archive", "timestamp", "name",
     "trip", "poster_id", "country", "icon", "staff", "subject", "text", "preview", "content",
     "replies_to", "replies", "deleted", "pruned", "earlier_texts", "first_seen_at", "edited_at",
-    "deleted_at", "marks", "thumbnail_url", "files", "links",
+    "deleted_at", "marks", "thumbnail_url", "thumbnail_width", "thumbnail_height", "files", "links",
 ];
 /// The keys that a catalog's entry has besides those of a post.
 pub const ENTRY_KEYS: &[&str] = &["title", "posts_count", "files_count", "views", "tags"];
@@ -184,6 +184,8 @@ pub struct PostJson<'a> {
     deleted_at: Option<String>,
     marks: Marks,
     thumbnail_url: Option<&'a str>,
+    thumbnail_width: Option<u64>,
+    thumbnail_height: Option<u64>,
     files: Vec<FileJson<'a>>,
     links: Vec<LinkJson<'a>>,
 }
@@ -210,15 +212,20 @@ struct ServiceJson {
     service: Service,
     id: Option<String>,
     start_secs: Option<u64>,
+    #[serde(flatten)]
+    video: Option<Video>,
 }
 
 impl ServiceJson {
     fn of(url: &str) -> Option<Self> {
         Some(match ServiceLink::recognise(url) {
-            Some(ServiceLink { service, id, start_secs }) => {
-                Self { service, id: Some(id), start_secs }
-            }
-            None => Self { service: Service::of(url)?, id: None, start_secs: None },
+            Some(link) => Self {
+                video: link.video(),
+                service: link.service,
+                id: Some(link.id),
+                start_secs: link.start_secs,
+            },
+            None => Self { service: Service::of(url)?, id: None, start_secs: None, video: None },
         })
     }
 }
@@ -238,6 +245,9 @@ impl<'a> PostJson<'a> {
         });
         let link =
             |url| LinkJson { url, service: ServiceJson::of(url), preview: view.links.get(url) };
+        let thumbnail = post.best_thumbnail();
+        let (thumbnail_width, thumbnail_height) =
+            thumbnail.map_or((None, None), Attachment::preview_size);
         Self {
             num: post.num,
             subnum: post.subnum,
@@ -274,7 +284,9 @@ impl<'a> PostJson<'a> {
             edited_at: post.history.edited_at.and_then(zoned_time),
             deleted_at: post.history.deleted_at.and_then(zoned_time),
             marks: post.marks,
-            thumbnail_url: post.best_thumbnail().and_then(Attachment::preview_url),
+            thumbnail_url: thumbnail.and_then(Attachment::preview_url),
+            thumbnail_width,
+            thumbnail_height,
             files: post.files.iter().map(|file| FileJson { kind: file.kind(), file }).collect(),
             links: post.content().urls().map(link).collect(),
         }

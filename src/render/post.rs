@@ -93,10 +93,10 @@ impl<'a> PostView<'a> {
         let (text, urls) = lay_out(preview.as_ref().unwrap_or(&content), view, width, self);
         lines.extend(text);
 
-        let mut notes: Vec<_> = urls.iter().filter_map(|url| link_note(url, view)).collect();
-        notes.dedup();
+        let mut cards: Vec<_> = urls.iter().filter_map(|url| link_card(url, view)).collect();
+        cards.dedup();
         lines.extend(
-            notes.into_iter().chain(self.backlinks()).flat_map(|line| view.wrap(line, width)),
+            cards.into_iter().chain(self.backlinks()).flat_map(|line| view.wrap(line, width)),
         );
         lines
     }
@@ -132,6 +132,10 @@ impl Surroundings for PostView<'_> {
         } else {
             None
         }
+    }
+
+    fn card(&self, url: &str) -> Option<Line> {
+        link_card(url, self.view)
     }
 
     fn quote(&self, num: u64) -> Option<Line> {
@@ -243,7 +247,7 @@ fn attachment_lines(file: &Attachment, view: &View, width: usize) -> Vec<Line> {
     lines
 }
 
-fn link_note(url: &str, view: &View) -> Option<Line> {
+fn link_card(url: &str, view: &View) -> Option<Line> {
     let preview = view.links.get(url)?;
     let link = ServiceLink::recognise(url)?;
     let mut line = Line::new(&format!("▶ {}:", link.service.name()), style::MAGENTA);

@@ -99,3 +99,22 @@ fn every_post_names_its_site_as_the_library_does() {
         assert_eq!(user.run(&format!("--demo {command}")).each("site")[0], *site, "{command}");
     }
 }
+
+#[test]
+fn a_thumbnail_has_its_size() {
+    let mut all = posts(&["with", "without"]);
+    let file =
+        json!({"path": "/1.jpg", "width": 800, "height": 600, "tn_width": 200, "tn_height": 150});
+    all[1]["files"] = json!([file]);
+    all[0]["files"] = json!([file]);
+    all[0]["files"][0]["thumbnail"] = json!("/1s.jpg");
+    let (_server, user) = serving(thread(&all));
+    let read = user.run("read b 100 --json").json();
+    let size = |of: &Value| json!([of["thumbnail_width"], of["thumbnail_height"]]);
+    assert_eq!([&read[0], &read[0]["files"][0]].map(size), [json!([200, 150]), json!([200, 150])]);
+    // A picture with no thumbnail represents its post itself.
+    assert_eq!(
+        [&read[1], &read[1]["files"][0]].map(size),
+        [json!([800, 600]), json!([null, null])]
+    );
+}

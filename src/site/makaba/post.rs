@@ -91,6 +91,8 @@ impl Files {
         let attachment = Attachment {
             url: self.url(&file.get(path_key).non_empty()?),
             thumbnail_url: file.get("thumbnail").non_empty().map(|path| self.url(&path)),
+            thumbnail_width: positive("tn_width"),
+            thumbnail_height: positive("tn_height"),
             name: name.unwrap_or_default(),
             original_name: plain(file.get("fullname")).or_else(|| plain(file.get("displayname"))),
             mime: None,

@@ -24,7 +24,7 @@ pub const LOOKUPS: &[&str] = &[
     "User.Icon", "User.Authority.Mod", "User.Authority.Admin",
     "Image.Root", "Image.Extra", "Image.Skip", "Image.URL", "Image.Thumbnail", "Image.Name", "Image.Type",
     "Image.Size", "Image.Measure", "Image.Width", "Image.Height", "Image.Duration", "Image.MD5", "Image.Spoiler",
-    "Image.Date", "Image.SpoilerIcon",
+    "Image.Date", "Image.SpoilerIcon", "Image.ThumbnailWidth", "Image.ThumbnailHeight",
 ];
 
 #[rustfmt::skip]

@@ -56,6 +56,8 @@ impl Extractor<'_> {
         let attachment = Attachment {
             url: url.unwrap_or_default(),
             thumbnail_url,
+            thumbnail_width: positive("Image.ThumbnailWidth"),
+            thumbnail_height: positive("Image.ThumbnailHeight"),
             name: String::new(),
             original_name: self.text("Image.Name", node),
             mime: self.text("Image.Type", node),
