@@ -23,6 +23,7 @@ mod input_item;
 mod json_output;
 mod library;
 mod limit;
+mod media_choice;
 mod options;
 mod output;
 mod pager;

@@ -45,6 +45,8 @@ pub struct Download {
     pub size: Option<u64>,
     pub size_is_exact: bool,
     pub mime: Option<String>,
+    /// The size above which the download is abandoned.
+    pub max_bytes: Option<u64>,
     /// The Unix time to set as the file's modification time.
     pub modified: Option<i64>,
     /// An earlier download that wanted the same name, and may have the same bytes. If it does, its
@@ -68,6 +70,8 @@ pub enum Error {
     WebPage,
     Empty,
     Endless,
+    /// The file has at least this many bytes, which is more than [`Download::max_bytes`].
+    TooLarge(u64),
     /// The file fails verification against its checksum or size, and looks damaged.
     Unsound(Flaw),
 }
@@ -345,6 +349,9 @@ impl fmt::Display for Error {
                 "у файла не сходится контрольная сумма или размер, и {}",
                 flaw.describe()
             ),
+            Self::TooLarge(_) => {
+                tr!("the file is over the size limit", "файл больше заданного предела")
+            }
             Self::Endless => tr!(
                 "the answer states no length and is too large",
                 "ответ без указанной длины слишком велик"

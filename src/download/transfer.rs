@@ -124,6 +124,11 @@ impl Downloader<'_> {
                     return Err(Error::WebPage);
                 }
             }
+            let known_size = total.unwrap_or(partial.length());
+            if download.max_bytes.is_some_and(|max_bytes| known_size > max_bytes) {
+                partial.restart(None)?;
+                return Err(Error::TooLarge(known_size));
+            }
             match partial.length() {
                 0 => return Err(Error::Empty),
                 length if length > limit => return Err(Error::Endless),

@@ -48,20 +48,20 @@ fn mend_thread(
     progress: &dyn Progress,
 ) -> Result<usize> {
     let watch = watch::of(session, key);
-    let want_all = watch.as_ref().is_some_and(|watch| watch.media);
-    let stock = Thoroughness { want_all, ignore_pauses: false, read_all: true };
+    let choice = watch.as_ref().and_then(|watch| watch.media.as_ref());
+    let stock = Thoroughness { choice, ignore_pauses: false, read_all: true };
     let Some(record) = library.media.take_stock(key, stock)? else { return Ok(0) };
     if record.head.files_due_at.is_none() || session.settings.offline {
         return Ok(0);
     }
-    let site = site_of(session, &record.head, watch)?;
-    let fetching = Thoroughness { want_all, ignore_pauses: true, read_all: false };
+    let site = site_of(session, &record.head, watch.as_ref())?;
+    let fetching = Thoroughness { choice, ignore_pauses: true, read_all: false };
     Ok(library.media.fetch(key, &downloader(session, &site, progress), fetching)?.files)
 }
 
 /// Opens a thread's site. Files have absolute URLs, so the site matters only for its rate limit and
 /// cookie.
-fn site_of(session: &Session, head: &Head, watch: Option<Watch>) -> Result<Site> {
+fn site_of(session: &Session, head: &Head, watch: Option<&Watch>) -> Result<Site> {
     if let Some(watch) = watch {
         return Ok(session.connector.reconnect(&watch.origin)?);
     }

@@ -7,17 +7,19 @@ use super::download::downloader;
 use super::{Session, fetch, watch};
 use crate::download::Progress;
 use crate::lang::tr;
-use crate::library::{Changes, FetchedMedia, Filled, Library, Record, Thoroughness, ThreadKey};
+use crate::library::{
+    Changes, FetchedMedia, Filled, Library, MediaChoice, Record, Thoroughness, ThreadKey,
+};
 use crate::model::{Thread, ThreadId};
 use crate::site::{self, Site};
 
 /// Which of a thread's files to fetch.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Media {
+#[derive(Clone, Copy)]
+pub enum Media<'a> {
     None,
     /// Only files that were requested before, and are missing or damaged.
     Wanted,
-    All,
+    Chosen(&'a MediaChoice),
 }
 
 pub struct Saved {
@@ -66,11 +68,14 @@ pub fn thread(
     let mut saved =
         Saved { posts: record.posts.len(), changes, filling, media: FetchedMedia::default() };
 
-    let want_all = media == Media::All;
-    let needs_files =
-        want_all || (media == Media::Wanted && library.media.is_lacking(&record, false));
+    let (needs_files, choice) = match media {
+        Media::None => (false, None),
+        Media::Wanted => (library.media.is_lacking(&record, None), None),
+        Media::Chosen(choice) => (true, Some(choice)),
+    };
     if needs_files {
-        let thoroughness = Thoroughness { want_all, ignore_pauses: want_all, read_all: false };
+        let thoroughness =
+            Thoroughness { choice, ignore_pauses: choice.is_some(), read_all: false };
         let downloader = downloader(session, site, progress);
         saved.media = library.media.fetch(&key, &downloader, thoroughness)?;
     }

@@ -1,10 +1,10 @@
 //! A post's files: following them from one response to the next, and what the library holds of each.
 
 use std::collections::HashSet;
-use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
 
+use super::choice::{MediaChoice, Wanted, read_wanted};
 use super::folder::Stamp;
 use super::recognise::{recognise, recognise_archived};
 use crate::download::{Download, file_name, split_extension};
@@ -19,9 +19,9 @@ const LONGEST_PAUSE_SECONDS: i64 = 24 * 3600;
 pub struct SavedFile {
     /// The file as the site last described it.
     pub file: Attachment,
-    /// True if the user has asked for this file to be saved.
-    #[serde(default, skip_serializing_if = "Not::not")]
-    pub wanted: bool,
+    /// How much of the file the user has asked to be saved.
+    #[serde(default, skip_serializing_if = "Wanted::is_none", deserialize_with = "read_wanted")]
+    pub wanted: Wanted,
     #[serde(default, skip_serializing_if = "Holding::is_untried")]
     original: Holding,
     #[serde(default, skip_serializing_if = "Holding::is_untried")]
@@ -47,10 +47,22 @@ pub enum Holding {
     Held { name: String, stamp: Option<Stamp> },
     /// The download failed. `retry_at` is `None` once we assume that the site has lost the file.
     Failed { tries: u32, retry_at: Option<i64>, message: String },
+    /// The response showed that the file has at least this many bytes, which is over the limit.
+    TooLarge { bytes: u64 },
+    /// `library prune` deleted the file, which is never fetched again.
+    Pruned,
 }
 
 impl Part {
     pub const BOTH: [Self; 2] = [Self::Original, Self::Thumbnail];
+
+    /// Returns the least that must be wanted of a file for this part to be saved.
+    pub fn least_wanted(self) -> Wanted {
+        match self {
+            Self::Original => Wanted::All,
+            Self::Thumbnail => Wanted::Thumbnails,
+        }
+    }
 }
 
 impl Holding {
@@ -63,6 +75,11 @@ impl Holding {
             Self::Held { name, .. } => Some(name),
             _ => None,
         }
+    }
+
+    /// Returns true if the file is held, or is left out by the user's choice.
+    pub fn is_settled(&self) -> bool {
+        matches!(self, Self::Held { .. } | Self::TooLarge { .. } | Self::Pruned)
     }
 
     pub fn tries(&self) -> u32 {
@@ -92,7 +109,7 @@ impl Holding {
     pub fn due_at(&self) -> Option<i64> {
         match self {
             Self::Untried => Some(0),
-            Self::Held { .. } => None,
+            Self::Held { .. } | Self::TooLarge { .. } | Self::Pruned => None,
             Self::Failed { retry_at, .. } => *retry_at,
         }
     }
@@ -102,7 +119,7 @@ impl SavedFile {
     pub fn new(file: Attachment) -> Self {
         Self {
             file,
-            wanted: false,
+            wanted: Wanted::None,
             original: Holding::Untried,
             thumbnail: Holding::Untried,
             spare: None,
@@ -116,7 +133,7 @@ impl SavedFile {
 
     /// Records an archive's copy of a file that we do not hold. Returns true if anything changed.
     fn take_spare(&mut self, spare: &Attachment) -> bool {
-        if self.original.name().is_some() || self.source().url == spare.url {
+        if self.original.is_settled() || self.source().url == spare.url {
             return false;
         }
         self.spare = Some(spare.clone());
@@ -159,11 +176,25 @@ impl SavedFile {
         self.parts().any(|(.., holding)| holding.name().is_some())
     }
 
+    /// Returns the parts that should be held, as [`Self::parts`] does, whether or not they are.
+    pub fn wanted_parts(&self) -> impl Iterator<Item = (Part, &str, &Holding)> {
+        self.parts().filter(|(part, _, holding)| {
+            let is_left_out = matches!(holding, Holding::TooLarge { .. } | Holding::Pruned);
+            self.wanted >= part.least_wanted() && !is_left_out
+        })
+    }
+
     pub fn due_at(&self) -> Option<i64> {
-        if self.wanted {
-            self.parts().filter_map(|(.., holding)| holding.due_at()).min()
-        } else {
-            None
+        self.wanted_parts().filter_map(|(.., holding)| holding.due_at()).min()
+    }
+
+    /// Marks what `choice` wants of the file. What is already held stays.
+    pub fn choose(&mut self, choice: &MediaChoice) {
+        self.wanted = choice.wanted_of(&self.file);
+        if let Holding::TooLarge { bytes } = self.original
+            && choice.allows_size(bytes)
+        {
+            self.original = Holding::Untried;
         }
     }
 
@@ -176,7 +207,7 @@ impl SavedFile {
         if self.file.thumbnail_url.is_none() && self.thumbnail.name().is_some() {
             self.file.thumbnail_url.clone_from(&old.thumbnail_url);
         }
-        if old.url != self.file.url && self.original.name().is_none() {
+        if old.url != self.file.url && !self.original.is_settled() {
             self.original = Holding::Untried;
         }
         if old.thumbnail_url != self.file.thumbnail_url && self.thumbnail.name().is_none() {
@@ -258,9 +289,9 @@ pub fn fold(saved: &mut Vec<SavedFile>, other: Vec<SavedFile>) {
             saved.push(other);
             continue;
         };
-        own.wanted |= other.wanted;
+        own.wanted = own.wanted.max(other.wanted);
         for part in Part::BOTH {
-            if own.holding(part).name().is_none() && other.holding(part).name().is_some() {
+            if own.holding(part).name().is_none() && other.holding(part).is_settled() {
                 *own.holding_mut(part) = other.holding(part).clone();
             }
         }

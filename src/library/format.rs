@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::read_if_there;
 use super::{Error, Result};
 
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
 #[derive(Deserialize)]
 pub struct Versioned {

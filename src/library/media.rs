@@ -11,16 +11,16 @@ use super::files::{Holding, Part, SavedFile, download_of, is_due};
 use super::folder::{Folder, Stamp};
 use super::journal::{self, FileId};
 use super::store::Store;
-use super::{Record, Result, ThreadKey, Threads, now};
+use super::{MediaChoice, Record, Result, ThreadKey, Threads, now};
 use crate::content::last_segment;
 use crate::download::{self, Download, Downloader, Outcome, file_name};
 use crate::net;
 
 /// Options for checking and downloading a thread's files.
 #[derive(Clone, Copy, Default)]
-pub struct Thoroughness {
-    /// Mark every file that the thread has as wanted.
-    pub want_all: bool,
+pub struct Thoroughness<'a> {
+    /// Mark the thread's files as this wants. With `None`, the earlier marks stay.
+    pub choice: Option<&'a MediaChoice>,
     /// Request files even if they failed a moment ago, or were given up.
     pub ignore_pauses: bool,
     /// Checksum every held file, and not only those whose size or date has changed.
@@ -74,24 +74,23 @@ pub struct Media {
 
 impl Media {
     /// Returns true if [`Self::fetch`] has anything to do. No file's content is read.
-    pub fn is_lacking(&self, record: &Record, want_all: bool) -> bool {
+    pub fn is_lacking(&self, record: &Record, choice: Option<&MediaChoice>) -> bool {
         let has_changed = |holding: &Holding| match holding {
             Holding::Held { name, stamp } => stamp.is_none() || *stamp != self.store.stamp_of(name),
             _ => false,
         };
-        let now = now();
-        all_files(record).any(|file| {
-            (want_all && !file.wanted)
-                || is_due(file.due_at(), now)
-                || file.parts().any(|(.., holding)| has_changed(holding))
-        })
+        record.head.lacks_files(choice, now())
+            || all_files(record)
+                .flat_map(SavedFile::parts)
+                .any(|(.., holding)| has_changed(holding))
     }
 
-    pub fn count(&self, record: &Record, want_all: bool) -> FileCount {
+    pub fn count(&self, record: &Record) -> FileCount {
         let mut count = FileCount::default();
-        for file in all_files(record).filter(|file| file.wanted || want_all) {
+        let parts = all_files(record).flat_map(SavedFile::wanted_parts);
+        for (.., holding) in parts.filter(|(part, ..)| *part == Part::Original) {
             count.wanted += 1;
-            match file.holding(Part::Original) {
+            match holding {
                 Holding::Held { name, stamp } => match self.store.check(name, *stamp) {
                     Ok(_) => count.held += 1,
                     Err(error) => count.error = Some(error.to_string()),
@@ -99,7 +98,7 @@ impl Media {
                 Holding::Failed { message, retry_at: Some(_), .. } => {
                     count.error = Some(message.clone());
                 }
-                Holding::Failed { retry_at: None, .. } | Holding::Untried => {}
+                _ => {}
             }
         }
         count
@@ -158,8 +157,10 @@ impl Media {
             }
         }
         self.threads.amend(key, |record| {
+            if let Some(choice) = thoroughness.choice {
+                record.choose_files(choice);
+            }
             for file in record.posts.iter_mut().flat_map(|post| &mut post.files) {
-                file.wanted |= thoroughness.want_all;
                 for part in Part::BOTH {
                     let holding = file.holding_mut(part);
                     match holding.name().and_then(|name| checked.get_key_value(name)) {
@@ -228,6 +229,9 @@ impl Fetcher<'_> {
                     self.fetched.files += 1;
                 }
             }
+            Err(download::Error::TooLarge(bytes)) => {
+                self.record(download, |_| Holding::TooLarge { bytes })?;
+            }
             Err(error) => {
                 self.record(download, |need| need.after_failure(&error, self.is_dead))?;
                 match originals.find(|need| !need.is_withdrawn) {
@@ -287,19 +291,20 @@ fn plan(
     thoroughness: Thoroughness,
 ) -> (Vec<Download>, HashMap<String, Vec<Need>>) {
     let now = now();
+    let max_bytes = thoroughness.choice.and_then(|choice| choice.max_bytes);
     let mut downloads = Vec::new();
     let mut needs: HashMap<String, Vec<Need>> = HashMap::new();
     let mut queued = HashSet::new();
     for post in &record.posts {
-        for saved in post.files.iter().filter(|saved| saved.wanted) {
-            for (part, url, holding) in saved.parts() {
+        for saved in &post.files {
+            for (part, url, holding) in saved.wanted_parts() {
                 let may_request = thoroughness.ignore_pauses || is_due(holding.due_at(), now);
                 if holding.name().is_some() || !may_request {
                     continue;
                 }
                 if queued.insert(url) {
                     downloads.push(match part {
-                        Part::Original => download_of(saved.source()),
+                        Part::Original => Download { max_bytes, ..download_of(saved.source()) },
                         Part::Thumbnail => Download {
                             url: url.to_owned(),
                             path: file_name(last_segment(url)).into(),

@@ -82,7 +82,7 @@ fn merge_weighed(
         tail_posted_at: old_head.tail_posted_at,
         doubt: old_head.doubt.clone(),
         files_due_at: old_head.files_due_at,
-        has_all_files_wanted: old_head.has_all_files_wanted,
+        media_choice: old_head.media_choice.clone(),
         ..record.head.clone()
     };
     if changes.any || as_before != old_head {

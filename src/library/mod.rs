@@ -11,6 +11,7 @@
 //! `docs/storage.md` describes the folder and its formats.
 
 mod checksums;
+mod choice;
 mod error;
 mod evidence;
 mod files;
@@ -40,6 +41,7 @@ mod version1;
 mod watchlist;
 mod write;
 
+pub use choice::{MediaChoice, Wanted};
 pub use error::Error;
 pub use evidence::is_another_thread;
 pub use files::download_of;

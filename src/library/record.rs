@@ -14,7 +14,7 @@ use super::error::At;
 use super::evidence::Doubt;
 use super::files::{self, SavedFile};
 use super::folder::if_there;
-use super::{Error, Result, ThreadKey, format, version1};
+use super::{Error, MediaChoice, Result, ThreadKey, Wanted, format, version1};
 use crate::lang::tr;
 use crate::model::{Fields, History, Place, Post, Summary, Thread};
 
@@ -54,9 +54,10 @@ pub struct Head {
     /// The Unix time at which a missing file is next to be requested.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub files_due_at: Option<i64>,
-    /// True if every file of the thread is marked as wanted.
-    #[serde(default)]
-    pub has_all_files_wanted: bool,
+    /// The choice by which every file of the thread is marked, if there is one. It spares a watcher
+    /// reading the posts to see that none needs marking.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub media_choice: Option<MediaChoice>,
     /// True if the opening post is a catalog's version, which may be incomplete.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub is_from_catalog: bool,
@@ -118,8 +119,10 @@ pub fn identities<'a>(
 }
 
 impl Head {
-    pub fn has_files_due(&self, now: i64) -> bool {
+    /// Returns true if a file is due to be fetched, or the files have yet to be marked by `choice`.
+    pub fn lacks_files(&self, choice: Option<&MediaChoice>, now: i64) -> bool {
         files::is_due(self.files_due_at, now)
+            || (choice.is_some() && choice != self.media_choice.as_ref())
     }
 
     pub(super) fn new(site: &str, place: Arc<Place>) -> Self {
@@ -138,7 +141,7 @@ impl Head {
             doubt: None,
             unchecked: false,
             files_due_at: None,
-            has_all_files_wanted: false,
+            media_choice: None,
             is_from_catalog: false,
             listed_posts: 0,
             generation: 0,
@@ -204,7 +207,7 @@ impl SavedPost {
 
     pub(super) fn want_files(&mut self) {
         for file in &mut self.files {
-            file.wanted = true;
+            file.wanted = Wanted::All;
         }
     }
 
@@ -332,13 +335,23 @@ impl Record {
         self.posts.sort_by_key(|post| (post.fields.num != opening, post.fields.num));
     }
 
+    /// Marks what `choice` wants of each file.
+    pub fn choose_files(&mut self, choice: &MediaChoice) {
+        for file in self.posts.iter_mut().flat_map(|post| &mut post.files) {
+            file.choose(choice);
+        }
+        self.head.media_choice = Some(choice.clone());
+    }
+
     /// Recomputes the head's counts from the posts.
     pub(super) fn recount(&mut self) {
         self.head.posts = self.posts.len();
         self.head.deleted_posts = self.posts.iter().filter(|post| post.deleted).count();
         let files = || self.posts.iter().flat_map(|post| &post.files);
         self.head.files_due_at = files().filter_map(SavedFile::due_at).min();
-        self.head.has_all_files_wanted = files().all(|file| file.wanted);
+        let fits =
+            |choice: &MediaChoice| files().all(|file| file.wanted == choice.wanted_of(&file.file));
+        self.head.media_choice = self.head.media_choice.take().filter(fits);
     }
 
     /// Serialises the record as one JSON object, with the head on the first line and each post on

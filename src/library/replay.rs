@@ -196,13 +196,13 @@ fn apply_downloads(downloads: &[Download], post: &mut SavedPost) {
     for (id, index) in ids.into_iter().zip(recognise(&post.files, &files)) {
         let Some(index) = index else { continue };
         let saved = &mut post.files[index];
-        saved.wanted = true;
         for download in &by_file[id] {
+            saved.wanted = saved.wanted.max(download.part.least_wanted());
             let holding = saved.holding_mut(download.part);
             // A stale entry must not undo a later download or attempt.
             let is_news =
-                download.holding.name().is_some() || download.holding.tries() >= holding.tries();
-            if holding.name().is_none() && is_news {
+                download.holding.is_settled() || download.holding.tries() >= holding.tries();
+            if !holding.is_settled() && is_news {
                 *holding = download.holding.clone();
             }
         }

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::choice::{MediaChoice, read_choice};
 use super::error::At;
 use super::folder::{BOARDS, Folder, WATCH, remove_if_there};
 use super::watchlist::read_log;
@@ -44,7 +45,8 @@ pub type Patterns = BTreeSet<String>;
 pub struct Rule {
     pub patterns: Patterns,
     pub follow: bool,
-    pub media: bool,
+    #[serde(deserialize_with = "read_choice")]
+    pub media: Option<MediaChoice>,
     pub program: Option<Program>,
 }
 
@@ -127,7 +129,7 @@ impl BoardWatch {
         match self.rules.iter_mut().find(|known| known.patterns == rule.patterns) {
             Some(known) => {
                 known.follow |= rule.follow;
-                known.media |= rule.media;
+                known.media = rule.media.or(known.media.take());
                 known.program = rule.program.or(known.program.take());
             }
             None => self.rules.push(rule),

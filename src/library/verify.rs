@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::files::{Holding, Part};
 use super::folder::ASIDE;
-use super::{Error, Library, Record, Result, ThreadKey};
+use super::{Error, Library, Record, Result, ThreadKey, Watch};
 use crate::lang::{self, tr};
 
 #[derive(Default)]
@@ -95,7 +95,7 @@ fn verify_thread(
     report: &mut Verification,
     media: &mut BTreeSet<String>,
 ) -> Result<()> {
-    let Some(record) = library.threads.load(key)? else { return Ok(()) };
+    let Some(mut record) = library.threads.load(key)? else { return Ok(()) };
     if record.head.key() != *key {
         let cause =
             tr!("it holds another thread than its name says", "в нём не тот тред, что в имени");
@@ -106,9 +106,10 @@ fn verify_thread(
     if record.head.posts_missing() > 0 {
         report.missing_posts.push((key.clone(), record.head.posts_missing()));
     }
-    let want_all =
-        library.watch_with_rules(key).is_ok_and(|watch| watch.is_some_and(|watch| watch.media));
-    report.add_files(&record, want_all, media);
+    if let Ok(Some(Watch { media: Some(choice), .. })) = library.watch_with_rules(key) {
+        record.choose_files(&choice);
+    }
+    report.add_files(&record, media);
     Ok(())
 }
 
@@ -119,15 +120,14 @@ impl Verification {
         }
     }
 
-    fn add_files(&mut self, record: &Record, want_all: bool, media: &mut BTreeSet<String>) {
+    fn add_files(&mut self, record: &Record, media: &mut BTreeSet<String>) {
         let mut missing = Vec::new();
         for file in record.posts.iter().flat_map(|post| &post.files) {
-            for (part, url, holding) in file.parts() {
+            media
+                .extend(file.parts().filter_map(|(.., holding)| holding.name()).map(str::to_owned));
+            for (part, url, holding) in file.wanted_parts() {
                 match holding {
-                    Holding::Held { name, .. } => {
-                        media.insert(name.clone());
-                    }
-                    _ if !file.wanted && !want_all => {}
+                    Holding::Held { .. } | Holding::TooLarge { .. } | Holding::Pruned => {}
                     _ if part == Part::Thumbnail => self.missing_thumbnails += 1,
                     Holding::Failed { retry_at: None, .. } => self.lost_files += 1,
                     Holding::Failed { message, .. } => missing.push(format!("{url} ({message})")),

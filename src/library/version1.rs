@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::Record;
 use super::files::{self, Holding, Part, SavedFile};
 use super::record::SavedPost;
+use super::{Record, Wanted};
 use crate::content::last_segment;
 use crate::download::address_path;
 use crate::model::Attachment;
@@ -65,7 +65,7 @@ fn hand_out_media(media: &BTreeMap<String, String>, record: &mut Record) {
     let asked_for =
         files.iter().rposition(|file| file.is_held_in_part()).map_or(0, |last| last + 1);
     for file in &mut files[..asked_for] {
-        file.wanted = true;
+        file.wanted = Wanted::All;
     }
 }
 

@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::choice::{MediaChoice, read_choice};
 use super::folder::{Folder, WATCH, remove_if_there};
 use super::{Error, Listed, Lock, Patterns, PreparedSeen, Result, Rule, ThreadKey, format};
 use crate::model::Receipt;
@@ -21,7 +22,9 @@ use crate::site::Origin;
 pub struct Watch {
     pub origin: Origin,
     pub follow: bool,
-    pub media: bool,
+    /// The thread's own choice of files, which overrides that of its rules.
+    #[serde(deserialize_with = "read_choice")]
+    pub media: Option<MediaChoice>,
     /// The user's own posts.
     pub mine: Vec<u64>,
     /// The last post read in the full-screen reader.
@@ -147,7 +150,7 @@ impl Watch {
         Self {
             origin,
             follow: false,
-            media: false,
+            media: None,
             mine: Vec::new(),
             read: None,
             next: None,
@@ -169,7 +172,7 @@ impl Watch {
     /// Combines two watches' options. Where they conflict, `self` wins.
     pub fn joined_with(mut self, other: Self) -> Self {
         self.follow |= other.follow;
-        self.media |= other.media;
+        self.media = self.media.or(other.media);
         self.read = self.read.max(other.read);
         self.next = self.next.or(other.next);
         self.adopted &= other.adopted;
@@ -187,15 +190,17 @@ impl Watch {
 
     /// Adds the options of those of the board's `rules` that apply to this thread.
     pub fn with_options_of(mut self, rules: &[Rule]) -> Self {
+        let mut choices = Vec::new();
         for rule in rules {
             if self.rules.contains(&rule.patterns) {
                 self.follow |= rule.follow;
-                self.media |= rule.media;
+                choices.extend(rule.media.clone());
                 if let Some(program) = &rule.program {
                     self.add_program(program.clone());
                 }
             }
         }
+        self.media = self.media.or(choices.into_iter().reduce(MediaChoice::widened));
         self
     }
 

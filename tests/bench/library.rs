@@ -26,6 +26,23 @@ fn run_for_each(user: &User, threads: std::ops::Range<u64>, command: &str) {
     });
 }
 
+/// Times `find --all` against jq on the same files.
+fn list_every_post(user: &User) {
+    let line = "find --all --jsonl --fields num,timestamp,text";
+    assert_eq!(user.run(line).out().lines().count(), THREADS as usize * POSTS);
+    let threads = user.files("big/threads").into_iter().filter(|name| name.ends_with(".json"));
+    let mut jq = measure::tool(user, "jq");
+    jq.args(["-c", ".posts[]"]).args(threads.map(|name| format!("big/threads/{name}")));
+    let times = measure::medians(&mut [jq, user.command(line)], 3);
+    println!(
+        "every post: jq {:.1} s, find {:.1} s, {:.2} ×, in {:.0} MB",
+        times[0] / 1000.0,
+        times[1] / 1000.0,
+        times[1] / times[0],
+        measure::peak_memory(user, &user.command(line))
+    );
+}
+
 pub fn run() {
     let server = Server::start();
     server.handle("*", |request| {
@@ -61,6 +78,8 @@ pub fn run() {
         times[1],
         times[0] / times[1]
     );
+
+    list_every_post(&user);
 
     let save = |thread, library: &str| {
         measure::time(&mut user.command(&format!("save b {} --library {library}", number(thread))))

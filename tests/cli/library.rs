@@ -136,7 +136,7 @@ fn a_newer_file_is_refused_untouched() {
     let (_server, user) = serving(thread(&posts(&["op"])));
     user.run("save b 100").ok();
     let text = std::fs::read_to_string(thread_file(&user)).unwrap();
-    let newer = text.replacen("\"version\":3", "\"version\":4", 1);
+    let newer = text.replacen("\"version\":4", "\"version\":5", 1);
     std::fs::write(thread_file(&user), &newer).unwrap();
     for command in [
         "save b 100",
@@ -149,7 +149,7 @@ fn a_newer_file_is_refused_untouched() {
     }
     user.run("find op").ok().says("newer");
     assert_eq!(std::fs::read_to_string(thread_file(&user)).unwrap(), newer);
-    user.write(&format!("{LIBRARY}/library.json"), r#"{"version":4}"#)
+    user.write(&format!("{LIBRARY}/library.json"), r#"{"version":5}"#)
         .run("library list")
         .fails(1, "newer");
 }
@@ -158,7 +158,7 @@ fn a_newer_file_is_refused_untouched() {
 fn a_newer_journal_is_refused_untouched() {
     let (server, user) = serving(long_thread(1));
     user.run("save b 100").ok();
-    let newer = "{\"version\":4,\"anything\":[]}\n";
+    let newer = "{\"version\":5,\"anything\":[]}\n";
     std::fs::write(journal_file(&user), newer).unwrap();
     server.set(THREAD, long_thread(2));
     for command in ["save b 100", "library verify", "library repair", "library remove b 100"] {

@@ -42,6 +42,7 @@ mod library;
 mod limit;
 mod links;
 mod manual;
+mod media_choice;
 mod mending;
 mod messy;
 mod named_sites;

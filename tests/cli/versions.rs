@@ -58,7 +58,7 @@ fn a_kill_at_any_moment_of_the_migration_loses_nothing() {
         child.kill().and_then(|()| child.wait()).unwrap();
         assert_holds_version_1(&user);
         let migrated = user.path(LIBRARY).join("threads/demo.invalid/pr/200.json");
-        assert!(std::fs::read(migrated).unwrap().starts_with(b"{\"version\":3"));
+        assert!(std::fs::read(migrated).unwrap().starts_with(b"{\"version\":4"));
         assert_holds_version_1(&user);
     }
 }

@@ -9,19 +9,21 @@ use crate::cli::app::App;
 use crate::cli::help::examples;
 use crate::cli::input::Input;
 use crate::cli::json_output::print_json;
+use crate::cli::media_choice::MediaArgs;
 use crate::cli::progress::Bars;
 use crate::cli::target::{OpenSites, Target, ThreadArgs};
 use crate::cli::{failure, input_item};
 use crate::jobs::download::Failures;
 use crate::jobs::save::{self, Media, Saved};
 use crate::lang::{self, label, tr};
-use crate::library::{Changes, Filled, ThreadKey};
+use crate::library::{Changes, Filled, MediaChoice, ThreadKey};
 use crate::mistake::mistake;
 use crate::model::ThreadId;
 
 #[derive(clap::Args)]
 #[command(after_help = examples(&[
     "dvach save b 123 --media",
+    "dvach save b 123 --media --type video --max-file-size 20M",
     "dvach save b 123 --archives",
     "dvach catalog b чай --all --json | dvach save -",
     "dvach read b 123 --offline",
@@ -29,12 +31,8 @@ use crate::model::ThreadId;
 pub struct Args {
     #[command(flatten)]
     thread: ThreadArgs,
-    #[arg(help = label(
-        "Also save the files and their thumbnails",
-        "Сохранить также файлы и их миниатюры"
-    ))]
-    #[arg(long)]
-    media: bool,
+    #[command(flatten)]
+    media: MediaArgs,
     #[arg(help = label(
         "Print one JSON object a line, for each thread",
         "Вывести по строке JSON на каждый тред"
@@ -45,7 +43,7 @@ pub struct Args {
 
 struct Saver<'a> {
     app: &'a App,
-    with_media: bool,
+    choice: Option<MediaChoice>,
     json: bool,
     sites: OpenSites,
     done: HashSet<ThreadKey>,
@@ -58,8 +56,13 @@ pub fn run(Args { thread, media, json }: Args, app: &App) -> Result<()> {
             "`save` не работает с --offline"
         )));
     }
-    let mut saver =
-        Saver { app, with_media: media, json, sites: OpenSites::default(), done: HashSet::new() };
+    let mut saver = Saver {
+        app,
+        choice: media.choice()?,
+        json,
+        sites: OpenSites::default(),
+        done: HashSet::new(),
+    };
     if thread.is_stdin() { saver.save_stdin() } else { saver.save(&thread.resolve(app)?) }
 }
 
@@ -99,7 +102,7 @@ impl Saver<'_> {
         if !self.done.insert(key.clone()) {
             return Ok(());
         }
-        let media = if self.with_media { Media::All } else { Media::Wanted };
+        let media = self.choice.as_ref().map_or(Media::Wanted, Media::Chosen);
         let saved = save::thread(session, &site, id, media, &Bars::new(self.app))?;
         match &saved.changes {
             None => session.warn(&save::gone_message(id)),
@@ -108,10 +111,14 @@ impl Saver<'_> {
         }
         if self.json {
             print_json(&as_json(&key, &saved))?;
-        } else if let Some(summary) = summary(id, &saved, self.with_media) {
+        } else if let Some(summary) = summary(id, &saved, self.wants_files()) {
             self.app.print_text(&summary)?;
         }
         self.tell_of_failed_files(&saved)
+    }
+
+    fn wants_files(&self) -> bool {
+        self.choice.as_ref().is_some_and(MediaChoice::wants_any)
     }
 
     fn tell_of_failed_files(&self, saved: &Saved) -> Result<()> {
@@ -129,7 +136,7 @@ impl Saver<'_> {
         }
         match failures.into_result() {
             // Without `--media` the user asked only for the text, and that has been saved.
-            Err(error) if !self.with_media => session.warn(&error.to_string()),
+            Err(error) if !self.wants_files() => session.warn(&error.to_string()),
             outcome => outcome?,
         }
         Ok(())

@@ -5,6 +5,7 @@ use anyhow::{Result, bail};
 use crate::cli::app::App;
 use crate::cli::events::Announcer;
 use crate::cli::help::examples;
+use crate::cli::media_choice::MediaArgs;
 use crate::cli::target::{self, ThreadArgs};
 use crate::jobs::locator::Locator;
 use crate::jobs::watch::{self, Options, Scope, Watcher};
@@ -47,9 +48,8 @@ pub struct Args {
     ))]
     #[arg(long)]
     follow: bool,
-    #[arg(help = label("Also save the files", "Сохранять также файлы"))]
-    #[arg(long)]
-    media: bool,
+    #[command(flatten)]
+    media: MediaArgs,
     #[arg(help = label(
         "Seconds between looks at a lively thread",
         "Секунд между проверками оживлённого треда"
@@ -82,6 +82,12 @@ pub struct Args {
     next: Option<Next>,
 }
 
+impl Args {
+    fn has_new_rule(&self) -> bool {
+        self.all || !self.patterns.is_empty()
+    }
+}
+
 fn parse_next(typed: &str) -> Result<Next, String> {
     match typed {
         "none" => Ok(Next::None),
@@ -104,16 +110,22 @@ pub fn run(args: Args, app: &App) -> Result<()> {
             "`watch` не работает с --offline"
         )));
     }
-    let Args { follow, media, once, .. } = args;
+    let Args { follow, once, .. } = args;
+    let choice = args.media.choice()?;
+    let locator = args.board.as_deref().map(|typed| Locator::parse(typed, session)).transpose()?;
+    let names_board = args.thread.is_none() && locator.as_ref().is_some_and(Locator::is_board);
+    // A choice that is stored with a thread or a rule is looked up from there, so that a later
+    // command can change it. Only one that is stored nowhere holds for the whole run.
+    let is_stored = args.has_new_rule() || (locator.is_some() && !names_board);
+    let media = if is_stored { None } else { choice };
     let program = args.exec.as_deref().map(parse_program).transpose()?;
     let mut announcer = Announcer::new(app, args.json, program.clone())?;
     let mut watcher = Watcher::new(
         session,
         Options { interval: args.interval.0, once, follow, media, is_private: false },
     )?;
-    if let Some(board) = &args.board {
-        let locator = Locator::parse(board, &app.session)?;
-        let (scope, site) = if args.thread.is_none() && locator.is_board() {
+    if let Some((board, locator)) = args.board.as_ref().zip(locator) {
+        let (scope, site) = if names_board {
             add_board(&args, &locator, program, app)?
         } else {
             add_thread(&args, board, app)?
@@ -147,7 +159,7 @@ fn add_board(
 ) -> Result<(Scope, Site)> {
     let session = &app.session;
     let key = session.board_key_of(locator.destination(), &locator.board)?;
-    let has_new_rule = args.all || !args.patterns.is_empty();
+    let has_new_rule = args.has_new_rule();
     let had_rules = watch::has_rules(session, &key);
     let is_new = matches!(had_rules, Ok(false));
     let is_about_a_thread = !args.mine.is_empty() || args.next.is_some();
@@ -164,15 +176,16 @@ fn add_board(
             session,
             &site,
             &locator.board,
-            Rule { patterns, follow: args.follow, media: args.media, program },
+            Rule { patterns, follow: args.follow, media: args.media.choice()?, program },
         )?;
     }
     Ok((Scope::Board { key, is_new }, site))
 }
 
 fn add_thread(args: &Args, board: &str, app: &App) -> Result<(Scope, Site)> {
-    let Args { media, next, .. } = *args;
-    if args.all || !args.patterns.is_empty() {
+    let next = args.next;
+    let media = args.media.choice()?;
+    if args.has_new_rule() {
         return Err(mistake(tr!(
             "--match and --all take a board, not a thread",
             "для --match и --all нужна доска, а не тред"

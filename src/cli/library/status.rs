@@ -9,10 +9,11 @@ use serde_json::{Value, json};
 use crate::cli::app::App;
 use crate::cli::failure::Reported;
 use crate::cli::json_output::JsonArgs;
+use crate::cli::media_choice;
 use crate::cli::selection::parse_duration;
 use crate::jobs::watch::{self, State, Status};
 use crate::lang::{label, tr};
-use crate::library::{Rule, now};
+use crate::library::{Rule, Wanted, now};
 use crate::program::Program;
 use crate::render::{Line, Table, local_time, style, zoned_time};
 
@@ -130,13 +131,13 @@ fn check(watches: &[Status], max_age: Duration, app: &App) -> Result<()> {
 fn as_options(rule: &Rule) -> String {
     let mut options: Vec<_> =
         rule.patterns.iter().map(|pattern| format!("--match '{pattern}'")).collect();
-    for (is_set, option) in
-        [(options.is_empty(), "--all"), (rule.follow, "--follow"), (rule.media, "--media")]
-    {
-        if is_set {
-            options.push(option.to_owned());
-        }
+    if options.is_empty() {
+        options.push("--all".to_owned());
     }
+    if rule.follow {
+        options.push("--follow".to_owned());
+    }
+    options.extend(rule.media.iter().flat_map(media_choice::as_flags));
     if let Some(program) = &rule.program {
         options.push(format!("--exec '{}'", program.words().join(" ")));
     }
@@ -146,7 +147,16 @@ fn as_options(rule: &Rule) -> String {
 fn json_row(status: &Status) -> Value {
     let rule = |rule: &Rule| {
         let exec = rule.program.as_ref().map(Program::words);
-        json!({"match": rule.patterns, "follow": rule.follow, "media": rule.media, "exec": exec})
+        let choice = rule.media.as_ref().filter(|choice| choice.wants_any());
+        json!({
+            "match": rule.patterns,
+            "follow": rule.follow,
+            "media": choice.is_some(),
+            "exec": exec,
+            "thumbnails_only": choice.is_some_and(|choice| choice.wanted == Wanted::Thumbnails),
+            "types": choice.map_or(&[][..], |choice| &choice.kinds),
+            "max_file_size": choice.and_then(|choice| choice.max_bytes),
+        })
     };
     json!({
         "site": status.watched.site(),

@@ -79,7 +79,7 @@ pub fn run(
         Polling::Once => Duration::ZERO,
         Polling::Every(interval) => interval,
     };
-    let options = Options { interval, once, follow: false, media: false, is_private: true };
+    let options = Options { interval, once, follow: false, media: None, is_private: true };
     let mut watcher = Watcher::new(session, options)?;
     // The demo promises no network.
     if session.connector.demo {

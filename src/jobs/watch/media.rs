@@ -9,7 +9,7 @@ use anyhow::Result;
 
 use crate::jobs::Session;
 use crate::jobs::download::downloader;
-use crate::library::{Thoroughness, ThreadKey};
+use crate::library::{MediaChoice, Thoroughness, ThreadKey};
 use crate::site::Site;
 
 /// How many threads have their files fetched at once.
@@ -26,7 +26,7 @@ pub struct MediaQueue {
 pub struct Order {
     pub key: ThreadKey,
     pub site: Site,
-    pub want_all: bool,
+    pub choice: Option<MediaChoice>,
 }
 
 pub struct Report {
@@ -81,7 +81,7 @@ impl MediaQueue {
 
 /// Downloads a thread's missing files, and returns the error of each that failed.
 fn fetch(session: &Session, order: &Order) -> Result<Vec<anyhow::Error>> {
-    let thoroughness = Thoroughness { want_all: order.want_all, ..Thoroughness::default() };
+    let thoroughness = Thoroughness { choice: order.choice.as_ref(), ..Thoroughness::default() };
     let downloader = downloader(session, &order.site, &());
     let fetched = session.library()?.media.fetch(&order.key, &downloader, thoroughness)?;
     let named = |(url, error): (String, crate::download::Error)| match error.request_error() {

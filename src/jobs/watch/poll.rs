@@ -238,9 +238,10 @@ impl Poll<'_> {
     /// Returns true if a wanted file is missing. Held files are checked only on a turn that has
     /// loaded the thread anyway.
     fn lacks_media(&self, head: &Head, state: &State) -> bool {
+        let choice = self.watch.media.as_ref();
         match &state.record {
-            Some(record) => self.library.media.is_lacking(record, self.watch.media),
-            None => (self.watch.media && !head.has_all_files_wanted) || head.has_files_due(now()),
+            Some(record) => self.library.media.is_lacking(record, choice),
+            None => head.lacks_files(choice, now()),
         }
     }
 

@@ -294,7 +294,7 @@ impl<'a> Watcher<'a> {
                 order = Some(Order {
                     key: key.clone(),
                     site: poll.site.clone(),
-                    want_all: poll.watch.media,
+                    choice: poll.watch.media.clone(),
                 });
             }
             Ok(outcome)
@@ -314,7 +314,7 @@ impl<'a> Watcher<'a> {
     ) -> Result<T, Failure> {
         let Some(mut watch) = self.library.watch_with_rules(key)? else { return Ok(T::default()) };
         watch.follow |= self.options.follow;
-        watch.media |= self.options.media;
+        watch.media = self.options.media.clone().or(watch.media);
         let site = self.site_at(&watch.origin)?;
         let board = BoardKey::of(key);
         let mut catalog = self.take_catalog(&board);

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Watched;
-use crate::library::{BoardKey, ThreadKey};
+use crate::library::{BoardKey, MediaChoice, ThreadKey};
 
 pub struct Options {
     /// The pause between polls of a lively board or thread.
@@ -12,8 +12,8 @@ pub struct Options {
     pub once: bool,
     /// For this run, act as if every thread had been added with `--follow`.
     pub follow: bool,
-    /// For this run, act as if every thread had been added with `--media`.
-    pub media: bool,
+    /// For this run, use this in place of each thread's own choice of files.
+    pub media: Option<MediaChoice>,
     /// True for the reader's watcher, which leaves every event for a `watch` command to announce.
     pub is_private: bool,
 }

@@ -107,8 +107,11 @@ impl Status {
         self.last_error = log.last_error;
         self.is_dead = log.absence.is_some();
 
-        let want_all = library.watch_with_rules(key)?.is_some_and(|watch| watch.media);
-        if let Some(record) = library.threads.load(key)? {
+        let choice = library.watch_with_rules(key)?.and_then(|watch| watch.media);
+        if let Some(mut record) = library.threads.load(key)? {
+            if let Some(choice) = &choice {
+                record.choose_files(choice);
+            }
             let head = &record.head;
             if self.is_dead && !head.dead {
                 // A save has found the thread since the watcher's last 404.
@@ -120,7 +123,7 @@ impl Status {
             if head.changed_at > 0 && !head.is_from_catalog {
                 self.last_success = self.last_success.max(Some(head.changed_at));
             }
-            self.files = library.media.count(&record, want_all);
+            self.files = library.media.count(&record);
         }
         if self.last_error.is_none() {
             self.last_error.clone_from(&self.files.error);

@@ -171,12 +171,14 @@ impl Succession<'_> {
                 mine: own.mine,
                 adopted: true,
                 by_rule: own.by_rule,
-                rules: own.rules,
+                rules: own.rules.clone(),
                 programs: own.programs,
                 ..Watch::new(own.origin)
             });
             next.follow = true;
-            next.media |= watch.media;
+            let has_same_rules = own.rules.is_subset(&next.rules);
+            next.media =
+                next.media.or(if has_same_rules { own.media } else { watch.media.clone() });
             Some(next)
         })?;
         Ok(())
