@@ -30,6 +30,7 @@ mod pager;
 mod parse;
 mod printer;
 mod progress;
+mod scope;
 mod selection;
 mod shutdown;
 mod target;

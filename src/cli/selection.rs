@@ -1,5 +1,7 @@
 //! The flags that choose posts, which mean the same on every command that has them.
 
+use std::time::Duration;
+
 use anyhow::Result;
 use clap::Args;
 use jiff::civil::Date;
@@ -82,8 +84,18 @@ impl SelectionArgs {
     }
 }
 
-/// Parses a length of time such as `90s`, `12h` or `7d`.
-pub fn parse_duration(typed: &str) -> Option<SignedDuration> {
+/// Parses a length of time such as `90s`, `12h` or `7d`, which must not be zero.
+pub fn parse_age(typed: &str) -> Result<Duration, String> {
+    match parse_duration(typed) {
+        Some(age) if age.is_positive() => Ok(age.unsigned_abs()),
+        _ => Err(tr!(
+            "write a time such as 90s, 15m, 1h or 2d",
+            "время пишется как 90s, 15m, 1h или 2d"
+        )),
+    }
+}
+
+fn parse_duration(typed: &str) -> Option<SignedDuration> {
     let span: Span = typed.parse().ok()?;
     span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()
 }

@@ -95,10 +95,6 @@ impl Locator {
         self.thread.is_none() && self.post.is_none()
     }
 
-    pub fn names_site(&self) -> bool {
-        self.site.is_some()
-    }
-
     /// Returns the thread that the word names. If its URL names only a post, the site is asked.
     pub fn find_thread(&self, session: &Session) -> Result<Option<u64>> {
         match (self.thread, self.post) {

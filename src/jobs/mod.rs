@@ -22,6 +22,7 @@ pub mod list;
 pub mod locator;
 pub mod memory;
 mod offline;
+pub mod prune;
 pub mod repair;
 pub mod save;
 mod session;

@@ -37,6 +37,7 @@ pub fn library(session: &Session, progress: &dyn Progress) -> Result<Repaired> {
             repaired.problems.push(error.to_string());
         }
     }
+    library.resume_removal()?;
     Ok(repaired)
 }
 

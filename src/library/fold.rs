@@ -32,6 +32,7 @@ pub fn fold_older(newer: Record, older: Record) -> Record {
     if !newer.posts.iter().any(SavedPost::is_from_site) {
         head.place = older.head.place;
     }
+    head.kept |= older.head.kept;
     head.previous = head.previous.or(older.head.previous);
     head.next = head.next.or(older.head.next);
 

@@ -28,6 +28,7 @@ mod merge;
 mod opening;
 mod recognise;
 mod record;
+mod removal;
 mod replay;
 mod rules;
 pub mod salvage;
@@ -36,6 +37,7 @@ pub mod search;
 mod store;
 mod stored;
 mod threads;
+mod usage;
 mod verify;
 mod version1;
 mod watchlist;
@@ -56,18 +58,17 @@ pub use record::{Head, Record, identities};
 pub use rules::{BoardKey, BoardLog, BoardSeen, BoardWatch, Boards, Listed, Patterns, Rule};
 pub use saved_media::SavedMedia;
 pub use threads::Threads;
+pub use usage::Usage;
 pub use verify::{Verification, verify};
 pub use watchlist::{
     Absence, LastResponse, ListingLog, Next, PollLog, SearchLog, Seen, Watch, Watches,
 };
 pub use write::PreparedSeen;
 
-use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::model::ThreadId;
-use error::unless_full;
 use folder::Folder;
 use search::Searcher;
 use store::Store;
@@ -166,28 +167,6 @@ impl Library {
             return Ok(Some(watch.with_options_of(&board.rules)));
         }
         Ok(Some(watch))
-    }
-
-    /// Removes a thread, its watch, and the media that nothing else needs. Returns false if the
-    /// thread was not saved.
-    pub fn remove(&self, key: &ThreadKey) -> Result<bool> {
-        if !self.threads.has(key) {
-            return Ok(false);
-        }
-        if let Err(newer @ Error::Newer { .. }) = self.threads.head(key) {
-            return Err(newer);
-        }
-        if unless_full(self.dismiss(key))?.is_none() {
-            self.watches.remove(key)?;
-        }
-        let media = self.threads.delete(key)?;
-        // The folder holds only unfinished downloads.
-        let _ = fs::remove_dir_all(self.media.incoming_folder(key));
-        self.store.remove_unless_needed(media)?;
-        self.folder.remove_idle_locks();
-        // The first try may have needed the space that is free by this point.
-        self.dismiss(key)?;
-        Ok(true)
     }
 
     /// Fails if the disk or the user's quota is full, and for no other reason.

@@ -36,6 +36,9 @@ pub struct Head {
     pub changed_at: i64,
     /// True if the thread is gone from its board.
     pub dead: bool,
+    /// True if the user has marked the thread as never to be pruned.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub kept: bool,
     /// The numbers of the previous and next threads of its series.
     pub previous: Option<u64>,
     pub next: Option<u64>,
@@ -134,6 +137,7 @@ impl Head {
             deleted_posts: 0,
             changed_at: 0,
             dead: false,
+            kept: false,
             previous: None,
             next: None,
             last_modified: None,

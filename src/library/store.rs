@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -110,6 +110,11 @@ impl Store {
         Some(Stamp::of(&self.path(name)?.metadata().ok()?))
     }
 
+    /// Returns the size of a stored file, or 0 if it is missing.
+    pub(super) fn size_of(&self, name: &str) -> u64 {
+        self.stamp_of(name).map_or(0, |Stamp(length, _)| length.unsigned_abs())
+    }
+
     /// Copies a file from another library, unless this one has it intact.
     pub(super) fn copy_from(&self, other: &Self, name: &str) -> Result<()> {
         if self.check(name, None).is_ok() {
@@ -126,12 +131,33 @@ impl Store {
         atomic::put_in_place(copy.into_temp_path(), &path).at(&path)
     }
 
-    /// Deletes each of the files that no thread, conflict copy or set-aside file mentions.
-    pub(super) fn remove_unless_needed(&self, mut names: BTreeSet<String>) -> Result<()> {
+    /// Notes files that a thread is about to stop mentioning, so that they are deleted even if this
+    /// process is killed first. On a full disk the note is left out.
+    pub(super) fn note_for_removal(&self, names: &BTreeSet<String>) -> Result<()> {
         if names.is_empty() {
             return Ok(());
         }
+        let path = self.removal_note();
+        let lines: String = names.iter().map(|name| format!("\"{name}\"\n")).collect();
+        let file = File::options().append(true).create(true).open(&path);
+        unless_full(file.and_then(|mut file| file.write_all(lines.as_bytes())).at(&path))?;
+        Ok(())
+    }
+
+    fn removal_note(&self) -> PathBuf {
+        self.folder.root.join("removing.txt")
+    }
+
+    /// Deletes each of these files, and of those noted for removal, that no thread, conflict copy
+    /// or set-aside file mentions.
+    pub(super) fn remove_unless_needed(&self, mut names: BTreeSet<String>) -> Result<()> {
+        let note = self.removal_note();
+        if names.is_empty() && !note.exists() {
+            return Ok(());
+        }
         let _no_saves = unless_full(self.lock(File::lock))?;
+        let noted = names_in(&note)?;
+        names.extend(noted.iter().cloned());
         for area in [THREADS, ASIDE] {
             let mut files = self.folder.numbered_files(area, |_| true)?;
             // Journals sort first. One may be merged into its thread's file and deleted while we
@@ -148,6 +174,10 @@ impl Store {
         }
         for path in names.iter().filter_map(|name| self.path(name)) {
             remove_if_there(&path)?;
+        }
+        // Another process may have noted more files meanwhile.
+        if names_in(&note)? == noted {
+            remove_if_there(&note)?;
         }
         Ok(())
     }

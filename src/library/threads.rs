@@ -3,14 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use super::error::unless_full;
 use super::evidence::WIDEST_ZONE_GAP;
-use super::folder::{Folder, THREADS, remove_if_there};
+use super::folder::{Folder, THREADS};
 use super::journal::Journal;
 use super::stored::Stored;
 use super::{
     Changes, Error, Filled, Head, Record, Result, ThreadKey, fill, fold, merge, now, opening,
-    replay, salvage, store,
+    replay, salvage,
 };
 use crate::model::{Entry, Thread};
 
@@ -204,18 +203,6 @@ impl Threads {
     pub(super) fn keys_with_journals(&self) -> Result<Vec<ThreadKey>> {
         let journals = self.folder.numbered_files(THREADS, |rest| rest == ".files")?;
         Ok(journals.into_iter().map(|(key, _)| key).collect())
-    }
-
-    /// Deletes a thread's files, and returns the names of the media files that they mentioned.
-    pub(super) fn delete(&self, key: &ThreadKey) -> Result<BTreeSet<String>> {
-        // If there is no room for the lock's file, no other process holds that lock either.
-        let _lock = unless_full(self.stored(key).lock())?;
-        let mut media = BTreeSet::new();
-        for path in [self.journal_path(key), self.path(key)] {
-            media.extend(store::names_in(&path)?);
-            remove_if_there(&path)?;
-        }
-        Ok(media)
     }
 
     pub(super) fn stored<'a>(&'a self, key: &'a ThreadKey) -> Stored<'a> {

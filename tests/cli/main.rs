@@ -50,6 +50,7 @@ mod network;
 mod people;
 mod platforms;
 mod politeness;
+mod prune;
 mod queries;
 #[cfg(unix)]
 mod reader_graphics;

@@ -7,12 +7,11 @@ use crate::cli::help::examples;
 use crate::cli::hit_printer::{HitPrinter, Layout};
 use crate::cli::json_output::JsonArgs;
 use crate::cli::limit::{self, LimitArgs};
+use crate::cli::scope::{self, ScopeArgs};
 use crate::cli::selection::SelectionArgs;
-use crate::cli::target;
 use crate::jobs::find;
 use crate::jobs::locator::Locator;
 use crate::lang::{label, tr};
-use crate::library::ThreadKey;
 use crate::library::search::{Hit, Hits, Search, Terms};
 use crate::mistake::mistake;
 use crate::model::Selection;
@@ -35,15 +34,8 @@ pub struct Args {
     /// More words
     #[arg(hide = true)]
     more: Vec<String>,
-    #[arg(help = label(
-        "Only this site, by its short name or address",
-        "Только этот сайт, по короткому имени или адресу"
-    ))]
-    #[arg(long, value_name = "SITE")]
-    site: Option<String>,
-    #[arg(help = label("Only this board", "Только эта доска"))]
-    #[arg(long, value_name = "BOARD")]
-    board: Option<String>,
+    #[command(flatten)]
+    scope: ScopeArgs,
     #[arg(help = label(
         "Only the series that this thread belongs to",
         "Только серия, в которую входит этот тред"
@@ -54,7 +46,7 @@ pub struct Args {
         "Ask the site's own search, and not the library",
         "Искать поиском самого сайта, а не в библиотеке"
     ))]
-    #[arg(long, requires = "board", conflicts_with_all = ["site", "series", "deleted", "min_replies"])]
+    #[arg(long, requires = "only_board", conflicts_with_all = ["site", "series", "deleted", "min_replies"])]
     online: bool,
     #[command(flatten)]
     limit: LimitArgs,
@@ -70,29 +62,14 @@ pub fn run(args: Args, app: &App) -> Result<()> {
     let mut selection = args.selection.selection()?;
     let json = args.json.output(POST_KEYS)?;
     let printer = HitPrinter { app, json, limit: args.limit };
-    let locator =
-        args.board.as_deref().map(|typed| Locator::parse(typed, &app.session)).transpose()?;
     if args.online
-        && let Some(locator) = &locator
+        && let Some(board) = &args.scope.board
     {
-        return on_site(&query, &selection, locator, &printer);
+        return on_site(&query, &selection, &Locator::parse(board, &app.session)?, &printer);
     }
-
-    let mut site = None;
-    if let Some(locator) = locator {
-        site = site_named_by(&locator, app)?;
-        selection.board = Some(locator.board);
-    }
-    if let Some(typed) = &args.site {
-        if site.is_some() {
-            return Err(mistake(tr!(
-                "--board names a site already, so leave out --site",
-                "сайт уже указан в --board, поэтому уберите --site"
-            )));
-        }
-        site = Some(find::saved_site_called(&app.session, typed)?);
-    }
-    let within = args.series.as_deref().map(|thread| series(thread, app)).transpose()?;
+    let (site, board) = args.scope.resolve(app)?;
+    selection.board = board;
+    let within = args.series.as_deref().map(|thread| scope::series(thread, app)).transpose()?;
     let search =
         Search { terms: Terms::parse(&query), selection, site, within, ..Search::default() };
     in_library(&search, &printer)
@@ -111,29 +88,6 @@ fn refuse_unknown_option(query: &str, app: &App) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-/// Returns the threads in the same series as `typed`, which is a thread's number with or without
-/// its board.
-fn series(typed: &str, app: &App) -> Result<Vec<ThreadKey>> {
-    match Locator::parse(typed, &app.session) {
-        Ok(locator) if let Some(num) = locator.thread => {
-            let mut members = find::series_with(&app.session, Some(&locator.board), num)?;
-            if let Some(site) = site_named_by(&locator, app)? {
-                members.retain(|key| key.site == site);
-            }
-            Ok(members)
-        }
-        _ => find::series_with(&app.session, None, target::post_number(typed)?),
-    }
-}
-
-/// Returns the library's name for the site, if `locator` starts with a site's short name.
-fn site_named_by(locator: &Locator, app: &App) -> Result<Option<String>> {
-    if !locator.names_site() {
-        return Ok(None);
-    }
-    Ok(Some(app.session.connector.connect_undetected(locator.destination())?.name()))
 }
 
 fn on_site(

@@ -5,6 +5,7 @@
 
 mod health;
 mod list;
+mod prune;
 mod status;
 
 use std::path::PathBuf;
@@ -16,6 +17,7 @@ use super::app::App;
 use super::json_output::JsonArgs;
 use super::target::ThreadArgs;
 use crate::lang::{self, label, tr};
+use crate::library::ThreadKey;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -34,6 +36,13 @@ pub enum Command {
         "Удалить тред и файлы, которых нет в других тредах"
     ))]
     Remove(ThreadArgs),
+    #[command(about = label(
+        "Remove dead threads, or their full files, by age or to fit a size",
+        "Удалить утонувшие треды или их полные файлы: по возрасту или до нужного размера"
+    ))]
+    Prune(prune::Args),
+    #[command(about = label("Mark a thread that prune must not touch", "Отметить тред, который prune не тронет"))]
+    Keep(prune::KeepArgs),
     #[command(about = label(
         "Check that every thread and file is whole",
         "Проверить, целы ли все треды и файлы"
@@ -66,6 +75,8 @@ pub fn run(command: Command, app: &App) -> Result<()> {
         Command::List(json) => list::run(&json, app),
         Command::Status(args) => status::run(&args, app),
         Command::Remove(thread) => remove(thread, app),
+        Command::Prune(args) => prune::run(args, app),
+        Command::Keep(args) => prune::keep(args, app),
         Command::Verify => health::verify(app),
         Command::Repair => health::repair(app),
         Command::Merge { folder } => health::merge(&folder, app),
@@ -80,11 +91,12 @@ fn remove(thread: ThreadArgs, app: &App) -> Result<()> {
     let target = thread.resolve(app)?;
     let key = app.session.key_of(target.destination(), &target.id)?;
     let was_saved = app.session.library()?.remove(&key)?;
-    ensure!(
-        was_saved,
-        tr!("{} of {} is not in the library", "{} с {} нет в библиотеке", key.id, key.site)
-    );
+    ensure!(was_saved, not_saved(&key));
     app.print_text(&tr!("Removed {}.", "{} удалён.", key.id))
+}
+
+fn not_saved(key: &ThreadKey) -> String {
+    tr!("{} of {} is not in the library", "{} с {} нет в библиотеке", key.id, key.site)
 }
 
 fn missing_posts(count: usize) -> String {

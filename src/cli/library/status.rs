@@ -3,14 +3,13 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use jiff::SignedDuration;
 use serde_json::{Value, json};
 
 use crate::cli::app::App;
 use crate::cli::failure::Reported;
 use crate::cli::json_output::JsonArgs;
 use crate::cli::media_choice;
-use crate::cli::selection::parse_duration;
+use crate::cli::selection::parse_age;
 use crate::jobs::watch::{self, State, Status};
 use crate::lang::{label, tr};
 use crate::library::{Rule, Wanted, now};
@@ -39,16 +38,6 @@ pub struct Args {
     ))]
     #[arg(long, requires = "check", default_value = "1h", value_name = "TIME", value_parser = parse_age)]
     max_age: Duration,
-}
-
-fn parse_age(typed: &str) -> Result<Duration, String> {
-    match parse_duration(typed) {
-        Some(age) if age > SignedDuration::ZERO => Ok(age.unsigned_abs()),
-        _ => Err(tr!(
-            "write a time such as 90s, 15m, 1h or 2d",
-            "время пишется как 90s, 15m, 1h или 2d"
-        )),
-    }
 }
 
 pub fn run(args: &Args, app: &App) -> Result<()> {
