@@ -9,7 +9,7 @@ use super::json_output::JsonOutput;
 use super::limit::{self, LimitArgs};
 use crate::library::search::Hit;
 use crate::render::json::{Form, PostJson};
-use crate::render::{Line, lists, style};
+use crate::render::{Line, View, lists, style};
 
 pub struct HitPrinter<'a> {
     pub app: &'a App,
@@ -41,7 +41,8 @@ impl HitPrinter<'_> {
         layout: &Layout,
         total_if_more: impl FnOnce(I) -> Option<String>,
     ) -> Result<()> {
-        let view = self.app.view();
+        // `find` applies none of the config's filters.
+        let view = View { highlighted_posts: Vec::new(), ..self.app.view() };
         let shown = hits.by_ref().take(self.limit.limit());
         if let Some(json) = &self.json {
             let mut list = json.list()?;

@@ -143,6 +143,10 @@ fn saved_url(key: &ThreadKey, session: &Session) -> Option<String> {
 }
 
 impl PrintedPost {
+    pub fn has_date(&self) -> bool {
+        self.fields.timestamp.is_some()
+    }
+
     /// Returns the post's files, or `None` if `selection` does not accept the post.
     pub fn into_files(self, selection: &Selection) -> Option<PostFiles> {
         // No flag asks about the text, so the links are all of it that has to be rebuilt.

@@ -8,7 +8,7 @@ use clap::Args;
 use super::app::App;
 use super::json_output::{JsonArgs, JsonOutput};
 use super::selection::SelectionArgs;
-use crate::download::Archive;
+use crate::download::DownloadArchive;
 use crate::lang::label;
 use crate::model::{Filter, HideRule, Pattern, Selection};
 use crate::render::View;
@@ -34,9 +34,9 @@ pub struct FetchArgs {
 }
 
 impl FetchArgs {
-    pub fn archive(&self) -> Result<Option<Archive>> {
+    pub fn archive(&self) -> Result<Option<DownloadArchive>> {
         let Some(path) = &self.download_archive else { return Ok(None) };
-        let archive = Archive::read(path)?;
+        let archive = DownloadArchive::read(path)?;
         if !self.dry_run {
             archive.check_writable()?;
         }

@@ -43,7 +43,7 @@ pub struct SelectionArgs {
         "Only posts that have this (repeat it for all of several)",
         "Только посты, где это есть (при повторе — всё указанное)"
     ))]
-    #[arg(long, value_name = "WHAT", ignore_case = true)]
+    #[arg(long, value_name = "WHAT", value_delimiter = ',', ignore_case = true)]
     has: Vec<Has>,
     #[arg(help = label(
         "Only posts that were deleted from the site",

@@ -48,9 +48,10 @@ impl Context<'_> {
     /// Returns the plain text with every block on a line of its own, even in a dialect whose plain
     /// text joins them, so that no two words run together.
     pub fn searchable_text(self, markup: &str) -> String {
-        // 2ch's staff HTML has these escapes as literal text. A poster's backslash is `&#92;` there.
+        // 2ch's staff HTML has its line ends and indents as literal escapes.
         let markup = if self.dialect.literal_text {
-            &markup.replace(r"\r\n", " ").replace(r"\t", " ")
+            let lines = markup.split(r"\r\n").map(|line| line.trim_start_matches(r"\t"));
+            &Vec::from_iter(lines).join(" ")
         } else {
             markup
         };

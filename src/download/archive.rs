@@ -1,7 +1,7 @@
 //! The download archive: a list of the files that were ever fetched, so that none is fetched again.
 //!
-//! Each line has the MD5 of a file's content, a space and its URL. The URL identifies a file whose
-//! site gives no checksum, or a wrong one.
+//! Each line has the MD5 of a file's content, a space and its URL. A file is skipped if the checksum
+//! that its site gives is listed. The URL serves where there is none, or the host recompresses files.
 
 use std::collections::HashSet;
 use std::fs::{self, OpenOptions};
@@ -12,7 +12,7 @@ use super::Download;
 use crate::lang::tr;
 use crate::net::without_login;
 
-pub struct Archive {
+pub struct DownloadArchive {
     path: PathBuf,
     /// Every checksum and URL in the file.
     entries: HashSet<String>,
@@ -20,7 +20,7 @@ pub struct Archive {
     needs_newline: bool,
 }
 
-impl Archive {
+impl DownloadArchive {
     /// Reads the archive. A missing file is an empty archive.
     pub fn read(path: &Path) -> io::Result<Self> {
         let bytes = match fs::read(path) {

@@ -21,6 +21,10 @@ const CHECKSUM_FILE: &str = ".dvach-checksums";
 pub struct Folder {
     path: PathBuf,
     checksums: Mutex<RecordedChecksums>,
+    /// The MD5 of each file that [`Self::files_named_like`] has had to read.
+    hashed: Mutex<HashMap<PathBuf, String>>,
+    /// Held from looking for a fetched file's twin until the file has its name.
+    pub naming: Mutex<()>,
 }
 
 /// The entries read so far from the checksum file.
@@ -37,7 +41,12 @@ impl Folder {
         let named =
             |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
         fs::create_dir_all(path).map_err(named)?;
-        let folder = Self { path: path.to_owned(), checksums: Mutex::default() };
+        let folder = Self {
+            path: path.to_owned(),
+            checksums: Mutex::default(),
+            hashed: Mutex::default(),
+            naming: Mutex::default(),
+        };
         folder.read_checksums();
         Ok(folder)
     }
@@ -93,15 +102,43 @@ impl Folder {
         if known.is_empty() {
             return None;
         }
+        let is_known = |md5: &str| known.iter().any(|known| known.eq_ignore_ascii_case(md5));
         let owners = std::iter::once(download).chain(download.namesake.as_deref());
         for path in owners.flat_map(|owner| self.paths_in_use(owner)) {
             if let Ok(md5) = md5_of(&path)
-                && known.iter().any(|known| known.eq_ignore_ascii_case(&md5))
+                && is_known(&md5)
             {
                 return Some((path, md5));
             }
         }
-        None
+        // Without a checksum, the twin may be any of the files that wanted the same name.
+        match &download.namesake {
+            Some(first) if download.checksum().is_none() => {
+                self.files_named_like(first).into_iter().find(|(_, md5)| is_known(md5))
+            }
+            _ => None,
+        }
+    }
+
+    /// Returns the files that have the download's name with a suffix added, each with its MD5.
+    fn files_named_like(&self, download: &Download) -> Vec<(PathBuf, String)> {
+        let path = self.path.join(&download.path);
+        let start = format!("{}_", path.file_stem().unwrap_or_default().to_string_lossy());
+        let mut hashed = self.hashed.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut files = Vec::new();
+        for entry in path.with_file_name("").read_dir().into_iter().flatten().flatten() {
+            let other = entry.path();
+            if other.extension() != path.extension()
+                || !entry.file_name().to_string_lossy().starts_with(&start)
+            {
+                continue;
+            }
+            if let Some(md5) = hashed.get(&other).cloned().or_else(|| md5_of(&other).ok()) {
+                hashed.insert(other.clone(), md5.clone());
+                files.push((other, md5));
+            }
+        }
+        files
     }
 
     /// Yields the paths at which the download may have been saved. It goes on even if the first

@@ -4,7 +4,7 @@
 //! [`Downloader`]. For each file, a worker first asks `folder` whether it is already there. If not,
 //! `transfer` fetches it into a hidden `partial` file, and `check` verifies that against the site's
 //! checksum, falling back on `soundness` if they differ. Only then does the file get its name.
-//! An [`Archive`] lets a caller leave out what was fetched before, wherever that is now.
+//! A [`DownloadArchive`] lets a caller leave out what was fetched before, wherever that is now.
 
 mod archive;
 mod check;
@@ -15,7 +15,7 @@ pub mod soundness;
 mod template;
 mod transfer;
 
-pub use archive::Archive;
+pub use archive::DownloadArchive;
 pub use check::Recompressors;
 pub use folder::{hex, md5_of_bytes};
 pub use name::{file_name, split_extension};
@@ -24,7 +24,7 @@ pub use template::NameTemplate;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::{PoisonError, mpsc};
 use std::time::Duration;
 use std::{fmt, io};
 
@@ -279,6 +279,7 @@ impl Downloader<'_> {
         if !download.checksum().is_some_and(|promised| promised.eq_ignore_ascii_case(&md5)) {
             folder.remember(download, &md5).map_err(disk)?;
         }
+        let _one_at_a_time = folder.naming.lock().unwrap_or_else(PoisonError::into_inner);
         let path = match folder.find(download, Some(&md5)) {
             Some((same, _)) => {
                 partial.discard();

@@ -13,7 +13,7 @@ use super::hint::{time_to_return, with_hint};
 use super::{Session, offline};
 use crate::content::{MediaKind, trim_text};
 use crate::download::{
-    self, Archive, Download, Downloader, NameTemplate, Namer, Outcome, Progress, file_name,
+    self, Download, DownloadArchive, Downloader, NameTemplate, Namer, Outcome, Progress, file_name,
     split_extension,
 };
 use crate::lang::{self, tr};
@@ -277,7 +277,7 @@ pub fn offer_saved_files(session: &Session, posts: &[PostFiles]) -> Result<()> {
 }
 
 /// Returns the paths that [`run`] would save to, as far as that is known without a request.
-pub fn planned_paths(plan: &Plan, archive: Option<&Archive>) -> Vec<PathBuf> {
+pub fn planned_paths(plan: &Plan, archive: Option<&DownloadArchive>) -> Vec<PathBuf> {
     let mut paths = Vec::new();
     for (folder, downloads) in plan {
         for download in downloads {
@@ -294,7 +294,7 @@ pub fn planned_paths(plan: &Plan, archive: Option<&Archive>) -> Vec<PathBuf> {
 pub fn run(
     downloader: &Downloader,
     plan: &Plan,
-    mut archive: Option<&mut Archive>,
+    mut archive: Option<&mut DownloadArchive>,
     tally: &mut Tally,
     mut on_file: impl FnMut(&Download, &Path) -> io::Result<()>,
 ) -> io::Result<()> {
@@ -316,7 +316,7 @@ pub fn run(
 }
 
 /// Returns true if the file was fetched before, and is no longer in its folder.
-fn is_archived(download: &Download, folder: &Path, archive: Option<&Archive>) -> bool {
+fn is_archived(download: &Download, folder: &Path, archive: Option<&DownloadArchive>) -> bool {
     archive.is_some_and(|archive| archive.has(download))
         && !download::is_in_folder(download, folder)
 }

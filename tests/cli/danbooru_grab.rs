@@ -59,7 +59,7 @@ fn stdin_takes_ids_urls_and_posts() {
     for (input, requests) in [
         ("1 #2\n1\n".to_owned(), 2),
         (format!("[1, \"{}/posts/2\"]", server.url), 2),
-        (format!("[{}]\n{{\"id\": 2}}", post(1, "cat")), 1),
+        (format!("[{}]\n{{\"id\": 2, \"file_url\": \"/2.jpg\"}}", post(1, "cat")), 1),
     ] {
         assert_eq!(grab(&input).paths(), "danbooru/danbooru_1.jpg\ndanbooru/danbooru_2.jpg\n");
         assert_eq!(server.take_requests().len(), requests, "{input}");

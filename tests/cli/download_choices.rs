@@ -80,7 +80,7 @@ fn a_file_has_its_posts_time() {
 
 #[test]
 fn the_same_bytes_under_the_same_name_are_one_file() {
-    for (has_checksums, seeds, requests) in [(true, &[1, 2, 1, 2][..], 2), (false, &[1, 2, 1], 3)] {
+    for (has_checksums, seeds, requests) in [(true, &[1, 2, 1, 2], 2), (false, &[1, 2, 1, 2], 4)] {
         let (server, user) = site_with(seeds, has_checksums);
         for _ in 0..2 {
             let paths = user.run("download b 100 -o d --name a.jpg").paths();
@@ -147,4 +147,19 @@ fn download_dir_holds_the_usual_folders() {
     user.run("download b 100").ok();
     user.run("download b 100 -o here").ok();
     assert_eq!(pictures(&user, ""), ["here/100.jpg", "pictures/b-100/100.jpg"]);
+}
+
+#[test]
+fn a_malformed_post_on_stdin_spares_those_before_it() {
+    let (_server, user) = site_with(&[1, 2, 3], true);
+    let posts = user.run("read b 100 --json").out().replace("]\n", r#",{"num": 1}]"#);
+    assert_eq!(Run::of(user.command("download -"), &posts).says("--json form").code, Some(1));
+    assert_eq!(pictures(&user, "b-100").len(), 3);
+}
+
+#[test]
+fn posts_on_stdin_that_lack_the_date_to_choose_by_are_told_of() {
+    let (_server, user) = site_with(&[1], true);
+    let posts = user.run("read b 100 --fields num,files").out();
+    Run::of(user.command("download - --since 2020-01-01"), &posts).ok().says("have no date: 1");
 }

@@ -127,7 +127,9 @@ fn without_words_it_lists_every_post_newest_first() {
     assert_eq!(user.run("find '' -n 1 --json").nums(), [101]);
     assert_eq!(user.run("find -tea1 --json").nums(), [200, 100]);
     assert!(user.run("find '***' --json").nums().is_empty());
-    user.run("find --delted").fails(2, "no option --delted");
+    for mistyped in ["--delted", "-all", "-j"] {
+        user.run(&format!("find {mistyped}")).fails(2, &format!("no option {mistyped}"));
+    }
 }
 
 #[test]
@@ -182,12 +184,16 @@ fn site_takes_a_short_name_or_an_address() {
 
 #[test]
 fn block_tags_end_a_word_in_the_index_but_not_in_the_plain_text() {
-    let user = reader_of(&["<h2>green tea</h2><p>mug</p>", r"<p>cake</p>\r\n\t<li>fork</li>spoon"]);
+    let user = reader_of(&[
+        "<h2>green tea</h2><p>mug</p>",
+        r"<p>cake</p>\r\n\t<li>fork</li>spoon C:\temp",
+    ]);
     user.run("save b 100").ok();
     let found = |word| user.run(&format!("find {word} --json")).nums();
     assert_eq!(
         ["tea", "mug", "cake", "fork", "spoon"].map(found),
         [[100], [100], [101], [101], [101]]
     );
+    assert_eq!(found("temp"), [101]);
     assert_eq!(user.run("find mug --json").each("text"), ["green teamug"]);
 }

@@ -45,7 +45,7 @@ fn choices() -> Vec<(String, Vec<u64>)> {
         (&format!("--md5 {first} --md5 {second}"), vec![100, 101]),
         ("--has image", vec![100, 103]),
         ("--has video", vec![101]),
-        ("--has file --has link", vec![104]),
+        ("--has file,link", vec![104]),
         ("--deleted", vec![103]),
         ("--deleted --no-deleted --has image", vec![100]),
         ("--min-replies 2", vec![101]),
@@ -112,4 +112,5 @@ fn a_bad_value_is_a_mistake() {
     ] {
         User::offline().run(&format!("read b 100 {flags}")).fails(2, cause);
     }
+    User::offline().run("open b 100 --has video").fails(2, "use `read`");
 }

@@ -15,7 +15,7 @@ use crate::cli::selection::SelectionArgs;
 use crate::cli::target::{OpenSites, Target, ThreadArgs};
 use crate::cli::{failure, input_item};
 use crate::content::MediaKind;
-use crate::download::{Archive, Downloader, NameTemplate};
+use crate::download::{DownloadArchive, Downloader, NameTemplate};
 use crate::jobs::download::{self, NAME_FIELDS, Options, Planner, PostFiles, Tally, USUAL_WORKERS};
 use crate::jobs::fetch;
 use crate::lang::{label, tr};
@@ -75,15 +75,17 @@ struct Run<'a> {
     needs_titles: bool,
     workers: usize,
     is_dry: bool,
-    archive: Option<Archive>,
+    archive: Option<DownloadArchive>,
     sites: OpenSites,
     /// The client for the posts on stdin, once there have been some.
     client: Option<Arc<Client>>,
+    /// Every post of a thread may name it, and even a failing thread is requested only once.
     threads_done: HashSet<ThreadKey>,
     /// The titles looked up for the posts on stdin. `None` means that the look-up failed.
     titles: HashMap<ThreadKey, Option<String>>,
     tally: Tally,
     failed_threads: usize,
+    undated_posts: usize,
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
@@ -105,11 +107,19 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         titles: HashMap::new(),
         tally: Tally::default(),
         failed_threads: 0,
+        undated_posts: 0,
     };
     if args.thread.is_stdin() {
         run.take_stdin(args.threads)?;
     } else {
         run.take_thread(&args.thread.resolve(app)?)?;
+    }
+    if run.undated_posts > 0 {
+        app.session.warn(&tr!(
+            "posts that --since or --until left out because they have no date: {}",
+            "постов без даты, отброшенных из-за --since или --until: {}",
+            run.undated_posts
+        ));
     }
     if !run.is_dry {
         bars.finish(run.tally, app)?;
@@ -138,16 +148,27 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Downloads the posts among `items` together, and then each thread that the others name.
+    /// Downloads the posts among `items` together, and then each thread that the others name. A
+    /// malformed post ends the input, after the items before it.
     fn take_items(&mut self, items: &[Item], whole_threads: bool) -> Result<()> {
         let mut posts = Vec::new();
         let mut others = Vec::new();
+        let mut outcome = Ok(());
         for item in items {
-            let post = if whole_threads { None } else { input_item::post_in(item)? };
-            let Some(post) = post else {
-                others.push(item);
-                continue;
+            let post = match if whole_threads { Ok(None) } else { input_item::post_in(item) } {
+                Ok(Some(post)) => post,
+                Ok(None) => {
+                    others.push(item);
+                    continue;
+                }
+                Err(malformed) => {
+                    outcome = Err(malformed);
+                    break;
+                }
             };
+            if self.selection.needs_dates() && !post.has_date() {
+                self.undated_posts += 1;
+            }
             if let Some(mut post) = post.into_files(&self.selection) {
                 if self.needs_titles && post.title.is_none() && !post.files.is_empty() {
                     post.title = self.title_for(&post, item);
@@ -163,7 +184,7 @@ impl Run<'_> {
                 self.failed_threads += 1;
             }
         }
-        Ok(())
+        outcome
     }
 
     /// Returns the title of a post's thread, which its JSON does not give.

@@ -7,6 +7,7 @@ use crate::cli::help::examples;
 use crate::cli::hit_printer::{HitPrinter, Layout};
 use crate::cli::json_output::JsonArgs;
 use crate::cli::limit::{self, LimitArgs};
+use crate::cli::parse;
 use crate::cli::scope::{self, ScopeArgs};
 use crate::cli::selection::SelectionArgs;
 use crate::jobs::find;
@@ -79,9 +80,19 @@ pub fn run(args: Args, app: &App) -> Result<()> {
 /// that would quietly match the whole library.
 fn refuse_unknown_option(query: &str, app: &App) -> Result<()> {
     let first = query.split_whitespace().next().unwrap_or_default();
-    let is_option =
-        first.strip_prefix("--").is_some_and(|name| name.starts_with(char::is_alphabetic));
-    if is_option && !app.words.0.iter().any(|word| word == "--") {
+    if !first.starts_with('-') || app.words.0.iter().any(|word| word == "--") {
+        return Ok(());
+    }
+    let name = first.trim_start_matches('-');
+    let root = parse::built(parse::command());
+    let mut options =
+        root.find_subcommand("find").into_iter().flat_map(|find| find.get_arguments());
+    let is_like_option = first.starts_with("--")
+        || name.len() == 1
+        || options.any(|option| option.get_long() == Some(name));
+    // With a word to find, the query does no harm, and `-all` may well be meant as a word.
+    let only_excludes = query.split_whitespace().all(|word| word.starts_with('-'));
+    if is_like_option && only_excludes {
         return Err(mistake(tr!(
             "`find` has no option {first}; see `dvach find --help`",
             "у `find` нет параметра {first}; см. `dvach find --help`"

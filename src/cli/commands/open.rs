@@ -7,6 +7,9 @@ use crate::cli::help::examples;
 use crate::cli::options::ReadingArgs;
 use crate::cli::printer::Printer;
 use crate::cli::target::ThreadArgs;
+use crate::lang::tr;
+use crate::mistake::mistake;
+use crate::model::Selection;
 use crate::render::json::OPENING_KEYS;
 use crate::{lang, render};
 
@@ -24,6 +27,13 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Result<()> {
     let mut printer = Printer::with_keys(args.reading, OPENING_KEYS, app)?;
+    // `--min-replies` and the filter flags have always been accepted here, to no effect.
+    if (Selection { min_replies: None, ..printer.selection.clone() }).has_condition() {
+        return Err(mistake(tr!(
+            "`open` shows only the opening post; to choose posts, use `read`",
+            "`open` показывает только ОП-пост; чтобы выбирать посты, используйте `read`"
+        )));
+    }
     let thread = printer.fetch(&args.thread.resolve_ignoring_number(app)?)?;
     printer.look_up_links([thread.opening_post()]);
     if let Some(form) = printer.form {

@@ -19,7 +19,7 @@ use crate::model::{Post, Thread};
     "dvach read b/123 40 -n 100",
     "dvach read b/123 --from-post 456 --all",
     "dvach read b/123 --after 456 --all --jsonl",
-    "dvach read b 123 --raw | jq '.[].num'",
+    "dvach read b 123 --all --raw | jq '.[].num'",
 ]))]
 pub struct Args {
     #[command(flatten)]

@@ -37,7 +37,7 @@ pub struct Args {
         "Print one JSON object a line, for each thread",
         "Вывести по строке JSON на каждый тред"
     ))]
-    #[arg(long, alias = "jsonl")]
+    #[arg(long, visible_alias = "jsonl")]
     json: bool,
 }
 

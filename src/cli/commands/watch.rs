@@ -60,7 +60,7 @@ pub struct Args {
     #[arg(long)]
     once: bool,
     #[arg(help = label("Print one JSON event a line", "Выводить по строке JSON на событие"))]
-    #[arg(long, alias = "jsonl")]
+    #[arg(long, visible_alias = "jsonl")]
     json: bool,
     #[arg(help = label(
         "Give each event to this program on its stdin",

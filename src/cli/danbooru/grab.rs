@@ -148,9 +148,10 @@ fn read_stdin(booru: &Booru, original: bool) -> Result<Vec<Listed>> {
                 }
                 Item::Object(raw) => {
                     let post = Post::read(&raw);
+                    // A tool such as jq may have kept only some of the keys.
+                    let is_fragment = post.url(original).is_none() || post.tags().next().is_none();
                     listed.push(match post.id {
-                        // A tool such as jq may have left only the id.
-                        Some(id) if post.url(original).is_none() => Listed::Id(id),
+                        Some(id) if is_fragment => Listed::Id(id),
                         // Older servers leave out a hidden post's id, but not its rating.
                         None if post.rating.is_empty() => bail!(no_posts()),
                         _ => Listed::Post(raw),

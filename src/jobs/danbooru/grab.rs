@@ -11,7 +11,7 @@ use super::{Booru, Picture};
 use crate::content::last_segment;
 use crate::danbooru::{self, Category, Found, Pool, Post, Raw, Search, TagFilter};
 use crate::download::{
-    Archive, Download, Error, NameTemplate, Progress, file_name, split_extension,
+    Download, DownloadArchive, Error, NameTemplate, Progress, file_name, split_extension,
     with_distinct_names,
 };
 use crate::jobs::download::{self, Plan, Tally};
@@ -52,7 +52,7 @@ pub struct Options {
     pub original: bool,
     pub side_files: Vec<SideFile>,
     pub workers: u8,
-    pub archive: Option<Archive>,
+    pub archive: Option<DownloadArchive>,
     /// If true, only the pictures' paths are reported.
     pub is_dry: bool,
 }
