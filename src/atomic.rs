@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempPath};
 
-const TEMPORARY_PREFIX: &str = ".dvach-tmp-";
+pub const TEMPORARY_PREFIX: &str = ".dvach-tmp-";
 
 /// Creates a hidden temporary file in the same folder as `path`, with the permissions that any new
 /// file gets.

@@ -52,7 +52,7 @@ impl Offline {
             self.media.add(&self.library, &record);
             let Some((head, post)) = record.into_opening() else { continue };
             let entry = Entry {
-                posts_count: head.posts.try_into().ok(),
+                posts_count: head.shown_posts().try_into().ok(),
                 files_count: head.summary.files_count,
                 tags: head.summary.tags.clone(),
                 ..Entry::new(post)

@@ -26,6 +26,7 @@ pub fn library(session: &Session, progress: &dyn Progress) -> Result<Repaired> {
         fetched_files: 0,
         problems: folded.problems,
     };
+    repaired.problems.extend(library.enforce_blocks()?.problems);
     for key in library.threads.keys()? {
         match mend_thread(session, &library, &key, progress) {
             Ok(files) => repaired.fetched_files += files,

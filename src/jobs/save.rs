@@ -65,8 +65,12 @@ pub fn thread(
         }
         (Err(silence), Err(gone)) => return Err(silence.added_to(gone.into(), &id.board)),
     };
-    let mut saved =
-        Saved { posts: record.posts.len(), changes, filling, media: FetchedMedia::default() };
+    let mut saved = Saved {
+        posts: record.head.shown_posts(),
+        changes,
+        filling,
+        media: FetchedMedia::default(),
+    };
 
     let (needs_files, choice) = match media {
         Media::None => (false, None),
@@ -94,9 +98,9 @@ pub fn answer(session: &Session, site: &Site, answer: &Thread, is_lost: bool) ->
     watch::mend_seen(&library, &key)?;
     let posts = if answer.opening_post().archive.is_some() {
         mark_dead(&library, &key)?;
-        library.threads.fill(&key, answer)?.0.posts.len()
+        library.threads.fill(&key, answer)?.0.head.shown_posts()
     } else {
-        library.threads.save(&key.site, answer)?.0.posts.len()
+        library.threads.save(&key.site, answer)?.0.head.shown_posts()
     };
     if is_lost {
         mark_dead(&library, &key)?;

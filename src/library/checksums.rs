@@ -68,7 +68,7 @@ impl Checksums {
 
     /// Returns a stored file that is intact and really has the fingerprint's checksum.
     pub fn find(&self, fingerprint: &Fingerprint, store: &Store) -> Option<Holding> {
-        let bytes = fs::read(self.path(fingerprint)).ok()?;
+        let bytes = fs::read(self.path(&fingerprint.md5)).ok()?;
         let text = String::from_utf8_lossy(&bytes);
         let start = fingerprint.start_of_line();
         let names: BTreeSet<_> =
@@ -76,10 +76,17 @@ impl Checksums {
         names.into_iter().find_map(|name| store.holding_with_md5(name, &fingerprint.md5))
     }
 
+    /// Returns true if a site gave this MD5 for a held file.
+    pub fn has(&self, md5: &str) -> bool {
+        let bytes = fs::read(self.path(md5)).unwrap_or_default();
+        String::from_utf8_lossy(&bytes).lines().any(|line| line.starts_with(md5))
+    }
+
     pub fn note(&self, fingerprint: &Fingerprint, name: &str) {
         // The newline comes first, so that a line cut short spoils only itself.
         let line = format!("\n{}{name}", fingerprint.start_of_line());
-        if let Ok(mut file) = File::options().append(true).create(true).open(self.path(fingerprint))
+        if let Ok(mut file) =
+            File::options().append(true).create(true).open(self.path(&fingerprint.md5))
         {
             let _ = file.write_all(line.as_bytes());
         }
@@ -95,7 +102,7 @@ impl Checksums {
         }
     }
 
-    fn path(&self, fingerprint: &Fingerprint) -> PathBuf {
-        self.folder.join(&fingerprint.md5[..2])
+    fn path(&self, md5: &str) -> PathBuf {
+        self.folder.join(&md5[..2])
     }
 }

@@ -172,6 +172,11 @@ impl SavedFile {
         Part::BOTH.into_iter().filter_map(|part| Some((part, self.url(part)?, self.holding(part))))
     }
 
+    /// Returns the names in `media/` of the parts that are held, the full file first.
+    pub fn stored_names(&self) -> impl Iterator<Item = &str> {
+        Part::BOTH.into_iter().filter_map(|part| self.holding(part).name())
+    }
+
     pub fn is_held_in_part(&self) -> bool {
         self.parts().any(|(.., holding)| holding.name().is_some())
     }

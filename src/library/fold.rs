@@ -56,7 +56,11 @@ pub fn fold_older(newer: Record, older: Record) -> Record {
 
 fn fold_post(mut newer: SavedPost, mut older: SavedPost) -> SavedPost {
     let is_stub = newer.files.is_empty() && evidence::is_stub(&newer.fields, &older.fields);
-    if is_stub || (older.is_from_site() && !newer.is_from_site()) {
+    // A tombstone gives way, since only this library's block list says what stays blocked.
+    if older.fields.is_blocked {
+        return newer;
+    }
+    if is_stub || newer.fields.is_blocked || (older.is_from_site() && !newer.is_from_site()) {
         std::mem::swap(&mut newer, &mut older);
     }
     let earliest = |one: Option<i64>, other: Option<i64>| one.into_iter().chain(other).min();
@@ -68,7 +72,10 @@ fn fold_post(mut newer: SavedPost, mut older: SavedPost) -> SavedPost {
     }
     files::fold(&mut newer.files, std::mem::take(&mut older.files));
     for version in std::mem::take(&mut older.earlier).into_iter().chain([older]) {
-        if version.is_from_site() && !same_words(&version.fields, &newer.fields) {
+        if version.is_from_site()
+            && !version.fields.is_blocked
+            && !same_words(&version.fields, &newer.fields)
+        {
             newer.keep_earlier(version.fields, version.raw);
         }
     }

@@ -17,6 +17,7 @@ use crate::model::ThreadId;
 use crate::net::encode_segment;
 
 pub const THREADS: &str = "threads";
+pub const MEDIA: &str = "media";
 pub const WATCH: &str = "watch";
 pub const READER: &str = "reader";
 pub const BOARDS: &str = "boards";

@@ -30,7 +30,7 @@ pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
         return Err(Error::NoLibrary(folder.to_owned()));
     }
     let mut importer = Importer { library, source: &other, imported: Imported::default() };
-    let _no_removals = library.store.lock(File::lock_shared)?;
+    let no_removals = library.store.lock(File::lock_shared)?;
     for key in other.threads.keys()? {
         importer.imported.threads += 1;
         importer.copy_media(&other.threads.journal_path(&key));
@@ -60,6 +60,8 @@ pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
         importer.import_file(&copy.key, copy.path);
     }
     Checksums::of(&library.folder).forget();
+    drop(no_removals);
+    importer.imported.problems.extend(library.enforce_blocks()?.problems);
     Ok(importer.imported)
 }
 
@@ -103,7 +105,9 @@ impl Importer<'_> {
 
     fn copy_media(&mut self, path: &Path) {
         for name in store::names_in(path).unwrap_or_default() {
-            if let Err(error) = self.library.store.copy_from(&self.source.store, &name) {
+            let store = &self.library.store;
+            let copied = store.copy_from(&self.source.store, &name);
+            if let Err(error) = copied.and_then(|()| store.recognise_blocked(&name)) {
                 self.imported.problems.push(error.to_string());
             }
         }

@@ -1,6 +1,6 @@
 //! Downloads the files that a saved thread wants and does not hold.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fs::{self, File};
 use std::io;
 use std::path::PathBuf;
@@ -63,6 +63,8 @@ struct Fetcher<'a> {
     /// The parts that need each URL.
     needs: HashMap<String, Vec<Need>>,
     fetched: FetchedMedia,
+    /// True if a file turned out to be blocked only once it was downloaded.
+    has_blocked_file: bool,
 }
 
 #[derive(Clone)]
@@ -113,7 +115,7 @@ impl Media {
         thoroughness: Thoroughness,
     ) -> Result<FetchedMedia> {
         let _one_at_a_time = self.folder.lock(key, "media")?;
-        let _no_removals = self.store.lock(File::lock_shared)?;
+        let no_removals = self.store.lock(File::lock_shared)?;
         let Some(record) = self.take_stock(key, thoroughness)? else {
             return Ok(FetchedMedia::default());
         };
@@ -125,11 +127,17 @@ impl Media {
             is_dead: record.head.dead,
             needs,
             fetched: FetchedMedia::default(),
+            has_blocked_file: false,
         };
         drop(record);
 
         let outcome = fetcher.fetch_all(downloads, downloader);
         self.threads.amend(key, |_| {})?;
+        drop(no_removals);
+        if fetcher.has_blocked_file {
+            // The amendment has purged the file, and noted it for removal.
+            self.store.remove_unless_needed(BTreeSet::new())?;
+        }
         outcome?;
         let fetched = fetcher.fetched;
         if fetched.failures.is_empty() && fetched.other_failures == 0 {
@@ -221,11 +229,14 @@ impl Fetcher<'_> {
         match outcome {
             Ok(saved) => {
                 let held = self.media.store.add(&saved.path)?;
+                let is_blocked =
+                    self.media.store.recognise_blocked(held.name().unwrap_or_default())?;
+                self.has_blocked_file |= is_blocked;
                 self.record(download, |_| held.clone())?;
                 if let Some((fingerprint, name)) = self.fingerprint(download).zip(held.name()) {
                     self.checksums.note(&fingerprint, name);
                 }
-                if originals.next().is_some() {
+                if originals.next().is_some() && !is_blocked {
                     self.fetched.files += 1;
                 }
             }

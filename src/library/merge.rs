@@ -135,7 +135,7 @@ impl Merger<'_> {
     }
 
     fn add(&mut self, post: &Post) -> SavedPost {
-        self.changes.new += 1;
+        self.changes.new += usize::from(!post.is_blocked);
         self.changes.any = true;
         let mut saved = SavedPost::of(post, self.now);
         self.set_deleted(&mut saved, post.deleted);
@@ -200,6 +200,7 @@ impl Merger<'_> {
         let was_empty =
             old_fields.comment.is_empty() && old_fields.timestamp.is_none() && old_files.is_empty();
         if !was_empty
+            && !old_fields.is_blocked
             && (!same_words(&saved.fields, &old_fields) || marks(&saved.files) != marks(&old_files))
         {
             self.changes.edited += 1;

@@ -8,8 +8,11 @@
 //! far to trust it before `merge` applies it, and nothing saved is ever dropped. `fill` does the
 //! same for an outside archive's copy, and `fold` for another saved copy. `files` follows a post's
 //! files when their URLs change. `stored` keeps a record as a file and a journal of later changes.
+//!
+//! Content leaves in two ways: `removal` frees space, and `takedown` clears what `blocklist` names.
 //! `docs/storage.md` describes the folder and its formats.
 
+mod blocklist;
 mod checksums;
 mod choice;
 mod error;
@@ -26,6 +29,7 @@ mod media;
 mod memory;
 mod merge;
 mod opening;
+mod purge;
 mod recognise;
 mod record;
 mod removal;
@@ -36,6 +40,7 @@ mod saved_media;
 pub mod search;
 mod store;
 mod stored;
+mod takedown;
 mod threads;
 mod usage;
 mod verify;
@@ -43,6 +48,7 @@ mod version1;
 mod watchlist;
 mod write;
 
+pub use blocklist::checksum;
 pub use choice::{MediaChoice, Wanted};
 pub use error::Error;
 pub use evidence::is_another_thread;
@@ -57,6 +63,7 @@ pub use merge::Changes;
 pub use record::{Head, Record, identities};
 pub use rules::{BoardKey, BoardLog, BoardSeen, BoardWatch, Boards, Listed, Patterns, Rule};
 pub use saved_media::SavedMedia;
+pub use takedown::Takedown;
 pub use threads::Threads;
 pub use usage::Usage;
 pub use verify::{Verification, verify};

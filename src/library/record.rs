@@ -30,8 +30,12 @@ pub struct Head {
     pub site: String,
     pub place: Arc<Place>,
     pub summary: Summary,
+    /// How many posts are saved, including tombstones.
     pub posts: usize,
     pub deleted_posts: usize,
+    /// How many of the posts are hidden tombstones.
+    #[serde(default)]
+    pub(super) hidden_posts: usize,
     /// Unix time of the last save that changed anything.
     pub changed_at: i64,
     /// True if the thread is gone from its board.
@@ -135,6 +139,7 @@ impl Head {
             summary: Summary::default(),
             posts: 0,
             deleted_posts: 0,
+            hidden_posts: 0,
             changed_at: 0,
             dead: false,
             kept: false,
@@ -156,6 +161,16 @@ impl Head {
 
     pub fn key(&self) -> ThreadKey {
         ThreadKey::new(&self.site, &self.place.thread)
+    }
+
+    /// Returns true for the tombstone of a reply. The opening post's is shown, since every thread
+    /// has one.
+    pub fn hides(&self, post: &SavedPost) -> bool {
+        post.fields.is_blocked && post.fields.num != self.place.thread.num
+    }
+
+    pub fn shown_posts(&self) -> usize {
+        self.posts.saturating_sub(self.hidden_posts)
     }
 
     /// Returns true if the next request must be for the whole thread, and unconditional.
@@ -303,12 +318,18 @@ impl Record {
 
     /// Returns `None` if the record has no posts.
     pub fn into_thread(self) -> Option<Thread> {
-        let Head { place, mut summary, .. } = self.head;
-        if self.posts.iter().any(SavedPost::is_gone) {
-            // The site's count leaves those out.
+        let has_other_count = self.posts.iter().any(|post| post.is_gone() || self.head.hides(post));
+        let Head { place, mut summary, .. } = self.head.clone();
+        if has_other_count {
             summary.posts_count = None;
         }
-        Thread::new(summary, self.posts.into_iter().map(|post| post.into_post(&place)).collect())
+        let posts = self.into_shown_posts().into_iter().map(|post| post.into_post(&place));
+        Thread::new(summary, posts.collect())
+    }
+
+    pub(super) fn into_shown_posts(mut self) -> Vec<SavedPost> {
+        self.posts.retain(|post| !self.head.hides(post));
+        self.posts
     }
 
     /// Returns the posts that the site had at its last response, without their files.
@@ -350,7 +371,9 @@ impl Record {
     /// Recomputes the head's counts from the posts.
     pub(super) fn recount(&mut self) {
         self.head.posts = self.posts.len();
-        self.head.deleted_posts = self.posts.iter().filter(|post| post.deleted).count();
+        self.head.hidden_posts = self.posts.iter().filter(|post| self.head.hides(post)).count();
+        let is_shown_deleted = |post: &&SavedPost| post.deleted && !self.head.hides(post);
+        self.head.deleted_posts = self.posts.iter().filter(is_shown_deleted).count();
         let files = || self.posts.iter().flat_map(|post| &post.files);
         self.head.files_due_at = files().filter_map(SavedFile::due_at).min();
         let fits =

@@ -14,7 +14,8 @@ use super::checksums::Checksums;
 use super::error::{At, unless_full};
 use super::files::Holding;
 use super::folder::{
-    ASIDE, Folder, Stamp, THREADS, listing, lock_file, make_parent, read_if_there, remove_if_there,
+    ASIDE, Folder, MEDIA, Stamp, THREADS, listing, lock_file, make_parent, read_if_there,
+    remove_if_there,
 };
 use super::{Error, Result};
 use crate::atomic;
@@ -33,13 +34,13 @@ impl Store {
         if file_name(name) != name {
             return None;
         }
-        Some(self.folder.root.join("media").join(name.get(..2)?).join(name))
+        Some(self.folder.root.join(MEDIA).join(name.get(..2)?).join(name))
     }
 
     /// Moves a downloaded file into the store.
     pub(super) fn add(&self, fetched: &Path) -> Result<Holding> {
         let hash = checksum_of::<Sha256>(fetched)?;
-        let folder = self.folder.root.join("media").join(&hash[..2]);
+        let folder = self.folder.root.join(MEDIA).join(&hash[..2]);
         // The same bytes may have come before under another extension.
         let twin = listing(&folder)?
             .into_iter()
@@ -104,6 +105,30 @@ impl Store {
         }
         let stamp = self.check(name, None).ok()?;
         Some(Holding::Held { name: name.to_owned(), stamp: Some(stamp) })
+    }
+
+    /// Returns true if a stored file is blocked. One that is blocked by its MD5 is then blocked by
+    /// its SHA-256 too, which is how a purge knows it.
+    pub(super) fn recognise_blocked(&self, name: &str) -> Result<bool> {
+        let list = self.folder.blocklist()?;
+        let Some(path) = self.path(name).filter(|_| list.file_name_count() > 0) else {
+            return Ok(false);
+        };
+        let names = [checksum_of::<Md5>(&path)?, sha256_in(name).to_owned()];
+        let is_blocked = names.iter().any(|name| list.has_file(name));
+        if is_blocked {
+            self.folder.block_file(&names)?;
+        }
+        Ok(is_blocked)
+    }
+
+    /// Lists the stored files, and the damaged ones that were set aside.
+    pub(super) fn all_names(&self) -> Result<Vec<String>> {
+        let mut files = listing(&self.folder.root.join(ASIDE))?;
+        for folder in listing(&self.folder.root.join(MEDIA))? {
+            files.extend(listing(&folder.path())?);
+        }
+        Ok(files.iter().filter_map(|file| file.file_name().into_string().ok()).collect())
     }
 
     pub(super) fn stamp_of(&self, name: &str) -> Option<Stamp> {
@@ -172,8 +197,11 @@ impl Store {
         if !names.is_empty() {
             Checksums::of(&self.folder).forget();
         }
-        for path in names.iter().filter_map(|name| self.path(name)) {
-            remove_if_there(&path)?;
+        for name in &names {
+            if let Some(path) = self.path(name) {
+                remove_if_there(&path)?;
+                remove_if_there(&self.folder.root.join(ASIDE).join(name))?;
+            }
         }
         // Another process may have noted more files meanwhile.
         if names_in(&note)? == noted {
@@ -190,6 +218,11 @@ impl Store {
         take(&file).at(&path)?;
         Ok(file)
     }
+}
+
+/// Returns the checksum that a stored file's name starts with.
+pub fn sha256_in(name: &str) -> &str {
+    name.split('.').next().unwrap_or_default()
 }
 
 /// Returns the names of the stored files that a file mentions. They are found by a text search, so

@@ -44,8 +44,9 @@ impl Threads {
     /// Merges the site's response into the saved copy, as far as it can be trusted.
     pub fn save(&self, site: &str, thread: &Thread) -> Result<(Record, Changes)> {
         let key = ThreadKey::new(site, thread.id());
+        let thread = self.folder.screen(site, thread)?;
         let (editor, saved) = self.stored(&key).edit()?;
-        let (mut record, changes) = merge::merge(saved, site, thread)?;
+        let (mut record, changes) = merge::merge(saved, site, &thread)?;
         if changes.any {
             editor.commit(&mut record)?;
         }
@@ -83,8 +84,9 @@ impl Threads {
     /// Adds the new posts of a thread that was extended from [`Record::as_on_site`]. Returns `None`
     /// if the thread is no longer saved.
     pub fn append(&self, key: &ThreadKey, extended: &Thread) -> Result<Option<Record>> {
+        let extended = self.folder.screen(&key.site, extended)?;
         let (editor, Some(saved)) = self.stored(key).edit()? else { return Ok(None) };
-        let (mut record, changes) = merge::append(saved, &key.site, extended);
+        let (mut record, changes) = merge::append(saved, &key.site, &extended);
         if changes.any {
             editor.commit(&mut record)?;
         }
@@ -93,7 +95,9 @@ impl Threads {
 
     /// Returns what [`Self::save`] would save, and writes nothing.
     pub fn merged(&self, site: &str, thread: &Thread) -> Result<Record> {
-        Ok(merge::merge(self.load(&ThreadKey::new(site, thread.id()))?, site, thread)?.0)
+        let saved = self.load(&ThreadKey::new(site, thread.id()))?;
+        let thread = self.folder.screen(site, thread)?;
+        Ok(merge::merge(saved, site, &thread)?.0)
     }
 
     /// Loads a thread as [`Self::load`] does, but salvages a damaged file and sets it aside.
@@ -153,8 +157,9 @@ impl Threads {
     /// Fills a thread's gaps from an archive's copy. A thread that is not saved yet is saved from
     /// that copy, and marked dead.
     pub fn fill(&self, key: &ThreadKey, archived: &Thread) -> Result<(Record, Filled)> {
+        let archived = self.folder.screen(&key.site, archived)?;
         let (editor, saved) = self.stored(key).edit()?;
-        let (mut record, filled) = fill::fill(saved, key, archived);
+        let (mut record, filled) = fill::fill(saved, key, &archived);
         if filled.posts + filled.files > 0 {
             record.head.changed_at = now();
             editor.commit(&mut record)?;
@@ -168,7 +173,8 @@ impl Threads {
         if let Some(record) = &mut saved {
             record.head.dead = true;
         }
-        Ok(fill::fill(saved, key, archived).0)
+        let archived = self.folder.screen(&key.site, archived)?;
+        Ok(fill::fill(saved, key, &archived).0)
     }
 
     /// Merges in another saved copy of a thread, and returns how many of its posts were new.

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use super::blocklist::Blocklist;
 use super::files::{Holding, Part};
 use super::folder::ASIDE;
 use super::{Error, Library, Record, Result, ThreadKey, Watch};
@@ -30,8 +31,10 @@ pub fn verify(library: &Library) -> Result<Verification> {
     let mut report = Verification::default();
     let mut media = BTreeSet::new();
     report.note(library.folder.version());
+    let blocklist = library.folder.blocklist()?;
+    report.problems.extend(blocklist.problems.iter().cloned());
     for key in library.threads.keys()? {
-        let outcome = verify_thread(library, &key, &mut report, &mut media);
+        let outcome = verify_thread(library, &key, &blocklist, &mut report, &mut media);
         report.note(outcome);
     }
     report.files = media.len();
@@ -92,6 +95,7 @@ pub fn verify(library: &Library) -> Result<Verification> {
 fn verify_thread(
     library: &Library,
     key: &ThreadKey,
+    blocklist: &Blocklist,
     report: &mut Verification,
     media: &mut BTreeSet<String>,
 ) -> Result<()> {
@@ -102,7 +106,14 @@ fn verify_thread(
         return Err(Error::Damaged { path: library.threads.path(key), cause });
     }
     report.threads += 1;
-    report.posts += record.posts.len();
+    report.posts += record.head.shown_posts();
+    if record.has_blocked(blocklist) {
+        let ThreadKey { site, id } = key;
+        report.problems.push(tr!(
+            "{id} of {site} still has a post or file that is blocked",
+            "в {id} с {site} остался заблокированный пост или файл"
+        ));
+    }
     if record.head.posts_missing() > 0 {
         report.missing_posts.push((key.clone(), record.head.posts_missing()));
     }
@@ -123,8 +134,7 @@ impl Verification {
     fn add_files(&mut self, record: &Record, media: &mut BTreeSet<String>) {
         let mut missing = Vec::new();
         for file in record.posts.iter().flat_map(|post| &post.files) {
-            media
-                .extend(file.parts().filter_map(|(.., holding)| holding.name()).map(str::to_owned));
+            media.extend(file.stored_names().map(str::to_owned));
             for (part, url, holding) in file.wanted_parts() {
                 match holding {
                     Holding::Held { .. } | Holding::TooLarge { .. } | Holding::Pruned => {}

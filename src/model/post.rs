@@ -49,6 +49,9 @@ pub struct Fields {
     pub cover: Option<Attachment>,
     #[serde(skip_serializing_if = "Marks::is_blank")]
     pub marks: Marks,
+    /// True if the library's owner has taken the post down, leaving only its number and time.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_blocked: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -154,6 +157,17 @@ impl Post {
             plain: OnceLock::new(),
             content: OnceLock::new(),
             gist: OnceLock::new(),
+        }
+    }
+
+    /// Returns the post with other fields, and without the server's JSON, which they outdate.
+    pub fn with_fields(&self, fields: Fields) -> Self {
+        Self {
+            index: self.index,
+            archive: self.archive.clone(),
+            deleted: self.deleted,
+            history: self.history,
+            ..Self::new(self.place.clone(), fields, None)
         }
     }
 

@@ -105,6 +105,19 @@ impl Thread {
         Some(thread)
     }
 
+    /// Returns a copy of the thread in which `change` has replaced each post.
+    pub fn with_posts_changed(&self, change: impl Fn(&Post) -> Post) -> Self {
+        Self {
+            summary: self.summary.clone(),
+            receipt: self.receipt.clone(),
+            gaps: self.gaps.clone(),
+            posts: self.posts.iter().map(change).collect(),
+            texts_prepared: OnceLock::new(),
+            positions: OnceLock::new(),
+            answers: OnceLock::new(),
+        }
+    }
+
     /// Marks each post as coming from the outside archive `name`.
     pub fn credit_to_archive(&mut self, name: &str) {
         let name: Arc<str> = name.into();

@@ -63,6 +63,7 @@ fn add_marks(post: &Post, mine: &[u64], parts: &mut Vec<Part>) {
         (post.marks.banned, label("banned", "забанен"), style::ALERT),
         (post.marks.warned, label("warned", "предупреждён"), style::RED),
         (post.deleted, label("deleted", "удалён"), style::ALERT),
+        (post.is_blocked, label("taken down", "изъят"), style::ALERT),
         (post.history.pruned, label("pruned", "вытеснен"), style::DIM),
         (!post.earlier_texts.is_empty(), label("edited", "изменён"), style::YELLOW),
         (mine.contains(&post.num), label("you", "вы"), style::MAGENTA),

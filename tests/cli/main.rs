@@ -66,6 +66,7 @@ mod simulation;
 mod support;
 #[cfg(unix)]
 mod tails;
+mod takedown;
 #[cfg(unix)]
 mod terminal;
 mod typing;

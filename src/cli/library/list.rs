@@ -58,7 +58,7 @@ fn json_row(thread: &SavedThread, usage: &Usage, view: &View) -> serde_json::Val
         "thread": head.place.thread.num,
         "title": lists::title(&thread.opening, view),
         "url": head.place.url,
-        "posts": head.posts,
+        "posts": head.shown_posts(),
         "deleted_posts": head.deleted_posts,
         "posts_missing": head.posts_missing(),
         "changed_at": head.changed_at,
@@ -97,7 +97,7 @@ fn table_row(thread: &SavedThread, usage: &Usage, view: &View) -> Vec<Line> {
     vec![
         Line::new(&head.site, style::DIM),
         Line::new(lead, style::DIM).and(&head.place.thread.to_string(), style::NUMBER),
-        Line::plain(&head.posts.to_string()),
+        Line::plain(&head.shown_posts().to_string()),
         Line::plain(&units::size(usage.bytes_of(&head.key()))),
         Line::new(&local_time(head.changed_at).unwrap_or_default(), style::DIM),
         Line::new(&states.join(" "), style::MAGENTA),

@@ -6,16 +6,16 @@
 mod health;
 mod list;
 mod prune;
+mod remove;
 mod status;
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Subcommand;
 
 use super::app::App;
 use super::json_output::JsonArgs;
-use super::target::ThreadArgs;
 use crate::lang::{self, label, tr};
 use crate::library::ThreadKey;
 
@@ -32,10 +32,10 @@ pub enum Command {
     ))]
     Status(status::Args),
     #[command(about = label(
-        "Remove a thread, and the files that no other thread has",
-        "Удалить тред и файлы, которых нет в других тредах"
+        "Remove a thread, or take down a post or a file for good",
+        "Удалить тред или навсегда изъять пост или файл"
     ))]
-    Remove(ThreadArgs),
+    Remove(remove::Args),
     #[command(about = label(
         "Remove dead threads, or their full files, by age or to fit a size",
         "Удалить утонувшие треды или их полные файлы: по возрасту или до нужного размера"
@@ -74,7 +74,7 @@ pub fn run(command: Command, app: &App) -> Result<()> {
         Command::Path => app.print_text(&session.library_folder()?.display().to_string()),
         Command::List(json) => list::run(&json, app),
         Command::Status(args) => status::run(&args, app),
-        Command::Remove(thread) => remove(thread, app),
+        Command::Remove(args) => remove::run(args, app),
         Command::Prune(args) => prune::run(args, app),
         Command::Keep(args) => prune::keep(args, app),
         Command::Verify => health::verify(app),
@@ -85,14 +85,6 @@ pub fn run(command: Command, app: &App) -> Result<()> {
             app.print_text(&tr!("Indexed {threads}.", "Проиндексировано: {threads}."))
         }
     }
-}
-
-fn remove(thread: ThreadArgs, app: &App) -> Result<()> {
-    let target = thread.resolve(app)?;
-    let key = app.session.key_of(target.destination(), &target.id)?;
-    let was_saved = app.session.library()?.remove(&key)?;
-    ensure!(was_saved, not_saved(&key));
-    app.print_text(&tr!("Removed {}.", "{} удалён.", key.id))
 }
 
 fn not_saved(key: &ThreadKey) -> String {

@@ -166,7 +166,7 @@ impl Writer<'_> {
             series: thread.series.id.num,
             page: atlas::address_of(&thread.head.key()),
             title: lists::title(&thread.opening, self.options.view),
-            posts: thread.head.posts,
+            posts: thread.head.shown_posts(),
             deleted_posts: thread.head.deleted_posts,
             started_at: thread.opening.timestamp,
             is_dead: thread.head.dead,

@@ -262,9 +262,10 @@ impl Poll<'_> {
         if has_work || seen::lags_behind(&state.seen, head, self.watch) {
             self.load_record(state)?;
         }
-        let Some(mut thread) = state.record.take().and_then(Record::into_thread) else {
-            return Ok(());
-        };
+        let Some(record) = state.record.take() else { return Ok(()) };
+        let mut next = state.seen.clone();
+        seen::pass_over_hidden(&mut next, &record);
+        let Some(mut thread) = record.into_thread() else { return Ok(()) };
         if may_request
             && self.watch.follow
             && !head.dead
@@ -282,7 +283,6 @@ impl Poll<'_> {
         }
         events.extend(seen::unseen_events(&state.seen, &thread, head));
         let has_news = !events.is_empty();
-        let mut next = state.seen.clone();
         next.ending = head.dead || thread.summary.closed || rollover::is_near_bump_limit(&thread);
         match succession.advance(&thread, has_news, &mut next, catalog) {
             Ok(event) => events.extend(event),

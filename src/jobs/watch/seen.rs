@@ -100,6 +100,18 @@ pub fn add_posts(seen: &mut Seen, record: &Record) {
             seen.deleted.insert(identity);
         }
     }
+    pass_over_hidden(seen, record);
+}
+
+/// Counts the posts that were taken down as announced, so that [`lags_behind`] expects no event.
+pub fn pass_over_hidden(seen: &mut Seen, record: &Record) {
+    let identities = identities(record.posts.iter().map(|post| &post.fields));
+    for (identity, post) in identities.zip(&record.posts) {
+        if record.head.hides(post) {
+            seen.posts.insert(identity);
+            seen.deleted.remove(&identity);
+        }
+    }
 }
 
 /// Returns a record in which everything that is saved of a thread counts as announced.

@@ -136,7 +136,8 @@ impl<'a> OpenThread<'a> {
             return Ok(Some((candidate.position, post)));
         }
         if self.posts.is_none() {
-            self.posts = self.searcher.threads.load(&self.indexed.key)?.map(|record| record.posts);
+            self.posts =
+                self.searcher.threads.load(&self.indexed.key)?.map(Record::into_shown_posts);
         }
         let posts = self.posts.as_deref().unwrap_or_default();
         // The position is tried first, since an archive's ghost posts share a number.

@@ -13,7 +13,7 @@ use serde_json::value::RawValue;
 use super::words::{stem, words};
 use super::{Indexing, Search};
 use crate::library::error::At;
-use crate::library::folder::{Stamp, THREADS};
+use crate::library::folder::{Stamp, THREADS, remove_if_there};
 use crate::library::{Error, Record, Result, ThreadKey, Threads, format, version1};
 use crate::model::{Attachment, Md5, Post, Selection, ThreadId};
 
@@ -69,6 +69,12 @@ fn name_of(key: &ThreadKey) -> String {
     format!("{} {}", key.site, key.id)
 }
 
+pub fn delete(path: &Path) -> Result<()> {
+    remove_if_there(&path.with_extension("sqlite-journal"))?;
+    remove_if_there(path)?;
+    Ok(())
+}
+
 impl Index {
     pub fn open(path: &Path) -> Result<Self> {
         let database = Connection::open(path)?;
@@ -82,12 +88,7 @@ impl Index {
     }
 
     pub fn create(path: &Path) -> Result<Self> {
-        for file in [path.with_extension("sqlite-journal"), path.to_owned()]
-            .iter()
-            .filter(|file| file.exists())
-        {
-            fs::remove_file(file).at(file)?;
-        }
+        delete(path)?;
         Self::with_tables(Connection::open(path)?)
     }
 
@@ -312,6 +313,8 @@ fn replace(
     } else {
         read_with_spans(&stored.path)?
     };
+    let spans = record.posts.iter().zip(spans).filter(|(post, _)| !record.head.hides(post));
+    let spans: Vec<Range<i64>> = spans.map(|(_, span)| span).collect();
     let Some(thread) = record.into_thread() else { return Ok(()) };
 
     transaction.execute(

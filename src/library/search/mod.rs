@@ -77,10 +77,15 @@ impl Searcher {
 
     /// Builds the index afresh, and returns how many threads there are.
     pub fn reindex(&self, indexing: &dyn Indexing) -> Result<usize> {
-        let _lock =
-            self.index_lock().and_then(|file| file.lock().at(&self.folder.root).map(|()| file))?;
+        let _lock = self.wait_for_index()?;
         Index::create(&self.index_path())?.synchronise(&self.threads, indexing)?;
         Ok(self.threads.keys()?.len())
+    }
+
+    /// Deletes the index, since SQLite keeps deleted words in its free pages.
+    pub(super) fn delete_index(&self) -> Result<()> {
+        let _lock = self.wait_for_index()?;
+        index::delete(&self.index_path())
     }
 
     /// Indexes one thread now, if the index is free, to spare the next search the wait.
@@ -112,6 +117,12 @@ impl Searcher {
 
     fn index_path(&self) -> PathBuf {
         self.folder.root.join("index.sqlite")
+    }
+
+    fn wait_for_index(&self) -> Result<File> {
+        let file = self.index_lock()?;
+        file.lock().at(&self.folder.root)?;
+        Ok(file)
     }
 
     fn index_lock(&self) -> Result<File> {

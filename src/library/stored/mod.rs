@@ -177,6 +177,7 @@ impl<'a> Stored<'a> {
         if record.posts.is_empty() {
             remove_if_there(&self.path)?;
         } else {
+            self.folder.purge(record)?;
             record.recount();
             record.head.generation = fastrand::u32(1..);
             self.folder.write(&self.path, &record.to_bytes())?;
@@ -210,6 +211,10 @@ impl Editor<'_> {
         record.recount();
         let stored = &self.stored;
         let Some(before) = &self.before else { return stored.create(record) };
+        if stored.folder.purge(record)? {
+            // Only a rewrite takes the blocked content off the disk.
+            return stored.rewrite(record);
+        }
         if before.record.is_same_but_for_raw(record) {
             let is_fold_due = !before.allows_journal(&record.head) || !stored.has_room_for(0)?;
             if is_fold_due && stored.journal_path.exists() {

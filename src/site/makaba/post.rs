@@ -68,6 +68,7 @@ fn decode(post: &Object, files: &Files) -> Fields {
             .chain(flat)
             .collect(),
         cover: None,
+        is_blocked: false,
         marks: Marks {
             sage: heaven || email.trim_start_matches("mailto:").eq_ignore_ascii_case("sage"),
             thread_author: post.get("op").flag(),

@@ -80,7 +80,7 @@ impl Shortcut {
             Self::Saved(saved) => {
                 let mut line = start("", &saved.head.place.thread.to_string());
                 line.push_word(&lists::title(&saved.opening, view), style::PLAIN);
-                (line, standing(saved.head.dead, saved.head.posts, &saved.head.site))
+                (line, standing(saved.head.dead, saved.head.shown_posts(), &saved.head.site))
             }
         }
     }

@@ -70,6 +70,7 @@ impl Extractor<'_> {
             files: files.whole,
             cover: files.cover,
             marks: self.marks(node, is_opening),
+            is_blocked: false,
         };
         Some(Draft { fields, non_files, local_time, implied_zone })
     }

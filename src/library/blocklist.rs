@@ -1,0 +1,167 @@
+//! `blocked.txt`: the posts and files that the user has taken down, and that must not come back.
+//!
+//! The user may edit the file, so it is read afresh for each change to a thread. Its lines are
+//! `post SITE BOARD THREAD NUM` and `file NAME…`. A file's name is its MD5, its SHA-256, or its
+//! site and path, which is all that identifies a file before it is downloaded if its site gives no
+//! checksum.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::fs::File;
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Once;
+
+use regex::bytes::Regex;
+use url::Url;
+
+use super::error::At;
+use super::folder::{Folder, read_if_there};
+use super::{Result, ThreadKey};
+use crate::lang::tr;
+use crate::model::{Attachment, ThreadId};
+
+pub const MD5_DIGITS: usize = 32;
+const SHA256_DIGITS: usize = 64;
+const INTRODUCTION: &str = "\
+# What `dvach library remove` took down. After an edit, run `dvach library repair --offline`.
+#   post SITE BOARD THREAD NUM
+#   file MD5|SHA256|SITE/PATH ...
+";
+
+#[derive(Default)]
+pub struct Blocklist {
+    posts: HashMap<ThreadKey, BTreeSet<u64>>,
+    file_names: HashSet<String>,
+    /// A message for each line that could not be read.
+    pub problems: Vec<String>,
+}
+
+impl Blocklist {
+    pub fn is_empty(&self) -> bool {
+        self.posts.is_empty() && self.file_names.is_empty()
+    }
+
+    pub fn has_post(&self, key: &ThreadKey, num: u64) -> bool {
+        self.posts.get(key).is_some_and(|nums| nums.contains(&num))
+    }
+
+    pub fn has_posts_of(&self, key: &ThreadKey) -> bool {
+        self.posts.contains_key(key)
+    }
+
+    pub fn has_file(&self, name: &str) -> bool {
+        self.file_names.contains(name)
+    }
+
+    pub fn file_name_count(&self) -> usize {
+        self.file_names.len()
+    }
+
+    /// Returns a test of whether a text may mention a blocked file, which spares parsing it.
+    pub fn file_mention_test(&self) -> impl Fn(&[u8]) -> bool + use<> {
+        let without_site = |name: &str| regex::escape(&name[name.find('/').unwrap_or(0)..]);
+        let needles: Vec<String> = self.file_names.iter().map(|name| without_site(name)).collect();
+        let pattern = Regex::new(&format!("(?i-u){}", needles.join("|")));
+        move |text| match &pattern {
+            _ if needles.is_empty() => false,
+            Ok(pattern) => pattern.is_match(text),
+            // The list is too long for one pattern.
+            Err(_) => true,
+        }
+    }
+
+    /// Returns `None` if the line is not valid.
+    fn add_line(&mut self, line: &str) -> Option<()> {
+        let words = line.split_whitespace().take_while(|word| !word.starts_with('#'));
+        match words.collect::<Vec<&str>>()[..] {
+            [] => {}
+            ["post", site, board, thread, num] => {
+                let key = ThreadKey::new(site, &ThreadId::new(board, thread.parse().ok()?));
+                let num: u64 = num.parse().ok()?;
+                self.posts.entry(key).or_default().insert(num);
+            }
+            ["file", ref names @ ..] if !names.is_empty() => {
+                for name in names {
+                    let is_address = name.contains('/');
+                    let name = if is_address { (*name).to_owned() } else { checksum(name)? };
+                    self.file_names.insert(name);
+                }
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+}
+
+/// Returns `text` in lower case, if it is an MD5 or a SHA-256.
+pub fn checksum(text: &str) -> Option<String> {
+    let is_hexadecimal = text.bytes().all(|digit| digit.is_ascii_hexdigit());
+    if is_hexadecimal && matches!(text.len(), MD5_DIGITS | SHA256_DIGITS) {
+        return Some(text.to_ascii_lowercase());
+    }
+    None
+}
+
+/// Returns the name by which a file is known before it is downloaded: the site's MD5 for it, or
+/// else its address. The host is left out, since a site has mirrors.
+pub fn name_on_site(site: &str, file: &Attachment) -> Option<String> {
+    let address = || Some(format!("{site}{}", Url::parse(&file.url).ok()?.path()));
+    file.md5.as_deref().and_then(checksum).or_else(address)
+}
+
+impl Folder {
+    pub fn blocklist(&self) -> Result<Blocklist> {
+        static WARN_ONCE: Once = Once::new();
+        let path = self.blocklist_path();
+        let bytes = read_if_there(&path)?.unwrap_or_default();
+        let text = String::from_utf8_lossy(&bytes);
+        let mut list = Blocklist::default();
+        for (number, line) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
+            if list.add_line(line).is_none() {
+                list.problems.push(tr!(
+                    "{}:{number} is ignored; write `post SITE BOARD THREAD NUM` or `file CHECKSUM`",
+                    "{}:{number} пропущена; пишите `post САЙТ ДОСКА ТРЕД НОМЕР` или `file СУММА`",
+                    path.display()
+                ));
+            }
+        }
+        if let Some(problem) = list.problems.first() {
+            WARN_ONCE.call_once(|| self.warn(problem));
+        }
+        Ok(list)
+    }
+
+    pub fn block_post(&self, key: &ThreadKey, num: u64) -> Result<()> {
+        if self.blocklist()?.has_post(key, num) {
+            return Ok(());
+        }
+        let ThreadKey { site, id } = key;
+        self.append_block(&format!("post {site} {} {} {num}", id.board, id.num))
+    }
+
+    /// Blocks one file under all of its names.
+    pub fn block_file(&self, names: &[String]) -> Result<()> {
+        let list = self.blocklist()?;
+        if names.iter().all(|name| list.has_file(name)) {
+            return Ok(());
+        }
+        self.append_block(&format!("file {}", names.join(" ")))
+    }
+
+    pub fn blocklist_path(&self) -> PathBuf {
+        self.root.join("blocked.txt")
+    }
+
+    fn append_block(&self, line: &str) -> Result<()> {
+        let path = self.blocklist_path();
+        self.make_room_for(&path)?;
+        let lead = match read_if_there(&path)?.unwrap_or_default().last() {
+            None => INTRODUCTION,
+            Some(b'\n') => "",
+            Some(_) => "\n",
+        };
+        let mut file = File::options().append(true).create(true).open(&path).at(&path)?;
+        file.write_all(format!("{lead}{line}\n").as_bytes()).at(&path)?;
+        file.sync_data().at(&path)
+    }
+}
