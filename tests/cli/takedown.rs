@@ -103,7 +103,7 @@ fn saving_watching_and_merging_never_bring_a_post_back() {
     user.run("watch b --all --media --once").ok();
     user.run("library remove b 100 --post 101").ok();
 
-    assert_eq!(user.run("save b 100 --media --json").json()["new_posts"], 0);
+    assert_eq!(user.run("save b 100 --media --json").json()["new"], 0);
     all.push(with_file(&server, 103, "jpg", None));
     publish(&server, &all);
     assert_eq!(pass(&user, ""), ["post 103"]);
