@@ -174,7 +174,7 @@ pub fn open_without_following(path: &Path, options: &mut OpenOptions) -> io::Res
     options.open(path)
 }
 
-fn md5_of(path: &Path) -> io::Result<String> {
+pub fn md5_of(path: &Path) -> io::Result<String> {
     let mut hasher = Md5::new();
     absorb(&mut open_without_following(path, OpenOptions::new().read(true))?, &mut hasher)?;
     Ok(hex(hasher))

@@ -17,7 +17,7 @@ mod transfer;
 
 pub use archive::DownloadArchive;
 pub use check::Recompressors;
-pub use folder::{hex, md5_of_bytes};
+pub use folder::{hex, md5_of, md5_of_bytes};
 pub use name::{file_name, split_extension};
 pub use template::NameTemplate;
 

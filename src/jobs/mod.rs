@@ -17,6 +17,7 @@ pub mod export_all;
 pub mod fetch;
 pub mod find;
 mod hint;
+pub mod import;
 pub mod links;
 pub mod list;
 pub mod locator;

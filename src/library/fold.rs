@@ -26,7 +26,11 @@ pub fn fold(ours: Record, theirs: Record) -> Result<Record> {
 /// Merges two copies that are known to be of one thread. Where they differ, `newer` wins.
 pub fn fold_older(newer: Record, older: Record) -> Record {
     let mut head = newer.head;
+    // A salvaged or imported copy may lack its first posts, and so cannot give their order.
+    let lacks_opening =
+        newer.posts.first().is_none_or(|post| post.fields.num != head.place.thread.num);
     head.revision = head.revision.max(older.head.revision);
+    head.imported_until = head.imported_until.max(older.head.imported_until);
     head.listed_posts = head.listed_posts.max(older.head.listed_posts);
     // A copy made only from an archive has the archive's markup dialect, not the site's.
     if !newer.posts.iter().any(SavedPost::is_from_site) {
@@ -47,14 +51,14 @@ pub fn fold_older(newer: Record, older: Record) -> Record {
             }
         });
     }
-    // A salvaged copy may lack its opening post.
-    if let Some(position) = posts.iter().position(|post| post.fields.num == head.place.thread.num) {
-        posts[..=position].rotate_right(1);
+    let mut record = Record { head, posts };
+    if lacks_opening {
+        record.sort_posts();
     }
-    Record { head, posts }
+    record
 }
 
-fn fold_post(mut newer: SavedPost, mut older: SavedPost) -> SavedPost {
+pub fn fold_post(mut newer: SavedPost, mut older: SavedPost) -> SavedPost {
     let is_stub = newer.files.is_empty() && evidence::is_stub(&newer.fields, &older.fields);
     // A tombstone gives way, since only this library's block list says what stays blocked.
     if older.fields.is_blocked {

@@ -1,236 +1,180 @@
-//! Merges outside files into the library: another library, or a sync tool's conflict copies.
+//! Adds a copy of a thread that was saved by other means, such as a browser or `curl`.
+//!
+//! A copy has no date, so its age is judged by its last post. Of two whole copies, the one that
+//! reaches further shows which of the other's posts were deleted, whichever is imported first. A
+//! partial copy shows no deletions. Nothing is dropped, and no post is undeleted.
 
-use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::cmp::Ordering;
 
-use super::checksums::Checksums;
-use super::error::At;
-use super::folder::{BOARDS, ConflictCopy, READER, THREADS, remove_if_there};
-use super::journal::Journal;
-use super::{
-    BoardKey, BoardMemory, BoardSeen, BoardWatch, Error, Library, Result, Seen, ThreadKey, Watch,
-    format, salvage, store,
-};
-use crate::lang::tr;
+use super::record::{Head, Pair, Provenance, Record, SavedPost, pair_posts};
+use super::{Error, Result, ThreadKey, Threads, evidence, fold, now, opening};
+use crate::content::html;
+use crate::model::{Fields, Post, Thread};
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Coverage {
+    /// The copy has every post that the thread had at the time.
+    Whole,
+    /// The copy may leave posts out, as a page of the last 50 or a filtered export does.
+    Partial,
+}
+
+/// What an import added to a thread.
 #[derive(Default)]
-pub struct Imported {
-    pub threads: usize,
+pub struct Gain {
+    /// How many posts the thread has afterwards.
+    pub posts: usize,
     pub new_posts: usize,
-    pub watches: usize,
-    pub conflict_copies: usize,
-    /// A message for each file that could not be merged. All other files were.
-    pub problems: Vec<String>,
+    pub newly_deleted: usize,
 }
 
-/// Merges the library in `folder` into `library`. The other library is only read.
-pub fn import(library: &Library, folder: &Path) -> Result<Imported> {
-    let other = Library::open(folder, library.folder.warnings.clone())?;
-    if !other.folder.marker().exists() && !folder.join(THREADS).is_dir() {
-        return Err(Error::NoLibrary(folder.to_owned()));
-    }
-    let mut importer = Importer { library, source: &other, imported: Imported::default() };
-    let no_removals = library.store.lock(File::lock_shared)?;
-    for key in other.threads.keys()? {
-        importer.imported.threads += 1;
-        importer.copy_media(&other.threads.journal_path(&key));
-        importer.import_file(&key, other.threads.path(&key));
-    }
-    for key in other.threads.keys_with_journals()? {
-        if !other.threads.has(&key) {
-            importer.import_file(&key, other.threads.journal_path(&key));
-        }
-    }
-    for key in other.watches.keys()? {
-        importer.imported.watches += 1;
-        // The record of announced events comes first, or a running watcher would repeat them.
-        importer.import_file(&key, other.watches.seen_path(&key));
-        importer.import_file(&key, other.watches.path(&key));
-    }
-    importer.imported.watches += other.boards.with_rules()?.len();
-    for key in other.boards.keys()? {
-        importer.import_file(&key.filed_as(), other.boards.path(&key, "seen"));
-        importer.import_file(&key.filed_as(), other.boards.path(&key, "json"));
-    }
-    for key in other.memories.keys()? {
-        importer.import_file(&key.filed_as(), other.memories.path(&key));
-    }
-    for copy in other.folder.conflict_copies()? {
-        importer.imported.conflict_copies += 1;
-        importer.import_file(&copy.key, copy.path);
-    }
-    Checksums::of(&library.folder).forget();
-    drop(no_removals);
-    importer.imported.problems.extend(library.enforce_blocks()?.problems);
-    Ok(importer.imported)
+/// What one copy of a thread shows about the posts that it lacks.
+struct Reach {
+    /// The last post up to which the copy is whole, or 0.
+    end: u64,
+    /// The oldest reply, if the thread is endless. Earlier ones were pruned.
+    shed_before: Option<u64>,
 }
 
-/// Merges each conflict copy into the file that it is a copy of. A copy is deleted only once all
-/// that it holds is in the library or set aside. Then folds every journal, and deletes the idle
-/// lock files.
-pub fn fold_conflict_copies(library: &Library) -> Result<Imported> {
-    let mut importer = Importer { library, source: library, imported: Imported::default() };
-    let _no_removals = library.store.lock(File::lock_shared)?;
-    for copy in library.folder.conflict_copies()? {
-        match importer.fold_file(&copy).and_then(|()| remove_if_there(&copy.path)) {
-            Ok(_) => importer.imported.conflict_copies += 1,
-            Err(error) => importer.imported.problems.push(error.to_string()),
-        }
-    }
-    Checksums::of(&library.folder).forget();
-    for key in library.threads.keys_with_journals()? {
-        if let Err(error) = library.threads.stored(&key).fold() {
-            importer.imported.problems.push(error.to_string());
-        }
-    }
-    library.folder.remove_idle_locks();
-    Ok(importer.imported)
-}
-
-struct Importer<'a> {
-    library: &'a Library,
-    /// The library that the files come from, which for conflict copies is `library` itself.
-    source: &'a Library,
-    imported: Imported,
-}
-
-impl Importer<'_> {
-    /// Copies the media that a file mentions, and then merges the file.
-    fn import_file(&mut self, key: &ThreadKey, path: PathBuf) {
-        self.copy_media(&path);
-        if let Err(error) = self.fold_file(&ConflictCopy { key: key.clone(), path }) {
-            self.imported.problems.push(error.to_string());
-        }
-    }
-
-    fn copy_media(&mut self, path: &Path) {
-        for name in store::names_in(path).unwrap_or_default() {
-            let store = &self.library.store;
-            let copied = store.copy_from(&self.source.store, &name);
-            if let Err(error) = copied.and_then(|()| store.recognise_blocked(&name)) {
-                self.imported.problems.push(error.to_string());
-            }
-        }
-    }
-
-    fn fold_file(&mut self, copy: &ConflictCopy) -> Result<()> {
-        let ConflictCopy { key, path } = copy;
-        let root = &self.source.folder.root;
-        let is_of_thread = path.starts_with(root.join(THREADS));
-        let is_of_board = path.starts_with(root.join(BOARDS));
-        let is_foreign = *root != self.library.folder.root;
-        match copy.extension() {
-            Some("json") if is_of_thread => self.fold_thread(copy),
-            Some("json") if path.starts_with(root.join(READER)) => self.fold_memory(copy),
-            Some("json") if is_of_board => self.fold_board_watch(copy, is_foreign),
-            Some("seen") if is_of_board => self.fold_board_seen(copy),
-            Some("json") => self.fold_watch(copy, is_foreign),
-            Some("files") => {
-                let journal = Journal::read(path)?;
-                self.imported.new_posts += self.library.threads.fold_in_journal(key, &journal)?;
-                Ok(())
-            }
-            // A damaged copy is skipped, since it can be rebuilt from the thread.
-            Some("seen") if let Ok(Some(theirs)) = format::read::<Seen>(path) => {
-                self.fold_seen(key, theirs)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Merges a watch. One from another library loses its `--exec` programs, which nobody has
-    /// approved here.
-    fn fold_watch(&self, copy: &ConflictCopy, is_foreign: bool) -> Result<()> {
-        let Some(mut theirs) = format::read::<Watch>(&copy.path)? else { return Ok(()) };
-        if is_foreign {
-            theirs.programs.clear();
-        }
-        self.library.watches.update(&copy.key, |ours| {
-            Some(ours.map_or(theirs.clone(), |ours| ours.joined_with(theirs)))
-        })
-    }
-
-    fn fold_board_watch(&self, copy: &ConflictCopy, is_foreign: bool) -> Result<()> {
-        let Some(mut theirs) = format::read::<BoardWatch>(&copy.path)? else { return Ok(()) };
-        let key = BoardKey::of(&copy.key);
-        for rule in &mut theirs.rules {
-            if is_foreign && rule.program.take().is_some() {
-                self.library.warn(&tr!(
-                    "the rule for /{}/ comes without its --exec; give that again if you trust it",
-                    "правило для /{}/ перенесено без --exec; укажите его снова, если доверяете ему",
-                    key.board
-                ));
-            }
-        }
-        self.library
-            .boards
-            .update(&key, |ours| Some(ours.map_or(theirs.clone(), |ours| ours.joined_with(theirs))))
-    }
-
-    fn fold_memory(&self, copy: &ConflictCopy) -> Result<()> {
-        let Some(theirs) = format::read::<BoardMemory>(&copy.path)? else { return Ok(()) };
-        self.library.memories.update(&BoardKey::of(&copy.key), |ours| match ours {
-            Some(ours) => ours.joined_with(theirs),
-            None => theirs,
-        })
-    }
-
-    fn fold_board_seen(&self, copy: &ConflictCopy) -> Result<()> {
-        // A damaged copy is skipped, which only means that its threads are found again.
-        let Ok(Some(theirs)) = format::read::<BoardSeen>(&copy.path) else { return Ok(()) };
-        let key = BoardKey::of(&copy.key);
-        let _lock = self.library.boards.lock_seen(&key)?;
-        let mut seen = self.library.boards.seen(&key)?;
-        seen.found.extend(theirs.found);
-        self.library.boards.prepare_seen(&key, &seen)?.commit()
-    }
-
-    /// Merges a thread's file. Another library's file is merged together with its journal.
-    fn fold_thread(&mut self, copy: &ConflictCopy) -> Result<()> {
-        let ConflictCopy { key, path } = copy;
-        let folder = &self.library.folder;
-        let mut journal = Journal::read(&self.source.threads.journal_path(key))?;
-        if *path != self.source.threads.path(key) {
-            journal.bytes.clear();
-        }
-        let set_file_aside = || folder.set_aside(key, "json", &fs::read(path).at(path)?);
-        let set_journal_aside = || folder.set_aside(key, "files", &journal.bytes);
-        let (mut theirs, file_damage) = salvage::read_tolerantly(path, key)?;
-        if let Some(damage) = salvage::add_journal(&mut theirs, &journal)? {
-            folder.warn(&salvage::message(&damage, &theirs, &set_journal_aside()?));
-        }
-        if let Some(damage) = file_damage {
-            folder.warn(&salvage::message(&damage, &theirs, &set_file_aside()?));
-        }
-        if theirs.posts.is_empty() {
-            return Ok(());
-        }
-        match self.library.threads.fold_in(theirs) {
-            Ok(new_posts) => self.imported.new_posts += new_posts,
-            Err(Error::AnotherThread) => {
-                if !journal.bytes.is_empty() {
-                    set_journal_aside()?;
-                }
-                self.imported.problems.push(tr!(
-                    "{} is another thread under the number of {}, and is set aside as {}",
-                    "{} — другой тред под номером {}; он отложен в {}",
-                    path.display(),
-                    key.id,
-                    set_file_aside()?.display()
-                ));
-            }
-            Err(error) => return Err(error),
-        }
-        Ok(())
-    }
-
-    fn fold_seen(&self, key: &ThreadKey, theirs: Seen) -> Result<()> {
-        let _lock = self.library.watches.lock_seen(key)?;
-        let seen = match self.library.watches.seen(key) {
-            Ok(Some(ours)) => ours.joined_with(theirs),
-            Ok(None) | Err(Error::Damaged { .. }) => theirs,
-            Err(error) => return Err(error),
+impl Threads {
+    pub fn import(&self, site: &str, copy: &Thread, coverage: Coverage) -> Result<Gain> {
+        let key = ThreadKey::new(site, copy.id());
+        self.check_copy(&key, copy)?;
+        let copy = record_of(site, &*self.folder.screen(site, copy)?, coverage);
+        let (editor, saved) = self.stored(&key).edit()?;
+        let before = saved.clone();
+        let mut record = match saved {
+            Some(saved) => absorb(saved, copy)?,
+            None => copy,
         };
-        self.library.watches.prepare_seen(key, &seen)?.commit()
+        record.recount();
+        if before.as_ref().is_none_or(|before| !before.is_same_but_for_raw(&record)) {
+            record.head.changed_at = now();
+            record.head.unchecked = true;
+            editor.replace(&mut record)?;
+        }
+        let (posts, deleted) =
+            before.map_or((0, 0), |before| (before.head.shown_posts(), before.head.deleted_posts));
+        Ok(Gain {
+            posts: record.head.shown_posts(),
+            new_posts: record.head.shown_posts().saturating_sub(posts),
+            newly_deleted: record.head.deleted_posts.saturating_sub(deleted),
+        })
+    }
+}
+
+fn record_of(site: &str, copy: &Thread, coverage: Coverage) -> Record {
+    let mut head = Head::new(site, copy.opening_post().place.clone());
+    head.summary = copy.summary.clone();
+    head.dead = copy.summary.archived;
+    if coverage == Coverage::Whole {
+        head.imported_until = copy.posts().iter().map(|post| post.num).max().unwrap_or(0);
+    }
+    // Only a whole thread's JSON is what the site itself would have sent to us.
+    let is_verbatim =
+        coverage == Coverage::Whole && copy.posts().iter().any(|it| it.raw().is_some());
+    Record { head, posts: copy.posts().iter().map(|post| post_of(post, is_verbatim)).collect() }
+}
+
+fn post_of(post: &Post, is_verbatim: bool) -> SavedPost {
+    let mut saved = SavedPost::of(post, now());
+    saved.deleted = post.deleted;
+    if !post.history.is_blank() {
+        saved.history = post.history;
+    }
+    for text in &post.earlier_texts {
+        let comment = html::escape(text).replace('\n', "<br>");
+        saved.keep_earlier(Fields { num: post.num, comment, ..Fields::default() }, None);
+    }
+    if !is_verbatim {
+        let name = post.archive.as_deref().map(str::to_owned);
+        saved.archive = Some(Provenance { name, place: post.place.clone() });
+    }
+    saved
+}
+
+fn absorb(mut ours: Record, copy: Record) -> Result<Record> {
+    if let Some(fuller) = copy.posts.first() {
+        opening::replace(&mut ours, fuller.clone());
+    }
+    if evidence::is_another_thread(fields_from_site(&ours), fields_from_site(&copy)) {
+        return Err(Error::AnotherThread);
+    }
+    let our_reach = Reach::of(&ours);
+    let its_reach = Reach::of(&copy);
+    let recency = its_reach.end.cmp(&our_reach.end);
+
+    let has_sites_json = |record: &Record| fields_from_site(record).next().is_some();
+    let is_its_head_better = has_sites_json(&copy) && (recency.is_gt() || !has_sites_json(&ours));
+    let mut head = ours.head;
+    head.imported_until = head.imported_until.max(copy.head.imported_until);
+    if is_its_head_better {
+        head.place = copy.head.place;
+        head.summary = copy.head.summary;
+        head.dead |= copy.head.dead;
+    }
+
+    let mut posts = Vec::new();
+    for pair in pair_posts(ours.posts, copy.posts, |post| &post.fields) {
+        posts.push(match pair {
+            Pair::Old(post) if recency.is_lt() => post,
+            Pair::Old(post) => its_reach.judge(post),
+            Pair::New(post) if recency.is_gt() => post,
+            Pair::New(post) => our_reach.judge(post),
+            Pair::Both(ours, theirs) => join(ours, theirs, recency),
+        });
+    }
+    if head.summary.posts_count < posts.len().try_into().ok() {
+        head.summary.posts_count = None;
+    }
+    let mut record = Record { head, posts };
+    record.sort_posts();
+    Ok(record)
+}
+
+/// Merges two versions of a post. `recency` is greater if `theirs` is from the newer copy.
+fn join(ours: SavedPost, mut theirs: SavedPost, recency: Ordering) -> SavedPost {
+    if !ours.earlier.is_empty() {
+        // An export's earlier texts have lost their markup, and would be kept a second time.
+        theirs.earlier.clear();
+    }
+    let witness = if ours.is_gone() || recency.is_lt() { &ours } else { &theirs };
+    let SavedPost { deleted, history, .. } = *witness;
+    let mut joined =
+        if recency.is_gt() { fold::fold_post(theirs, ours) } else { fold::fold_post(ours, theirs) };
+    joined.deleted = deleted;
+    joined.history.deleted_at = history.deleted_at;
+    joined.history.pruned = history.pruned;
+    joined
+}
+
+fn fields_from_site(record: &Record) -> impl Iterator<Item = &Fields> {
+    record.posts.iter().filter(|post| post.is_from_site()).map(|post| &post.fields)
+}
+
+impl Reach {
+    fn of(record: &Record) -> Self {
+        let last_from_site = fields_from_site(record).map(|post| post.num).max().unwrap_or(0);
+        let mut shed_before = None;
+        if record.head.summary.endless {
+            let oldest_reply = record.posts.iter().skip(1).find(|post| !post.is_gone());
+            shed_before = oldest_reply.map(|post| post.fields.num);
+        }
+        Self { end: last_from_site.max(record.head.imported_until), shed_before }
+    }
+
+    /// Marks a post that the copy lacks as gone, if the copy should have had it.
+    fn judge(&self, mut post: SavedPost) -> SavedPost {
+        let num = post.fields.num;
+        if post.is_gone() || post.fields.subnum.is_some() || num >= self.end {
+            return post;
+        }
+        if Some(num) < self.shed_before {
+            post.history.pruned = true;
+        } else {
+            post.deleted = true;
+            post.history.deleted_at = Some(now());
+        }
+        post
     }
 }

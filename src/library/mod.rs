@@ -2,11 +2,12 @@
 //!
 //! [`Library`] is a set of parts, each of which owns one folder: [`Threads`], [`Media`],
 //! [`Watches`], [`Boards`], [`Memories`] and the search index. They share a `Folder`, which knows
-//! the paths and locks and replaces each file atomically. [`import`] and [`verify`] cross them all.
+//! the paths and locks and replaces each file atomically. [`combine`] and [`verify`] cross them all.
 //!
 //! A saved thread is a [`Record`]. A response from the site may be stale, so `evidence` decides how
 //! far to trust it before `merge` applies it, and nothing saved is ever dropped. `fill` does the
-//! same for an outside archive's copy, and `fold` for another saved copy. `files` follows a post's
+//! same for an outside archive's copy, `fold` for another saved copy, and `import` for a file from
+//! elsewhere. `files` follows a post's
 //! files when their URLs change. `stored` keeps a record as a file and a journal of later changes.
 //!
 //! Content leaves in two ways: `removal` frees space, and `takedown` clears what `blocklist` names.
@@ -15,6 +16,7 @@
 mod blocklist;
 mod checksums;
 mod choice;
+mod combine;
 mod error;
 mod evidence;
 mod files;
@@ -23,6 +25,7 @@ mod fold;
 mod folder;
 mod format;
 mod import;
+mod import_media;
 mod journal;
 mod lock;
 mod media;
@@ -50,12 +53,14 @@ mod write;
 
 pub use blocklist::checksum;
 pub use choice::{MediaChoice, Wanted};
+pub use combine::{Combined, combine, fold_conflict_copies};
 pub use error::Error;
 pub use evidence::is_another_thread;
 pub use files::download_of;
 pub use fill::Filled;
 pub use folder::folder_name;
-pub use import::{Imported, fold_conflict_copies, import};
+pub use import::{Coverage, Gain};
+pub use import_media::OnDisk;
 pub use lock::Lock;
 pub use media::{FetchedMedia, FileCount, Media, Thoroughness};
 pub use memory::{BoardMemory, Change, Memories, Visit};

@@ -71,6 +71,9 @@ pub struct Head {
     /// The highest post count that a catalog gave while fewer posts were saved, or 0.
     #[serde(default)]
     pub(super) listed_posts: usize,
+    /// The last post of the newest whole copy that was imported, or 0.
+    #[serde(default)]
+    pub(super) imported_until: u64,
     /// A random number that is drawn each time the thread's file is written, by which a journal
     /// names the file that it extends. It is 0 before format version 3.
     #[serde(default)]
@@ -98,15 +101,17 @@ pub struct SavedPost {
     /// The post's versions before each edit, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<SavedPost>,
-    /// The archive that the post came from, or `None` if the site itself sent it.
+    /// Where the post came from, or `None` if the site itself sent it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) archive: Option<Provenance>,
 }
 
-/// The outside archive that a post came from. Its markup and addresses are not the site's.
+/// The outside archive or imported page that a post came from. Its markup and addresses are not the
+/// site's, and the site's own version replaces it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Provenance {
-    pub name: String,
+    /// The archive's name, or `None` for an import.
+    pub name: Option<String>,
     pub place: Arc<Place>,
 }
 
@@ -153,6 +158,7 @@ impl Head {
             media_choice: None,
             is_from_catalog: false,
             listed_posts: 0,
+            imported_until: 0,
             generation: 0,
             revision: 0,
             version1_media: BTreeMap::new(),
@@ -206,7 +212,7 @@ impl SavedPost {
 
     /// Converts a post of an outside archive that is first seen at the Unix time `now`.
     pub(super) fn of_archive(post: &Post, now: i64) -> Self {
-        let name = post.archive.as_deref().unwrap_or_default().to_owned();
+        let name = post.archive.as_deref().map(str::to_owned);
         let archive = Some(Provenance { name, place: post.place.clone() });
         Self { archive, ..Self::of(post, now) }
     }
@@ -215,7 +221,7 @@ impl SavedPost {
         self.fields.files.extend(self.files.into_iter().map(|saved| saved.file));
         let own_place = self.archive.as_ref().map_or(place, |archive| &archive.place);
         let mut post = Post::new(own_place.clone(), self.fields, self.raw);
-        post.archive = self.archive.map(|archive| archive.name.into());
+        post.archive = self.archive.and_then(|archive| archive.name).map(Arc::from);
         post.deleted = self.deleted;
         post.history = self.history;
         let texts =

@@ -244,7 +244,7 @@ fn reference_to(recipe: &Recipe) -> String {
 }
 
 /// Returns the site to read when the user gives a recipe but no address.
-fn only_site_of(recipe: &Recipe) -> Result<Base> {
+pub(super) fn only_site_of(recipe: &Recipe) -> Result<Base> {
     if let [site] = &recipe.sites()?[..]
         && let Some(host) = site.hosts.first()
         && let Ok(base) = host.parse()

@@ -80,10 +80,15 @@ impl Connector {
         }
     }
 
+    /// Returns every recipe that parses, and warns of the others.
+    pub(super) fn sound_recipes(&self) -> Vec<Recipe> {
+        let warn = |fault: Fault| (self.net.warn)(&fault.to_string());
+        self.recipes().all().filter_map(|recipe| recipe.map_err(warn).ok()).collect()
+    }
+
     fn recipe_of_page(&self, body: &[u8], content_type: Option<&str>) -> Option<(Recipe, Stage)> {
         let warn = |fault: Fault| (self.net.warn)(&fault.to_string());
-        let recipes: Vec<_> =
-            self.recipes().all().filter_map(|recipe| recipe.map_err(warn).ok()).collect();
+        let recipes = self.sound_recipes();
         let page = Page::parse(body, content_type, None).ok()?;
         recipe::detect(&recipes, &page, warn).map(|(recipe, stage)| (recipe.clone(), stage))
     }

@@ -5,7 +5,7 @@
 //! builds an HTTP client (`clients`) with the cookies that `credentials` allows. The result is a
 //! [`Site`], whose [`Source`] is [`Makaba`] for 2ch's software and a [`recipe`] for any other.
 //! Callers use the trait and need not know which. `directory` resolves short names and `address`
-//! pasted URLs; `archives`, [`demo`] and [`oembed`] cover outside archives, the built-in site and
+//! pasted URLs; `saved` reads a thread from a file; `archives`, [`demo`] and [`oembed`] cover outside archives, the built-in site and
 //! link previews.
 
 mod address;
@@ -20,6 +20,7 @@ mod error;
 mod makaba;
 pub mod oembed;
 pub mod recipe;
+mod saved;
 mod table;
 mod tail;
 
@@ -30,6 +31,7 @@ pub use detect::Detection;
 pub use directory::{Directory, ListedSite};
 pub use error::{Capability, ConnectError, Error};
 pub use makaba::{Makaba, is_2ch, is_makaba_page};
+pub use saved::{SavedPage, SavedPages};
 pub use table::{Addressing, Rule, Rules, SiteEntry, Sites};
 pub use tail::{Tail, TailAnswer};
 
@@ -94,6 +96,12 @@ pub trait Source: Send + Sync {
     /// Fetches the posts after the last one of `held`. `known` is from the previous tail response.
     fn poll_tail(&self, _held: &Thread, _known: &Validators) -> Result<TailAnswer> {
         Ok(TailAnswer::NotOffered)
+    }
+
+    /// Reads a thread from a saved response, with no request. Returns `None` unless the response is
+    /// of exactly one thread. `num` is the thread's number, if it may not be its first post's.
+    fn read_saved(&self, _body: &[u8], _board: &str, _num: Option<u64>) -> Option<Thread> {
+        None
     }
 
     /// Like [`Self::poll`], but also records on the thread when it was requested and last modified.

@@ -37,6 +37,7 @@ mod gaps;
 mod growth;
 #[cfg(unix)]
 mod hostile;
+mod import;
 mod json;
 mod library;
 mod limit;

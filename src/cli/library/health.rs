@@ -59,15 +59,15 @@ pub fn merge(folder: &Path, app: &App) -> Result<()> {
             folder.display()
         )));
     }
-    let imported = library::import(&app.session.library()?, folder)?;
-    let threads = lang::THREADS.count(imported.threads);
-    let posts = lang::POSTS.count(imported.new_posts);
-    let watches = imported.watches;
+    let combined = library::combine(&app.session.library()?, folder)?;
+    let threads = lang::THREADS.count(combined.threads);
+    let posts = lang::POSTS.count(combined.new_posts);
+    let watches = combined.watches;
     app.print_text(&tr!(
         "Merged {threads} ({watches} watched), and gained {posts}.",
         "Влито: {threads} (отслеживаемых: {watches}); добавлено: {posts}."
     ))?;
-    let problems = imported.problems.join("\n");
+    let problems = combined.problems.join("\n");
     ensure!(
         problems.is_empty(),
         tr!("not all could be merged:\n{problems}", "влить удалось не всё:\n{problems}")

@@ -4,6 +4,7 @@
 //! the saved threads and the watches, and `health` has the commands that verify, repair and merge.
 
 mod health;
+mod import;
 mod list;
 mod prune;
 mod remove;
@@ -62,6 +63,11 @@ pub enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
+    #[command(about = label(
+        "Add threads from saved pages and JSON files, with no request",
+        "Добавить треды из сохранённых страниц и файлов JSON, без запросов"
+    ))]
+    Import(import::Args),
     #[command(about = label("Build the search index afresh", "Построить поисковый индекс заново"))]
     Reindex,
     #[command(about = label("Print the library's folder", "Вывести папку библиотеки"))]
@@ -80,6 +86,7 @@ pub fn run(command: Command, app: &App) -> Result<()> {
         Command::Verify => health::verify(app),
         Command::Repair => health::repair(app),
         Command::Merge { folder } => health::merge(&folder, app),
+        Command::Import(args) => import::run(&args, app),
         Command::Reindex => {
             let threads = lang::THREADS.count(session.library()?.search.reindex(session)?);
             app.print_text(&tr!("Indexed {threads}.", "Проиндексировано: {threads}."))

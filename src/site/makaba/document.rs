@@ -17,6 +17,7 @@ pub struct ThreadPage<'a> {
     pub members: Object<'a>,
     /// The posts of the first item of `threads`, if there is one.
     posts: Option<Vec<Loose<'a>>>,
+    pub has_more_threads: bool,
 }
 
 #[derive(Deserialize)]
@@ -74,6 +75,7 @@ impl<'de> de::Visitor<'de> for ThreadPage<'de> {
                 continue;
             }
             let threads: Option<Vec<ThreadItem>> = map.next_value()?;
+            self.has_more_threads = threads.as_ref().is_some_and(|threads| threads.len() > 1);
             if let Some(first) = threads.into_iter().flatten().next() {
                 self.posts = Some(first.posts.unwrap_or_default());
             }

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::content::entity_text;
 use crate::lang::tr;
-use crate::model::json::Loose;
+use crate::model::json::{self, Loose};
 use crate::model::{Board, Decoder, Entry, Place, Post, Summary, Thread, ThreadId};
 use crate::net::{
     self, Base, Client, Document, Mirrors, Request, StatusCode, Validators, encode_segment,
@@ -94,42 +94,47 @@ impl Makaba {
 
     fn read_thread(&self, id: &ThreadId, document: &Document) -> Result<Thread> {
         let archive = archive_folder(document, self.mirrors.current(), &id.board);
-        let place = self.place(id.clone(), archive.as_ref().unwrap_or(&board_folder(&id.board)));
-        let decoder = self.decoder(&id.board, archive.clone());
         let is_empty = Cell::new(false);
         let thread = document::read(document, &self.site(), |json| {
             let page = ThreadPage::read(json)?;
             is_empty.set(page.is_empty_thread());
-            let posts: Vec<Post> = page
-                .posts()
-                .map(|post| Post::undecoded(place.clone(), post.raw(), decoder.clone()))
-                .collect();
-            let opening = page.posts().next().unwrap_or_default().object();
-            let page = &page.members;
-            let summary = Summary {
-                title: Some(page.get("title").text().into_owned()),
-                posts_count: page.get("posts_count").integer(),
-                files_count: page.get("files_count").integer(),
-                unique_posters: page.get("unique_posters").integer(),
-                closed: page.get("is_closed").non_null().unwrap_or(opening.get("closed")).flag(),
-                archived: archive.is_some(),
-                endless: opening.get("endless").flag(),
-                bump_limit: page
-                    .get("board")
-                    .object()
-                    .get("bump_limit")
-                    .count()
-                    .or(page.get("bump_limit").count()),
-                tags: opening.get("tags").non_empty(),
-                unterminated: false,
-            };
-            Ok(Thread::new(summary, posts))
+            Ok(self.thread_on(&page, id, archive.as_deref()))
         })?;
         match thread {
             Some(thread) => Ok(thread),
             None if is_empty.get() => Err(Error::NoPosts { address: document.address() }),
             None => Err(Error::unreadable(document, &tr!("it holds no posts", "в нём нет постов"))),
         }
+    }
+
+    /// `archive` is the folder of the site's archive that the page came from, if any.
+    fn thread_on(&self, page: &ThreadPage, id: &ThreadId, archive: Option<&str>) -> Option<Thread> {
+        let place = self.place(id.clone(), archive.unwrap_or(&board_folder(&id.board)));
+        let decoder = self.decoder(&id.board, archive.map(str::to_owned));
+        let posts: Vec<Post> = page
+            .posts()
+            .map(|post| Post::undecoded(place.clone(), post.raw(), decoder.clone()))
+            .collect();
+        let opening = page.posts().next().unwrap_or_default().object();
+        let page = &page.members;
+        let summary = Summary {
+            title: Some(page.get("title").text().into_owned()),
+            posts_count: page.get("posts_count").integer(),
+            files_count: page.get("files_count").integer(),
+            unique_posters: page.get("unique_posters").integer(),
+            closed: page.get("is_closed").non_null().unwrap_or(opening.get("closed")).flag(),
+            archived: archive.is_some(),
+            endless: opening.get("endless").flag(),
+            bump_limit: page
+                .get("board")
+                .object()
+                .get("bump_limit")
+                .count()
+                .or(page.get("bump_limit").count()),
+            tags: opening.get("tags").non_empty(),
+            unterminated: false,
+        };
+        Thread::new(summary, posts)
     }
 
     fn no_thread(&self, id: &ThreadId) -> Error {
@@ -256,6 +261,20 @@ impl Source for Makaba {
 
     fn read_archive(&self, board: &str, on_page: OnArchivePage) -> Result<()> {
         self.walk_archive(board, on_page)
+    }
+
+    fn read_saved(&self, body: &[u8], board: &str, _: Option<u64>) -> Option<Thread> {
+        let thread = json::read(body, |text| {
+            let page = ThreadPage::read(text)?;
+            // A board's page has the same form, with a thread number of 0.
+            let is_index = page.members.get("current_thread").count() == Some(0);
+            if is_index || page.has_more_threads {
+                return Ok(None);
+            }
+            let num = page.posts().next().and_then(|post| post.object().get("num").count());
+            Ok(num.and_then(|num| self.thread_on(&page, &ThreadId::new(board, num), None)))
+        });
+        thread.ok()?
     }
 
     fn poll_tail(&self, held: &Thread, _: &Validators) -> Result<TailAnswer> {

@@ -14,7 +14,7 @@ use crate::net::{Base, encode_segment};
 pub const BUILT_IN_VARIABLES: [&str; 8] =
     ["base", "board", "thread", "page", "post", "link", "query", "cursor"];
 /// The board name that users type for a site whose only board is at its root.
-const ROOT_BOARD: &str = "-";
+pub const ROOT_BOARD: &str = "-";
 
 /// The site that a recipe is applied to.
 #[derive(Clone)]

@@ -49,7 +49,7 @@ fn has_identifier(recipe: &Recipe, page: &Page) -> Result<bool, Fault> {
 }
 
 /// Runs `read` on the look-up `key`. Returns `None` if the recipe has no such key.
-fn apply<T>(
+pub(super) fn apply<T>(
     recipe: &Recipe,
     key: &str,
     read: impl Fn(&Lookup, &Reading) -> T,

@@ -5,7 +5,7 @@
 //! recipe's keys, most of them into `lookup`s made of a `path`, a `pattern` and a `template`.
 //! [`RecipeSite`] then serves as a source: `fetch` gets a `page`, `extract` applies the plan to it,
 //! and `gaps` warns about what the recipe missed. `check` does the same on a saved page, for a
-//! recipe's author.
+//! recipe's author, and `clues` finds where a saved page came from.
 //!
 //! A [`Recipe`] is only its parsed text. Each key is compiled when something needs it, so that a
 //! half-written recipe can already be detected and evaluated.
@@ -13,6 +13,7 @@
 mod addresses;
 mod chankit;
 mod check;
+mod clues;
 mod dates;
 mod detect;
 mod extract;
@@ -32,8 +33,9 @@ mod tail;
 mod template;
 mod xpath;
 
-pub use addresses::Location;
+pub use addresses::{Location, ROOT_BOARD};
 pub use check::{Evaluation, Report, check, evaluate};
+pub use clues::Clues;
 pub use detect::{Stage, detect};
 pub use page::Page;
 pub use registry::Registry;

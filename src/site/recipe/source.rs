@@ -4,13 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::addresses::MorePages;
+use super::extract::Extractor;
 use super::fetch::{Fetched, Fetcher, is_not_found};
 use super::gaps::Findings;
 use super::plan::Plan;
 use super::{Fault, Location, Page, Recipe, queries, tail};
 use crate::lang::{label, tr};
 use crate::model::{Board, Entry, Thread, ThreadId};
-use crate::net::{Base, Client, Document, Validators};
+use crate::net::{Base, Client, Document, Validators, encode_segment};
 use crate::site::{
     Capability, Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, TailAnswer,
     least_poll_gap,
@@ -261,6 +262,24 @@ impl Source for RecipeSite {
         }
         let Some(fetched) = fetched else { return Ok(None) };
         Ok(Some((self.read_thread(&fetched, id)?, fetched.document.validators())))
+    }
+
+    fn read_saved(&self, body: &[u8], board: &str, num: Option<u64>) -> Option<Thread> {
+        let Fetcher { plan, location, .. } = &self.fetcher;
+        let page = Page::parse(body, None, plan.encoding).ok()?;
+        let folder = location.base.join(&format!("{}/res/", encode_segment(board)));
+        let bindings = location.bindings(&plan.addresses, board, num);
+        let mut extractor = Extractor { plan, location, url: &folder, board, bindings };
+        if matches!(page, Page::Html(_)) && extractor.entries(&page).len() > 1 {
+            return None;
+        }
+        // The URLs of files depend on the thread's number, which only a first reading gives.
+        let place = extractor.thread(&page, body, num)?.opening_post().place.clone();
+        extractor.url = &place.url;
+        extractor.bindings = location.bindings(&plan.addresses, board, Some(place.thread.num));
+        let thread = extractor.thread(&page, body, Some(place.thread.num))?;
+        self.fetcher.warn(&thread.gaps);
+        Some(thread)
     }
 
     fn poll_tail(&self, held: &Thread, known: &Validators) -> Result<TailAnswer> {
