@@ -1,18 +1,18 @@
 //! Exports a thread or a series as one document.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::download::{Failures, Plan, Tally, downloader};
 use super::{Session, fetch};
 use crate::download::{self, Download, Downloader, Progress};
 use crate::lang::tr;
 use crate::library::{ThreadKey, download_of};
-use crate::model::{Attachment, Thread, ThreadId};
+use crate::model::{Attachment, Fields, Post, Selection, Summary, Thread, ThreadId};
 use crate::net::encode_segment;
 use crate::render::View;
 use crate::render::export::{self, Export, Format};
@@ -26,6 +26,7 @@ pub struct Options<'a> {
     pub view: &'a View,
     /// Include the other saved threads of its series.
     pub series: bool,
+    pub selection: &'a Selection,
     /// The document's path, if the full files are to be saved beside it.
     pub media_beside: Option<&'a Path>,
 }
@@ -43,13 +44,20 @@ pub fn export(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Exported> {
-    let threads = gather(session, site, id, options.series)?;
+    let (threads, dead) = gather(session, site, id, options.series)?;
+    let threads: Vec<Arc<Thread>> =
+        threads.into_iter().filter_map(|thread| selected(thread, options.selection)).collect();
+    ensure!(
+        !threads.is_empty(),
+        tr!("no post of {id} is selected", "в {id} не выбран ни один пост")
+    );
     let downloader = downloader(session, site, progress);
     let files: Vec<_> =
         threads.iter().flat_map(|thread| thread.posts()).flat_map(|post| &post.files).collect();
     let mut export = Export {
         neighbours: None,
         threads: &threads,
+        dead,
         site: &site.name(),
         view: options.view,
         attribution: site.source.profile().attribution,
@@ -76,8 +84,45 @@ pub fn write(path: &Path, document: &str) -> Result<()> {
     outcome.with_context(|| tr!("cannot write {}", "не удалось записать {}", path.display()))
 }
 
-/// Returns the thread, or with `series` all the saved threads of its series.
-fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result<Vec<Arc<Thread>>> {
+/// Cuts a thread down to the selected posts, and its opening post as their context. Returns `None`
+/// if no post is selected.
+///
+/// A selection without deleted posts also loses the rest of what moderators may have removed: files,
+/// earlier texts, and the whole thread if its opening post is deleted.
+pub(super) fn selected(thread: Arc<Thread>, selection: &Selection) -> Option<Arc<Thread>> {
+    if !selection.has_condition() {
+        return Some(thread);
+    }
+    let hides_removed = selection.deleted == Some(false);
+    let opening = thread.opening_post();
+    let mut posts: Vec<&Post> =
+        thread.posts().iter().filter(|post| selection.accepts_in(&thread, post)).collect();
+    if posts.first()?.index != opening.index {
+        posts.insert(0, opening);
+    }
+    if hides_removed && opening.deleted {
+        return None;
+    }
+    let copy = |post: &Post| {
+        if !hides_removed {
+            return post.clone();
+        }
+        let mut fields = Fields::clone(post);
+        fields.files.retain(|file| !file.removed);
+        post.with_fields(fields)
+    };
+    let summary = Summary { posts_count: None, files_count: None, ..thread.summary.clone() };
+    Thread::new(summary, posts.into_iter().map(copy).collect()).map(Arc::new)
+}
+
+/// Returns the thread, or with `series` all the saved threads of its series, and the numbers of the
+/// dead ones.
+fn gather(
+    session: &Session,
+    site: &Site,
+    id: &ThreadId,
+    series: bool,
+) -> Result<(Vec<Arc<Thread>>, HashSet<u64>)> {
     let fullest = fetch::fullest(session, site, id, None)?;
     if let Some(error) = fullest.library_failure {
         return Err(error);
@@ -88,20 +133,30 @@ fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result
             "{id} пропал с сайта; берём сохранённую копию"
         ));
     }
+    let key = ThreadKey::new(&site.name(), id);
+    let is_saved_dead =
+        site.offline && session.library()?.threads.head(&key)?.is_some_and(|head| head.dead);
+    let mut dead = HashSet::new();
+    if fullest.is_lost || is_saved_dead {
+        dead.insert(id.num);
+    }
     let mut threads = vec![fullest.thread];
     if series {
         let library = session.library()?;
-        for other in library.threads.series(&ThreadKey::new(&site.name(), id)) {
+        for other in library.threads.series(&key) {
             if other.id != *id
                 && let Some(record) = library.threads.load(&other)?
             {
                 session.saved_media.add(&library, &record);
+                if record.head.dead {
+                    dead.insert(other.id.num);
+                }
                 threads.extend(record.into_thread().map(Arc::new));
             }
         }
         threads.sort_by_key(|thread| thread.id().num);
     }
-    Ok(threads)
+    Ok((threads, dead))
 }
 
 /// Downloads the thumbnails to embed. One that fails is left out, and the page still names its
@@ -109,7 +164,7 @@ fn gather(session: &Session, site: &Site, id: &ThreadId, series: bool) -> Result
 fn thumbnails(
     files: &[&Attachment],
     downloader: &Downloader,
-) -> io::Result<HashMap<String, Vec<u8>>> {
+) -> io::Result<HashMap<String, String>> {
     let has_small_picture = |file: &&&Attachment| {
         file.thumbnail_url.is_some()
             || file.size_bytes.is_some_and(|size| size <= MAX_THUMBNAIL_BYTES)
@@ -127,8 +182,9 @@ fn thumbnails(
         if let Ok(saved) = outcome
             && saved.fetched_bytes <= Some(MAX_THUMBNAIL_BYTES)
             && let Ok(bytes) = std::fs::read(saved.path)
+            && let Some(address) = export::data_address(&bytes)
         {
-            pictures.insert(download.url.clone(), bytes);
+            pictures.insert(download.url.clone(), address);
         }
         Ok(())
     })?;

@@ -68,6 +68,7 @@ pub use merge::Changes;
 pub use record::{Head, Record, identities};
 pub use rules::{BoardKey, BoardLog, BoardSeen, BoardWatch, Boards, Listed, Patterns, Rule};
 pub use saved_media::SavedMedia;
+pub use store::is_named_by_content;
 pub use takedown::Takedown;
 pub use threads::Threads;
 pub use usage::Usage;

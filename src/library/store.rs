@@ -220,6 +220,13 @@ impl Store {
     }
 }
 
+/// Returns true if the file's name starts with the SHA-256 of its content, as a stored file's does.
+pub fn is_named_by_content(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let checksum = sha256_in(&name);
+    checksum.len() == 64 && checksum_of::<Sha256>(path).is_ok_and(|actual| actual == checksum)
+}
+
 /// Returns the checksum that a stored file's name starts with.
 pub fn sha256_in(name: &str) -> &str {
     name.split('.').next().unwrap_or_default()

@@ -11,6 +11,18 @@ pub fn local_time(timestamp: i64) -> Option<String> {
     formatted(timestamp, "%Y-%m-%d %H:%M")
 }
 
+pub fn local_month(timestamp: i64) -> Option<String> {
+    formatted(timestamp, "%Y-%m")
+}
+
+/// Returns a name such as `Europe/Moscow`, or else the zone's present offset from UTC.
+pub fn zone_name() -> String {
+    match ZONE.iana_name() {
+        Some(name) => name.to_owned(),
+        None => format!("UTC{}", ZONE.to_offset(Timestamp::now())),
+    }
+}
+
 /// Includes the offset from UTC, since an exported document may be read in another zone.
 pub fn local_time_with_zone(timestamp: i64) -> Option<String> {
     formatted(timestamp, "%Y-%m-%d %H:%M %:z")

@@ -135,6 +135,6 @@ fn a_posts_history_is_shown_with_its_time_zone() {
     assert_eq!(known("edited_at"), [false, false, true]);
     for format in ["html", "md"] {
         let run = user.run(&format!("export b 100 --format {format}")).ok();
-        run.shows("first seen 20").shows("+03:00 · found deleted 20").shows("+03:00 · edited 20");
+        run.shows("first seen 20").shows("found deleted 20").shows("edited 20").shows("+03:00");
     }
 }

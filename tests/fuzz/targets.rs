@@ -103,6 +103,7 @@ fn show_thread(thread: Thread) {
     let export = Export {
         site: "site",
         neighbours: None,
+        dead: Default::default(),
         threads: &[Arc::new(thread)],
         view: &VIEW,
         attribution: None,

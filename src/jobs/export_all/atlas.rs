@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use url::Url;
 
 use crate::content::{PostLink, post_label};
-use crate::library::{BoardKey, Library, ThreadKey, folder_name};
+use crate::lang::label;
+use crate::library::{BoardKey, ThreadKey, folder_name};
+use crate::model::Thread;
 use crate::net::encode_segment;
-use crate::render::export::Neighbours;
+use crate::render::export::{INDEX, Neighbours};
 use crate::site::Address;
 
 pub const PAGES: &str = "threads";
@@ -31,22 +33,26 @@ pub struct Standpoint<'a> {
     pub series: [Option<u64>; 2],
 }
 
-pub fn path_of(key: &ThreadKey) -> PathBuf {
+/// Returns the folder of a board's pages, relative to the export's root.
+pub fn path_of(key: &BoardKey) -> PathBuf {
     segments_of(key).iter().collect()
 }
 
-/// Returns the URL of a thread's page, relative to the index.
-pub fn address_of(key: &ThreadKey) -> String {
-    segments_of(key).map(|segment| encode_segment(&segment).to_string()).join("/")
+/// Returns the same folder as a URL that ends in a slash.
+pub fn address_of(key: &BoardKey) -> String {
+    segments_of(key).map(|segment| format!("{}/", encode_segment(&segment))).concat()
 }
 
-fn segments_of(key: &ThreadKey) -> [String; 4] {
-    [
-        PAGES.to_owned(),
-        folder_name(&key.site),
-        folder_name(&key.id.board),
-        format!("{}.html", key.id.num),
-    ]
+fn segments_of(key: &BoardKey) -> [String; 3] {
+    [PAGES.to_owned(), folder_name(&key.site), folder_name(&key.board)]
+}
+
+pub fn page_name(key: &ThreadKey) -> String {
+    format!("{}.html", key.id.num)
+}
+
+pub fn gallery_name(key: &ThreadKey) -> String {
+    format!("{}-gallery.html", key.id.num)
 }
 
 /// Returns a key for an address's site, which is the same for all of 2ch's domains.
@@ -59,36 +65,40 @@ fn read_address(url: &str) -> Option<Address> {
 }
 
 impl Atlas {
-    /// Indexes the threads' posts. An unreadable thread is left out.
-    pub fn of(library: &Library, keys: &[ThreadKey]) -> Self {
-        let mut atlas = Self::default();
-        for key in keys {
-            let Ok(Some(record)) = library.threads.load(key) else { continue };
-            atlas.threads.insert(key.clone());
-            let posts = record.posts.iter().map(|post| (post.fields.num, key.id.num));
-            atlas.posts.entry(BoardKey::of(key)).or_default().extend(posts);
-            atlas.sites.insert(key.site.clone(), key.site.clone());
-            if let Some(address) = read_address(&record.head.place.url) {
-                atlas.sites.entry(site_address(&address)).or_insert_with(|| key.site.clone());
-            }
+    pub fn add(&mut self, key: &ThreadKey, thread: &Thread) {
+        self.threads.insert(key.clone());
+        let posts = thread.posts().iter().map(|post| (post.num, key.id.num));
+        self.posts.entry(BoardKey::of(key)).or_default().extend(posts);
+        self.sites.insert(key.site.clone(), key.site.clone());
+        if let Some(address) = read_address(&thread.place().url) {
+            self.sites.entry(site_address(&address)).or_insert_with(|| key.site.clone());
         }
-        atlas
     }
 
-    pub fn has(&self, key: &ThreadKey) -> bool {
-        self.threads.contains(key)
-    }
-
-    /// Returns the relative URL of a thread or post, as seen from this page.
+    /// Returns the relative URL of a thread or post, as seen from any thread's page.
     fn way_to(&self, key: &ThreadKey, anchor: Option<String>) -> Option<String> {
+        if !self.threads.contains(key) {
+            return None;
+        }
         let anchor = anchor.map(|anchor| format!("#p{anchor}")).unwrap_or_default();
-        if self.has(key) { Some(format!("{TO_ROOT}{}{anchor}", address_of(key))) } else { None }
+        Some(format!("{TO_ROOT}{}{}{anchor}", address_of(&BoardKey::of(key)), page_name(key)))
     }
 }
 
 impl Neighbours for Standpoint<'_> {
-    fn index(&self) -> String {
-        format!("{TO_ROOT}{}", super::INDEX)
+    fn indexes(&self) -> Vec<(Option<String>, String)> {
+        vec![
+            (Some(format!("{TO_ROOT}{INDEX}")), label("All boards", "Все доски").to_owned()),
+            (Some(INDEX.to_owned()), format!("/{}/", self.key.id.board)),
+        ]
+    }
+
+    fn own_page(&self) -> String {
+        page_name(self.key)
+    }
+
+    fn gallery(&self) -> String {
+        gallery_name(self.key)
     }
 
     fn series(&self) -> [Option<String>; 2] {

@@ -1,244 +1,268 @@
-//! Exports the whole library as a static site, with no request. `atlas` resolves the links between
-//! its pages.
+//! Exports the library as a static site, with no request. `atlas` resolves the links between its
+//! pages, and `folder` writes them.
 //!
 //! Every page is made anew and then compared with the one that is there, since a page also changes
-//! when a thread that it links to is saved. Nothing in the folder is ever deleted.
+//! when a thread that it links to is saved.
 
 mod atlas;
+mod folder;
 
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
-use std::io;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::Result;
 
-use super::export::MAX_THUMBNAIL_BYTES;
-use super::{Session, list};
-use crate::atomic;
-use crate::lang::tr;
-use crate::library::{Library, Record, SavedMedia, ThreadKey};
-use crate::model::{Attachment, Thread};
+use super::Session;
+use super::export::{MAX_THUMBNAIL_BYTES, selected};
+use crate::library::{BoardKey, Head, Library, SavedMedia, ThreadKey};
+use crate::model::{Attachment, Selection, Thread};
 use crate::net::encode_segment;
-use crate::render::export::{self, Export, GENERATOR, IndexRow};
-use crate::render::{View, lists};
-use atlas::{Atlas, PAGES, Standpoint, TO_ROOT};
-
-const INDEX: &str = "index.html";
-const FILES: &str = "files";
+use crate::render::View;
+use crate::render::export::{self, BoardIndex, Card, Export, INDEX};
+use atlas::{Atlas, Standpoint, TO_ROOT};
+use folder::{FILES, Folder, THUMBNAILS};
 
 pub struct Options<'a> {
     pub folder: &'a Path,
     pub view: &'a View,
     /// Copy the full files that the library holds.
     pub media: bool,
+    /// Delete what earlier runs wrote and this one does not need.
+    pub prune: bool,
+    /// The name of the only site to export.
+    pub site: Option<String>,
+    /// The threads to export, or `None` for all.
+    pub within: Option<Vec<ThreadKey>>,
+    pub selection: Selection,
 }
 
 #[derive(Default)]
 pub struct Outcome {
     pub index: PathBuf,
     pub threads: usize,
-    /// The number of pages written, including the index.
+    /// The number of pages written, including the indexes.
     pub written: usize,
     pub unchanged: usize,
     pub copied_files: usize,
     /// The number of files that the library holds but that were not to be copied.
     pub files_left_out: usize,
-    /// Pages in the folder whose threads the library no longer has.
-    pub orphans: usize,
+    /// The number of pages and files of earlier runs that are not wanted, and are still there.
+    pub leftovers: usize,
+    pub pruned: usize,
     /// The number of unreadable threads. Each has had a warning.
     pub unreadable: usize,
+}
+
+/// A saved thread, cut down to the selected posts.
+struct Chosen {
+    head: Head,
+    thread: Arc<Thread>,
+    held: SavedMedia,
 }
 
 struct Writer<'a> {
     library: Library,
     options: &'a Options<'a>,
     atlas: Atlas,
-    /// The credit line of each site whose terms require one.
-    credits: HashMap<String, String>,
+    folder: Folder,
     outcome: Outcome,
 }
 
 pub fn export(session: &Session, options: &Options) -> Result<Outcome> {
-    let index = options.folder.join(INDEX);
-    refuse_foreign(&index)?;
+    let folder = Folder::at(options.folder);
+    folder.read_own_page(Path::new(INDEX))?;
     let library = session.library()?;
-    let keys = library.threads.keys()?;
-    let atlas = Atlas::of(&library, &keys);
-    let credits = credits(session, &keys);
-    let mut writer = Writer { library, options, atlas, credits, outcome: Outcome::default() };
-    for key in &keys {
-        match writer.library.or_warn(writer.library.threads.load(key)).flatten() {
-            Some(record) => writer.write_thread(key, record)?,
-            None => writer.outcome.unreadable += 1,
-        }
+    let mut keys = library.threads.keys()?;
+    keys.retain(|key| options.includes(key));
+    let mut writer =
+        Writer { library, options, atlas: Atlas::default(), folder, outcome: Outcome::default() };
+
+    // Every thread is read twice, since its page links to those that come after it.
+    keys.retain(|key| writer.add_to_atlas(key));
+    let mut boards = Vec::new();
+    for of_board in keys.chunk_by(|one, other| BoardKey::of(one) == BoardKey::of(other)) {
+        boards.push(writer.write_board(of_board, attribution(session, &of_board[0].site))?);
     }
-    let rows = writer.index_rows(session)?;
-    writer.write_page(&index, &export::index(&rows))?;
-    let orphans = count_orphans(options.folder, &keys);
-    Ok(Outcome { index, threads: rows.len(), orphans, ..writer.outcome })
+    writer.folder.write_page(Path::new(INDEX), &export::front_page(&boards))?;
+    writer.finish()
+}
+
+impl Options<'_> {
+    fn includes(&self, key: &ThreadKey) -> bool {
+        self.site.as_ref().is_none_or(|site| *site == key.site)
+            && self.selection.board.as_ref().is_none_or(|board| *board == key.id.board)
+            && self.within.as_ref().is_none_or(|keys| keys.contains(key))
+    }
 }
 
 impl Writer<'_> {
-    fn write_thread(&mut self, key: &ThreadKey, record: Record) -> Result<()> {
+    /// Returns `None` if the thread is unreadable, or has no selected post.
+    fn load(&mut self, key: &ThreadKey) -> Option<Chosen> {
+        let Some(record) = self.library.or_warn(self.library.threads.load(key)) else {
+            self.outcome.unreadable += 1;
+            return None;
+        };
+        let record = record?;
         let held = SavedMedia::default();
         held.add(&self.library, &record);
-        let series = [record.head.previous, record.head.next];
-        let Some(thread) = record.into_thread() else { return Ok(()) };
-        let files = self.copy_files(&thread, &held)?;
+        let head = record.head.clone();
+        let thread = selected(Arc::new(record.into_thread()?), &self.options.selection)?;
+        Some(Chosen { head, thread, held })
+    }
+
+    /// Returns false if the thread is to have no page.
+    fn add_to_atlas(&mut self, key: &ThreadKey) -> bool {
+        let Some(chosen) = self.load(key) else { return false };
+        self.atlas.add(key, &chosen.thread);
+        true
+    }
+
+    fn write_board(
+        &mut self,
+        keys: &[ThreadKey],
+        attribution: Option<String>,
+    ) -> Result<BoardIndex> {
+        let mut cards = Vec::new();
+        for key in keys {
+            if let Some(chosen) = self.load(key) {
+                cards.push(self.write_thread(key, &chosen, attribution.clone())?);
+            }
+        }
+        cards.sort_by_key(|card| Reverse((card.started_at, card.num)));
+        let key = BoardKey::of(&keys[0]);
+        let path = atlas::path_of(&key);
+        let index = BoardIndex {
+            folder: atlas::address_of(&key),
+            front_page: format!("{TO_ROOT}{INDEX}"),
+            site: key.site,
+            board: key.board,
+            attribution,
+            cards,
+        };
+        for (name, content) in index.files() {
+            self.folder.write_page(&path.join(name), &content)?;
+        }
+        Ok(index)
+    }
+
+    fn write_thread(
+        &mut self,
+        key: &ThreadKey,
+        chosen: &Chosen,
+        attribution: Option<String>,
+    ) -> Result<Card> {
+        let Chosen { head, thread, held } = chosen;
+        let mut thumbnails = HashMap::new();
+        let mut files = HashMap::new();
+        for file in thread.posts().iter().flat_map(|post| &post.files) {
+            thumbnails.extend(self.copy_thumbnail(file, held)?);
+            files.extend(self.copy_file(file, held)?);
+        }
+        let series = [head.previous, head.next];
         let standpoint = Standpoint { atlas: &self.atlas, key, series };
-        let page = export::html(&Export {
-            thumbnails: thumbnails(&thread, &held),
-            threads: &[Arc::new(thread)],
+        let export = Export {
+            threads: std::slice::from_ref(thread),
+            dead: if head.dead { HashSet::from([key.id.num]) } else { HashSet::new() },
             site: &key.site,
             view: self.options.view,
-            attribution: self.credits.get(&key.site).cloned(),
+            attribution,
+            thumbnails,
             files,
             neighbours: Some(&standpoint),
-        });
-        self.write_page(&self.options.folder.join(atlas::path_of(key)), &page)
-    }
-
-    /// Copies a thread's files, and maps each one's URL on the site to its copy's. Copies from an
-    /// earlier run count too.
-    fn copy_files(
-        &mut self,
-        thread: &Thread,
-        held: &SavedMedia,
-    ) -> Result<HashMap<String, String>> {
-        let mut addresses = HashMap::new();
-        for file in files_of(thread) {
-            let Some(source) = held_path(held, &file.url) else { continue };
-            let name = source.file_name().unwrap_or_default().to_string_lossy();
-            let copy = self.options.folder.join(FILES).join(&*name);
-            let length = |path: &Path| path.metadata().map(|metadata| metadata.len());
-            let held_length = match length(&source) {
-                Ok(length) => length,
-                Err(error) => {
-                    self.library.warn(&format!("{}: {error}", source.display()));
-                    continue;
-                }
-            };
-            // A file is named by its checksum, so a copy of the right length is the same file.
-            if length(&copy).ok() != Some(held_length) {
-                if !self.options.media {
-                    self.outcome.files_left_out += 1;
-                    continue;
-                }
-                copy_whole(&source, &copy).with_context(|| cannot_write(&copy))?;
-                self.outcome.copied_files += 1;
-            }
-            addresses
-                .insert(file.url.clone(), format!("{TO_ROOT}{FILES}/{}", encode_segment(&name)));
-        }
-        Ok(addresses)
-    }
-
-    fn write_page(&mut self, path: &Path, page: &str) -> Result<()> {
-        if fs::read(path).is_ok_and(|old| old == page.as_bytes()) {
-            self.outcome.unchanged += 1;
-            return Ok(());
-        }
-        make_parent(path)
-            .and_then(|()| atomic::replace(path, page.as_bytes()))
-            .with_context(|| cannot_write(path))?;
-        self.outcome.written += 1;
-        Ok(())
-    }
-
-    /// Returns the index's rows: the newest series first, and each series from its first thread.
-    fn index_rows(&self, session: &Session) -> Result<Vec<IndexRow>> {
-        let mut threads = list::saved_threads(session)?;
-        threads.retain(|thread| self.atlas.has(&thread.head.key()));
-        let newest: HashMap<_, _> = threads
-            .iter()
-            .map(|thread| (thread.series.clone(), thread.head.place.thread.num))
-            .collect();
-        threads.sort_by_cached_key(|thread| {
-            let ThreadKey { site, id } = thread.head.key();
-            (site, id.board, Reverse(newest.get(&thread.series)), id.num)
-        });
-        let row = |thread: &list::SavedThread| IndexRow {
-            site: thread.head.site.clone(),
-            id: thread.head.place.thread.clone(),
-            series: thread.series.id.num,
-            page: atlas::address_of(&thread.head.key()),
-            title: lists::title(&thread.opening, self.options.view),
-            posts: thread.head.shown_posts(),
-            deleted_posts: thread.head.deleted_posts,
-            started_at: thread.opening.timestamp,
-            is_dead: thread.head.dead,
         };
-        Ok(threads.iter().map(row).collect())
-    }
-}
-
-fn credits(session: &Session, keys: &[ThreadKey]) -> HashMap<String, String> {
-    let recipes = session.connector.recipes();
-    let credit = |site: &String| {
-        let recipe = recipes.for_site(&site.parse().ok()?).ok()??;
-        Some((site.clone(), recipe.attribution().ok()??))
-    };
-    let sites: HashSet<_> = keys.iter().map(|key| &key.site).collect();
-    sites.into_iter().filter_map(credit).collect()
-}
-
-fn refuse_foreign(index: &Path) -> Result<()> {
-    if fs::read(index).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(GENERATOR)) {
-        bail!(tr!(
-            "{} is not dvach's, and is left as it is; name another folder",
-            "{} создан не dvach и не тронут; укажите другую папку",
-            index.display()
-        ));
-    }
-    Ok(())
-}
-
-fn files_of(thread: &Thread) -> impl Iterator<Item = &Attachment> {
-    thread.posts().iter().flat_map(|post| &post.files)
-}
-
-fn held_path(held: &SavedMedia, url: &str) -> Option<PathBuf> {
-    held.path_of(&url.parse().ok()?)
-}
-
-fn thumbnails(thread: &Thread, held: &SavedMedia) -> HashMap<String, Vec<u8>> {
-    let picture = |url: &str| {
-        let path = held_path(held, url)?;
-        if path.metadata().ok()?.len() > MAX_THUMBNAIL_BYTES {
-            return None;
+        let board = atlas::path_of(&BoardKey::of(key));
+        self.folder.write_page(&board.join(atlas::page_name(key)), &export::html(&export))?;
+        if thread.files_count() > 0 {
+            let gallery = export::gallery(&export, thread, &standpoint);
+            self.folder.write_page(&board.join(atlas::gallery_name(key)), &gallery)?;
         }
-        Some((url.to_owned(), fs::read(path).ok()?))
-    };
-    files_of(thread).filter_map(|file| picture(file.preview_url()?)).collect()
+        self.outcome.threads += 1;
+        Ok(Card::of(&export, thread, series != [None, None]))
+    }
+
+    /// Returns the file's URL on the site and the address of its copy, if it has one. A copy from an
+    /// earlier run counts too.
+    fn copy_file(
+        &mut self,
+        file: &Attachment,
+        held: &SavedMedia,
+    ) -> Result<Option<(String, String)>> {
+        let Some((source, length)) = self.held_file(held, &file.url) else { return Ok(None) };
+        let name = source.file_name().unwrap_or_default().to_string_lossy();
+        let copy = Path::new(FILES).join(&*name);
+        if !self.folder.keep_copy(&copy, length) {
+            if !self.options.media {
+                self.outcome.files_left_out += 1;
+                return Ok(None);
+            }
+            self.folder.copy(&source, &copy)?;
+            self.outcome.copied_files += 1;
+        }
+        Ok(Some((file.url.clone(), format!("{TO_ROOT}{FILES}/{}", encode_segment(&name)))))
+    }
+
+    /// Like [`Self::copy_file`], for the file's thumbnail.
+    fn copy_thumbnail(
+        &mut self,
+        file: &Attachment,
+        held: &SavedMedia,
+    ) -> Result<Option<(String, String)>> {
+        let Some(url) = file.preview_url() else { return Ok(None) };
+        let Some((source, length)) = self.held_file(held, url) else { return Ok(None) };
+        if length > MAX_THUMBNAIL_BYTES {
+            return Ok(None);
+        }
+        let Some(name) = picture_name(&source) else { return Ok(None) };
+        let copy = Path::new(THUMBNAILS).join(&name);
+        if !self.folder.keep_copy(&copy, length) {
+            self.folder.copy(&source, &copy)?;
+        }
+        Ok(Some((url.to_owned(), format!("{TO_ROOT}{THUMBNAILS}/{}", encode_segment(&name)))))
+    }
+
+    /// Returns the path and length of the stored file for a URL. One that is lost gets a warning.
+    fn held_file(&self, held: &SavedMedia, url: &str) -> Option<(PathBuf, u64)> {
+        let path = held.path_of(&url.parse().ok()?)?;
+        match path.metadata() {
+            Ok(metadata) => Some((path, metadata.len())),
+            Err(error) => {
+                self.library.warn(&format!("{}: {error}", path.display()));
+                None
+            }
+        }
+    }
+
+    fn finish(mut self) -> Result<Outcome> {
+        let leftovers = self.folder.leftovers();
+        // The old page of an unreadable thread may be its last good copy.
+        if self.options.prune && self.outcome.unreadable == 0 {
+            for path in &leftovers {
+                self.folder.delete(path)?;
+            }
+            self.outcome.pruned = leftovers.len();
+        } else {
+            self.outcome.leftovers = leftovers.len();
+        }
+        let Folder { written, unchanged, .. } = self.folder;
+        Ok(Outcome { index: self.options.folder.join(INDEX), written, unchanged, ..self.outcome })
+    }
 }
 
-fn copy_whole(source: &Path, path: &Path) -> io::Result<()> {
-    make_parent(path)?;
-    let mut copy = atomic::temporary_beside(path)?;
-    io::copy(&mut File::open(source)?, copy.as_file_mut())?;
-    atomic::put_in_place(copy.into_temp_path(), path)
+/// Returns a stored picture's name with the extension of its real format, so that no web server
+/// takes it for a page. Returns `None` unless it is a raster image.
+fn picture_name(path: &Path) -> Option<String> {
+    let mut start = Vec::new();
+    File::open(path).ok()?.take(32).read_to_end(&mut start).ok()?;
+    let extension = image::guess_format(&start).ok()?.extensions_str().first()?;
+    Some(format!("{}.{extension}", path.file_stem()?.to_string_lossy()))
 }
 
-fn make_parent(path: &Path) -> io::Result<()> {
-    path.parent().map_or(Ok(()), fs::create_dir_all)
-}
-
-fn cannot_write(path: &Path) -> String {
-    tr!("cannot write {}", "не удалось записать {}", path.display())
-}
-
-fn count_orphans(folder: &Path, keys: &[ThreadKey]) -> usize {
-    let below = |folder: PathBuf| {
-        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
-    };
-    let wanted: HashSet<_> = keys.iter().map(|key| folder.join(atlas::path_of(key))).collect();
-    let pages = below(folder.join(PAGES)).flat_map(below).flat_map(below);
-    pages
-        .filter(|page| {
-            page.extension().is_some_and(|kind| kind == "html") && !wanted.contains(page)
-        })
-        .count()
+/// Returns the credit line that the site's terms require, if any.
+fn attribution(session: &Session, site: &str) -> Option<String> {
+    let recipe = session.connector.recipes().for_site(&site.parse().ok()?).ok()??;
+    recipe.attribution().ok()?
 }

@@ -1,81 +1,40 @@
-//! Exports threads as one self-contained HTML page, which runs no script and makes no request.
+//! Exports threads as one HTML page, which runs no script and loads nothing from the network.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-
-use super::{Export, Neighbours, history};
-use crate::content::{Censor, Node, PostLink, Tag, html::escape, sanitize, trim_text, web_url};
+use super::page::{Policy, anchor, navigation, page, text, thumbnail};
+use super::{Export, Neighbours, changes, first_seen};
+use crate::content::{Censor, MediaKind, Node, PostLink, Tag, trim_text, web_url};
 use crate::lang::label;
 use crate::model::{Attachment, Post, Thread};
+use crate::render::local_time;
 use crate::render::post::{file_details, gist, heading_texts};
 
-const STYLE: &str = include_str!("page.css");
-const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 const QUOTE_LENGTH: usize = 300;
-/// The tag that marks a page as written by dvach, and so as safe to overwrite.
-pub const GENERATOR: &str = "<meta name=\"generator\" content=\"dvach\">";
-pub(super) const END_OF_PAGE: &str = "</body>\n</html>\n";
 
 pub fn html(export: &Export) -> String {
-    let mut page = Page { export, html: String::new() };
-    let title = export
-        .threads
-        .first()
-        .map(|thread| heading_texts(thread, export.view).0)
-        .unwrap_or_default();
-    page.html = start_of_page(&title);
-    let navigation = export.neighbours.map(navigation).unwrap_or_default();
-    page.html += &navigation;
+    let mut links = String::new();
+    let mut policy = Policy::SelfContained;
+    if let Some(neighbours) = export.neighbours {
+        links = links_to(neighbours, export.threads.iter().any(|thread| thread.files_count() > 0));
+        policy = Policy::OwnImages;
+    }
+    let mut body = Page { export, html: links.clone() };
     for thread in export.threads {
-        page.thread(thread);
+        body.thread(thread);
     }
-    page.html += &navigation;
-    if let Some(credit) = &export.attribution {
-        page.html += &format!("<footer>{}</footer>\n", text(credit));
-    }
-    page.html + END_OF_PAGE
+    body.html += &links;
+    let title = export.threads.first().map(|thread| heading_texts(thread, export.view).0);
+    page(&title.unwrap_or_default(), policy, &body.html, export.attribution.as_deref())
 }
 
-pub(super) fn start_of_page(title: &str) -> String {
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"{}\">\n<head>\n<meta charset=\"utf-8\">\n{GENERATOR}\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n<meta name=\"referrer\" content=\"no-referrer\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n",
-        label("en", "ru"),
-        text(title),
-    )
-}
-
-fn navigation(neighbours: &dyn Neighbours) -> String {
+fn links_to(neighbours: &dyn Neighbours, has_gallery: bool) -> String {
+    let mut links = neighbours.indexes();
+    if has_gallery {
+        links.push((Some(neighbours.gallery()), label("Gallery", "Галерея").to_owned()));
+    }
     let [previous, next] = neighbours.series();
-    let links = [
-        (Some(neighbours.index()), label("All threads", "Все треды")),
-        (previous, label("← Previous", "← Предыдущий")),
-        (next, label("Next →", "Следующий →")),
-    ];
-    let links: Vec<_> = links
-        .into_iter()
-        .filter(|(address, _)| address.is_some())
-        .map(|(address, name)| anchor(address, name))
-        .collect();
-    format!("<nav>{}</nav>\n", links.join(" "))
-}
-
-pub(super) fn text(remote: &str) -> String {
-    escape(&sanitize(remote)).into_owned()
-}
-
-/// Wraps the HTML `inner` in a link to `address`, or returns it as it is if there is no address.
-pub(super) fn anchor(address: Option<String>, inner: &str) -> String {
-    address.map_or_else(
-        || inner.to_owned(),
-        |address| format!("<a href=\"{}\">{inner}</a>", text(&address)),
-    )
-}
-
-/// Returns a `data:` URL, or `None` unless the bytes are recognised as a raster image.
-fn data_address(bytes: &[u8]) -> Option<String> {
-    let mime = image::guess_format(bytes).ok()?.to_mime_type();
-    Some(format!("data:{mime};base64,{}", BASE64_STANDARD.encode(bytes)))
+    links.push((previous, label("← Previous", "← Предыдущий").to_owned()));
+    links.push((next, label("Next →", "Следующий →").to_owned()));
+    navigation(links)
 }
 
 struct Page<'a> {
@@ -92,6 +51,13 @@ impl Page<'_> {
             text(&title),
             text(&figures)
         );
+        if self.export.is_dead(thread) {
+            let notice = label(
+                "This thread is dead: it is gone from its board.",
+                "Этот тред утонул: на доске его больше нет.",
+            );
+            self.html += &format!("<p class=\"notice\">{notice}</p>\n");
+        }
         for post in thread.posts() {
             self.post(post, thread);
         }
@@ -103,9 +69,10 @@ impl Page<'_> {
         let id = post.anchor();
         let num = post.label();
         let class = if post.deleted { " class=\"deleted\"" } else { "" };
-        let byline = text(&self.export.byline(post));
+        let byline = text(&self.export.byline(post, local_time));
+        let tooltip = first_seen(post).map(|time| format!(" title=\"{time}\"")).unwrap_or_default();
         self.html += &format!(
-            "<article id=\"p{id}\"{class}>\n<header><a href=\"#p{id}\">№{num}</a> {byline}</header>\n"
+            "<article id=\"p{id}\"{class}>\n<header{tooltip}><a href=\"#p{id}\">№{num}</a> {byline}</header>\n"
         );
         if let Some(subject) = post.own_subject() {
             self.html += &format!("<h2>{}</h2>\n", text(&view.censored(subject)));
@@ -130,27 +97,23 @@ impl Page<'_> {
                 replies.join(" ")
             );
         }
-        if let Some(history) = history(post) {
-            self.html += &format!("<p class=\"history\">{history}</p>\n");
+        if let Some(changes) = changes(post) {
+            self.html += &format!("<p class=\"history\">{changes}</p>\n");
         }
         self.html += "</article>\n";
     }
 
     fn figure(&self, file: &Attachment) -> String {
-        let name = text(&self.export.view.censored(file.display_name()));
-        let picture =
-            file.preview_url().and_then(|url| data_address(self.export.thumbnails.get(url)?));
-        let class = if file.spoiler { " class=\"covered\"" } else { "" };
-        let picture = picture.map(|data| {
-            anchor(
-                self.export.file_link(file),
-                &format!("<img src=\"{data}\" alt=\"{name}\"{class}>"),
-            )
-        });
-        let caption = anchor(self.export.file_link(file), &name);
+        let name = self.export.view.censored(file.display_name());
+        let link = |inner: &str| anchor(self.export.file_link(file), inner);
+        let source = self.export.thumbnail_of(file);
+        let mut picture = String::new();
+        if source.is_some() || file.kind() == MediaKind::Video {
+            picture = link(&thumbnail(file, source, &name));
+        }
+        let caption = link(&text(&name));
         format!(
-            "<figure>{}<figcaption>{caption}<br>{}</figcaption></figure>",
-            picture.unwrap_or_default(),
+            "<figure>{picture}<figcaption>{caption}<br>{}</figcaption></figure>",
             file_details(file)
         )
     }

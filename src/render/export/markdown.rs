@@ -1,9 +1,10 @@
 //! Exports threads as Markdown, escaping remote text so that it cannot become markup.
 
-use super::{Export, history};
+use super::{Export, changes, first_seen};
 use crate::content::{Censor, Node, Tag, sanitize, web_url};
 use crate::lang::label;
 use crate::model::{Post, Thread};
+use crate::render::clock::local_time_with_zone;
 use crate::render::post::{file_details, heading_texts};
 
 pub fn markdown(export: &Export) -> String {
@@ -29,7 +30,7 @@ pub fn markdown(export: &Export) -> String {
 fn add_post(post: &Post, thread: &Thread, export: &Export, blocks: &mut Vec<String>) {
     let view = export.view;
     blocks.push(format!("## {}", post.anchor()));
-    blocks.push(format!("*{}*", text(&export.byline(post))));
+    blocks.push(format!("*{}*", text(&export.byline(post, local_time_with_zone))));
     if let Some(subject) = post.own_subject() {
         blocks.push(format!("**{}**", text(&view.censored(subject))));
     }
@@ -52,8 +53,9 @@ fn add_post(post: &Post, thread: &Thread, export: &Export, blocks: &mut Vec<Stri
     if !replies.is_empty() {
         blocks.push(format!("{} {}", label("Replies:", "Ответы:"), replies.join(" ")));
     }
-    if let Some(history) = history(post) {
-        blocks.push(format!("*{history}*"));
+    let history: Vec<String> = first_seen(post).into_iter().chain(changes(post)).collect();
+    if !history.is_empty() {
+        blocks.push(format!("*{}*", history.join(" · ")));
     }
 }
 

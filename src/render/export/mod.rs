@@ -1,19 +1,25 @@
 //! Exports threads as HTML, Markdown or JSON documents.
 //!
 //! The caller gathers the threads, thumbnails and saved files into an [`Export`], and [`document`]
-//! passes that to `html`, `markdown` or the JSON writer. `index` writes the front page when a whole
-//! library is exported. Every format is written from the content tree, never from the site's
+//! passes that to `html`, `markdown` or the JSON writer. When a whole library is exported, each
+//! thread also gets a `gallery`, and a `card` in the pages that `index` writes. Every format is written from the content tree, never from the site's
 //! markup.
 
+mod card;
+mod gallery;
 mod html;
 mod index;
 mod markdown;
+mod page;
 
-pub use html::{GENERATOR, html};
-pub use index::{IndexRow, index};
+pub use card::Card;
+pub use gallery::gallery;
+pub use html::html;
+pub use index::{BoardIndex, INDEX, SCRIPT_MARK, front_page};
 pub use markdown::markdown;
+pub use page::{GENERATOR, data_address};
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::clock::local_time_with_zone;
@@ -35,12 +41,14 @@ pub enum Format {
 pub struct Export<'a> {
     /// One thread, or the threads of a series in order.
     pub threads: &'a [Arc<Thread>],
+    /// The numbers of the threads that are gone from their board.
+    pub dead: HashSet<u64>,
     /// The name of the threads' site.
     pub site: &'a str,
     pub view: &'a View,
     pub attribution: Option<String>,
-    /// The bytes of each thumbnail to embed, by URL.
-    pub thumbnails: HashMap<String, Vec<u8>>,
+    /// The `data:` URL or relative address of each thumbnail, by its URL on the site.
+    pub thumbnails: HashMap<String, String>,
     /// The relative address of each saved file, by its URL on the site.
     pub files: HashMap<String, String>,
     /// The other pages, if this page is part of an exported library.
@@ -49,7 +57,10 @@ pub struct Export<'a> {
 
 /// The other pages of an exported library. Each method returns addresses relative to this page.
 pub trait Neighbours {
-    fn index(&self) -> String;
+    /// Returns the address and name of the front page and of the board's index.
+    fn indexes(&self) -> Vec<(Option<String>, String)>;
+    fn own_page(&self) -> String;
+    fn gallery(&self) -> String;
     /// Returns the pages of the previous and next threads in this thread's series.
     fn series(&self) -> [Option<String>; 2];
     fn of_link(&self, link: &PostLink) -> Option<String>;
@@ -84,6 +95,14 @@ impl Export<'_> {
         self.files.get(&file.url).cloned().or_else(|| web_url(&file.url, ""))
     }
 
+    fn thumbnail_of(&self, file: &Attachment) -> Option<&str> {
+        self.thumbnails.get(file.preview_url()?).map(String::as_str)
+    }
+
+    fn is_dead(&self, thread: &Thread) -> bool {
+        self.dead.contains(&thread.id().num)
+    }
+
     /// Returns the post that `link` points to, if it is in this document.
     fn post(&self, link: &PostLink) -> Option<&Post> {
         let mut threads = self.threads.iter().filter(|thread| thread.id().board == link.board);
@@ -91,19 +110,21 @@ impl Export<'_> {
     }
 
     /// Returns the post's position, author, time and marks as plain text.
-    fn byline(&self, post: &Post) -> String {
-        let parts: Vec<_> = byline::parts(post, &[], self.view, local_time_with_zone)
-            .into_iter()
-            .map(|part| part.text)
-            .collect();
+    fn byline(&self, post: &Post, clock: fn(i64) -> Option<String>) -> String {
+        let parts: Vec<_> =
+            byline::parts(post, &[], self.view, clock).into_iter().map(|part| part.text).collect();
         parts.join(" ")
     }
 }
 
-/// Returns when the library first saw the post, and saw it edited or deleted, as far as known.
-fn history(post: &Post) -> Option<String> {
+fn first_seen(post: &Post) -> Option<String> {
+    let time = local_time_with_zone(post.history.first_seen_at?)?;
+    Some(format!("{} {time}", label("first seen", "впервые замечен")))
+}
+
+/// Returns when the library saw the post edited or deleted, if it did.
+fn changes(post: &Post) -> Option<String> {
     let times = [
-        (label("first seen", "впервые замечен"), post.history.first_seen_at),
         (label("edited", "изменён"), post.history.edited_at),
         (label("found deleted", "замечено удаление"), post.history.deleted_at),
     ];
