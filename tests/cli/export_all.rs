@@ -52,7 +52,7 @@ fn the_index_has_sites_boards_and_series_and_every_link_works_offline() {
     assert!(follow_all_links(&user) > 30);
 
     let index = page(&user, "index.html");
-    assert!(index.contains("<h2>demo.invalid</h2>") && index.contains("in a series"));
+    assert!(index.contains("<h2>demo.invalid</h2>") && index.contains("in\u{a0}a\u{a0}series"));
     assert!(index.contains("/thumbs/") && !index.contains("<script"));
     assert!(!page(&user, "b/threads.js").contains("<script"));
     assert!(page(&user, "invalid/b/100-gallery.html").contains("100.html#p100"));

@@ -88,5 +88,6 @@ fn figures(thread: &Thread, is_dead: bool, is_in_series: bool) -> Vec<String> {
     if is_dead {
         figures.push(label("dead", "утонул").to_owned());
     }
-    figures
+    // A narrow screen wraps between figures, and not inside one.
+    figures.iter().map(|figure| figure.replace(' ', "\u{a0}")).collect()
 }
