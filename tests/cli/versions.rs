@@ -155,3 +155,16 @@ fn the_version_3_library_opens_whole() {
         user.run("library repair --offline").ok().hides("damaged");
     }
 }
+
+#[test]
+fn the_version_4_library_opens_whole() {
+    let user = owner_of("library-v4").env("DVACH_DOMAIN", "chan.example");
+    // Thread 100 was imported from a page. Its post 101 is taken down, and it is marked to be kept.
+    assert_eq!(user.run("read b 100 --offline --json").nums(), [100, 102]);
+    assert_eq!(user.run("find green --json").nums(), [100]);
+    let listed = user.run("library list --json").json();
+    assert_eq!((&listed[0]["posts"], &listed[0]["kept"]), (&json!(2), &json!(true)));
+    // The demo's thread is watched for videos only, of which it has none.
+    assert!(pass(&user, "--demo").is_empty());
+    user.run("library verify").ok().shows("All whole: 2 threads").shows("0 files");
+}
