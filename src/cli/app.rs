@@ -4,12 +4,14 @@ use std::io::IsTerminal;
 use std::sync::Arc;
 
 use anyhow::Result;
+use url::Url;
 
 use super::console::{Console, takes_color};
 use super::output::Output;
 use super::words::Words;
 use super::{background, debug};
 use crate::jobs::Session;
+use crate::net::Base;
 use crate::render::palette::{self, Theme};
 use crate::render::{Line, View};
 use crate::settings::{DisplaySettings, Environment, Flags, Settings, When};
@@ -25,7 +27,10 @@ pub struct App {
 
 impl App {
     pub fn new(flags: &Flags, words: Words) -> Result<Self> {
-        let settings = Settings::resolve(flags, &Environment::of_process())?;
+        let mut settings = Settings::resolve(flags, &Environment::of_process())?;
+        let urls =
+            words.0.iter().filter_map(|word| Url::parse(word.to_str()?).ok()).filter(Url::has_host);
+        settings.pasted_sites = urls.map(|url| Base::of(&url)).collect();
         if flags.debug {
             debug::start(&settings);
         }
@@ -33,6 +38,9 @@ impl App {
         choose_palette(&settings.display);
         let console = Console::new(settings.display.color);
         let session = Session::new(settings, move |notice| console.notice(notice));
+        for warning in &session.settings.warnings {
+            session.warn(warning);
+        }
         Ok(Self { session: Arc::new(session), console, keymap, words })
     }
 

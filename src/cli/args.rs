@@ -58,7 +58,7 @@ impl Cli {
             config: shared.config,
             domain: site.domain,
             recipe: site.recipe,
-            cookie: site.cookie,
+            cookie: shared.cookie,
             demo: site.demo,
             offline: site.offline,
             archives: site.archives,
@@ -101,12 +101,6 @@ pub struct SiteFlags {
     ))]
     #[arg(long, global = true)]
     pub demo: bool,
-    #[arg(help = label(
-        "Send your own cookie to the site [env: DVACH_COOKIE]",
-        "Отправлять сайту вашу куку [переменная: DVACH_COOKIE]"
-    ))]
-    #[arg(long, global = true, value_name = "NAME=VALUE")]
-    pub cookie: Option<Secret>,
     #[arg(help = label("Read from the library, with no network", "Читать из библиотеки, без сети"))]
     #[arg(long, global = true)]
     pub offline: bool,
@@ -127,6 +121,12 @@ pub struct SiteFlags {
 #[derive(Args)]
 #[command(next_help_heading = label("Shared options", "Общие параметры"))]
 pub struct SharedFlags {
+    #[arg(help = label(
+        "Send your own cookie to the site [env: DVACH_COOKIE, DANBOORU_COOKIE]",
+        "Отправлять сайту вашу куку [переменная: DVACH_COOKIE, DANBOORU_COOKIE]"
+    ))]
+    #[arg(long, global = true, value_name = "NAME=VALUE")]
+    pub cookie: Option<Secret>,
     #[arg(help = label(
         "An HTTP or SOCKS proxy [env: DVACH_PROXY]",
         "Прокси HTTP или SOCKS [переменная: DVACH_PROXY]"

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 
-use super::hint::{time_to_return, with_hint};
+use super::hint::{net_hint, time_to_return, with_hint};
 use super::{Session, offline};
 use crate::content::{MediaKind, trim_text};
 use crate::download::{
@@ -74,29 +74,45 @@ pub struct Tally {
     pub failures: Failures,
 }
 
-/// The failed downloads. Files that were never requested, because their host asked for a pause, are
-/// reported together.
+/// The failed downloads. Files that were never requested, because their host asked for a pause or
+/// answered with an anti-bot check, are reported together.
 #[derive(Default)]
 pub struct Failures {
     lines: Vec<String>,
     postponed: usize,
+    challenged: usize,
     wait: Option<Duration>,
+    /// The hint of the first failed request that has one.
+    hint: Option<String>,
 }
 
 impl Failures {
     pub fn add(&mut self, name: impl Display, error: &download::Error) {
-        if let download::Error::Net(error) = error {
-            self.wait = self.wait.max(error.asked_wait());
-            if matches!(error.failure, net::Failure::Postponed(_)) {
-                self.postponed += 1;
-                return;
+        let Some(request) = error.request_error() else {
+            self.lines.push(format!("{name}: {error}"));
+            return;
+        };
+        self.wait = self.wait.max(request.asked_wait());
+        if request.is_challenge() {
+            self.challenged += 1;
+        }
+        match request.failure {
+            net::Failure::Postponed(_) => self.postponed += 1,
+            net::Failure::Challenge if self.challenged > 1 => {}
+            net::Failure::Challenge => {
+                self.lines.push(error.to_string());
+                self.hint = net_hint(request);
+            }
+            _ => {
+                self.lines.push(format!("{name}: {error}"));
+                self.hint = self.hint.take().or_else(|| net_hint(request));
             }
         }
-        self.lines.push(format!("{name}: {error}"));
     }
 
     pub fn count(&self) -> usize {
-        self.lines.len() + self.postponed
+        // The first anti-bot check has a line.
+        self.lines.len() + self.postponed + self.challenged.saturating_sub(1)
     }
 
     /// Returns a message for each requested file that failed, in order.
@@ -120,7 +136,7 @@ impl Failures {
         let list = self.lines.join("\n  ");
         let error =
             anyhow!(tr!("{count} failed:\n  {list}", "не удалось сохранить {count}:\n  {list}"));
-        Err(match self.wait.and_then(time_to_return) {
+        Err(match self.wait.and_then(time_to_return).or(self.hint) {
             Some(hint) => with_hint(error, hint),
             None => error,
         })

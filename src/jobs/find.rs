@@ -61,7 +61,7 @@ pub fn on_site(
     board: &str,
     query: &str,
     wanted: usize,
-) -> Result<Vec<Post>> {
+) -> Result<Hits> {
     let name = site.name();
     match site.source.search(board, query, wanted) {
         Err(site::Error::Lacks { .. }) => {}
@@ -94,17 +94,25 @@ pub fn on_site(
         "{name} has no search, so only the opening posts in the catalog were searched; {advice}",
         "у {name} нет поиска, поэтому просмотрены только ОП-посты каталога; {advice}"
     ));
-    Ok(posts)
+    Ok(Hits { posts, ..Hits::default() })
 }
 
-fn telling_of_cap(session: &Session, searcher: &str, hits: Hits) -> Vec<Post> {
+/// Describes the failure of a search's later page.
+pub fn cut_short(error: site::Error) -> anyhow::Error {
+    anyhow::Error::from(error).context(tr!(
+        "the search is incomplete, since a later page failed",
+        "поиск неполный: одна из следующих страниц не загрузилась"
+    ))
+}
+
+fn telling_of_cap(session: &Session, searcher: &str, hits: Hits) -> Hits {
     if let Some(cap) = hits.cap {
         session.warn(&tr!(
             "{searcher} gives at most {cap} hits, and this search was cut there; narrow it",
             "{searcher} выдаёт не больше {cap} находок, и поиск на этом обрезан; уточните запрос"
         ));
     }
-    hits.posts
+    hits
 }
 
 /// Returns the opening posts that contain every word.

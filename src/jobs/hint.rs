@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::lang::tr;
-use crate::net::{self, Failure};
+use crate::net::{self, Base, Failure, StatusCode};
 use crate::render::local_time;
 use crate::site::{Capability, ConnectError};
 use crate::{danbooru, download, library, site};
@@ -33,7 +33,10 @@ pub fn with_hint(error: anyhow::Error, hint: String) -> anyhow::Error {
 pub(super) fn hints(error: &anyhow::Error) -> Vec<String> {
     match error.downcast_ref::<Hinted>() {
         Some(hinted) => hinted.hints.clone(),
-        None => Vec::from_iter(usual_hint(error)),
+        None => usual_hint(error)
+            .into_iter()
+            .chain(request_error(error).and_then(mirror_hint))
+            .collect(),
     }
 }
 
@@ -57,6 +60,42 @@ pub(super) fn suggests_other_software(error: &anyhow::Error) -> bool {
         Some(NoBoard { .. } | NoThread { .. } | WebPage { .. } | Malformed { .. }) => true,
         _ => false,
     }
+}
+
+/// Returns the failed request behind an error of a site or a download.
+pub(super) fn request_error(error: &anyhow::Error) -> Option<&net::Error> {
+    if let Some(error) = error.downcast_ref::<site::Error>() {
+        error.request_error()
+    } else if let Some(error) = error.downcast_ref::<download::Error>() {
+        error.request_error()
+    } else {
+        error.downcast_ref()
+    }
+}
+
+fn mirror_hint(error: &net::Error) -> Option<String> {
+    let mirrors = &error.ways_round.mirrors;
+    if mirrors.is_empty()
+        || !(error.is_challenge() || error.status() == Some(StatusCode::FORBIDDEN))
+    {
+        return None;
+    }
+    let flags: Vec<String> = mirrors.iter().map(domain_flag).collect();
+    let flags = flags.join(", ");
+    Some(tr!("a mirror may let you in: {flags}", "возможно, пустит зеркало: {flags}"))
+}
+
+fn cookieless_hint(site: &Base) -> String {
+    let host = site.name();
+    let flag = domain_flag(site);
+    tr!(
+        "the site redirected to {host}, where your cookie is not sent; if you trust that host, use {flag} with a cookie for it",
+        "сайт перенаправил на {host}, куда ваша кука не отправляется; если доверяете этому адресу, укажите {flag} и куку для него"
+    )
+}
+
+fn domain_flag(site: &Base) -> String {
+    format!("--domain {}", site.to_string().trim_start_matches("https://"))
 }
 
 fn usual_hint(error: &anyhow::Error) -> Option<String> {
@@ -104,6 +143,12 @@ fn site_hint(error: &site::Error) -> Option<String> {
     use site::Error::*;
     Some(match error {
         Net(error) => return net_hint(error),
+        MaybeGated(error) if let Some(site) = &error.ways_round.cookieless_site => {
+            cookieless_hint(site)
+        }
+        Refused { cookieless_site: Some(site), code: Some(-4 | -42 | 403), .. } => {
+            cookieless_hint(site)
+        }
         MaybeGated(_) | Refused { code: Some(-4 | -42 | 403), .. } => tr!(
             "this board may open only with a cookie from your browser: --cookie 'usercode_auth=…'",
             "возможно, доска открывается только с кукой из браузера: --cookie 'usercode_auth=…'"
@@ -161,9 +206,17 @@ pub(super) fn time_to_return(wait: Duration) -> Option<String> {
     Some(tr!("try again at {time}", "повторите в {time}"))
 }
 
-fn net_hint(error: &net::Error) -> Option<String> {
+pub(super) fn net_hint(error: &net::Error) -> Option<String> {
     if let Some(wait) = error.asked_wait() {
         return time_to_return(wait);
+    }
+    let wants_cookie = error.status() == Some(StatusCode::FORBIDDEN)
+        || matches!(
+            error.failure,
+            Failure::Challenge | Failure::Consent(_) | Failure::TooManyRedirects
+        );
+    if wants_cookie && let Some(site) = &error.ways_round.cookieless_site {
+        return Some(cookieless_hint(site));
     }
     Some(match &error.failure {
         Failure::Unreachable(_) | Failure::Dropped(_) => tr!(
@@ -174,8 +227,19 @@ fn net_hint(error: &net::Error) -> Option<String> {
             "check the address and your clock; SSL_CERT_FILE names other roots to trust",
             "проверьте адрес и часы; другие корневые сертификаты задаёт SSL_CERT_FILE"
         ),
-        Failure::TimedOut(_) => {
-            tr!("try again, or allow longer with --timeout", "повторите или увеличьте --timeout")
+        Failure::TimedOut(_) => tr!(
+            "try again, or allow longer with --timeout; if the site is blocked, try --proxy or a mirror",
+            "повторите или увеличьте --timeout; если сайт заблокирован, попробуйте --proxy или зеркало"
+        ),
+        Failure::Frozen(_) => tr!(
+            "this is how Russian providers block Cloudflare, and then no --timeout helps: try --proxy, or a mirror with --domain",
+            "так российские провайдеры блокируют Cloudflare, и тогда --timeout не поможет: попробуйте --proxy или зеркало через --domain"
+        ),
+        Failure::Status { status, .. } if *status == StatusCode::UNAVAILABLE_FOR_LEGAL_REASONS => {
+            tr!(
+                "it is blocked where you are; try --proxy, or a mirror with --domain",
+                "там, где вы находитесь, он заблокирован; попробуйте --proxy или зеркало через --domain"
+            )
         }
         Failure::TooManyRedirects => tr!(
             "an anti-bot check does this until it gets its cookie; see --cookie",
@@ -229,6 +293,9 @@ fn danbooru_hint(error: &danbooru::Error) -> Option<String> {
                 "check DANBOORU_LOGIN and DANBOORU_API_KEY",
                 "проверьте DANBOORU_LOGIN и DANBOORU_API_KEY"
             )
+        }
+        _ if let Some(site) = &error.ways_round.cookieless_site => {
+            cookieless_hint(site).replace("--domain", "--base")
         }
         (404, _) => tr!("check the id, and --base", "проверьте номер и --base"),
         _ => return net_hint(error),

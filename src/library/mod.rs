@@ -48,6 +48,7 @@ mod threads;
 mod usage;
 mod verify;
 mod version1;
+mod waits;
 mod watchlist;
 mod write;
 

@@ -10,11 +10,12 @@ use reqwest::header::{COOKIE, HeaderMap, HeaderValue, LOCATION, REFERER, RETRY_A
 use url::Url;
 
 use super::challenge::is_challenge;
-use super::retry::{MAX_WAIT, parse_retry_after};
+use super::pace::Ticket;
+use super::retry::parse_retry_after;
 use super::transport::Transport;
 use super::{
-    Backoff, CookieJar, Credential, Document, Error, Failure, GuessedExtensions, Local, Pacer,
-    Proxy, Request, Response, SiteRules, detour, journal, without_login,
+    Backoff, Base, CookieJar, Credential, Document, Error, Failure, GuessedExtensions, Local,
+    Pacer, Proxy, Request, Response, SiteRules, detour, journal, without_login,
 };
 use crate::lang::tr;
 
@@ -107,6 +108,9 @@ impl Client {
     pub fn prepare_retry(&self, request: &Request, error: &Error, backoff: &mut Backoff) -> bool {
         let Ok(url) = Url::parse(&request.url) else { return false };
         let pacer = &self.options.pacer;
+        if error.is_throttled() {
+            return backoff.may_outlast_throttle(request.is_for_file);
+        }
         let Some(pause) = backoff.pause_after(&error.failure) else {
             let Some(wait) = error.asked_wait() else { return false };
             // Block the host, so that no other request is sent during the wait that it asked for.
@@ -116,9 +120,6 @@ impl Client {
         log::debug!("trying again in {} ms, since {error}", pause.as_millis());
         if error.asked_wait().is_some_and(|asked| asked >= pause) {
             self.warn_of_wait(&url, pause);
-        }
-        if error.status() == Some(StatusCode::TOO_MANY_REQUESTS) {
-            pacer.slow_down(&url);
         }
         pacer.pause(&url, pause);
         true
@@ -137,23 +138,32 @@ impl Client {
         ));
     }
 
-    fn wait_for_turn(&self, url: &Url, gap: Duration) -> Result<(), Error> {
-        while let Err(left) = self.options.pacer.wait_for_turn(url, gap) {
-            if !self.options.pacer.is_patient() {
+    fn wait_for_turn(&self, url: &Url, gap: Duration) -> Result<Ticket<'_>, Error> {
+        let pacer = &self.options.pacer;
+        if let Some(pause) = pacer.announce_throttle(url) {
+            self.warn_of_wait(url, pause);
+        }
+        loop {
+            let left = match pacer.wait_for_turn(url, gap) {
+                Ok(ticket) => return Ok(ticket),
+                Err(left) => left,
+            };
+            if !pacer.is_patient() {
                 return Err(Error::new(url.as_str(), Failure::Postponed(left)));
             }
             self.warn_of_wait(url, left);
             std::thread::sleep(left);
         }
-        Ok(())
     }
 
-    /// Sends one request without following redirects. A `Retry-After` applies to the whole host.
+    /// Sends one request without following redirects. A 429 or a `Retry-After` applies to the
+    /// whole host.
     fn send(
         &self,
         url: &Url,
         request: &Request,
         time_left: Option<Duration>,
+        ticket: Ticket,
     ) -> Result<Response, Error> {
         let request = Request { headers: self.headers_for(url, request), ..request.clone() };
         let proxy = self.proxy_for(url);
@@ -164,9 +174,9 @@ impl Client {
         response.url = without_login(response.url);
         journal::response(&response, started.elapsed());
         match asked_wait(&response) {
-            Some(wait) if wait > MAX_WAIT => self.options.pacer.close(url, wait),
-            Some(wait) => self.options.pacer.pause(url, wait),
-            None => {}
+            Some(wait) => self.options.pacer.obey(url, wait),
+            None if response.status == StatusCode::TOO_MANY_REQUESTS => ticket.throttled(),
+            None => ticket.accepted(),
         }
         Ok(response)
     }
@@ -213,7 +223,7 @@ impl Client {
             return self.follow(url, request, time_left);
         };
         let candidates = guessed.candidates(&url);
-        if candidates.is_empty() || self.options.local.iter().any(|local| local(&url).is_some()) {
+        if candidates.is_empty() || self.is_local(&url) {
             return self.follow(url, request, time_left);
         }
         let mut failure = Failure::BadAddress;
@@ -236,28 +246,21 @@ impl Client {
         let mut url = asked.clone();
         let mut request = request.clone();
         for _ in 0..=MAX_REDIRECTS {
-            if casts_a_vote(&url) {
-                return Err(Error::new(url.as_str(), Failure::Vote));
-            }
-            self.wait_for_turn(&url, request.gap)?;
+            self.check_permitted(&url, &request)?;
+            let ticket = self.wait_for_turn(&url, request.gap)?;
             let started = Instant::now();
-            let mut response = self.send(&url, &request, time_left)?;
+            let mut response = self.send(&url, &request, time_left, ticket)?;
             time_left = time_left.map(|left| left.saturating_sub(started.elapsed()));
-            let location = match response.headers.get(LOCATION).cloned() {
-                _ if response.is_unchanged() => return Ok(response),
-                _ if response.status.is_success() => {
-                    if request.is_for_file
-                        && let Some(target) = detour::refresh_target(&mut response)
-                    {
-                        target
-                    } else {
-                        return Ok(response);
+            response.cookieless_site = self.cookieless_site(&asked, &url, &request);
+            let location = match next_address(&mut response, &request) {
+                Ok(Some(location)) => location,
+                Ok(None) => return Ok(response),
+                Err(error) => {
+                    if request.is_for_file && error.is_challenge() {
+                        self.options.pacer.note_challenge(&asked);
                     }
+                    return Err(error);
                 }
-                Some(location) if response.status.is_redirection() => {
-                    String::from_utf8_lossy(location.as_bytes()).into_owned()
-                }
-                _ => return Err(refusal(response)),
             };
             url = web_address(url.join(&location), &location)?;
             journal::redirect(&url);
@@ -270,13 +273,55 @@ impl Client {
                 return Err(response.error(Failure::Consent(url.path().to_owned())));
             }
         }
-        Err(Error::new(&request.url, Failure::TooManyRedirects))
+        let mut error = Error::new(&request.url, Failure::TooManyRedirects);
+        error.ways_round.cookieless_site = self.cookieless_site(&asked, &url, &request);
+        Err(error)
+    }
+
+    fn check_permitted(&self, url: &Url, request: &Request) -> Result<(), Error> {
+        if casts_a_vote(url) {
+            return Err(Error::new(url.as_str(), Failure::Vote));
+        }
+        // A host that has met one file's request with a check would meet the others' too.
+        if request.is_for_file && self.options.pacer.was_challenged(url) && !self.is_local(url) {
+            return Err(Error::new(url.as_str(), Failure::Challenge));
+        }
+        Ok(())
+    }
+
+    fn is_local(&self, url: &Url) -> bool {
+        self.options.local.iter().any(|local| local(url).is_some())
+    }
+
+    /// Returns the site at `url`, if a redirect from `asked` to there has left a cookie behind.
+    fn cookieless_site(&self, asked: &Url, url: &Url, request: &Request) -> Option<Base> {
+        let has_cookie = |url: &Url| self.headers_for(url, request).contains_key(COOKIE);
+        // A file that moves to another path has gone to a file host, and not to the site's new one.
+        let is_other_site =
+            asked.origin() != url.origin() && (!request.is_for_file || asked.path() == url.path());
+        if is_other_site && has_cookie(asked) && !has_cookie(url) {
+            return Some(Base::of(url));
+        }
+        None
+    }
+}
+
+/// Returns where a response leads, or `None` if it is the answer itself. Fails if it is a refusal.
+fn next_address(response: &mut Response, request: &Request) -> Result<Option<String>, Error> {
+    let status = response.status;
+    match response.headers.get(LOCATION) {
+        _ if status.is_success() && request.is_for_file => detour::refresh_target(response),
+        _ if status.is_success() || response.is_unchanged() => Ok(None),
+        Some(location) if status.is_redirection() => {
+            Ok(Some(String::from_utf8_lossy(location.as_bytes()).into_owned()))
+        }
+        _ => Err(refusal(response)),
     }
 }
 
 fn web_address(parsed: Result<Url, url::ParseError>, typed: &str) -> Result<Url, Error> {
     let url = parsed.ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-    url.ok_or_else(|| Error { address: typed.to_owned(), failure: Failure::BadAddress })
+    url.ok_or_else(|| Error { address: typed.to_owned(), ..Error::new(typed, Failure::BadAddress) })
 }
 
 /// Returns true for 2ch's like and dislike endpoints. A plain GET casts a vote there, so a redirect
@@ -295,13 +340,13 @@ fn asked_wait(response: &Response) -> Option<Duration> {
     response.header(RETRY_AFTER).and_then(parse_retry_after)
 }
 
-fn refusal(mut response: Response) -> Error {
+fn refusal(response: &mut Response) -> Error {
     let mut body = Vec::new();
     // The status is what matters, so a failure to read the body is ignored.
     let _ = response.body.by_ref().take(MAX_ERROR_BODY_BYTES).read_to_end(&mut body);
     if is_challenge(&response.headers, &body) {
         return response.error(Failure::Challenge);
     }
-    let retry_after = asked_wait(&response);
+    let retry_after = asked_wait(response);
     response.error(Failure::Status { status: response.status, body, retry_after })
 }

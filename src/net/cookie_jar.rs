@@ -1,4 +1,4 @@
-//! Cookies that a browser has exported as `cookies.txt`. They are only read, and never updated.
+//! A browser's cookies, from `cookies.txt` or its own database. They are only read, and never updated.
 
 use url::Url;
 
@@ -9,28 +9,40 @@ use super::site_rules::is_within;
 pub struct CookieJar(Vec<Cookie>);
 
 #[derive(Clone)]
-struct Cookie {
-    domain: String,
-    includes_subdomains: bool,
-    path: String,
-    is_secure: bool,
+pub struct Cookie {
+    pub domain: String,
+    pub includes_subdomains: bool,
+    pub path: String,
+    pub is_secure: bool,
     /// The expiry as a Unix time. `None` for a session cookie.
-    expires_at: Option<i64>,
-    name: String,
-    value: Secret,
+    pub expires_at: Option<i64>,
+    pub name: String,
+    pub value: Secret,
 }
 
 impl CookieJar {
-    /// Parses the Netscape format. The error is the number of the first malformed line.
-    pub fn parse(text: &str) -> Result<Self, usize> {
-        let mut cookies = Vec::new();
+    /// Parses the Netscape format. Also returns the numbers of the malformed lines.
+    pub fn parse(text: &str) -> (Self, Vec<usize>) {
+        let mut jar = Self::default();
+        let mut bad_lines = Vec::new();
         for (number, line) in (1_usize..).zip(text.lines()) {
             let line = line.strip_prefix("#HttpOnly_").unwrap_or(line);
-            if !line.trim().is_empty() && !line.starts_with('#') {
-                cookies.push(Cookie::parse(line).ok_or(number)?);
+            if line.trim().is_empty() || line.starts_with('#') {
+                continue;
+            }
+            match Cookie::parse(line).filter(Cookie::fits_a_header) {
+                Some(cookie) => jar.0.push(cookie),
+                None => bad_lines.push(number),
             }
         }
-        Ok(Self(cookies))
+        (jar, bad_lines)
+    }
+
+    /// Adds a cookie, unless it would spoil the header that it shares with the others.
+    pub fn push(&mut self, cookie: Cookie) {
+        if cookie.fits_a_header() {
+            self.0.push(cookie);
+        }
     }
 
     pub fn add(&mut self, other: Self) {
@@ -93,9 +105,6 @@ impl Cookie {
         let flag = |field: &str| field.to_lowercase().parse::<bool>().ok();
         let expiry = if expiry.is_empty() { 0.0 } else { expiry.parse::<f64>().ok()? };
         let value = value.join(" ");
-        if value.contains(char::is_control) || name.contains(char::is_control) {
-            return None;
-        }
         Some(Self {
             domain: domain.trim_start_matches('.').split(':').next()?.to_lowercase(),
             includes_subdomains: flag(subdomains)?,
@@ -105,6 +114,10 @@ impl Cookie {
             name: (*name).to_owned(),
             value: value.into(),
         })
+    }
+
+    fn fits_a_header(&self) -> bool {
+        !self.name.contains(char::is_control) && !self.value.expose().contains(char::is_control)
     }
 
     fn is_for(&self, url: &Url) -> bool {
@@ -133,15 +146,14 @@ mod tests {
 
     #[test]
     fn each_cookie_goes_only_where_its_line_says() {
-        let jar = CookieJar::parse(
+        let (jar, _) = CookieJar::parse(
             "# Netscape HTTP Cookie File\n\n\
              #HttpOnly_.a.example\tTRUE\t/\tFALSE\t0\twide\t1\n\
              a.example\tFALSE\t/\tTRUE\t4102444800\tsafe\t2\n\
              a.example FALSE /b FALSE 0 board 3\n\
              a.example\tFALSE\t/\tFALSE\t1000\told\t4\n\
              b.example\tFALSE\t/\tFALSE\t0\tempty\t\n",
-        )
-        .unwrap();
+        );
         for (url, expected) in [
             ("https://a.example/b/res/1.json", "wide=1; safe=2; board=3"),
             ("http://a.example/bo/", "wide=1"),
@@ -156,6 +168,6 @@ mod tests {
             jar.of_hosts(&["a.example"]).header_for(&"http://b.example/".parse().unwrap(), ""),
             ""
         );
-        assert_eq!(CookieJar::parse("# x\n[{\"name\": \"a\"}]").err(), Some(2));
+        assert_eq!(CookieJar::parse("# x\n[{\"name\": \"a\"}]").1, [2]);
     }
 }

@@ -6,7 +6,7 @@ use std::{fmt, io};
 
 use reqwest::StatusCode;
 
-use super::MAX_DOCUMENT_BYTES;
+use super::{Base, MAX_DOCUMENT_BYTES};
 use crate::lang::tr;
 
 #[derive(Debug)]
@@ -14,6 +14,16 @@ pub struct Error {
     /// The host and path of the request. The query is left out, since it may hold a token.
     pub address: String,
     pub failure: Failure,
+    pub ways_round: Box<WaysRound>,
+}
+
+/// What the user could try instead of a request that failed.
+#[derive(Debug, Default)]
+pub struct WaysRound {
+    /// The site's other addresses that were not tried.
+    pub mirrors: Vec<Base>,
+    /// The site that a redirect led to, if the user's cookie was not sent there.
+    pub cookieless_site: Option<Base>,
 }
 
 #[derive(Debug)]
@@ -22,6 +32,8 @@ pub enum Failure {
     Unreachable(String),
     Certificate(String),
     TimedOut(Duration),
+    /// The response began, and then no data came until the timeout.
+    Frozen(Duration),
     /// The connection closed before the response was complete.
     Dropped(String),
     Undecodable(String),
@@ -61,7 +73,7 @@ pub(super) fn short_address(address: &str) -> String {
 
 impl Error {
     pub fn new(address: &str, failure: Failure) -> Self {
-        Self { address: short_address(address), failure }
+        Self { address: short_address(address), failure, ways_round: Box::default() }
     }
 
     pub fn status(&self) -> Option<StatusCode> {
@@ -90,6 +102,15 @@ impl Error {
             )
     }
 
+    /// Returns true for a 429 that does not say how long to wait.
+    pub(super) fn is_throttled(&self) -> bool {
+        self.status() == Some(StatusCode::TOO_MANY_REQUESTS) && self.asked_wait().is_none()
+    }
+
+    pub fn is_challenge(&self) -> bool {
+        matches!(self.failure, Failure::Challenge)
+    }
+
     pub fn is_not_found(&self) -> bool {
         matches!(self.status(), Some(StatusCode::NOT_FOUND | StatusCode::GONE))
     }
@@ -110,10 +131,17 @@ impl Error {
         }
     }
 
-    /// Returns true if no complete response arrived, so that a mirror is worth trying.
+    /// Returns true if the request did not get through to the site, so that a mirror is worth
+    /// trying. 451 is a legal block, and 520 to 524 mean that Cloudflare cannot reach the site.
     pub fn is_unreachable(&self) -> bool {
-        use Failure::{Certificate, Dropped, TimedOut, Unreachable};
-        matches!(self.failure, Unreachable(_) | Certificate(_) | TimedOut(_) | Dropped(_))
+        use Failure::{Certificate, Dropped, Frozen, Status, TimedOut, Unreachable};
+        match &self.failure {
+            Status { status, .. } => matches!(status.as_u16(), 451 | 520..=524),
+            failure => matches!(
+                failure,
+                Unreachable(_) | Certificate(_) | TimedOut(_) | Frozen(_) | Dropped(_)
+            ),
+        }
     }
 }
 
@@ -172,6 +200,11 @@ impl fmt::Display for Error {
             Failure::TimedOut(timeout) => tr!(
                 "{address} timed out after {} s",
                 "{address} не ответил за {} с (тайм-аут)",
+                timeout.as_secs_f64()
+            ),
+            Failure::Frozen(timeout) => tr!(
+                "the connection to {host} froze part-way, and timed out after {} s",
+                "соединение с {host} зависло на полпути; тайм-аут {} с",
                 timeout.as_secs_f64()
             ),
             Failure::Dropped(cause) => {

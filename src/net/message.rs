@@ -1,14 +1,14 @@
 //! The request and response types.
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use reqwest::StatusCode;
 use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
 use url::Url;
 
-use super::{Error, Failure, Validators};
+use super::{Base, Error, Failure, Validators};
 
 /// The size limit of a document that is read into memory, after decompression.
 pub const MAX_DOCUMENT_BYTES: u64 = 64 << 20;
@@ -62,6 +62,8 @@ pub struct Response<Body = Box<dyn Read + Send>> {
     pub headers: HeaderMap,
     pub body: Body,
     pub(super) timeout: Duration,
+    /// The site that a redirect led to, if the user's cookie was not sent there.
+    pub cookieless_site: Option<Base>,
 }
 
 /// A response whose whole body is in memory.
@@ -97,7 +99,9 @@ impl<Body> Response<Body> {
     }
 
     pub fn error(&self, failure: Failure) -> Error {
-        Error::new(self.url.as_str(), failure)
+        let mut error = Error::new(self.url.as_str(), failure);
+        error.ways_round.cookieless_site.clone_from(&self.cookieless_site);
+        error
     }
 }
 
@@ -112,7 +116,16 @@ impl Document {
 impl Response {
     /// Reads what has arrived into `buffer`. Returns the number of bytes, which is 0 at the end.
     pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
-        self.body.read(buffer).map_err(|error| self.read_error(&error))
+        let started = Instant::now();
+        self.body.read(buffer).map_err(|error| {
+            self.error(match Failure::from_read(&error, self.timeout) {
+                // A response that is only slow was still arriving shortly before its deadline.
+                Failure::TimedOut(timeout) if started.elapsed() > timeout / 2 => {
+                    Failure::Frozen(timeout)
+                }
+                failure => failure,
+            })
+        })
     }
 
     pub(super) fn into_document(mut self) -> Result<Document, Error> {
@@ -121,15 +134,14 @@ impl Response {
             return Err(self.error(Failure::TooLarge));
         }
         let mut body = Vec::with_capacity(usize::try_from(announced).unwrap_or(0));
-        let outcome = self.body.by_ref().take(MAX_DOCUMENT_BYTES + 1).read_to_end(&mut body);
-        if outcome.map_err(|error| self.read_error(&error))? as u64 > MAX_DOCUMENT_BYTES {
-            return Err(self.error(Failure::TooLarge));
+        let mut buffer = vec![0; 64 * 1024];
+        while let count @ 1.. = self.read(&mut buffer)? {
+            body.extend_from_slice(&buffer[..count]);
+            if body.len() as u64 > MAX_DOCUMENT_BYTES {
+                return Err(self.error(Failure::TooLarge));
+            }
         }
-        let Self { url, status, headers, timeout, .. } = self;
-        Ok(Document { url, status, headers, body: body.into(), timeout })
-    }
-
-    fn read_error(&self, error: &io::Error) -> Error {
-        self.error(Failure::from_read(error, self.timeout))
+        let Self { url, status, headers, timeout, cookieless_site, .. } = self;
+        Ok(Document { url, status, headers, body: body.into(), timeout, cookieless_site })
     }
 }

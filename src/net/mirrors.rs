@@ -33,32 +33,34 @@ impl Mirrors {
 
     /// Tries each address in turn until one responds, even with an error status. If none does,
     /// returns the first error.
+    ///
+    /// An anti-bot check or a 403 is the site's own answer, so the error only names the mirrors.
     pub fn get(
         &self,
         client: &Client,
         request: impl Fn(&Base) -> Request,
     ) -> Result<Document, Error> {
         let first = self.last_reached.load(Ordering::Relaxed);
-        let first_error = match client.get(&request(&self.bases[first])) {
-            Err(error) if error.is_unreachable() => error,
-            outcome => return outcome,
-        };
-        let mut failed = first;
-        for index in (1..self.bases.len()).map(|step| (first + step) % self.bases.len()) {
-            let unreachable = self.bases[failed].name();
-            let mirror = self.bases[index].name();
-            client.warn(&tr!(
-                "{unreachable} cannot be reached; trying {mirror}",
-                "{unreachable} недоступен; пробуем {mirror}"
-            ));
-            match client.get(&request(&self.bases[index])) {
-                Err(error) if error.is_unreachable() => failed = index,
-                outcome => {
+        let mut order = (0..self.bases.len()).map(|step| (first + step) % self.bases.len());
+        let mut index = order.next().unwrap_or(first);
+        let mut first_error = None;
+        loop {
+            let error = match client.get(&request(&self.bases[index])) {
+                Err(error) if error.is_unreachable() => error,
+                mut outcome => {
                     self.last_reached.store(index, Ordering::Relaxed);
+                    if let Err(error) = &mut outcome {
+                        error.ways_round.mirrors =
+                            order.map(|other| self.bases[other].clone()).collect();
+                    }
                     return outcome;
                 }
-            }
+            };
+            let Some(next) = order.next() else { return Err(first_error.unwrap_or(error)) };
+            let mirror = self.bases[next].name();
+            client.warn(&tr!("{error}; trying {mirror}", "{error}; пробуем {mirror}"));
+            first_error.get_or_insert(error);
+            index = next;
         }
-        Err(first_error)
     }
 }

@@ -2,15 +2,21 @@
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use url::{Origin, Url};
 
-const FIRST_PENALTY: Duration = Duration::from_millis(50);
-const MAX_PENALTY: Duration = Duration::from_secs(1);
+use super::retry::MAX_WAIT;
+
 /// The cap on a wait that a host asks for. A longer one is assumed to be a mistake.
 pub const LONGEST_WAIT: Duration = Duration::from_secs(24 * 3600);
+const FIRST_THROTTLE: Duration = Duration::from_secs(2);
+const LONGEST_THROTTLE: Duration = Duration::from_secs(60);
+/// How often a request that waits for another's trial looks again.
+const TRIAL_POLL: Duration = Duration::from_millis(50);
+/// How long a host's files are left alone after an anti-bot check.
+const CHALLENGE_REST: Duration = Duration::from_secs(300);
 
 #[derive(Default)]
 pub struct Pacer {
@@ -24,17 +30,33 @@ struct Host {
     /// The earliest time of the next request for each gap, so that files do not wait on an API's
     /// pace.
     paced_turns: HashMap<Duration, Instant>,
-    /// The least gap between requests. Each HTTP 429 doubles it, and each request shrinks it.
-    penalty: Duration,
-    /// The end of a wait that the host asked for, and that is too long for a command to sit
-    /// through.
+    /// The end of a wait that is too long for a command to sit through.
     closed_until: Instant,
+    /// The end of the longest wait that the host has stated in `Retry-After`.
+    stated_until: Instant,
+    challenged_until: Instant,
+    throttle: Option<Throttle>,
+}
+
+/// The state of a host that has answered 429 without saying how long to wait. Until a request
+/// succeeds, only one is sent at a time, as a trial.
+struct Throttle {
+    pause: Duration,
+    is_announced: bool,
+    has_trial: bool,
 }
 
 enum Turn {
-    Taken,
+    Taken { is_trial: bool },
     In(Duration),
     Closed(Duration),
+}
+
+/// Leave to send one request. Dropping it lets the next trial start.
+pub(super) struct Ticket<'a> {
+    pacer: &'a Pacer,
+    url: Url,
+    is_trial: bool,
 }
 
 impl Pacer {
@@ -48,11 +70,13 @@ impl Pacer {
     }
 
     /// Sleeps until a request may be sent. If the host is closed, fails with the time that is left.
-    pub(super) fn wait_for_turn(&self, url: &Url, gap: Duration) -> Result<(), Duration> {
+    pub(super) fn wait_for_turn(&self, url: &Url, gap: Duration) -> Result<Ticket<'_>, Duration> {
         // Check again after each sleep, since another thread may have paused the host meanwhile.
         loop {
-            match self.with_host(url, |host| host.take_turn(gap)) {
-                Turn::Taken => return Ok(()),
+            match self.with_host(url, |host| host.take_turn(gap, Instant::now())) {
+                Turn::Taken { is_trial } => {
+                    return Ok(Ticket { pacer: self, url: url.clone(), is_trial });
+                }
                 Turn::In(wait) => std::thread::sleep(wait),
                 Turn::Closed(left) => return Err(left),
             }
@@ -65,35 +89,91 @@ impl Pacer {
     }
 
     /// Refuses every request to the host for `wait`.
-    pub fn close(&self, url: &Url, wait: Duration) {
+    pub(super) fn close(&self, url: &Url, wait: Duration) {
         let until = Instant::now() + wait.min(LONGEST_WAIT);
         self.with_host(url, |host| host.closed_until = host.closed_until.max(until));
     }
 
-    pub(super) fn slow_down(&self, url: &Url) {
+    /// Obeys a wait that the host has stated: a short one delays requests, and a long one refuses
+    /// them.
+    pub fn obey(&self, url: &Url, wait: Duration) {
+        let until = Instant::now() + wait.min(LONGEST_WAIT);
+        self.with_host(url, |host| host.stated_until = host.stated_until.max(until));
+        if wait > MAX_WAIT { self.close(url, wait) } else { self.pause(url, wait) }
+    }
+
+    /// Returns each origin whose stated wait is not over, and the time that is left.
+    pub fn stated_waits(&self) -> Vec<(String, Duration)> {
+        let now = Instant::now();
+        let hosts = self.hosts();
+        let waiting = hosts.iter().filter(|(_, host)| host.stated_until > now);
+        waiting
+            .map(|(origin, host)| (origin.ascii_serialization(), host.stated_until - now))
+            .collect()
+    }
+
+    /// Returns the length of the host's present throttle, to only the first caller that asks.
+    pub(super) fn announce_throttle(&self, url: &Url) -> Option<Duration> {
         self.with_host(url, |host| {
-            host.penalty = (host.penalty * 2).clamp(FIRST_PENALTY, MAX_PENALTY)
-        });
+            let throttle = host.throttle.as_mut().filter(|throttle| !throttle.is_announced)?;
+            throttle.is_announced = true;
+            Some(throttle.pause)
+        })
+    }
+
+    pub(super) fn note_challenge(&self, url: &Url) {
+        self.with_host(url, |host| host.challenged_until = Instant::now() + CHALLENGE_REST);
+    }
+
+    pub(super) fn was_challenged(&self, url: &Url) -> bool {
+        self.with_host(url, |host| host.challenged_until > Instant::now())
     }
 
     fn with_host<T>(&self, url: &Url, action: impl FnOnce(&mut Host) -> T) -> T {
-        let mut hosts = self.hosts.lock().unwrap_or_else(PoisonError::into_inner);
-        let fresh = || {
-            let now = Instant::now();
-            Host {
-                next_turn: now,
-                paced_turns: HashMap::new(),
-                penalty: Duration::ZERO,
-                closed_until: now,
-            }
-        };
-        action(hosts.entry(url.origin()).or_insert_with(fresh))
+        action(self.hosts().entry(url.origin()).or_insert_with(|| Host::new(Instant::now())))
+    }
+
+    fn hosts(&self) -> MutexGuard<'_, HashMap<Origin, Host>> {
+        self.hosts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Ticket<'_> {
+    /// Records a 429 that stated no wait.
+    pub(super) fn throttled(self) {
+        self.pacer.with_host(&self.url, |host| host.throttled(self.is_trial, Instant::now()));
+    }
+
+    /// Records a response that was no refusal.
+    pub(super) fn accepted(self) {
+        // Any other request was sent before the refusal, and proves nothing.
+        if self.is_trial {
+            self.pacer.with_host(&self.url, |host| host.throttle = None);
+        }
+    }
+}
+
+impl Drop for Ticket<'_> {
+    fn drop(&mut self) {
+        if self.is_trial {
+            self.pacer.with_host(&self.url, Host::end_trial);
+        }
     }
 }
 
 impl Host {
-    fn take_turn(&mut self, gap: Duration) -> Turn {
-        let now = Instant::now();
+    fn new(now: Instant) -> Self {
+        Self {
+            next_turn: now,
+            paced_turns: HashMap::new(),
+            closed_until: now,
+            stated_until: now,
+            challenged_until: now,
+            throttle: None,
+        }
+    }
+
+    fn take_turn(&mut self, gap: Duration, now: Instant) -> Turn {
         if now < self.closed_until {
             return Turn::Closed(self.closed_until - now);
         }
@@ -102,9 +182,65 @@ impl Host {
         if now < turn {
             return Turn::In(turn - now);
         }
-        self.next_turn = now + self.penalty;
+        if let Some(throttle) = &mut self.throttle {
+            if throttle.has_trial {
+                return Turn::In(TRIAL_POLL);
+            }
+            throttle.has_trial = true;
+        }
         self.paced_turns.insert(gap, now + gap);
-        self.penalty = self.penalty.mul_f32(0.95);
-        Turn::Taken
+        Turn::Taken { is_trial: self.throttle.is_some() }
+    }
+
+    fn throttled(&mut self, is_trial: bool, now: Instant) {
+        match &mut self.throttle {
+            None => {
+                self.throttle =
+                    Some(Throttle { pause: FIRST_THROTTLE, is_announced: false, has_trial: false });
+                self.next_turn = self.next_turn.max(now + FIRST_THROTTLE);
+            }
+            // This request was already on its way when another was refused.
+            Some(_) if !is_trial => {}
+            // The longest pause has not helped, so a command should stop and say so.
+            Some(throttle) if throttle.pause == LONGEST_THROTTLE => {
+                self.closed_until = self.closed_until.max(now + LONGEST_THROTTLE);
+            }
+            Some(throttle) => {
+                throttle.pause = LONGEST_THROTTLE.min(throttle.pause * 2);
+                throttle.is_announced = false;
+                self.next_turn = self.next_turn.max(now + throttle.pause);
+            }
+        }
+    }
+
+    fn end_trial(&mut self) {
+        if let Some(throttle) = &mut self.throttle {
+            throttle.has_trial = false;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_throttle_doubles_up_to_a_minute_and_then_closes_the_host() {
+        let mut now = Instant::now();
+        let mut host = Host::new(now);
+        for _in_flight in 0..4 {
+            host.throttled(false, now);
+        }
+        let mut pauses = Vec::new();
+        while let Turn::In(pause) = host.take_turn(Duration::ZERO, now) {
+            pauses.push(pause.as_secs());
+            now += pause;
+            assert!(matches!(host.take_turn(Duration::ZERO, now), Turn::Taken { is_trial: true }));
+            assert!(matches!(host.take_turn(Duration::ZERO, now), Turn::In(TRIAL_POLL)));
+            host.throttled(true, now);
+            host.end_trial();
+        }
+        assert_eq!(pauses, [2, 4, 8, 16, 32, 60]);
+        assert!(matches!(host.take_turn(Duration::ZERO, now), Turn::Closed(LONGEST_THROTTLE)));
     }
 }

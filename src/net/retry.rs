@@ -8,9 +8,14 @@ const PAUSES_MS: [u64; 3] = [250, 500, 1000];
 /// The longest that `Retry-After` can make one request wait, summed over its retries.
 pub(super) const MAX_WAIT: Duration = Duration::from_secs(30);
 
+/// How often a file is tried again after a 429 with no stated wait. The pacer's pauses reach a
+/// minute in that time, which is as long as 4chan is reported to refuse videos.
+const THROTTLED_FILE_RETRIES: usize = 7;
+
 #[derive(Default)]
 pub struct Backoff {
     tries: usize,
+    throttled_tries: usize,
     patient_tries: usize,
     asked_so_far: Duration,
 }
@@ -20,6 +25,12 @@ impl Backoff {
     pub(super) fn may_try_again(&mut self) -> bool {
         self.patient_tries += 1;
         self.patient_tries <= PAUSES_MS.len()
+    }
+
+    /// Counts one retry after a 429 with no stated wait. Returns false when none is left.
+    pub(super) fn may_outlast_throttle(&mut self, is_for_file: bool) -> bool {
+        self.throttled_tries += 1;
+        self.throttled_tries <= if is_for_file { THROTTLED_FILE_RETRIES } else { PAUSES_MS.len() }
     }
 
     /// Returns how long to wait before the next retry, or `None` to give up.

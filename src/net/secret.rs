@@ -15,16 +15,26 @@ use super::Base;
 pub struct Secret(String);
 
 impl Secret {
-    /// Returns `text` with the secret, or each cookie value in it, replaced by stars. This is
-    /// needed because servers echo what they are sent.
+    /// Returns `text` with the secret replaced by stars. This is needed because servers echo what
+    /// they are sent.
     fn scrub(&self, text: &str) -> String {
         const SHORTEST_RECOGNISABLE: usize = 4;
-        let values =
-            self.0.split(';').map(|pair| pair.split_once('=').map_or(pair, |(_, value)| value));
-        values
-            .map(str::trim)
-            .filter(|value| value.len() >= SHORTEST_RECOGNISABLE)
-            .fold(text.to_owned(), |text, value| text.replace(value, "***"))
+        if self.expose().len() < SHORTEST_RECOGNISABLE {
+            return text.to_owned();
+        }
+        text.replace(self.expose(), "***")
+    }
+
+    /// Takes the secret for a `Cookie` header, and returns each value in it.
+    pub fn cookie_values(&self) -> impl Iterator<Item = Self> {
+        let pairs = self.0.split(';');
+        pairs.map(|pair| Self(pair.split_once('=').map_or(pair, |(_, value)| value).to_owned()))
+    }
+
+    /// Takes the secret for the password of `login`, and returns the forms in which a server may
+    /// echo it: as it is, and in the base64 of Basic authentication, with or without padding.
+    pub fn forms_of_password(&self, login: &str) -> [Self; 2] {
+        [Self(basic_pair(login, self).trim_end_matches('=').to_owned()), self.clone()]
     }
 
     pub fn is_empty(&self) -> bool {
@@ -46,6 +56,10 @@ impl fmt::Debug for Secret {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str("***")
     }
+}
+
+fn basic_pair(login: &str, password: &Secret) -> String {
+    BASE64_STANDARD.encode(format!("{login}:{}", password.expose()))
 }
 
 /// Returns `text` with the login of every URL in it replaced by stars.
@@ -83,8 +97,7 @@ impl Credential {
     }
 
     pub fn basic(login: &str, key: &Secret, site: Base) -> Option<Self> {
-        let pair = BASE64_STANDARD.encode(format!("{login}:{}", key.expose()));
-        Self::new(AUTHORIZATION, &format!("Basic {pair}"), vec![site])
+        Self::new(AUTHORIZATION, &format!("Basic {}", basic_pair(login, key)), vec![site])
     }
 
     /// Returns Basic authentication for the login inside a site's address, if it has one.

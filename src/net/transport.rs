@@ -12,7 +12,7 @@ use reqwest::header::{CONTENT_LENGTH, HeaderMap};
 use serde::Deserialize;
 use url::{Host, Url};
 
-use super::{Error, Failure, Fallback, Options, Request, Response};
+use super::{Base, Error, Failure, Fallback, Options, Request, Response};
 use crate::lang::tr;
 
 /// A handler that responds without the network. It returns the length and body for a URL, or `None`
@@ -22,6 +22,13 @@ pub type Local = Arc<dyn Fn(&Url) -> Option<(u64, Box<dyn Read + Send>)> + Send 
 #[derive(Clone, PartialEq, Eq, Hash, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Proxy(Url);
+
+impl Proxy {
+    /// Returns the proxy's address, which may have a login.
+    pub fn base(&self) -> Base {
+        Base::of(&self.0)
+    }
+}
 
 impl FromStr for Proxy {
     type Err = String;
@@ -98,7 +105,7 @@ impl Transport {
             let status = if local.is_some() { StatusCode::OK } else { StatusCode::NOT_FOUND };
             let (length, body) = local.unwrap_or_else(|| (0, Box::new(std::io::empty())));
             let headers = HeaderMap::from_iter([(CONTENT_LENGTH, length.into())]);
-            return Ok(Response { url, status, headers, body, timeout });
+            return Ok(Response { url, status, headers, body, timeout, cookieless_site: None });
         }
         let fail = |error: &reqwest::Error| {
             Error::new(url.as_str(), Failure::from_reqwest(error, timeout))
@@ -116,7 +123,14 @@ impl Transport {
         let mut response = builder.headers(request.headers).send().map_err(|error| fail(&error))?;
         let status = response.status();
         let headers = std::mem::take(response.headers_mut());
-        Ok(Response { url, status, headers, body: Box::new(response), timeout })
+        Ok(Response {
+            url,
+            status,
+            headers,
+            body: Box::new(response),
+            timeout,
+            cookieless_site: None,
+        })
     }
 
     fn pool(

@@ -10,6 +10,7 @@ use crate::mistake::Mistake;
 use crate::net::{Base, Credential, Secret};
 
 const USUAL_SITE: &str = "danbooru.donmai.us";
+const FILE_HOST: &str = "cdn.donmai.us";
 
 /// The `[danbooru]` table of the config file.
 #[derive(Clone, Default, Deserialize)]
@@ -18,6 +19,8 @@ pub struct DanbooruTable {
     base: Option<Base>,
     login: Option<String>,
     api_key: Option<Secret>,
+    cookie: Option<Secret>,
+    user_agent: Option<String>,
     #[serde(deserialize_with = "lenient")]
     safe: Option<bool>,
 }
@@ -27,12 +30,22 @@ pub struct DanbooruSettings {
     typed_base: Result<Option<Base>>,
     variable_login: Option<String>,
     variable_key: Option<Secret>,
+    typed_cookie: Option<Secret>,
+    /// The user agent that the user chose for Danbooru, if any.
+    pub user_agent: Option<String>,
     table: DanbooruTable,
 }
 
 impl DanbooruSettings {
     pub(super) fn new(flags: &Flags, environment: &Environment, file: &ConfigFile) -> Self {
+        let typed_agent =
+            flags.user_agent.clone().or_else(|| environment.variable("DVACH_USER_AGENT"));
+        // A browser's name is there to pass the imageboard's check, and Danbooru challenges it.
+        let general_agent =
+            file.user_agent.clone().filter(|agent| !agent.trim_start().starts_with("Mozilla/"));
         Self {
+            typed_cookie: flags.cookie.clone().or_else(|| environment.secret("DANBOORU_COOKIE")),
+            user_agent: typed_agent.or_else(|| file.danbooru.user_agent.clone()).or(general_agent),
             typed_base: environment.flag_or_variable(
                 &flags.danbooru_base,
                 "--base",
@@ -66,12 +79,44 @@ impl DanbooruSettings {
     /// Returns true if the config file's API key must not be sent to `base`: the file names no site
     /// for it, and `base` is neither Danbooru nor a loopback address.
     pub fn withholds_key_from(&self, base: &Base) -> bool {
-        let host = base.host();
-        let is_home = host == "donmai.us" || host.ends_with(".donmai.us") || base.is_loopback();
         self.variable_key.is_none()
             && self.table.api_key.is_some()
             && self.table.base.is_none()
-            && !is_home
+            && !self.is_table_for(base)
+    }
+
+    /// Returns true if the `[danbooru]` table's secrets are meant for `base`.
+    fn is_table_for(&self, base: &Base) -> bool {
+        match &self.table.base {
+            Some(own) => own == base,
+            None => is_danbooru(base) || base.is_loopback(),
+        }
+    }
+
+    /// Returns the cookie for `base`. Danbooru's file host gets it too, since it has the same check.
+    pub fn cookie(&self, base: &Base) -> Result<Option<Credential>> {
+        let of_table = self.table.cookie.as_ref().filter(|_| self.is_table_for(base));
+        let Some(cookie) = self.typed_cookie.as_ref().or(of_table).filter(|it| !it.is_empty())
+        else {
+            return Ok(None);
+        };
+        let mut sites = vec![base.clone()];
+        if is_danbooru(base) {
+            sites.push(FILE_HOST.parse().map_err(Mistake)?);
+        }
+        let invalid = || {
+            Mistake(tr!("the cookie holds a control character", "в куке есть управляющий символ"))
+        };
+        Credential::cookie(cookie, sites).ok_or_else(invalid).map(Some)
+    }
+
+    pub(super) fn secrets(&self) -> Vec<Secret> {
+        let cookies = self.typed_cookie.iter().chain(&self.table.cookie);
+        let mut secrets: Vec<Secret> = cookies.flat_map(Secret::cookie_values).collect();
+        if let Some(key) = self.api_key() {
+            secrets.extend(key.forms_of_password(self.login().map_or("", String::as_str)));
+        }
+        secrets
     }
 
     pub fn credential(&self, base: &Base) -> Result<Option<Credential>> {
@@ -93,4 +138,8 @@ impl DanbooruSettings {
             ))),
         }
     }
+}
+
+fn is_danbooru(base: &Base) -> bool {
+    base.host() == "donmai.us" || base.host().ends_with(".donmai.us")
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::archives::ArchiveTable;
 use super::browse::BrowseTable;
+use super::cookies::Browser;
 use super::danbooru::DanbooruTable;
 use super::filter::FilterRule;
 use super::site::SiteTable;
@@ -29,6 +30,7 @@ pub struct ConfigFile {
     pub mirrors: Option<Vec<Base>>,
     pub cookie: Option<Secret>,
     pub cookies: Option<PathBuf>,
+    pub browser_cookies: Option<Browser>,
     pub sites: BTreeMap<String, toml::Spanned<SiteTable>>,
     #[serde(deserialize_with = "lenient")]
     pub archives: Option<bool>,

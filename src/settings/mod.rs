@@ -3,14 +3,16 @@
 //! [`Flags`], [`Environment`] and [`ConfigFile`] hold what each source says. [`Settings::resolve`]
 //! merges them, so that later code never asks where a value came from. `site` and `archives` build
 //! the table of sites, `browse`, `danbooru` and `filter` resolve the config tables of those names,
-//! and `values` parses the kinds of value that they share.
+//! `cookies` and `firefox` load a browser's cookies, and `values` parses the kinds of value that they share.
 
 mod archives;
 mod browse;
+mod cookies;
 mod danbooru;
 mod environment;
 mod file;
 mod filter;
+mod firefox;
 mod site;
 #[cfg(test)]
 mod site_tests;
@@ -30,7 +32,7 @@ use crate::content::{Censor, Service};
 use crate::lang::{Lang, tr};
 use crate::mistake::Mistake;
 use crate::model::{Filter, Selection};
-use crate::net::{self, Base, Secret};
+use crate::net::{self, Base, Proxy, Secret};
 use crate::render::palette::{Color, Ink, Theme};
 use crate::site::{SiteEntry, Sites};
 use filter::FilterRule;
@@ -82,6 +84,10 @@ pub struct Settings {
     pub links: LinkSettings,
     pub browse: BrowseSettings,
     pub danbooru: DanbooruSettings,
+    /// The sites of the URLs on the command line, whose logins are secrets too.
+    pub pasted_sites: Vec<Base>,
+    /// A message for each fault that was passed over.
+    pub warnings: Vec<String>,
 }
 
 pub struct DisplaySettings {
@@ -129,6 +135,8 @@ impl Settings {
                 FilterRule::Highlight(selection) => highlights.push(selection.clone()),
             }
         }
+        let mut warnings = Vec::new();
+        let jar = cookies::jar(&file, environment, &mut warnings)?;
         Ok(Self {
             config_path: named.or(usual),
             library,
@@ -136,7 +144,7 @@ impl Settings {
             demo: flags.demo,
             offline: flags.offline,
             archives: flags.archives || file.archives.unwrap_or(false),
-            sites: Arc::new(site::resolve(flags, environment, &file)?),
+            sites: Arc::new(site::resolve(flags, environment, &file, jar)?),
             net: net_options(flags, environment, &file)?,
             display: DisplaySettings::resolve(flags, environment, &file)?,
             filter,
@@ -144,25 +152,30 @@ impl Settings {
             links: LinkSettings::resolve(environment),
             browse: BrowseSettings::resolve(flags, environment, &file),
             danbooru: DanbooruSettings::new(flags, environment, &file),
+            pasted_sites: Vec::new(),
+            warnings,
         })
     }
 
     /// Returns every secret that must be kept out of messages.
     pub fn secrets(&self) -> Vec<Secret> {
         let sites = &self.sites;
-        let mut secrets = Vec::from_iter(&sites.home.cookie);
-        secrets.extend(self.danbooru.api_key());
-        secrets.extend(&self.links.instagram_token);
-
-        let mut addresses = sites.home.trusted();
-        addresses.extend(sites.own.iter().flat_map(SiteEntry::trusted));
+        let entries = || sites.own.iter().chain([&sites.home]);
+        let mut addresses = self.pasted_sites.clone();
+        addresses.extend(entries().flat_map(SiteEntry::trusted));
         addresses.extend(sites.own_archives.iter().flatten().map(|archive| archive.base.clone()));
         addresses.extend(self.danbooru.base().ok());
-        secrets.extend(addresses.iter().filter_map(Base::login).map(|login| &login.password));
+        let proxies = entries().filter_map(|site| site.proxy.as_ref()).chain(&self.net.proxy);
+        addresses.extend(proxies.map(Proxy::base));
 
-        secrets.extend(sites.own.iter().filter_map(|own| own.cookie.as_ref()));
-        secrets.extend(sites.jar.secrets());
-        secrets.into_iter().cloned().collect()
+        let mut secrets = self.danbooru.secrets();
+        for login in addresses.iter().filter_map(Base::login) {
+            secrets.extend(login.password.forms_of_password(login.name.expose()));
+        }
+        secrets.extend(entries().flat_map(|site| &site.cookie).flat_map(Secret::cookie_values));
+        secrets.extend(sites.jar.secrets().cloned());
+        secrets.extend(self.links.instagram_token.clone());
+        secrets
     }
 }
 

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::archives::own_archives;
+use super::cookies::Browser;
 use super::file::ConfigFile;
 use super::{Environment, Flags, Result};
 use crate::lang::tr;
@@ -15,7 +16,6 @@ use crate::mistake::Mistake;
 use crate::net::{Base, CookieJar, Proxy, Secret};
 use crate::site::recipe::Registry;
 use crate::site::{AUTO, Addressing, Directory, MAKABA, Rule, Rules, SiteEntry, Sites, is_2ch};
-use crate::text_file;
 
 /// The addresses at which 2ch is tried, in order, when the user gives none.
 const DEFAULT_DOMAINS: [&str; 3] = ["2ch.su", "2ch.org", "2ch.life"];
@@ -28,7 +28,8 @@ pub struct SiteTable {
     recipe: Option<String>,
     mirrors: Vec<Base>,
     cookie: Option<Secret>,
-    cookies: Option<PathBuf>,
+    pub(super) cookies: Option<PathBuf>,
+    pub(super) browser_cookies: Option<Browser>,
     user_agent: Option<String>,
     proxy: Option<Proxy>,
 }
@@ -37,6 +38,7 @@ pub(super) fn resolve(
     flags: &Flags,
     environment: &Environment,
     file: &ConfigFile,
+    jar: CookieJar,
 ) -> Result<Sites> {
     let recipe_folder = environment.config_folder.as_ref().map(|folder| folder.join("recipes"));
     let recipes = Registry::new(recipe_folder.as_deref());
@@ -83,7 +85,7 @@ pub(super) fn resolve(
         home_addressing,
         rules: Rules { named, pasted, named_2ch, pasted_2ch, general_recipe },
         own_archives: own_archives(file, &directory)?,
-        jar: cookie_jar(file, environment)?,
+        jar,
         own,
         recipe_folder,
     })
@@ -229,28 +231,4 @@ fn own_sites(
         });
     }
     Ok(sites)
-}
-
-fn cookie_jar(file: &ConfigFile, environment: &Environment) -> Result<CookieJar> {
-    let mut jar = CookieJar::default();
-    let of_tables = file.sites.values().filter_map(|table| table.get_ref().cookies.as_ref());
-    for written in file.cookies.iter().chain(of_tables) {
-        let path = file.beside(written, environment);
-        let name = path.display();
-        let bytes = std::fs::read(&path).map_err(|error| {
-            Mistake(tr!(
-                "cannot read the cookies file {name}: {error}",
-                "не удалось прочитать файл кук {name}: {error}"
-            ))
-        })?;
-        let text = text_file::decode(&bytes)
-            .unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned());
-        jar.add(CookieJar::parse(&text).map_err(|line| {
-            Mistake(tr!(
-                "{name}, line {line}: this is no cookie in the cookies.txt (Netscape) format",
-                "{name}, строка {line}: это не кука в формате cookies.txt (Netscape)"
-            ))
-        })?);
-    }
-    Ok(jar)
 }

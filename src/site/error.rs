@@ -61,6 +61,8 @@ pub enum Error {
     },
     /// The site's own error message.
     Refused {
+        /// The site that a redirect led to, if the user's cookie was not sent there.
+        cookieless_site: Option<Box<net::Base>>,
         site: String,
         code: Option<i64>,
         message: String,
@@ -205,13 +207,13 @@ impl fmt::Display for Error {
                     "у {site} нет {what} (рецепт {recipe})"
                 )
             }
-            Self::Refused { site, code: Some(code), message } => {
+            Self::Refused { site, code: Some(code), message, .. } => {
                 tr!(
                     "{site} answered with error {code}: {message}",
                     "{site} ответил ошибкой {code}: {message}"
                 )
             }
-            Self::Refused { site, code: None, message } => {
+            Self::Refused { site, code: None, message, .. } => {
                 tr!("{site} answered with an error: {message}", "{site} ответил ошибкой: {message}")
             }
             Self::WebPage { address } => {

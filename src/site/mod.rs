@@ -123,6 +123,10 @@ pub struct Hits {
     pub posts: Vec<Post>,
     /// The site's limit on the number of results, if this search reached it.
     pub cap: Option<u64>,
+    /// True if the posts are oldest first, and otherwise they are newest or best first.
+    pub is_oldest_first: bool,
+    /// Why the search ended early, if a page after the first failed.
+    pub failure: Option<Error>,
 }
 
 pub struct ArchivePage {

@@ -8,8 +8,10 @@
 )]
 
 mod archives;
+mod blocks;
 mod board_losses;
 mod board_watch;
+mod browser_cookies;
 mod chankit;
 mod config;
 mod contract;

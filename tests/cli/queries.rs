@@ -25,9 +25,9 @@ pub fn fuuka_hits(nums: &[u64], board: &str, total: u64) -> Reply {
 #[test]
 fn makabas_search_is_one_post_of_a_form_and_writes_nothing() {
     let (server, user) = site_of("", &[(SEARCH, &hits(3))]);
-    let found = user.run("find чай --board b --online --json -n 2").hides("warning").json();
+    let found = user.run("find чай --board b --online --json -n 3").hides("warning").json();
     assert_eq!(
-        json!([found[0]["index"], found[1]["index"], found[1]["thread"], found[2]]),
+        json!([found[0]["index"], found[1]["index"], found[1]["thread"], found[3]]),
         json!([0, null, 100, null])
     );
     let [request] = &server.take_requests()[..] else { panic!() };

@@ -213,9 +213,8 @@ fn library(input: &[u8]) {
 /// A config file or a cookies.txt.
 fn config(input: &[u8]) {
     let _ = ConfigFile::parse(input, Path::new("config.toml"));
-    if let Ok(jar) = CookieJar::parse(&String::from_utf8_lossy(input)) {
-        jar.of_hosts(&["fuzz.invalid"]).has_only_expired();
-    }
+    let (jar, _) = CookieJar::parse(&String::from_utf8_lossy(input));
+    jar.of_hosts(&["fuzz.invalid"]).has_only_expired();
 }
 
 /// A downloaded file's type on a line, and its bytes.

@@ -116,8 +116,20 @@ fn on_site(
     let limit = printer.limit.limit();
     // Pages are read only as far as needed. One more hit shows whether they go on.
     let wanted = limit.saturating_add(usize::from(printer.announces_limit()));
-    let mut posts = find::on_site(session, &site, &locator.board, query.trim(), wanted)?;
+    let found = find::on_site(session, &site, &locator.board, query.trim(), wanted)?;
+    let mut posts = found.posts;
     posts.retain(|post| selection.accepts_alone(post));
+    if found.is_oldest_first && posts.len() > limit {
+        let cut = posts.len() - limit;
+        if printer.announces_limit() {
+            session.warn(&tr!(
+                "printed the newest {limit} of {} hits; add --all for the {cut} older",
+                "выведены самые новые находки: {limit} из {}; остальные ({cut}) покажет --all",
+                posts.len()
+            ));
+        }
+        posts.drain(..cut);
+    }
     let total = posts.len();
 
     let profile = site.source.profile();
@@ -130,7 +142,11 @@ fn on_site(
         if_none: label("No posts found.", "Постов не найдено."),
         credit: profile.attribution.as_deref(),
     };
-    printer.print(hits, &layout, more)
+    printer.print(hits, &layout, more)?;
+    match found.failure {
+        Some(error) => Err(find::cut_short(error)),
+        None => Ok(()),
+    }
 }
 
 fn in_library(search: &Search, printer: &HitPrinter) -> Result<()> {

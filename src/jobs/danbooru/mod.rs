@@ -54,9 +54,18 @@ impl<'a> Booru<'a> {
         let credentials = Credential::of_address(&base)
             .into_iter()
             .chain(settings.danbooru.credential(&base)?)
+            .chain(settings.danbooru.cookie(&base)?)
             .collect();
-        let client =
-            Arc::new(Client::new(net::Options { credentials, ..session.connector.net.clone() }));
+        let user_agent = settings.danbooru.user_agent.clone();
+        let user_agent = user_agent.unwrap_or(net::Options::default().user_agent);
+        if user_agent.contains(char::is_control) {
+            return Err(mistake(tr!(
+                "[danbooru] has a control character in its user agent",
+                "[danbooru] содержит управляющий символ в User-Agent"
+            )));
+        }
+        let options = net::Options { credentials, user_agent, ..session.connector.net.clone() };
+        let client = Arc::new(Client::new(options));
         Ok(Self {
             session,
             api: Danbooru { client, base },

@@ -4,6 +4,7 @@
 use anyhow::Result;
 
 use super::plan::{self, Fetched, Situation, pauses};
+use crate::jobs::hint::request_error;
 use crate::jobs::tail::{self, Request, Whole};
 use crate::jobs::{Session, archives, save};
 use crate::library::{self, Library, Record, ThreadKey, now_ms};
@@ -123,11 +124,4 @@ pub fn wait_for_poll_gap(site: &Site, asked_at_ms: Option<i64>) {
 
 pub fn is_refusal(error: &anyhow::Error) -> bool {
     request_error(error).is_some_and(net::Error::is_refusal)
-}
-
-pub fn request_error(error: &anyhow::Error) -> Option<&net::Error> {
-    match error.downcast_ref() {
-        Some(crate::download::Error::Net(error)) => Some(error),
-        _ => error.downcast_ref::<site::Error>()?.request_error(),
-    }
 }

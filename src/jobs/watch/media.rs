@@ -11,6 +11,7 @@ use crate::jobs::Session;
 use crate::jobs::download::downloader;
 use crate::library::{MediaChoice, Thoroughness, ThreadKey};
 use crate::site::Site;
+use crate::{download, net};
 
 /// How many threads have their files fetched at once.
 const WORKERS: usize = 3;
@@ -84,9 +85,14 @@ fn fetch(session: &Session, order: &Order) -> Result<Vec<anyhow::Error>> {
     let thoroughness = Thoroughness { choice: order.choice.as_ref(), ..Thoroughness::default() };
     let downloader = downloader(session, &order.site, &());
     let fetched = session.library()?.media.fetch(&order.key, &downloader, thoroughness)?;
-    let named = |(url, error): (String, crate::download::Error)| match error.request_error() {
+    let named = |(url, error): (String, download::Error)| match error.request_error() {
         Some(_) => anyhow::Error::from(error),
         None => anyhow::Error::from(error).context(url),
     };
-    Ok(fetched.failures.into_iter().map(named).collect())
+    let is_challenge =
+        |error: &download::Error| error.request_error().is_some_and(net::Error::is_challenge);
+    let (checks, others): (Vec<_>, Vec<_>) =
+        fetched.failures.into_iter().partition(|(_, error)| is_challenge(error));
+    // One anti-bot check stops all the files, and is reported once.
+    Ok(others.into_iter().chain(checks.into_iter().take(1)).map(named).collect())
 }

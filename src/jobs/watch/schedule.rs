@@ -13,13 +13,14 @@ use anyhow::{Result, bail};
 
 use super::board::{BoardPass, Passed};
 use super::catalog::Catalog;
-use super::fetch::{is_refusal, request_error};
+use super::fetch::is_refusal;
 use super::media::{MediaQueue, Order, Report};
 use super::plan::{Occasion, pauses};
 use super::poll::{Failure, Outcome, Poll, Reception};
 use super::seen::Ledger;
 use super::{Listener, Options, Scope, Watched, list};
 use crate::jobs::Session;
+use crate::jobs::hint::request_error;
 use crate::lang::tr;
 use crate::library::{BoardKey, BoardLog, Library, PollLog, ThreadKey, now_ms};
 use crate::net;
@@ -101,6 +102,10 @@ impl<'a> Watcher<'a> {
     pub fn run(mut self, listener: &mut dyn Listener) -> Result<Summary> {
         let is_endless = self.options.is_private && !self.options.once;
         let longest_sleep = if is_endless { self.options.interval } else { LONGEST_SLEEP };
+        // The reader shares its pacer with the user's own requests, which should not wait for this.
+        if !self.options.is_private {
+            self.library.recall_waits(&self.session.connector.net.pacer);
+        }
         loop {
             let list = self.read_list(listener)?;
             let now = Instant::now();
@@ -133,7 +138,14 @@ impl<'a> Watcher<'a> {
                 self.report_media(report, listener)?;
             }
         }
+        self.store_waits();
         Ok(self.summary)
+    }
+
+    fn store_waits(&self) {
+        if !self.options.is_private {
+            self.library.or_warn(self.library.store_waits(&self.session.connector.net.pacer));
+        }
     }
 
     /// Reads the watch list anew, since other processes change it.
@@ -465,6 +477,9 @@ impl<'a> Watcher<'a> {
         troubles: &[anyhow::Error],
         listener: &mut dyn Listener,
     ) -> Result<()> {
+        if troubles.iter().any(is_refusal) {
+            self.store_waits();
+        }
         for trouble in troubles {
             let is_postponed = request_error(trouble)
                 .is_some_and(|error| matches!(error.failure, net::Failure::Postponed(_)));

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, de};
 use crate::content::trim_text;
 use crate::lang::label;
 use crate::model::json::{self, Loose, LossyString, Object};
-use crate::net::{self, Document, Failure};
+use crate::net::{self, Base, Document, Failure};
 use crate::site::{Error, Result};
 
 /// The response to `/BOARD/res/THREAD.json`.
@@ -107,7 +107,9 @@ pub fn read<T>(
 ) -> Result<Option<T>> {
     match json::read(&document.body, parse) {
         Ok(Some(parsed)) => Ok(Some(parsed)),
-        _ if let Some(refusal) = envelope(&document.body, site) => Err(refusal),
+        _ if let Some(refusal) = envelope(&document.body, site, &document.cookieless_site) => {
+            Err(refusal)
+        }
         Ok(None) => Ok(None),
         Err(cause) => Err(Error::unreadable(document, &trim_text(&cause.to_string(), 200))),
     }
@@ -116,15 +118,20 @@ pub fn read<T>(
 /// Returns the error envelope that came with an HTTP error status, if there was one.
 pub fn refusal_in(error: &net::Error, site: &str) -> Option<Error> {
     match &error.failure {
-        Failure::Status { body, .. } => envelope(body, site),
+        Failure::Status { body, .. } => envelope(body, site, &error.ways_round.cookieless_site),
         _ => None,
     }
 }
 
-fn envelope(body: &[u8], site: &str) -> Option<Error> {
+fn envelope(body: &[u8], site: &str, cookieless_site: &Option<Base>) -> Option<Error> {
     let text = json::decode(body);
     let error = Object::read(&text).get("error");
     let details = error.is_object().then(|| error.object())?;
     let message = trim_text(&details.get("message").text(), 300);
-    Some(Error::Refused { site: site.to_owned(), code: details.get("code").integer(), message })
+    Some(Error::Refused {
+        site: site.to_owned(),
+        code: details.get("code").integer(),
+        message,
+        cookieless_site: cookieless_site.clone().map(Box::new),
+    })
 }

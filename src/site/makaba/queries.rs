@@ -62,8 +62,11 @@ impl Makaba {
             Ok(posts.collect::<Option<Vec<_>>>())
         })?;
         let posts = posts.ok_or_else(|| unnumbered(&document))?;
+        // 2ch lists hits oldest first, and a fork may not.
+        let is_oldest_first =
+            posts.first().map(|post| post.num) < posts.last().map(|post| post.num);
         let cap = if posts.len() >= MOST_HITS { Some(MOST_HITS as u64) } else { None };
-        Ok(Hits { posts, cap })
+        Ok(Hits { posts, cap, is_oldest_first, failure: None })
     }
 
     pub(super) fn look_up_post(&self, board: &str, num: u64) -> Result<u64> {

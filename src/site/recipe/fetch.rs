@@ -224,7 +224,7 @@ impl Fetcher {
 
     fn refusal_on(&self, page: &Page) -> Option<Error> {
         let message = trim_text(&self.bare_extractor().text("Chan.Error", &page.root())?, 300);
-        Some(Error::Refused { site: self.site(), code: None, message })
+        Some(Error::Refused { site: self.site(), code: None, message, cookieless_site: None })
     }
 
     fn location_at(&self, base: &Base) -> Location {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::fetch::{Fetched, Fetcher, is_not_found};
-use crate::model::Entry;
+use crate::model::{Entry, Post};
 use crate::site::{ArchivePage, Capability, Error, Hits, OnArchivePage, Result};
 
 /// The most result pages to fetch. FoolFuuka's own cap on results comes to this many.
@@ -35,28 +35,20 @@ pub fn search(fetcher: &Fetcher, board: &str, query: &str, wanted: usize) -> Res
     let mut hits = Hits::default();
     let mut listed = HashSet::new();
     for number in 1..=MOST_SEARCH_PAGES {
-        let fetched = match fetcher.fetch_hits(board, query, number) {
-            Err(error) if number == 1 && is_not_found(&error) => {
-                return Err(fetcher.lacks(Capability::Search));
-            }
-            fetched => fetched?,
+        let SearchPage { mut posts, total, cap } = match search_page(fetcher, board, query, number)
+        {
+            Ok(page) => page,
+            Err(error) if number > 1 => return Ok(Hits { failure: Some(error), ..hits }),
+            Err(error) if is_not_found(&error) => return Err(fetcher.lacks(Capability::Search)),
+            Err(error) => return Err(error),
         };
-        let extractor = fetcher.extractor(&fetched, board, None);
-        let root = fetched.page.root();
-        refuse_other_boards(fetcher, &fetched, board, "Search.Posts")?;
-        let mut posts = extractor.hits(&fetched.page);
-        fetcher.warn(&[]);
-        if posts.is_empty() && !extractor.holds("Search.Empty", &root) {
-            return Err(fetcher.misfit(&fetched, "Search.Posts, Post.Number, Post.Thread"));
-        }
         posts.retain(|post| listed.insert(post.anchor()));
         if posts.is_empty() {
             return Ok(hits);
         }
         hits.posts.append(&mut posts);
 
-        let total = extractor.number("Search.Total", &root);
-        hits.cap = extractor.number("Search.Cap", &root).filter(|cap| total > Some(*cap));
+        hits.cap = cap.filter(|cap| total > Some(*cap));
         let found = hits.posts.len();
         if found >= wanted || hits.cap.or(total).is_some_and(|most| found as u64 >= most) {
             return Ok(hits);
@@ -64,6 +56,26 @@ pub fn search(fetcher: &Fetcher, board: &str, query: &str, wanted: usize) -> Res
     }
     hits.cap = Some(hits.posts.len() as u64);
     Ok(hits)
+}
+
+struct SearchPage {
+    posts: Vec<Post>,
+    total: Option<u64>,
+    cap: Option<u64>,
+}
+
+fn search_page(fetcher: &Fetcher, board: &str, query: &str, number: u64) -> Result<SearchPage> {
+    let fetched = fetcher.fetch_hits(board, query, number)?;
+    let extractor = fetcher.extractor(&fetched, board, None);
+    let root = fetched.page.root();
+    refuse_other_boards(fetcher, &fetched, board, "Search.Posts")?;
+    let posts = extractor.hits(&fetched.page);
+    fetcher.warn(&[]);
+    if posts.is_empty() && !extractor.holds("Search.Empty", &root) {
+        return Err(fetcher.misfit(&fetched, "Search.Posts, Post.Number, Post.Thread"));
+    }
+    let total = extractor.number("Search.Total", &root);
+    Ok(SearchPage { posts, total, cap: extractor.number("Search.Cap", &root) })
 }
 
 /// Passes each page of the board's archive to `on_page`, newest first. The order of the rows on

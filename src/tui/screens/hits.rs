@@ -84,13 +84,15 @@ impl Route for SiteSearchRoute {
         let words = find::words_of(&request.typed)?;
         let mut posts = Vec::new();
         if !words.is_empty() {
-            posts = find::on_site(
-                session,
-                &request.site,
-                &self.board,
-                request.typed.trim(),
-                MOST_HITS,
-            )?;
+            let query = request.typed.trim();
+            let found = find::on_site(session, &request.site, &self.board, query, MOST_HITS)?;
+            if let Some(error) = found.failure {
+                session.warn(&session.explain(&find::cut_short(error)).message);
+            }
+            posts = found.posts;
+            if found.is_oldest_first {
+                posts.reverse();
+            }
         }
         let hits = posts.into_iter().map(|post| Hit { post, saved_from: None });
         Ok(load(hits.collect(), Box::new(move |text| find::places_of(&words, text)), &request))

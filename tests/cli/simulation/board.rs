@@ -140,7 +140,11 @@ impl Board {
         if !applies {
             return None;
         }
-        let reply = Reply::new(refusal.status, "");
+        let mut reply = Reply::new(refusal.status, "");
+        if refusal.status == 429 && refusal.length == ATTEMPTS {
+            // With no stated wait, the pauses would add up to half a minute.
+            reply = reply.with("Retry-After", "0");
+        }
         refusal.sent += 1;
         if refusal.sent == ATTEMPTS {
             self.pass.is_refused = true;

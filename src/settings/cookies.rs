@@ -1,0 +1,69 @@
+//! Loads the cookies that the config file points to: a cookies.txt, or Firefox's own database.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::file::ConfigFile;
+use super::{Environment, Result, firefox};
+use crate::lang::tr;
+use crate::mistake::Mistake;
+use crate::net::CookieJar;
+use crate::text_file;
+
+const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Browser {
+    #[serde(alias = "Firefox")]
+    Firefox,
+}
+
+/// Returns all the cookies, and adds a line to `warnings` for each file that had some left out.
+pub(super) fn jar(
+    file: &ConfigFile,
+    environment: &Environment,
+    warnings: &mut Vec<String>,
+) -> Result<CookieJar> {
+    let tables = || file.sites.values().map(toml::Spanned::get_ref);
+    let written = file.cookies.iter().chain(tables().filter_map(|table| table.cookies.as_ref()));
+    let mut paths: Vec<PathBuf> = written.map(|path| file.beside(path, environment)).collect();
+    match file.browser_cookies.or(tables().find_map(|table| table.browser_cookies)) {
+        Some(Browser::Firefox) => paths.push(firefox::default_database(environment)?),
+        None => {}
+    }
+    let mut jar = CookieJar::default();
+    for path in paths {
+        jar.add(read(&path, warnings)?);
+    }
+    Ok(jar)
+}
+
+fn read(path: &Path, warnings: &mut Vec<String>) -> Result<CookieJar> {
+    let name = path.display();
+    let unreadable = |error: &dyn std::fmt::Display| {
+        Mistake(tr!(
+            "cannot read the cookies file {name}: {error}",
+            "не удалось прочитать файл кук {name}: {error}"
+        ))
+    };
+    let bytes = std::fs::read(path).map_err(|error| unreadable(&error))?;
+    if bytes.starts_with(SQLITE_MAGIC) {
+        return firefox::read_database(path, &bytes).map_err(|error| unreadable(&error));
+    }
+    let text =
+        text_file::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned());
+    let (jar, bad_lines) = CookieJar::parse(&text);
+    let Some(line) = bad_lines.first() else { return Ok(jar) };
+    let fault = tr!(
+        "{name}, line {line}: this is no cookie in the cookies.txt (Netscape) format",
+        "{name}, строка {line}: это не кука в формате cookies.txt (Netscape)"
+    );
+    if jar.is_empty() {
+        return Err(Mistake(fault));
+    }
+    let count = bad_lines.len();
+    warnings.push(tr!("{fault}; lines skipped: {count}", "{fault}; пропущено строк: {count}"));
+    Ok(jar)
+}
