@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use std::sync::Once;
 
 use regex::bytes::Regex;
-use url::Url;
+use url::{Position, Url};
 
 use super::error::At;
 use super::folder::{Folder, read_if_there};
@@ -36,6 +36,13 @@ pub struct Blocklist {
     pub problems: Vec<String>,
 }
 
+enum Line {
+    Blank,
+    Post(ThreadKey, u64),
+    /// The names of one file.
+    File(Vec<String>),
+}
+
 impl Blocklist {
     pub fn is_empty(&self) -> bool {
         self.posts.is_empty() && self.file_names.is_empty()
@@ -45,8 +52,8 @@ impl Blocklist {
         self.posts.get(key).is_some_and(|nums| nums.contains(&num))
     }
 
-    pub fn has_posts_of(&self, key: &ThreadKey) -> bool {
-        self.posts.contains_key(key)
+    pub fn posts_of(&self, key: &ThreadKey) -> impl Iterator<Item = u64> {
+        self.posts.get(key).into_iter().flatten().copied()
     }
 
     pub fn has_file(&self, name: &str) -> bool {
@@ -61,35 +68,29 @@ impl Blocklist {
     pub fn file_mention_test(&self) -> impl Fn(&[u8]) -> bool + use<> {
         let without_site = |name: &str| regex::escape(&name[name.find('/').unwrap_or(0)..]);
         let needles: Vec<String> = self.file_names.iter().map(|name| without_site(name)).collect();
-        let pattern = Regex::new(&format!("(?i-u){}", needles.join("|")));
-        move |text| match &pattern {
-            _ if needles.is_empty() => false,
-            Ok(pattern) => pattern.is_match(text),
-            // The list is too long for one pattern.
-            Err(_) => true,
-        }
+        // If the list is too long for one pattern, every text may mention a file.
+        let pattern = Regex::new(&format!("(?i-u){}", needles.join("|"))).ok();
+        move |text| !needles.is_empty() && pattern.as_ref().is_none_or(|it| it.is_match(text))
     }
+}
 
-    /// Returns `None` if the line is not valid.
-    fn add_line(&mut self, line: &str) -> Option<()> {
+impl Line {
+    fn parse(line: &str) -> Option<Self> {
+        let file_name = |name: &&str| {
+            if name.contains('/') { Some((*name).to_owned()) } else { checksum(name) }
+        };
         let words = line.split_whitespace().take_while(|word| !word.starts_with('#'));
         match words.collect::<Vec<&str>>()[..] {
-            [] => {}
+            [] => Some(Self::Blank),
             ["post", site, board, thread, num] => {
                 let key = ThreadKey::new(site, &ThreadId::new(board, thread.parse().ok()?));
-                let num: u64 = num.parse().ok()?;
-                self.posts.entry(key).or_default().insert(num);
+                Some(Self::Post(key, num.parse().ok()?))
             }
             ["file", ref names @ ..] if !names.is_empty() => {
-                for name in names {
-                    let is_address = name.contains('/');
-                    let name = if is_address { (*name).to_owned() } else { checksum(name)? };
-                    self.file_names.insert(name);
-                }
+                Some(Self::File(names.iter().map(file_name).collect::<Option<Vec<String>>>()?))
             }
-            _ => return None,
+            _ => None,
         }
-        Some(())
     }
 }
 
@@ -105,7 +106,10 @@ pub fn checksum(text: &str) -> Option<String> {
 /// Returns the name by which a file is known before it is downloaded: the site's MD5 for it, or
 /// else its address. The host is left out, since a site has mirrors.
 pub fn name_on_site(site: &str, file: &Attachment) -> Option<String> {
-    let address = || Some(format!("{site}{}", Url::parse(&file.url).ok()?.path()));
+    let address = || {
+        let url = Url::parse(&file.url).ok()?;
+        Some(format!("{site}{}", &url[Position::BeforePath..Position::AfterQuery]))
+    };
     file.md5.as_deref().and_then(checksum).or_else(address)
 }
 
@@ -117,12 +121,15 @@ impl Folder {
         let text = String::from_utf8_lossy(&bytes);
         let mut list = Blocklist::default();
         for (number, line) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
-            if list.add_line(line).is_none() {
-                list.problems.push(tr!(
+            match Line::parse(line) {
+                Some(Line::Blank) => {}
+                Some(Line::Post(key, num)) => list.posts.entry(key).or_default().extend([num]),
+                Some(Line::File(names)) => list.file_names.extend(names),
+                None => list.problems.push(tr!(
                     "{}:{number} is ignored; write `post SITE BOARD THREAD NUM` or `file CHECKSUM`",
                     "{}:{number} пропущена; пишите `post САЙТ ДОСКА ТРЕД НОМЕР` или `file СУММА`",
                     path.display()
-                ));
+                )),
             }
         }
         if let Some(problem) = list.problems.first() {

@@ -107,7 +107,7 @@ impl Combiner<'_> {
         for name in store::names_in(path).unwrap_or_default() {
             let store = &self.library.store;
             let copied = store.copy_from(&self.source.store, &name);
-            if let Err(error) = copied.and_then(|()| store.recognise_blocked(&name)) {
+            if let Err(error) = copied.and_then(|()| store.complete_block(&name)) {
                 self.combined.problems.push(error.to_string());
             }
         }

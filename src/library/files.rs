@@ -49,7 +49,7 @@ pub enum Holding {
     Failed { tries: u32, retry_at: Option<i64>, message: String },
     /// The response showed that the file has at least this many bytes, which is over the limit.
     TooLarge { bytes: u64 },
-    /// `library prune` deleted the file, which is never fetched again.
+    /// The user pruned or blocked this part, which is never fetched again.
     Pruned,
 }
 

@@ -106,6 +106,13 @@ impl Folder {
         self.numbered_files(area, |rest| rest == ".json")
     }
 
+    /// Lists the thread files and journals in `aside/`.
+    pub fn threads_set_aside(&self) -> Result<Vec<(ThreadKey, PathBuf)>> {
+        let may_hold_posts = |rest: &str| rest.ends_with(".json") || rest.ends_with(".files");
+        let files = self.numbered_files(ASIDE, may_hold_posts)?;
+        Ok(files.into_iter().map(|(key, file)| (key, file.path())).collect())
+    }
+
     pub fn conflict_copies(&self) -> Result<Vec<ConflictCopy>> {
         let mut copies = Vec::new();
         for area in SYNCED_AREAS {

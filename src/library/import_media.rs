@@ -45,7 +45,7 @@ impl Media {
                     && let Some(path) = path
                 {
                     let held = self.copy_in(key, &path, &saved.file, part)?;
-                    if self.store.recognise_blocked(held.name().unwrap_or_default())? {
+                    if self.store.complete_block(held.name().unwrap_or_default())? {
                         blocked_count += 1;
                     }
                     stored.insert((FileId::of(&saved.file), part), held);

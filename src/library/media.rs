@@ -230,7 +230,7 @@ impl Fetcher<'_> {
             Ok(saved) => {
                 let held = self.media.store.add(&saved.path)?;
                 let is_blocked =
-                    self.media.store.recognise_blocked(held.name().unwrap_or_default())?;
+                    self.media.store.complete_block(held.name().unwrap_or_default())?;
                 self.has_blocked_file |= is_blocked;
                 self.record(download, |_| held.clone())?;
                 if let Some((fingerprint, name)) = self.fingerprint(download).zip(held.name()) {

@@ -2,18 +2,22 @@
 //!
 //! A blocked post becomes a tombstone, which keeps only its number and time. It is never shown, but
 //! it lets the saved post count agree with the site's, on which the watcher depends. A blocked file
-//! leaves no trace, and takes with it the server's JSON for its post, which describes it.
+//! leaves no trace, and takes with it its thumbnail and the server's JSON for its post, which
+//! describes it. A blocked thumbnail goes alone, since many files may share one, such as a spoiler's.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::sync::{Arc, LazyLock};
+
+use regex::Regex;
 
 use super::blocklist::{Blocklist, name_on_site};
-use super::files::{Part, SavedFile};
+use super::files::{Holding, Part, SavedFile};
 use super::folder::Folder;
 use super::record::SavedPost;
 use super::store::{Store, sha256_in};
 use super::{Record, Result, ThreadKey};
-use crate::model::{Attachment, Fields, Post, Summary, Thread};
+use crate::model::{Attachment, Fields, Place, Post, Summary, Thread};
 
 impl Folder {
     /// Returns a thread that has come from outside, without what is blocked. Otherwise each merge
@@ -39,6 +43,12 @@ impl Folder {
         };
         let mut screened = thread.with_posts_changed(screen_post);
         if list.has_post(&key, key.id.num) {
+            let place = without_slug(thread.place());
+            screened = screened.with_posts_changed(|post| {
+                let mut post = post.clone();
+                post.place = place.clone();
+                post
+            });
             forget_title(&mut screened.summary);
         }
         Ok(Cow::Owned(screened))
@@ -53,6 +63,7 @@ impl Folder {
         }
         let key = record.head.key();
         let mut dropped: Vec<SavedFile> = Vec::new();
+        let mut names: BTreeSet<String> = BTreeSet::new();
         for post in &mut record.posts {
             let blocked_files = take_blocked_files(post, &key.site, &list);
             for file in &blocked_files {
@@ -60,6 +71,12 @@ impl Folder {
                 self.block_file(&file.names(&key.site))?;
             }
             dropped.extend(blocked_files);
+            for file in &mut post.files {
+                if let Some(name) = file.blocked_name(Part::Thumbnail, &list) {
+                    names.insert(name.to_owned());
+                    *file.holding_mut(Part::Thumbnail) = Holding::Pruned;
+                }
+            }
             if list.has_post(&key, post.fields.num) {
                 dropped.append(&mut post.files);
                 let tombstone = SavedPost::new(tombstone_of(&post.fields), None);
@@ -68,9 +85,12 @@ impl Folder {
         }
         if list.has_post(&key, key.id.num) {
             forget_title(&mut record.head.summary);
+            record.head.place = without_slug(&record.head.place);
+            for provenance in record.posts.iter_mut().flat_map(|post| &mut post.archive) {
+                provenance.place = without_slug(&provenance.place);
+            }
         }
-        let names: BTreeSet<String> =
-            dropped.iter().flat_map(SavedFile::stored_names).map(str::to_owned).collect();
+        names.extend(dropped.iter().flat_map(SavedFile::stored_names).map(str::to_owned));
         Store { folder: self.clone() }.note_for_removal(&names)?;
         Ok(true)
     }
@@ -79,9 +99,13 @@ impl Folder {
 impl Record {
     pub(super) fn has_blocked(&self, list: &Blocklist) -> bool {
         let key = self.head.key();
+        let is_blocked = |file: &SavedFile| {
+            file.is_blocked_by(list, &key.site)
+                || file.blocked_name(Part::Thumbnail, list).is_some()
+        };
         let has_blocked = |post: &SavedPost| {
             (list.has_post(&key, post.fields.num) && !is_tombstone(post))
-                || post.files.iter().any(|file| file.is_blocked_by(list, &key.site))
+                || post.files.iter().any(is_blocked)
         };
         !list.is_empty() && self.posts.iter().any(has_blocked)
     }
@@ -96,7 +120,12 @@ impl SavedFile {
 
     fn is_blocked_by(&self, list: &Blocklist, site: &str) -> bool {
         name_on_site(site, &self.file).is_some_and(|name| list.has_file(&name))
-            || self.stored_names().any(|name| list.has_file(sha256_in(name)))
+            || self.blocked_name(Part::Original, list).is_some()
+    }
+
+    /// Returns the stored name of a part, if the list has its checksum.
+    fn blocked_name(&self, part: Part, list: &Blocklist) -> Option<&str> {
+        self.holding(part).name().filter(|name| list.has_file(sha256_in(name)))
     }
 }
 
@@ -125,4 +154,15 @@ fn is_tombstone(post: &SavedPost) -> bool {
 fn forget_title(summary: &mut Summary) {
     summary.title = None;
     summary.tags = None;
+}
+
+/// Drops the words of the opening post from an address such as `/res/1-tea.html` or `/thread/1/tea`.
+fn without_slug(place: &Place) -> Arc<Place> {
+    static SLUG: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new(r"(/(?:res|thread)/\d+)(?:-[^/.]*|/[^/]+/?$)").ok());
+    let mut place = place.clone();
+    if let Some(slug) = &*SLUG {
+        place.url = slug.replace(&place.url, "$1").into_owned();
+    }
+    Arc::new(place)
 }

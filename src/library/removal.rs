@@ -44,7 +44,7 @@ impl Library {
         let names = self.delete_locked(key)?;
         drop(lock);
         self.finish_removal(names)?;
-        // The first try may have needed the space that is free by this point.
+        // If the disk was full, only now is there room to record that rules must skip the thread.
         self.dismiss(key)?;
         Ok(true)
     }
@@ -57,7 +57,8 @@ impl Library {
             // A watcher may have revived the thread since it was chosen.
             let _lock = unless_full(self.threads.stored(key).lock())?;
             if self.threads.head(key)?.is_some_and(|head| head.may_be_pruned()) {
-                // Only a watch is dismissed, or the board's list of those would grow for ever.
+                // The board lists each dismissed thread, so dismissing unwatched ones too would
+                // make that list grow for ever.
                 if self.watches.has(key) {
                     self.dismiss_even_if_full(key)?;
                 }

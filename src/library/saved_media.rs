@@ -46,10 +46,7 @@ impl SavedMedia {
     /// of file are refused, since they could run code when opened from the disk.
     pub fn playable_path(&self, url: &str) -> Option<PathBuf> {
         let path = self.path_of(&url.parse().ok()?)?;
-        let name = path.file_name()?.to_str()?.to_owned();
-        let file = Attachment { name, ..Attachment::default() }.completed();
-        let is_markup = file.mime.as_ref().is_some_and(|mime| mime.ends_with("+xml"));
-        if file.kind() == MediaKind::Other || is_markup || !path.is_file() {
+        if !is_playable(path.file_name()?.to_str()?) || !path.is_file() {
             return None;
         }
         std::path::absolute(path).ok()
@@ -81,4 +78,11 @@ impl SavedMedia {
             }
         }
     }
+}
+
+/// Returns true if a name is that of a picture, video or sound, in a format that cannot run code.
+pub fn is_playable(name: &str) -> bool {
+    let file = Attachment { name: name.to_owned(), ..Attachment::default() }.completed();
+    let is_markup = file.mime.as_ref().is_some_and(|mime| mime.ends_with("+xml"));
+    file.kind() != MediaKind::Other && !is_markup
 }

@@ -107,9 +107,9 @@ impl Store {
         Some(Holding::Held { name: name.to_owned(), stamp: Some(stamp) })
     }
 
-    /// Returns true if a stored file is blocked. One that is blocked by its MD5 is then blocked by
-    /// its SHA-256 too, which is how a purge knows it.
-    pub(super) fn recognise_blocked(&self, name: &str) -> Result<bool> {
+    /// If a stored file is blocked by either checksum, adds the other to the block list and returns
+    /// true. A purge knows stored files only by their SHA-256.
+    pub(super) fn complete_block(&self, name: &str) -> Result<bool> {
         let list = self.folder.blocklist()?;
         let Some(path) = self.path(name).filter(|_| list.file_name_count() > 0) else {
             return Ok(false);
@@ -218,13 +218,6 @@ impl Store {
         take(&file).at(&path)?;
         Ok(file)
     }
-}
-
-/// Returns true if the file's name starts with the SHA-256 of its content, as a stored file's does.
-pub fn is_named_by_content(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let checksum = sha256_in(&name);
-    checksum.len() == 64 && checksum_of::<Sha256>(path).is_ok_and(|actual| actual == checksum)
 }
 
 /// Returns the checksum that a stored file's name starts with.

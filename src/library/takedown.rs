@@ -6,12 +6,16 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use memchr::memmem;
+
 use super::blocklist::{Blocklist, MD5_DIGITS};
 use super::checksums::Checksums;
+use super::files::{Part, SavedFile};
 use super::folder::{ASIDE, MEDIA, THREADS, listing, read_if_there, remove_if_there};
 use super::store::sha256_in;
-use super::{BoardKey, Library, Result, ThreadKey, fold_conflict_copies, salvage, store};
+use super::{BoardKey, Library, Record, Result, ThreadKey, fold_conflict_copies, salvage, store};
 use crate::atomic;
+use crate::lang::tr;
 
 #[derive(Default)]
 pub struct Takedown {
@@ -24,20 +28,28 @@ pub struct Takedown {
 }
 
 impl Library {
-    /// Takes a post down. Returns `None`, and blocks nothing, if its saved thread never had it.
+    /// Takes a post down. Returns `None`, and blocks nothing, if no copy of its thread can have it.
     pub fn take_down_post(&self, key: &ThreadKey, num: u64) -> Result<Option<Takedown>> {
         let posts = self.threads.load_mended(key)?.map(|record| record.posts).unwrap_or_default();
-        let Some(post) = posts.into_iter().find(|post| post.fields.num == num) else {
-            return Ok(None);
+        let files: Vec<SavedFile> = match posts.into_iter().find(|post| post.fields.num == num) {
+            Some(post) => post.files,
+            None if self.has_other_copies(key)? => Vec::new(),
+            None => return Ok(None),
         };
         self.folder.block_post(key, num)?;
         let mut takedown = self.enforce_blocks()?;
-        for name in post.files.iter().filter_map(|file| file.stored_names().next()) {
+        for name in files.iter().filter_map(|file| file.holding(Part::Original).name()) {
             if self.store.stamp_of(name).is_some() {
                 takedown.shared_files.push(sha256_in(name).to_owned());
             }
         }
         Ok(Some(takedown))
+    }
+
+    /// Returns true if a thread has a conflict copy or a set-aside file.
+    fn has_other_copies(&self, key: &ThreadKey) -> Result<bool> {
+        Ok(self.folder.conflict_copies()?.iter().any(|copy| copy.key == *key)
+            || self.folder.threads_set_aside()?.iter().any(|(other, _)| other == key))
     }
 
     /// Takes down the file with this MD5 or SHA-256, which must be in lower case. The checksum is
@@ -48,7 +60,7 @@ impl Library {
             // A site that gives no checksums leaves only the content to go by.
             for name in self.store.all_names()? {
                 if self.store.stamp_of(&name).is_some() {
-                    self.store.recognise_blocked(&name)?;
+                    self.store.complete_block(&name)?;
                 }
             }
         }
@@ -61,14 +73,16 @@ impl Library {
         if self.folder.blocklist()?.is_empty() {
             return Ok(takedown);
         }
-        // These are deleted last, by when a running process has renamed any that is its own.
+        // A killed process may have left blocked content in these. They are deleted last, by when a
+        // running process has renamed any that is its own.
         let temporary_files = self.temporary_files()?;
+        // The threads come first, so that nothing stays readable while we wait for downloads.
+        self.purge_threads(&mut takedown)?;
+        self.search.delete_index()?;
         self.delete_all_unfinished_downloads()?;
-        let mut list = self.purge_threads(&mut takedown)?;
         takedown.problems.extend(fold_conflict_copies(self)?.problems);
-        if self.folder.blocklist()?.file_name_count() > list.file_name_count() {
-            list = self.purge_threads(&mut takedown)?;
-        }
+        // Those downloads and conflict copies may have shown more files to be blocked.
+        let list = self.purge_threads(&mut takedown)?;
         takedown.problems.sort();
         takedown.problems.dedup();
         self.purge_aside(&list)?;
@@ -93,6 +107,12 @@ impl Library {
 
     /// Waits for the running downloads too, any of which may be of a blocked file.
     fn delete_all_unfinished_downloads(&self) -> Result<()> {
+        if self.store.lock(|file| Ok(file.try_lock()?)).is_err() {
+            self.warn(&tr!(
+                "waiting for another dvach to finish its downloads",
+                "ждём, пока другой dvach закончит загрузки"
+            ));
+        }
         let _no_downloads = self.store.lock(File::lock)?;
         // The folder is usually missing.
         let _ = fs::remove_dir_all(self.folder.root.join("incoming"));
@@ -126,7 +146,7 @@ impl Library {
         list: &Blocklist,
         mentions_file: &dyn Fn(&[u8]) -> bool,
     ) -> Result<bool> {
-        let mut is_suspect = list.has_posts_of(key);
+        let mut is_suspect = list.posts_of(key).next().is_some();
         if list.file_name_count() > 0 {
             for path in [self.threads.journal_path(key), self.threads.path(key)] {
                 is_suspect |= mentions_file(&read_if_there(&path)?.unwrap_or_default());
@@ -147,15 +167,22 @@ impl Library {
     /// since there is no telling what its damaged part is of.
     fn purge_aside(&self, list: &Blocklist) -> Result<()> {
         let mentions_file = list.file_mention_test();
-        let may_hold_posts = |rest: &str| rest.ends_with(".json") || rest.ends_with(".files");
-        for (key, file) in self.folder.numbered_files(ASIDE, may_hold_posts)? {
-            let path = file.path();
+        for (key, path) in self.folder.threads_set_aside()? {
             let bytes = read_if_there(&path)?.unwrap_or_default();
-            if !list.has_posts_of(&key) && !mentions_file(&bytes) {
+            let intact = salvage::salvage(&bytes, &key);
+            let is_journal = path.extension().is_some_and(|extension| extension == "files");
+            let may_have_post = |num: u64| {
+                if is_journal {
+                    mentions_post(&bytes, num)
+                } else {
+                    !has_tombstone(intact.as_ref(), num)
+                }
+            };
+            if !list.posts_of(&key).any(may_have_post) && !mentions_file(&bytes) {
                 continue;
             }
             self.store.note_for_removal(&store::names_in(&path)?.into_iter().collect())?;
-            let Some(mut record) = salvage::salvage(&bytes, &key) else {
+            let Some(mut record) = intact else {
                 remove_if_there(&path)?;
                 continue;
             };
@@ -197,6 +224,17 @@ impl Library {
         }
         Ok(found)
     }
+}
+
+/// Returns true if a journal has a change to this post, or a download for it.
+fn mentions_post(journal: &[u8], num: u64) -> bool {
+    let has = |key: &str| memmem::find(journal, format!("\"{key}\":{num}").as_bytes()).is_some();
+    has("num") || has("post")
+}
+
+fn has_tombstone(record: Option<&Record>, num: u64) -> bool {
+    let mut posts = record.iter().flat_map(|record| &record.posts);
+    posts.any(|post| post.fields.num == num && post.fields.is_blocked)
 }
 
 fn add_temporary_files(folder: &Path, found: &mut Vec<PathBuf>) -> Result<()> {

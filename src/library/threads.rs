@@ -108,6 +108,17 @@ impl Threads {
         }
     }
 
+    /// Loads a thread as [`Self::load`] does, but first purges any blocked content, which a sync
+    /// tool may have brought back.
+    pub fn load_purged(&self, key: &ThreadKey) -> Result<Option<Record>> {
+        match self.load(key)? {
+            Some(record) if record.has_blocked(&self.folder.blocklist()?) => {
+                self.amend(key, |_| {})
+            }
+            record => Ok(record),
+        }
+    }
+
     /// Changes a saved thread under its lock. Returns `None` if the thread is not saved.
     pub fn amend(
         &self,

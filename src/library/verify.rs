@@ -6,7 +6,6 @@ use std::path::PathBuf;
 
 use super::blocklist::Blocklist;
 use super::files::{Holding, Part};
-use super::folder::ASIDE;
 use super::{Error, Library, Record, Result, ThreadKey, Watch};
 use crate::lang::{self, tr};
 
@@ -79,9 +78,8 @@ pub fn verify(library: &Library) -> Result<Verification> {
             ));
         }
     }
-    let may_hold_posts = |rest: &str| rest.ends_with(".json") || rest.ends_with(".files");
-    let set_aside = library.folder.numbered_files(ASIDE, may_hold_posts)?;
-    report.set_aside = set_aside.iter().map(|(_, file)| file.path()).collect();
+    report.set_aside =
+        library.folder.threads_set_aside()?.into_iter().map(|(_, path)| path).collect();
     for copy in library.folder.conflict_copies()? {
         report.problems.push(tr!(
             "{} is a conflict copy, and may hold what the library lacks",

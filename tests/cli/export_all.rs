@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::library::thread_file;
 use crate::media_choice::with_file;
 use crate::support::*;
+use crate::takedown::sha256;
 
 fn export(user: &User, options: &str) -> Value {
     let done = user.run(&format!("export --all -o out --json {options}")).json();
@@ -202,7 +203,7 @@ fn prune_deletes_only_what_an_export_wrote() {
     let own_page = user.files("out").into_iter().find(|name| name.ends_with("100.html")).unwrap();
     let mut foreign = vec![
         "CNAME".to_owned(),
-        format!("files/{}.jpg", "0".repeat(64)),
+        format!("files/{}.jpg", sha256(b"mine")),
         own_page.replace("100.html", "999.html"),
         "thumbs/logo.png".to_owned(),
     ];
@@ -214,6 +215,20 @@ fn prune_deletes_only_what_an_export_wrote() {
     foreign.push("index.html".to_owned());
     foreign.sort();
 
-    export(&user, "--board none --prune");
+    user.run("export --all -o out --board typo --prune").fails(1, "would delete every page");
+    // A run that does not prune must not lose track of the copies that it stops linking to.
+    export(&user, "--no-deleted");
+    export(&user, "--since 2099-01-01 --prune");
     assert_eq!(user.files("out"), foreign);
+}
+
+#[test]
+fn a_posted_file_that_could_run_scripts_is_published_as_plain_bytes() {
+    let (server, user) = serving(Reply::ok(""));
+    let post = json!({"num": 100, "files": [{"path": "/1.svg"}]});
+    server.set(THREAD, thread(&[post])).set("/1.svg", Reply::ok("<svg><script/></svg>"));
+    user.run("save b 100 --media").ok();
+    export(&user, "--media");
+    assert!(user.files("out/files")[0].ends_with(".bin"));
+    follow_all_links(&user);
 }

@@ -10,7 +10,7 @@ use crate::watch::pass;
 
 const SECRET: &str = "quokka";
 
-fn sha256(bytes: &[u8]) -> String {
+pub fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
@@ -187,6 +187,61 @@ fn a_file_that_another_post_has_too_is_pointed_out() {
     });
     user.run("library remove b 100 --post 101").ok().says(&sha256(&jpeg(101)));
     user.run("library verify").ok().shows("4 files");
+}
+
+#[test]
+fn files_that_share_a_thumbnail_or_a_path_with_a_blocked_one_stay() {
+    let (_server, user, _) = archivist(|server| {
+        let mut all = three_posts(server);
+        all[2]["files"][0]["thumbnail"] = all[1]["files"][0]["thumbnail"].clone();
+        all
+    });
+    user.run(&format!("library remove --file {}", sha256(&jpeg(5101)))).ok();
+    assert_eq!(traces(&user, jpeg(5101)), [""; 0]);
+    user.run("library verify").ok().shows("4 files");
+
+    let (_server, user, _) = archivist(|server| {
+        let mut all = posts(&["a", "b"]);
+        for (post, id) in all.iter_mut().zip(1..) {
+            post["files"] = json!([{"path": format!("/get.jpg?id={id}")}]);
+            server.set(&format!("/get.jpg?id={id}"), Reply::ok(jpeg(id)));
+        }
+        all
+    });
+    user.run(&format!("library remove --file {}", sha256(&jpeg(1)))).ok();
+    assert_eq!(crate::saved_files::held(&user), [jpeg(2)]);
+}
+
+#[test]
+fn a_copy_that_a_sync_tool_brings_is_neither_published_nor_out_of_reach() {
+    let (server, user, mut all) = archivist(three_posts);
+    user.run("library repair --offline").ok();
+    let path = thread_file(&user);
+    let old = std::fs::read_to_string(user.path(&path)).unwrap();
+    user.run("library remove b 100 --post 101").ok();
+    user.write(&path, &old).run("export --all -o out").ok();
+    assert_post_is_gone(&user);
+
+    let other = User::of(&server.url);
+    all.push(json!({"num": 103, "comment": "wombat"}));
+    publish(&server, &all);
+    other.run("save b 100").ok();
+    let copy = std::fs::read(other.path(&path)).unwrap();
+    user.write(&path.replace("100.json", "100 (1).json"), copy);
+    user.run("library remove b 100 --post 103").ok();
+    assert_eq!(traces(&user, "wombat"), [""; 0]);
+}
+
+#[test]
+fn damage_that_is_set_aside_after_a_takedown_stays() {
+    let (_server, user, _) = archivist(three_posts);
+    user.run("library remove b 100 --post 101").ok();
+    let path = thread_file(&user);
+    let whole = std::fs::read_to_string(user.path(&path)).unwrap();
+    user.write(&path, whole.replace("\"num\":102", "wombat"));
+    user.run("library repair --offline");
+    user.run("library repair --offline");
+    assert_eq!(traces(&user, "wombat").len(), 1);
 }
 
 #[test]

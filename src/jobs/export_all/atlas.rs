@@ -27,7 +27,7 @@ pub struct Atlas {
 }
 
 /// Resolves links relative to one thread's page.
-pub struct Standpoint<'a> {
+pub struct PageLinks<'a> {
     pub atlas: &'a Atlas,
     pub key: &'a ThreadKey,
     pub series: [Option<u64>; 2],
@@ -76,16 +76,22 @@ impl Atlas {
     }
 
     /// Returns the relative URL of a thread or post, as seen from any thread's page.
-    fn way_to(&self, key: &ThreadKey, anchor: Option<String>) -> Option<String> {
+    fn link_to(&self, key: &ThreadKey, post: Option<(u64, Option<u64>)>) -> Option<String> {
         if !self.threads.contains(key) {
             return None;
         }
-        let anchor = anchor.map(|anchor| format!("#p{anchor}")).unwrap_or_default();
-        Some(format!("{TO_ROOT}{}{}{anchor}", address_of(&BoardKey::of(key)), page_name(key)))
+        let board = BoardKey::of(key);
+        let mut link = format!("{TO_ROOT}{}{}", address_of(&board), page_name(key));
+        if let Some((num, subnum)) = post
+            && self.posts.get(&board)?.contains_key(&num)
+        {
+            link.push_str(&format!("#p{}", post_label(num, subnum, '_')));
+        }
+        Some(link)
     }
 }
 
-impl Neighbours for Standpoint<'_> {
+impl Neighbours for PageLinks<'_> {
     fn indexes(&self) -> Vec<(Option<String>, String)> {
         vec![
             (Some(format!("{TO_ROOT}{INDEX}")), label("All boards", "Все доски").to_owned()),
@@ -102,7 +108,7 @@ impl Neighbours for Standpoint<'_> {
     }
 
     fn series(&self) -> [Option<String>; 2] {
-        self.series.map(|num| self.atlas.way_to(&self.key.sibling(num?), None))
+        self.series.map(|num| self.atlas.link_to(&self.key.sibling(num?), None))
     }
 
     fn of_link(&self, link: &PostLink) -> Option<String> {
@@ -113,13 +119,13 @@ impl Neighbours for Standpoint<'_> {
         if key == *self.key {
             return None;
         }
-        self.atlas.way_to(&key, Some(post_label(link.num, link.subnum, '_')))
+        self.atlas.link_to(&key, Some((link.num, link.subnum)))
     }
 
     fn of_url(&self, url: &str) -> Option<String> {
         let address = read_address(url)?;
         let site = self.atlas.sites.get(&site_address(&address))?.clone();
         let key = BoardKey { site, board: address.board }.thread(address.thread?);
-        self.atlas.way_to(&key, address.post.map(|post| post.to_string()))
+        self.atlas.link_to(&key, address.post.map(|num| (num, None)))
     }
 }

@@ -14,16 +14,18 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::Session;
 use super::export::{MAX_THUMBNAIL_BYTES, selected};
-use crate::library::{BoardKey, Head, Library, SavedMedia, ThreadKey};
+use crate::download::split_extension;
+use crate::lang::tr;
+use crate::library::{BoardKey, Head, Library, SavedMedia, ThreadKey, is_playable};
 use crate::model::{Attachment, Selection, Thread};
 use crate::net::encode_segment;
 use crate::render::View;
 use crate::render::export::{self, BoardIndex, Card, Export, INDEX};
-use atlas::{Atlas, Standpoint, TO_ROOT};
+use atlas::{Atlas, PageLinks, TO_ROOT};
 use folder::{FILES, Folder, THUMBNAILS};
 
 pub struct Options<'a> {
@@ -73,11 +75,17 @@ struct Writer<'a> {
 }
 
 pub fn export(session: &Session, options: &Options) -> Result<Outcome> {
-    let folder = Folder::at(options.folder);
-    folder.read_own_page(Path::new(INDEX))?;
     let library = session.library()?;
     let mut keys = library.threads.keys()?;
     keys.retain(|key| options.includes(key));
+    let is_narrowed = options.site.is_some() || options.selection.board.is_some();
+    if options.prune && is_narrowed && keys.is_empty() {
+        bail!(tr!(
+            "no saved thread is of that site or board, so --prune would delete every page",
+            "с этого сайта или доски нет сохранённых тредов: --prune удалил бы все страницы"
+        ));
+    }
+    let folder = Folder::open(options.folder)?;
     let mut writer =
         Writer { library, options, atlas: Atlas::default(), folder, outcome: Outcome::default() };
 
@@ -102,7 +110,7 @@ impl Options<'_> {
 impl Writer<'_> {
     /// Returns `None` if the thread is unreadable, or has no selected post.
     fn load(&mut self, key: &ThreadKey) -> Option<Chosen> {
-        let Some(record) = self.library.or_warn(self.library.threads.load(key)) else {
+        let Some(record) = self.library.or_warn(self.library.threads.load_purged(key)) else {
             self.outcome.unreadable += 1;
             return None;
         };
@@ -163,7 +171,7 @@ impl Writer<'_> {
             files.extend(self.copy_file(file, held)?);
         }
         let series = [head.previous, head.next];
-        let standpoint = Standpoint { atlas: &self.atlas, key, series };
+        let links = PageLinks { atlas: &self.atlas, key, series };
         let export = Export {
             threads: std::slice::from_ref(thread),
             dead: if head.dead { HashSet::from([key.id.num]) } else { HashSet::new() },
@@ -172,12 +180,12 @@ impl Writer<'_> {
             attribution,
             thumbnails,
             files,
-            neighbours: Some(&standpoint),
+            neighbours: Some(&links),
         };
         let board = atlas::path_of(&BoardKey::of(key));
         self.folder.write_page(&board.join(atlas::page_name(key)), &export::html(&export))?;
         if thread.files_count() > 0 {
-            let gallery = export::gallery(&export, thread, &standpoint);
+            let gallery = export::gallery(&export, thread, &links);
             self.folder.write_page(&board.join(atlas::gallery_name(key)), &gallery)?;
         }
         self.outcome.threads += 1;
@@ -192,8 +200,8 @@ impl Writer<'_> {
         held: &SavedMedia,
     ) -> Result<Option<(String, String)>> {
         let Some((source, length)) = self.held_file(held, &file.url) else { return Ok(None) };
-        let name = source.file_name().unwrap_or_default().to_string_lossy();
-        let copy = Path::new(FILES).join(&*name);
+        let name = inert_name(&source.file_name().unwrap_or_default().to_string_lossy());
+        let copy = Path::new(FILES).join(&name);
         if !self.folder.keep_copy(&copy, length) {
             if !self.options.media {
                 self.outcome.files_left_out += 1;
@@ -237,19 +245,28 @@ impl Writer<'_> {
     }
 
     fn finish(mut self) -> Result<Outcome> {
-        let leftovers = self.folder.leftovers();
         // The old page of an unreadable thread may be its last good copy.
-        if self.options.prune && self.outcome.unreadable == 0 {
-            for path in &leftovers {
-                self.folder.delete(path)?;
-            }
-            self.outcome.pruned = leftovers.len();
+        let prune = self.options.prune && self.outcome.unreadable == 0;
+        let leftovers = self.folder.finish(prune)?;
+        if prune {
+            self.outcome.pruned = leftovers;
         } else {
-            self.outcome.leftovers = leftovers.len();
+            self.outcome.leftovers = leftovers;
         }
         let Folder { written, unchanged, .. } = self.folder;
         Ok(Outcome { index: self.options.folder.join(INDEX), written, unchanged, ..self.outcome })
     }
+}
+
+/// Returns a name under which no web server takes a stored file for a page or a program. A posted
+/// SVG or HTML file could otherwise run scripts as the published site.
+fn inert_name(name: &str) -> String {
+    let (stem, extension) = split_extension(name);
+    if is_playable(name) || matches!(extension, Some("pdf" | "txt" | "zip" | "7z" | "rar" | "epub"))
+    {
+        return name.to_owned();
+    }
+    format!("{stem}.bin")
 }
 
 /// Returns a stored picture's name with the extension of its real format, so that no web server
