@@ -28,12 +28,12 @@ pub struct Gain {
     pub newly_deleted: usize,
 }
 
-/// What one copy of a thread shows about the posts that it lacks.
-struct Reach {
+/// The range of posts that a copy has without a gap. A post in that range that it lacks was deleted.
+struct Span {
+    /// An endless thread's oldest reply, before which the site has pruned them all; otherwise 0.
+    start: u64,
     /// The last post up to which the copy is whole, or 0.
     end: u64,
-    /// The oldest reply, if the thread is endless. Earlier ones were pruned.
-    shed_before: Option<u64>,
 }
 
 impl Threads {
@@ -100,9 +100,11 @@ fn absorb(mut ours: Record, copy: Record) -> Result<Record> {
     if evidence::is_another_thread(fields_from_site(&ours), fields_from_site(&copy)) {
         return Err(Error::AnotherThread);
     }
-    let our_reach = Reach::of(&ours);
-    let its_reach = Reach::of(&copy);
-    let recency = its_reach.end.cmp(&our_reach.end);
+    let our_span = Span::of(&ours);
+    let its_span = Span::of(&copy);
+    let recency = its_span.end.cmp(&our_span.end);
+    // A partial copy has no span, but an export marks its deleted posts itself.
+    let are_its_marks_current = last_post(&copy) >= last_post(&ours);
 
     let has_sites_json = |record: &Record| fields_from_site(record).next().is_some();
     let is_its_head_better = has_sites_json(&copy) && (recency.is_gt() || !has_sites_json(&ours));
@@ -118,28 +120,31 @@ fn absorb(mut ours: Record, copy: Record) -> Result<Record> {
     for pair in pair_posts(ours.posts, copy.posts, |post| &post.fields) {
         posts.push(match pair {
             Pair::Old(post) if recency.is_lt() => post,
-            Pair::Old(post) => its_reach.judge(post),
+            Pair::Old(post) => its_span.mark_absent(post),
             Pair::New(post) if recency.is_gt() => post,
-            Pair::New(post) => our_reach.judge(post),
-            Pair::Both(ours, theirs) => join(ours, theirs, recency),
+            Pair::New(post) => our_span.mark_absent(post),
+            Pair::Both(ours, theirs) => join(ours, theirs, recency, are_its_marks_current),
         });
     }
-    if head.summary.posts_count < posts.len().try_into().ok() {
-        head.summary.posts_count = None;
-    }
+    head.summary.posts_count.take_if(|count| (*count as usize) < posts.len());
     let mut record = Record { head, posts };
     record.sort_posts();
     Ok(record)
 }
 
 /// Merges two versions of a post. `recency` is greater if `theirs` is from the newer copy.
-fn join(ours: SavedPost, mut theirs: SavedPost, recency: Ordering) -> SavedPost {
+fn join(
+    ours: SavedPost,
+    mut theirs: SavedPost,
+    recency: Ordering,
+    are_their_marks_current: bool,
+) -> SavedPost {
     if !ours.earlier.is_empty() {
         // An export's earlier texts have lost their markup, and would be kept a second time.
         theirs.earlier.clear();
     }
-    let witness = if ours.is_gone() || recency.is_lt() { &ours } else { &theirs };
-    let SavedPost { deleted, history, .. } = *witness;
+    let marked = if are_their_marks_current && !ours.is_gone() { &theirs } else { &ours };
+    let SavedPost { deleted, history, .. } = *marked;
     let mut joined =
         if recency.is_gt() { fold::fold_post(theirs, ours) } else { fold::fold_post(ours, theirs) };
     joined.deleted = deleted;
@@ -148,28 +153,32 @@ fn join(ours: SavedPost, mut theirs: SavedPost, recency: Ordering) -> SavedPost 
     joined
 }
 
+fn last_post(record: &Record) -> u64 {
+    record.posts.iter().map(|post| post.fields.num).max().unwrap_or(0)
+}
+
 fn fields_from_site(record: &Record) -> impl Iterator<Item = &Fields> {
     record.posts.iter().filter(|post| post.is_from_site()).map(|post| &post.fields)
 }
 
-impl Reach {
+impl Span {
     fn of(record: &Record) -> Self {
         let last_from_site = fields_from_site(record).map(|post| post.num).max().unwrap_or(0);
-        let mut shed_before = None;
+        let mut start = 0;
         if record.head.summary.endless {
             let oldest_reply = record.posts.iter().skip(1).find(|post| !post.is_gone());
-            shed_before = oldest_reply.map(|post| post.fields.num);
+            start = oldest_reply.map_or(0, |post| post.fields.num);
         }
-        Self { end: last_from_site.max(record.head.imported_until), shed_before }
+        Self { start, end: last_from_site.max(record.head.imported_until) }
     }
 
     /// Marks a post that the copy lacks as gone, if the copy should have had it.
-    fn judge(&self, mut post: SavedPost) -> SavedPost {
+    fn mark_absent(&self, mut post: SavedPost) -> SavedPost {
         let num = post.fields.num;
         if post.is_gone() || post.fields.subnum.is_some() || num >= self.end {
             return post;
         }
-        if Some(num) < self.shed_before {
+        if num < self.start {
             post.history.pruned = true;
         } else {
             post.deleted = true;

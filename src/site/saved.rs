@@ -104,6 +104,8 @@ impl<'a> SavedPages<'a> {
         }
     }
 
+    /// Chooses a file's site: the one in its own address; else the configured site, unless that runs
+    /// other software; else the only site that runs the file's software.
     fn site_of(&self, address: Option<&Address>, recipe: Option<&Recipe>) -> Result<Base> {
         let home = &self.connector.sites.home.base;
         let only_site = match (address, recipe) {

@@ -86,6 +86,30 @@ fn an_older_or_partial_copy_deletes_nothing_and_no_copy_undeletes() {
 }
 
 #[test]
+fn an_index_page_deletes_nothing_and_an_exports_marks_are_kept() {
+    let (_server, user) = archivist();
+    let posts = [100, 103].map(post);
+    let index = json!({"Board": "b", "threads": [{"posts_count": 4, "posts": posts}]});
+    user.write("all", capture(&[100, 101, 102, 103])).write("index", index.to_string());
+    user.run("library import all index").ok();
+    assert_eq!(saved(&user, "b 100"), "100 101 102 103");
+    let mut export = user.run("export b 100 --offline --format json").json();
+    export[1]["deleted"] = json!(true);
+    user.write("export", export.to_string()).run("library import export").ok();
+    assert_eq!(saved(&user, "b 100"), "100 101x 102 103");
+}
+
+#[test]
+fn old_posts_that_an_import_adds_to_a_watched_thread_are_no_news() {
+    let (server, user) = archivist();
+    server.set(THREAD, thread(&[100, 102, 103].map(post)));
+    user.run("watch b 100 --once").ok();
+    user.write("old", capture(&[100, 101, 102])).run("library import old").ok();
+    server.set(THREAD, thread(&[100, 102, 103, 104].map(post)));
+    assert_eq!(crate::watch::pass(&user, ""), ["post 104"]);
+}
+
+#[test]
 fn each_generation_of_saved_page_names_its_own_site_and_board() {
     for (name, site, thread) in [
         ("2ch-2014", "2ch", "2ch/b/100"),
@@ -170,20 +194,27 @@ fn an_export_comes_back_as_it_was() {
 #[test]
 fn media_beside_a_page_is_matched_by_checksum_or_name() {
     let (server, user) = archivist();
-    let mut all = [100, 101, 102].map(post);
+    let mut all = [100, 101, 102, 103, 104].map(post);
+    all[3]["files"] =
+        json!([{"path": "/src/4.jpg", "thumbnail": "/notes.txt", "md5": md5(&jpeg(4))}]);
+    all[4]["files"] = json!([{"path": "/src/5.jpg", "fullname": "image.jpg", "size": 1}]);
     all[0]["files"] = json!([{"path": "/src/1.jpg", "thumbnail": "/thumb/1.jpg"}]);
     all[1]["files"] = json!([{"path": "/src/2.jpg", "md5": md5(&jpeg(2))}]);
     all[2]["files"] = json!([{"path": "/src/3.jpg", "md5": md5(&jpeg(3))}]);
     user.write("b/res/100.json", capture_of(&all));
     user.write("b/src/1.jpg", jpeg(1)).write("b/thumb/1.jpg", jpeg(11));
-    user.write("b/res/100_files/renamed.jpg", jpeg(2)).write("b/src/3.jpg", jpeg(4));
-    user.run("library import b").ok().shows("3 files taken in").says("3.jpg is left out");
-    assert_eq!(crate::saved_files::held(&user), [1, 2].map(jpeg));
+    user.write("b/res/100_files/renamed.jpg", jpeg(2)).write("b/src/3.jpg", &jpeg(3)[..99]);
+    user.write("b/src/4.jpg", jpeg(44)).write("b/notes.txt", "mine").write("b/image.jpg", jpeg(55));
+    let run = user.run("library import b");
+    run.ok().shows("4 files taken in").says("3.jpg is left out").says("4.jpg does not have");
+    assert_eq!(crate::saved_files::held(&user), [1, 2, 44].map(jpeg));
     user.run("library verify").ok().shows("All whole");
     assert!(user.path("b/src/1.jpg").exists());
 
     server.set(THREAD, thread(&all)).set("/src/3.jpg", Reply::ok(jpeg(3)));
-    assert_eq!(fetched_by(&server, &user, "save b 100 --media"), "src3.jpg");
+    server.set("/src/5.jpg", Reply::ok(jpeg(5)));
+    let fetched = fetched_by(&server, &user, "save b 100 --media");
+    assert!(fetched.contains("3.jpg") && !fetched.contains("1.jpg") && !fetched.contains("2.jpg"));
 }
 
 #[test]

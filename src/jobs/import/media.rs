@@ -2,13 +2,17 @@
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
-use std::fs;
+use std::fs::{self, File};
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
+use image::ImageReader;
 use percent_encoding::percent_decode_str;
 
 use crate::content::last_segment;
 use crate::download::md5_of;
+use crate::download::soundness::flaw_of;
+use crate::lang::tr;
 use crate::library::OnDisk;
 use crate::model::Attachment;
 
@@ -18,8 +22,8 @@ const DEPTH: usize = 2;
 /// The files in and just below one folder.
 pub struct MediaFolder {
     pub root: PathBuf,
-    /// The files that had the right name and the wrong content.
-    pub mismatches: Vec<PathBuf>,
+    /// A message for each file that had the right name and the wrong size or checksum.
+    pub warnings: Vec<String>,
     by_name: HashMap<String, Vec<Candidate>>,
     /// All the files, smallest first.
     by_size: Vec<Candidate>,
@@ -54,37 +58,28 @@ impl MediaFolder {
             let name = candidate.path.file_name().unwrap_or_default().to_string_lossy();
             by_name.entry(name.into_owned()).or_default().push(candidate.clone());
         }
-        Self { root, mismatches: Vec::new(), by_name, by_size, checksums: HashMap::new() }
+        Self { root, warnings: Vec::new(), by_name, by_size, checksums: HashMap::new() }
     }
 
     pub fn find(&mut self, file: &Attachment) -> OnDisk {
-        let namesakes = self.named_like(&file.url);
-        let original = self.original(file, &namesakes);
-        let thumbnails = self.named_like(file.thumbnail_url.as_deref().unwrap_or_default());
-        // Some software gives a thumbnail the same name as its file.
-        let thumbnail = thumbnails
-            .into_iter()
-            .map(|candidate| candidate.path)
-            .find(|path| Some(path) != original.as_ref());
-        if original.is_none() {
-            let paths = namesakes.into_iter().map(|candidate| candidate.path);
-            self.mismatches.extend(paths.filter(|path| Some(path) != thumbnail.as_ref()));
-        }
+        let original = self.original_by_content(file).or_else(|| self.original_by_name(file));
+        let namesakes = self.named_like(file.thumbnail_url.as_deref().unwrap_or_default());
+        let mut paths = namesakes.into_iter().map(|candidate| candidate.path);
+        let thumbnail = paths.find(|path| Some(path) != original.as_ref() && is_picture(path));
         OnDisk { original, thumbnail }
     }
 
-    fn original(&mut self, file: &Attachment, namesakes: &[Candidate]) -> Option<PathBuf> {
+    /// Finds a file by its checksum. If the site gives none, an exact size will do, together with
+    /// the file's name or the name that it was uploaded under.
+    fn original_by_content(&mut self, file: &Attachment) -> Option<PathBuf> {
         let sizes = plausible_sizes(file);
+        let mut namesakes = self.named_like(&file.url);
         let Some(md5) = &file.md5 else {
-            let mut candidates = namesakes.to_vec();
-            // An uploaded name such as `image.png` proves nothing without a size.
-            if let Some(name) = &file.original_name
-                && file.size_bytes.is_some()
-            {
-                candidates.extend(self.by_name.get(name).into_iter().flatten().cloned());
+            let size = file.size_bytes.filter(|_| file.size_is_exact)?;
+            if let Some(name) = &file.original_name {
+                namesakes.extend(self.by_name.get(name).into_iter().flatten().cloned());
             }
-            let found = candidates.into_iter().find(|candidate| sizes.contains(&candidate.bytes));
-            return found.map(|candidate| candidate.path);
+            return Some(namesakes.into_iter().find(|candidate| candidate.bytes == size)?.path);
         };
         let first = self.by_size.partition_point(|candidate| candidate.bytes < *sizes.start());
         let of_its_size =
@@ -98,17 +93,57 @@ impl MediaFolder {
         None
     }
 
+    /// Finds a file by its name alone. Sites alter files after they compute their checksums, so one
+    /// that does not match is taken if it looks intact, as it is in a download.
+    fn original_by_name(&mut self, file: &Attachment) -> Option<PathBuf> {
+        let Candidate { path, bytes } = self.named_like(&file.url).into_iter().next()?;
+        // Some software gives a thumbnail the same name as its file, in another folder.
+        let thumbnail_url = file.thumbnail_url.as_deref().unwrap_or_default();
+        if thumbnail_url != file.url
+            && shared_segments(&path, &file.url) <= shared_segments(&path, thumbnail_url)
+        {
+            return None;
+        }
+        if file.md5.is_none() && plausible_sizes(file).contains(&bytes) {
+            return Some(path);
+        }
+        let name = path.display();
+        if let Some(flaw) = flaw_of(&mut File::open(&path).ok()?, file.mime.as_deref()).ok()? {
+            let flaw = flaw.describe();
+            self.warnings.push(tr!("{name} is left out: {flaw}", "{name} пропущен: {flaw}"));
+            return None;
+        }
+        self.warnings.push(tr!(
+            "{name} does not have the size or checksum of the post's file, but looks intact and is taken",
+            "размер или сумма {name} не совпадают с файлом поста, но он выглядит целым и взят"
+        ));
+        Some(path)
+    }
+
     /// Returns the files that have the URL's name. Those whose folders are named as in the URL come
     /// first.
     fn named_like(&self, url: &str) -> Vec<Candidate> {
-        let decoded = |segment: &str| percent_decode_str(segment).decode_utf8_lossy().into_owned();
         let mut found = self.by_name.get(&decoded(last_segment(url))).cloned().unwrap_or_default();
-        found.sort_by_key(|candidate| {
-            let pairs = candidate.path.iter().rev().zip(url.rsplit('/'));
-            Reverse(pairs.take_while(|(name, segment)| **name == *decoded(segment)).count())
-        });
+        found.sort_by_key(|candidate| Reverse(shared_segments(&candidate.path, url)));
         found
     }
+}
+
+/// Counts the segments that a path and a URL both end with.
+fn shared_segments(path: &Path, url: &str) -> usize {
+    let url = url.split(['?', '#']).next().unwrap_or_default();
+    let pairs = path.iter().rev().zip(url.rsplit('/'));
+    pairs.take_while(|(name, segment)| **name == *decoded(segment)).count()
+}
+
+fn decoded(segment: &str) -> String {
+    percent_decode_str(segment).decode_utf8_lossy().into_owned()
+}
+
+fn is_picture(path: &Path) -> bool {
+    let Ok(file) = File::open(path) else { return false };
+    let reader = ImageReader::new(BufReader::new(file)).with_guessed_format();
+    reader.is_ok_and(|reader| reader.format().is_some())
 }
 
 /// Returns the sizes that the file may have. A page rounds a size to as few as two digits.

@@ -87,7 +87,7 @@ impl<'a> Importer<'a> {
     /// Adds a thread that was read from `path`, with the media beside that file.
     pub fn add(&mut self, page: &SavedPage, path: &Path) -> Result<Imported> {
         let key = ThreadKey::new(&page.site, page.thread.id());
-        // This comes first, or the imported posts would count as announced.
+        // A rebuilt record counts every saved post as announced, so it must not include new ones.
         watch::mend_seen(&self.library, &key)?;
         let coverage = if page.is_partial { Coverage::Partial } else { Coverage::Whole };
         let gain = match self.library.threads.import(&page.site, &page.thread, coverage) {
@@ -99,16 +99,13 @@ impl<'a> Importer<'a> {
             )),
             gain => gain?,
         };
+        watch::pass_over_old_posts(&self.library, &key)?;
         let root = media::root_for(path);
         self.media.take_if(|media| media.root != root);
         let media = self.media.get_or_insert_with(|| MediaFolder::read(root));
         let files = self.library.media.import(&key, |file| media.find(file))?;
-        for mismatch in media.mismatches.drain(..) {
-            self.session.warn(&tr!(
-                "{} is left out: its size or checksum is not that of the post's file",
-                "{} пропущен: размер или сумма не совпадают с файлом поста",
-                mismatch.display()
-            ));
+        for warning in media.warnings.drain(..) {
+            self.session.warn(&warning);
         }
         Ok(Imported { key, gain, files })
     }

@@ -45,5 +45,5 @@ pub use overview::{WatchedBoard, WatchedThread};
 pub use rollover::Candidate;
 pub use schedule::Watcher;
 pub use scope::{Options, Scope};
-pub(super) use seen::mend_seen;
+pub(super) use seen::{mend_seen, pass_over_old_posts};
 pub use status::{State, Status, status};

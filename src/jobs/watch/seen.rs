@@ -2,7 +2,7 @@
 //! announced, and keeps the record of the latter.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Event;
 use crate::lang::tr;
@@ -197,6 +197,22 @@ impl Ledger {
     pub fn store(&self, library: &Library, key: &ThreadKey, seen: &Seen) -> library::Result<()> {
         self.commit(library, key, self.prepare(library, key, seen)?)
     }
+}
+
+/// Counts as announced each saved post that is older than the newest announced one. An import adds
+/// such posts, and they are no news.
+pub fn pass_over_old_posts(library: &Library, key: &ThreadKey) -> library::Result<()> {
+    if library.watches.seen(key)?.is_none() {
+        return Ok(());
+    }
+    let _lock = library.watches.lock_seen(key)?;
+    let mut seen = load_shared(library, key)?;
+    let Some(mut record) = library.threads.load(key)? else { return Ok(()) };
+    let newest = seen.posts.last().map_or(0, |(num, _)| *num);
+    let announced: HashSet<u64> = seen.posts.iter().map(|(num, _)| *num).collect();
+    record.posts.retain(|post| post.fields.num < newest && !announced.contains(&post.fields.num));
+    add_posts(&mut seen, &record);
+    library.watches.prepare_seen(key, &seen)?.commit()
 }
 
 /// Rebuilds the record of what was announced, if it is damaged.
