@@ -65,7 +65,7 @@ pub struct Download {
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FileId {
     pub url: String,
-    md5: Option<String>,
+    pub md5: Option<String>,
 }
 
 impl FileId {

@@ -14,6 +14,7 @@ use regex::Regex;
 use super::blocklist::{Blocklist, name_on_site};
 use super::files::{Holding, Part, SavedFile};
 use super::folder::Folder;
+use super::journal::{Download, FileId};
 use super::record::SavedPost;
 use super::store::{Store, sha256_in};
 use super::{Record, Result, ThreadKey};
@@ -92,6 +93,20 @@ impl Folder {
         }
         names.extend(dropped.iter().flat_map(SavedFile::stored_names).map(str::to_owned));
         Store { folder: self.clone() }.note_for_removal(&names)?;
+        Ok(true)
+    }
+
+    /// Returns true if a file was blocked while it was being downloaded, and notes it for removal.
+    /// Its thread may have been purged already.
+    pub fn discard_if_blocked(&self, key: &ThreadKey, download: &Download) -> Result<bool> {
+        let list = self.blocklist()?;
+        let FileId { url, md5 } = download.file.clone();
+        let name = name_on_site(&key.site, &Attachment { url, md5, ..Attachment::default() });
+        if !list.has_post(key, download.post) && !name.is_some_and(|name| list.has_file(&name)) {
+            return Ok(false);
+        }
+        let stored_names = download.holding.name().map(str::to_owned).into_iter().collect();
+        Store { folder: self.clone() }.note_for_removal(&stored_names)?;
         Ok(true)
     }
 }

@@ -233,6 +233,27 @@ fn a_copy_that_a_sync_tool_brings_is_neither_published_nor_out_of_reach() {
 }
 
 #[test]
+fn a_file_that_arrives_after_its_post_was_taken_down_is_not_kept() {
+    let server = Server::start();
+    let user = User::of(&server.url);
+    let all = three_posts(&server);
+    publish(&server, &all);
+    let library = user.path(LIBRARY);
+    let path = all[1]["files"][0]["path"].as_str().unwrap();
+    server.handle(path, move |_| {
+        wait_until(|| library.join("blocked.txt").exists());
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        Reply::ok(jpeg(101))
+    });
+    std::thread::scope(|scope| {
+        scope.spawn(|| user.run("save b 100 --media"));
+        wait_until(|| server.count(path) > 0);
+        user.run("library remove b 100 --post 101").ok();
+    });
+    assert_post_is_gone(&user);
+}
+
+#[test]
 fn damage_that_is_set_aside_after_a_takedown_stays() {
     let (_server, user, _) = archivist(three_posts);
     user.run("library remove b 100 --post 101").ok();

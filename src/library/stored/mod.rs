@@ -96,7 +96,7 @@ impl<'a> Stored<'a> {
     /// another download.
     pub fn append_download(&self, download: &Download) -> Result<()> {
         let _lock = self.lock()?;
-        if !self.path.is_file() {
+        if !self.path.is_file() || self.folder.discard_if_blocked(self.key, download)? {
             return Ok(());
         }
         if journal::is_cut(&self.journal_path)? {
