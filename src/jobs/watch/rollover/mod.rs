@@ -199,8 +199,11 @@ impl<'a> Judge<'a> {
 
         let kinship = self.title.kinship(&new.title, &self.title_words);
         let step = self.title.step_to(&new.title);
+        let is_named_in_text = self.shares_name_with_text(new);
         if let Some((reason, points)) = subject_evidence(kinship, step) {
             candidate.add(reason, points);
+        } else if is_named_in_text {
+            candidate.add(Reason::SimilarSubject, 2);
         }
         if self.tag.as_ref().is_some_and(|tag| new.has_tag(tag)) {
             candidate.add(Reason::SameTag, 2);
@@ -215,10 +218,26 @@ impl<'a> Judge<'a> {
             Step::Unnumbered | Step::Unknown => !self.is_twin(new),
             Step::Same | Step::Earlier => false,
         };
-        let is_of_the_series = goes_on && (kinship >= Kinship::SameLead || likenesses == 3);
+        let is_alike = kinship >= Kinship::SameLead
+            || likenesses == 3
+            || (is_named_in_text && candidate.has(Reason::SimilarText));
+        let is_of_the_series = goes_on && is_alike;
         candidate.is_plausible =
             is_of_the_series || (is_linked && likenesses > 0) || announcers >= 2;
         if candidate.reasons.is_empty() { None } else { Some(candidate) }
+    }
+
+    /// Returns true if one thread has no subject, and its opening text has all the words of the
+    /// other's.
+    fn shares_name_with_text(&self, new: &Listed) -> bool {
+        const FEWEST_WORDS: usize = 2;
+        let (name, text) =
+            match (self.old.opening_post().own_subject(), new.entry.post.own_subject()) {
+                (None, Some(_)) => (&new.title.name, &self.text),
+                (Some(_), None) => (&self.title.name, &new.text),
+                _ => return false,
+            };
+        name.len() >= FEWEST_WORDS && name.is_subset(text)
     }
 
     fn text_points(&self, text: &Words) -> Option<u32> {

@@ -23,6 +23,8 @@ const MONTHS: [&str; 12] = [
 ];
 /// An Arabic or Roman numeral. Roman ones may use the Cyrillic letters that look the same.
 const NUMERAL: &str = r"(?<number>[0-9]{1,9}|(?-i:[IVXLCDMХСМ]{1,15}|[ivxl]{2,9}))\b";
+/// What follows the digits in `28th thread` or `28-й тред`.
+const ORDINAL_THREAD: &str = r"-?(?:st|nd|rd|th|[ыоиа]?[ймя])\s+(?:треде?|нить|thread)";
 
 pub enum Ordinal {
     /// A number that is marked as an ordinal, as in `#12`, `vol. 12` or `thread XII`.
@@ -57,7 +59,8 @@ pub struct Found {
 
 struct Patterns {
     /// The patterns for a marked number, the more reliable first.
-    marked: [Regex; 2],
+    marked: [Regex; 3],
+    numbered_thread: Regex,
     unmarked: Regex,
     date_in_digits: Regex,
     date_in_words: Regex,
@@ -73,7 +76,11 @@ impl Patterns {
             marked: [
                 new(format!(r"(?:[#№]|\b(?:no|nr|vol|part|ep|episode|issue|номер|часть|том|выпуск|серия)\.?)\s*{NUMERAL}"))?,
                 new(format!(r"(?:тред|нить|thread|general)[\s:-]+{NUMERAL}"))?,
+                new(format!(r"\b(?<number>[0-9]{{1,9}}){ORDINAL_THREAD}"))?,
             ],
+            numbered_thread: new(format!(
+                r"[0-9]{ORDINAL_THREAD}|(?:треде?|нить|thread)\s*(?:[#№]|no\.|номер)?\s*[0-9]{{1,4}}\b"
+            ))?,
             unmarked: new(format!(r"\sv?{NUMERAL}\W*$"))?,
             date_in_digits: new(r"\b(?:[0-9]{4}-([0-9]{2})-([0-9]{2})|([0-9]{1,2})([./])([0-9]{2})(?:[./][0-9]{2,4})?)\b".to_owned())?,
             date_in_words: new(format!(
@@ -116,6 +123,11 @@ pub fn find(title: &str) -> Found {
         },
         None => whole(title, None),
     }
+}
+
+/// Returns true if a text calls a thread by its number in a series, as in `thread 28`.
+pub fn names_a_thread(text: &str) -> bool {
+    PATTERNS.as_ref().is_some_and(|patterns| patterns.numbered_thread.is_match(text))
 }
 
 pub fn step(old: Option<&Ordinal>, new: Option<&Ordinal>) -> Step {

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::ordinal;
 use crate::content::LinkScope;
 use crate::library::search::words::words;
 use crate::model::{Post, Thread};
@@ -9,12 +10,18 @@ use crate::site::Address;
 
 const LAST_POSTS: usize = 50;
 /// A post with more different words than this is never an announcement.
-const LONGEST_ANNOUNCEMENT: usize = 12;
+const LONGEST_ANNOUNCEMENT: usize = 16;
 
 /// Phrases that announce a successor. Each must start a word, and end one if it ends in a space.
 const ANNOUNCEMENTS: &str = "перекат|перекот|перекач|катимся|пересадка |пересаживаемся|переезжаем|\
     новый тред|новом треде|новая нить|new thread|next thread|new bread|fresh bread|migrate|\
     次 ス レ";
+/// Phrases that invite people somewhere. They announce a successor if the post says that it is new,
+/// or gives its number in the series.
+const INVITATIONS: &str = "переход|перейд|переез|переех|перебира|перемещ|заход|залета|приглаша|\
+    прошу всех|добро пожаловать|продолж|го в |айда |идем |все в |\
+    move |moving |moved |welcome |come |head |join |hop |go to |continu|see you";
+const NEW_ONE: &str = "в новый |в новом |в следующ|the new |the next |new one |next one ";
 /// Words that announce a successor only when the post says little else.
 const HINTS: &str = "новый |сюда |new |next |fresh |move ";
 const QUESTIONS: &str = "когда |где |будет |будем |пора |зачем |when |where |why ";
@@ -118,13 +125,17 @@ fn announces(post: &Post, wording: &Wording) -> bool {
     if wording.closed_up().is_some_and(|closed_up| closed_up.has(ANNOUNCEMENTS)) {
         return true;
     }
+    let is_numbered = ordinal::names_a_thread(&own_words(post));
+    let invites = wording.has(INVITATIONS) && (is_numbered || wording.has(NEW_ONE));
     match wording.different_words() {
         0 => {
             post.content().post_links().count() >= INSISTENT_LINKS
                 && linked_threads(post).len() == 1
         }
-        1..=2 => wording.has(ANNOUNCEMENTS) || wording.has(HINTS),
-        3..=LONGEST_ANNOUNCEMENT => wording.has(ANNOUNCEMENTS),
+        1..=2 => wording.has(ANNOUNCEMENTS) || wording.has(HINTS) || is_numbered,
+        3..=LONGEST_ANNOUNCEMENT => {
+            wording.has(ANNOUNCEMENTS) || invites || (is_numbered && wording.has(HINTS))
+        }
         _ => false,
     }
 }
