@@ -36,8 +36,13 @@ pub fn own_archives(
         let recipe = directory.recipes.for_site(&base).ok().flatten();
         let listed =
             recipe.iter().flat_map(OutsideArchive::listed_by).find(|listed| listed.base == base);
-        let mut archive =
-            listed.unwrap_or(OutsideArchive { base, recipe: None, site: None, boards: Vec::new() });
+        let mut archive = listed.unwrap_or(OutsideArchive {
+            base,
+            recipe: None,
+            site: None,
+            boards: Vec::new(),
+            is_guarded: false,
+        });
         archive.recipe.clone_from(&table.recipe);
         archive.site = table.site.as_ref().map(|site| directory.expand(site)).or(archive.site);
         if let Some(boards) = &table.boards {

@@ -7,6 +7,7 @@ use super::recipe::Recipe;
 use super::{Connector, Origin, Site, SiteEntry, demo, is_2ch};
 use crate::lang::tr;
 use crate::net::Base;
+use crate::site::recipe::Registry;
 
 #[derive(Clone)]
 pub struct OutsideArchive {
@@ -17,6 +18,8 @@ pub struct OutsideArchive {
     pub site: Option<Base>,
     /// The boards that the archive keeps. Empty means all.
     pub boards: Vec<String>,
+    /// True if it is known to have an anti-bot check.
+    pub is_guarded: bool,
 }
 
 impl OutsideArchive {
@@ -29,9 +32,24 @@ impl OutsideArchive {
                 && let Some(kept) = site.keeps
             {
                 let boards = kept.boards.split_whitespace().map(str::to_owned).collect();
-                archives.push(Self { base, recipe: None, site: Some(kept.site), boards });
+                let is_guarded = site.guarded;
+                archives.push(Self {
+                    base,
+                    recipe: None,
+                    site: Some(kept.site),
+                    boards,
+                    is_guarded,
+                });
             }
         }
+        archives
+    }
+
+    /// Returns the archives that all the recipes list, those with an anti-bot check last.
+    fn listed_in(recipes: &Registry) -> Vec<Self> {
+        let mut archives: Vec<Self> =
+            recipes.all().flatten().flat_map(|recipe| Self::listed_by(&recipe)).collect();
+        archives.sort_by_key(|archive| archive.is_guarded);
         archives
     }
 
@@ -57,11 +75,7 @@ impl Connector {
         } else if let Some(own) = &self.sites.own_archives {
             own.clone()
         } else {
-            self.recipes()
-                .all()
-                .flatten()
-                .flat_map(|recipe| OutsideArchive::listed_by(&recipe))
-                .collect()
+            OutsideArchive::listed_in(&self.recipes())
         };
         archives.retain(|archive| archive.keeps(&site.origin.base, &site.name(), board));
         archives
@@ -87,13 +101,10 @@ impl Connector {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::site::recipe::Registry;
 
     #[test]
     fn the_built_in_archives_of_a_board_start_with_those_that_answer_plain_clients() {
-        let recipes = Registry::new(None);
-        let listed: Vec<_> =
-            recipes.all().flatten().flat_map(|recipe| OutsideArchive::listed_by(&recipe)).collect();
+        let listed = OutsideArchive::listed_in(&Registry::new(None));
         let keepers = |address: &str, name: &str, board: &str| -> Vec<_> {
             let keeps =
                 |archive: &&OutsideArchive| archive.keeps(&address.parse().unwrap(), name, board);
@@ -103,6 +114,7 @@ mod tests {
             keepers("boards.4chan.org", "4chan.org", "tg"),
             ["desuarchive.org", "archive.4plebs.org", "archived.moe"]
         );
+        assert_eq!(keepers("boards.4chan.org", "4chan.org", "ck"), ["warosu.org", "archived.moe"]);
         assert_eq!(keepers("2ch.life", "2ch", "pr"), ["arhivach.vc"]);
         assert!(keepers("lainchan.org", "lainchan.org", "g").is_empty());
         assert!(keepers("http://127.0.0.1:1", "127.0.0.1:1", "b").is_empty());

@@ -47,6 +47,7 @@ pub fn is_at(base: &Base) -> bool {
 pub fn archive() -> Option<OutsideArchive> {
     let base = ARCHIVE_ADDRESS.parse().ok()?;
     Some(OutsideArchive {
+        is_guarded: false,
         base,
         recipe: Some("foolfuuka".to_owned()),
         site: None,

@@ -14,7 +14,7 @@ struct Engine {
 }
 
 #[rustfmt::skip]
-const ENGINES: [Engine; 9] = [
+const ENGINES: [Engine; 10] = [
     Engine { name: "yotsuba", boards: Some(("/boards.json", "boards.json")), catalog: ("/b/catalog.json", "catalog.json"),
         thread: ("/b/thread/100.json", "thread.json"), file: "/b/1767258000000.png" },
     Engine { name: "vichan", boards: Some(("/", "home.html")), catalog: ("/b/catalog.json", "catalog.json"),
@@ -26,6 +26,8 @@ const ENGINES: [Engine; 9] = [
     Engine { name: "foolfuuka", boards: Some(("/_/api/chan/archives/", "boards.json")),
         catalog: ("/_/api/chan/index/?board=b&page=1", "index.json"),
         thread: ("/_/api/chan/thread/?board=b&num=100", "thread.json"), file: "/b/image/1.png" },
+    Engine { name: "fuuka", boards: Some(("/", "thread.html")), catalog: ("/b/", "thread.html"),
+        thread: ("/b/thread/100", "thread.html"), file: "/data/b/img/1.png" },
     Engine { name: "tinyib", boards: None, catalog: ("/b/catalog.json", "catalog.json"),
         thread: ("/b/res/100.json", "thread.json"), file: "/b/src/1.png" },
     Engine { name: "wakaba", boards: None, catalog: ("/b/wakaba.html", "index.html"),

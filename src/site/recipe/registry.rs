@@ -11,12 +11,13 @@ macro_rules! recipes {
 }
 
 /// The built-in recipes, in the order in which detection tries them.
-const BUILT_IN: [(&str, &str); 10] = recipes![
+const BUILT_IN: [(&str, &str); 11] = recipes![
     "yotsuba",
     "vichan",
     "lynxchan",
     "jschan",
     "foolfuuka",
+    "fuuka",
     "tinyib",
     "wakaba",
     "kusabax",

@@ -1,8 +1,10 @@
 //! Extracts a post's attachments.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
+use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
+use url::Url;
 
 use super::Extractor;
+use crate::lang::tr;
 use crate::model::Attachment;
 use crate::site::recipe::page::Node;
 
@@ -43,10 +45,10 @@ impl Extractor<'_> {
 
     /// Reads one attachment. If the page gives only a thumbnail, its `url` is empty.
     fn attachment(&self, node: &Node) -> Option<Attachment> {
-        let url = self.address("Image.URL", node);
+        let url = self.file_address("Image.URL", node);
         let has_spoiler_icon = self.holds("Image.SpoilerIcon", node);
         let thumbnail_url =
-            if has_spoiler_icon { None } else { self.address("Image.Thumbnail", node) };
+            if has_spoiler_icon { None } else { self.file_address("Image.Thumbnail", node) };
         if url.is_none() && thumbnail_url.is_none() {
             return None;
         }
@@ -72,6 +74,20 @@ impl Extractor<'_> {
         };
         Some(attachment.completed())
     }
+
+    /// Returns the key's address, unless it is that of the thumbnails' folder or of the page itself.
+    fn file_address(&self, key: &str, node: &Node) -> Option<String> {
+        let address = self.address(key, node)?;
+        if address.split('#').next() == self.url.split('#').next() {
+            let cause = tr!("it gives the page's own address", "он даёт адрес самой страницы");
+            self.plan.note_flaw(key, cause);
+            return None;
+        }
+        if Url::parse(&address).is_ok_and(|url| url.path().ends_with("/thumb/")) {
+            return None;
+        }
+        Some(address)
+    }
 }
 
 /// Parses a size such as `119931`, `119931 B` or `18.48KB` into bytes.
@@ -96,6 +112,8 @@ fn hex_md5(md5: &str) -> Option<String> {
     if md5.len() == 32 && md5.bytes().all(|digit| digit.is_ascii_hexdigit()) {
         return Some(md5.to_lowercase());
     }
-    let digest: [u8; 16] = BASE64_STANDARD.decode(md5).ok()?.try_into().ok()?;
+    // Fuuka uses the URL-safe alphabet.
+    let standard = md5.trim_end_matches('=').replace('-', "+").replace('_', "/");
+    let digest: [u8; 16] = BASE64_STANDARD_NO_PAD.decode(standard).ok()?.try_into().ok()?;
     Some(format!("{:032x}", u128::from_be_bytes(digest)))
 }
