@@ -29,6 +29,15 @@ impl Entry {
     pub fn new(post: Post) -> Self {
         Self { post, posts_count: None, files_count: None, views: None, tags: None, modified: None }
     }
+
+    pub fn board(&self) -> &str {
+        &self.post.place.thread.board
+    }
+
+    pub fn is_wordless(&self) -> bool {
+        self.post.subject.is_none() && self.post.comment.is_empty()
+    }
+
     pub fn matches(&self, query: &Query) -> bool {
         self.post.matches(query)
     }

@@ -1,4 +1,4 @@
-//! Guesses the extension of thumbnails on sites whose pages do not give it.
+//! Guesses the extension of files on sites whose pages give none, or the wrong one.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -11,6 +11,8 @@ use url::Url;
 pub struct GuessedExtensions {
     /// A URL's extension is a guess if its path contains this text.
     folder: String,
+    /// The only extension that is a guess, if not all are.
+    r#for: Option<String>,
     extensions: Vec<String>,
     /// Maps each guessed extension to the one that last turned out to be right.
     #[serde(skip)]
@@ -20,9 +22,10 @@ pub struct GuessedExtensions {
 impl GuessedExtensions {
     /// Returns the URLs to try for `url`, the likeliest first, or none if it is not a guess.
     pub(super) fn candidates(&self, url: &Url) -> Vec<Url> {
-        let Some((stem, guess)) = split(url).filter(|(stem, _)| stem.contains(&self.folder)) else {
+        let Some((stem, guess)) = split(url) else { return Vec::new() };
+        if !stem.contains(&self.folder) || self.r#for.as_ref().is_some_and(|only| only != guess) {
             return Vec::new();
-        };
+        }
         let proven = self.proven().get(guess).cloned();
         let mut candidates = Vec::new();
         for extension in proven

@@ -100,8 +100,13 @@ pub fn run(command: Command, app: &App) -> Result<()> {
 }
 
 fn read(page: &Path) -> Result<Vec<u8>> {
-    std::fs::read(page)
-        .with_context(|| tr!("cannot read {}", "не удалось прочитать {}", page.display()))
+    let name = page.display();
+    let bytes = std::fs::read(page)
+        .with_context(|| tr!("cannot read {name}", "не удалось прочитать {name}"))?;
+    if bytes.trim_ascii().is_empty() {
+        bail!(tr!("{name} is empty", "файл {name} пуст"));
+    }
+    Ok(bytes)
 }
 
 fn list(app: &App) -> Vec<Line> {

@@ -3,12 +3,13 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 
 use super::catalog::{Catalog, Listing};
 use super::fetch::{is_refusal, wait_for_poll_gap};
 use super::plan::{Occasion, pauses};
 use super::seen;
+use crate::lang::tr;
 use crate::library::{
     BoardKey, BoardLog, BoardWatch, Library, Listed, Patterns, ThreadKey, Watch, now, now_ms,
 };
@@ -98,6 +99,16 @@ impl BoardPass<'_> {
                 return Err(error);
             }
         };
+        let mut entries = response.iter().flat_map(|(entries, _)| entries);
+        if let Some(entry) = entries.find(|entry| entry.board() != self.key.board) {
+            self.library.boards.write_log(self.key, log)?;
+            bail!(tr!(
+                "/{}/ lists threads of other boards, such as /{}/; watch those boards instead",
+                "в /{}/ собраны треды других досок, например /{}/; следите за самими досками",
+                self.key.board,
+                entry.board()
+            ));
+        }
         log.last_success = Some(now());
         log.last_error = None;
         log.passes = log.passes.wrapping_add(1);

@@ -11,7 +11,7 @@ use regex::bytes::Regex;
 
 use super::Recipe;
 use crate::lang::tr;
-use crate::model::Post;
+use crate::model::{Entry, Post};
 
 /// What a recipe did find on a page.
 pub struct Findings<'a> {
@@ -35,6 +35,32 @@ static UPLOAD_PART: Sign = LazyLock::new(|| {
 static DATE: Sign = LazyLock::new(|| {
     Regex::new(r#"(?-u)[0-9]{2,4}(?:[./-][0-9]{1,2}[./-]| [^ <>"]{3,20} )[0-9]{2,4}[^<>"0-9]{1,16}[0-9]{1,2}:[0-9]{2}|"(?:time|timestamp|date|created\w*)"\s*:\s*"?1[0-9]{9}"#).ok()
 });
+
+/// Returns the warnings for a catalog. The checks are looser than for a thread, since a catalog may
+/// omit dates and may show the files of replies that we do not read.
+pub fn gaps_in_catalog(entries: &[Entry], page: &[u8], recipe: &Recipe) -> Vec<String> {
+    if entries.is_empty() {
+        return Vec::new();
+    }
+    let posts = entries.iter().map(|entry| &entry.post).collect();
+    let findings = Findings { posts, non_files: 0, unnumbered: 0 };
+    let mut gaps = Vec::from_iter(findings.unread_date(recipe));
+    let has_no_picture = |entry: &Entry| entry.post.files.is_empty() && entry.post.cover.is_none();
+    if entries.iter().all(has_no_picture)
+        && findings.unexplained_uploads(page) * 2 > entries.len().max(2)
+    {
+        gaps.push(no_files(recipe));
+    }
+    let is_blank = |entry: &Entry| entry.is_wordless() && entry.posts_count <= Some(1);
+    if entries.len() > 1 && entries.iter().all(is_blank) {
+        let cause = tr!(
+            "it finds no subject, text or reply count in any thread of the catalog",
+            "он не находит ни темы, ни текста, ни числа ответов ни в одном треде каталога"
+        );
+        gaps.push(gap(recipe, "Post.Comment", &cause));
+    }
+    gaps
+}
 
 impl Findings<'_> {
     pub fn gaps_in_thread(&self, page: &[u8], recipe: &Recipe) -> Vec<String> {
@@ -77,19 +103,6 @@ impl Findings<'_> {
                     "большинство ответов пропущено: он не находит в них номера"
                 ),
             ));
-        }
-        gaps
-    }
-
-    /// Returns the warnings for a catalog. The checks are looser than for a thread, since a catalog
-    /// may omit dates and may show the files of replies that we do not read.
-    pub fn gaps_in_catalog(&self, page: &[u8], recipe: &Recipe) -> Vec<String> {
-        let mut gaps = Vec::from_iter(self.unread_date(recipe));
-        let has_no_picture = |post: &&Post| post.files.is_empty() && post.cover.is_none();
-        if self.posts.iter().all(has_no_picture)
-            && self.unexplained_uploads(page) * 2 > self.posts.len().max(2)
-        {
-            gaps.push(no_files(recipe));
         }
         gaps
     }

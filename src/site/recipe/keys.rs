@@ -36,6 +36,7 @@ pub const SETTINGS: &[&str] = &[
     "Definitions.Addresses.Thread", "Definitions.Addresses.BoardPage", "Definitions.Addresses.ThreadPage",
     "Definitions.Addresses.Anchor", "Definitions.Addresses.Post", "Definitions.Addresses.Alive",
     "Definitions.Addresses.Shapes", "Definitions.Thumbnails.Folder", "Definitions.Thumbnails.Extensions",
+    "Definitions.Thumbnails.For",
     "Definitions.Addresses.Search", "Definitions.Addresses.Archive", "Definitions.Addresses.Locate",
     "Definitions.Addresses.Tail",
     "Definitions.Dates.Format", "Definitions.Dates.Timezone",

@@ -3,10 +3,12 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use url::Url;
+
 use super::addresses::MorePages;
 use super::extract::Extractor;
 use super::fetch::{Fetched, Fetcher, is_not_found};
-use super::gaps::Findings;
+use super::gaps::gaps_in_catalog;
 use super::plan::Plan;
 use super::{Fault, Location, Page, Recipe, queries, tail};
 use crate::lang::{label, tr};
@@ -18,6 +20,7 @@ use crate::site::{
 };
 
 const MOST_BOARD_PAGES: u64 = 20;
+const ARCHIVE_FOLDERS: [&str; 4] = ["arch", "archive", "archived", "archives"];
 
 pub struct RecipeSite {
     fetcher: Fetcher,
@@ -52,15 +55,8 @@ impl RecipeSite {
 
     fn entries_on(&self, fetched: &Fetched, board: &str) -> Vec<Entry> {
         let entries = self.fetcher.extractor(fetched, board, None).entries(&fetched.page);
-        let posts = entries.iter().map(|entry| &entry.post).collect();
-        let findings = Findings { posts, non_files: 0, unnumbered: 0 };
         let recipe = &self.fetcher.plan.recipe;
-        let gaps = if entries.is_empty() {
-            Vec::new()
-        } else {
-            findings.gaps_in_catalog(&fetched.document.body, recipe)
-        };
-        self.fetcher.warn(&gaps);
+        self.fetcher.warn(&gaps_in_catalog(&entries, &fetched.document.body, recipe));
         if recipe.uses_link() {
             self.links().extend(
                 entries
@@ -94,6 +90,7 @@ impl RecipeSite {
             (Some(mut thread), _) => {
                 thread.summary.unterminated =
                     matches!(page, Page::Html(_)) && !has_closing_tag(&document.body);
+                thread.summary.archived |= *redirected && self.is_in_archive(&document.url, id);
                 Ok(thread)
             }
             (None, Page::Json(value, _))
@@ -103,6 +100,15 @@ impl RecipeSite {
             }
             (None, _) => Err(self.fetcher.misfit(fetched, "Post.OP, Post.Number")),
         }
+    }
+
+    /// Returns true if a thread's URL is in a folder such as `/b/arch/`.
+    fn is_in_archive(&self, url: &Url, id: &ThreadId) -> bool {
+        let site_path = self.fetcher.location.base.url().path();
+        let path = url.path().strip_prefix(site_path).unwrap_or(url.path());
+        // The last segment may be a slug.
+        let mut folders = path.split('/').rev().skip(1);
+        folders.any(|folder| ARCHIVE_FOLDERS.contains(&folder) && folder != id.board)
     }
 
     /// Returns true if the thread's web page is gone, for software that keeps serving a deleted
@@ -122,7 +128,8 @@ impl RecipeSite {
         more_pages: &MorePages,
         entries: &mut Vec<Entry>,
     ) -> Result<()> {
-        let mut listed: HashSet<_> = entries.iter().map(|entry| entry.post.num).collect();
+        let mut listed: HashSet<_> =
+            entries.iter().map(|entry| entry.post.place.thread.clone()).collect();
         let address = std::slice::from_ref(&more_pages.address);
         for number in more_pages.numbers.clone() {
             let fetched = match self.fetcher.fetch_with(address, board, "page", number) {
@@ -130,7 +137,7 @@ impl RecipeSite {
                 fetched => fetched?,
             };
             let mut more = self.entries_on(&fetched, board);
-            more.retain(|entry| listed.insert(entry.post.num));
+            more.retain(|entry| listed.insert(entry.post.place.thread.clone()));
             if more.is_empty() {
                 break;
             }

@@ -54,8 +54,10 @@ impl Extractor<'_> {
                 node: self.first_node("Page.OP", &thread).unwrap_or(thread.clone()),
                 num,
             };
-            let Some(draft) = self.draft(&opening, true) else { continue };
-            let place = self.place(draft.fields.num, &opening.node);
+            let own_board = self.other_board_of(&opening.node);
+            let extractor = self.on_board(own_board.as_deref().unwrap_or(self.board));
+            let Some(draft) = extractor.draft(&opening, true) else { continue };
+            let place = extractor.place(draft.fields.num, &opening.node);
             let modified = self.text("Thread.Modified", &thread);
             rests.push((
                 place,
@@ -75,6 +77,17 @@ impl Extractor<'_> {
             });
         }
         entries
+    }
+
+    /// Returns an entry's board if it is not the one requested, as in an overboard's catalog.
+    fn other_board_of(&self, opening: &Node) -> Option<String> {
+        let board = parse_board(&self.text("Post.Board", opening)?)?;
+        Some(board).filter(|board| !board.eq_ignore_ascii_case(self.board))
+    }
+
+    fn on_board<'b>(&'b self, board: &'b str) -> Extractor<'b> {
+        let bindings = self.location.bindings(&self.plan.addresses, board, None);
+        Extractor { board, bindings, ..*self }
     }
 
     /// Returns the numbers of posts and of files in a catalog entry's thread, including the opening
