@@ -1,4 +1,4 @@
-//! Lists the threads that a site has archived.
+//! Lists the threads of one board or several, or those that a site has archived.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
@@ -8,10 +8,56 @@ use anyhow::Result;
 
 use super::Session;
 use crate::lang::tr;
-use crate::model::Entry;
-use crate::site::{ArchivePage, Site};
+use crate::mistake::mistake;
+use crate::model::{Entry, parse_board};
+use crate::site::{self, ArchivePage, Site};
 
 const MOST_PAGES: usize = 50;
+
+pub struct Listing {
+    pub entries: Vec<Entry>,
+    /// Why a board is missing from a merged catalog.
+    pub failures: Vec<site::Error>,
+}
+
+/// Returns the catalog of `b`, or the merged catalogs of `a,b`. Fails only if every board does.
+pub fn live(site: &Site, boards: &str) -> Result<Listing> {
+    let mut catalogs: Vec<Vec<Entry>> = Vec::new();
+    let mut failures: Vec<site::Error> = Vec::new();
+    for name in boards.split(',') {
+        let Some(board) = parse_board(name) else {
+            return Err(mistake(tr!(
+                "`{boards}` is not a board, or a list of boards such as a,b",
+                "`{boards}` — не доска и не список досок вида a,b"
+            )));
+        };
+        match site.source.catalog(&board) {
+            Ok(entries) => catalogs.push(entries),
+            Err(error) => failures.push(error),
+        }
+    }
+    let entries = match catalogs.len() {
+        0 => return Err(failures.remove(0).into()),
+        1 => catalogs.remove(0),
+        _ => merged(catalogs),
+    };
+    Ok(Listing { entries, failures })
+}
+
+/// Orders the threads by their last bump. If the site does not give it, the boards take turns.
+fn merged(catalogs: Vec<Vec<Entry>>) -> Vec<Entry> {
+    let mut ranked: Vec<(usize, Entry)> =
+        catalogs.into_iter().flat_map(|entries| entries.into_iter().enumerate()).collect();
+    ranked.sort_by_key(|(rank, _)| *rank);
+    let mut entries: Vec<Entry> = ranked.into_iter().map(|(_, entry)| entry).collect();
+    let mut listed = HashSet::new();
+    entries.retain(|entry| listed.insert(entry.post.place.thread.clone()));
+    if entries.iter().all(|entry| entry.modified.is_some()) {
+        // A site's times are all Unix times or all ISO 8601, and either kind sorts as text.
+        entries.sort_by_key(|entry| Reverse(entry.modified.clone()));
+    }
+    entries
+}
 
 /// Returns archived threads, newest first. Whole pages are read until they hold `wanted` entries
 /// that `counts` accepts.
@@ -22,6 +68,12 @@ pub fn archived(
     wanted: usize,
     counts: impl Fn(&Entry) -> bool,
 ) -> Result<Vec<Entry>> {
+    if board.contains(',') {
+        return Err(mistake(tr!(
+            "an archive is listed one board at a time",
+            "архив показывается для одной доски за раз"
+        )));
+    }
     let mut entries = Vec::new();
     let mut listed = HashSet::new();
     let mut counted = 0;

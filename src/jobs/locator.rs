@@ -81,7 +81,8 @@ impl Locator {
         Destination {
             pasted: self.pasted.as_ref(),
             site: self.site.as_ref(),
-            board: Some(&self.board),
+            // A merged catalog is named `a,b`.
+            board: self.board.split(',').next(),
             thread: None,
         }
     }

@@ -36,18 +36,19 @@ pub fn boards(boards: &[&Board], view: &View) -> Vec<Line> {
     table.lines(view.width)
 }
 
-pub fn catalog(entries: &[&Entry], view: &View) -> Vec<Line> {
+/// Lays out the catalog of `board`. A thread from any other board is labelled with its own.
+pub fn catalog(entries: &[&Entry], board: &str, view: &View) -> Vec<Line> {
     if view.width < NARROWEST_TABLE {
-        stacked_catalog(entries, view)
+        stacked_catalog(entries, board, view)
     } else {
-        catalog_table(entries, view)
+        catalog_table(entries, board, view)
     }
 }
 
-fn stacked_catalog(entries: &[&Entry], view: &View) -> Vec<Line> {
+fn stacked_catalog(entries: &[&Entry], board: &str, view: &View) -> Vec<Line> {
     let mut lines = Vec::new();
     for entry in entries {
-        let mut first = number_cell(entry).and(" ", style::PLAIN);
+        let mut first = number_cell(entry, board).and(" ", style::PLAIN);
         let (title, preview) =
             title_and_preview(entry, view, view.width.saturating_sub(first.width()));
         first.append(&title);
@@ -66,10 +67,9 @@ fn stacked_catalog(entries: &[&Entry], view: &View) -> Vec<Line> {
     lines
 }
 
-fn catalog_table(entries: &[&Entry], view: &View) -> Vec<Line> {
+fn catalog_table(entries: &[&Entry], board: &str, view: &View) -> Vec<Line> {
     type Column = (&'static str, fn(&Entry) -> Line);
     let mut columns: Vec<Column> = vec![
-        (label("Thread", "Тред"), number_cell),
         (label("Posts", "Посты"), |entry| count_cell(entry.posts_count, style::PLAIN)),
         (label("Files", "Файлы"), |entry| count_cell(entry.files_count, style::DIM)),
     ];
@@ -83,11 +83,14 @@ fn catalog_table(entries: &[&Entry], view: &View) -> Vec<Line> {
             Line::new(&entry.post.timestamp.and_then(local_time).unwrap_or_default(), style::DIM)
         }));
     }
-    let titles: Vec<_> = columns.iter().map(|(title, _)| *title).collect();
+    let mut titles = vec![label("Thread", "Тред")];
+    titles.extend(columns.iter().map(|(title, _)| *title));
     let mut table = Table::with_header(&titles, &[0, 1, 2, 3][..titles.len().min(4)]);
-    table
-        .rows
-        .extend(entries.iter().map(|entry| columns.iter().map(|(_, cell)| cell(entry)).collect()));
+    for entry in entries {
+        let mut row = vec![number_cell(entry, board)];
+        row.extend(columns.iter().map(|(_, cell)| cell(entry)));
+        table.rows.push(row);
+    }
 
     // The figures keep their width; the subject and the preview below it take what is left.
     let mut widths = table.column_widths(usize::MAX);
@@ -108,13 +111,13 @@ fn catalog_table(entries: &[&Entry], view: &View) -> Vec<Line> {
     lines
 }
 
-fn number_cell(entry: &Entry) -> Line {
+fn number_cell(entry: &Entry, board: &str) -> Line {
+    let mut name = entry.post.num.to_string();
+    if entry.board() != board {
+        name = format!("{}/{name}", entry.board());
+    }
     let mut line = Line::default();
-    line.push_link(
-        &entry.post.num.to_string(),
-        style::NUMBER,
-        Some(Link::url(&entry.post.place.url)),
-    );
+    line.push_link(&name, style::NUMBER, Some(Link::url(&entry.post.place.url)));
     line
 }
 

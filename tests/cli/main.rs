@@ -48,6 +48,7 @@ mod manual;
 mod media_choice;
 mod mending;
 mod messy;
+mod misreads;
 mod named_sites;
 mod network;
 mod people;

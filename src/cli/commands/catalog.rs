@@ -7,7 +7,7 @@ use crate::cli::help::examples;
 use crate::cli::limit::{self, LimitArgs};
 use crate::cli::options::ReadingArgs;
 use crate::cli::printer::Printer;
-use crate::jobs::catalog;
+use crate::jobs::catalog::{self, Listing};
 use crate::jobs::locator::Locator;
 use crate::lang::{self, label, tr};
 use crate::model::{Entry, Order, Query, Visible};
@@ -17,12 +17,13 @@ use crate::render::lists;
 #[derive(clap::Args)]
 #[command(after_help = examples(&[
     "dvach catalog b --sort posts -n 10",
+    "dvach catalog pr,s linux",
     "dvach catalog pr rust --archived",
 ]))]
 pub struct Args {
     #[arg(help = label(
-        "A board such as `b` or `/b/`, or its URL",
-        "Доска вида `b` или `/b/`, либо её адрес"
+        "A board such as `b` or `/b/`, its URL, or several such as `a,b`",
+        "Доска вида `b` или `/b/`, её адрес или несколько досок вида `a,b`"
     ))]
     #[arg(value_name = "BOARD|URL")]
     board: String,
@@ -56,16 +57,16 @@ pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &Ap
             && printer.selection.accepts_entry(entry)
     };
     let is_announced = limit.is_announced(printer.form);
-    let all = if archived {
+    let Listing { entries: all, mut failures } = if archived {
         // An archive is read only as far as needed. One more thread shows whether it goes on.
         let wanted = limit.limit().saturating_add(usize::from(is_announced));
         let counts = |entry: &Entry| matches(entry) && !printer.filter.hides_entry(entry);
-        catalog::archived(&app.session, &site, &locator.board, wanted, counts)?
+        let entries = catalog::archived(&app.session, &site, &locator.board, wanted, counts)?;
+        Listing { entries, failures: Vec::new() }
     } else {
-        site.source.catalog(&locator.board)?
+        catalog::live(&site, &locator.board)?
     };
-    let is_wordless = |entry: &Entry| entry.post.subject.is_none() && entry.post.comment.is_empty();
-    if archived && query.is_some() && !all.is_empty() && all.iter().all(is_wordless) {
+    if archived && query.is_some() && !all.is_empty() && all.iter().all(Entry::is_wordless) {
         app.session.warn(&tr!(
             "this archive lists only numbers, so no query can match",
             "в этом архиве только номера, поэтому запрос ничего не найдёт"
@@ -87,15 +88,21 @@ pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &Ap
     if let Some(form) = printer.form {
         printer.look_up_links(shown.iter().map(|entry| &entry.post));
         let entries = shown.iter().map(|entry| form.entry(entry, &printer.site, &printer.view));
-        return Ok(printer.json.print_all(entries)?);
+        printer.json.print_all(entries)?;
+    } else {
+        if nothing_found {
+            app.console.note(&tr!("No threads found.", "Тредов не найдено."));
+        }
+        printer.view.highlight = query;
+        let mut output = app.output(&printer.view);
+        if !shown.is_empty() {
+            output.lines(lists::catalog(&shown, &locator.board, &printer.view))?;
+        }
+        printer.finish(output, lang::THREADS, hidden)?;
     }
-    if nothing_found {
-        app.console.note(&tr!("No threads found.", "Тредов не найдено."));
+    let Some(last_failure) = failures.pop() else { return Ok(()) };
+    for failure in failures {
+        app.session.warn(&failure.to_string());
     }
-    printer.view.highlight = query;
-    let mut output = app.output(&printer.view);
-    if !shown.is_empty() {
-        output.lines(lists::catalog(&shown, &printer.view))?;
-    }
-    printer.finish(output, lang::THREADS, hidden)
+    Err(last_failure.into())
 }

@@ -43,9 +43,19 @@ impl Marks {
     }
 }
 
-pub fn item(layout: Layout, entry: &Entry, marks: &Marks, context: &RowContext) -> Item {
+/// Lays out a thread of the catalog of `board`.
+pub fn item(
+    layout: Layout,
+    entry: &Entry,
+    board: &str,
+    marks: &Marks,
+    context: &RowContext,
+) -> Item {
     let RowContext { view, preferences, width, .. } = context;
-    let marks = marks.line();
+    let mut marks = marks.line();
+    if entry.board() != board {
+        marks.push_word(&format!("/{}/", entry.board()), style::CYAN);
+    }
     match layout {
         Layout::Lines => Item::of(vec![one_line(entry, &marks, view, *width)]),
         Layout::Grid => Item::tile(

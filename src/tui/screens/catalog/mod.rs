@@ -83,7 +83,9 @@ impl Route for CatalogRoute {
         let mut entries = if self.is_archive {
             catalog::archived(session, &site, &self.board, MOST_ARCHIVED, |_| true)?
         } else {
-            site.source.catalog(&self.board)?
+            let listing = catalog::live(&site, &self.board)?;
+            remark = listing.failures.first().map(ToString::to_string);
+            listing.entries
         };
         let total = entries.len();
         if self.is_archive && total >= MOST_ARCHIVED {
@@ -136,7 +138,18 @@ impl CatalogScreen {
     }
 
     fn is_hidden(&self, entry: &Entry) -> bool {
-        self.notes.read(|board| board.hidden_threads.contains(&entry.post.num))
+        self.notes_on(entry).read(|board| board.hidden_threads.contains(&entry.post.num))
+    }
+
+    /// Returns false for the threads of an overboard or a merged catalog, whose numbers may clash.
+    fn is_own(&self, entry: &Entry) -> bool {
+        entry.board() == self.notes.key.board
+    }
+
+    fn notes_on(&self, entry: &Entry) -> Notes {
+        let mut notes = self.notes.clone();
+        notes.key.board = entry.board().to_owned();
+        notes
     }
 
     fn key(&self, entry: &Entry) -> ThreadKey {
@@ -152,10 +165,11 @@ impl CatalogScreen {
         if self.notes.is_kept() {
             let num = entry.post.num;
             let when_visited =
-                self.notes.read(|board| board.visits.get(&num).map(|visit| visit.posts));
-            let when_listed = self.last_seen.as_ref().and_then(|seen| seen.get(&num).copied());
+                self.notes_on(entry).read(|board| board.visits.get(&num).map(|visit| visit.posts));
+            let last_seen = self.last_seen.as_ref().filter(|_| self.is_own(entry));
+            let when_listed = last_seen.and_then(|seen| seen.get(&num).copied());
             marks.is_visited = when_visited.is_some();
-            marks.is_new = self.last_seen.is_some() && when_listed.or(when_visited).is_none();
+            marks.is_new = last_seen.is_some() && when_listed.or(when_visited).is_none();
             if let Some((now, before)) = entry.posts_count.zip(when_visited.or(when_listed)) {
                 marks.new_replies = now.saturating_sub(before).max(0);
             }
@@ -184,7 +198,7 @@ impl CatalogScreen {
             ),
             Action::Hide => {
                 let hides = !self.is_hidden(entry);
-                self.notes.change(Change::HideThread(key.id.num, hides));
+                self.notes_on(entry).change(Change::HideThread(key.id.num, hides));
                 post_keys::say_hidden(&key.id.to_string(), hides)
             }
             _ => return None,
@@ -202,7 +216,7 @@ impl Screen for CatalogScreen {
 
     fn item(&self, row: Row, context: &RowContext) -> Item {
         let entry = &self.entries[row.index];
-        layouts::item(self.layout, entry, &self.marks(entry), context)
+        layouts::item(self.layout, entry, &self.notes.key.board, &self.marks(entry), context)
     }
 
     fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
@@ -313,6 +327,7 @@ impl Screen for CatalogScreen {
             let threads = self
                 .entries
                 .iter()
+                .filter(|entry| self.is_own(entry))
                 .map(|entry| (entry.post.num, entry.posts_count.unwrap_or(0)))
                 .collect();
             self.notes.notice(Change::SeeCatalog { threads, at_ms: now_ms() });
