@@ -1,10 +1,14 @@
 //! The reader's state, and how a key or a message changes it.
 
+mod mouse;
+mod typing;
+mod watching;
+
 use std::sync::Arc;
 use std::time::Instant;
 
 use ratatui::crossterm::event::KeyCode;
-use ratatui::layout::{Position, Size};
+use ratatui::layout::Size;
 
 use super::alerts::Alerts;
 use super::command::Command;
@@ -17,20 +21,15 @@ use super::navigator::Navigator;
 use super::overlay::Overlay;
 use super::page::{Direction, Page};
 use super::pane::Motion;
-use super::prompt::{Edit, Prompt, Purpose};
+use super::post_keys;
+use super::prompt::Prompt;
 use super::screens::{self, KeyContext, Loaded, Reason, Route, Shared};
-use super::search::{Search, SearchMode};
 use super::site_choice::SiteChoice;
 use super::task::{Task, TaskKind};
 use super::viewer::Viewer;
-use super::viewport::Hit;
 use super::window::{Preferences, Window};
-use super::{go_to, post_keys};
 use crate::content::{sanitize, web_url};
-use crate::jobs::watch::background::Update;
 use crate::lang::tr;
-use crate::library::ThreadKey;
-use crate::render::Link;
 use crate::site::Site;
 
 pub struct Browser {
@@ -374,92 +373,6 @@ impl Browser {
         self.navigator.tasks.push(task);
     }
 
-    /// Selects the row at `position` and follows the link there, if any. A click outside a popup
-    /// closes the popup.
-    fn click(&mut self, position: Position) {
-        self.report = None;
-        self.prompt = None;
-        self.has_clicked_row = false;
-        let page = self.page();
-        let viewport = match &self.overlay {
-            Some(overlay) => overlay.viewport(&self.window),
-            None if self.viewer.is_some() => return self.go(Motion::Down),
-            None => page.viewport(page.popups.last(), &self.window),
-        };
-        let placed = viewport.placed();
-        let is_popup = self.overlay.is_some() || !page.popups.is_empty();
-        let area = if is_popup { viewport.snug_area(&placed) } else { viewport.area };
-        let hit = viewport.hit(&placed, area, position);
-        drop(viewport);
-        let Some(Hit { row, link }) = hit else {
-            if is_popup && !area.contains(position) {
-                self.back();
-            }
-            return;
-        };
-        self.go(Motion::Point(row));
-        match link.and_then(|link| self.follow_link(&link)) {
-            Some(command) => self.execute(command),
-            None => self.has_clicked_row = true,
-        }
-    }
-
-    /// Returns what a click on `link` does. Only a thread's links to posts can be followed.
-    fn follow_link(&self, link: &Link) -> Option<Command> {
-        let Link::Post(link) = link else { return None };
-        if self.overlay.is_some() {
-            return None;
-        }
-        let page = self.page();
-        let context = KeyContext {
-            selected: page.focused().selected(),
-            site: &page.site,
-            preferences: &self.window.preferences,
-        };
-        Some(page.thread_screen()?.follow_link(link, &context))
-    }
-
-    /// Applies an event from the background watcher.
-    fn apply_watch_update(&mut self, update: Update) {
-        let mut polled = None;
-        match &update {
-            Update::Polled(thread) => polled = Some(thread.key.clone()),
-            // Replies from before the reader started count in the badge, but are not announced.
-            Update::Listed(thread) => {
-                self.alerts.about(&thread.key, thread.unread_replies());
-            }
-            Update::Rollover { from, to } => {
-                self.report =
-                    Some(Ok(tr!("{} rolls over into {to}.", "{} перекатился в {to}.", from.id)));
-            }
-            _ => {}
-        }
-        self.shared().watchlist.apply(update);
-        if let Some(thread) = polled.and_then(|key| self.shared().watchlist.thread(&key)) {
-            self.alert(&thread.key, thread.unread_replies());
-            let page = self.page();
-            if page.pending.is_none()
-                && page.thread_screen().is_some_and(|screen| screen.lags_behind(&thread))
-            {
-                self.navigator.load(Reason::Saved, &self.window);
-            }
-        }
-        if self.page().route.shows_watches() {
-            let was_at_top = self.page().pane.at.cursor == 0;
-            self.page_mut().sync();
-            // A cursor at the top stays there, or rows added above it would carry it down.
-            let motion = if was_at_top { Motion::To(0) } else { Motion::Settle };
-            self.navigator.history.current.go_beneath(motion, &self.window);
-        }
-    }
-
-    fn alert(&mut self, key: &ThreadKey, replies: &[u64]) {
-        if let Some(message) = self.alerts.about(key, replies) {
-            self.effects.push(Effect::Notify(message.clone()));
-            self.report = Some(Ok(message));
-        }
-    }
-
     fn show_help(&mut self) {
         let topics = match &self.page().screen {
             _ if self.viewer.is_some() => vec![Topic::Viewer, Topic::General],
@@ -469,107 +382,6 @@ impl Browser {
             None => vec![Topic::Moving, Topic::Going, Topic::General],
         };
         self.overlay = Some(Overlay::Menu(Menu::of_keys(&self.keymap, &topics)));
-    }
-
-    fn start_search(&mut self) {
-        self.prompt = Some(Prompt::new(Purpose::Search(self.page().focused().at.cursor)));
-        if !self.page().route.search_mode().loads() {
-            self.search_for("");
-        }
-    }
-
-    fn start_going(&mut self) {
-        if let Some(task) = go_to::learn_boards(&self.page().site, self.shared()) {
-            self.navigator.tasks.push(task);
-        }
-        let mut prompt = Prompt::new(Purpose::GoTo);
-        prompt.offer(go_to::completions("", &self.page().site, self.shared()));
-        self.prompt = Some(prompt);
-    }
-
-    /// Passes a key to the prompt. Returns false if no prompt is open or the key should also go to
-    /// the screen.
-    fn type_key(&mut self, key: KeyPress) -> bool {
-        let Some(mut prompt) = self.prompt.take() else { return false };
-        let mode = self.page().route.search_mode();
-        // The site's list of boards may have loaded since the last key.
-        if prompt.purpose == Purpose::GoTo && prompt.chosen.is_none() {
-            prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()));
-        }
-        let edit = prompt.press(key);
-        match (&edit, prompt.purpose) {
-            (Edit::Changed, Purpose::GoTo) => {
-                prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()))
-            }
-            (Edit::Accepted, Purpose::GoTo) => {
-                self.execute(go_to::command(prompt.text(), self.page()))
-            }
-            (Edit::Changed, Purpose::Search(start)) if mode == SearchMode::Find => {
-                self.search_for(prompt.text());
-                self.go_to_row(self.page().find_match(start, Direction::Forward), start);
-            }
-            (Edit::Changed, Purpose::Search(_)) if mode != SearchMode::Submit => {
-                self.search_for(prompt.text())
-            }
-            (Edit::Accepted, Purpose::Search(_)) if mode == SearchMode::Submit => {
-                self.search_for(prompt.text())
-            }
-            // If nothing has been searched for yet, Esc also leaves the empty page.
-            (Edit::Cancelled, Purpose::Search(_)) if mode.loads() => {
-                return !self.page().search.typed.is_empty();
-            }
-            (Edit::Cancelled, Purpose::Search(start)) => {
-                self.search_for("");
-                if mode == SearchMode::Find {
-                    self.go(Motion::To(start));
-                }
-            }
-            _ => {}
-        }
-        if matches!(edit, Edit::Changed | Edit::Moved) {
-            self.prompt = Some(prompt);
-        }
-        !matches!(edit, Edit::Ignored)
-    }
-
-    fn search_for(&mut self, typed: &str) {
-        self.page_mut().search = Search::new(typed);
-        match self.page().route.search_mode() {
-            SearchMode::Load | SearchMode::Submit => self.load(),
-            SearchMode::Filter => {
-                self.page_mut().arrange(true);
-                self.settle();
-            }
-            SearchMode::Find => {}
-        }
-    }
-
-    /// Centres the matching row `found`, or goes to the row `otherwise` if there is no match.
-    fn go_to_row(&mut self, found: Option<usize>, otherwise: usize) {
-        let page = self.page();
-        let centring =
-            found.map(|row| page.viewport(page.popups.last(), &self.window).centring(row));
-        self.go(centring.unwrap_or(Motion::To(otherwise)));
-    }
-
-    /// Goes to the next or previous match. In a filtered list every row matches, so the cursor
-    /// moves by one row.
-    fn go_to_match(&mut self, direction: Direction) {
-        let page = self.page();
-        let pane = page.focused();
-        let (start, in_a_list) = match direction {
-            Direction::Forward => (pane.at.cursor + 1, Motion::Down),
-            Direction::Backward => {
-                ((pane.at.cursor + pane.rows.len()).saturating_sub(1), Motion::Up)
-            }
-        };
-        if page.route.search_mode() != SearchMode::Find {
-            return self.go(in_a_list);
-        }
-        match page.find_match(start, direction) {
-            None => self.report = Some(Ok(tr!("No match.", "Совпадений нет."))),
-            found => self.go_to_row(found, start),
-        }
     }
 
     fn go(&mut self, motion: Motion) {

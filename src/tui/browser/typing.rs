@@ -1,0 +1,113 @@
+//! What typing at the prompt does: searching, and going to an address.
+
+use super::Browser;
+use crate::lang::tr;
+use crate::tui::go_to;
+use crate::tui::keys::KeyPress;
+use crate::tui::page::Direction;
+use crate::tui::pane::Motion;
+use crate::tui::prompt::{Edit, Prompt, Purpose};
+use crate::tui::search::{Search, SearchMode};
+
+impl Browser {
+    pub(super) fn start_search(&mut self) {
+        self.prompt = Some(Prompt::new(Purpose::Search(self.page().focused().at.cursor)));
+        if !self.page().route.search_mode().loads() {
+            self.search_for("");
+        }
+    }
+
+    pub(super) fn start_going(&mut self) {
+        if let Some(task) = go_to::learn_boards(&self.page().site, self.shared()) {
+            self.navigator.tasks.push(task);
+        }
+        let mut prompt = Prompt::new(Purpose::GoTo);
+        prompt.offer(go_to::completions("", &self.page().site, self.shared()));
+        self.prompt = Some(prompt);
+    }
+
+    /// Passes a key to the prompt. Returns false if no prompt is open or the key should also go to
+    /// the screen.
+    pub(super) fn type_key(&mut self, key: KeyPress) -> bool {
+        let Some(mut prompt) = self.prompt.take() else { return false };
+        let mode = self.page().route.search_mode();
+        // The site's list of boards may have loaded since the last key.
+        if prompt.purpose == Purpose::GoTo && prompt.chosen.is_none() {
+            prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()));
+        }
+        let edit = prompt.press(key);
+        match (&edit, prompt.purpose) {
+            (Edit::Changed, Purpose::GoTo) => {
+                prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()))
+            }
+            (Edit::Accepted, Purpose::GoTo) => {
+                self.execute(go_to::command(prompt.text(), self.page()))
+            }
+            (Edit::Changed, Purpose::Search(start)) if mode == SearchMode::Find => {
+                self.search_for(prompt.text());
+                self.go_to_row(self.page().find_match(start, Direction::Forward), start);
+            }
+            (Edit::Changed, Purpose::Search(_)) if mode != SearchMode::Submit => {
+                self.search_for(prompt.text())
+            }
+            (Edit::Accepted, Purpose::Search(_)) if mode == SearchMode::Submit => {
+                self.search_for(prompt.text())
+            }
+            // If nothing has been searched for yet, Esc also leaves the empty page.
+            (Edit::Cancelled, Purpose::Search(_)) if mode.loads() => {
+                return !self.page().search.typed.is_empty();
+            }
+            (Edit::Cancelled, Purpose::Search(start)) => {
+                self.search_for("");
+                if mode == SearchMode::Find {
+                    self.go(Motion::To(start));
+                }
+            }
+            _ => {}
+        }
+        if matches!(edit, Edit::Changed | Edit::Moved) {
+            self.prompt = Some(prompt);
+        }
+        !matches!(edit, Edit::Ignored)
+    }
+
+    pub(super) fn search_for(&mut self, typed: &str) {
+        self.page_mut().search = Search::new(typed);
+        match self.page().route.search_mode() {
+            SearchMode::Load | SearchMode::Submit => self.load(),
+            SearchMode::Filter => {
+                self.page_mut().arrange(true);
+                self.settle();
+            }
+            SearchMode::Find => {}
+        }
+    }
+
+    /// Centres the matching row `found`, or goes to the row `otherwise` if there is no match.
+    fn go_to_row(&mut self, found: Option<usize>, otherwise: usize) {
+        let page = self.page();
+        let centring =
+            found.map(|row| page.viewport(page.popups.last(), &self.window).centring(row));
+        self.go(centring.unwrap_or(Motion::To(otherwise)));
+    }
+
+    /// Goes to the next or previous match. In a filtered list every row matches, so the cursor
+    /// moves by one row.
+    pub(super) fn go_to_match(&mut self, direction: Direction) {
+        let page = self.page();
+        let pane = page.focused();
+        let (start, in_a_list) = match direction {
+            Direction::Forward => (pane.at.cursor + 1, Motion::Down),
+            Direction::Backward => {
+                ((pane.at.cursor + pane.rows.len()).saturating_sub(1), Motion::Up)
+            }
+        };
+        if page.route.search_mode() != SearchMode::Find {
+            return self.go(in_a_list);
+        }
+        match page.find_match(start, direction) {
+            None => self.report = Some(Ok(tr!("No match.", "Совпадений нет."))),
+            found => self.go_to_row(found, start),
+        }
+    }
+}
