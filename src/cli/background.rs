@@ -21,7 +21,11 @@ pub fn never_ask() {
 
 pub fn ask_once() {
     SETTLED.call_once(|| {
-        if !io::stdout().is_terminal() || !io::stdin().is_terminal() || !is_free_to_read() {
+        if !io::stdout().is_terminal() {
+            return;
+        }
+        Theme::expect_any();
+        if !io::stdin().is_terminal() || !is_free_to_read() {
             return;
         }
         let mut options = QueryOptions::default();

@@ -41,11 +41,14 @@ pub enum Color {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
 pub enum Theme {
-    /// The terminal's background is not known yet.
+    /// The output is not known to go to a terminal.
     #[default]
     Auto,
     Light,
     Dark,
+    /// The terminal has not told its background, so the colours must suit both.
+    #[value(skip)]
+    Either,
 }
 
 static THEME: AtomicU8 = AtomicU8::new(Theme::Auto as u8);
@@ -63,9 +66,16 @@ impl Theme {
         THEME.store(self as u8, Ordering::Relaxed);
     }
 
+    /// Prepares for a terminal of either kind, unless a theme has been chosen.
+    pub fn expect_any() {
+        if Self::current() == Self::Auto {
+            Self::Either.activate();
+        }
+    }
+
     pub fn current() -> Self {
         let number = THEME.load(Ordering::Relaxed);
-        [Self::Light, Self::Dark]
+        [Self::Light, Self::Dark, Self::Either]
             .into_iter()
             .find(|theme| *theme as u8 == number)
             .unwrap_or_default()
@@ -101,20 +111,21 @@ impl Ink {
     }
 
     fn usual_index(self, theme: Theme) -> u8 {
-        let [light, dark, unknown] = match self {
-            Self::Red => [124, 1, 1],
-            Self::Green | Self::Quote => [28, 2, 2],
-            Self::Yellow | Self::Number => [130, 3, 3],
+        let [light, dark, either, usual] = match self {
+            Self::Red => [124, 1, 160, 1],
+            Self::Green | Self::Quote => [28, 2, 28, 2],
+            Self::Yellow | Self::Number => [130, 3, 130, 3],
             // A terminal's own blue is often too deep for a black background.
-            Self::Blue | Self::Link => [26, 75, 33],
-            Self::Magenta | Self::Code => [127, 5, 5],
-            Self::Cyan | Self::PostLink => [24, 6, 6],
-            Self::Fixed(index) => [index; 3],
+            Self::Blue | Self::Link => [26, 75, 33, 33],
+            Self::Magenta | Self::Code => [127, 5, 133, 5],
+            Self::Cyan | Self::PostLink => [24, 6, 30, 6],
+            Self::Fixed(index) => [index; 4],
         };
         match theme {
             Theme::Light => light,
             Theme::Dark => dark,
-            Theme::Auto => unknown,
+            Theme::Either => either,
+            Theme::Auto => usual,
         }
     }
 }

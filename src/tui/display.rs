@@ -33,6 +33,7 @@ pub struct Display {
 impl Display {
     pub fn open(settings: &Settings, sender: Sender<Input>) -> io::Result<Self> {
         let probe = Probe::new(settings.browse.graphics);
+        Theme::expect_any();
         let mut display = Self {
             terminal: terminal::enter()?,
             pictures: Pictures::start(move || drop(sender.send(Input::Redraw))),
@@ -51,8 +52,10 @@ impl Display {
         Ok(display)
     }
 
-    pub fn hear(&mut self, reply: &Reply) {
-        self.probe.record(reply);
+    pub fn hear(&mut self, reply: &Reply) -> io::Result<()> {
+        if let Some(query) = self.probe.record(reply) {
+            write!(self.terminal.backend_mut(), "{query}")?;
+        }
         if let Reply::Background(color) = reply
             && self.follows_background
         {
@@ -61,6 +64,7 @@ impl Display {
         if matches!(reply, Reply::Attributes { .. }) || self.replies_due.is_none() {
             self.settle();
         }
+        Ok(())
     }
 
     /// Stops waiting for replies, and loads pictures for the capabilities known so far.

@@ -11,6 +11,7 @@ use crate::jobs::watch::background::Update;
 
 pub enum Message {
     Key(KeyPress),
+    Paste(String),
     /// A scroll by this many lines, downwards if positive.
     Wheel(isize),
     Click(Position),

@@ -24,6 +24,7 @@
 mod alerts;
 mod bars;
 mod browser;
+mod clipboard;
 mod command;
 mod display;
 mod downloads;

@@ -65,6 +65,12 @@ impl Prompt {
         }
     }
 
+    pub fn insert(&mut self, text: &str) {
+        for character in text.chars() {
+            self.input.handle(InputRequest::InsertChar(character));
+        }
+    }
+
     fn complete(&mut self, step: isize) -> Edit {
         let count = self.completions.len() as isize;
         if count == 0 {

@@ -8,12 +8,13 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 
 use super::browser::Browser;
+use super::clipboard;
 use super::display::Display;
 use super::input::{self, Input, Reply};
 use super::message::{Effect, Message};
 use super::outside::Programs;
 use super::start::{self, Setup};
-use super::task::TaskKind;
+use super::task::{Task, TaskKind};
 use super::terminal::{self, Guard};
 use super::watchlist;
 use super::workers::Workers;
@@ -101,7 +102,7 @@ impl EventLoop {
             Input::Resized => self.browser.update(Message::Resize(self.display.clear()?)),
             Input::Suspend => vec![Effect::Suspend],
             Input::Reply(reply) => {
-                self.display.hear(&reply);
+                self.display.hear(&reply)?;
                 Vec::new()
             }
             Input::Redraw => Vec::new(),
@@ -116,23 +117,23 @@ impl EventLoop {
 
     /// Carries out one effect. Returns false when it is time to quit.
     fn apply(&mut self, effect: Effect) -> io::Result<bool> {
-        let mut task = None;
-        match effect {
+        let task: Option<Task> = match effect {
             Effect::Quit => return Ok(false),
-            Effect::Copy(text) => terminal::copy(&text)?,
-            Effect::Run(given) => task = Some(given),
-            Effect::Open { url, is_media } => {
-                task = self.programs.open(&self.session, url, is_media)
+            Effect::Copy(text) => {
+                terminal::ask_to_copy(&text)?;
+                Some(clipboard::copy(text))
             }
+            Effect::Run(given) => Some(given),
+            Effect::Open { url, is_media } => self.programs.open(&self.session, url, is_media),
             Effect::Notify(words) => {
                 terminal::notify(self.session.settings.browse.notify, &words)?;
-                task = self.programs.notify(&words);
+                self.programs.notify(&words)
             }
             Effect::Suspend => {
                 self.display.suspend()?;
                 return self.handle(Input::Resized);
             }
-        }
+        };
         if let Some(task) = task {
             if task.kind == TaskKind::Load {
                 self.display.pictures.forget_failures();

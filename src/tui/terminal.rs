@@ -4,7 +4,9 @@ use std::io::{self, BufWriter, Stdout, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use ratatui::backend::CrosstermBackend;
-use ratatui::crossterm::event::{DisableMouseCapture, EnableMouseCapture};
+use ratatui::crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
 use ratatui::crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::crossterm::{cursor, execute};
 
@@ -46,12 +48,16 @@ fn take_over() -> io::Result<()> {
     // Ask for clicks and the wheel only. Motion reports would wake the reader at every move.
     if cfg!(unix) {
         send("\x1b[?1003l\x1b[?1002l\x1b[?1000h")?;
+        execute!(io::stdout(), EnableBracketedPaste)?;
     }
     Ok(())
 }
 
 // Errors are ignored: if the terminal has closed, there is nothing to restore.
 fn leave() {
+    if cfg!(unix) {
+        let _ = execute!(io::stdout(), DisableBracketedPaste);
+    }
     let _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);
     let _ = terminal::disable_raw_mode();
 }
@@ -64,11 +70,8 @@ pub fn suspend() -> io::Result<()> {
     take_over()
 }
 
-/// Copies `text` to the clipboard with OSC 52, which also works over SSH.
-pub fn copy(text: &str) -> io::Result<()> {
-    // The classic Windows console ignores OSC 52. If this fails, a newer terminal still copies.
-    #[cfg(windows)]
-    let _ = clipboard_win::set_clipboard_string(text);
+/// Asks the terminal to put `text` on the clipboard, with OSC 52.
+pub fn ask_to_copy(text: &str) -> io::Result<()> {
     send(&format!("\x1b]52;c;{}\x07", BASE64_STANDARD.encode(text)))
 }
 

@@ -29,7 +29,6 @@ use super::task::{Task, TaskKind};
 use super::viewer::Viewer;
 use super::window::{Preferences, Window};
 use crate::content::{sanitize, web_url};
-use crate::lang::tr;
 use crate::site::Site;
 
 pub struct Browser {
@@ -101,6 +100,7 @@ impl Browser {
     pub(super) fn update(&mut self, message: Message) -> Vec<Effect> {
         match message {
             Message::Key(key) => self.press(key),
+            Message::Paste(text) => self.paste(&text),
             Message::Wheel(lines) => {
                 self.report = None;
                 self.go(Motion::Scroll(lines));
@@ -358,10 +358,7 @@ impl Browser {
                     self.effects.push(Effect::Open { url, is_media });
                 }
             }
-            Command::Copy(text) => {
-                self.effects.push(Effect::Copy(sanitize(&text).into_owned()));
-                self.report = Some(Ok(tr!("Copied.", "Скопировано.")));
-            }
+            Command::Copy(text) => self.effects.push(Effect::Copy(sanitize(&text).into_owned())),
             Command::Run(task) => self.run(task),
         }
     }

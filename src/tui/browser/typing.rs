@@ -1,6 +1,7 @@
 //! What typing at the prompt does: searching, and going to an address.
 
 use super::Browser;
+use crate::content::{one_line, sanitize};
 use crate::lang::tr;
 use crate::tui::go_to;
 use crate::tui::keys::KeyPress;
@@ -30,12 +31,38 @@ impl Browser {
     /// the screen.
     pub(super) fn type_key(&mut self, key: KeyPress) -> bool {
         let Some(mut prompt) = self.prompt.take() else { return false };
-        let mode = self.page().route.search_mode();
         // The site's list of boards may have loaded since the last key.
         if prompt.purpose == Purpose::GoTo && prompt.chosen.is_none() {
             prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()));
         }
         let edit = prompt.press(key);
+        self.apply_edit(prompt, edit)
+    }
+
+    /// Puts pasted text in the prompt. With no prompt open, a URL opens the one that goes to it.
+    pub(super) fn paste(&mut self, text: &str) {
+        let text = one_line(&sanitize(&text.replace('\r', " ")));
+        if self.prompt.is_none() && self.overlay.is_none() && text.starts_with("http") {
+            self.start_going();
+        }
+        match self.prompt.take() {
+            Some(mut prompt) => {
+                prompt.insert(&text);
+                self.apply_edit(prompt, Edit::Changed);
+            }
+            None => {
+                self.report = Some(Ok(tr!(
+                    "Pasted text is ignored unless you are typing.",
+                    "Вставленный текст принимается только в строке ввода."
+                )));
+            }
+        }
+    }
+
+    /// Acts on an edit of `prompt`, and keeps it open unless the edit ends it. Returns false if the
+    /// key should also go to the screen.
+    fn apply_edit(&mut self, mut prompt: Prompt, edit: Edit) -> bool {
+        let mode = self.page().route.search_mode();
         match (&edit, prompt.purpose) {
             (Edit::Changed, Purpose::GoTo) => {
                 prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()))

@@ -2,6 +2,9 @@
 
 use std::env;
 use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use jiff::Timestamp;
 
 /// tmux drops a sequence of more than 1 MiB. This much data still fits once it is in base64.
 pub const MOST_PAYLOAD_BYTES: usize = 750_000;
@@ -46,13 +49,65 @@ pub fn is_running_inside() -> bool {
         || env::var("TERM_PROGRAM").is_ok_and(|name| name == "tmux")
 }
 
-/// Turns passthrough on for this pane. Failure is ignored: tmux before 3.3 has no such option and
-/// always allows it, and over SSH the `tmux` program may be missing.
-pub fn allow_passthrough() {
-    let _ = Command::new("tmux")
-        .args(["set-option", "-p", "allow-passthrough", "on"])
-        .stdin(Stdio::null())
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .status();
+/// What tmux knows of the terminal that it runs in.
+pub struct Client {
+    /// The name that the terminal gave.
+    pub name: Option<String>,
+    pub has_sixel: bool,
+    has_rgb: bool,
+    /// True if the terminal attached within the last second or two.
+    is_new: bool,
+}
+
+impl Client {
+    /// Turns passthrough on for this pane, and asks tmux about its terminal. Failure is ignored:
+    /// tmux before 3.3 always allows passthrough, and over SSH the `tmux` program may be missing.
+    pub fn prepare() -> Self {
+        run(&["set-option", "-p", "allow-passthrough", "on"]);
+        let mut client = Self::ask();
+        // A tmux that has only just started may not have heard from its terminal yet.
+        for _ in 0..3 {
+            if client.name.is_some() || !client.is_new {
+                break;
+            }
+            std::thread::sleep(Duration::from_millis(60));
+            client = Self::ask();
+        }
+        client
+    }
+
+    fn ask() -> Self {
+        const FORMAT: &str = "#{client_termfeatures}|#{client_created}|#{client_termtype}";
+        let answer = run(&["display-message", "-p", FORMAT]);
+        let mut fields = answer.trim_end().splitn(3, '|');
+        let features = fields.next().unwrap_or_default();
+        let has_feature = |name: &str| features.split(',').any(|feature| feature == name);
+        let created_at: Option<i64> = fields.next().and_then(|time| time.parse().ok());
+        Self {
+            name: fields.next().filter(|name| !name.is_empty()).map(str::to_owned),
+            has_sixel: has_feature("sixel"),
+            has_rgb: has_feature("RGB"),
+            is_new: created_at.is_some_and(|time| time >= Timestamp::now().as_second() - 1),
+        }
+    }
+
+    /// Returns whether the terminal has kitty's Unicode placeholders, or `None` if it has no name.
+    /// They cannot be asked for, and a terminal that lacks them shows empty boxes.
+    pub fn has_placeholders(&self) -> Option<bool> {
+        let name = self.name.as_ref()?;
+        // A placeholder's colour is its picture's id, which tmux must not round.
+        if !self.has_rgb {
+ return Some(false);
+ }
+        let Some(version) = name.strip_prefix("kitty(") else {
+            return Some(name.starts_with("ghostty"));
+        };
+        let numbers: Vec<u32> = version.split('.').map_while(|part| part.parse().ok()).collect();
+        Some(numbers >= vec![0, 28])
+    }
+}
+
+fn run(arguments: &[&str]) -> String {
+    let output = Command::new("tmux").args(arguments).stdin(Stdio::null()).output();
+    output.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default()
 }

@@ -13,12 +13,16 @@ const LONGEST_SEQUENCE: usize = 4096;
 const STRING_STARTS: [&[u8]; 8] =
     [b"\x1b_G", b"\x1b]1", b"\x1b]4", b"\x1b]5", b"\x1bP>|", b"\x1bP!|", b"\x1bP0", b"\x1bP1"];
 const OTHER_REPLY_STARTS: [&[u8]; 2] = [b"\x1b[?", b"\x1b[6;"];
+const PASTE_START: &[u8] = b"\x1b[200~";
+const PASTE_END: &[u8] = b"\x1b[201~";
 
 #[derive(Debug, PartialEq)]
 pub enum Piece {
     /// A key press or a mouse report.
     Input(Vec<u8>),
     Reply(Vec<u8>),
+    /// Pasted text, cut to [`LONGEST_SEQUENCE`] bytes.
+    Paste(Vec<u8>),
 }
 
 #[derive(Default)]
@@ -42,7 +46,14 @@ impl Splitter {
             pieces.extend(piece);
             rest = &rest[length..];
         }
-        self.pending = if rest.len() > LONGEST_SEQUENCE { Vec::new() } else { rest.to_vec() };
+        self.pending = if rest.len() <= LONGEST_SEQUENCE + PASTE_END.len() {
+            rest.to_vec()
+        } else if rest.starts_with(PASTE_START) {
+            // The last bytes may be the start of the end marker.
+            [&rest[..LONGEST_SEQUENCE], &rest[rest.len() - PASTE_END.len()..]].concat()
+        } else {
+            Vec::new()
+        };
         pieces
     }
 
@@ -66,6 +77,9 @@ fn first_piece(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
     if STRING_STARTS.iter().any(|start| bytes.starts_with(start)) {
         return string(bytes);
     }
+    if let Some(pasted) = bytes.strip_prefix(PASTE_START) {
+        return paste(pasted);
+    }
     match bytes {
         [] => None,
         _ if STRING_STARTS.iter().any(|start| start.starts_with(bytes)) => None,
@@ -88,6 +102,15 @@ fn string(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
         ESCAPE if *bytes.get(end + 1)? == b'\\' => reply(end + 2),
         _ => Some((end, None)),
     }
+}
+
+/// Ctrl-C also ends a paste, in case its end marker was lost.
+fn paste(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
+    let Some(end) = memchr::memmem::find(bytes, PASTE_END) else {
+        return Some((PASTE_START.len() + memchr::memchr(INTERRUPT, bytes)?, None));
+    };
+    let text = bytes[..end.min(LONGEST_SEQUENCE - PASTE_START.len())].to_vec();
+    Some((PASTE_START.len() + end + PASTE_END.len(), Some(Piece::Paste(text))))
 }
 
 fn control_sequence(bytes: &[u8]) -> Option<(usize, Option<Piece>)> {
@@ -116,7 +139,8 @@ mod tests {
 
     use super::*;
 
-    const REPLIES: [&str; 7] = [
+    const REPLIES: [&str; 8] = [
+        "\x1b[200~w\x1b[Aq\x1b[201~",
         "\x1b_Gi=31;OK\x1b\\",
         "\x1b]11;rgb:ffff/ffff/ffff\x07",
         "\x1b]11;rgb:00/00/00\x1b\\",
@@ -130,7 +154,7 @@ mod tests {
     fn keys_in(pieces: Vec<Piece>) -> Vec<String> {
         let key = |piece| match piece {
             Piece::Input(bytes) => Some(String::from_utf8_lossy(&bytes).into_owned()),
-            Piece::Reply(_) => None,
+            Piece::Reply(_) | Piece::Paste(_) => None,
         };
         pieces.into_iter().filter_map(key).collect()
     }
@@ -140,7 +164,7 @@ mod tests {
 
         #[test]
         fn only_keys_come_out_however_replies_are_mixed_in_and_cut(
-            sent in prop::collection::vec(prop::sample::select([REPLIES, KEYS].concat()), 0..8),
+            sent in prop::collection::vec(prop::sample::select([&REPLIES[..], &KEYS].concat()), 0..8),
             chunk in 1..9_usize,
         ) {
             let mut splitter = Splitter::default();
@@ -156,6 +180,16 @@ mod tests {
         assert!(splitter.feed(b"\x1b").is_empty() && splitter.is_in_doubt());
         assert_eq!(splitter.give_up(), Piece::Input(b"\x1b".to_vec()));
         assert_eq!(keys_in(splitter.feed(b"_Gi=31;OK\x1b\\j")), ["j"]);
+    }
+
+    #[test]
+    fn no_part_of_a_long_paste_is_a_key() {
+        let sent = [PASTE_START, &[b'w'; 20_000], PASTE_END, b"j"].concat();
+        for chunk in [1, 1001, 4096] {
+            let mut splitter = Splitter::default();
+            let pieces = sent.chunks(chunk).flat_map(|bytes| splitter.feed(bytes)).collect();
+            assert_eq!(keys_in(pieces), ["j"]);
+        }
     }
 
     #[test]

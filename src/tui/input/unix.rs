@@ -82,6 +82,9 @@ pub fn meaning(piece: Piece, clicks: &mut Clicks) -> Option<Input> {
     match piece {
         Piece::Input(bytes) => message(&bytes, clicks).map(Input::Message),
         Piece::Reply(bytes) => Reply::parse(&bytes).map(Input::Reply),
+        Piece::Paste(bytes) => {
+            Some(Input::Message(Message::Paste(String::from_utf8_lossy(&bytes).into_owned())))
+        }
     }
 }
 
