@@ -199,7 +199,7 @@ impl<'a> Judge<'a> {
 
         let kinship = self.title.kinship(&new.title, &self.title_words);
         let step = self.title.step_to(&new.title);
-        let is_named_in_text = self.shares_name_with_text(new);
+        let is_named_in_text = self.has_name_in_text(new);
         if let Some((reason, points)) = subject_evidence(kinship, step) {
             candidate.add(reason, points);
         } else if is_named_in_text {
@@ -227,17 +227,14 @@ impl<'a> Judge<'a> {
         if candidate.reasons.is_empty() { None } else { Some(candidate) }
     }
 
-    /// Returns true if one thread has no subject, and its opening text has all the words of the
-    /// other's.
-    fn shares_name_with_text(&self, new: &Listed) -> bool {
-        const FEWEST_WORDS: usize = 2;
-        let (name, text) =
-            match (self.old.opening_post().own_subject(), new.entry.post.own_subject()) {
-                (None, Some(_)) => (&new.title.name, &self.text),
-                (Some(_), None) => (&self.title.name, &new.text),
-                _ => return false,
-            };
-        name.len() >= FEWEST_WORDS && name.is_subset(text)
+    /// Returns true if the old thread has no subject, and its opening text has all the words of the
+    /// new one's. A short name may be there by chance, so it counts only if the texts are alike.
+    fn has_name_in_text(&self, new: &Listed) -> bool {
+        let fewest_words = if self.text_points(&new.text).is_some() { 2 } else { 3 };
+        self.old.opening_post().own_subject().is_none()
+            && new.entry.post.own_subject().is_some()
+            && new.title.name.len() >= fewest_words
+            && new.title.name.is_subset(&self.text)
     }
 
     fn text_points(&self, text: &Words) -> Option<u32> {

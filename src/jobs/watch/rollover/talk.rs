@@ -16,12 +16,14 @@ const LONGEST_ANNOUNCEMENT: usize = 16;
 const ANNOUNCEMENTS: &str = "перекат|перекот|перекач|катимся|пересадка |пересаживаемся|переезжаем|\
     новый тред|новом треде|новая нить|new thread|next thread|new bread|fresh bread|migrate|\
     次 ス レ";
-/// Phrases that invite people somewhere. They announce a successor if the post says that it is new,
+/// Phrases that invite people somewhere. They announce a successor if the post calls it the new one,
 /// or gives its number in the series.
-const INVITATIONS: &str = "переход|перейд|переез|переех|перебира|перемещ|заход|залета|приглаша|\
-    прошу всех|добро пожаловать|продолж|го в |айда |идем |все в |\
+const INVITATIONS: &str = "переходи|перейдите|переезжа|переехали|перебира|заходи |заходите|залетай|\
+    приглаша|прошу всех|добро пожаловать|продолжаем|го в |айда |идем |все в |\
     move |moving |moved |welcome |come |head |join |hop |go to |continu|see you";
-const NEW_ONE: &str = "в новый |в новом |в следующ|the new |the next |new one |next one ";
+/// Ways to say "the new one" with no other noun, as "the new shop" has. `$` is the end of the post.
+const NEW_ONE: &str = "в новый $|в новом $|в следующий $|в новый пожалуйста|в новый этот |\
+    the new $|new one |next one ";
 /// Words that announce a successor only when the post says little else.
 const HINTS: &str = "новый |сюда |new |next |fresh |move ";
 const QUESTIONS: &str = "когда |где |будет |будем |пора |зачем |when |where |why ";
@@ -103,7 +105,8 @@ impl Wording {
     }
 
     fn has(&self, phrases: &str) -> bool {
-        phrases.split('|').any(|phrase| self.0.contains(&format!(" {phrase}")))
+        let text = format!("{}$", self.0);
+        phrases.split('|').any(|phrase| text.contains(&format!(" {phrase}")))
     }
 
     fn different_words(&self) -> usize {
