@@ -20,31 +20,28 @@ pub struct Listing {
     pub failures: Vec<site::Error>,
 }
 
-/// Returns the catalog of `b`, or the merged catalogs of `a,b`. Fails only if every board does.
+/// Returns the catalog of `b`, or the merged catalogs of `a,b`.
 pub fn live(site: &Site, boards: &str) -> Result<Listing> {
+    let Some(boards) = boards.split(',').map(parse_board).collect::<Option<Vec<String>>>() else {
+        return Err(mistake(tr!(
+            "`{boards}` is not a board, or a list of boards such as a,b",
+            "`{boards}` — не доска и не список досок вида a,b"
+        )));
+    };
     let mut catalogs: Vec<Vec<Entry>> = Vec::new();
     let mut failures: Vec<site::Error> = Vec::new();
-    for name in boards.split(',') {
-        let Some(board) = parse_board(name) else {
-            return Err(mistake(tr!(
-                "`{boards}` is not a board, or a list of boards such as a,b",
-                "`{boards}` — не доска и не список досок вида a,b"
-            )));
-        };
-        match site.source.catalog(&board) {
+    for board in &boards {
+        match site.source.catalog(board) {
             Ok(entries) => catalogs.push(entries),
+            Err(error) if boards.len() == 1 => return Err(error.into()),
             Err(error) => failures.push(error),
         }
     }
-    let entries = match catalogs.len() {
-        0 => return Err(failures.remove(0).into()),
-        1 => catalogs.remove(0),
-        _ => merged(catalogs),
-    };
+    let entries = if catalogs.len() == 1 { catalogs.remove(0) } else { merged(catalogs) };
     Ok(Listing { entries, failures })
 }
 
-/// Orders the threads by their last bump. If the site does not give it, the boards take turns.
+/// Orders the threads by their last activity. If the site does not give it, the boards take turns.
 fn merged(catalogs: Vec<Vec<Entry>>) -> Vec<Entry> {
     let mut ranked: Vec<(usize, Entry)> =
         catalogs.into_iter().flat_map(|entries| entries.into_iter().enumerate()).collect();

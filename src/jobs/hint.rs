@@ -74,7 +74,7 @@ pub(super) fn request_error(error: &anyhow::Error) -> Option<&net::Error> {
 }
 
 fn mirror_hint(error: &net::Error) -> Option<String> {
-    let mirrors = &error.ways_round.mirrors;
+    let mirrors = &error.remedies.mirrors;
     if mirrors.is_empty()
         || !(error.is_challenge() || error.status() == Some(StatusCode::FORBIDDEN))
     {
@@ -143,7 +143,7 @@ fn site_hint(error: &site::Error) -> Option<String> {
     use site::Error::*;
     Some(match error {
         Net(error) => return net_hint(error),
-        MaybeGated(error) if let Some(site) = &error.ways_round.cookieless_site => {
+        MaybeGated(error) if let Some(site) = &error.remedies.cookieless_site => {
             cookieless_hint(site)
         }
         Refused { cookieless_site: Some(site), code: Some(-4 | -42 | 403), .. } => {
@@ -206,16 +206,30 @@ pub(super) fn time_to_return(wait: Duration) -> Option<String> {
     Some(tr!("try again at {time}", "повторите в {time}"))
 }
 
+fn wants_cookie(error: &net::Error) -> bool {
+    error.status() == Some(StatusCode::FORBIDDEN)
+        || matches!(
+            error.failure,
+            Failure::Challenge | Failure::Consent(_) | Failure::TooManyRedirects
+        )
+}
+
+/// Returns true if a request failed in a way that waiting will not mend.
+pub(super) fn is_block(error: &anyhow::Error) -> bool {
+    request_error(without_hints(error)).is_some_and(|error| {
+        wants_cookie(error)
+            || matches!(error.failure, Failure::Frozen(_))
+            || error.status() == Some(StatusCode::UNAVAILABLE_FOR_LEGAL_REASONS)
+    })
+}
+
 pub(super) fn net_hint(error: &net::Error) -> Option<String> {
     if let Some(wait) = error.asked_wait() {
         return time_to_return(wait);
     }
-    let wants_cookie = error.status() == Some(StatusCode::FORBIDDEN)
-        || matches!(
-            error.failure,
-            Failure::Challenge | Failure::Consent(_) | Failure::TooManyRedirects
-        );
-    if wants_cookie && let Some(site) = &error.ways_round.cookieless_site {
+    if wants_cookie(error)
+        && let Some(site) = &error.remedies.cookieless_site
+    {
         return Some(cookieless_hint(site));
     }
     Some(match &error.failure {
@@ -253,7 +267,11 @@ pub(super) fn net_hint(error: &net::Error) -> Option<String> {
             "pass the check in a browser, then give its cookie and user agent with --cookie and --user-agent",
             "пройдите проверку в браузере и передайте его куку и User-Agent через --cookie и --user-agent"
         ),
-        Failure::Status { status, .. } if status.as_u16() == 429 || status.is_server_error() => {
+        Failure::Status { status, .. } if status.as_u16() == 429 => tr!(
+            "the site limits how often it is asked; try again in a few minutes",
+            "сайт ограничивает частоту запросов; повторите через несколько минут"
+        ),
+        Failure::Status { status, .. } if status.is_server_error() => {
             tr!(
                 "the site is busy or down; try again later",
                 "сайт перегружен или лежит; повторите позже"
@@ -294,7 +312,9 @@ fn danbooru_hint(error: &danbooru::Error) -> Option<String> {
                 "проверьте DANBOORU_LOGIN и DANBOORU_API_KEY"
             )
         }
-        _ if let Some(site) = &error.ways_round.cookieless_site => {
+        _ if wants_cookie(error)
+            && let Some(site) = &error.remedies.cookieless_site =>
+        {
             cookieless_hint(site).replace("--domain", "--base")
         }
         (404, _) => tr!("check the id, and --base", "проверьте номер и --base"),

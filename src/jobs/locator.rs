@@ -73,7 +73,7 @@ impl Locator {
                 site: None,
             });
         }
-        let board = parse_board(typed.trim().trim_start_matches(">>>"))?;
+        let board = parse_board(&typed.trim().trim_start_matches(">>>").replace("/,/", ","))?;
         Some(Self { board, thread: None, post: None, pasted: None, site: None })
     }
 

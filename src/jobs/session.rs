@@ -172,6 +172,15 @@ impl Session {
         links.chain(self.explain(error).hints).collect::<Vec<_>>().join("\n")
     }
 
+    /// Returns one line for a watcher to report. It has the hints only if the user must act.
+    pub fn explain_to_watcher(&self, error: &anyhow::Error) -> String {
+        let Explanation { message, hints } = self.explain(error);
+        if !hint::is_block(error) {
+            return message;
+        }
+        [vec![message], hints].concat().join("; ")
+    }
+
     pub fn explain(&self, error: &anyhow::Error) -> Explanation {
         let mut hints = hint::hints(error);
         if !self.settings.archives && hint::archives_may_help(error) {

@@ -52,6 +52,10 @@ impl Attachment {
             self.name = percent_encoding::percent_decode_str(last_segment(&self.url))
                 .decode_utf8_lossy()
                 .into_owned();
+            // One archive cuts extensions to three letters.
+            if self.name.ends_with(".web") {
+                self.name.push('m');
+            }
         }
         if self.mime.is_none() {
             let names =

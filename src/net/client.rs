@@ -109,13 +109,13 @@ impl Client {
         let Ok(url) = Url::parse(&request.url) else { return false };
         let pacer = &self.options.pacer;
         if error.is_throttled() {
-            return backoff.may_outlast_throttle(request.is_for_file);
+            return backoff.count_throttled_try(request.is_for_file);
         }
         let Some(pause) = backoff.pause_after(&error.failure) else {
             let Some(wait) = error.asked_wait() else { return false };
             // Block the host, so that no other request is sent during the wait that it asked for.
             pacer.close(&url, wait);
-            return pacer.is_patient() && backoff.may_try_again();
+            return pacer.is_patient() && backoff.count_patient_try();
         };
         log::debug!("trying again in {} ms, since {error}", pause.as_millis());
         if error.asked_wait().is_some_and(|asked| asked >= pause) {
@@ -274,7 +274,7 @@ impl Client {
             }
         }
         let mut error = Error::new(&request.url, Failure::TooManyRedirects);
-        error.ways_round.cookieless_site = self.cookieless_site(&asked, &url, &request);
+        error.remedies.cookieless_site = self.cookieless_site(&asked, &url, &request);
         Err(error)
     }
 
@@ -296,7 +296,8 @@ impl Client {
     /// Returns the site at `url`, if a redirect from `asked` to there has left a cookie behind.
     fn cookieless_site(&self, asked: &Url, url: &Url, request: &Request) -> Option<Base> {
         let has_cookie = |url: &Url| self.headers_for(url, request).contains_key(COOKIE);
-        // A file that moves to another path has gone to a file host, and not to the site's new one.
+        // A site that has changed its domain keeps its paths. A file that is redirected to another
+        // path has gone to a file host instead, which needs no cookie.
         let is_other_site =
             asked.origin() != url.origin() && (!request.is_for_file || asked.path() == url.path());
         if is_other_site && has_cookie(asked) && !has_cookie(url) {

@@ -66,13 +66,14 @@ impl CookieJar {
         !self.is_empty() && self.0.iter().all(Cookie::has_expired)
     }
 
-    /// Returns the values that are long enough to be a key rather than a word such as `true`.
-    pub fn secrets(&self) -> impl Iterator<Item = &Secret> {
-        const SHORTEST_KEY: usize = 10;
-        self.0
-            .iter()
-            .map(|cookie| &cookie.value)
-            .filter(|value| value.expose().len() >= SHORTEST_KEY)
+    /// Returns the values that look like keys, and so must be hidden in messages. A browser has many
+    /// that are ordinary words, so outside `hosts` only a long one counts.
+    pub fn secrets(&self, hosts: &[&str]) -> Vec<Secret> {
+        let is_key = |cookie: &&Cookie| {
+            let is_theirs = hosts.iter().any(|host| cookie.is_for_host(host));
+            cookie.value.expose().len() >= if is_theirs { 10 } else { 32 }
+        };
+        self.0.iter().filter(is_key).map(|cookie| cookie.value.clone()).collect()
     }
 
     /// Returns the `Cookie` header `given`, extended with the cookies for `url` that it lacks.

@@ -14,12 +14,12 @@ pub struct Error {
     /// The host and path of the request. The query is left out, since it may hold a token.
     pub address: String,
     pub failure: Failure,
-    pub ways_round: Box<WaysRound>,
+    pub remedies: Box<Remedies>,
 }
 
 /// What the user could try instead of a request that failed.
 #[derive(Debug, Default)]
-pub struct WaysRound {
+pub struct Remedies {
     /// The site's other addresses that were not tried.
     pub mirrors: Vec<Base>,
     /// The site that a redirect led to, if the user's cookie was not sent there.
@@ -73,7 +73,7 @@ pub(super) fn short_address(address: &str) -> String {
 
 impl Error {
     pub fn new(address: &str, failure: Failure) -> Self {
-        Self { address: short_address(address), failure, ways_round: Box::default() }
+        Self { address: short_address(address), failure, remedies: Box::default() }
     }
 
     pub fn status(&self) -> Option<StatusCode> {

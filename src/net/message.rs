@@ -100,7 +100,7 @@ impl<Body> Response<Body> {
 
     pub fn error(&self, failure: Failure) -> Error {
         let mut error = Error::new(self.url.as_str(), failure);
-        error.ways_round.cookieless_site.clone_from(&self.cookieless_site);
+        error.remedies.cookieless_site.clone_from(&self.cookieless_site);
         error
     }
 }

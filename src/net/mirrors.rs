@@ -50,7 +50,7 @@ impl Mirrors {
                 mut outcome => {
                     self.last_reached.store(index, Ordering::Relaxed);
                     if let Err(error) = &mut outcome {
-                        error.ways_round.mirrors =
+                        error.remedies.mirrors =
                             order.map(|other| self.bases[other].clone()).collect();
                     }
                     return outcome;

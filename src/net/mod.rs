@@ -28,7 +28,7 @@ pub use base::{Base, encode_segment, without_login};
 pub use challenge::looks_like_html;
 pub use client::{Client, Fallback, Options};
 pub use cookie_jar::{Cookie, CookieJar};
-pub use error::{Error, Failure, WaysRound};
+pub use error::{Error, Failure, Remedies};
 pub use guess::GuessedExtensions;
 pub use message::{Document, MAX_DOCUMENT_BYTES, Request, Response};
 pub use mirrors::Mirrors;

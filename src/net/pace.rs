@@ -1,4 +1,9 @@
 //! Spaces out the requests to each host, across all the clients and threads that make them.
+//!
+//! A host can hold requests back in three ways. A *pause* makes them sleep. A wait too long for a
+//! command *closes* the host, so that they fail at once, unless the pacer is patient. A 429 with no
+//! stated wait starts a *throttle*: growing pauses with one trial request after each, which close
+//! the host if even the longest does not help.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -34,6 +39,7 @@ struct Host {
     closed_until: Instant,
     /// The end of the longest wait that the host has stated in `Retry-After`.
     stated_until: Instant,
+    /// The time until which no file is requested, after an anti-bot check on one.
     challenged_until: Instant,
     throttle: Option<Throttle>,
 }
@@ -44,6 +50,9 @@ struct Throttle {
     pause: Duration,
     is_announced: bool,
     has_trial: bool,
+    /// The URL that was refused last. It may be the only one that the host refuses, so any other
+    /// gets the next trial.
+    refused: Url,
 }
 
 enum Turn {
@@ -52,7 +61,7 @@ enum Turn {
     Closed(Duration),
 }
 
-/// Leave to send one request. Dropping it lets the next trial start.
+/// Permission to send one request. Dropping it lets the next trial start.
 pub(super) struct Ticket<'a> {
     pacer: &'a Pacer,
     url: Url,
@@ -73,7 +82,7 @@ impl Pacer {
     pub(super) fn wait_for_turn(&self, url: &Url, gap: Duration) -> Result<Ticket<'_>, Duration> {
         // Check again after each sleep, since another thread may have paused the host meanwhile.
         loop {
-            match self.with_host(url, |host| host.take_turn(gap, Instant::now())) {
+            match self.with_host(url, |host| host.take_turn(url, gap, Instant::now())) {
                 Turn::Taken { is_trial } => {
                     return Ok(Ticket { pacer: self, url: url.clone(), is_trial });
                 }
@@ -141,7 +150,8 @@ impl Pacer {
 impl Ticket<'_> {
     /// Records a 429 that stated no wait.
     pub(super) fn throttled(self) {
-        self.pacer.with_host(&self.url, |host| host.throttled(self.is_trial, Instant::now()));
+        self.pacer
+            .with_host(&self.url, |host| host.throttled(&self.url, self.is_trial, Instant::now()));
     }
 
     /// Records a response that was no refusal.
@@ -173,12 +183,15 @@ impl Host {
         }
     }
 
-    fn take_turn(&mut self, gap: Duration, now: Instant) -> Turn {
+    fn take_turn(&mut self, url: &Url, gap: Duration, now: Instant) -> Turn {
         if now < self.closed_until {
             return Turn::Closed(self.closed_until - now);
         }
-        let turn =
+        let mut turn =
             self.paced_turns.get(&gap).map_or(self.next_turn, |paced| self.next_turn.max(*paced));
+        if self.throttle.as_ref().is_some_and(|throttle| throttle.refused == *url) {
+            turn += TRIAL_POLL * 2;
+        }
         if now < turn {
             return Turn::In(turn - now);
         }
@@ -192,11 +205,15 @@ impl Host {
         Turn::Taken { is_trial: self.throttle.is_some() }
     }
 
-    fn throttled(&mut self, is_trial: bool, now: Instant) {
+    fn throttled(&mut self, url: &Url, is_trial: bool, now: Instant) {
         match &mut self.throttle {
             None => {
-                self.throttle =
-                    Some(Throttle { pause: FIRST_THROTTLE, is_announced: false, has_trial: false });
+                self.throttle = Some(Throttle {
+                    pause: FIRST_THROTTLE,
+                    is_announced: false,
+                    has_trial: false,
+                    refused: url.clone(),
+                });
                 self.next_turn = self.next_turn.max(now + FIRST_THROTTLE);
             }
             // This request was already on its way when another was refused.
@@ -208,6 +225,7 @@ impl Host {
             Some(throttle) => {
                 throttle.pause = LONGEST_THROTTLE.min(throttle.pause * 2);
                 throttle.is_announced = false;
+                throttle.refused = url.clone();
                 self.next_turn = self.next_turn.max(now + throttle.pause);
             }
         }
@@ -228,19 +246,26 @@ mod tests {
     fn a_throttle_doubles_up_to_a_minute_and_then_closes_the_host() {
         let mut now = Instant::now();
         let mut host = Host::new(now);
+        let url: Url = "https://chan.example/1.webm".parse().unwrap();
         for _in_flight in 0..4 {
-            host.throttled(false, now);
+            host.throttled(&url, false, now);
         }
         let mut pauses = Vec::new();
-        while let Turn::In(pause) = host.take_turn(Duration::ZERO, now) {
+        while let Turn::In(pause) = host.take_turn(&url, Duration::ZERO, now) {
             pauses.push(pause.as_secs());
             now += pause;
-            assert!(matches!(host.take_turn(Duration::ZERO, now), Turn::Taken { is_trial: true }));
-            assert!(matches!(host.take_turn(Duration::ZERO, now), Turn::In(TRIAL_POLL)));
-            host.throttled(true, now);
+            assert!(matches!(
+                host.take_turn(&url, Duration::ZERO, now),
+                Turn::Taken { is_trial: true }
+            ));
+            assert!(matches!(host.take_turn(&url, Duration::ZERO, now), Turn::In(_)));
+            host.throttled(&url, true, now);
             host.end_trial();
         }
         assert_eq!(pauses, [2, 4, 8, 16, 32, 60]);
-        assert!(matches!(host.take_turn(Duration::ZERO, now), Turn::Closed(LONGEST_THROTTLE)));
+        assert!(matches!(
+            host.take_turn(&url, Duration::ZERO, now),
+            Turn::Closed(LONGEST_THROTTLE)
+        ));
     }
 }

@@ -10,7 +10,7 @@ pub(super) const MAX_WAIT: Duration = Duration::from_secs(30);
 
 /// How often a file is tried again after a 429 with no stated wait. The pacer's pauses reach a
 /// minute in that time, which is as long as 4chan is reported to refuse videos.
-const THROTTLED_FILE_RETRIES: usize = 7;
+const THROTTLED_FILE_RETRIES: usize = 6;
 
 #[derive(Default)]
 pub struct Backoff {
@@ -22,13 +22,13 @@ pub struct Backoff {
 
 impl Backoff {
     /// Counts one retry of a client that sits through any wait. Returns false when none is left.
-    pub(super) fn may_try_again(&mut self) -> bool {
+    pub(super) fn count_patient_try(&mut self) -> bool {
         self.patient_tries += 1;
         self.patient_tries <= PAUSES_MS.len()
     }
 
     /// Counts one retry after a 429 with no stated wait. Returns false when none is left.
-    pub(super) fn may_outlast_throttle(&mut self, is_for_file: bool) -> bool {
+    pub(super) fn count_throttled_try(&mut self, is_for_file: bool) -> bool {
         self.throttled_tries += 1;
         self.throttled_tries <= if is_for_file { THROTTLED_FILE_RETRIES } else { PAUSES_MS.len() }
     }

@@ -1,6 +1,6 @@
 //! Loads the cookies that the config file points to: a cookies.txt, or Firefox's own database.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::Deserialize;
 
@@ -8,7 +8,8 @@ use super::file::ConfigFile;
 use super::{Environment, Result, firefox};
 use crate::lang::tr;
 use crate::mistake::Mistake;
-use crate::net::CookieJar;
+use crate::net::{Base, CookieJar};
+use crate::site::SiteEntry;
 use crate::text_file;
 
 const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
@@ -23,19 +24,26 @@ pub enum Browser {
 /// Returns all the cookies, and adds a line to `warnings` for each file that had some left out.
 pub(super) fn jar(
     file: &ConfigFile,
+    own_sites: &[SiteEntry],
     environment: &Environment,
     warnings: &mut Vec<String>,
 ) -> Result<CookieJar> {
     let tables = || file.sites.values().map(toml::Spanned::get_ref);
     let written = file.cookies.iter().chain(tables().filter_map(|table| table.cookies.as_ref()));
-    let mut paths: Vec<PathBuf> = written.map(|path| file.beside(path, environment)).collect();
-    match file.browser_cookies.or(tables().find_map(|table| table.browser_cookies)) {
-        Some(Browser::Firefox) => paths.push(firefox::default_database(environment)?),
-        None => {}
-    }
     let mut jar = CookieJar::default();
-    for path in paths {
-        jar.add(read(&path, warnings)?);
+    for path in written {
+        jar.add(read(&file.beside(path, environment), warnings)?);
+    }
+    let mut hosts: Vec<&str> = Vec::new();
+    for (site, _) in
+        own_sites.iter().zip(tables()).filter(|(_, table)| table.browser_cookies.is_some())
+    {
+        hosts.extend(site.mirrors.iter().chain([&site.base]).map(Base::host));
+        hosts.extend(site.other_hosts.iter().map(Base::host));
+    }
+    if file.browser_cookies.is_some() || !hosts.is_empty() {
+        let all = read(&firefox::default_database(environment)?, warnings)?;
+        jar.add(if file.browser_cookies.is_some() { all } else { all.of_hosts(&hosts) });
     }
     Ok(jar)
 }

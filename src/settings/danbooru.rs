@@ -72,6 +72,10 @@ impl DanbooruSettings {
         self.variable_key.as_ref().or(self.table.api_key.as_ref())
     }
 
+    pub fn has_cookie(&self) -> bool {
+        self.typed_cookie.is_some() || self.table.cookie.is_some()
+    }
+
     pub fn is_safe(&self) -> bool {
         self.table.safe.unwrap_or(false)
     }

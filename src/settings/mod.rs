@@ -136,7 +136,10 @@ impl Settings {
             }
         }
         let mut warnings = Vec::new();
-        let jar = cookies::jar(&file, environment, &mut warnings)?;
+        let mut sites = site::resolve(flags, environment, &file)?;
+        if !flags.demo && !flags.offline {
+            sites.jar = cookies::jar(&file, &sites.own, environment, &mut warnings)?;
+        }
         Ok(Self {
             config_path: named.or(usual),
             library,
@@ -144,7 +147,7 @@ impl Settings {
             demo: flags.demo,
             offline: flags.offline,
             archives: flags.archives || file.archives.unwrap_or(false),
-            sites: Arc::new(site::resolve(flags, environment, &file, jar)?),
+            sites: Arc::new(sites),
             net: net_options(flags, environment, &file)?,
             display: DisplaySettings::resolve(flags, environment, &file)?,
             filter,
@@ -173,7 +176,8 @@ impl Settings {
             secrets.extend(login.password.forms_of_password(login.name.expose()));
         }
         secrets.extend(entries().flat_map(|site| &site.cookie).flat_map(Secret::cookie_values));
-        secrets.extend(sites.jar.secrets().cloned());
+        let hosts: Vec<&str> = addresses.iter().map(Base::host).collect();
+        secrets.extend(sites.jar.secrets(&hosts));
         secrets.extend(self.links.instagram_token.clone());
         secrets
     }

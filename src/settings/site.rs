@@ -38,7 +38,6 @@ pub(super) fn resolve(
     flags: &Flags,
     environment: &Environment,
     file: &ConfigFile,
-    jar: CookieJar,
 ) -> Result<Sites> {
     let recipe_folder = environment.config_folder.as_ref().map(|folder| folder.join("recipes"));
     let recipes = Registry::new(recipe_folder.as_deref());
@@ -85,7 +84,7 @@ pub(super) fn resolve(
         home_addressing,
         rules: Rules { named, pasted, named_2ch, pasted_2ch, general_recipe },
         own_archives: own_archives(file, &directory)?,
-        jar,
+        jar: CookieJar::default(),
         own,
         recipe_folder,
     })

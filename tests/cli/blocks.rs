@@ -190,3 +190,26 @@ fn a_search_whose_later_page_fails_prints_the_earlier_ones() {
     assert_eq!((run.code, &*run.stdout), (Some(1), "{\"num\":101}\n"));
     run.says("incomplete").says("HTTP 500");
 }
+
+#[test]
+fn a_watcher_says_what_to_do_about_a_check() {
+    let check = Reply::new(403, "").with("cf-mitigated", "challenge");
+    let (_server, user) = serving(check);
+    user.run("watch b 100 --once").says("--cookie");
+}
+
+#[test]
+fn a_file_that_is_always_refused_does_not_take_every_trial() {
+    let files: Vec<_> = (0..8).map(|n| json!({"path": format!("/{n}.jpg")})).collect();
+    let (server, user) = serving(thread(&[json!({"num": 100, "files": files})]));
+    server.set("/0.jpg", Reply::new(429, ""));
+    for n in 1..8 {
+        server.set_sequence(&format!("/{n}.jpg"), vec![Reply::new(429, ""), Reply::ok(jpeg(n))]);
+    }
+    let mut download = user.command("download b 100 -o o");
+    download.stderr(std::process::Stdio::null()).stdout(std::process::Stdio::null());
+    let mut download = download.spawn().unwrap();
+    wait_until(|| user.files("o").iter().any(|name| name.ends_with(".jpg")));
+    download.kill().unwrap();
+    download.wait().unwrap();
+}

@@ -33,7 +33,7 @@ fn an_overboards_threads_and_files_are_on_their_own_boards() {
 fn catalogs_merge_by_bump_and_a_failing_board_spoils_only_the_exit_code() {
     let (_server, user) = two_boards();
     assert_eq!(user.run("catalog b,a,b --json").each("board"), ["a", "a", "b", "b"]);
-    user.run("catalog a,b").ok().shows("a/1").shows("b/1");
+    user.run("catalog /a/,/b/").ok().shows("a/1").shows("b/1");
     assert_eq!(user.run("catalog none,b").shows("b/3").says("/none/").code, Some(1));
     user.run("catalog a,").fails(2, "a list of boards");
     user.run("catalog a,b --archived").fails(2, "one board");

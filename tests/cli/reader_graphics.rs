@@ -47,9 +47,9 @@ fn kitty_is_sent_a_picture_once_and_sixel_only_when_it_moves() {
     {
         let mut pty = Pty::start(&User::offline(), "--demo browse b 100", 100, 24);
         pty.send(reply).wait(|pty| pty.wrote(picture));
-        pty.send("j").sees(" 2/13").send("k").sees(" 1/13").send("y").sees("Copied");
+        pty.send("j").sees(" 2/13").send("k").sees(" 1/13").send("y").sees("to copy it");
         assert_eq!(pty.count(picture), 1);
-        pty.send("\x1b[<65;5;5M").loses("№100").send("y").sees("Copied");
+        pty.send("\x1b[<65;5;5M").loses("№100").send("y").sees("to copy it");
         pty.wait(|pty| pty.count("\x1b[?2026h") == pty.count("\x1b[?2026l"));
         assert_eq!(pty.count(picture) > 1, is_sent_again);
         assert!(pty.count("\x1b[?2026h") > 4);
@@ -96,7 +96,7 @@ fn the_palette_follows_the_background_unless_the_config_says() {
         let user = User::offline();
         user.configure(config);
         let mut pty = Pty::start(&user, "--demo browse b 100", 80, 24);
-        pty.sees("№100").send(ON_WHITE).send("y").sees("Copied");
+        pty.sees("№100").send(ON_WHITE).send("y").sees("to copy it");
         assert_eq!(pty.emulator.screen().cell(1, 2).unwrap().fgcolor(), number);
     }
 }

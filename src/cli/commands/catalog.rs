@@ -90,7 +90,7 @@ pub fn run(Args { board, query, limit, sort, archived, reading }: Args, app: &Ap
         let entries = shown.iter().map(|entry| form.entry(entry, &printer.site, &printer.view));
         printer.json.print_all(entries)?;
     } else {
-        if nothing_found {
+        if nothing_found && failures.is_empty() {
             app.console.note(&tr!("No threads found.", "Тредов не найдено."));
         }
         printer.view.highlight = query;

@@ -69,6 +69,8 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
         ("danbooru.base", Some(danbooru_base)),
         ("danbooru.login", danbooru.login().cloned()),
         ("danbooru.api_key", danbooru.api_key().map(|_| HIDDEN.to_owned())),
+        ("danbooru.cookie", if danbooru.has_cookie() { Some(HIDDEN.to_owned()) } else { None }),
+        ("danbooru.user_agent", danbooru.user_agent.clone()),
         ("danbooru.safe", Some(danbooru.is_safe().to_string())),
         ("browse.pictures", Some(browse.pictures.unwrap_or(true).to_string())),
         ("browse.graphics", word(browse.graphics)),

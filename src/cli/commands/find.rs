@@ -121,13 +121,11 @@ fn on_site(
     posts.retain(|post| selection.accepts_alone(post));
     if found.is_oldest_first && posts.len() > limit {
         let cut = posts.len() - limit;
-        if printer.announces_limit() {
-            session.warn(&tr!(
-                "printed the newest {limit} of {} hits; add --all for the {cut} older",
-                "выведены самые новые находки: {limit} из {}; остальные ({cut}) покажет --all",
-                posts.len()
-            ));
-        }
+        session.warn(&tr!(
+            "printed the newest {limit} of {} hits; add --all for the {cut} older",
+            "выведены самые новые находки: {limit} из {}; остальные ({cut}) покажет --all",
+            posts.len()
+        ));
         posts.drain(..cut);
     }
     let total = posts.len();

@@ -99,12 +99,15 @@ impl BoardPass<'_> {
                 return Err(error);
             }
         };
-        let mut entries = response.iter().flat_map(|(entries, _)| entries);
-        if let Some(entry) = entries.find(|entry| entry.board() != self.key.board) {
+        let is_own = |entry: &Entry| entry.board() == self.key.board;
+        if let Some((entries, _)) = &response
+            && let Some(entry) = entries.first()
+            && !entries.iter().any(is_own)
+        {
             self.library.boards.write_log(self.key, log)?;
             bail!(tr!(
-                "/{}/ lists threads of other boards, such as /{}/; watch those boards instead",
-                "в /{}/ собраны треды других досок, например /{}/; следите за самими досками",
+                "/{}/ lists threads of other boards, such as /{}/; unwatch it, and watch those boards",
+                "в /{}/ собраны треды других досок, например /{}/; следите не за ней, а за самими досками",
                 self.key.board,
                 entry.board()
             ));
@@ -112,7 +115,8 @@ impl BoardPass<'_> {
         log.last_success = Some(now());
         log.last_error = None;
         log.passes = log.passes.wrapping_add(1);
-        let Some((entries, validators)) = response else { return Ok(None) };
+        let Some((mut entries, validators)) = response else { return Ok(None) };
+        entries.retain(is_own);
         log.validators = validators;
         Ok(Some(entries))
     }

@@ -39,7 +39,7 @@ impl Fetch<'_> {
             }
             Err(error) => error,
         };
-        let message = self.session.explain(&error).message;
+        let message = self.session.explain_to_watcher(&error);
         let is_404 = matches!(error.downcast_ref(), Some(site::Error::NoThread { .. }));
         let is_replaced = matches!(error.downcast_ref(), Some(library::Error::AnotherThread));
         if is_refusal(&error) || (self.is_catalog_failing && request_error(&error).is_some()) {
@@ -54,7 +54,7 @@ impl Fetch<'_> {
                 (Fetched::Gone { message, is_filled }, None)
             }
             Ok(is_filled) => (Fetched::Gone { message, is_filled }, Some(error)),
-            Err(error) => (Fetched::Failed(self.session.explain(&error).message), Some(error)),
+            Err(error) => (Fetched::Failed(self.session.explain_to_watcher(&error)), Some(error)),
         }
     }
 

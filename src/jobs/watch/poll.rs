@@ -110,7 +110,7 @@ impl Poll<'_> {
             self.tell_news(&head, may_request, &mut state, catalog, listener)?;
         }
         let step_error =
-            state.outcome.troubles.first().map(|error| self.session.explain(error).message);
+            state.outcome.troubles.first().map(|error| self.session.explain_to_watcher(error));
         // The reader runs no programs, so it cannot tell that such an error is over.
         if step_error != state.log.step_error && !self.ledger.is_private() {
             state.log.step_error = step_error;

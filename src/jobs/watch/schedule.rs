@@ -447,7 +447,7 @@ impl<'a> Watcher<'a> {
 
     /// Leaves an error on record for `library status`, until the watch's next successful turn.
     fn record_failure(&self, watched: &Watched, error: &anyhow::Error) {
-        let message = Some(self.session.explain(error).message);
+        let message = Some(self.session.explain_to_watcher(error));
         let Library { boards, watches, .. } = &self.library;
         // If this write fails, the library is most likely the cause of the error itself.
         let _ = match watched {
@@ -489,7 +489,7 @@ impl<'a> Watcher<'a> {
             }
             self.summary.failures += 1;
             let programs = self.programs_of(watched).unwrap_or_default();
-            listener.failed(watched, &programs, &self.session.explain(trouble).message)?;
+            listener.failed(watched, &programs, &self.session.explain_to_watcher(trouble))?;
         }
         Ok(())
     }

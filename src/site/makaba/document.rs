@@ -118,7 +118,7 @@ pub fn read<T>(
 /// Returns the error envelope that came with an HTTP error status, if there was one.
 pub fn refusal_in(error: &net::Error, site: &str) -> Option<Error> {
     match &error.failure {
-        Failure::Status { body, .. } => envelope(body, site, &error.ways_round.cookieless_site),
+        Failure::Status { body, .. } => envelope(body, site, &error.remedies.cookieless_site),
         _ => None,
     }
 }

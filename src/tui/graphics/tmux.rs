@@ -97,8 +97,8 @@ impl Client {
         let name = self.name.as_ref()?;
         // A placeholder's colour is its picture's id, which tmux must not round.
         if !self.has_rgb {
- return Some(false);
- }
+            return Some(false);
+        }
         let Some(version) = name.strip_prefix("kitty(") else {
             return Some(name.starts_with("ghostty"));
         };

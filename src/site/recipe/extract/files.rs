@@ -83,6 +83,7 @@ impl Extractor<'_> {
             self.plan.note_flaw(key, cause);
             return None;
         }
+        // crystal.cafe's catalog gives the bare folder for a thread that has no picture.
         if Url::parse(&address).is_ok_and(|url| url.path().ends_with("/thumb/")) {
             return None;
         }

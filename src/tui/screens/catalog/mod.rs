@@ -303,8 +303,8 @@ impl Screen for CatalogScreen {
         self.entries.get(index).map(|entry| &entry.post)
     }
 
-    fn index_near(&self, num: u64) -> Option<usize> {
-        self.index_of(num)
+    fn key_of(&self, index: usize) -> Option<String> {
+        Some(self.post(index)?.place.thread.to_string())
     }
 
     fn go_to_number(&self, num: u64) -> Option<Command> {
