@@ -48,7 +48,7 @@ impl Fullest {
 
 /// Requests a thread, or returns the cached response if the site does not allow another request
 /// yet.
-pub(super) fn ask(session: &Session, site: &Site, id: &ThreadId) -> site::Result<Arc<Thread>> {
+pub fn ask(session: &Session, site: &Site, id: &ThreadId) -> site::Result<Arc<Thread>> {
     unless_recent(session, site, id, || site.source.thread(id).map(Arc::new))
 }
 

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, READER};
-use super::{BoardKey, Result, format};
+use super::{BoardKey, Hiding, ReadMarks, Result, format};
 use crate::site::Origin;
 
 const MOST_VISITS: usize = 1000;
@@ -20,11 +20,16 @@ pub struct BoardMemory {
     pub origin: Origin,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub favourite: bool,
+    /// The board's title, if the site has been asked for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     #[serde(default)]
     pub hidden_threads: BTreeSet<u64>,
     /// Hidden posts. Post numbers are unique on a board, so no thread is needed.
     #[serde(default)]
     pub hidden_posts: BTreeSet<u64>,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub hidings: BTreeSet<Hiding>,
     #[serde(default)]
     pub mine: BTreeSet<u64>,
     /// The post count of each thread when the catalog was last viewed.
@@ -35,6 +40,15 @@ pub struct BoardMemory {
     pub seen_at_ms: i64,
     #[serde(default)]
     pub visits: BTreeMap<u64, Visit>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub view: Option<CatalogView>,
+}
+
+/// How a board's catalog is shown, in the words of `browse.layout` and `--sort`.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct CatalogView {
+    pub layout: String,
+    pub order: String,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -43,10 +57,10 @@ pub struct Visit {
     pub at_ms: i64,
     pub title: String,
     pub posts: i64,
-    /// The post that the cursor was on.
+    /// The post at which the user last read.
     pub place: u64,
-    /// The last post that was read.
-    pub read: u64,
+    #[serde(flatten)]
+    pub read: ReadMarks,
 }
 
 #[derive(Clone)]
@@ -54,7 +68,10 @@ pub enum Change {
     Favourite(bool),
     HideThread(u64, bool),
     HidePost(u64, bool),
+    Hide(Hiding, bool),
     Mine(u64, bool),
+    Name(String),
+    View(CatalogView),
     SeeCatalog {
         threads: BTreeMap<u64, i64>,
         at_ms: i64,
@@ -65,11 +82,26 @@ pub enum Change {
     ForgetLooking,
 }
 
+impl Change {
+    /// Returns the change that undoes this one, if this one hides something.
+    pub fn unhiding(&self) -> Option<Self> {
+        match self {
+            Self::HideThread(num, true) => Some(Self::HideThread(*num, false)),
+            Self::HidePost(num, true) => Some(Self::HidePost(*num, false)),
+            Self::Hide(rule, true) => Some(Self::Hide(rule.clone(), false)),
+            _ => None,
+        }
+    }
+}
+
 impl BoardMemory {
     pub fn new(origin: Origin) -> Self {
         Self {
             origin,
             favourite: false,
+            name: None,
+            hidings: BTreeSet::new(),
+            view: None,
             hidden_threads: BTreeSet::new(),
             hidden_posts: BTreeSet::new(),
             mine: BTreeSet::new(),
@@ -86,6 +118,9 @@ impl BoardMemory {
                 set_member(&mut self.hidden_threads, num, is_hidden)
             }
             Change::HidePost(num, is_hidden) => set_member(&mut self.hidden_posts, num, is_hidden),
+            Change::Hide(rule, is_hidden) => set_member(&mut self.hidings, rule, is_hidden),
+            Change::Name(name) => self.name = Some(name),
+            Change::View(view) => self.view = Some(view),
             Change::Mine(num, is_mine) => set_member(&mut self.mine, num, is_mine),
             Change::SeeCatalog { threads, at_ms } => {
                 self.catalog = Some(threads);
@@ -99,15 +134,30 @@ impl BoardMemory {
                 self.catalog = None;
                 self.seen_at_ms = 0;
                 self.visits.clear();
+                self.view = None;
             }
         }
+    }
+
+    /// Returns the changes that would store the browsing history.
+    pub fn history(&self) -> Vec<Change> {
+        let visit = |(num, visit): (&u64, &Visit)| Change::Visit(*num, visit.clone());
+        let mut changes: Vec<Change> = self.visits.iter().map(visit).collect();
+        changes.extend(self.view.clone().map(Change::View));
+        if let Some(threads) = self.catalog.clone() {
+            changes.push(Change::SeeCatalog { threads, at_ms: self.seen_at_ms });
+        }
+        changes
     }
 
     pub(super) fn joined_with(mut self, other: Self) -> Self {
         self.favourite |= other.favourite;
         self.hidden_threads.extend(other.hidden_threads);
         self.hidden_posts.extend(other.hidden_posts);
+        self.hidings.extend(other.hidings);
         self.mine.extend(other.mine);
+        self.name = self.name.or(other.name);
+        self.view = self.view.or(other.view);
         if other.seen_at_ms > self.seen_at_ms {
             self.catalog = other.catalog;
             self.seen_at_ms = other.seen_at_ms;
@@ -121,7 +171,9 @@ impl BoardMemory {
     }
 
     fn add_visit(&mut self, num: u64, mut visit: Visit) {
-        visit.read = visit.read.max(self.visits.get(&num).map_or(0, |earlier| earlier.read));
+        if let Some(earlier) = self.visits.get(&num) {
+            visit.read.join(&earlier.read);
+        }
         self.visits.insert(num, visit);
         if self.visits.len() > MOST_VISITS
             && let Some((&oldest, _)) = self.visits.iter().min_by_key(|(_, visit)| visit.at_ms)
@@ -131,11 +183,11 @@ impl BoardMemory {
     }
 }
 
-fn set_member(set: &mut BTreeSet<u64>, num: u64, is_member: bool) {
+fn set_member<T: Ord>(set: &mut BTreeSet<T>, member: T, is_member: bool) {
     if is_member {
-        set.insert(num);
+        set.insert(member);
     } else {
-        set.remove(&num);
+        set.remove(&member);
     }
 }
 

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::choice::{MediaChoice, read_choice};
 use super::folder::{Folder, WATCH, remove_if_there};
+use super::read_marks::ReadMarks;
 use super::{Error, Listed, Lock, Patterns, PreparedSeen, Result, Rule, ThreadKey, format};
 use crate::model::Receipt;
 use crate::program::Program;
@@ -27,8 +28,8 @@ pub struct Watch {
     pub media: Option<MediaChoice>,
     /// The user's own posts.
     pub mine: Vec<u64>,
-    /// The last post read in the full-screen reader.
-    pub read: Option<u64>,
+    #[serde(flatten)]
+    pub read: ReadMarks,
     /// The user's choice of successor, if they have made one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub next: Option<Next>,
@@ -152,7 +153,7 @@ impl Watch {
             follow: false,
             media: None,
             mine: Vec::new(),
-            read: None,
+            read: ReadMarks::default(),
             next: None,
             adopted: false,
             by_rule: false,
@@ -173,7 +174,7 @@ impl Watch {
     pub fn joined_with(mut self, other: Self) -> Self {
         self.follow |= other.follow;
         self.media = self.media.or(other.media);
-        self.read = self.read.max(other.read);
+        self.read.join(&other.read);
         self.next = self.next.or(other.next);
         self.adopted &= other.adopted;
         self.by_rule &= other.by_rule;

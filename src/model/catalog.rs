@@ -34,6 +34,13 @@ impl Entry {
         &self.post.place.thread.board
     }
 
+    /// Returns the Unix time of the thread's last reply, if it has one and the site tells.
+    pub fn replied_at(&self) -> Option<i64> {
+        let modified = self.modified.as_deref().filter(|_| self.posts_count > Some(1))?;
+        let from_iso = || Some(modified.parse::<jiff::Timestamp>().ok()?.as_second());
+        modified.parse().ok().or_else(from_iso).filter(|time| *time > 0)
+    }
+
     pub fn is_wordless(&self) -> bool {
         self.post.subject.is_none() && self.post.comment.is_empty()
     }

@@ -11,11 +11,16 @@ pub struct Query(Arc<Regex>);
 impl Query {
     /// Fails only on text too long to compile.
     pub fn new(text: &str) -> Result<Self, regex::Error> {
-        RegexBuilder::new(&regex::escape(text))
-            .case_insensitive(true)
-            .build()
-            .map(Arc::new)
-            .map(Self)
+        Self::of_pattern(&regex::escape(text))
+    }
+
+    /// Like [`Self::new`], but takes `е` and `ё` for each other, as Russian writers do.
+    pub fn with_yo_optional(text: &str) -> Result<Self, regex::Error> {
+        Self::of_pattern(&regex::escape(text).replace(['е', 'ё', 'Е', 'Ё'], "[её]"))
+    }
+
+    fn of_pattern(pattern: &str) -> Result<Self, regex::Error> {
+        RegexBuilder::new(pattern).case_insensitive(true).build().map(Arc::new).map(Self)
     }
 
     pub fn is_in(&self, text: &str) -> bool {

@@ -10,6 +10,7 @@ use crate::content::MediaKind;
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
     pub board: Option<String>,
+    pub num: Option<u64>,
     /// The earliest Unix time. A post with no date meets neither this nor `until`.
     pub since: Option<i64>,
     /// The latest Unix time, which is included.
@@ -49,6 +50,7 @@ impl Selection {
     pub fn has_condition(&self) -> bool {
         let Self {
             board,
+            num,
             since,
             until,
             deleted,
@@ -68,6 +70,7 @@ impl Selection {
         let patterns = [name, trip, poster_id, country, file_name, text, subject];
         patterns.into_iter().any(Option::is_some)
             || board.is_some()
+            || num.is_some()
             || since.is_some()
             || until.is_some()
             || deleted.is_some()
@@ -101,6 +104,7 @@ impl Selection {
     /// so each test looks at it only if its condition is set, and the cheap tests come first.
     pub fn accepts(&self, post: &Post, count_replies: impl FnOnce() -> usize) -> bool {
         self.board.as_ref().is_none_or(|board| *board == post.place.thread.board)
+            && self.num.is_none_or(|num| num == post.num)
             && self.deleted.is_none_or(|deleted| deleted == post.deleted)
             && self.accepts_date(post)
             && self.accepts_poster(post)

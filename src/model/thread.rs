@@ -118,6 +118,12 @@ impl Thread {
         }
     }
 
+    /// Returns true for a name that most posts have, which is taken to be the board's default.
+    pub fn is_usual_name(&self, name: &str) -> bool {
+        let namesakes = self.posts.iter().filter(|post| post.name.as_deref() == Some(name));
+        2 * namesakes.count() > self.posts.len()
+    }
+
     /// Marks each post as coming from the outside archive `name`.
     pub fn credit_to_archive(&mut self, name: &str) {
         let name: Arc<str> = name.into();

@@ -23,3 +23,12 @@ pub fn duration(seconds: u64) -> String {
 pub fn utc_date(timestamp: i64) -> String {
     jiff::Timestamp::from_second(timestamp).unwrap_or_default().strftime("%F").to_string()
 }
+
+/// Formats the time from one Unix time to another, in the largest unit that fits.
+pub fn age(timestamp: i64, now: i64) -> String {
+    match now.saturating_sub(timestamp).max(0) / 60 {
+        minutes @ ..60 => format!("{minutes} {}", label("min", "мин")),
+        minutes @ ..1440 => format!("{} {}", minutes / 60, label("h", "ч")),
+        minutes => format!("{} {}", minutes / 1440, label("d", "дн")),
+    }
+}

@@ -68,9 +68,13 @@ impl View {
 
     /// Adds a mark to `header` if one of the user's filters highlights the post.
     pub fn mark_if_highlighted(&self, post: &Post, header: &mut Line) {
-        if self.highlighted_posts.iter().any(|selection| selection.accepts_alone(post)) {
+        if self.highlights(post) {
             header.push_word(label("[highlighted]", "[выделен]"), style::MATCH);
         }
+    }
+
+    pub fn highlights(&self, post: &Post) -> bool {
+        self.highlighted_posts.iter().any(|selection| selection.accepts_alone(post))
     }
 
     pub fn wrap(&self, line: Line, width: usize) -> Vec<Line> {

@@ -87,6 +87,8 @@ pub struct BrowseSettings {
     pub opener: String,
     /// The command that opens video and audio.
     pub player: String,
+    /// Whether the user has chosen the player. The opener that stands in for one takes only one file.
+    pub has_own_player: bool,
     pub keys: Vec<KeyBinding>,
 }
 
@@ -96,6 +98,12 @@ pub struct KeyBinding {
     pub keys: Vec<String>,
     /// The file and line of the binding, for error messages.
     pub place: String,
+}
+
+impl ConfigFile {
+    pub(super) fn keeps_history(&self) -> bool {
+        self.browse.history.or(self.history).unwrap_or(false)
+    }
 }
 
 impl BrowseSettings {
@@ -109,7 +117,7 @@ impl BrowseSettings {
             place: file.place_of(keys.span().start),
         });
         Self {
-            history: table.history.or(file.history).unwrap_or(false),
+            history: file.keeps_history(),
             stays_on_site: flags.domain.is_some() || flags.demo,
             layout: table.layout.unwrap_or_default(),
             notify: table.notify.unwrap_or(if table.notifier.is_some() {
@@ -122,6 +130,7 @@ impl BrowseSettings {
             graphics: table.graphics.unwrap_or_default(),
             refresh: Duration::from_secs(table.refresh.unwrap_or(USUAL_REFRESH_SECONDS).into()),
             player: table.player.clone().unwrap_or_else(|| opener.clone()),
+            has_own_player: table.player.is_some(),
             opener,
             keys: keys.collect(),
         }

@@ -9,6 +9,7 @@ mod archives;
 mod browse;
 mod cookies;
 mod danbooru;
+mod edit;
 mod environment;
 mod file;
 mod filter;
@@ -20,6 +21,7 @@ mod values;
 
 pub use browse::{BrowseSettings, Graphics, KeyBinding, Layout, Notify};
 pub use danbooru::DanbooruSettings;
+pub use edit::turn_history_on;
 pub use environment::Environment;
 pub use file::ConfigFile;
 pub use values::{Seconds, When};

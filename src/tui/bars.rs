@@ -4,7 +4,6 @@ use super::browser::Browser;
 use super::keys::{Action, Hint, Keymap};
 use super::prompt::{MOST_COMPLETIONS, Prompt, Purpose};
 use super::search::SearchMode;
-use super::viewer::Viewer;
 use super::watchlist::Badge;
 use crate::lang::{label, tr};
 use crate::render::{Line, file_details, style};
@@ -113,7 +112,7 @@ pub fn footer(browser: &Browser) -> Footer {
         (Some(Err(failure)), _) => failure_lines(failure),
         // The whole error was shown when it happened, so its first line is enough.
         (None, Some(failure)) if page.screen.is_some() && browser.prompt.is_none() => {
-            let cause = Line::new(failure.lines().next().unwrap_or_default(), style::RED);
+            let cause = failure_lines(failure).into_iter().next().unwrap_or_default();
             return Footer {
                 lines: vec![at_both_ends(cause, retry_hint(browser), width)],
                 cursor: None,
@@ -146,9 +145,30 @@ pub fn footer(browser: &Browser) -> Footer {
 fn failure_lines(failure: &str) -> Vec<Line> {
     let mut lines = Vec::new();
     for text in failure.lines() {
-        lines.push(Line::new(text, if lines.is_empty() { style::RED } else { style::PLAIN }));
+        if lines.is_empty() {
+            lines.push(Line::new(&with_config_keys(text), style::RED));
+        } else if !text.contains("--offline") {
+            // The reader falls back on a saved copy without being asked.
+            lines.push(Line::plain(&with_config_keys(text)));
+        }
     }
     lines
+}
+
+/// Replaces the flags that a hint names with their keys in the config, since the reader has no
+/// command line to add them to.
+pub fn with_config_keys(hint: &str) -> String {
+    const FLAGS: [&str; 8] =
+        ["archives", "cookie", "domain", "library", "proxy", "recipe", "timeout", "user-agent"];
+    let mut text = hint.to_owned();
+    for flag in FLAGS {
+        text = text.replace(&format!("--{flag}"), &format!("`{}`", flag.replace('-', "_")));
+    }
+    if text == hint {
+        text
+    } else {
+        tr!("{text} (set in the config)", "{text} (задаётся в настройках)")
+    }
 }
 
 /// Returns the hint for retrying, or an empty line if loading has not failed.
@@ -194,9 +214,12 @@ pub fn placeholder(browser: &Browser) -> Vec<Line> {
 fn prompt_line(browser: &Browser, prompt: &Prompt, width: usize) -> (Line, u16) {
     let (sign, right) = match prompt.purpose {
         Purpose::GoTo => (":", Line::default()),
+        Purpose::Word(_) => {
+            (label("Hide posts with: ", "Скрывать посты со словом: "), Line::default())
+        }
         Purpose::Search(_) => ("/", match_count(browser)),
     };
-    let room = width.saturating_sub(right.width() + 6).max(1);
+    let room = width.saturating_sub(right.width() + sign.chars().count() + 5).max(1);
     let mut before: String = prompt.text().chars().take(prompt.input.cursor()).collect();
     let after = &prompt.text()[before.len()..];
     while Line::plain(&before).width() > room {
@@ -256,7 +279,7 @@ fn useful_keys(browser: &Browser, width: usize) -> Line {
     ));
     let mut hints = match (&browser.overlay, &page.screen) {
         (Some(overlay), _) => overlay.hints(),
-        _ if browser.viewer.is_some() => Viewer::hints(),
+        _ if let Some(viewer) = &browser.viewer => viewer.hints(),
         (None, Some(screen)) => screen.hints(page),
         (None, None) => vec![Hint::back()],
     };

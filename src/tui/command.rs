@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::keys::Action;
+use super::memory::Notes;
 use super::menu::Menu;
 use super::page::Popup;
 use super::pane::Motion;
@@ -14,6 +15,7 @@ use super::site_choice::SiteChoice;
 use super::task::Task;
 use super::viewer::Viewer;
 use crate::jobs::Session;
+use crate::library::Change;
 use crate::render::Line;
 use crate::settings::Layout;
 
@@ -22,6 +24,7 @@ type Question = Box<dyn FnOnce(&Session) -> Result<Command> + Send>;
 pub enum Command {
     /// The key was handled, and the browser has nothing more to do.
     Nothing,
+    Several(Vec<Self>),
     /// Shows a message in the status line.
     Say(String),
     Go(Motion),
@@ -39,6 +42,11 @@ pub enum Command {
     /// Runs a function on a worker thread, then carries out the command that it returns. The result
     /// is dropped if the user navigates meanwhile.
     Ask(Question),
+    /// Loads the page again, with no mark of that.
+    Reload,
+    /// Hides or shows something on a board, in a way that can be undone.
+    Hide(Notes, Change),
+    AskWordToHide(Notes),
     ShowPreview(Preview),
     SetLayout(Layout),
     ShowPopup(Popup),

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::command::Command;
 use super::page::Page;
 use super::prompt::Completion;
-use super::screens::{Shared, Start};
+use super::screens::{Screen, Shared, Start};
 use super::site_choice::SiteChoice;
 use super::task::{Task, TaskKind};
 use crate::jobs::locator::Locator;
@@ -21,6 +21,13 @@ pub fn command(typed: &str, page: &Page) -> Command {
     let site = page.site.clone();
     if typed.is_empty() {
         return Command::Nothing;
+    }
+    // A post's header labels its position in the thread with `#`.
+    if let Some(position) = typed.strip_prefix('#').and_then(|digits| digits.trim().parse().ok())
+        && let Some(screen) = page.thread_screen()
+        && let Some(command) = screen.post(position).and_then(|post| screen.go_to_number(post.num))
+    {
+        return command;
     }
     let Some(num) = parse_post_number(&typed) else {
         return Command::ask(move |session| to_locator(session, site, &typed));

@@ -89,13 +89,37 @@ impl Item {
         if files.is_empty() || !preferences.pictures || width < NARROWEST_WITH_PICTURES {
             return Self::of(text(width));
         }
-        let margin = files.len().saturating_mul(THUMBNAIL_COLUMNS);
-        if files.len() == 1 || margin + NARROWEST_TEXT <= width {
+        if fit_beside(files, width) {
+            let margin = files.len() * THUMBNAIL_COLUMNS;
             return Self::strip(files, revealed).beside(margin, text(width - margin));
         }
         let strips =
             files.chunks(width / THUMBNAIL_COLUMNS).map(|files| Self::strip(files, revealed));
         strips.fold(Self::default(), Self::above).above(Self::of(text(width)))
+    }
+
+    /// Like [`Self::with_thumbnails`], but never puts them above the text. In a small popup, they
+    /// would leave no room for it.
+    pub fn with_text_first(
+        files: &[Attachment],
+        preferences: &Preferences,
+        revealed: bool,
+        width: usize,
+        text: impl Fn(usize) -> Vec<Line>,
+    ) -> Self {
+        if fit_beside(files, width) {
+            return Self::with_thumbnails(files, preferences, revealed, width, text);
+        }
+        let thumbnails = Self::with_thumbnails(files, preferences, revealed, width, |_| Vec::new());
+        Self::of(text(width)).above(thumbnails)
+    }
+
+    pub fn thumbnail_at(&self, line: usize, column: usize) -> Option<usize> {
+        self.thumbnails.iter().position(|thumbnail| {
+            (thumbnail.line..thumbnail.line + usize::from(THUMBNAIL.height)).contains(&line)
+                && (thumbnail.column..thumbnail.column + usize::from(THUMBNAIL.width))
+                    .contains(&column)
+        })
     }
 
     /// Lays out one tile of a grid: a thumbnail above `caption`. All captions in a grid must have
@@ -185,6 +209,10 @@ impl Item {
         }
         self
     }
+}
+
+fn fit_beside(files: &[Attachment], width: usize) -> bool {
+    files.len() <= 1 || files.len() * THUMBNAIL_COLUMNS + NARROWEST_TEXT <= width
 }
 
 fn padded(line: Line, width: usize) -> Line {

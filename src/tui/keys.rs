@@ -13,6 +13,8 @@ use crate::settings::KeyBinding;
 /// A group of keys in the help menu.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Topic {
+    /// The keys that matter most in a thread.
+    Main,
     Viewer,
     Thread,
     Gallery,
@@ -52,52 +54,60 @@ macro_rules! actions {
 }
 
 actions! {
-    Down "down" "j down" [Moving] "down" "вниз"
-    Up "up" "k up" [Moving] "up" "вверх"
+    Down "down" "j down" [Main Moving] "down" "вниз"
+    Up "up" "k up" [Main Moving] "up" "вверх"
     HalfDown "half_down" "ctrl-d" [Moving] "half a page down" "полстраницы вниз"
     HalfUp "half_up" "ctrl-u" [Moving] "half a page up" "полстраницы вверх"
     PageDown "page_down" "pagedown space ctrl-f" [Moving] "a page down" "страница вниз"
     PageUp "page_up" "pageup ctrl-b" [Moving] "a page up" "страница вверх"
     First "first" "g home" [Moving] "first" "в начало"
     Last "last" "G end" [Moving] "last" "в конец"
-    Enter "enter" "enter" [Thread Moving] "open; show what a post answers" "открыть; на что отвечает пост"
-    Back "back" "esc backspace" [Moving] "back; cancel loading" "назад; отменить загрузку"
+    Enter "enter" "enter" [Main Moving] "open; show what a post answers" "открыть; на что отвечает пост"
+    Back "back" "esc backspace" [Main Moving] "back; cancel loading" "назад; отменить загрузку"
     Leave "leave" "q" [Moving] "back; at the start, quit" "назад; в начале — выход"
     Left "left" "h left" [Viewer Moving] "back; previous picture" "назад; предыдущая картинка"
     Right "right" "l right" [Viewer Moving] "open; next picture" "открыть; следующая картинка"
+    JumpBack "jump_back" "ctrl-o" [Main Moving] "back to before a jump" "туда, где были до перехода"
     Forward "forward" "f" [Moving] "forward again" "снова вперёд"
-    Replies "replies" "r" [Thread] "replies" "ответы"
+    Replies "replies" "r" [Main] "replies" "ответы"
     Jump "jump" "J" [Viewer Thread Gallery] "go to the post in its thread" "перейти к посту в треде"
     Expand "expand" "e tab" [Thread] "expand or shorten the post" "развернуть или свернуть пост"
     Spoilers "spoilers" "s" [Viewer Post] "reveal or hide spoilers" "показать или скрыть спойлеры"
     Tree "tree" "t" [Thread] "tree or flat order" "дерево или лента"
-    Popular "popular" "m" [Thread] "most-answered posts only" "только посты с ответами"
+    Popular "popular" "m" [Thread] "most-answered posts only" "самые обсуждаемые посты"
     Poster "poster" "p" [Thread] "this poster's posts" "посты этого автора"
-    Mine "mine" "M" [Thread] "mark the post as yours" "отметить пост как свой"
+    Mine "mine" "M" [Main] "mark as your post, and watch" "отметить свой пост и следить"
     Unread "unread" "u" [Thread] "first unread post" "первый непрочитанный"
     MarkRead "mark_read" "A" [Thread] "mark all as read" "отметить всё прочитанным"
     Sequel "sequel" ">" [Thread] "next thread, or an archive" "перекат или архив"
     Gallery "gallery" "V" [Thread] "gallery of the thread's files" "галерея файлов треда"
+    Kind "kind" "K" [Gallery] "only pictures, videos or others" "только один вид файлов"
+    Select "select" "P" [Gallery] "select the file for download" "выбрать файл для скачивания"
+    ZoomIn "zoom_in" "+ =" [Viewer] "zoom in; moving then pans" "увеличить; стрелки сдвигают"
+    ZoomOut "zoom_out" "-" [Viewer] "zoom out" "уменьшить"
     Sort "sort" "O" [Catalog] "sort the catalog" "сортировать каталог"
     Layout "layout" "T" [Catalog] "list, grid or one line each" "список, сетка или по строке"
     Favourite "favourite" "*" [Catalog Boards] "favourite board, or no longer" "доску в избранное или обратно"
-    Hide "hide" "x" [Thread Catalog List] "hide; take off the list" "скрыть; убрать из списка"
+    Hide "hide" "x" [Main Catalog List] "hide; take off the list" "скрыть; убрать из списка"
+    HideMore "hide_more" "ctrl-x" [Thread Catalog] "hide a chain, poster, file, word" "скрыть ветку, автора или слово"
+    Undo "undo" "z" [Thread Catalog] "undo the last hide" "отменить последнее скрытие"
     ShowHidden "show_hidden" "X" [Thread Catalog] "show what you hid" "показать скрытое вами"
     SiteSearch "site_search" "ctrl-s \\" [Catalog Thread] "search the board on its site" "поиск по доске на сайте"
     Archive "archive" "a" [Catalog Thread] "the board's archive" "архив доски"
-    Search "search" "/" [Moving] "search or filter" "поиск или фильтр"
-    Next "next" "n" [Moving] "next match" "следующее совпадение"
-    Previous "previous" "N" [Moving] "previous match" "предыдущее совпадение"
-    View "view" "v" [Post] "view pictures" "смотреть картинки"
+    Search "search" "/" [Main Moving] "search or filter" "поиск или фильтр"
+    Next "next" "n" [Viewer Moving] "next match or picture" "следующее совпадение или файл"
+    Previous "previous" "N" [Viewer Moving] "previous match or picture" "предыдущее совпадение или файл"
+    View "view" "v" [Main Post] "view pictures" "смотреть картинки"
     Open "open" "o" [Viewer Post] "open a file or link outside" "открыть файл или ссылку снаружи"
     ReverseSearch "reverse_search" "I" [Viewer Post] "reverse image search" "поиск по картинке"
-    Watch "watch" "w" [Thread Catalog List] "watch or unwatch" "следить или перестать"
+    Watch "watch" "w" [Main Catalog List] "watch or unwatch" "следить или перестать"
     Save "save" "S" [Post] "save to the library" "сохранить в библиотеку"
     Download "download" "d" [Viewer Post] "download a file" "скачать файл"
     DownloadAll "download_all" "D" [Thread Gallery] "download all the thread's files" "скачать все файлы треда"
     CopyLink "copy_link" "y" [Viewer Post] "copy the link" "копировать ссылку"
     CopyText "copy_text" "Y" [Post] "copy the text" "копировать текст"
     GoTo "go_to" ":" [Going] "a post, board, thread or URL" "пост, доска, тред или URL"
+    ToYou "to_you" "@ \"" [Main Going] "replies to your posts" "ответы на ваши посты"
     NextUnread "next_unread" "U" [Going] "next unread thread" "следующий непрочитанный тред"
     Home "home" "~" [Going] "home" "главная"
     Boards "boards" "B" [Going] "boards" "доски"
@@ -106,14 +116,30 @@ actions! {
     Saved "saved" "L" [Going] "saved threads" "сохранённые треды"
     Library "library" "F" [Going] "search the library" "поиск по библиотеке"
     History "history" "H" [Going] "history" "история"
+    Rules "rules" "Z" [Going] "your rules for hiding" "ваши правила скрытия"
     Refresh "refresh" "R f5 ctrl-r" [General] "refresh; retry" "обновить; повторить"
     Pictures "pictures" "i" [General] "pictures on or off" "картинки вкл./выкл."
+    SidePane "side_pane" "|" [Thread Catalog] "side pane on or off" "боковая панель вкл./выкл."
     Help "help" "?" [General] "keys" "клавиши"
     Suspend "suspend" "ctrl-z" [General] "suspend" "приостановить"
     Quit "quit" "ctrl-c Q" [General] "quit" "выход"
 }
 
 impl Action {
+    /// Returns true if the action shows the same page in another way.
+    pub fn switches_view(self) -> bool {
+        matches!(
+            self,
+            Self::Tree
+                | Self::Popular
+                | Self::ShowHidden
+                | Self::Layout
+                | Self::Pictures
+                | Self::SidePane
+                | Self::Kind
+        )
+    }
+
     /// Returns the action's motion in a pane `height` lines tall, or `None` if it is not a motion.
     pub fn motion(self, height: u16) -> Option<Motion> {
         let page = height.saturating_sub(1).max(1) as isize;
@@ -142,6 +168,24 @@ impl Hint {
 
     pub fn back() -> Self {
         Self(Action::Back, label("back", "назад"))
+    }
+
+    pub fn watch(is_watched: bool) -> Self {
+        let what = if is_watched {
+            label("unwatch", "не следить")
+        } else {
+            label("watch", "следить")
+        };
+        Self(Action::Watch, what)
+    }
+
+    pub fn favourite(is_favourite: bool) -> Self {
+        let what = if is_favourite {
+            label("unfavourite", "из избранного")
+        } else {
+            label("favourite", "в избранное")
+        };
+        Self(Action::Favourite, what)
     }
 
     pub fn retry() -> Self {

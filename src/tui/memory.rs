@@ -9,7 +9,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::task::{Task, TaskKind};
 use crate::jobs::memory;
-use crate::library::{BoardKey, BoardMemory, Change, Visit};
+use crate::library::{BoardKey, BoardMemory, Change, Hiding, Visit};
+use crate::model::{Filter, Thread};
 use crate::site::{Origin, Site};
 
 #[derive(Clone, Default)]
@@ -21,7 +22,20 @@ struct State {
     keeps_history: bool,
     /// The board names of each site, for completion. They are never written to the library.
     board_names: HashMap<String, Vec<String>>,
+    /// What the home screen has fetched of each favourite's catalog since it was last viewed.
+    unseen_catalogs: HashMap<BoardKey, Result<PostCounts, String>>,
     writes: Vec<Task>,
+}
+
+/// The post count of each thread of a catalog, by number.
+type PostCounts = BTreeMap<u64, i64>;
+
+/// What has appeared on a board since its catalog was last viewed.
+#[derive(Default)]
+pub struct News {
+    pub threads: usize,
+    /// New posts in the threads that were there already.
+    pub posts: i64,
 }
 
 /// A handle to the part of the [`Memory`] that is about one board.
@@ -45,6 +59,33 @@ impl Memory {
 
     pub fn keeps_history(&self) -> bool {
         self.state().keeps_history
+    }
+
+    /// Starts keeping the history, and writes what there is of it.
+    pub fn keep_history(&self) {
+        let unkept: Vec<Notes> =
+            self.boards().into_iter().filter(|notes| !notes.is_kept()).collect();
+        self.state().keeps_history = true;
+        for notes in unkept {
+            notes.write_history();
+        }
+    }
+
+    /// Returns, for each post of a thread on `board`, whether the user hides it.
+    pub fn hidden_in(&self, board: &BoardKey, thread: &Thread) -> Vec<bool> {
+        let mut hidden = self.filter_of(board).hidden_posts(thread);
+        if let Some(memory) = self.state().boards.get(board) {
+            for post in thread.posts() {
+                hidden[post.index] |= memory.hidden_posts.contains(&post.num);
+            }
+        }
+        hidden
+    }
+
+    fn filter_of(&self, board: &BoardKey) -> Filter {
+        let hidings = self.state().boards.get(board).map(|memory| memory.hidings.clone());
+        let rules = hidings.iter().flatten().filter_map(Hiding::to_rule).collect();
+        Filter { rules, ..Filter::default() }
     }
 
     pub fn of_board(&self, site: &Site, board: &str) -> Notes {
@@ -102,6 +143,39 @@ impl Notes {
         self.memory.state().boards.get(&self.key).map(read).unwrap_or_default()
     }
 
+    pub fn hidden_in(&self, thread: &Thread) -> Vec<bool> {
+        self.memory.hidden_in(&self.key, thread)
+    }
+
+    /// Returns the rules that the user has made for this board.
+    pub fn filter(&self) -> Filter {
+        self.memory.filter_of(&self.key)
+    }
+
+    pub fn learn_catalog(&self, counts: Result<PostCounts, String>) {
+        self.memory.state().unseen_catalogs.insert(self.key.clone(), counts);
+    }
+
+    /// Returns what is new on the board, or why its catalog could not be fetched.
+    pub fn news(&self) -> Result<News, String> {
+        let state = self.memory.state();
+        let mut news = News::default();
+        let Some(counts) = state.unseen_catalogs.get(&self.key) else { return Ok(news) };
+        let counts = counts.as_ref().map_err(String::clone)?;
+        let Some(board) = state.boards.get(&self.key) else { return Ok(news) };
+        let Some(seen) = &board.catalog else { return Ok(news) };
+        for (num, count) in counts.iter().filter(|(num, _)| !board.hidden_threads.contains(num)) {
+            let when_visited = board.visits.get(num).map(|visit| visit.posts);
+            match seen.get(num).copied().max(when_visited) {
+                Some(before) => {
+                    news.posts = news.posts.saturating_add(count.saturating_sub(before).max(0))
+                }
+                None => news.threads += 1,
+            }
+        }
+        Ok(news)
+    }
+
     pub fn is_favourite(&self) -> bool {
         self.read(|board| board.favourite)
     }
@@ -138,15 +212,27 @@ impl Notes {
     /// Returns true if the board has become a favourite.
     pub fn toggle_favourite(&self) -> bool {
         let is_favourite = !self.is_favourite();
+        let was_kept = self.is_kept();
         self.change(Change::Favourite(is_favourite));
         if !self.is_kept() {
             self.change(Change::ForgetLooking);
+        } else if !was_kept {
+            self.write_history();
         }
         is_favourite
     }
 
+    fn write_history(&self) {
+        for change in self.read(BoardMemory::history) {
+            self.change(change);
+        }
+    }
+
     fn apply(&self, change: Change) {
         let mut state = self.memory.state();
+        if matches!(change, Change::SeeCatalog { .. }) {
+            state.unseen_catalogs.remove(&self.key);
+        }
         state
             .boards
             .entry(self.key.clone())

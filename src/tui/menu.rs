@@ -85,6 +85,7 @@ impl Menu {
 
 fn name_of(topic: Topic) -> &'static str {
     match topic {
+        Topic::Main => label("The main keys", "Главные клавиши"),
         Topic::Viewer => label("In the viewer", "В просмотре"),
         Topic::Thread => label("In a thread", "В треде"),
         Topic::Catalog => label("In a catalog", "В каталоге"),

@@ -32,12 +32,18 @@ pub enum Message {
     Checking(bool),
     Download(DownloadStep),
     RefreshDue,
+    /// The cursor has stayed on one item for long enough to fetch its side pane.
+    Rested,
+    /// A task has changed something that is on screen.
+    Redraw,
     Quit,
 }
 
 pub enum Effect {
     Run(Task),
-    Open { url: String, is_media: bool },
+    Open(String),
+    /// Gives the player these URLs, of which there is at least one.
+    Play(Vec<String>),
     Copy(String),
     Notify(String),
     Suspend,

@@ -62,6 +62,7 @@ impl Navigator {
             return self.load(Reason::Refresh, window);
         }
         self.leave();
+        self.history.current.jumps.forget_ahead();
         self.history.push(Page::new(route, site, choice));
         self.load(Reason::Refresh, window);
     }
@@ -106,7 +107,7 @@ impl Navigator {
             self.bookmarks.insert(name_of(page), bookmark);
         }
         if let Some(screen) = &mut page.screen
-            && let Some(task) = screen.on_leaving(page.pane.selected())
+            && let Some(task) = screen.on_leaving(page.reading_place)
         {
             self.tasks.push(task);
         }
@@ -118,8 +119,9 @@ impl Navigator {
         let token = self.next_request();
         let page = &mut self.history.current;
         page.pending = Some(token);
-        page.is_loading_unasked =
-            page.screen.is_some() && matches!(reason, Reason::Timer | Reason::Saved);
+        page.is_stale = false;
+        page.is_loading_unasked = page.screen.is_some()
+            && matches!(reason, Reason::Timer | Reason::Saved | Reason::Stale);
         if !page.is_loading_unasked {
             page.failure = None;
         }
@@ -165,7 +167,7 @@ impl Navigator {
         let page = self.history.awaiting(token)?;
         page.pending = None;
         page.loaded_at = Instant::now();
-        let Loaded { screen, site, opening, remark } = match outcome {
+        let Loaded { screen, site, opening, remark, is_stale } = match outcome {
             Ok(loaded) => *loaded,
             Err(failure) => {
                 page.failure = Some(failure);
@@ -173,6 +175,7 @@ impl Navigator {
             }
         };
         page.failure = None;
+        page.is_stale = is_stale;
         if let Some(site) = site {
             page.site = site;
             page.choice = None;

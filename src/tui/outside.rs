@@ -14,11 +14,15 @@ use crate::mistake::mistake;
 use crate::program::Program;
 use crate::settings::BrowseSettings;
 
+/// This many URLs fit in a command line on every system.
+const LONGEST_PLAYLIST: usize = 200;
+
 pub struct Programs {
     /// The program for links and pictures.
     opener: Option<Program>,
     /// The program for video and audio.
     player: Option<Program>,
+    has_own_player: bool,
     notifier: Option<Program>,
 }
 
@@ -28,34 +32,45 @@ impl Programs {
         Ok(Self {
             opener: parse(&settings.opener)?,
             player: parse(&settings.player)?,
+            has_own_player: settings.has_own_player,
             notifier: parse(&settings.notifier)?,
         })
     }
 
-    /// Returns the task that opens `url`, or `None` if no program is set. If the library has the
-    /// file, the program gets its path instead of the URL.
-    pub fn open(&self, session: &Session, url: String, is_media: bool) -> Option<Task> {
-        let (program, setting) = if is_media {
-            (self.player.clone()?, "player")
-        } else {
-            (self.opener.clone()?, "opener")
-        };
-        let target =
-            session.saved_media.playable_path(&url).map_or(url.into(), PathBuf::into_os_string);
-        let message = tr!("Opened with {}.", "Открыто в {}.", program.name);
-        Some(run(program, target, setting, Some(message)))
+    /// Returns the task that opens `url`, or `None` if no program is set.
+    pub fn open(&self, session: &Session, url: String) -> Option<Task> {
+        Some(open_with(self.opener.clone()?, "opener", session, vec![url]))
+    }
+
+    pub fn play(&self, session: &Session, mut urls: Vec<String>) -> Option<Task> {
+        urls.truncate(if self.has_own_player { LONGEST_PLAYLIST } else { 1 });
+        Some(open_with(self.player.clone()?, "player", session, urls))
     }
 
     pub fn notify(&self, message: &str) -> Option<Task> {
-        Some(run(self.notifier.clone()?, message.into(), "notifier", None))
+        Some(run(self.notifier.clone()?, vec![message.into()], "notifier", None))
     }
+}
+
+/// If the library has a file, the program gets its path instead of its URL.
+fn open_with(
+    program: Program,
+    setting: &'static str,
+    session: &Session,
+    urls: Vec<String>,
+) -> Task {
+    let target = |url: String| {
+        session.saved_media.playable_path(&url).map_or(url.into(), PathBuf::into_os_string)
+    };
+    let message = tr!("Opened with {}.", "Открыто в {}.", program.name);
+    run(program, urls.into_iter().map(target).collect(), setting, Some(message))
 }
 
 /// Returns the task that runs `program`. `message` is shown once it has started, and `setting` is
 /// its key in the config, which errors point to.
 fn run(
     program: Program,
-    argument: OsString,
+    arguments: Vec<OsString>,
     setting: &'static str,
     message: Option<String>,
 ) -> Task {
@@ -63,7 +78,7 @@ fn run(
         let name = &program.name;
         let spawned = program
             .command()
-            .arg(argument)
+            .args(arguments)
             .stdin(Stdio::null())
             .stdout(Stdio::null())
             .stderr(Stdio::null())

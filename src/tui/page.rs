@@ -3,14 +3,17 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::item::Item;
+use ratatui::layout::Rect;
+
+use super::item::{GUTTER, Item};
+use super::jumps::Jumps;
 use super::pane::{Motion, Pane, Position, Row};
-use super::screens::{LoadReport, Route, RowContext, Screen, ThreadScreen};
+use super::screens::{LoadReport, Route, RowContext, Screen, SidePane, ThreadScreen};
 use super::search::{Search, SearchMode};
 use super::site_choice::SiteChoice;
-use super::viewport::Viewport;
+use super::viewport::{Viewport, WIDEST_TEXT};
 use super::window::Window;
-use crate::model::Post;
+use crate::model::{Attachment, Post};
 use crate::render::View;
 use crate::site::Site;
 
@@ -34,6 +37,13 @@ pub struct Page {
     /// Whether the user has jumped here and not scrolled since. Posts in view do not count as read
     /// while this is set.
     pub is_peeking: bool,
+    /// The number of the post at which the user last read, which peeking does not change.
+    pub reading_place: Option<u64>,
+    pub jumps: Jumps,
+    /// Where the cursor was before the view was switched, until the user moves it.
+    held_place: Option<Bookmark>,
+    /// Whether the screen is a stand-in, to be loaded again as soon as the page is in view.
+    pub is_stale: bool,
 }
 
 /// A box over the page that lists some of the screen's items.
@@ -50,6 +60,13 @@ pub struct Bookmark {
     post: Option<u64>,
     key: Option<String>,
     at: Position,
+    is_peeking: bool,
+}
+
+impl Bookmark {
+    pub fn is_on_item_of(&self, other: &Self) -> bool {
+        self.post == other.post && self.key == other.key
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +90,10 @@ impl Page {
             failure: None,
             loaded_at: Instant::now(),
             is_peeking: false,
+            reading_place: None,
+            jumps: Jumps::default(),
+            held_place: None,
+            is_stale: false,
         }
     }
 
@@ -160,6 +181,7 @@ impl Page {
             post: screen.post(index).map(|post| post.num),
             key: screen.key_of(index),
             at: self.pane.at,
+            is_peeking: self.is_peeking,
         })
     }
 
@@ -171,6 +193,44 @@ impl Page {
         let row = if bookmark.key.is_some() { by_key() } else { by_post() };
         let otherwise = if self.route.search_mode().loads() { 0 } else { bookmark.at.cursor };
         self.place_cursor(row.unwrap_or(otherwise), bookmark.at);
+        self.is_peeking = bookmark.is_peeking;
+    }
+
+    /// Remembers the present place, before a jump away from it.
+    pub fn note_jump(&mut self) {
+        if let Some(here) = self.bookmark() {
+            self.jumps.leave(here);
+        }
+    }
+
+    pub fn cancel_jump(&mut self) {
+        if let Some(start) = self.jumps.cancel() {
+            self.return_to(&start);
+        }
+    }
+
+    /// Goes back or forward through the jumps. Returns false if `step` leads nowhere.
+    pub fn retrace(&mut self, step: fn(&mut Jumps, Bookmark) -> Option<Bookmark>) -> bool {
+        let Some(there) = self.bookmark().and_then(|here| step(&mut self.jumps, here)) else {
+            return false;
+        };
+        self.popups.clear();
+        self.held_place = None;
+        self.return_to(&there);
+        true
+    }
+
+    /// Keeps the present place through any number of switches of view, though some may not list it.
+    pub fn hold_place(&mut self) {
+        if self.held_place.is_none() {
+            self.held_place = self.bookmark();
+        }
+    }
+
+    pub fn return_to_held_place(&mut self) {
+        if let Some(place) = self.held_place.clone() {
+            self.return_to(&place);
+        }
     }
 
     /// Updates the screen and its rows from the shared state, keeping the user's place.
@@ -218,19 +278,22 @@ impl Page {
 
     /// Moves the cursor of the top popup, or of the page if there is no popup.
     pub fn go(&mut self, motion: Motion, window: &Window) {
+        if self.popups.is_empty() {
+            match motion {
+                Motion::Down | Motion::Up | Motion::Scroll(_) if self.is_peeking => {
+                    // The user reads on, and so has read what the jump brought into view.
+                    self.is_peeking = false;
+                    self.note_progress(window);
+                }
+                Motion::To(_) | Motion::Show(_) | Motion::Centre { .. } => self.is_peeking = true,
+                _ => {}
+            }
+            self.held_place = None;
+        }
         let position = self.viewport(self.popups.last(), window).moved(motion);
         match self.popups.last_mut() {
             Some(popup) => popup.pane.at = position,
-            None => {
-                self.pane.at = position;
-                match motion {
-                    Motion::Down | Motion::Up | Motion::Scroll(_) => self.is_peeking = false,
-                    Motion::To(_) | Motion::Show(_) | Motion::Centre { .. } => {
-                        self.is_peeking = true
-                    }
-                    Motion::Point(_) | Motion::Settle => {}
-                }
-            }
+            None => self.pane.at = position,
         }
     }
 
@@ -251,11 +314,54 @@ impl Page {
         self.go(Motion::Show(self.pane.row_near(index)), window);
     }
 
+    /// Returns the side pane if one is shown, with the page's area and the pane's.
+    pub fn side_pane(&self, window: &Window) -> Option<(&dyn SidePane, [Rect; 2])> {
+        Some((self.screen.as_ref()?.side_pane()?, window.split_areas()?))
+    }
+
+    /// Lays out the side pane for the selected item, and returns its area too.
+    pub fn side_items(&self, window: &Window) -> Option<(Vec<Item>, Rect)> {
+        let (side, [_, area]) = self.side_pane(window)?;
+        let preferences = &window.preferences;
+        let context = RowContext {
+            above: None,
+            is_last: false,
+            popup: None,
+            width: usize::from(area.width - GUTTER - 1).min(WIDEST_TEXT),
+            view: preferences.view.clone(),
+            preferences,
+        };
+        Some((side.side_items(self.pane.selected()?, &context, area.height.into()), area))
+    }
+
+    /// Returns the URLs of the listed files that are of the same kind and thread as the one at `url`.
+    /// They start at that one and wrap around.
+    pub fn playlist(&self, url: &str) -> Vec<String> {
+        let mut files: Vec<(&Post, &Attachment)> = Vec::new();
+        for row in &self.pane.rows {
+            if let Some((screen, post)) = self.screen.as_ref().zip(self.post(row.index)) {
+                files.extend(screen.files(row.index).iter().map(|file| (post, file)));
+            }
+        }
+        let Some(start) = files.iter().position(|(_, file)| file.url == url) else {
+            return vec![url.to_owned()];
+        };
+        files.rotate_left(start);
+        let (first_post, first) = files[0];
+        files.retain(|(post, file)| {
+            file.kind() == first.kind() && post.place.thread == first_post.place.thread
+        });
+        files.iter().map(|(_, file)| file.url.clone()).collect()
+    }
+
     /// Returns the viewport of `popup`, or of the page itself if that is `None`.
     pub fn viewport<'a>(&'a self, popup: Option<&'a Popup>, window: &'a Window) -> Viewport<'a> {
         let (pane, area) = match popup {
             Some(popup) => (&popup.pane, window.popup_area()),
-            None => (&self.pane, window.content_area()),
+            None => (
+                &self.pane,
+                self.side_pane(window).map_or(window.content_area(), |(_, [own, _])| own),
+            ),
         };
         let is_grid =
             popup.is_none() && self.screen.as_ref().is_some_and(|screen| screen.is_grid());
@@ -276,21 +382,18 @@ impl Page {
         })
     }
 
-    /// Marks a thread's posts in view as read, unless the user is only peeking.
+    /// Tells a thread which of its posts are in view.
     pub fn note_progress(&mut self, window: &Window) {
-        if self.is_peeking || !self.thread_screen().is_some_and(ThreadScreen::tracks_reading) {
+        if self.thread_screen().is_none() {
             return;
         }
-        let height = window.content_area().height as isize;
-        let placed = self.viewport(None, window).placed();
-        let Some(first) = placed.first().map(|placed| placed.row) else { return };
-        let whole =
-            placed.iter().filter(|placed| placed.y + placed.item.marked.end as isize <= height);
-        let last = whole.map(|placed| placed.row).fold(self.pane.at.cursor, usize::max);
-        let Some(&first) = self.pane.rows.get(first) else { return };
-        let Some(&last) = self.pane.rows.get(last) else { return };
+        let in_view = self.viewport(self.popups.last(), window).items_seen();
+        let is_peeking = self.is_peeking || !self.popups.is_empty();
+        if !is_peeking {
+            self.reading_place = self.selected_post().map(|post| post.num);
+        }
         if let Some(screen) = self.thread_screen_mut() {
-            screen.read_in_view(first.index..=last.index);
+            screen.see(&in_view, is_peeking);
         }
     }
 

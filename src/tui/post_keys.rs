@@ -30,7 +30,7 @@ use crate::site::Site;
 pub fn act(action: Action, page: &Page, view: &View) -> Option<Command> {
     if action == Action::View {
         let nothing = || Command::say(label("There are no pictures here.", "Здесь нет картинок."));
-        return Some(Viewer::of(page).map_or_else(nothing, Command::ShowViewer));
+        return Some(Viewer::of(page, 0).map_or_else(nothing, Command::ShowViewer));
     }
     let post = page.selected_post()?;
     let files = page.screen.as_ref()?.files(page.focused().selected()?);
@@ -128,14 +128,6 @@ fn save(site: &Site, id: &ThreadId, response: Option<Arc<Thread>>) -> Command {
     }))
 }
 
-pub fn say_hidden(what: &str, is_hidden: bool) -> Command {
-    Command::Say(if is_hidden {
-        tr!("{what} is hidden.", "{what} скрыт.")
-    } else {
-        tr!("{what} is no longer hidden.", "{what} больше не скрыт.")
-    })
-}
-
 /// Returns true if `query` matches the post's number, its poster or a file name.
 pub fn matches_metadata(post: &Post, query: &Query) -> bool {
     let poster =
@@ -161,13 +153,14 @@ pub fn watch(
     id: &ThreadId,
     watch: Watch,
     response: Option<Arc<Thread>>,
-    view: &View,
+    watchlist: &Watchlist,
 ) -> Command {
     let site = site.clone();
     let key = ThreadKey::new(&site.name(), id);
-    let view = view.clone();
+    let summariser = watchlist.summariser.clone();
     Command::Run(Task::speaking(TaskKind::Write, move |session, send| {
-        let outcome = background::add(session, &site, &key.id, watch, response.as_deref(), &view);
+        let outcome =
+            background::add(session, &site, &key.id, watch, response.as_deref(), &summariser);
         let (update, outcome) = match outcome {
             Ok(thread) => (
                 Update::Listed(Box::new(thread)),

@@ -41,7 +41,7 @@ impl Preview {
         let post = linked.unwrap_or(thread.opening_post());
         let notes = shared.memory.of_board(site, &link.board);
         let is_hidden = preferences.filter.hidden_posts(&thread)[post.index]
-            || notes.read(|board| board.hidden_posts.contains(&post.num));
+            || notes.hidden_in(&thread)[post.index];
         let note = match linked {
             _ if is_hidden => Some(tr!("Post {num} is hidden.", "Пост {num} скрыт.")),
             None => Some(tr!(
@@ -72,7 +72,7 @@ impl Preview {
         }
         // The post is rendered without its thread, so it cannot quote a post that a filter hides.
         let shown = PostView::new(post, None, view);
-        Item::with_thumbnails(&post.files, preferences, view.reveal_spoilers, width, |width| {
+        Item::with_text_first(&post.files, preferences, view.reveal_spoilers, width, |width| {
             shown.body(width)
         })
         .under_header(view.wrap(shown.header(), width))

@@ -4,14 +4,17 @@ use ratatui::crossterm::event::KeyCode;
 use tui_input::{Input, InputRequest};
 
 use super::keys::KeyPress;
+use super::memory::Notes;
 
 pub const MOST_COMPLETIONS: usize = 6;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone)]
 pub enum Purpose {
     /// A search, with the row that the cursor was on when it began.
     Search(usize),
     GoTo,
+    /// A word to hide on a board.
+    Word(Notes),
 }
 
 pub struct Prompt {
@@ -46,6 +49,10 @@ impl Prompt {
         self.input.value()
     }
 
+    pub fn is_going(&self) -> bool {
+        matches!(self.purpose, Purpose::GoTo)
+    }
+
     pub fn offer(&mut self, completions: Vec<Completion>) {
         self.completions = completions;
         self.chosen = None;
@@ -55,8 +62,8 @@ impl Prompt {
         match key.code {
             KeyCode::Enter => Edit::Accepted,
             KeyCode::Esc => Edit::Cancelled,
-            KeyCode::Tab | KeyCode::Down if self.purpose == Purpose::GoTo => self.complete(1),
-            KeyCode::Up if self.purpose == Purpose::GoTo => self.complete(-1),
+            KeyCode::Tab | KeyCode::Down if self.is_going() => self.complete(1),
+            KeyCode::Up if self.is_going() => self.complete(-1),
             _ => match request(key).map(|request| self.input.handle(request)) {
                 Some(Some(change)) if change.value => Edit::Changed,
                 Some(_) => Edit::Moved,

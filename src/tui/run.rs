@@ -16,7 +16,6 @@ use super::outside::Programs;
 use super::start::{self, Setup};
 use super::task::{Task, TaskKind};
 use super::terminal::{self, Guard};
-use super::watchlist;
 use super::workers::Workers;
 use crate::jobs::watch::background::Polling;
 use crate::jobs::{Notice, Session};
@@ -30,8 +29,8 @@ pub fn run(session: Arc<Session>, setup: Setup) -> Result<()> {
     listen_for_notices(&session, sender.clone());
     let refresh = setup.preferences.refresh;
     let polling = if refresh.is_zero() { Polling::Never } else { Polling::Every(refresh) };
-    let watcher = watchlist::watcher(polling, setup.preferences.view.clone());
     let browser = start::browser(&session, setup);
+    let watcher = browser.shared().watchlist.watcher(polling);
 
     let guard = Guard::new();
     let display = Display::open(&session.settings, sender.clone())?;
@@ -84,8 +83,16 @@ impl EventLoop {
             if self.browser.refresh_due().is_some_and(|due| due <= now) {
                 self.handle(Input::Message(Message::RefreshDue))?;
             }
+            if self.browser.rest_due().is_some_and(|due| due <= now) {
+                self.handle(Input::Message(Message::Rested))?;
+            }
             let next_frame = self.display.show(&self.browser)?.map(|delay| now + delay);
-            let timers = [next_frame, self.display.replies_due, self.browser.refresh_due()];
+            let timers = [
+                next_frame,
+                self.display.replies_due,
+                self.browser.refresh_due(),
+                self.browser.rest_due(),
+            ];
             input = match timers.into_iter().flatten().min() {
                 Some(due) => receiver
                     .recv_timeout(due.saturating_duration_since(Instant::now()))
@@ -124,7 +131,8 @@ impl EventLoop {
                 Some(clipboard::copy(text))
             }
             Effect::Run(given) => Some(given),
-            Effect::Open { url, is_media } => self.programs.open(&self.session, url, is_media),
+            Effect::Open(url) => self.programs.open(&self.session, url),
+            Effect::Play(urls) => self.programs.play(&self.session, urls),
             Effect::Notify(words) => {
                 terminal::notify(self.session.settings.browse.notify, &words)?;
                 self.programs.notify(&words)

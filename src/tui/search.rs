@@ -33,7 +33,7 @@ impl SearchMode {
 
 impl Search {
     pub fn new(typed: &str) -> Self {
-        let query = if typed.is_empty() { None } else { Query::new(typed).ok() };
+        let query = if typed.is_empty() { None } else { Query::with_yo_optional(typed).ok() };
         Self { typed: typed.to_owned(), query, cache: RefCell::default() }
     }
 

@@ -7,12 +7,14 @@ use super::keys::Keymap;
 use super::memory::{Memory, Notes};
 use super::navigator::Navigator;
 use super::page::Page;
-use super::screens::{self, NamedSite, Shared, Start};
+use super::screens::{self, NamedSite, Shared, ShownThreads, Start};
 use super::site_choice::SiteChoice;
 use super::watchlist::Watchlist;
 use super::window::Preferences;
+use crate::jobs::watch::Summariser;
 use crate::jobs::{Session, memory, watch};
-use crate::model::ThreadId;
+use crate::library::{BoardKey, ThreadKey};
+use crate::model::{Thread, ThreadId};
 use crate::site::{Directory, Site, is_2ch};
 
 /// What the command line gives the reader.
@@ -29,8 +31,12 @@ pub(super) fn browser(
     Setup { start, site, preferences, keymap }: Setup,
 ) -> Browser {
     let memory = Memory::new(memory::load(session), session.settings.browse.history);
-    let shared =
-        Shared { memory, watchlist: Watchlist::default(), sites: Arc::new(named_sites(session)) };
+    let shared = Shared {
+        watchlist: Watchlist::new(summariser(&memory, &preferences)),
+        memory,
+        threads: ShownThreads::default(),
+        sites: Arc::new(named_sites(session)),
+    };
     let page = |route, choice| Page::new(route, site.clone(), choice);
     let has_home =
         || shared.memory.boards().iter().any(Notes::is_favourite) || !watch::is_list_empty(session);
@@ -59,6 +65,21 @@ pub(super) fn browser(
         None => Navigator::new(page(Start::Boards.route(), None), shared),
     };
     Browser::new(navigator, site, preferences, keymap)
+}
+
+fn summariser(memory: &Memory, preferences: &Preferences) -> Summariser {
+    let memory = memory.clone();
+    let filter = preferences.filter.clone();
+    let hidden_posts = move |key: &ThreadKey, thread: &Thread| {
+        let by_user = memory.hidden_in(&BoardKey::of(key), thread);
+        let by_filter = filter.hidden_posts(thread);
+        by_user
+            .into_iter()
+            .zip(by_filter)
+            .map(|(by_user, by_filter)| by_user || by_filter)
+            .collect()
+    };
+    Summariser { view: preferences.view.clone(), hidden_posts: Arc::new(hidden_posts) }
 }
 
 /// Returns the board that was visited last, and the thread if that visit was to a thread.
@@ -96,7 +117,8 @@ fn named_sites(session: &Session) -> Vec<NamedSite> {
     for (name, base) in own.chain(listed) {
         let library_name = if is_2ch(base.host()) { "2ch" } else { base.name() }.to_owned();
         if !sites.iter().any(|site| site.name == name) {
-            sites.push(NamedSite { name, library_name, base });
+            let is_own = directory.own.iter().any(|own| own.name == name);
+            sites.push(NamedSite { name, library_name, base, is_own });
         }
     }
     sites

@@ -12,7 +12,7 @@ use super::pane::{Motion, Pane, Position};
 use crate::render::{Link, Span, style};
 
 /// Text wraps at this width even in a wider terminal, since longer lines are hard to read.
-const WIDEST_TEXT: usize = 120;
+pub const WIDEST_TEXT: usize = 120;
 const TILE_WIDTH: u16 = GUTTER + THUMBNAIL.width + 1;
 
 type LayOut<'a> = Box<dyn Fn(usize, usize) -> Item + 'a>;
@@ -35,10 +35,12 @@ pub struct Placed {
     pub y: isize,
 }
 
-/// The row under a click, and the link under it if there is one.
+/// The row under a click, and the link or thumbnail under it if there is one.
 pub struct Hit {
     pub row: usize,
     pub link: Option<Link>,
+    /// The thumbnail's position among the row's.
+    pub thumbnail: Option<usize>,
 }
 
 impl<'a> Viewport<'a> {
@@ -85,6 +87,16 @@ impl<'a> Viewport<'a> {
             y += height as isize;
         }
         placed
+    }
+
+    /// Returns the indices of the selected item, and of the others whose last line is in view.
+    pub fn items_seen(&self) -> Vec<usize> {
+        let is_seen = |placed: &Placed| {
+            let end = placed.y + placed.item.marked.end as isize;
+            placed.row == self.pane.at.cursor || (1..=self.area.height as isize).contains(&end)
+        };
+        let rows = self.placed().into_iter().filter(is_seen);
+        rows.map(|placed| self.pane.rows[placed.row].index).collect()
     }
 
     /// Returns the area shrunk to the height of `placed` and centred, which is where a popup is
@@ -159,9 +171,10 @@ impl<'a> Viewport<'a> {
             if !placed.item.marked.contains(&line) || (self.is_grid && column >= TILE_WIDTH) {
                 return None;
             }
-            let line = placed.item.lines.get(line)?;
-            let link = column.checked_sub(GUTTER).and_then(|column| line.link_at(column.into()));
-            Some(Hit { row: placed.row, link: link.cloned() })
+            let column: Option<usize> = column.checked_sub(GUTTER).map(usize::from);
+            let link = column.and_then(|column| placed.item.lines.get(line)?.link_at(column));
+            let thumbnail = column.and_then(|column| placed.item.thumbnail_at(line, column));
+            Some(Hit { row: placed.row, link: link.cloned(), thumbnail })
         })
     }
 }

@@ -7,12 +7,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::message::Message;
 use super::task::{self, Task, TaskKind};
 use crate::jobs::watch::background::{self, Polling, Update};
-use crate::jobs::watch::{Watched, WatchedBoard, WatchedThread};
-use crate::library::{BoardKey, ThreadKey};
-use crate::render::View;
+use crate::jobs::watch::{Summariser, Watched, WatchedBoard, WatchedThread};
+use crate::library::{BoardKey, ReadMarks, ThreadKey, Watch};
+use crate::model::Thread;
 
-#[derive(Clone, Default)]
-pub struct Watchlist(Arc<Mutex<State>>);
+#[derive(Clone)]
+pub struct Watchlist {
+    state: Arc<Mutex<State>>,
+    pub summariser: Arc<Summariser>,
+}
 
 #[derive(Default)]
 struct State {
@@ -30,24 +33,30 @@ pub struct Badge {
     pub failing: usize,
 }
 
-pub fn watcher(polling: Polling, view: View) -> Task {
-    Task::speaking(TaskKind::Background, move |session, send| {
-        let outcome =
-            background::run(session, polling, &view, &|update| send(Message::Watch(update)));
-        task::report(outcome.map(|()| None), session, send);
-    })
-}
-
-/// Returns the task that polls every watch once, whether or not it is due.
-pub fn check_now(view: View) -> Task {
-    Task::speaking(TaskKind::Background, move |session, send| {
-        send(Message::Checking(true));
-        watcher(Polling::Once, view).perform(session, send);
-        send(Message::Checking(false));
-    })
-}
-
 impl Watchlist {
+    pub fn new(summariser: Summariser) -> Self {
+        Self { state: Arc::default(), summariser: Arc::new(summariser) }
+    }
+
+    pub fn watcher(&self, polling: Polling) -> Task {
+        let summariser = self.summariser.clone();
+        Task::speaking(TaskKind::Background, move |session, send| {
+            let relay = |update| send(Message::Watch(update));
+            let outcome = background::run(session, polling, &summariser, &relay);
+            task::report(outcome.map(|()| None), session, send);
+        })
+    }
+
+    /// Returns the task that polls every watch once, whether or not it is due.
+    pub fn check_now(&self) -> Task {
+        let pass = self.watcher(Polling::Once);
+        Task::speaking(TaskKind::Background, move |session, send| {
+            send(Message::Checking(true));
+            pass.perform(session, send);
+            send(Message::Checking(false));
+        })
+    }
+
     pub fn thread(&self, key: &ThreadKey) -> Option<Arc<WatchedThread>> {
         self.state().threads.get(key).cloned()
     }
@@ -68,7 +77,7 @@ impl Watchlist {
         let state = self.state();
         let mut badge = Badge { failing: state.troubles.len(), ..Badge::default() };
         for thread in state.threads.values() {
-            badge.unread += thread.unread().len();
+            badge.unread += thread.unread_count();
             badge.replies += thread.unread_replies().len();
         }
         badge
@@ -78,7 +87,7 @@ impl Watchlist {
     /// otherwise the order is the list's, starting after `current` and wrapping around.
     pub fn next_unread(&self, current: Option<&ThreadKey>) -> Option<Arc<WatchedThread>> {
         let mut threads = self.threads();
-        threads.retain(|thread| !thread.unread().is_empty());
+        threads.retain(|thread| thread.unread_count() > 0);
         let order = |thread: &Arc<WatchedThread>| {
             let key = Some(&thread.key);
             (key == current, thread.unread_replies().is_empty(), key < current)
@@ -86,21 +95,23 @@ impl Watchlist {
         threads.into_iter().min_by_key(order)
     }
 
-    /// Adds or replaces a thread. The later read mark is kept, since the reader's may not have been
-    /// written to the library yet.
-    pub fn put(&self, mut thread: WatchedThread) {
+    pub fn put_thread(&self, key: &ThreadKey, watch: Watch, thread: &Thread, dead: bool) {
+        self.put(self.summariser.summarise(key, watch, Some(thread), dead));
+    }
+
+    /// Adds or replaces a thread. Its read marks are kept, since they may not have been written to
+    /// the library yet.
+    fn put(&self, mut thread: WatchedThread) {
         let mut state = self.state();
         if let Some(known) = state.threads.get(&thread.key) {
-            thread.watch.read = thread.watch.read.max(known.watch.read);
+            thread.watch.read.join(&known.watch.read);
         }
         state.threads.insert(thread.key.clone(), Arc::new(thread));
     }
 
-    pub fn mark_read(&self, key: &ThreadKey, num: u64) {
-        if let Some(thread) = self.state().threads.get_mut(key)
-            && thread.watch.read < Some(num)
-        {
-            Arc::make_mut(thread).watch.read = Some(num);
+    pub fn mark_read(&self, key: &ThreadKey, read: &ReadMarks) {
+        if let Some(thread) = self.state().threads.get_mut(key) {
+            Arc::make_mut(thread).watch.read.join(read);
         }
     }
 
@@ -135,6 +146,6 @@ impl Watchlist {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

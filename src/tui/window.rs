@@ -8,11 +8,14 @@ use crate::model::Filter;
 use crate::render::{Overflow, View};
 use crate::settings::{BrowseSettings, Layout};
 
+pub const NARROWEST_WITH_SIDE_PANE: u16 = 150;
+
 #[derive(Clone)]
 pub struct Preferences {
     pub view: View,
     pub filter: Filter,
     pub pictures: bool,
+    pub side_pane: bool,
     pub layout: Layout,
     /// How often an open thread is refreshed and an active watched thread is polled. Zero turns
     /// both off.
@@ -32,6 +35,7 @@ impl Preferences {
         };
         Self {
             pictures: settings.pictures.unwrap_or(view.color),
+            side_pane: true,
             layout: settings.layout,
             refresh: settings.refresh,
             view,
@@ -49,6 +53,19 @@ impl Window {
     /// Returns the area between the title bar and the status line.
     pub fn content_area(&self) -> Rect {
         Rect::new(0, 1, self.size.width, self.size.height.saturating_sub(2))
+    }
+
+    /// Splits the content area into the page's and the side pane's, if that is on and has room.
+    pub fn split_areas(&self) -> Option<[Rect; 2]> {
+        let content = self.content_area();
+        if !self.preferences.side_pane || content.width < NARROWEST_WITH_SIDE_PANE {
+            return None;
+        }
+        let width = content.width / 5 * 3;
+        Some([
+            Rect { width, ..content },
+            Rect { x: width, width: content.width - width, ..content },
+        ])
     }
 
     /// Returns the largest area that a popup can fill, inside its border.

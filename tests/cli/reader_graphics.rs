@@ -189,3 +189,114 @@ fn in_russian_each_status_line_fits_80_columns_with_its_way_back() {
         pty.send(keys).sees(mark).sees("esc назад").sees("? клавиши");
     }
 }
+
+#[test]
+fn the_terminals_own_answer_beats_an_inherited_variable() {
+    for (program, reply, picture) in [
+        ("iTerm.app", XTERM_WITH_SIXEL, "q\"1;1;"),
+        ("tmux", XTERM_WITH_SIXEL, "H\x1bP0;1q"),
+        ("vscode", "\x1bP>|xterm.js(6.0.0)\x1b\\\x1b[?1;2c", "▀"),
+        ("vscode", "\x1bP>|xterm.js(6.0.0)\x1b\\\x1b[?62;4;9;22c", "\x1b]1337;File="),
+    ] {
+        let user = User::offline().env("TERM_PROGRAM", program).env("PATH", "/nonexistent");
+        let mut pty = Pty::start(&user, "--demo browse b 100", 100, 24);
+        pty.send(reply).wait(|pty| pty.wrote(picture));
+    }
+}
+
+/// Returns a user inside a tmux that describes its terminal so, and keeps what it is asked to copy.
+fn user_with_tmux(client: &str) -> User {
+    use std::os::unix::fs::PermissionsExt;
+
+    let user = user_in_tmux();
+    let script = format!(
+        "#!/bin/sh\ncase $1 in display-message) echo '{client}';; load-buffer) /bin/cat >buffer;; esac"
+    );
+    user.write("bin/tmux", script);
+    std::fs::set_permissions(user.path("bin/tmux"), PermissionsExt::from_mode(0o755)).unwrap();
+    let folder = user.path("bin").display().to_string();
+    user.env("PATH", &folder).env("TMUX", "socket,1,0")
+}
+
+#[test]
+fn inside_tmux_the_outer_terminal_decides() {
+    let replies = "\x1b_Gi=31;OK\x1b\\\x1bP>|tmux 3.6a\x1b\\\x1b[?1;2;4c";
+    for (client, picture) in [
+        ("RGB,title|1|XTerm(379)", "▀"),
+        ("RGB,sixel|1|XTerm(379)", "H\x1bP0;1q"),
+        ("RGB|1|kitty(0.26.5)", "▀"),
+        ("256|1|kitty(0.40.0)", "▀"),
+        ("RGB|1|kitty(0.40.0)", "\u{10EEEE}"),
+    ] {
+        let user = user_with_tmux(client);
+        let mut pty = Pty::start(&user, "--demo browse b 100", 100, 24);
+        pty.send(replies).wait(|pty| pty.wrote(picture)).falls_silent();
+        assert_eq!(pty.emulator.screen().contents().contains('▀'), picture == "▀", "{client}");
+    }
+}
+
+#[test]
+fn copying_uses_tmuxs_buffer() {
+    let user = user_with_tmux("");
+    Pty::start(&user, "--demo browse b 100", 100, 24).sees("№100").send("y").sees("tmux's buffer");
+    assert!(std::fs::read_to_string(user.path("buffer")).unwrap().contains("/b/res/100.html"));
+}
+
+#[test]
+fn an_unknown_background_gets_colours_that_suit_both() {
+    let mut pty = Pty::start(&User::offline(), "--demo browse b 100", 80, 24);
+    pty.sees("№100");
+    assert_eq!(pty.emulator.screen().cell(1, 2).unwrap().fgcolor(), vt100::Color::Idx(130));
+}
+
+#[test]
+fn the_viewer_zooms_and_pans_with_one_download() {
+    let colors = [[200, 0, 0], [0, 200, 0], [0, 0, 200]];
+    let stripes = RgbImage::from_fn(900, 300, |x, _| Rgb(colors[x as usize / 300]));
+    let mut bytes = Cursor::new(Vec::new());
+    stripes.write_to(&mut bytes, ImageFormat::Png).unwrap();
+    let (server, user) = serving(thread(&[post_with(100, &["a.png"])]));
+    server.set("/src/a.png", Reply::ok(bytes.into_inner()));
+    let mut pty = Pty::start(&user, "browse b 100", 80, 24);
+    pty.sees("№100").send("v").wait(|pty| has_color(pty, colors[1]));
+    pty.send("++llll").sees("×4").wait(|pty| has_color(pty, colors[2]));
+    pty.send("hhhhhhhh").wait(|pty| has_color(pty, colors[0]));
+    pty.send("--").loses("×").wait(|pty| has_color(pty, colors[1]));
+    assert_eq!(server.count("/src/a.png"), 1);
+}
+
+#[test]
+fn the_gallery_downloads_only_what_is_selected() {
+    let (server, user) = serving(thread(&[post_with(100, &["a.png", "b.png", "c.png"])]));
+    server.set("*", png([0, 0, 200]));
+    let mut pty = Pty::start(&user, "browse b 100", 80, 24);
+    pty.sees("№100").send("V").sees("gallery").sees("1/3").send("PllPd").sees("2 files in");
+    assert_eq!((server.count("/src/c.png"), server.count("/src/b.png")), (1, 0));
+}
+
+#[test]
+fn history_is_turned_on_in_the_config_and_the_rest_of_it_stays() {
+    for (before, after) in [
+        ("[browse]\nrefresh = 5\n", "history = true\n[browse]\nrefresh = 5\n"),
+        ("[browse]\nhistory = false # off\n", "[browse]\nhistory = true # off\n"),
+    ] {
+        let user = reader_of(&["tea"]);
+        user.write("mine.toml", before);
+        let mut pty = Pty::start(&user, "--config mine.toml browse b 100", 100, 24);
+        pty.sees("tea").send("H").sees("Turn history on").send("G\r").loses("Turn history on");
+        assert_eq!(pty.send("\x03").exit_code(), 0);
+        assert_eq!(std::fs::read_to_string(user.path("mine.toml")).unwrap(), after);
+        Pty::start(&user, "--config mine.toml browse", 100, 24).sees("№100");
+    }
+}
+
+#[test]
+fn a_highlighted_thread_is_pinned_and_a_hint_names_no_flag() {
+    let threads = json!({"threads": [{"num": 1, "comment": "cake"}, {"num": 2, "comment": "tea"}]});
+    let (server, user) = serving(Reply::new(403, "").with("cf-mitigated", "challenge"));
+    server.set("/b/catalog.json", Reply::ok(threads.to_string()));
+    user.configure("[[filter]]\ntext = 'tea'\naction = 'highlight'");
+    let mut pty = Pty::start(&user, "browse b", 100, 24);
+    pty.sees("▌ [highlighted] tea").send(":b/100\r").sees("`user_agent`");
+    assert!(!pty.emulator.screen().contents().contains("--"));
+}

@@ -103,7 +103,7 @@ fn long_output_on_a_terminal_is_coloured_and_paged() {
         let mut pty =
             Pty::start(&User::offline().env("PAGER", pager), &format!("--demo {line}"), 60, 12);
         pty.sees("Привязали к люстре");
-        assert!(pty.wrote("\x1b[33;1m№112") && pty.exit_code() == 0);
+        assert!(pty.wrote("\x1b[38;5;130;1m№112") && pty.exit_code() == 0);
         pty.wrote("paged:")
     };
     assert!(paged("/bin/sed s/^/paged:/", "read b 100"));

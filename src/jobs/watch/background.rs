@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use super::overview::{WatchedBoard, WatchedThread};
+use super::overview::{Summariser, WatchedBoard, WatchedThread};
 use super::{Event, Listener, News, Options, Scope, Undelivered, Watched, Watcher};
 use crate::jobs::Session;
 use crate::jobs::save::{self, Media};
@@ -15,7 +15,6 @@ use crate::lang::tr;
 use crate::library::{Library, ThreadKey, Watch};
 use crate::model::{Thread, ThreadId};
 use crate::program::Program;
-use crate::render::View;
 use crate::site::{Destination, Site};
 
 pub enum Update {
@@ -43,7 +42,7 @@ pub enum Polling {
 
 struct Relay<'a> {
     library: Library,
-    view: &'a View,
+    summariser: &'a Summariser,
     send: &'a dyn Fn(Update),
     known: HashSet<Watched>,
     failing: HashSet<Watched>,
@@ -55,7 +54,7 @@ struct Relay<'a> {
 pub fn run(
     session: &Arc<Session>,
     polling: Polling,
-    view: &View,
+    summariser: &Summariser,
     send: &dyn Fn(Update),
 ) -> Result<()> {
     if session.settings.library.is_none() {
@@ -66,7 +65,7 @@ pub fn run(
     let list = super::list::everything(&library)?;
     let mut relay = Relay {
         library,
-        view,
+        summariser,
         send,
         known: HashSet::new(),
         failing: HashSet::new(),
@@ -97,7 +96,7 @@ pub fn add(
     id: &ThreadId,
     watch: Watch,
     answer: Option<&Thread>,
-    view: &View,
+    summariser: &Summariser,
 ) -> Result<WatchedThread> {
     match answer {
         _ if site.offline => {}
@@ -105,7 +104,7 @@ pub fn add(
         None => drop(save::thread(session, site, id, Media::None, &())?),
     }
     let key = super::add(session, site, id, watch)?;
-    WatchedThread::load(&session.library()?, &key, view).with_context(|| {
+    summariser.load(&session.library()?, &key).with_context(|| {
         tr!("cannot read the watch of {id}", "не удалось прочитать настройки отслеживания {id}")
     })
 }
@@ -115,9 +114,9 @@ impl Listener for Relay<'_> {
         for watched in list.iter().filter(|watched| !self.known.contains(watched)) {
             let update = match watched {
                 Watched::Board(key) => WatchedBoard::load(&self.library, key).map(Update::Board),
-                Watched::Thread(key) => WatchedThread::load(&self.library, key, self.view)
-                    .map(Box::new)
-                    .map(Update::Listed),
+                Watched::Thread(key) => {
+                    self.summariser.load(&self.library, key).map(Box::new).map(Update::Listed)
+                }
             };
             if let Some(update) = update {
                 (self.send)(update);
@@ -143,8 +142,7 @@ impl Listener for Relay<'_> {
                 .threads
                 .head(news.key)
                 .is_ok_and(|head| head.is_some_and(|head| head.dead));
-            let thread =
-                WatchedThread::new(news.key.clone(), watch, Some(news.thread), dead, self.view);
+            let thread = self.summariser.summarise(news.key, watch, Some(news.thread), dead);
             (self.send)(Update::Polled(Box::new(thread)));
         }
         Ok(())

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::plan::{self, Fetched, Held, Occasion, Situation};
 use super::{Candidate, Watched, mend_seen, rollover};
 use crate::jobs::Session;
-use crate::library::{BoardKey, BoardWatch, Library, Rule, ThreadKey, Watch};
+use crate::library::{BoardKey, BoardWatch, Library, ReadMarks, Rule, ThreadKey, Watch};
 use crate::model::{Thread, ThreadId};
 use crate::site::Site;
 
@@ -69,9 +69,11 @@ pub fn of(session: &Session, key: &ThreadKey) -> Option<Watch> {
     session.library().ok()?.watch_with_rules(key).ok()?
 }
 
-/// Records that a watched thread has been read as far as the post `num`.
-pub fn mark_read(session: &Session, key: &ThreadKey, num: u64) -> Result<()> {
-    let advance = |watch: Watch| Watch { read: watch.read.max(Some(num)), ..watch };
+pub fn mark_read(session: &Session, key: &ThreadKey, read: &ReadMarks) -> Result<()> {
+    let advance = |mut watch: Watch| {
+        watch.read.join(read);
+        watch
+    };
     Ok(session.library()?.watches.update(key, |known| known.map(advance))?)
 }
 

@@ -41,7 +41,7 @@ pub use list::{
     add, add_rule, has_rules, is_list_empty, known_successor, mark_read, of, remove, remove_rules,
     save_response, successors,
 };
-pub use overview::{WatchedBoard, WatchedThread};
+pub use overview::{Reply, Summariser, WatchedBoard, WatchedThread};
 pub use rollover::Candidate;
 pub use schedule::Watcher;
 pub use scope::{Options, Scope};

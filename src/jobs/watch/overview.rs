@@ -1,9 +1,21 @@
 //! What the reader knows of each watch, which is enough to count a thread's unread posts.
 
+use std::sync::Arc;
+
 use crate::library::{BoardKey, Library, ThreadKey, Watch};
 use crate::model::Thread;
-use crate::render::{View, heading_texts};
+use crate::render::{View, gist, heading_texts};
 use crate::site::Origin;
+
+/// Returns, for each post of a thread, whether it is hidden from the user.
+pub type HiddenPosts = dyn Fn(&ThreadKey, &Thread) -> Vec<bool> + Send + Sync;
+
+/// Reduces a thread to a [`WatchedThread`], as the user would see it.
+#[derive(Clone)]
+pub struct Summariser {
+    pub view: View,
+    pub hidden_posts: Arc<HiddenPosts>,
+}
 
 #[derive(Clone)]
 pub struct WatchedThread {
@@ -11,9 +23,20 @@ pub struct WatchedThread {
     pub watch: Watch,
     pub title: String,
     pub dead: bool,
-    /// The numbers of the thread's posts, and of the replies to the user's own, in rising order.
-    posts: Vec<u64>,
-    replies: Vec<u64>,
+    pub posts_count: usize,
+    /// The highest number of any post, hidden or not.
+    pub newest: u64,
+    /// The numbers of the posts that are not hidden, in rising order.
+    shown: Vec<u64>,
+    /// The replies to the user's own posts that are not hidden.
+    pub replies: Vec<Reply>,
+}
+
+#[derive(Clone)]
+pub struct Reply {
+    pub num: u64,
+    pub timestamp: Option<i64>,
+    pub gist: String,
 }
 
 #[derive(Clone)]
@@ -24,55 +47,60 @@ pub struct WatchedBoard {
     pub patterns: Vec<String>,
 }
 
-impl WatchedThread {
-    pub fn new(
-        key: ThreadKey,
+impl Summariser {
+    pub fn summarise(
+        &self,
+        key: &ThreadKey,
         watch: Watch,
         thread: Option<&Thread>,
         dead: bool,
-        view: &View,
-    ) -> Self {
-        let mut posts = Vec::new();
+    ) -> WatchedThread {
+        let posts = thread.map(Thread::posts).unwrap_or_default();
+        let hidden = thread.map(|thread| (self.hidden_posts)(key, thread)).unwrap_or_default();
+        let mut shown = Vec::new();
         let mut replies = Vec::new();
-        for post in thread.iter().flat_map(|thread| thread.posts()) {
-            posts.push(post.num);
+        for post in posts.iter().filter(|post| hidden.get(post.index) != Some(&true)) {
+            shown.push(post.num);
             if post.answers_any(&watch.mine) && !watch.mine.contains(&post.num) {
-                replies.push(post.num);
+                let gist = gist(post, &self.view);
+                replies.push(Reply { num: post.num, timestamp: post.timestamp, gist });
             }
         }
-        posts.sort_unstable();
-        replies.sort_unstable();
-        let title = thread.map(|thread| heading_texts(thread, view).0).unwrap_or_default();
-        Self { key, watch, title, dead, posts, replies }
+        shown.sort_unstable();
+        shown.dedup();
+        WatchedThread {
+            key: key.clone(),
+            watch,
+            title: thread.map(|thread| heading_texts(thread, &self.view).0).unwrap_or_default(),
+            dead,
+            posts_count: posts.len(),
+            newest: posts.iter().map(|post| post.num).max().unwrap_or(0),
+            shown,
+            replies,
+        }
     }
 
     /// Loads a watched thread from its saved copy. Returns `None` if it has no readable watch.
-    pub(super) fn load(library: &Library, key: &ThreadKey, view: &View) -> Option<Self> {
+    pub(super) fn load(&self, library: &Library, key: &ThreadKey) -> Option<WatchedThread> {
         let watch = library.or_warn(library.watches.get(key))??;
         let saved = library.or_warn(library.threads.load(key)).flatten();
         let dead = saved.as_ref().is_some_and(|saved| saved.head.dead);
         let thread = saved.and_then(|saved| saved.into_thread());
-        Some(Self::new(key.clone(), watch, thread.as_ref(), dead, view))
+        Some(self.summarise(key, watch, thread.as_ref(), dead))
+    }
+}
+
+impl WatchedThread {
+    pub fn unread_count(&self) -> usize {
+        self.watch.read.count_unread(&self.shown)
     }
 
-    pub fn posts_count(&self) -> usize {
-        self.posts.len()
-    }
-
-    pub fn newest(&self) -> u64 {
-        self.posts.last().copied().unwrap_or(0)
-    }
-
-    pub fn unread(&self) -> &[u64] {
-        self.after_read(&self.posts)
-    }
-
-    pub fn unread_replies(&self) -> &[u64] {
-        self.after_read(&self.replies)
-    }
-
-    fn after_read<'a>(&self, numbers: &'a [u64]) -> &'a [u64] {
-        &numbers[numbers.partition_point(|num| Some(*num) <= self.watch.read)..]
+    pub fn unread_replies(&self) -> Vec<u64> {
+        self.replies
+            .iter()
+            .map(|reply| reply.num)
+            .filter(|num| !self.watch.read.has(*num))
+            .collect()
     }
 }
 

@@ -2,10 +2,11 @@
 
 mod mouse;
 mod typing;
+mod undo;
 mod watching;
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ratatui::crossterm::event::KeyCode;
 use ratatui::layout::Size;
@@ -14,6 +15,7 @@ use super::alerts::Alerts;
 use super::command::Command;
 use super::downloads::Downloads;
 use super::history::History;
+use super::jumps::Jumps;
 use super::keys::{Action, KeyPress, Keymap, Topic};
 use super::menu::Menu;
 use super::message::{Effect, Message};
@@ -22,14 +24,20 @@ use super::overlay::Overlay;
 use super::page::{Direction, Page};
 use super::pane::Motion;
 use super::post_keys;
-use super::prompt::Prompt;
+use super::prompt::{Prompt, Purpose};
 use super::screens::{self, KeyContext, Loaded, Reason, Route, Shared};
 use super::site_choice::SiteChoice;
 use super::task::{Task, TaskKind};
 use super::viewer::Viewer;
-use super::window::{Preferences, Window};
+use super::window::{NARROWEST_WITH_SIDE_PANE, Preferences, Window};
 use crate::content::{sanitize, web_url};
+use crate::lang::tr;
 use crate::site::Site;
+use mouse::Clicked;
+use undo::Undo;
+
+/// How long the cursor must stay on an item before its side pane is fetched.
+const REST: Duration = Duration::from_millis(400);
 
 pub struct Browser {
     pub(super) navigator: Navigator,
@@ -50,8 +58,10 @@ pub struct Browser {
     /// The site that the reader was started on.
     pub(super) home: Site,
     alerts: Alerts,
-    /// Whether the last click selected a row, in which case a double click opens it.
-    has_clicked_row: bool,
+    undos: Vec<Undo>,
+    clicked: Clicked,
+    /// The time of the user's last key or click.
+    touched_at: Instant,
     effects: Vec<Effect>,
 }
 
@@ -77,7 +87,9 @@ impl Browser {
             keymap,
             home,
             alerts: Alerts::default(),
-            has_clicked_row: false,
+            undos: Vec::new(),
+            clicked: Clicked::Nothing,
+            touched_at: Instant::now(),
             effects: Vec::new(),
         };
         browser.load();
@@ -98,6 +110,9 @@ impl Browser {
 
     /// Applies one message to the state, and returns the effects for the event loop to carry out.
     pub(super) fn update(&mut self, message: Message) -> Vec<Effect> {
+        if matches!(message, Message::Key(_) | Message::Wheel(_) | Message::Click(_)) {
+            self.touched_at = Instant::now();
+        }
         match message {
             Message::Key(key) => self.press(key),
             Message::Paste(text) => self.paste(&text),
@@ -106,8 +121,7 @@ impl Browser {
                 self.go(Motion::Scroll(lines));
             }
             Message::Click(position) => self.click(position),
-            Message::DoubleClick if self.has_clicked_row => self.act(Action::Enter),
-            Message::DoubleClick => {}
+            Message::DoubleClick => self.double_click(),
             Message::Resize(size) => {
                 self.window.size = size;
                 self.settle();
@@ -125,10 +139,15 @@ impl Browser {
                 }
             }
             Message::RefreshDue => self.navigator.load(Reason::Timer, &self.window),
+            Message::Rested => self.fetch_side(),
+            Message::Redraw => {}
             Message::Quit => self.quit(),
         }
         if self.viewer.is_none() {
             self.navigator.history.current.note_progress(&self.window);
+        }
+        if self.page().is_stale && self.page().pending.is_none() {
+            self.navigator.load(Reason::Stale, &self.window);
         }
         // Tasks go first, because the event loop drops whatever follows `Effect::Quit`.
         let mut tasks = self.shared().memory.take_writes();
@@ -186,6 +205,27 @@ impl Browser {
         Some(page.loaded_at + interval)
     }
 
+    /// Returns when the side pane should be fetched, or `None` if it needs nothing.
+    pub(super) fn rest_due(&self) -> Option<Instant> {
+        let page = self.page();
+        let (side, _) = page.side_pane(&self.window)?;
+        if self.viewer.is_some() || !side.lacks_side(page.pane.selected()?) {
+            return None;
+        }
+        Some(self.touched_at.max(page.loaded_at) + REST)
+    }
+
+    fn fetch_side(&mut self) {
+        let page = self.page();
+        let preferences = &self.window.preferences;
+        let context = KeyContext { selected: page.pane.selected(), site: &page.site, preferences };
+        if let Some((side, _)) = page.side_pane(&self.window)
+            && let Some(task) = side.fetch_side(&context)
+        {
+            self.run(task);
+        }
+    }
+
     fn press(&mut self, key: KeyPress) {
         self.report = None;
         let action = self.keymap.action(key);
@@ -204,6 +244,17 @@ impl Browser {
     /// Carries out an action: a motion if it is one, else what [`Self::offer`] returns, else the
     /// action's general meaning.
     fn act(&mut self, action: Action) {
+        let is_on_page = self.overlay.is_none() && self.viewer.is_none();
+        if matches!(action, Action::First | Action::Last)
+            && is_on_page
+            && self.page().popups.is_empty()
+        {
+            self.page_mut().note_jump();
+        }
+        let switches_view = action.switches_view() && is_on_page;
+        if switches_view {
+            self.page_mut().hold_place();
+        }
         if let Some(motion) = self.motion_of(action) {
             self.go(motion);
         } else if let Some(command) = self.offer(action) {
@@ -211,13 +262,20 @@ impl Browser {
         } else {
             self.act_anywhere(action);
         }
+        if switches_view {
+            self.page_mut().return_to_held_place();
+            self.settle();
+        }
     }
 
     fn motion_of(&self, action: Action) -> Option<Motion> {
         let page = self.page();
         let is_covered = self.overlay.is_some() || !page.popups.is_empty();
         let is_in_grid = page.is_grid() && self.overlay.is_none() && self.viewer.is_none();
+        let is_panning =
+            self.overlay.is_none() && self.viewer.as_ref().is_some_and(Viewer::is_zoomed);
         match action {
+            Action::Up | Action::Down if is_panning => None,
             Action::Left if is_in_grid => Some(Motion::To(page.pane.at.cursor.saturating_sub(1))),
             Action::Right if is_in_grid => Some(Motion::To(page.pane.at.cursor + 1)),
             _ if is_covered => action.motion(self.window.popup_area().height),
@@ -255,7 +313,7 @@ impl Browser {
 
     /// Handles an action that nothing in view has a use for.
     fn act_anywhere(&mut self, action: Action) {
-        let page = self.page();
+        let page = &self.navigator.history.current;
         match action {
             Action::Quit => self.ask_to_quit(),
             Action::Suspend => self.effects.push(Effect::Suspend),
@@ -263,11 +321,11 @@ impl Browser {
             _ if self.overlay.is_some() => {}
             Action::Help => self.show_help(),
             Action::Pictures => {
-                self.window.preferences.pictures = !self.window.preferences.pictures;
-                self.settle();
+                self.window.preferences.pictures = !self.window.preferences.pictures
             }
             Action::View if self.viewer.is_some() => self.close_viewer(),
-            Action::Jump if self.viewer.is_some() => {
+            Action::Jump if let Some(viewer) = &mut self.viewer => {
+                viewer.leads_page = true;
                 self.close_viewer();
                 self.act(Action::Jump);
             }
@@ -276,9 +334,18 @@ impl Browser {
                 self.load()
             }
             Action::Refresh => self.load(),
-            Action::Forward if self.navigator.history.can_go_forward() => {
-                self.travel(History::go_forward)
+            Action::SidePane if self.window.size.width < NARROWEST_WITH_SIDE_PANE => {
+                self.report = Some(Ok(tr!(
+                    "The side pane needs {NARROWEST_WITH_SIDE_PANE} columns.",
+                    "Для боковой панели нужно {NARROWEST_WITH_SIDE_PANE} колонок."
+                )));
             }
+            Action::SidePane => {
+                self.window.preferences.side_pane = !self.window.preferences.side_pane
+            }
+            Action::JumpBack => self.jump_back(),
+            Action::Forward => self.go_forward(),
+            Action::Undo => self.undo(),
             Action::Search => self.start_search(),
             Action::GoTo => self.start_going(),
             Action::Next => self.go_to_match(Direction::Forward),
@@ -313,14 +380,46 @@ impl Browser {
         }
     }
 
+    /// Returns to the place before the last jump on this page, or else to the previous page.
+    fn jump_back(&mut self) {
+        if self.page_mut().retrace(Jumps::back) {
+            self.settle();
+        } else if self.navigator.history.can_go_back() {
+            self.travel(History::go_back);
+        } else {
+            self.report =
+                Some(Ok(tr!("There is no jump to go back from.", "Переходов ещё не было.")));
+        }
+    }
+
+    fn go_forward(&mut self) {
+        if self.page_mut().retrace(Jumps::forward) {
+            self.settle();
+        } else if self.navigator.history.can_go_forward() {
+            self.travel(History::go_forward);
+        }
+    }
+
     fn execute(&mut self, command: Command) {
         let page = &mut self.navigator.history.current;
         match command {
             Command::Nothing => {}
+            Command::Several(commands) => {
+                for command in commands {
+                    self.execute(command);
+                }
+            }
+            Command::Reload => page.is_stale = true,
+            Command::Hide(notes, change) => self.hide(notes, change),
+            Command::AskWordToHide(notes) => self.prompt = Some(Prompt::new(Purpose::Word(notes))),
             Command::Say(text) => self.report = Some(Ok(text)),
             Command::Go(motion) => self.go(motion),
-            Command::JumpTo(index) => page.jump_to(index, &self.window),
+            Command::JumpTo(index) => {
+                page.note_jump();
+                page.jump_to(index, &self.window);
+            }
             Command::ReadFrom(index) => {
+                page.note_jump();
                 page.jump_to(index, &self.window);
                 page.is_peeking = false;
             }
@@ -354,9 +453,14 @@ impl Browser {
             Command::ShowViewer(viewer) => self.viewer = Some(viewer),
             Command::OpenOutside { url, is_media } => {
                 // Only a web address is ever given to another program.
-                if let Some(url) = web_url(&url, "") {
-                    self.effects.push(Effect::Open { url, is_media });
-                }
+                let Some(first) = web_url(&url, "") else { return };
+                self.effects.push(if is_media {
+                    Effect::Play(
+                        page.playlist(&url).iter().filter_map(|url| web_url(url, "")).collect(),
+                    )
+                } else {
+                    Effect::Open(first)
+                });
             }
             Command::Copy(text) => self.effects.push(Effect::Copy(sanitize(&text).into_owned())),
             Command::Run(task) => self.run(task),
@@ -397,12 +501,14 @@ impl Browser {
         }
     }
 
-    /// Closes the viewer, leaving the cursor on the post whose picture was shown last.
+    /// Closes the viewer, and follows it to the post of its last picture if the user has stepped on.
     fn close_viewer(&mut self) {
         let Some(viewer) = self.viewer.take() else { return };
         let pane = self.page().focused();
-        if pane.selected() != Some(viewer.index()) {
-            self.go(Motion::To(pane.row_near(viewer.index())));
+        if viewer.leads_page && pane.selected() != Some(viewer.index()) {
+            let row = pane.row_near(viewer.index());
+            self.page_mut().note_jump();
+            self.go(Motion::To(row));
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Browser;
 use crate::content::{one_line, sanitize};
 use crate::lang::tr;
+use crate::library::{Change, Hiding};
 use crate::tui::go_to;
 use crate::tui::keys::KeyPress;
 use crate::tui::page::Direction;
@@ -13,9 +14,17 @@ use crate::tui::search::{Search, SearchMode};
 impl Browser {
     pub(super) fn start_search(&mut self) {
         self.prompt = Some(Prompt::new(Purpose::Search(self.page().focused().at.cursor)));
+        if self.is_search_a_jump() {
+            self.page_mut().note_jump();
+        }
         if !self.page().route.search_mode().loads() {
             self.search_for("");
         }
+    }
+
+    /// Returns true if searching moves the page's own cursor.
+    fn is_search_a_jump(&self) -> bool {
+        self.page().route.search_mode() == SearchMode::Find && self.page().popups.is_empty()
     }
 
     pub(super) fn start_going(&mut self) {
@@ -32,7 +41,7 @@ impl Browser {
     pub(super) fn type_key(&mut self, key: KeyPress) -> bool {
         let Some(mut prompt) = self.prompt.take() else { return false };
         // The site's list of boards may have loaded since the last key.
-        if prompt.purpose == Purpose::GoTo && prompt.chosen.is_none() {
+        if prompt.is_going() && prompt.chosen.is_none() {
             prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()));
         }
         let edit = prompt.press(key);
@@ -63,12 +72,16 @@ impl Browser {
     /// key should also go to the screen.
     fn apply_edit(&mut self, mut prompt: Prompt, edit: Edit) -> bool {
         let mode = self.page().route.search_mode();
-        match (&edit, prompt.purpose) {
+        match (&edit, prompt.purpose.clone()) {
             (Edit::Changed, Purpose::GoTo) => {
                 prompt.offer(go_to::completions(prompt.text(), &self.page().site, self.shared()))
             }
             (Edit::Accepted, Purpose::GoTo) => {
                 self.execute(go_to::command(prompt.text(), self.page()))
+            }
+            (Edit::Accepted, Purpose::Word(notes)) if !prompt.text().trim().is_empty() => {
+                let rule = Hiding::Word(prompt.text().trim().to_owned());
+                self.hide(notes, Change::Hide(rule, true));
             }
             (Edit::Changed, Purpose::Search(start)) if mode == SearchMode::Find => {
                 self.search_for(prompt.text());
@@ -86,7 +99,10 @@ impl Browser {
             }
             (Edit::Cancelled, Purpose::Search(start)) => {
                 self.search_for("");
-                if mode == SearchMode::Find {
+                if self.is_search_a_jump() {
+                    self.page_mut().cancel_jump();
+                    self.settle();
+                } else if mode == SearchMode::Find {
                     self.go(Motion::To(start));
                 }
             }
@@ -134,7 +150,13 @@ impl Browser {
         }
         match page.find_match(start, direction) {
             None => self.report = Some(Ok(tr!("No match.", "Совпадений нет."))),
-            found => self.go_to_row(found, start),
+            found => {
+                // A run of matches is one jump, so that going back leads to where the user read.
+                if self.is_search_a_jump() && !self.page().is_peeking {
+                    self.page_mut().note_jump();
+                }
+                self.go_to_row(found, start);
+            }
         }
     }
 }

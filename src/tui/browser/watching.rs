@@ -16,7 +16,7 @@ impl Browser {
             Update::Polled(thread) => polled = Some(thread.key.clone()),
             // Replies from before the reader started count in the badge, but are not announced.
             Update::Listed(thread) => {
-                self.alerts.about(&thread.key, thread.unread_replies());
+                self.alerts.about(&thread.key, &thread.unread_replies());
             }
             Update::Rollover { from, to } => {
                 self.report =
@@ -26,7 +26,7 @@ impl Browser {
         }
         self.shared().watchlist.apply(update);
         if let Some(thread) = polled.and_then(|key| self.shared().watchlist.thread(&key)) {
-            self.alert(&thread.key, thread.unread_replies());
+            self.alert(&thread.key, &thread.unread_replies());
             let page = self.page();
             if page.pending.is_none()
                 && page.thread_screen().is_some_and(|screen| screen.lags_behind(&thread))

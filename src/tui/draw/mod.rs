@@ -48,6 +48,9 @@ pub fn draw(browser: &Browser, pictures: &Pictures, buffer: &mut Buffer) -> Extr
         let is_covered = browser.overlay.is_some() || !page.popups.is_empty();
         canvas.centred(&bars::placeholder(browser), window.content_area());
         rows::draw_screen(&mut canvas, &page.viewport(None, window), is_covered);
+        if let Some((items, area)) = page.side_items(window) {
+            rows::draw_side(&mut canvas, items, area, is_covered);
+        }
     }
     if let Some(overlay) = &browser.overlay {
         rows::draw_popup(&mut canvas, overlay.title(), &overlay.viewport(window));

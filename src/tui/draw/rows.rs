@@ -1,4 +1,4 @@
-//! Draws a pane's rows, either as the main screen or in a popup.
+//! Draws a pane's rows, as the main screen, in the side pane or in a popup.
 
 use ratatui::layout::{Margin, Rect};
 use ratatui::style::{Color, Modifier};
@@ -7,8 +7,8 @@ use ratatui::widgets::{Block, BorderType, Widget};
 use super::canvas::Canvas;
 use crate::render::{Line, style};
 use crate::tui::graphics::Quality;
-use crate::tui::item::{Face, GUTTER, THUMBNAIL};
-use crate::tui::pictures::Wanted;
+use crate::tui::item::{Face, GUTTER, Item, THUMBNAIL};
+use crate::tui::pictures::{Wanted, Zoom};
 use crate::tui::viewport::{Placed, Viewport};
 
 /// Draws the main screen. If a popup covers it, the screen is dimmed and has no pictures, because
@@ -16,10 +16,33 @@ use crate::tui::viewport::{Placed, Viewport};
 pub fn draw_screen(canvas: &mut Canvas, viewport: &Viewport, is_covered: bool) {
     let placed = viewport.placed();
     draw_text(canvas, viewport, &placed, viewport.area);
-    if !is_covered {
-        return draw_thumbnails(canvas, &placed, viewport.area);
+    finish(canvas, &placed, viewport.area, is_covered);
+}
+
+/// Draws the side pane's items from its top, with a rule down its left edge.
+pub fn draw_side(canvas: &mut Canvas, items: Vec<Item>, area: Rect, is_covered: bool) {
+    for y in 0..area.height {
+        canvas.line(&Line::new("│", style::DIM), area, y);
     }
-    for position in viewport.area.positions() {
+    let mut placed = Vec::new();
+    let mut y = 0;
+    for (row, item) in items.into_iter().enumerate() {
+        for (line, line_y) in item.lines.iter().zip(y..usize::from(area.height)) {
+            canvas.line(line, right_of(area, GUTTER), line_y as u16);
+        }
+        let height = item.lines.len();
+        placed.push(Placed { row, item, x: 0, y: y as isize });
+        y += height;
+    }
+    finish(canvas, &placed, area, is_covered);
+}
+
+/// Draws the rows' thumbnails, or dims the rows if a popup covers them.
+fn finish(canvas: &mut Canvas, placed: &[Placed], area: Rect, is_covered: bool) {
+    if !is_covered {
+        return draw_thumbnails(canvas, placed, area);
+    }
+    for position in area.positions() {
         // A spoiler's text has the colour of its background, and dimming would make it readable.
         if let Some(cell) = canvas.buffer.cell_mut(position)
             && cell.bg == Color::Reset
@@ -86,6 +109,7 @@ fn draw_thumbnail(canvas: &mut Canvas, face: &Face, area: Rect, top: i16) {
             url: url.clone(),
             room: THUMBNAIL,
             quality: Quality::Thumbnail,
+            zoom: Zoom::FIT,
         }) {
             Some(Ok(frames)) => {
                 return canvas.picture(frames.first(), frames.first().id, area, 0, top);

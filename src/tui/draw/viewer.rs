@@ -13,7 +13,7 @@ use crate::tui::bars::hint_line;
 use crate::tui::graphics::Quality;
 use crate::tui::item::badge;
 use crate::tui::keys::{Action, Hint, Keymap};
-use crate::tui::pictures::{Decoded, Frames, Wanted};
+use crate::tui::pictures::{Decoded, Frames, Wanted, Zoom};
 use crate::tui::viewer::Viewer;
 
 pub fn draw(canvas: &mut Canvas, viewer: &Viewer, keymap: &Keymap, whole: Rect) {
@@ -27,7 +27,7 @@ pub fn draw(canvas: &mut Canvas, viewer: &Viewer, keymap: &Keymap, whole: Rect) 
         return canvas.centred(&[Line::plain(label("Spoiler", "Спойлер"))], whole);
     }
     let area = Rect { height: whole.height.saturating_sub(1), ..whole };
-    let (frames, note) = match best_url(file).map(|url| fetch(canvas, url, area)) {
+    let (frames, note) = match best_url(file).map(|url| fetch_zoomed(canvas, url, area, viewer)) {
         Some(Some(Ok(frames))) => (Some(frames), Line::default()),
         Some(Some(Err(failure))) => (stand_in(canvas, file, area), Line::new(&failure, style::RED)),
         Some(None) => {
@@ -36,7 +36,7 @@ pub fn draw(canvas: &mut Canvas, viewer: &Viewer, keymap: &Keymap, whole: Rect) 
         None => (None, Line::plain(file.kind().label())),
     };
     if let Some(url) = viewer.next_file().and_then(best_url) {
-        fetch(canvas, url, area);
+        fetch(canvas, url, area, Zoom::FIT);
     }
     let mut playing = Line::default();
     if file.kind() != MediaKind::Image {
@@ -61,13 +61,22 @@ fn best_url(file: &Attachment) -> Option<&str> {
     }
 }
 
-fn fetch(canvas: &mut Canvas, url: &str, area: Rect) -> Option<Decoded> {
-    canvas.fetch(Wanted { url: url.to_owned(), room: area.as_size(), quality: Quality::Full })
+fn fetch(canvas: &mut Canvas, url: &str, area: Rect, zoom: Zoom) -> Option<Decoded> {
+    canvas.fetch(Wanted { url: url.to_owned(), room: area.as_size(), quality: Quality::Full, zoom })
+}
+
+/// Returns the picture at the viewer's zoom, or at the one before until that is ready.
+fn fetch_zoomed(canvas: &mut Canvas, url: &str, area: Rect, viewer: &Viewer) -> Option<Decoded> {
+    // Until the file has arrived, a second zoom would download it a second time.
+    let earlier = fetch(canvas, url, area, viewer.drawn_zoom.get())?;
+    let Some(zoomed) = fetch(canvas, url, area, viewer.zoom) else { return Some(earlier) };
+    viewer.drawn_zoom.set(viewer.zoom);
+    Some(zoomed)
 }
 
 /// Returns the thumbnail, enlarged, to show while the full picture is loading or has failed.
 fn stand_in(canvas: &mut Canvas, file: &Attachment, area: Rect) -> Option<Arc<Frames>> {
-    fetch(canvas, file.preview_url()?, area)?.ok()
+    fetch(canvas, file.preview_url()?, area, Zoom::FIT)?.ok()
 }
 
 fn show(canvas: &mut Canvas, frames: &Frames, viewer: &Viewer, area: Rect) {

@@ -17,6 +17,6 @@ mod painter;
 mod picture;
 mod tmux;
 
-pub use capabilities::{Capabilities, Probe};
+pub use capabilities::{Capabilities, Probe, USUAL_CELL};
 pub use painter::{Painter, Placement};
 pub use picture::{Picture, Quality};

@@ -5,8 +5,10 @@
 //! missing ones, turn the bytes into [`Frames`] with `decode`, cache them, and ask for a redraw.
 
 mod decode;
+mod zoom;
 
 pub use decode::Frames;
+pub use zoom::Zoom;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -22,8 +24,7 @@ use crate::net::{Client, Request};
 const WORKERS: usize = 6;
 const MOST_THUMBNAILS_KEPT: usize = 300;
 const MOST_FULL_PICTURES_KEPT: usize = 5;
-const MOST_BYTES_KEPT: usize = 16 << 20;
-const LARGEST_FILE_KEPT: usize = 1 << 20;
+const MOST_BYTES_KEPT: usize = 32 << 20;
 /// An animation gets at most one cell for this many of its pixels. That enlarges it about twice,
 /// and keeps its frames cheap to encode and send.
 const ANIMATION_PIXELS_PER_CELL: Size = Size::new(5, 10);
@@ -34,6 +35,7 @@ pub struct Wanted {
     /// The columns and rows that the picture must fit in.
     pub room: Size,
     pub quality: Quality,
+    pub zoom: Zoom,
 }
 
 pub type Decoded = Result<Arc<Frames>, String>;
@@ -48,7 +50,7 @@ struct Queue {
     on_screen: Vec<Wanted>,
     underway: HashSet<Wanted>,
     done: HashMap<Wanted, Decoded>,
-    /// Downloaded files by URL, so that a picture can be resized without another request.
+    /// Downloaded files by URL, so that a picture can be resized or zoomed without another request.
     files: HashMap<String, Arc<Vec<u8>>>,
 }
 
@@ -139,10 +141,13 @@ impl Pictures {
 
     /// Loads one picture. A GIF's first frame is delivered early, while the rest are being encoded.
     fn load(&self, job: &Job, arrived: &impl Fn()) -> Result<()> {
-        let Wanted { room, quality, .. } = job.wanted;
+        let Wanted { room, quality, zoom, .. } = job.wanted;
         let bytes = self.file(job)?;
-        let image = decode::still(&bytes)?;
-        let may_move = quality == Quality::Full && decode::is_gif(&bytes);
+        let mut image = decode::still(&bytes)?;
+        if zoom != Zoom::FIT {
+            image = zoom.crop(&image, room);
+        }
+        let may_move = quality == Quality::Full && zoom == Zoom::FIT && decode::is_gif(&bytes);
         let room = if may_move { room_for_animation(&image, room) } else { room };
         let fit = |image: &DynamicImage| Picture::new(image, room, quality, &job.capabilities);
         self.deliver(job, Ok(Arc::new(Frames::still(fit(&image)?))));
@@ -167,12 +172,11 @@ impl Pictures {
         }
         let bytes = job.client.get(&Request::for_file(url))?.body;
         let mut queue = self.queue();
-        if bytes.len() <= LARGEST_FILE_KEPT {
-            if queue.files.values().map(|kept| kept.len()).sum::<usize>() > MOST_BYTES_KEPT {
-                queue.files.clear();
-            }
-            queue.files.insert(url.clone(), bytes.clone());
+        let Queue { files, on_screen, .. } = &mut *queue;
+        if files.values().map(|kept| kept.len()).sum::<usize>() > MOST_BYTES_KEPT {
+            files.retain(|url, _| on_screen.iter().any(|wanted| wanted.url == *url));
         }
+        files.insert(url.clone(), bytes.clone());
         Ok(bytes)
     }
 

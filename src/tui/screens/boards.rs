@@ -8,10 +8,10 @@ use super::catalog::{CatalogRoute, toggle_favourite};
 use super::{KeyContext, Loaded, Request, Route, RowContext, Screen};
 use crate::jobs::Session;
 use crate::lang::label;
+use crate::library::Change;
 use crate::model::{Board, Query};
 use crate::render::{Line, style};
 use crate::site::Site;
-
 use crate::tui::command::Command;
 use crate::tui::item::Item;
 use crate::tui::keys::{Action, Hint, Topic};
@@ -78,17 +78,22 @@ impl Screen for BoardsScreen {
         match action {
             Action::Enter => Some(Command::open(CatalogRoute::new(&board.id))),
             Action::Favourite => {
-                Some(toggle_favourite(&self.memory.of_board(&self.site, &board.id)))
+                let notes = self.memory.of_board(&self.site, &board.id);
+                notes.change(Change::Name(board.name.clone()));
+                Some(toggle_favourite(&notes))
             }
             _ => None,
         }
     }
 
-    fn hints(&self, _: &Page) -> Vec<Hint> {
+    fn hints(&self, page: &Page) -> Vec<Hint> {
+        let selected = page.pane.selected().and_then(|index| self.boards.get(index));
+        let is_favourite = selected
+            .is_some_and(|board| self.memory.of_board(&self.site, &board.id).is_favourite());
         vec![
             Hint::open(),
             Hint(Action::Search, label("filter", "фильтр")),
-            Hint(Action::Favourite, label("favourite", "в избранное")),
+            Hint::favourite(is_favourite),
             Hint(Action::GoTo, label("go to", "перейти")),
             Hint(Action::Watched, label("watched", "отслеживаемые")),
             Hint(Action::Library, label("library", "библиотека")),

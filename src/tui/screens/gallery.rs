@@ -1,15 +1,19 @@
 //! The screen that shows a thread's files as a grid.
 
+use std::collections::BTreeSet;
 use std::slice;
 use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::{KeyContext, Loaded, Opening, Request, Route, RowContext, Screen};
+use super::{Heading, KeyContext, Loaded, Opening, Request, Route, RowContext, Screen};
+use crate::content::MediaKind;
 use crate::jobs::Session;
+use crate::jobs::download::PostFiles;
 use crate::lang::{label, tr};
 use crate::model::{Attachment, Post, Query, Thread};
 use crate::render::{Line, style, units};
+use crate::site::Site;
 use crate::tui::command::Command;
 use crate::tui::downloads;
 use crate::tui::item::{Item, badge};
@@ -24,6 +28,10 @@ pub struct Gallery {
     /// Each file, as its post's index in the thread and its own index in that post.
     files: Vec<(usize, usize)>,
     start: usize,
+    /// The only kind of file that is listed, if not all are.
+    kind: Option<MediaKind>,
+    /// The indices of the files that are selected for download.
+    selected: BTreeSet<usize>,
 }
 
 impl Gallery {
@@ -40,13 +48,31 @@ impl Gallery {
             return None;
         }
         let start = files.partition_point(|(post, _)| *post < from).min(files.len() - 1);
-        Some(Self { thread: thread.clone(), files, start })
+        Some(Self { thread: thread.clone(), files, start, kind: None, selected: BTreeSet::new() })
     }
 
     fn get(&self, index: usize) -> Option<(&Post, &Attachment)> {
         let (post, file) = *self.files.get(index)?;
         let post = self.thread.posts().get(post)?;
         Some((post, post.files.get(file)?))
+    }
+
+    fn kind_of(&self, index: usize) -> Option<MediaKind> {
+        Some(self.get(index)?.1.kind())
+    }
+
+    /// Lists only the next kind of file that the thread has, or all of them after the last kind.
+    fn list_next_kind(&mut self) {
+        let kinds = [MediaKind::Image, MediaKind::Video, MediaKind::Audio, MediaKind::Other];
+        let current = kinds.iter().position(|kind| Some(*kind) == self.kind);
+        let mut later = kinds.into_iter().skip(current.map_or(0, |position| position + 1));
+        self.kind = later
+            .find(|kind| (0..self.files.len()).any(|index| self.kind_of(index) == Some(*kind)));
+    }
+
+    fn download(&self, indices: impl IntoIterator<Item = usize>, site: &Site) -> Command {
+        let files = indices.into_iter().filter_map(|index| self.get(index));
+        downloads::download(site, files.map(|(post, file)| PostFiles::one(post, file)).collect())
     }
 }
 
@@ -66,12 +92,17 @@ impl Route for Gallery {
 
 impl Screen for Gallery {
     fn rows(&self) -> Vec<Row> {
-        Row::flat(0..self.files.len())
+        let is_listed = |index: &usize| self.kind.is_none() || self.kind_of(*index) == self.kind;
+        Row::flat((0..self.files.len()).filter(is_listed))
     }
 
     fn item(&self, row: Row, context: &RowContext) -> Item {
         let Some((_, file)) = self.get(row.index) else { return Item::default() };
-        let name = Line::plain(&context.view.censored(file.display_name()));
+        let mut name = Line::default();
+        if self.selected.contains(&row.index) {
+            name.push("✓", style::GREEN.with(style::BOLD));
+        }
+        name.push_word(&context.view.censored(file.display_name()), style::PLAIN);
         let mut details = badge(file);
         if let Some(bytes) = file.size_bytes {
             details.push_word(&units::size(bytes), style::DIM);
@@ -82,25 +113,55 @@ impl Screen for Gallery {
     }
 
     fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
-        let (post, _) = self.get(context.selected?)?;
+        if action == Action::Kind {
+            self.list_next_kind();
+            return Some(Command::Nothing);
+        }
+        let index = context.selected?;
+        let (post, _) = self.get(index)?;
         match action {
             Action::Enter => Some(Command::Press(Action::View)),
             Action::Jump => Some(Command::BackTo(post.num)),
             Action::Gallery => Some(Command::Press(Action::Back)),
             Action::DownloadAll => {
-                let firsts = self.files.iter().filter(|(_, file)| *file == 0);
-                let posts = firsts.filter_map(|(post, _)| self.thread.posts().get(*post));
-                Some(downloads::download(context.site, posts.map(Into::into).collect()))
+                Some(self.download(self.rows().iter().map(|row| row.index), context.site))
+            }
+            Action::Download if !self.selected.is_empty() => {
+                let selected = std::mem::take(&mut self.selected);
+                Some(self.download(selected, context.site))
+            }
+            Action::Select => {
+                if !self.selected.remove(&index) {
+                    self.selected.insert(index);
+                }
+                Some(Command::Nothing)
             }
             _ => None,
         }
     }
 
-    fn hints(&self, _: &Page) -> Vec<Hint> {
+    fn heading(&self) -> Heading<'_> {
+        Heading { marks: Vec::from_iter(self.kind.map(MediaKind::label)), ..Heading::default() }
+    }
+
+    fn hints(&self, page: &Page) -> Vec<Hint> {
+        let is_selected = page.pane.selected().is_some_and(|index| self.selected.contains(&index));
+        let select = if is_selected {
+            label("unselect", "снять выбор")
+        } else {
+            label("select", "выбрать")
+        };
+        let download = if self.selected.is_empty() {
+            label("download", "скачать")
+        } else {
+            label("download selected", "скачать выбранные")
+        };
         vec![
             Hint(Action::Enter, label("view", "смотреть")),
+            Hint(Action::Select, select),
+            Hint(Action::Download, download),
+            Hint(Action::Kind, label("kind", "вид файлов")),
             Hint(Action::Jump, label("go to post", "к посту")),
-            Hint(Action::Download, label("download", "скачать")),
             Hint(Action::Open, label("open outside", "снаружи")),
             Hint::back(),
         ]

@@ -1,20 +1,28 @@
-//! The screens that list shortcuts: home, the watch list, the history and the saved threads.
+//! The screens that list shortcuts: home, the watch list, the history, the saved threads, the
+//! replies to the user, the rules for hiding, and the sites.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
 
 use anyhow::Result;
 
 use super::shortcut::Shortcut;
-use super::{KeyContext, Loaded, Request, Route, RowContext, Screen, Shared};
+use super::{
+    KeyContext, Loaded, NamedSite, Reason, Request, Route, RowContext, Screen, Shared, favourites,
+};
+use crate::jobs::watch::{Reply, WatchedThread};
 use crate::jobs::{Session, list};
 use crate::lang::{label, tr};
 use crate::model::Query;
 use crate::render::{Line, View, style};
+use crate::tui::bars::with_config_keys;
 use crate::tui::command::Command;
 use crate::tui::item::Item;
 use crate::tui::keys::{Action, Hint, Topic};
 use crate::tui::memory::Notes;
 use crate::tui::page::Page;
 use crate::tui::pane::Row;
-use crate::tui::{post_keys, watchlist};
+use crate::tui::post_keys;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum ListRoute {
@@ -22,6 +30,9 @@ pub enum ListRoute {
     Watched,
     History,
     Saved,
+    Replies,
+    Rules,
+    Sites,
 }
 
 struct ListScreen {
@@ -40,10 +51,20 @@ impl Route for ListRoute {
             Self::Watched => tr!("Watched threads", "Отслеживаемые треды"),
             Self::History => tr!("History", "История"),
             Self::Saved => tr!("Saved threads", "Сохранённые треды"),
+            Self::Replies => tr!("Replies to you", "Ответы вам"),
+            Self::Rules => tr!("Rules for hiding", "Правила скрытия"),
+            Self::Sites => tr!("Sites", "Сайты"),
         }
     }
 
     fn load(&self, session: &Session, request: Request) -> Result<Loaded> {
+        if *self == Self::Home && request.reason != Reason::First {
+            favourites::check(session, &request);
+        }
+        // The favourites are checked by a second load, so that the home screen shows at once.
+        let is_stale = *self == Self::Home
+            && request.reason == Reason::First
+            && !request.preferences.refresh.is_zero();
         let mut screen = ListScreen {
             route: *self,
             shortcuts: Vec::new(),
@@ -54,18 +75,18 @@ impl Route for ListRoute {
         };
         if *self == Self::Saved {
             let mut threads = list::saved_threads(session)?;
-            threads.sort_by_key(|thread| std::cmp::Reverse(thread.head.changed_at));
+            threads.sort_by_key(|thread| Reverse(thread.head.changed_at));
             screen.shortcuts = threads.into_iter().map(Box::new).map(Shortcut::Saved).collect();
         }
         screen.sync();
         let mut remark = None;
         if *self == Self::History && !screen.shared.memory.keeps_history() {
             remark = Some(tr!(
-                "Only favourite boards outlast this run; `history = true` keeps all.",
-                "Надолго — только избранные доски; `history = true` хранит всё."
+                "History is off, so this is forgotten when you quit. The last row turns it on.",
+                "История выключена и забудется при выходе. Включить её можно в последней строке."
             ));
         }
-        Ok(Loaded { remark, ..Loaded::new(screen) })
+        Ok(Loaded { remark, is_stale, ..Loaded::new(screen) })
     }
 
     fn shows_writes(&self) -> bool {
@@ -73,12 +94,26 @@ impl Route for ListRoute {
     }
 
     fn shows_watches(&self) -> bool {
-        matches!(self, Self::Home | Self::Watched)
+        matches!(self, Self::Home | Self::Watched | Self::Replies)
     }
 
     fn when_empty(&self) -> Option<(&'static str, Hint)> {
         Some(match self {
-            Self::Home => return None,
+            Self::Home | Self::Sites => return None,
+            Self::Replies => (
+                label(
+                    "No one has replied to you in a watched thread.",
+                    "В отслеживаемых тредах вам не отвечали.",
+                ),
+                Hint(
+                    Action::Mine,
+                    label("on a post marks it as yours", "на посте — отметить как свой"),
+                ),
+            ),
+            Self::Rules => (
+                label("You have made no rules.", "Правил пока нет."),
+                Hint(Action::HideMore, label("on a post makes one", "на посте — создать правило")),
+            ),
             Self::Watched => (
                 label("No thread is watched.", "Нет отслеживаемых тредов."),
                 Hint(Action::Watch, label("in a thread watches it", "в треде — следить")),
@@ -102,17 +137,70 @@ impl ListScreen {
         let mut shortcuts: Vec<_> = favourites.map(Shortcut::Favourite).collect();
         let mut threads = self.shared.watchlist.threads();
         threads.sort_by_key(|thread| {
-            (thread.unread_replies().is_empty(), thread.unread().is_empty(), thread.dead)
+            (thread.unread_replies().is_empty(), thread.unread_count() == 0, thread.dead)
         });
         shortcuts.extend(threads.into_iter().map(Shortcut::Watched));
         shortcuts.extend(self.shared.watchlist.boards().into_iter().map(Shortcut::Rule));
         shortcuts.push(Shortcut::ThisSite(self.this_site.clone()));
         if !self.is_offline {
-            let others =
-                self.shared.sites.iter().filter(|site| site.library_name != self.this_site);
-            shortcuts.extend(others.cloned().map(Shortcut::Site));
+            let (used, unused): (Vec<&NamedSite>, Vec<&NamedSite>) =
+                self.other_sites().partition(|site| self.is_used(site));
+            shortcuts.extend(used.into_iter().cloned().map(Shortcut::Site));
+            if !unused.is_empty() {
+                shortcuts.push(Shortcut::OtherSites(unused.len()));
+            }
         }
         shortcuts
+    }
+
+    fn other_sites(&self) -> impl Iterator<Item = &NamedSite> {
+        self.shared.sites.iter().filter(|site| site.library_name != self.this_site)
+    }
+
+    fn is_used(&self, site: &NamedSite) -> bool {
+        let Shared { memory, watchlist, .. } = &self.shared;
+        site.is_own
+            || memory.boards().iter().any(|notes| notes.key.site == site.library_name)
+            || watchlist.threads().iter().any(|thread| thread.key.site == site.library_name)
+    }
+
+    /// Returns the replies to the user: the unread ones first, and then the newest.
+    fn replies(&self) -> Vec<Shortcut> {
+        let mut replies: Vec<(Arc<WatchedThread>, Reply)> = Vec::new();
+        for thread in self.shared.watchlist.threads() {
+            replies.extend(thread.replies.iter().map(|reply| (thread.clone(), reply.clone())));
+        }
+        replies.sort_by_key(|(thread, reply)| {
+            (thread.watch.read.has(reply.num), Reverse((reply.timestamp, reply.num)))
+        });
+        replies.into_iter().map(|(thread, reply)| Shortcut::Reply(thread, reply)).collect()
+    }
+
+    fn rules(&self) -> Vec<Shortcut> {
+        let mut shortcuts = Vec::new();
+        for notes in self.shared.memory.boards() {
+            let rules = notes.read(|board| board.hidings.clone());
+            shortcuts.extend(rules.into_iter().map(|rule| Shortcut::Hiding(notes.clone(), rule)));
+        }
+        shortcuts
+    }
+
+    fn history(&self) -> Vec<Shortcut> {
+        let memory = &self.shared.memory;
+        let mut shortcuts: Vec<Shortcut> =
+            memory.visits().into_iter().map(Shortcut::Visited).collect();
+        if !memory.keeps_history() {
+            shortcuts.push(Shortcut::KeepHistory(memory.clone()));
+        }
+        shortcuts
+    }
+
+    /// Returns why a watch or a favourite is failing, if it is.
+    fn trouble_of(&self, shortcut: &Shortcut) -> Option<String> {
+        match shortcut {
+            Shortcut::Favourite(notes) => Some(notes.news().err()?.lines().next()?.to_owned()),
+            other => self.shared.watchlist.trouble(&other.watched()?),
+        }
     }
 
     fn section_of(&self, index: usize) -> Option<&'static str> {
@@ -152,12 +240,10 @@ impl Screen for ListScreen {
         let mut line = name.truncated(room).and(" ", style::PLAIN);
         line.append(&remarks);
         let mut lines = vec![context.view.highlighted(line.truncated(context.width))];
-        if let Some(trouble) =
-            shortcut.watched().and_then(|watched| self.shared.watchlist.trouble(&watched))
-        {
+        if let Some(trouble) = self.trouble_of(shortcut) {
             let margin = Line::plain("      ");
             let wrapped = context.view.wrap(
-                Line::new(&trouble, style::RED),
+                Line::new(&with_config_keys(&trouble), style::RED),
                 context.width.saturating_sub(margin.width()).max(1),
             );
             lines.extend(wrapped.iter().map(|line| line.prefixed(&margin)));
@@ -178,7 +264,8 @@ impl Screen for ListScreen {
     fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
         match action {
             Action::Refresh if self.route.shows_watches() => {
-                Some(Command::Run(watchlist::check_now(self.view.clone())))
+                let check = Command::Run(self.shared.watchlist.check_now());
+                Some(Command::Several(vec![check, Command::Reload]))
             }
             Action::Enter => Some(self.shortcuts.get(context.selected?)?.open()),
             _ => self.take_off(action, context.selected?),
@@ -196,18 +283,18 @@ impl Screen for ListScreen {
                 filter,
                 Hint(Action::Leave, label("leave", "выйти")),
             ],
-            ListRoute::Watched => vec![
-                Hint::open(),
-                check,
-                Hint(Action::Watch, label("unwatch", "не следить")),
-                Hint::back(),
-            ],
+            ListRoute::Watched => vec![Hint::open(), check, Hint::watch(true), Hint::back()],
             ListRoute::History => vec![
                 Hint::open(),
                 filter,
                 Hint(Action::Hide, label("forget", "забыть")),
                 Hint::back(),
             ],
+            ListRoute::Replies => vec![Hint::open(), check, filter, Hint::back()],
+            ListRoute::Rules => {
+                vec![Hint(Action::Hide, label("remove", "удалить")), filter, Hint::back()]
+            }
+            ListRoute::Sites => vec![Hint::open(), filter, Hint::back()],
             ListRoute::Saved => vec![
                 Hint::open(),
                 filter,
@@ -218,7 +305,10 @@ impl Screen for ListScreen {
     }
 
     fn topics(&self) -> &'static [Topic] {
-        if self.route == ListRoute::Saved { &[] } else { &[Topic::List] }
+        match self.route {
+            ListRoute::Saved | ListRoute::Replies | ListRoute::Sites => &[],
+            _ => &[Topic::List],
+        }
     }
 
     fn matches(&self, index: usize, query: &Query) -> bool {
@@ -231,18 +321,21 @@ impl Screen for ListScreen {
     }
 
     fn key_of(&self, index: usize) -> Option<String> {
-        Some(self.shortcuts.get(index)?.key())
+        self.shortcuts.get(index)?.key()
     }
 
     fn sync(&mut self) {
-        let Shared { memory, watchlist, .. } = &self.shared;
+        let watchlist = &self.shared.watchlist;
         self.shortcuts = match self.route {
             ListRoute::Home => self.home(),
             ListRoute::Watched => {
                 let threads = watchlist.threads().into_iter().map(Shortcut::Watched);
                 threads.chain(watchlist.boards().into_iter().map(Shortcut::Rule)).collect()
             }
-            ListRoute::History => memory.visits().into_iter().map(Shortcut::Visited).collect(),
+            ListRoute::History => self.history(),
+            ListRoute::Replies => self.replies(),
+            ListRoute::Rules => self.rules(),
+            ListRoute::Sites => self.other_sites().cloned().map(Shortcut::Site).collect(),
             ListRoute::Saved => return,
         };
     }

@@ -90,6 +90,8 @@ pub enum Reason {
     /// The user asked for a refresh.
     Refresh,
     Timer,
+    /// The screen is a stand-in that needed no request.
+    Stale,
     /// The watcher has saved a newer copy, so no request to the site is needed.
     Saved,
 }
@@ -101,6 +103,8 @@ pub struct Loaded {
     pub opening: Opening,
     /// A message for the status line.
     pub remark: Option<String>,
+    /// Whether the screen is a stand-in, to be followed at once by a load for [`Reason::Stale`].
+    pub is_stale: bool,
 }
 
 /// Where the cursor starts on a page's first load.
@@ -117,7 +121,13 @@ pub enum Opening {
 
 impl Loaded {
     pub(super) fn new(screen: impl Screen) -> Self {
-        Self { screen: Box::new(screen), site: None, opening: Opening::Top, remark: None }
+        Self {
+            screen: Box::new(screen),
+            site: None,
+            opening: Opening::Top,
+            remark: None,
+            is_stale: false,
+        }
     }
 }
 

@@ -10,17 +10,20 @@
 
 mod boards;
 mod catalog;
+mod favourites;
 mod gallery;
 mod hits;
 mod lists;
 mod loading;
 mod routes;
 mod shortcut;
+mod side;
 mod thread;
 
 pub use loading::{LoadReport, Loaded, Opening, Reason, Request, Route};
 pub use routes::{Start, home, next_unread, of_this_site, opened_by, route_of};
-pub use thread::ThreadScreen;
+pub use side::SidePane;
+pub use thread::{ShownThreads, ThreadScreen};
 
 use std::any::Any;
 use std::sync::Arc;
@@ -44,6 +47,7 @@ use crate::site::Site;
 pub struct Shared {
     pub memory: Memory,
     pub watchlist: Watchlist,
+    pub threads: ShownThreads,
     pub sites: Arc<Vec<NamedSite>>,
 }
 
@@ -55,6 +59,8 @@ pub struct NamedSite {
     /// The name under which the library stores the site.
     pub library_name: String,
     pub base: Base,
+    /// Whether the site has a table in the config.
+    pub is_own: bool,
 }
 
 /// A loaded screen: a list of items, such as boards or posts, each known by its index.
@@ -75,6 +81,10 @@ pub trait Screen: Any + Send {
 
     fn is_grid(&self) -> bool {
         false
+    }
+
+    fn side_pane(&self) -> Option<&dyn SidePane> {
+        None
     }
 
     // Keys.
@@ -132,8 +142,9 @@ pub trait Screen: Any + Send {
     /// Runs when the screen has loaded or reloaded while its page is in view.
     fn on_showing(&mut self) {}
 
-    /// Runs when the user goes to another page or quits. Returns a write to the library, if any.
-    fn on_leaving(&mut self, _selected: Option<usize>) -> Option<Task> {
+    /// Runs when the user goes to another page or quits, with the post at which they last read.
+    /// Returns a write to the library, if any.
+    fn on_leaving(&mut self, _reading_place: Option<u64>) -> Option<Task> {
         None
     }
 }

@@ -48,6 +48,8 @@ pub fn opened_by(action: Action) -> Option<Arc<dyn Route>> {
         Action::Watched => Arc::new(ListRoute::Watched),
         Action::History => Arc::new(ListRoute::History),
         Action::Saved => Arc::new(ListRoute::Saved),
+        Action::ToYou => Arc::new(ListRoute::Replies),
+        Action::Rules => Arc::new(ListRoute::Rules),
         Action::Library => Arc::new(LibraryRoute),
         _ => return None,
     })

@@ -2,35 +2,48 @@
 
 use std::sync::Arc;
 
+use anyhow::Context;
+
 use super::NamedSite;
+use super::lists::ListRoute;
 use super::routes::Start;
 use super::thread::{Entrance, ThreadRoute};
+use crate::content::trim_text;
 use crate::jobs::list::SavedThread;
-use crate::jobs::watch::{Watched, WatchedBoard, WatchedThread};
+use crate::jobs::watch::{Reply, Watched, WatchedBoard, WatchedThread};
 use crate::lang::{self, label, tr};
-use crate::library::Change;
+use crate::library::{Change, Hiding};
 use crate::model::ThreadId;
 use crate::render::{Line, View, lists, local_time, style};
+use crate::settings;
 use crate::site::Origin;
 use crate::tui::command::Command;
-use crate::tui::memory::{Notes, VisitedThread};
+use crate::tui::hiding;
+use crate::tui::memory::{Memory, News, Notes, VisitedThread};
 use crate::tui::site_choice::SiteChoice;
 
 pub enum Shortcut {
     /// The site that the reader was started on, by name.
     ThisSite(String),
     Site(NamedSite),
+    /// The row that stands for this many sites that the user has not used.
+    OtherSites(usize),
     Favourite(Notes),
     Rule(WatchedBoard),
     Watched(Arc<WatchedThread>),
     Visited(VisitedThread),
     Saved(Box<SavedThread>),
+    Reply(Arc<WatchedThread>, Reply),
+    Hiding(Notes, Hiding),
+    /// The offer to turn the history on.
+    KeepHistory(Memory),
 }
 
 impl Shortcut {
-    /// Returns an id that stays the same when the list is rebuilt.
-    pub fn key(&self) -> String {
-        match self {
+    /// Returns an id that stays the same when the list is rebuilt, if the cursor should follow the
+    /// shortcut. It does not follow a reply, which moves down once it is read.
+    pub fn key(&self) -> Option<String> {
+        Some(match self {
             Self::ThisSite(name) => name.clone(),
             Self::Site(site) => format!("{}/", site.name),
             Self::Favourite(notes) => format!("{}/{}", notes.key.site, notes.key.board),
@@ -38,7 +51,9 @@ impl Shortcut {
             Self::Watched(thread) => format!("{}{}", thread.key.site, thread.key.id),
             Self::Visited(visited) => format!("{}{}", visited.notes.key.site, id_of(visited)),
             Self::Saved(saved) => format!("{}{}", saved.head.site, saved.head.place.thread),
-        }
+            Self::OtherSites(_) => "…".to_owned(),
+            Self::Reply(..) | Self::Hiding(..) | Self::KeepHistory(_) => return None,
+        })
     }
 
     pub fn watched(&self) -> Option<Watched> {
@@ -56,7 +71,23 @@ impl Shortcut {
         match self {
             Self::ThisSite(name) => (start("", name), Line::default()),
             Self::Site(site) => (start("", &format!("{:14}", site.name)), aside(site.base.name())),
-            Self::Favourite(notes) => (board(&notes.key.board), aside(&notes.key.site)),
+            Self::OtherSites(count) => {
+                (start("", label("Other sites", "Другие сайты")), aside(&format!("· {count}")))
+            }
+            Self::Favourite(notes) => describe_favourite(notes, view),
+            Self::Reply(thread, reply) => describe_reply(thread, reply),
+            Self::Hiding(notes, rule) => {
+                let mut line = board(&notes.key.board);
+                line.append_word(&hiding::line_of(rule, view));
+                (line, aside(&format!("· {}", notes.key.site)))
+            }
+            Self::KeepHistory(_) => (
+                start("", label("Turn history on", "Включить историю")),
+                aside(label(
+                    "· sets `history = true` in the config",
+                    "· задаст `history = true` в настройках",
+                )),
+            ),
             Self::Rule(rule) => {
                 let mut line = board(&rule.key.board);
                 let patterns = rule.patterns.join(" | ");
@@ -92,8 +123,14 @@ impl Shortcut {
         };
         let (site, route) = match self {
             Self::ThisSite(_) => return Command::Open(Start::Boards.route()),
+            Self::OtherSites(_) => return Command::open(ListRoute::Sites),
+            Self::KeepHistory(memory) => return turn_history_on(memory.clone()),
+            Self::Reply(thread, reply) => (
+                known(&thread.key.site, &thread.watch.origin),
+                Start::Thread(thread.key.id.clone(), Some(reply.num)).route(),
+            ),
             Self::Site(site) => (SiteChoice::Listed(site.base.clone()), Start::Boards.route()),
-            Self::Favourite(notes) => (
+            Self::Favourite(notes) | Self::Hiding(notes, _) => (
                 known(&notes.key.site, notes.origin()),
                 Start::Catalog(notes.key.board.clone()).route(),
             ),
@@ -121,10 +158,13 @@ impl Shortcut {
         Command::OpenOn(site, route)
     }
 
-    /// Removes a favourite or a visit from the memory. Returns `None` for any other shortcut.
+    /// Removes a favourite, a visit or a rule from the memory. Returns `None` for any other shortcut.
     pub fn forget(&self) -> Option<Command> {
         match self {
             Self::Favourite(notes) => Some(super::catalog::toggle_favourite(notes)),
+            Self::Hiding(notes, rule) => {
+                Some(Command::Hide(notes.clone(), Change::Hide(rule.clone(), false)))
+            }
             Self::Visited(visited) => {
                 visited.notes.notice(Change::ForgetVisit(visited.num));
                 Some(Command::Nothing)
@@ -132,6 +172,45 @@ impl Shortcut {
             _ => None,
         }
     }
+}
+
+fn turn_history_on(memory: Memory) -> Command {
+    Command::ask(move |session| {
+        let path = session.settings.config_path.as_ref().with_context(|| {
+            tr!("there is no folder for a config file", "для файла настроек нет папки")
+        })?;
+        let name = path.display();
+        settings::turn_history_on(path)
+            .with_context(|| tr!("cannot change {name}", "не удалось изменить {name}"))?;
+        memory.keep_history();
+        let report = tr!("History is on, in {name}.", "История включена в {name}.");
+        Ok(Command::Several(vec![Command::Reload, Command::Say(report)]))
+    })
+}
+
+fn describe_favourite(notes: &Notes, view: &View) -> (Line, Line) {
+    let mut line = start("", &format!("/{}/", notes.key.board));
+    let name = notes.read(|board| board.name.clone()).unwrap_or_default();
+    line.push_word(&view.censored(&name), style::PLAIN);
+    let mut remarks = Line::default();
+    let News { threads, posts } = notes.news().unwrap_or_default();
+    if threads > 0 {
+        remarks.push_word(&format!("+{}", lang::THREADS.count(threads)), style::GREEN);
+    }
+    if posts > 0 {
+        remarks.push_word(&format!("+{}", lang::POSTS.count(posts)), style::GREEN);
+    }
+    remarks.push_word(&format!("· {}", notes.key.site), style::DIM);
+    (line, remarks)
+}
+
+fn describe_reply(thread: &WatchedThread, reply: &Reply) -> (Line, Line) {
+    let mark = if thread.watch.read.has(reply.num) { "" } else { label("new", "новый") };
+    let mut line = start(mark, &format!("№{}", reply.num));
+    line.push_word(&reply.gist, style::PLAIN);
+    let mut remarks = Line::new(&format!("· {}", thread.key.id), style::DIM);
+    remarks.push_word(&trim_text(&thread.title, 20), style::DIM);
+    (line, remarks)
 }
 
 fn id_of(visited: &VisitedThread) -> ThreadId {
@@ -143,7 +222,7 @@ fn start(count: &str, name: &str) -> Line {
 }
 
 fn describe_watched(thread: &WatchedThread) -> (Line, Line) {
-    let unread = match thread.unread().len() {
+    let unread = match thread.unread_count() {
         0 => String::new(),
         count => format!("+{count}"),
     };
@@ -156,7 +235,7 @@ fn describe_watched(thread: &WatchedThread) -> (Line, Line) {
         remarks.push(&tr!("[{replies} to you]", "[вам: {replies}]"), style::MATCH);
         remarks.push(" ", style::PLAIN);
     }
-    remarks.append(&standing(thread.dead, thread.posts_count(), &thread.key.site));
+    remarks.append(&standing(thread.dead, thread.posts_count, &thread.key.site));
     (line, remarks)
 }
 

@@ -7,8 +7,11 @@
 mod basics;
 mod clicking;
 mod going;
+mod hiding;
+mod place;
 mod remembering;
 mod watching;
+mod wide;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -115,7 +118,7 @@ impl World {
         let browser = start::browser(&session, Setup { start, site, preferences, keymap });
         let mut rig = Rig { browser, session, world: self.clone(), outside: Vec::new() };
         rig.send(Message::Resize(Size::new(80, 20)));
-        rig.perform(watchlist::watcher(Polling::Never, View::default()));
+        rig.perform(rig.browser.shared().watchlist.watcher(Polling::Never));
         rig
     }
 }
@@ -133,7 +136,8 @@ impl Rig {
         for effect in self.browser.update(message) {
             match effect {
                 Effect::Run(task) => self.perform(task),
-                Effect::Open { url: text, .. } | Effect::Copy(text) | Effect::Notify(text) => {
+                Effect::Play(urls) => self.outside.push(urls.join(" ")),
+                Effect::Open(text) | Effect::Copy(text) | Effect::Notify(text) => {
                     self.outside.push(text)
                 }
                 Effect::Suspend => {}
@@ -153,7 +157,7 @@ impl Rig {
 
     /// Runs one pass of the background watcher.
     fn poll(&mut self) -> &mut Self {
-        self.perform(watchlist::watcher(Polling::Once, View::default()));
+        self.perform(self.browser.shared().watchlist.watcher(Polling::Once));
         self
     }
 

@@ -38,8 +38,8 @@ fn hidden_threads_and_posts_stay_hidden_until_shown() {
 fn own_posts_are_marked_in_later_runs() {
     let world = World::new();
     world.start(cats()).hides("(you)").press("j M");
-    world.start(cats()).press("j r").shows(">>101 (you)").press("esc M");
-    world.start(cats()).press("j r").hides("(you)");
+    world.start(cats()).press("g j r").shows(">>101 (you)").press("esc M");
+    world.start(cats()).press("g j r").hides("(you)");
 }
 
 #[test]

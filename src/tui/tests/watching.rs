@@ -2,7 +2,7 @@
 
 use super::*;
 
-fn reply(num: u64, to: u64) -> Value {
+pub fn reply(num: u64, to: u64) -> Value {
     let link = format!(
         r##"<a href="/b/res/100.html#{to}" class="post-reply-link" data-thread="100" data-num="{to}">>>{to}</a>"##
     );
@@ -14,16 +14,38 @@ fn only_reading_moves_the_unread_mark() {
     let world = World::new();
     let mut rig = world.serve_up_to(139).start(cats());
     rig.press("w").shows("34 unread");
-    rig.press("G k k").shows("34 unread");
-    rig.press("/").type_text("text 125").press("enter j esc").shows("34 unread");
-    rig.press(": 1 3 0 enter t j t").shows("34 unread");
-    assert_eq!(rig.press("u").shows("28 unread").selected(), 106);
-    rig.press("pagedown").shows("22 unread").press("Q");
+    rig.press("/").type_text("text 125").press("enter esc : 1 2 0 enter G").shows("34 unread");
+    rig.press("k").shows("28 unread");
+    assert_eq!(rig.press("u").shows("22 unread").selected(), 106);
+    rig.press("t pagedown").shows("16 unread").press("Q");
 
     let mut rig = world.start(None);
-    assert_eq!(rig.shows("+22 /b/100").press("enter").shows("── new posts").selected(), 118);
+    assert_eq!(rig.shows("+16 /b/100").press("enter").shows("── new posts").selected(), 118);
     rig.press("A").hides("unread").press("Q");
     world.start(None).hides("unread");
+}
+
+#[test]
+fn replies_to_you_are_listed_unread_first_and_reading_one_anywhere_clears_it() {
+    let world = World::new();
+    let mut posts: Vec<_> = (100..130).map(|num| json!({"num": num})).collect();
+    posts.extend([reply(130, 100)]);
+    posts.extend((131..160).map(|num| json!({"num": num})));
+    posts.push(reply(160, 101));
+    let mut rig = world.serve_posts(posts).start(cats());
+    rig.press("M").press("j M").shows("2 to you");
+    rig.press("r").shows("1 to you").press("esc @");
+    assert!(rig.position_of("new №130").y < rig.position_of("№160").y);
+    assert_eq!(rig.press("enter").hides("1 to you").selected(), 130);
+    rig.press("Q");
+    world.start(catalog()).press("@").shows("№130").hides("new №");
+}
+
+#[test]
+fn pressing_watch_right_after_marking_a_post_does_not_unwatch() {
+    let mut rig = Rig::new(cats());
+    rig.send(Message::Resize(Size::new(120, 20)));
+    rig.press("M w").shows("watched").press("e").shows("w unwatch").press("w").hides("watched");
 }
 
 #[test]

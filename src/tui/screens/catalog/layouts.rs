@@ -1,8 +1,9 @@
 //! Lays out a catalog's thread as a paragraph, a single line or a tile.
 
-use crate::lang::label;
+use crate::lang::{label, tr};
+use crate::library::now;
 use crate::model::Entry;
-use crate::render::{Line, View, lists, style};
+use crate::render::{Line, View, lists, style, units};
 use crate::settings::Layout;
 use crate::tui::item::{Item, badge};
 use crate::tui::screens::RowContext;
@@ -72,9 +73,18 @@ pub fn item(
     }
 }
 
+/// Returns the time since the thread's last reply.
+fn quiet_time(entry: &Entry) -> Option<String> {
+    Some(units::age(entry.replied_at()?, now()))
+}
+
 fn paragraph(entry: &Entry, marks: &Line, view: &View, width: usize) -> Vec<Line> {
     let mut details = Line::new(&format!("№{}", entry.post.num), style::YELLOW);
     details.append_word(marks);
+    if let Some(age) = quiet_time(entry) {
+        details
+            .push_word(&tr!("last reply {age} ago ·", "последний ответ {age} назад ·"), style::DIM);
+    }
     details.push_word(&lists::figures(entry), style::DIM);
     let (title, preview) = lists::title_and_preview(
         entry,
@@ -91,7 +101,7 @@ fn paragraph(entry: &Entry, marks: &Line, view: &View, width: usize) -> Vec<Line
 fn one_line(entry: &Entry, marks: &Line, view: &View, width: usize) -> Line {
     let posts = entry.posts_count.map(|count| count.to_string()).unwrap_or_default();
     let mut line = Line::new(&entry.post.num.to_string(), style::YELLOW)
-        .and(&format!(" {posts:>4}"), style::DIM);
+        .and(&format!(" {posts:>4} {:>6}", quiet_time(entry).unwrap_or_default()), style::DIM);
     line.append_word(marks);
     let (title, preview) =
         lists::title_and_preview(entry, view, width.saturating_sub(line.width() + 1));
@@ -105,7 +115,9 @@ fn caption(entry: &Entry, marks: Line, view: &View, width: usize) -> Vec<Line> {
         &entry.posts_count.map(|count| count.to_string()).unwrap_or_default(),
         style::YELLOW,
     );
+    view.mark_if_highlighted(&entry.post, &mut figures);
     figures.append_word(&marks);
+    figures.push_word(&quiet_time(entry).unwrap_or_default(), style::DIM);
     if let Some(file) = entry.post.best_thumbnail() {
         figures.append_word(&badge(file));
     }

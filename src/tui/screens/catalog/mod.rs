@@ -1,23 +1,26 @@
 //! The screen that lists a board's threads, either the live ones or those in the site's archive.
 //!
 //! This file loads, sorts and hides the threads, and works out each one's marks by comparing it
-//! with what the reader remembers. `layouts` draws a thread with those marks.
+//! with what the reader remembers. `layouts` draws a thread with those marks, and `side` its latest
+//! posts.
 
 mod layouts;
+mod side;
 
 use std::any::Any;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use anyhow::Result;
+use clap::ValueEnum;
 
 use super::routes::Start;
-use super::{Heading, KeyContext, Loaded, Opening, Request, Route, RowContext, Screen};
+use super::{Heading, KeyContext, Loaded, Opening, Request, Route, RowContext, Screen, SidePane};
 use crate::jobs::watch::Watched;
 use crate::jobs::{Session, catalog};
 use crate::lang::{label, tr};
-use crate::library::{Change, ThreadKey, now_ms};
-use crate::model::{Entry, Order, Post, Query};
+use crate::library::{CatalogView, Change, ThreadKey, now_ms};
+use crate::model::{Entry, Filter, Order, Post, Query};
 use crate::settings::Layout;
 use crate::tui::command::Command;
 use crate::tui::item::Item;
@@ -25,10 +28,11 @@ use crate::tui::keys::{Action, Hint, Topic};
 use crate::tui::memory::Notes;
 use crate::tui::page::Page;
 use crate::tui::pane::{Motion, Row};
-use crate::tui::post_keys;
 use crate::tui::task::Task;
 use crate::tui::watchlist::Watchlist;
+use crate::tui::{hiding, post_keys};
 use layouts::Marks;
+use side::LatestPosts;
 
 const MOST_ARCHIVED: usize = 300;
 
@@ -41,6 +45,10 @@ pub struct CatalogRoute {
 
 struct CatalogScreen {
     entries: Vec<Entry>,
+    /// Whether the user hides each entry, by index.
+    hidden: Vec<bool>,
+    /// Whether a filter highlights each entry, by index, which pins it to the top.
+    highlighted: Vec<bool>,
     filtered_out: usize,
     is_archive: bool,
     /// Whether this is the site's current catalog. An archive or a saved copy is not remembered.
@@ -50,6 +58,7 @@ struct CatalogScreen {
     shows_hidden: bool,
     /// Each thread's post count, by thread number, from the previous time the catalog was shown.
     last_seen: Option<BTreeMap<u64, i64>>,
+    latest: LatestPosts,
     notes: Notes,
     watchlist: Watchlist,
 }
@@ -90,25 +99,33 @@ impl Route for CatalogRoute {
         let total = entries.len();
         if self.is_archive && total >= MOST_ARCHIVED {
             remark = Some(tr!(
-                "The newest {total}; `dvach catalog --archived` goes further back.",
-                "{total} новейших; `dvach catalog --archived` идёт дальше."
+                "These are the newest {total}; the archive goes further back.",
+                "Это {total} новейших; в архиве есть и более старые."
             ));
         }
         entries.retain(|entry| !preferences.filter.hides_entry(entry));
         let notes = shared.memory.of_board(&site, &self.board);
         let is_live = !self.is_archive && !site.offline;
-        let screen = CatalogScreen {
+        let view = notes.read(|board| board.view.clone());
+        let mut screen = CatalogScreen {
+            hidden: Vec::new(),
+            highlighted: entries
+                .iter()
+                .map(|entry| preferences.view.highlights(&entry.post))
+                .collect(),
             filtered_out: total - entries.len(),
             entries,
             is_archive: self.is_archive,
             is_live,
-            order: Order::default(),
-            layout: preferences.layout,
+            order: view.as_ref().and_then(|view| from_word(&view.order)).unwrap_or_default(),
+            layout: view.and_then(|view| from_word(&view.layout)).unwrap_or(preferences.layout),
             shows_hidden: false,
             last_seen: if is_live { notes.read(|board| board.catalog.clone()) } else { None },
+            latest: LatestPosts::default(),
             notes,
             watchlist: shared.watchlist,
         };
+        screen.sync();
         let opening =
             self.thread.and_then(|num| screen.index_of(num)).map_or(Opening::Top, Opening::At);
         Ok(Loaded { opening, remark, ..Loaded::new(screen) })
@@ -132,13 +149,26 @@ pub fn toggle_favourite(notes: &Notes) -> Command {
     })
 }
 
+fn to_word(choice: impl ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+fn from_word<T: ValueEnum>(word: &str) -> Option<T> {
+    T::from_str(word, true).ok()
+}
+
 impl CatalogScreen {
     fn index_of(&self, num: u64) -> Option<usize> {
         self.entries.iter().position(|entry| entry.post.num == num)
     }
 
-    fn is_hidden(&self, entry: &Entry) -> bool {
+    fn is_hidden_by_number(&self, entry: &Entry) -> bool {
         self.notes_on(entry).read(|board| board.hidden_threads.contains(&entry.post.num))
+    }
+
+    fn remember_view(&self) {
+        let view = CatalogView { layout: to_word(self.layout), order: to_word(self.order) };
+        self.notes.notice(Change::View(view));
     }
 
     /// Returns false for the threads of an overboard or a merged catalog, whose numbers may clash.
@@ -156,9 +186,10 @@ impl CatalogScreen {
         ThreadKey::new(&self.notes.key.site, &entry.post.place.thread)
     }
 
-    fn marks(&self, entry: &Entry) -> Marks {
+    fn marks(&self, index: usize) -> Marks {
+        let entry = &self.entries[index];
         let mut marks = Marks {
-            is_hidden: self.is_hidden(entry),
+            is_hidden: self.hidden[index],
             is_watched: self.watchlist.thread(&self.key(entry)).is_some(),
             ..Marks::default()
         };
@@ -194,12 +225,14 @@ impl CatalogScreen {
                 &key.id,
                 post_keys::new_watch(context.site),
                 None,
-                &context.preferences.view,
+                &self.watchlist,
             ),
             Action::Hide => {
-                let hides = !self.is_hidden(entry);
-                self.notes_on(entry).change(Change::HideThread(key.id.num, hides));
-                post_keys::say_hidden(&key.id.to_string(), hides)
+                let hides = !self.is_hidden_by_number(entry);
+                Command::Hide(self.notes_on(entry), Change::HideThread(key.id.num, hides))
+            }
+            Action::HideMore => {
+                hiding::offer(&entry.post, None, &self.notes_on(entry), &context.preferences.view)
             }
             _ => return None,
         })
@@ -209,14 +242,15 @@ impl CatalogScreen {
 impl Screen for CatalogScreen {
     fn rows(&self) -> Vec<Row> {
         let mut rows = Row::flat(0..self.entries.len());
-        rows.retain(|row| self.shows_hidden || !self.is_hidden(&self.entries[row.index]));
+        rows.retain(|row| self.shows_hidden || !self.hidden[row.index]);
         self.order.sort(&mut rows, |row| &self.entries[row.index]);
+        rows.sort_by_key(|row| !self.highlighted[row.index]);
         rows
     }
 
     fn item(&self, row: Row, context: &RowContext) -> Item {
         let entry = &self.entries[row.index];
-        layouts::item(self.layout, entry, &self.notes.key.board, &self.marks(entry), context)
+        layouts::item(self.layout, entry, &self.notes.key.board, &self.marks(row.index), context)
     }
 
     fn act(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
@@ -228,6 +262,7 @@ impl Screen for CatalogScreen {
                     Order::Posts => Order::Views,
                     Order::Views => Order::Bump,
                 };
+                self.remember_view();
                 Command::Go(Motion::To(0))
             }
             Action::Layout => {
@@ -236,6 +271,7 @@ impl Screen for CatalogScreen {
                     Layout::Grid => Layout::Lines,
                     Layout::Lines => Layout::List,
                 };
+                self.remember_view();
                 Command::SetLayout(self.layout)
             }
             Action::Favourite => {
@@ -251,17 +287,29 @@ impl Screen for CatalogScreen {
         })
     }
 
-    fn hints(&self, _: &Page) -> Vec<Hint> {
+    fn hints(&self, page: &Page) -> Vec<Hint> {
+        let is_hidden = page.pane.selected().is_some_and(|index| self.hidden[index]);
         vec![
             Hint::open(),
             Hint(Action::Search, label("filter", "фильтр")),
             Hint(Action::Sort, label("sort", "порядок")),
             Hint(Action::Layout, label("layout", "вид")),
-            Hint(Action::Hide, label("hide", "скрыть")),
-            Hint(Action::Favourite, label("favourite", "в избранное")),
+            Hint(
+                Action::Hide,
+                if is_hidden {
+                    label("unhide", "вернуть")
+                } else {
+                    label("hide", "скрыть")
+                },
+            ),
+            Hint::favourite(self.notes.is_favourite()),
             Hint(Action::Refresh, label("refresh", "обновить")),
             Hint::back(),
         ]
+    }
+
+    fn side_pane(&self) -> Option<&dyn SidePane> {
+        Some(self)
     }
 
     fn topics(&self) -> &'static [Topic] {
@@ -280,7 +328,7 @@ impl Screen for CatalogScreen {
         if self.shows_hidden {
             marks.push(label("with hidden", "со скрытым"));
         } else {
-            hidden += self.entries.iter().filter(|entry| self.is_hidden(entry)).count();
+            hidden += self.hidden.iter().filter(|hidden| **hidden).count();
         }
         Heading {
             title: if self.notes.is_favourite() { "★" } else { "" },
@@ -320,6 +368,16 @@ impl Screen for CatalogScreen {
         }
     }
 
+    fn sync(&mut self) {
+        let mut filters: HashMap<&str, Filter> = HashMap::new();
+        let is_hidden = |entry| {
+            let filter =
+                filters.entry(Entry::board(entry)).or_insert_with(|| self.notes_on(entry).filter());
+            self.is_hidden_by_number(entry) || filter.hides_post(&entry.post)
+        };
+        self.hidden = self.entries.iter().map(is_hidden).collect();
+    }
+
     /// Remembers the catalog's threads. An empty catalog is skipped: it is probably a server fault,
     /// and would make every thread look new next time.
     fn on_showing(&mut self) {
@@ -334,7 +392,7 @@ impl Screen for CatalogScreen {
         }
     }
 
-    fn on_leaving(&mut self, _: Option<usize>) -> Option<Task> {
+    fn on_leaving(&mut self, _: Option<u64>) -> Option<Task> {
         // With `history` on, the reader reopens at the page seen last, so update the time.
         if self.notes.keeps_history() {
             self.on_showing();

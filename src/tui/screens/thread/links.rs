@@ -45,11 +45,8 @@ impl<'a> Signature<'a> {
         }
     }
 
-    /// Returns true for a name that most posts have, which is taken to be the board's default.
     fn is_usual_name(&self, thread: &Thread) -> bool {
-        let posts = thread.posts();
-        matches!(self, Self::Name(_))
-            && 2 * posts.iter().filter(|post| self.is_on(post)).count() > posts.len()
+        matches!(self, Self::Name(name) if thread.is_usual_name(name))
     }
 }
 

@@ -2,17 +2,23 @@
 //!
 //! This file holds the state, the layout and the keys. `route` loads the thread, and `reloading`
 //! carries the state over to a newer copy. `posts` decides which posts are listed and in what
-//! order. `links` opens popups of related posts, `remembering` connects the screen to the memory
-//! and the watch list, and `sequel` offers somewhere to go when the thread is over.
+//! order. `links` opens popups of related posts, and `side` shows them in the side pane.
+//! `reading` tracks what has been read, and
+//! `remembering` connects the screen to the memory and the watch list. `shown` keeps threads for
+//! the whole run, and `sequel` offers somewhere to go when the thread is over.
 
 mod links;
 mod posts;
+mod reading;
 mod reloading;
 mod remembering;
 mod route;
 mod sequel;
+mod shown;
+mod side;
 
 pub use route::{Entrance, ThreadRoute};
+pub use shown::ShownThreads;
 
 use std::any::Any;
 use std::collections::HashSet;
@@ -20,11 +26,11 @@ use std::sync::Arc;
 
 use super::catalog::CatalogRoute;
 use super::gallery::Gallery;
-use super::{Heading, KeyContext, Reason, Request, RowContext, Screen, Shared};
+use super::{Heading, KeyContext, Request, RowContext, Screen, Shared, SidePane};
 use crate::content::PostLink;
 use crate::jobs::fetch::Fullest;
 use crate::lang::label;
-use crate::library::ThreadKey;
+use crate::library::{ReadMarks, ThreadKey};
 use crate::model::{Post, Query, Thread};
 use crate::render::{Line, PostView, View, heading_texts, style};
 use crate::tui::command::Command;
@@ -34,7 +40,7 @@ use crate::tui::memory::Notes;
 use crate::tui::page::Page;
 use crate::tui::pane::Row;
 use crate::tui::task::Task;
-use crate::tui::{downloads, post_keys};
+use crate::tui::{downloads, hiding, post_keys};
 use posts::{Arrangement, Posts};
 
 const PREVIEW_LENGTH: usize = 600;
@@ -45,12 +51,12 @@ enum Standing {
     Alive,
     /// The thread is in its site's archive or in an outside one.
     Archived,
-    /// The site lost the thread while it was on screen.
+    /// The site lost the thread after it was shown.
     Died,
     /// The site had already lost the thread, so the saved copy is shown.
     SavedCopy,
-    /// The request to the site failed, so the saved copy is shown.
-    Unreachable,
+    /// The saved copy is shown, since the site has not answered yet, or has failed.
+    Unconfirmed,
 }
 
 pub struct ThreadScreen {
@@ -68,8 +74,9 @@ pub struct ThreadScreen {
     mine: Vec<u64>,
     /// The index of the post above which the "new posts" line is drawn.
     first_unread: Option<usize>,
-    /// The number of the post up to which everything has been read.
-    last_read: u64,
+    read: ReadMarks,
+    /// The index of the post whose marking as the user's own has just started the watch.
+    watched_by_mark: Option<usize>,
     notes: Notes,
     shared: Shared,
 }
@@ -83,10 +90,10 @@ impl ThreadScreen {
             Standing::Archived
         } else if !is_lost {
             Standing::Alive
-        } else if request.reason == Reason::First {
-            Standing::SavedCopy
-        } else {
+        } else if answer.is_some() {
             Standing::Died
+        } else {
+            Standing::SavedCopy
         };
         let mut screen = Self {
             title: heading_texts(&thread, &request.preferences.view).0,
@@ -99,14 +106,15 @@ impl ThreadScreen {
             revealed: HashSet::new(),
             mine: Vec::new(),
             first_unread: None,
-            last_read: 0,
+            read: ReadMarks::default(),
+            watched_by_mark: None,
             notes: request.shared.memory.of_board(&request.site, &key.id.board),
             shared: request.shared.clone(),
             key,
         };
         screen.recall();
-        if screen.last_read > 0 && (screen.is_watched() || screen.notes.is_kept()) {
-            screen.first_unread = screen.posts.first_after(screen.last_read);
+        if !screen.read.is_blank() && (screen.is_watched() || screen.notes.is_kept()) {
+            screen.first_unread = screen.next_unread();
         }
         screen
     }
@@ -130,7 +138,7 @@ impl ThreadScreen {
     }
 
     fn is_over(&self) -> bool {
-        !matches!(self.standing, Standing::Alive | Standing::Unreachable)
+        !matches!(self.standing, Standing::Alive | Standing::Unconfirmed)
     }
 
     fn act_on_post(&mut self, action: Action, context: &KeyContext) -> Option<Command> {
@@ -146,6 +154,9 @@ impl ThreadScreen {
             Action::Replies => links::show_replies(self, post),
             Action::Poster => links::show_poster(self, post, context),
             Action::Hide => self.toggle_hidden(num),
+            Action::HideMore => {
+                hiding::offer(post, Some(self.thread()), &self.notes, &context.preferences.view)
+            }
             Action::Mine => self.toggle_mine(num, context),
             _ => return None,
         })
@@ -154,17 +165,6 @@ impl ThreadScreen {
     fn toggle_arrangement(&mut self, wanted: Arrangement) -> Command {
         self.arrangement = if self.arrangement == wanted { Arrangement::Flat } else { wanted };
         Command::Nothing
-    }
-
-    /// Jumps to the first unread post, or to the "new posts" line if everything has been read.
-    fn go_to_unread(&self) -> Command {
-        let unread = if self.last_read > 0 { self.posts.first_after(self.last_read) } else { None };
-        let is_tracked = self.first_unread.is_some() || self.is_watched();
-        match unread.or(self.first_unread) {
-            Some(index) if is_tracked => Command::ReadFrom(index),
-            None if is_tracked && self.last_read == 0 => Command::ReadFrom(0),
-            _ => Command::say(label("Nothing is unread.", "Непрочитанных нет.")),
-        }
     }
 
     /// Returns the view for one post. A post with a search match is not shortened, so that the
@@ -191,20 +191,18 @@ impl ThreadScreen {
         let indent = Line::new(&"│ ".repeat(depth.min(context.width / 12)), style::DIM);
         let width = context.width - indent.width();
         let mut header = view.highlighted(shown.header());
-        if self.is_hidden_by_user(post.num) {
+        if self.posts.hidden_by_user[post.index] {
             header.push_word(label("[hidden]", "[скрыт]"), style::RED);
         }
         // The post was hidden after its popup was opened.
         if !self.posts.is_shown(post) {
             return Item::of(view.wrap(header, width)).with_gap_below();
         }
-        Item::with_thumbnails(
-            &post.files,
-            context.preferences,
-            view.reveal_spoilers,
-            width,
-            |width| shown.body(width),
-        )
+        let with_files =
+            if context.popup.is_some() { Item::with_text_first } else { Item::with_thumbnails };
+        with_files(&post.files, context.preferences, view.reveal_spoilers, width, |width| {
+            shown.body(width)
+        })
         .under_header(view.wrap(header, width))
         .indented(&indent)
         .with_gap_below()
@@ -254,7 +252,7 @@ impl Screen for ThreadScreen {
             }
             Action::Unread => self.go_to_unread(),
             Action::MarkRead => {
-                self.read_all();
+                self.read_up_to(self.posts.newest());
                 self.first_unread = None;
                 Command::say(label("All is marked as read.", "Всё отмечено прочитанным."))
             }
@@ -305,22 +303,39 @@ impl Screen for ThreadScreen {
         if self.standing == Standing::Died {
             hints.push(Hint(Action::Save, label("save", "сохранить")));
         }
+        let is_expanded =
+            page.selected_post().is_some_and(|post| self.expanded.contains(&post.num));
+        let is_tree = self.arrangement == Arrangement::Tree;
         hints.extend([
             answered,
             replies,
             Hint(Action::View, label("pictures", "картинки")),
             Hint(Action::Search, label("search", "поиск")),
-            Hint(Action::Watch, label("watch", "следить")),
-            Hint(Action::Expand, label("expand", "развернуть")),
-            Hint(Action::Tree, label("tree", "дерево")),
+            Hint::watch(self.is_watched()),
+            Hint(
+                Action::Expand,
+                if is_expanded {
+                    label("shorten", "свернуть")
+                } else {
+                    label("expand", "развернуть")
+                },
+            ),
+            Hint(
+                Action::Tree,
+                if is_tree { label("flat", "лента") } else { label("tree", "дерево") },
+            ),
             Hint(Action::Gallery, label("gallery", "галерея")),
             Hint::back(),
         ]);
         hints
     }
 
+    fn side_pane(&self) -> Option<&dyn SidePane> {
+        Some(self)
+    }
+
     fn topics(&self) -> &'static [Topic] {
-        &[Topic::Thread, Topic::Post]
+        &[Topic::Main, Topic::Thread, Topic::Post]
     }
 
     fn heading(&self) -> Heading<'_> {
@@ -329,11 +344,11 @@ impl Screen for ThreadScreen {
         match self.arrangement {
             Arrangement::Flat => {}
             Arrangement::Tree => heading.marks.push(label("tree", "дерево")),
-            Arrangement::Popular => heading.marks.push(label("most answered", "с ответами")),
+            Arrangement::Popular => heading.marks.push(label("most answered", "обсуждаемые")),
         }
         match self.standing {
             Standing::Alive => {}
-            Standing::Unreachable => heading.marks.push(label("saved copy", "копия")),
+            Standing::Unconfirmed => heading.marks.push(label("saved copy", "копия")),
             Standing::Archived => heading.marks.push(label("archived", "в архиве")),
             Standing::Died | Standing::SavedCopy => heading.alert = Some(label("dead", "утонул")),
         }
@@ -372,11 +387,11 @@ impl Screen for ThreadScreen {
     }
 
     fn sync(&mut self) {
-        self.recall();
+        self.catch_up();
     }
 
-    fn on_leaving(&mut self, selected: Option<usize>) -> Option<Task> {
-        self.note_visit(selected);
+    fn on_leaving(&mut self, reading_place: Option<u64>) -> Option<Task> {
+        self.note_visit(reading_place);
         self.write_progress()
     }
 }

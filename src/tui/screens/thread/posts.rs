@@ -1,6 +1,5 @@
 //! Which of a thread's posts are listed, after filters and the user's hiding, and in what order.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::model::{Filter, Post, Thread};
@@ -20,7 +19,9 @@ pub struct Posts {
     pub thread: Arc<Thread>,
     /// Whether a filter hides each post, by index.
     filtered: Vec<bool>,
-    /// Whether a filter or the user hides each post, by index.
+    /// Whether the user hides each post, by index, even if such posts are being shown.
+    pub hidden_by_user: Vec<bool>,
+    /// Whether each post is left out, by index.
     pub hidden: Vec<bool>,
 }
 
@@ -29,14 +30,14 @@ impl Posts {
         // Build the reply graph here, on the loading thread, so that no key press waits for it.
         let _ = thread.replies(thread.opening_post());
         let filtered = filter.hidden_posts(&thread);
-        Self { hidden: filtered.clone(), filtered, thread }
+        Self { hidden: filtered.clone(), hidden_by_user: Vec::new(), filtered, thread }
     }
 
-    /// Sets the numbers of the posts that the user hides, replacing the earlier set.
-    pub fn hide(&mut self, nums: &BTreeSet<u64>) {
-        for post in self.thread.posts() {
-            self.hidden[post.index] = self.filtered[post.index] || nums.contains(&post.num);
+    pub fn hide(&mut self, by_user: Vec<bool>, shows_hidden: bool) {
+        for (index, is_hidden) in by_user.iter().enumerate() {
+            self.hidden[index] = self.filtered[index] || (*is_hidden && !shows_hidden);
         }
+        self.hidden_by_user = by_user;
     }
 
     pub fn is_filtered(&self, post: &Post) -> bool {

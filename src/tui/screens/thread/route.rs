@@ -1,13 +1,17 @@
 //! Loads a thread and chooses the post to start at.
+//!
+//! A thread that is saved, or has been shown before, opens at once from that copy, as a stand-in.
+//! The site is asked by a second load.
 
 use std::sync::Arc;
 
 use anyhow::Result;
 
+use super::reloading::gone_message;
+use super::shown::Shown;
 use super::{Standing, ThreadScreen, sequel};
-use crate::jobs::Session;
 use crate::jobs::fetch::{self, Fullest};
-use crate::jobs::watch::{self, WatchedThread};
+use crate::jobs::{Session, watch, with_hint};
 use crate::lang::{label, tr};
 use crate::library::ThreadKey;
 use crate::model::ThreadId;
@@ -47,16 +51,73 @@ impl ThreadRoute {
         }
     }
 
-    /// Returns true if the saved copy may be shown when the request to the site fails.
-    fn may_fall_back(&self, request: &Request) -> bool {
-        request.reason == Reason::First && self.entrance != Entrance::OutsideArchive
+    /// Returns a screen that needs no request, if there is a copy with the post to start at.
+    fn stand_in(
+        &self,
+        session: &Session,
+        request: &Request,
+        key: &ThreadKey,
+    ) -> Option<ThreadScreen> {
+        if request.reason != Reason::First
+            || request.site.offline
+            || self.entrance == Entrance::OutsideArchive
+        {
+            return None;
+        }
+        let shown = request.shared.threads.get(key);
+        let mut screen = match fetch::saved(session, &request.site, &self.id) {
+            Ok(saved) => {
+                update_watch(session, key, &saved, request);
+                let mut screen = ThreadScreen::new(key.clone(), saved, request);
+                if screen.standing == Standing::Alive {
+                    screen.standing = Standing::Unconfirmed;
+                }
+                screen
+            }
+            Err(_) => {
+                let Shown { thread, response, is_lost, .. } = shown.clone()?;
+                let copy = Fullest { thread, answer: response, is_lost, library_failure: None };
+                ThreadScreen::new(key.clone(), copy, request)
+            }
+        };
+        screen.response = shown.and_then(|shown| shown.response);
+        match self.entrance {
+            Entrance::Post(num) if screen.index_of(num).is_none() => None,
+            _ => Some(screen),
+        }
+    }
+
+    fn fresh(&self, session: &Session, request: &Request, key: ThreadKey) -> Result<ThreadScreen> {
+        let mut fullest = match self.fetch(session, request) {
+            Err(error) if request.reason == Reason::Stale && request.earlier.is_none() => {
+                return Err(with_hint(
+                    error,
+                    tr!("This is the saved copy.", "Это сохранённая копия."),
+                ));
+            }
+            outcome => outcome?,
+        };
+        if let Some(error) = &fullest.library_failure {
+            session.warn(&error.to_string());
+        }
+        update_watch(session, &key, &fullest, request);
+        // A saved copy or an outside archive's may simply be older, so what it lacks is not deleted.
+        if !request.site.offline && self.entrance != Entrance::OutsideArchive {
+            fullest.thread = request.shared.threads.update(Shown {
+                key: key.clone(),
+                thread: fullest.thread,
+                response: fullest.answer.clone(),
+                is_lost: fullest.is_lost,
+            });
+        }
+        Ok(ThreadScreen::new(key, fullest, request))
     }
 
     fn opening(&self, screen: &ThreadScreen) -> Opening {
-        let by_progress = || screen.first_unread.or_else(|| screen.index_of(screen.last_read));
+        let by_progress = || screen.first_unread.or_else(|| screen.index_of(screen.read.until()));
         let opening = match self.entrance {
             Entrance::Post(num) => screen.index_near(num).map(Opening::At),
-            Entrance::FirstUnread if screen.last_read == 0 => Some(Opening::ReadingFrom(0)),
+            Entrance::FirstUnread if screen.read.is_blank() => Some(Opening::ReadingFrom(0)),
             Entrance::FirstUnread if screen.first_unread.is_some() => {
                 screen.first_unread.map(Opening::ReadingFrom)
             }
@@ -70,10 +131,7 @@ impl ThreadRoute {
             (_, Entrance::Post(num)) if screen.index_of(num).is_none() => {
                 Some(tr!("Post {num} is not in this thread.", "Поста {num} нет в этом треде."))
             }
-            (Standing::SavedCopy, _) => Some(tr!(
-                "Gone from the site; this is the saved copy.",
-                "Пропал с сайта; это сохранённая копия."
-            )),
+            (Standing::SavedCopy, _) => Some(gone_message()),
             _ => None,
         }
     }
@@ -85,38 +143,20 @@ impl Route for ThreadRoute {
     }
 
     fn load(&self, session: &Session, request: Request) -> Result<Loaded> {
-        let mut is_unreachable = false;
-        let fullest = match self.fetch(session, &request) {
-            Err(error)
-                if self.may_fall_back(&request)
-                    && let Ok(saved) = fetch::saved(session, &request.site, &self.id) =>
-            {
-                let cause = session.explain_from_cause(&error);
-                let cause = cause.lines().next().unwrap_or_default();
-                session.warn(&tr!(
-                    "{cause}\nThis is the saved copy.",
-                    "{cause}\nЭто сохранённая копия."
-                ));
-                is_unreachable = !saved.is_lost;
-                saved
-            }
-            outcome => outcome?,
-        };
-        if let Some(error) = &fullest.library_failure {
-            session.warn(&error.to_string());
-        }
         let key = ThreadKey::new(&request.site.name(), &self.id);
-        update_watch(session, &key, &fullest, &request);
-        let mut screen = ThreadScreen::new(key, fullest, &request);
-        if is_unreachable {
-            screen.standing = Standing::Unreachable;
-        }
+        let stand_in = self.stand_in(session, &request, &key);
+        let is_stale = stand_in.is_some();
+        let screen = match stand_in {
+            Some(screen) => screen,
+            None => self.fresh(session, &request, key)?,
+        };
         if request.reason != Reason::First {
             return Ok(Loaded::new(screen));
         }
         Ok(Loaded {
             opening: self.opening(&screen),
             remark: self.remark(&screen),
+            is_stale,
             ..Loaded::new(screen)
         })
     }
@@ -159,11 +199,5 @@ fn update_watch(session: &Session, key: &ThreadKey, fullest: &Fullest, request: 
     let was_dead = watchlist.thread(key).is_some_and(|known| known.dead);
     let dead =
         fullest.is_lost || fullest.thread.summary.archived || (was_dead && request.site.offline);
-    watchlist.put(WatchedThread::new(
-        key.clone(),
-        watch,
-        Some(&fullest.thread),
-        dead,
-        &request.preferences.view,
-    ));
+    watchlist.put_thread(key, watch, &fullest.thread, dead);
 }
