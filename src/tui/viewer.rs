@@ -148,7 +148,7 @@ impl Viewer {
             return vec![
                 Hint(Action::ZoomIn, label("closer", "ближе")),
                 Hint(Action::ZoomOut, label("further", "дальше")),
-                Hint(Action::Right, label("and the other arrows pan", "и другие стрелки сдвигают")),
+                Hint(Action::Right, label("pan", "сдвинуть")),
                 Hint(Action::Next, label("next", "следующая")),
                 Hint(Action::Back, label("fit", "целиком")),
             ];

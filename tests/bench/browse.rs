@@ -62,7 +62,7 @@ fn key_to_frame() {
     // key's.
     let start = |posts| {
         server.set(THREAD, Reply::ok(corpus::thread(100, posts)));
-        let mut pty = Pty::start(&user, "browse b 100 --no-pictures", 120, 40);
+        let mut pty = Pty::start(&user, "browse b 100 --no-pictures", 200, 50);
         pty.sees(&format!("1/{posts}")).sees(&format!("{} unread", WATCHED * 100)).falls_silent();
         (pty, Vec::new())
     };
