@@ -30,7 +30,7 @@ impl Environment {
         }
     }
 
-    #[cfg(test)]
+    /// Returns an environment with no variables and no home, for tests and the fuzzer.
     pub fn blank() -> Self {
         Self { look_up: |_| None, home: None, config_folder: None, data_folder: None }
     }

@@ -7,6 +7,8 @@ use std::sync::{Arc, LazyLock};
 
 use dvach::content::{Censor, Content, ServiceLink, is_unsafe};
 use dvach::download::{NameTemplate, soundness};
+use dvach::jobs::Session;
+use dvach::jobs::import::Importer;
 use dvach::jobs::watch::rollover;
 use dvach::library::search::Terms;
 use dvach::library::{Record, ThreadKey, salvage};
@@ -15,7 +17,7 @@ use dvach::model::{Entry, Thread, ThreadId};
 use dvach::net::{self, Base, Client, CookieJar, Mirrors, Validators};
 use dvach::render::export::{self, Export};
 use dvach::render::{Line, PostView, View, content_lines, lists};
-use dvach::settings::ConfigFile;
+use dvach::settings::{ConfigFile, Environment, Flags, Settings};
 use dvach::site::recipe::{self, Location, Recipe, RecipeSite, Registry};
 use dvach::site::{Address, Makaba, Source};
 
@@ -32,6 +34,7 @@ pub const ALL: &[Target] = &[
     ("template", template),
     ("query", query),
     ("library", library),
+    ("import", import),
     ("config", config),
     ("file", file),
     #[cfg(unix)]
@@ -208,6 +211,26 @@ fn library(input: &[u8]) {
     let whole = serde_json::from_slice::<Record>(input).ok();
     let record = whole.or_else(|| salvage::salvage(input, &key));
     record.and_then(Record::into_thread).into_iter().for_each(show_thread);
+}
+
+/// A saved page or one of our exports. Parsing it neither asks the site nor writes the library.
+fn import(input: &[u8]) {
+    static SESSION: LazyLock<Session> = LazyLock::new(|| {
+        let flags = Flags {
+            domain: Some("fuzz.invalid".to_owned()),
+            library: Some("no-such-library".into()),
+            ..Flags::default()
+        };
+        Session::new(Settings::resolve(&flags, &Environment::blank()).unwrap(), drop)
+    });
+    thread_local! {
+        static IMPORTER: Importer<'static> = Importer::new(&SESSION, Some("b".to_owned())).unwrap();
+    }
+    for page in IMPORTER.with(|importer| importer.parse(input)).unwrap_or_default() {
+        let board = &page.thread.id().board;
+        assert!(!board.contains('/') && board != "..");
+        show_thread(page.thread);
+    }
 }
 
 /// A config file or a cookies.txt.

@@ -76,12 +76,15 @@ impl<'a> Importer<'a> {
 
     /// Reads the threads in a file, of which only an export has several.
     pub fn read(&self, path: &Path) -> Result<Vec<SavedPage>> {
-        let body = read_unpacked(path)?;
+        self.parse(&read_unpacked(path)?)
+    }
+
+    pub fn parse(&self, body: &[u8]) -> Result<Vec<SavedPage>> {
         ensure!(!body.trim_ascii().is_empty(), tr!("it is empty", "он пуст"));
-        if export::is_export(&body) {
-            return export::read(&body, self.session);
+        if export::is_export(body) {
+            return export::read(body, self.session);
         }
-        Ok(vec![self.pages.read(&body, self.board.as_deref())?])
+        Ok(vec![self.pages.read(body, self.board.as_deref())?])
     }
 
     /// Adds a thread that was read from `path`, with the media beside that file.
