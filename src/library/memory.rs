@@ -79,7 +79,7 @@ pub enum Change {
     Visit(u64, Visit),
     ForgetVisit(u64),
     /// Forgets the browsing history, and keeps favourites, hidden items and the user's own posts.
-    ForgetLooking,
+    ForgetHistory,
 }
 
 impl Change {
@@ -130,7 +130,7 @@ impl BoardMemory {
             Change::ForgetVisit(num) => {
                 self.visits.remove(&num);
             }
-            Change::ForgetLooking => {
+            Change::ForgetHistory => {
                 self.catalog = None;
                 self.seen_at_ms = 0;
                 self.visits.clear();

@@ -22,7 +22,8 @@ struct State {
     keeps_history: bool,
     /// The board names of each site, for completion. They are never written to the library.
     board_names: HashMap<String, Vec<String>>,
-    /// What the home screen has fetched of each favourite's catalog since it was last viewed.
+    /// The result of the home screen's request for each favourite's catalog. It is dropped when the
+    /// user opens that catalog.
     unseen_catalogs: HashMap<BoardKey, Result<PostCounts, String>>,
     writes: Vec<Task>,
 }
@@ -201,7 +202,7 @@ impl Notes {
     }
 
     /// Applies a trace of browsing, and queues its write only if [`Self::is_kept`].
-    pub fn notice(&self, change: Change) {
+    pub fn add_to_history(&self, change: Change) {
         if self.is_kept() {
             self.change(change);
         } else {
@@ -215,7 +216,7 @@ impl Notes {
         let was_kept = self.is_kept();
         self.change(Change::Favourite(is_favourite));
         if !self.is_kept() {
-            self.change(Change::ForgetLooking);
+            self.change(Change::ForgetHistory);
         } else if !was_kept {
             self.write_history();
         }

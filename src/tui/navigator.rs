@@ -119,9 +119,9 @@ impl Navigator {
         let token = self.next_request();
         let page = &mut self.history.current;
         page.pending = Some(token);
-        page.is_stale = false;
+        page.needs_follow_up = false;
         page.is_loading_unasked = page.screen.is_some()
-            && matches!(reason, Reason::Timer | Reason::Saved | Reason::Stale);
+            && matches!(reason, Reason::Timer | Reason::Saved | Reason::FollowUp);
         if !page.is_loading_unasked {
             page.failure = None;
         }
@@ -167,7 +167,7 @@ impl Navigator {
         let page = self.history.awaiting(token)?;
         page.pending = None;
         page.loaded_at = Instant::now();
-        let Loaded { screen, site, opening, remark, is_stale } = match outcome {
+        let Loaded { screen, site, opening, remark, needs_follow_up } = match outcome {
             Ok(loaded) => *loaded,
             Err(failure) => {
                 page.failure = Some(failure);
@@ -175,7 +175,7 @@ impl Navigator {
             }
         };
         page.failure = None;
-        page.is_stale = is_stale;
+        page.needs_follow_up = needs_follow_up;
         if let Some(site) = site {
             page.site = site;
             page.choice = None;

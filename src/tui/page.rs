@@ -34,16 +34,17 @@ pub struct Page {
     /// The error from the last load, if it failed.
     pub failure: Option<String>,
     pub loaded_at: Instant,
-    /// Whether the user has jumped here and not scrolled since. Posts in view do not count as read
-    /// while this is set.
+    /// Whether the user has jumped here and not scrolled since. While this is set, the only posts in
+    /// view that count as read are replies to the user.
     pub is_peeking: bool,
     /// The number of the post at which the user last read, which peeking does not change.
     pub reading_place: Option<u64>,
     pub jumps: Jumps,
     /// Where the cursor was before the view was switched, until the user moves it.
     held_place: Option<Bookmark>,
-    /// Whether the screen is a stand-in, to be loaded again as soon as the page is in view.
-    pub is_stale: bool,
+    /// Whether to load the page again as soon as it is in view: its screen is a stand-in, or a key
+    /// has changed what the screen lists.
+    pub needs_follow_up: bool,
 }
 
 /// A box over the page that lists some of the screen's items.
@@ -93,7 +94,7 @@ impl Page {
             reading_place: None,
             jumps: Jumps::default(),
             held_place: None,
-            is_stale: false,
+            needs_follow_up: false,
         }
     }
 

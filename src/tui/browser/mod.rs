@@ -146,8 +146,8 @@ impl Browser {
         if self.viewer.is_none() {
             self.navigator.history.current.note_progress(&self.window);
         }
-        if self.page().is_stale && self.page().pending.is_none() {
-            self.navigator.load(Reason::Stale, &self.window);
+        if self.page().needs_follow_up && self.page().pending.is_none() {
+            self.navigator.load(Reason::FollowUp, &self.window);
         }
         // Tasks go first, because the event loop drops whatever follows `Effect::Quit`.
         let mut tasks = self.shared().memory.take_writes();
@@ -409,8 +409,8 @@ impl Browser {
                     self.execute(command);
                 }
             }
-            Command::Reload => page.is_stale = true,
-            Command::Hide(notes, change) => self.hide(notes, change),
+            Command::Reload => page.needs_follow_up = true,
+            Command::Hide(notes, change) => self.change_hiding(notes, change),
             Command::AskWordToHide(notes) => self.prompt = Some(Prompt::new(Purpose::Word(notes))),
             Command::Say(text) => self.report = Some(Ok(text)),
             Command::Go(motion) => self.go(motion),

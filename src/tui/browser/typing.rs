@@ -81,7 +81,7 @@ impl Browser {
             }
             (Edit::Accepted, Purpose::Word(notes)) if !prompt.text().trim().is_empty() => {
                 let rule = Hiding::Word(prompt.text().trim().to_owned());
-                self.hide(notes, Change::Hide(rule, true));
+                self.change_hiding(notes, Change::Hide(rule, true));
             }
             (Edit::Changed, Purpose::Search(start)) if mode == SearchMode::Find => {
                 self.search_for(prompt.text());

@@ -18,7 +18,8 @@ pub struct Undo {
 }
 
 impl Browser {
-    pub(super) fn hide(&mut self, notes: Notes, change: Change) {
+    /// Hides or unhides something, and keeps the undo stack in step.
+    pub(super) fn change_hiding(&mut self, notes: Notes, change: Change) {
         if let Some(opposite) = change.unhiding() {
             let page = self.page();
             let undo = Undo {
@@ -45,7 +46,7 @@ impl Browser {
             self.report = Some(Ok(tr!("There is no hide to undo.", "Отменять нечего.")));
             return;
         };
-        self.hide(notes, change);
+        self.change_hiding(notes, change);
         if let Some(place) = place
             && page == self.page().name()
         {

@@ -62,7 +62,7 @@ impl Route for ListRoute {
             favourites::check(session, &request);
         }
         // The favourites are checked by a second load, so that the home screen shows at once.
-        let is_stale = *self == Self::Home
+        let needs_follow_up = *self == Self::Home
             && request.reason == Reason::First
             && !request.preferences.refresh.is_zero();
         let mut screen = ListScreen {
@@ -86,7 +86,7 @@ impl Route for ListRoute {
                 "История выключена и забудется при выходе. Включить её можно в последней строке."
             ));
         }
-        Ok(Loaded { remark, is_stale, ..Loaded::new(screen) })
+        Ok(Loaded { remark, needs_follow_up, ..Loaded::new(screen) })
     }
 
     fn shows_writes(&self) -> bool {
@@ -139,8 +139,8 @@ impl ListScreen {
         threads.sort_by_key(|thread| {
             (thread.unread_replies().is_empty(), thread.unread_count() == 0, thread.dead)
         });
-        shortcuts.extend(threads.into_iter().map(Shortcut::Watched));
-        shortcuts.extend(self.shared.watchlist.boards().into_iter().map(Shortcut::Rule));
+        shortcuts.extend(threads.into_iter().map(Shortcut::WatchedThread));
+        shortcuts.extend(self.shared.watchlist.boards().into_iter().map(Shortcut::WatchedBoard));
         shortcuts.push(Shortcut::ThisSite(self.this_site.clone()));
         if !self.is_offline {
             let (used, unused): (Vec<&NamedSite>, Vec<&NamedSite>) =
@@ -205,10 +205,10 @@ impl ListScreen {
 
     fn section_of(&self, index: usize) -> Option<&'static str> {
         match self.shortcuts.get(index)? {
-            Shortcut::Rule(_) => Some(label("Watched boards", "Отслеживаемые доски")),
+            Shortcut::WatchedBoard(_) => Some(label("Watched boards", "Отслеживаемые доски")),
             _ if self.route != ListRoute::Home => None,
             Shortcut::Favourite(_) => Some(label("Favourites", "Избранное")),
-            Shortcut::Watched(_) => Some(label("Watched threads", "Отслеживаемые треды")),
+            Shortcut::WatchedThread(_) => Some(label("Watched threads", "Отслеживаемые треды")),
             _ => Some(label("Sites", "Сайты")),
         }
     }
@@ -329,8 +329,8 @@ impl Screen for ListScreen {
         self.shortcuts = match self.route {
             ListRoute::Home => self.home(),
             ListRoute::Watched => {
-                let threads = watchlist.threads().into_iter().map(Shortcut::Watched);
-                threads.chain(watchlist.boards().into_iter().map(Shortcut::Rule)).collect()
+                let threads = watchlist.threads().into_iter().map(Shortcut::WatchedThread);
+                threads.chain(watchlist.boards().into_iter().map(Shortcut::WatchedBoard)).collect()
             }
             ListRoute::History => self.history(),
             ListRoute::Replies => self.replies(),

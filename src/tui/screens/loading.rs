@@ -90,8 +90,8 @@ pub enum Reason {
     /// The user asked for a refresh.
     Refresh,
     Timer,
-    /// The screen is a stand-in that needed no request.
-    Stale,
+    /// The screen asked for it, as a stand-in does that was loaded with no request.
+    FollowUp,
     /// The watcher has saved a newer copy, so no request to the site is needed.
     Saved,
 }
@@ -103,8 +103,8 @@ pub struct Loaded {
     pub opening: Opening,
     /// A message for the status line.
     pub remark: Option<String>,
-    /// Whether the screen is a stand-in, to be followed at once by a load for [`Reason::Stale`].
-    pub is_stale: bool,
+    /// Whether the screen is a stand-in, to be followed at once by a load for [`Reason::FollowUp`].
+    pub needs_follow_up: bool,
 }
 
 /// Where the cursor starts on a page's first load.
@@ -126,7 +126,7 @@ impl Loaded {
             site: None,
             opening: Opening::Top,
             remark: None,
-            is_stale: false,
+            needs_follow_up: false,
         }
     }
 }

@@ -76,7 +76,7 @@ pub fn next_unread(page: &Page, shared: &Shared) -> Command {
         .map(|post| ThreadKey::new(&page.site.name(), &post.place.thread));
     match shared.watchlist.next_unread(current.as_ref()) {
         Some(thread) if Some(&thread.key) == current.as_ref() => Command::Press(Action::Unread),
-        Some(thread) => Shortcut::Watched(thread).open(),
+        Some(thread) => Shortcut::WatchedThread(thread).open(),
         None => Command::say(label(
             "No watched thread has unread posts.",
             "В отслеживаемых тредах всё прочитано.",

@@ -29,8 +29,8 @@ pub enum Shortcut {
     /// The row that stands for this many sites that the user has not used.
     OtherSites(usize),
     Favourite(Notes),
-    Rule(WatchedBoard),
-    Watched(Arc<WatchedThread>),
+    WatchedBoard(WatchedBoard),
+    WatchedThread(Arc<WatchedThread>),
     Visited(VisitedThread),
     Saved(Box<SavedThread>),
     Reply(Arc<WatchedThread>, Reply),
@@ -47,8 +47,8 @@ impl Shortcut {
             Self::ThisSite(name) => name.clone(),
             Self::Site(site) => format!("{}/", site.name),
             Self::Favourite(notes) => format!("{}/{}", notes.key.site, notes.key.board),
-            Self::Rule(rule) => format!("{}/{}/", rule.key.site, rule.key.board),
-            Self::Watched(thread) => format!("{}{}", thread.key.site, thread.key.id),
+            Self::WatchedBoard(rule) => format!("{}/{}/", rule.key.site, rule.key.board),
+            Self::WatchedThread(thread) => format!("{}{}", thread.key.site, thread.key.id),
             Self::Visited(visited) => format!("{}{}", visited.notes.key.site, id_of(visited)),
             Self::Saved(saved) => format!("{}{}", saved.head.site, saved.head.place.thread),
             Self::OtherSites(_) => "…".to_owned(),
@@ -58,8 +58,8 @@ impl Shortcut {
 
     pub fn watched(&self) -> Option<Watched> {
         match self {
-            Self::Rule(rule) => Some(Watched::Board(rule.key.clone())),
-            Self::Watched(thread) => Some(Watched::Thread(thread.key.clone())),
+            Self::WatchedBoard(rule) => Some(Watched::Board(rule.key.clone())),
+            Self::WatchedThread(thread) => Some(Watched::Thread(thread.key.clone())),
             _ => None,
         }
     }
@@ -88,7 +88,7 @@ impl Shortcut {
                     "· задаст `history = true` в настройках",
                 )),
             ),
-            Self::Rule(rule) => {
+            Self::WatchedBoard(rule) => {
                 let mut line = board(&rule.key.board);
                 let patterns = rule.patterns.join(" | ");
                 line.push_word(
@@ -101,7 +101,7 @@ impl Shortcut {
                 );
                 (line, aside(&format!("· {}", rule.key.site)))
             }
-            Self::Watched(thread) => describe_watched(thread),
+            Self::WatchedThread(thread) => describe_watched(thread),
             Self::Visited(visited) => {
                 let mut line = start("", &id_of(visited).to_string());
                 line.push_word(&view.censored(&visited.visit.title), style::PLAIN);
@@ -134,11 +134,11 @@ impl Shortcut {
                 known(&notes.key.site, notes.origin()),
                 Start::Catalog(notes.key.board.clone()).route(),
             ),
-            Self::Rule(rule) => (
+            Self::WatchedBoard(rule) => (
                 known(&rule.key.site, &rule.origin),
                 Start::Catalog(rule.key.board.clone()).route(),
             ),
-            Self::Watched(thread) => {
+            Self::WatchedThread(thread) => {
                 let route =
                     ThreadRoute { id: thread.key.id.clone(), entrance: Entrance::FirstUnread };
                 (known(&thread.key.site, &thread.watch.origin), Arc::new(route) as _)
@@ -166,7 +166,7 @@ impl Shortcut {
                 Some(Command::Hide(notes.clone(), Change::Hide(rule.clone(), false)))
             }
             Self::Visited(visited) => {
-                visited.notes.notice(Change::ForgetVisit(visited.num));
+                visited.notes.add_to_history(Change::ForgetVisit(visited.num));
                 Some(Command::Nothing)
             }
             _ => None,

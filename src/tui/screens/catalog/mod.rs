@@ -168,7 +168,7 @@ impl CatalogScreen {
 
     fn remember_view(&self) {
         let view = CatalogView { layout: to_word(self.layout), order: to_word(self.order) };
-        self.notes.notice(Change::View(view));
+        self.notes.add_to_history(Change::View(view));
     }
 
     /// Returns false for the threads of an overboard or a merged catalog, whose numbers may clash.
@@ -388,7 +388,7 @@ impl Screen for CatalogScreen {
                 .filter(|entry| self.is_own(entry))
                 .map(|entry| (entry.post.num, entry.posts_count.unwrap_or(0)))
                 .collect();
-            self.notes.notice(Change::SeeCatalog { threads, at_ms: now_ms() });
+            self.notes.add_to_history(Change::SeeCatalog { threads, at_ms: now_ms() });
         }
     }
 

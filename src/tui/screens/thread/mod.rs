@@ -112,7 +112,7 @@ impl ThreadScreen {
             shared: request.shared.clone(),
             key,
         };
-        screen.recall();
+        screen.reload_marks();
         if !screen.read.is_blank() && (screen.is_watched() || screen.notes.is_kept()) {
             screen.first_unread = screen.next_unread();
         }
@@ -258,7 +258,7 @@ impl Screen for ThreadScreen {
             }
             Action::ShowHidden => {
                 self.shows_hidden = !self.shows_hidden;
-                self.recall();
+                self.reload_marks();
                 Command::Nothing
             }
             Action::Sequel => sequel::offer(
@@ -387,7 +387,7 @@ impl Screen for ThreadScreen {
     }
 
     fn sync(&mut self) {
-        self.catch_up();
+        self.reload_marks_and_unread_count();
     }
 
     fn on_leaving(&mut self, reading_place: Option<u64>) -> Option<Task> {

@@ -66,7 +66,7 @@ impl ThreadScreen {
             place: place.or(self.visit().map(|visit| visit.place)).unwrap_or(self.key.id.num),
             read: self.read.clone(),
         };
-        self.notes.notice(Change::Visit(self.key.id.num, visit));
+        self.notes.add_to_history(Change::Visit(self.key.id.num, visit));
     }
 
     pub(super) fn write_progress(&self) -> Option<Task> {

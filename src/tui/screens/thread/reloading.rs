@@ -45,7 +45,7 @@ impl ThreadScreen {
         if self.standing == Standing::SavedCopy && self.response.is_some() {
             self.standing = Standing::Died;
         }
-        self.recall();
+        self.reload_marks();
 
         let newest = old.posts.newest();
         let marked =

@@ -20,7 +20,7 @@ impl ThreadScreen {
     }
 
     /// Reloads the user's own posts, hidden posts and read marks from the memory and the watch list.
-    pub(super) fn recall(&mut self) {
+    pub(super) fn reload_marks(&mut self) {
         let mut mine = self.notes.read(|board| board.mine.clone());
         if let Some(watch) = self.watch() {
             mine.extend(&watch.mine);
@@ -33,10 +33,9 @@ impl ThreadScreen {
         self.posts.hide(self.notes.hidden_in(self.thread()), self.shows_hidden);
     }
 
-    /// Like [`Self::recall`], but also takes newly hidden posts out of the watch's unread count.
-    pub(super) fn catch_up(&mut self) {
+    pub(super) fn reload_marks_and_unread_count(&mut self) {
         let was_hidden = self.posts.hidden_by_user.clone();
-        self.recall();
+        self.reload_marks();
         if self.posts.hidden_by_user != was_hidden
             && let Some(watch) = self.watch()
         {
@@ -46,11 +45,11 @@ impl ThreadScreen {
 
     pub(super) fn toggle_watch(&mut self, context: &KeyContext) -> Command {
         // People are used to pressing `w` after `M`, and do not mean to unwatch by that.
-        let is_confirmed =
+        let follows_mark =
             self.watched_by_mark.take().is_some_and(|index| Some(index) == context.selected);
         if !self.is_watched() {
             self.start_watching(context)
-        } else if is_confirmed {
+        } else if follows_mark {
             Command::Say(tr!(
                 "Already watching, since you marked a post as yours. Press again to unwatch.",
                 "Уже следим: вы отметили свой пост. Нажмите ещё раз, чтобы перестать."
@@ -91,7 +90,7 @@ impl ThreadScreen {
             tr!("№{num} is no longer marked as yours.", "№{num} больше не отмечен как ваш.")
         };
         let Some(mut watch) = self.watch() else {
-            self.recall();
+            self.reload_marks();
             if !is_mine {
                 return Command::Say(message);
             }
@@ -100,7 +99,7 @@ impl ThreadScreen {
         };
         watch.mark_mine(num, is_mine);
         self.put_on_list(watch);
-        self.recall();
+        self.reload_marks();
         let key = self.key.clone();
         Command::Run(Task::new(TaskKind::Write, move |session| {
             memory::tell_watch_of_own_post(session, &key, num, is_mine).map(|()| Some(message))

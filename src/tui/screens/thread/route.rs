@@ -89,7 +89,7 @@ impl ThreadRoute {
 
     fn fresh(&self, session: &Session, request: &Request, key: ThreadKey) -> Result<ThreadScreen> {
         let mut fullest = match self.fetch(session, request) {
-            Err(error) if request.reason == Reason::Stale && request.earlier.is_none() => {
+            Err(error) if request.reason == Reason::FollowUp && request.earlier.is_none() => {
                 return Err(with_hint(
                     error,
                     tr!("This is the saved copy.", "Это сохранённая копия."),
@@ -145,7 +145,7 @@ impl Route for ThreadRoute {
     fn load(&self, session: &Session, request: Request) -> Result<Loaded> {
         let key = ThreadKey::new(&request.site.name(), &self.id);
         let stand_in = self.stand_in(session, &request, &key);
-        let is_stale = stand_in.is_some();
+        let needs_follow_up = stand_in.is_some();
         let screen = match stand_in {
             Some(screen) => screen,
             None => self.fresh(session, &request, key)?,
@@ -156,7 +156,7 @@ impl Route for ThreadRoute {
         Ok(Loaded {
             opening: self.opening(&screen),
             remark: self.remark(&screen),
-            is_stale,
+            needs_follow_up,
             ..Loaded::new(screen)
         })
     }

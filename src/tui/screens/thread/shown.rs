@@ -60,8 +60,8 @@ impl Shown {
     }
 }
 
-/// Returns `fresh` with the posts that only `older` has, or `None` if there are none. If `fresh` is
-/// only a stale response, the next one has those posts again, and so takes their marks away.
+/// Returns `fresh` with the posts that only `older` has, marked as deleted or pruned, or `None` if
+/// there are none. A mark that a stale response causes goes away when the site sends the post again.
 fn with_lost_posts(fresh: &Thread, older: &Thread) -> Option<Thread> {
     if fresh.opening_post().timestamp != older.opening_post().timestamp {
         // The site has given the number to another thread.
