@@ -1,6 +1,7 @@
 //! The text around the rows: the title bar, the status line, and the placeholder of an empty page.
 
 use super::browser::Browser;
+use super::failure;
 use super::keys::{Action, Hint, Keymap};
 use super::prompt::{MOST_COMPLETIONS, Prompt, Purpose};
 use super::search::SearchMode;
@@ -109,10 +110,10 @@ pub fn footer(browser: &Browser) -> Footer {
             )]
         }
         (Some(Ok(report)), _) => vec![Line::new(report, style::GREEN)],
-        (Some(Err(failure)), _) => failure_lines(failure),
+        (Some(Err(failure)), _) => failure::lines(failure),
         // The whole error was shown when it happened, so its first line is enough.
         (None, Some(failure)) if page.screen.is_some() && browser.prompt.is_none() => {
-            let cause = failure_lines(failure).into_iter().next().unwrap_or_default();
+            let cause = failure::lines(failure).into_iter().next().unwrap_or_default();
             return Footer {
                 lines: vec![at_both_ends(cause, retry_hint(browser), width)],
                 cursor: None,
@@ -141,36 +142,6 @@ pub fn footer(browser: &Browser) -> Footer {
     Footer { lines, cursor }
 }
 
-/// Returns an error's lines with the first, which gives the cause, in red.
-fn failure_lines(failure: &str) -> Vec<Line> {
-    let mut lines = Vec::new();
-    for text in failure.lines() {
-        if lines.is_empty() {
-            lines.push(Line::new(&with_config_keys(text), style::RED));
-        } else if !text.contains("--offline") {
-            // The reader falls back on a saved copy without being asked.
-            lines.push(Line::plain(&with_config_keys(text)));
-        }
-    }
-    lines
-}
-
-/// Replaces the flags that a hint names with their keys in the config, since the reader has no
-/// command line to add them to.
-pub fn with_config_keys(hint: &str) -> String {
-    const FLAGS: [&str; 8] =
-        ["archives", "cookie", "domain", "library", "proxy", "recipe", "timeout", "user-agent"];
-    let mut text = hint.to_owned();
-    for flag in FLAGS {
-        text = text.replace(&format!("--{flag}"), &format!("`{}`", flag.replace('-', "_")));
-    }
-    if text == hint {
-        text
-    } else {
-        tr!("{text} (set in the config)", "{text} (задаётся в настройках)")
-    }
-}
-
 /// Returns the hint for retrying, or an empty line if loading has not failed.
 fn retry_hint(browser: &Browser) -> Line {
     match browser.page().failure {
@@ -188,7 +159,7 @@ pub fn placeholder(browser: &Browser) -> Vec<Line> {
     if let Some(failure) = &page.failure {
         let mut hints = vec![Hint::retry()];
         hints.extend(page.route.hints_unloaded());
-        let mut lines = failure_lines(failure);
+        let mut lines = failure::lines(failure);
         lines.push(hint_line(&browser.keymap, &hints, usize::MAX));
         return lines;
     }

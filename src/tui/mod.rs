@@ -29,6 +29,7 @@ mod command;
 mod display;
 mod downloads;
 mod draw;
+mod failure;
 mod go_to;
 mod graphics;
 mod hiding;

@@ -15,8 +15,8 @@ use crate::jobs::{Session, list};
 use crate::lang::{label, tr};
 use crate::model::Query;
 use crate::render::{Line, View, style};
-use crate::tui::bars::with_config_keys;
 use crate::tui::command::Command;
+use crate::tui::failure;
 use crate::tui::item::Item;
 use crate::tui::keys::{Action, Hint, Topic};
 use crate::tui::memory::Notes;
@@ -243,7 +243,7 @@ impl Screen for ListScreen {
         if let Some(trouble) = self.trouble_of(shortcut) {
             let margin = Line::plain("      ");
             let wrapped = context.view.wrap(
-                Line::new(&with_config_keys(&trouble), style::RED),
+                failure::cause(&trouble),
                 context.width.saturating_sub(margin.width()).max(1),
             );
             lines.extend(wrapped.iter().map(|line| line.prefixed(&margin)));

@@ -9,9 +9,9 @@ use super::CatalogScreen;
 use crate::jobs::{Session, fetch};
 use crate::lang::label;
 use crate::model::{Filter, Post, ThreadId};
-use crate::render::{Line, PostView, View, style};
+use crate::render::{PostView, View};
 use crate::site::Site;
-use crate::tui::bars::with_config_keys;
+use crate::tui::failure;
 use crate::tui::item::Item;
 use crate::tui::memory::Notes;
 use crate::tui::message::Message;
@@ -45,8 +45,7 @@ impl SidePane for CatalogScreen {
         match self.latest.threads().get(&self.entries[index].post.place.thread) {
             None | Some(Latest::Loading) => items.push(side::note(label("Loading…", "Загрузка…"))),
             Some(Latest::Failed(cause)) => {
-                let cause = Line::new(&with_config_keys(cause), style::RED);
-                items.push(Item::of(context.view.wrap(cause, context.width)));
+                items.push(Item::of(context.view.wrap(failure::cause(cause), context.width)));
             }
             Some(Latest::Loaded(posts)) if posts.is_empty() => {
                 items.push(side::note(label("No replies.", "Ответов нет.")));
