@@ -25,9 +25,12 @@ pub fn command(typed: &str, page: &Page) -> Command {
     // A post's header labels its position in the thread with `#`.
     if let Some(position) = typed.strip_prefix('#').and_then(|digits| digits.trim().parse().ok())
         && let Some(screen) = page.thread_screen()
-        && let Some(command) = screen.post(position).and_then(|post| screen.go_to_number(post.num))
     {
-        return command;
+        // Some sites write a post's number that way.
+        let num = screen.post(position).map_or(position as u64, |post| post.num);
+        return screen.go_to_number(num).unwrap_or_else(|| {
+            Command::Say(tr!("This thread has no #{position}.", "В этом треде нет #{position}."))
+        });
     }
     let Some(num) = parse_post_number(&typed) else {
         return Command::ask(move |session| to_locator(session, site, &typed));

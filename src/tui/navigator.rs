@@ -187,10 +187,13 @@ impl Navigator {
             _ if !is_first => {}
             (Opening::At(index), _) => page.jump_to(index, window),
             (Opening::ReadingFrom(index), _) | (Opening::Usually(index), None) => {
-                page.jump_to(index, window);
-                page.is_peeking = false;
+                page.read_from(index, window)
             }
-            (_, Some(bookmark)) => page.return_to(bookmark),
+            (Opening::Usually(index), Some(bookmark)) => {
+                page.read_from(index, window);
+                page.resume_at(bookmark);
+            }
+            (Opening::Top, Some(bookmark)) => page.return_to(bookmark),
             (Opening::Top, None) => {}
         }
         if !is_in_view {

@@ -199,7 +199,7 @@ impl Page {
 
     /// Remembers the present place, before a jump away from it.
     pub fn note_jump(&mut self) {
-        if let Some(here) = self.bookmark() {
+        if let Some(here) = self.held_place.take().or_else(|| self.bookmark()) {
             self.jumps.leave(here);
         }
     }
@@ -289,7 +289,12 @@ impl Page {
                 Motion::To(_) | Motion::Show(_) | Motion::Centre { .. } => self.is_peeking = true,
                 _ => {}
             }
-            self.held_place = None;
+            // The view that is on does not list the held place, so moving on is a jump from there.
+            if let Some(held) = self.held_place.take()
+                && self.bookmark().is_some_and(|here| !here.is_on_item_of(&held))
+            {
+                self.jumps.leave(held);
+            }
         }
         let position = self.viewport(self.popups.last(), window).moved(motion);
         match self.popups.last_mut() {
@@ -313,6 +318,21 @@ impl Page {
             self.arrange(false);
         }
         self.go(Motion::Show(self.pane.row_near(index)), window);
+    }
+
+    /// Like [`Self::jump_to`], but the posts in view count as read.
+    pub fn read_from(&mut self, index: usize, window: &Window) {
+        self.jump_to(index, window);
+        self.is_peeking = false;
+    }
+
+    /// Returns to where the user left the page. If they were only peeking there, going back leads
+    /// to the present place.
+    pub fn resume_at(&mut self, bookmark: &Bookmark) {
+        if bookmark.is_peeking {
+            self.note_jump();
+        }
+        self.return_to(bookmark);
     }
 
     /// Returns the side pane if one is shown, with the page's area and the pane's.
@@ -385,12 +405,18 @@ impl Page {
 
     /// Tells a thread which of its posts are in view.
     pub fn note_progress(&mut self, window: &Window) {
-        if self.thread_screen().is_none() {
-            return;
-        }
+        let Some(screen) = self.thread_screen() else { return };
+        let lists_every_post = screen.lists_every_post();
         let in_view = self.viewport(self.popups.last(), window).items_seen();
+        // A jump that skips nothing unread is the same as reading on.
+        if self.is_peeking
+            && self.popups.is_empty()
+            && screen.next_unread().is_some_and(|index| in_view.contains(&index))
+        {
+            self.is_peeking = false;
+        }
         let is_peeking = self.is_peeking || !self.popups.is_empty();
-        if !is_peeking {
+        if !is_peeking && lists_every_post {
             self.reading_place = self.selected_post().map(|post| post.num);
         }
         if let Some(screen) = self.thread_screen_mut() {

@@ -420,8 +420,7 @@ impl Browser {
             }
             Command::ReadFrom(index) => {
                 page.note_jump();
-                page.jump_to(index, &self.window);
-                page.is_peeking = false;
+                page.read_from(index, &self.window);
             }
             Command::Open(route) => {
                 self.open(route, self.page().site.clone(), self.page().choice.clone())

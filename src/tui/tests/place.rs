@@ -1,5 +1,6 @@
 //! Tests that the user's place, and what they were reading, are never lost.
 
+use super::watching::reply;
 use super::*;
 
 #[test]
@@ -36,6 +37,31 @@ fn switching_a_view_on_and_off_keeps_the_place() {
         let before = rig.press("G k k k k k k k").frame();
         assert_eq!(rig.press(keys).frame(), before, "{keys}");
     }
+}
+
+#[test]
+fn the_most_answered_posts_are_only_a_detour() {
+    let world = World { history: true, ..World::new() };
+    let mut posts: Vec<_> = (100..130).map(|num| json!({"num": num})).collect();
+    world.serve_posts(posts.clone()).start(cats()).press("m").shows("No post has replies.");
+    posts.extend([reply(130, 120), reply(131, 121)]);
+    world.serve_posts(posts).start(cats()).press("j j m").shows("m all posts").press("j Q");
+    let mut rig = world.start(cats());
+    assert_eq!(rig.selected(), 102);
+    assert_eq!(rig.press("m j m").selected(), 121);
+    assert_eq!(rig.press("ctrl-o").selected(), 102);
+}
+
+#[test]
+fn a_thread_reopened_at_a_peek_leads_back_to_the_reading_place() {
+    let mut rig = World::new().serve_up_to(139).start(catalog());
+    assert_eq!(rig.press("j enter j j G esc enter").selected(), 139);
+    assert_eq!(rig.press("ctrl-o").selected(), 102);
+}
+
+#[test]
+fn a_position_past_the_end_does_not_leave_the_thread() {
+    assert_eq!(Rig::new(cats()).press(": # 9 9 enter").shows("has no #99").selected(), 100);
 }
 
 #[test]

@@ -49,6 +49,21 @@ fn pressing_watch_right_after_marking_a_post_does_not_unwatch() {
 }
 
 #[test]
+fn marking_a_post_after_a_jump_leaves_the_skipped_posts_unread() {
+    let world = World::new();
+    world.serve_up_to(139).start(cats()).press("G M").shows("34 unread");
+}
+
+#[test]
+fn a_jump_that_skips_nothing_unread_is_reading() {
+    let world = World::new();
+    let mut rig = world.serve_up_to(139).start(cats());
+    rig.press("G w");
+    world.serve_up_to(142);
+    rig.poll().shows("3 unread").press("G").hides("unread");
+}
+
+#[test]
 fn a_hidden_last_post_does_not_stay_unread() {
     let world = World::new();
     world.serve_up_to(109).start(cats()).press("w G x u pagedown").hides("unread");

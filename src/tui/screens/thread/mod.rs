@@ -132,6 +132,10 @@ impl ThreadScreen {
         self.arrangement = Arrangement::Flat;
     }
 
+    pub fn lists_every_post(&self) -> bool {
+        self.arrangement != Arrangement::Popular
+    }
+
     /// Returns the command that shows the post that `link` points to.
     pub fn follow_link(&self, link: &PostLink, context: &KeyContext) -> Command {
         links::follow(self, link, context)
@@ -163,7 +167,11 @@ impl ThreadScreen {
     }
 
     fn toggle_arrangement(&mut self, wanted: Arrangement) -> Command {
-        self.arrangement = if self.arrangement == wanted { Arrangement::Flat } else { wanted };
+        let next = if self.arrangement == wanted { Arrangement::Flat } else { wanted };
+        if next == Arrangement::Popular && self.posts.rows(next).is_empty() {
+            return Command::say(label("No post has replies.", "Ни на один пост нет ответов."));
+        }
+        self.arrangement = next;
         Command::Nothing
     }
 
@@ -302,6 +310,9 @@ impl Screen for ThreadScreen {
         }
         if self.standing == Standing::Died {
             hints.push(Hint(Action::Save, label("save", "сохранить")));
+        }
+        if self.arrangement == Arrangement::Popular {
+            hints.push(Hint(Action::Popular, label("all posts", "все посты")));
         }
         let is_expanded =
             page.selected_post().is_some_and(|post| self.expanded.contains(&post.num));

@@ -32,7 +32,7 @@ impl ThreadScreen {
         self.shared.watchlist.mark_read(&self.key, &self.read);
     }
 
-    pub(super) fn next_unread(&self) -> Option<usize> {
+    pub fn next_unread(&self) -> Option<usize> {
         self.posts.shown().find(|post| !self.read.has(post.num)).map(|post| post.index)
     }
 

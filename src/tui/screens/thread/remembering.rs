@@ -48,6 +48,9 @@ impl ThreadScreen {
         let follows_mark =
             self.watched_by_mark.take().is_some_and(|index| Some(index) == context.selected);
         if !self.is_watched() {
+            // The user watches for what comes after the cursor, even if they jumped there.
+            let selected = context.selected.and_then(|index| self.posts.get(index));
+            self.read_up_to(selected.map_or(0, |post| post.num));
             self.start_watching(context)
         } else if follows_mark {
             Command::Say(tr!(
@@ -59,10 +62,7 @@ impl ThreadScreen {
         }
     }
 
-    /// Every post up to the cursor counts as read, even if the user jumped there.
-    fn start_watching(&mut self, context: &KeyContext) -> Command {
-        let selected = context.selected.and_then(|index| self.posts.get(index));
-        self.read_up_to(selected.map_or(0, |post| post.num));
+    fn start_watching(&self, context: &KeyContext) -> Command {
         let mine =
             self.mine.iter().copied().filter(|num| self.thread().post(*num).is_some()).collect();
         let watch = Watch { read: self.read.clone(), mine, ..post_keys::new_watch(context.site) };
