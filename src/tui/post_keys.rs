@@ -11,7 +11,7 @@ use super::keys::Action;
 use super::message::Message;
 use super::page::Page;
 use super::reverse_search;
-use super::screens::{self, ThreadScreen};
+use super::screens;
 use super::task::{self, Task, TaskKind};
 use super::viewer::Viewer;
 use super::watchlist::Watchlist;
@@ -46,10 +46,11 @@ pub fn act(action: Action, page: &Page, view: &View) -> Option<Command> {
         Action::CopyLink => Command::Copy(post.url()),
         Action::CopyText => Command::Copy(view.censor.mask(post.text())),
         Action::Download => offer_downloads(post, files, &page.site, view),
-        Action::Save => {
-            let response = page.thread_screen().and_then(ThreadScreen::last_response);
-            save(&page.site, &post.place.thread, response)
-        }
+        Action::Save if let Some(screen) = page.thread_screen() => Command::Several(vec![
+            screen.save_lost_posts(&page.site),
+            save(&page.site, &post.place.thread, screen.last_response()),
+        ]),
+        Action::Save => save(&page.site, &post.place.thread, None),
         _ => return None,
     })
 }

@@ -17,6 +17,7 @@ use flate2::read::MultiGzDecoder;
 use super::{Session, watch};
 use crate::lang::tr;
 use crate::library::{self, Coverage, Gain, Library, ThreadKey};
+use crate::model::Thread;
 use crate::net::MAX_DOCUMENT_BYTES;
 use crate::site::{SavedPage, SavedPages};
 use media::MediaFolder;
@@ -90,19 +91,8 @@ impl<'a> Importer<'a> {
     /// Adds a thread that was read from `path`, with the media beside that file.
     pub fn add(&mut self, page: &SavedPage, path: &Path) -> Result<Imported> {
         let key = ThreadKey::new(&page.site, page.thread.id());
-        // A rebuilt record counts every saved post as announced, so it must not include new ones.
-        watch::mend_seen(&self.library, &key)?;
         let coverage = if page.is_partial { Coverage::Partial } else { Coverage::Whole };
-        let gain = match self.library.threads.import(&page.site, &page.thread, coverage) {
-            Err(library::Error::AnotherThread) => bail!(tr!(
-                "the library has another thread as {} of {}",
-                "в библиотеке под номером {} с {} другой тред",
-                key.id,
-                key.site
-            )),
-            gain => gain?,
-        };
-        watch::pass_over_old_posts(&self.library, &key)?;
+        let gain = add_posts(&self.library, &key, &page.thread, coverage)?;
         let root = media::root_for(path);
         self.media.take_if(|media| media.root != root);
         let media = self.media.get_or_insert_with(|| MediaFolder::read(root));
@@ -112,6 +102,28 @@ impl<'a> Importer<'a> {
         }
         Ok(Imported { key, gain, files })
     }
+}
+
+/// Adds the posts of a copy that did not just come from the site, so a watcher does not announce them.
+pub fn add_posts(
+    library: &Library,
+    key: &ThreadKey,
+    copy: &Thread,
+    coverage: Coverage,
+) -> Result<Gain> {
+    // A rebuilt record counts every saved post as announced, so it must not include new ones.
+    watch::mend_seen(library, key)?;
+    let gain = match library.threads.import(&key.site, copy, coverage) {
+        Err(library::Error::AnotherThread) => bail!(tr!(
+            "the library has another thread as {} of {}",
+            "в библиотеке под номером {} с {} другой тред",
+            key.id,
+            key.site
+        )),
+        gain => gain?,
+    };
+    watch::pass_over_old_posts(library, key)?;
+    Ok(gain)
 }
 
 /// Reads a file, and unpacks it if it is gzipped.

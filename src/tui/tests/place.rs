@@ -88,6 +88,28 @@ fn a_deleted_post_and_a_dead_thread_stay_for_the_whole_run() {
 }
 
 #[test]
+fn saving_or_watching_keeps_a_post_that_was_deleted_on_screen() {
+    for key in ["S", "w"] {
+        let world = World::new();
+        let mut rig = world.serve_up_to(102).start(cats());
+        rig.serve(&[(100, "text 100."), (102, "text 102.")]).press(key);
+        let mut rig = world.start(cats());
+        assert_eq!(rig.shows("deleted").shows("text 101.").listed(), [100, 101, 102], "{key}");
+    }
+}
+
+#[test]
+fn a_reopened_thread_has_what_was_shown_and_says_that_it_is_a_copy() {
+    let world = World::new();
+    let mut rig = world.serve_up_to(100).start(catalog());
+    rig.press("j S");
+    world.serve_up_to(101);
+    rig.press("enter esc");
+    world.serve("/b/res/100.json", json!("nonsense"));
+    assert_eq!(rig.press("enter").shows("earlier copy").listed(), [100, 101]);
+}
+
+#[test]
 fn a_saved_thread_is_shown_before_the_site_is_asked() {
     let world = World::new();
     let mut rig = world.serve_up_to(101).start(cats());

@@ -55,7 +55,7 @@ enum Standing {
     Died,
     /// The site had already lost the thread, so the saved copy is shown.
     SavedCopy,
-    /// The saved copy is shown, since the site has not answered yet, or has failed.
+    /// A saved or earlier copy is shown, since the site has not answered yet, or has failed.
     Unconfirmed,
 }
 
@@ -359,6 +359,9 @@ impl Screen for ThreadScreen {
         }
         match self.standing {
             Standing::Alive => {}
+            Standing::Unconfirmed if self.response.is_some() => {
+                heading.marks.push(label("earlier copy", "прежняя копия"))
+            }
             Standing::Unconfirmed => heading.marks.push(label("saved copy", "копия")),
             Standing::Archived => heading.marks.push(label("archived", "в архиве")),
             Standing::Died | Standing::SavedCopy => heading.alert = Some(label("dead", "утонул")),

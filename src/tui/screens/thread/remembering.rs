@@ -1,10 +1,12 @@
 //! Connects a thread to the memory and the watch list: its watch, and the hidden and own posts.
 
 use super::ThreadScreen;
-use crate::jobs::memory;
 use crate::jobs::watch::Watched;
+use crate::jobs::{import, memory};
 use crate::lang::tr;
-use crate::library::{Change, Watch};
+use crate::library::{Change, Coverage, Watch};
+use crate::model::Post;
+use crate::site::Site;
 use crate::tui::command::Command;
 use crate::tui::post_keys;
 use crate::tui::screens::KeyContext;
@@ -68,7 +70,24 @@ impl ThreadScreen {
         let watch = Watch { read: self.read.clone(), mine, ..post_keys::new_watch(context.site) };
         self.put_on_list(watch.clone());
         let response = self.response.clone();
-        post_keys::watch(context.site, &self.key.id, watch, response, &self.shared.watchlist)
+        Command::Several(vec![
+            self.save_lost_posts(context.site),
+            post_keys::watch(context.site, &self.key.id, watch, response, &self.shared.watchlist),
+        ])
+    }
+
+    /// Returns the command that saves the posts which the site has lost since they were shown. No
+    /// response has them any more, so saving the thread would leave them out.
+    pub fn save_lost_posts(&self, site: &Site) -> Command {
+        let is_lost = |post: &Post| post.archive.is_none() && (post.deleted || post.history.pruned);
+        if site.offline || !self.thread().posts().iter().any(is_lost) {
+            return Command::Nothing;
+        }
+        let key = self.key.clone();
+        let thread = self.posts.thread.clone();
+        Command::Run(Task::new(TaskKind::Write, move |session| {
+            import::add_posts(&session.library()?, &key, &thread, Coverage::Partial).map(|_| None)
+        }))
     }
 
     fn put_on_list(&self, watch: Watch) {

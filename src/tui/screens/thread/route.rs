@@ -64,23 +64,15 @@ impl ThreadRoute {
         {
             return None;
         }
-        let shown = request.shared.threads.get(key);
-        let mut screen = match fetch::saved(session, &request.site, &self.id) {
-            Ok(saved) => {
-                update_watch(session, key, &saved, request);
-                let mut screen = ThreadScreen::new(key.clone(), saved, request);
-                if screen.standing == Standing::Alive {
-                    screen.standing = Standing::Unconfirmed;
-                }
-                screen
-            }
-            Err(_) => {
-                let Shown { thread, response, is_lost, .. } = shown.clone()?;
-                let copy = Fullest { thread, answer: response, is_lost, library_failure: None };
-                ThreadScreen::new(key.clone(), copy, request)
-            }
-        };
-        screen.response = shown.and_then(|shown| shown.response);
+        let saved = fetch::saved(session, &request.site, &self.id).ok();
+        if let Some(saved) = &saved {
+            update_watch(session, key, saved, request);
+        }
+        let copy = request.shared.threads.fullest(key, saved)?;
+        let mut screen = ThreadScreen::new(key.clone(), copy, request);
+        if screen.standing == Standing::Alive {
+            screen.standing = Standing::Unconfirmed;
+        }
         match self.entrance {
             Entrance::Post(num) if screen.index_of(num).is_none() => None,
             _ => Some(screen),
@@ -88,8 +80,10 @@ impl ThreadRoute {
     }
 
     fn fresh(&self, session: &Session, request: &Request, key: ThreadKey) -> Result<ThreadScreen> {
+        // Only a stand-in from the library has no response behind it.
+        let shows_saved_copy = request.reason == Reason::FollowUp && request.earlier.is_none();
         let mut fullest = match self.fetch(session, request) {
-            Err(error) if request.reason == Reason::FollowUp && request.earlier.is_none() => {
+            Err(error) if shows_saved_copy => {
                 return Err(with_hint(
                     error,
                     tr!("This is the saved copy.", "Это сохранённая копия."),

@@ -5,6 +5,7 @@
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::jobs::fetch::Fullest;
 use crate::library::ThreadKey;
 use crate::model::{Post, Summary, Thread};
 
@@ -25,7 +26,20 @@ pub struct Shown {
 }
 
 impl ShownThreads {
-    pub fn get(&self, key: &ThreadKey) -> Option<Shown> {
+    /// Returns all that is known of a thread with no request: `saved`, and what has been shown.
+    pub fn fullest(&self, key: &ThreadKey, saved: Option<Fullest>) -> Option<Fullest> {
+        let Some(mut shown) = self.get(key) else { return saved };
+        if let Some(saved) = saved
+            && newest(&saved.thread) > newest(&shown.thread)
+        {
+            shown.is_lost = saved.is_lost;
+            shown.thread = self.update(Shown { thread: saved.thread, ..shown.clone() });
+        }
+        let Shown { thread, response, is_lost, .. } = shown;
+        Some(Fullest { thread, answer: response, is_lost, library_failure: None })
+    }
+
+    fn get(&self, key: &ThreadKey) -> Option<Shown> {
         self.threads().iter().find(|shown| shown.key == *key).cloned()
     }
 
@@ -58,6 +72,10 @@ impl Shown {
     fn is_intact(&self) -> bool {
         !self.is_lost && !self.thread.posts().iter().any(|post| post.deleted)
     }
+}
+
+fn newest(thread: &Thread) -> Option<u64> {
+    thread.posts().iter().map(|post| post.num).max()
 }
 
 /// Returns `fresh` with the posts that only `older` has, marked as deleted or pruned, or `None` if
