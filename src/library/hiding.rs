@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{HideRule, Pattern, Selection};
+use crate::model::{HideRule, Pattern, Query, Selection};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -30,7 +30,9 @@ impl Hiding {
             Self::Name(name) => selection.name = Some(exactly(name)?),
             Self::Md5(md5) => selection.md5 = vec![md5.parse().ok()?],
             Self::FileName(name) => selection.file_name = Some(exactly(name)?),
-            Self::Word(word) => selection.text = Some(regex::escape(word).parse().ok()?),
+            Self::Word(word) => {
+                selection.text = Some(Query::with_yo_optional(word).ok()?.to_pattern()?)
+            }
         }
         Some(HideRule { selection, hide_replies: matches!(self, Self::Chain(_)) })
     }

@@ -63,7 +63,7 @@ pub struct Visit {
     pub read: ReadMarks,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Change {
     Favourite(bool),
     HideThread(u64, bool),

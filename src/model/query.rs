@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use regex::{Regex, RegexBuilder};
 
+use super::Pattern;
+
 #[derive(Clone, Debug)]
 pub struct Query(Arc<Regex>);
 
@@ -17,6 +19,10 @@ impl Query {
     /// Like [`Self::new`], but takes `е` and `ё` for each other, as Russian writers do.
     pub fn with_yo_optional(text: &str) -> Result<Self, regex::Error> {
         Self::of_pattern(&regex::escape(text).replace(['е', 'ё', 'Е', 'Ё'], "[её]"))
+    }
+
+    pub fn to_pattern(&self) -> Option<Pattern> {
+        self.0.as_str().parse().ok()
     }
 
     fn of_pattern(pattern: &str) -> Result<Self, regex::Error> {

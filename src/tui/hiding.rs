@@ -45,6 +45,14 @@ pub fn offer(post: &Post, thread: Option<&Thread>, notes: &Notes, view: &View) -
     Command::ShowMenu(Menu::new(&tr!("Hide on /{}/", "Скрывать в /{}/", notes.key.board), entries))
 }
 
+/// Returns the answer to the hide key on an item that a rule hides, which that key cannot undo.
+pub fn show_rules_instead() -> Command {
+    Command::Several(vec![
+        Command::Press(Action::Rules),
+        Command::say(label("One of these rules hides it.", "Его скрывает одно из этих правил.")),
+    ])
+}
+
 pub fn line_of(rule: &Hiding, view: &View) -> Line {
     Line::plain(&view.censored(&describe(rule)))
 }

@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::message::Message;
 use super::task::{Task, TaskKind};
 use crate::jobs::Session;
-use crate::lang::tr;
+use crate::lang::{label, tr};
 use crate::mistake::mistake;
 use crate::program::Program;
 use crate::settings::BrowseSettings;
@@ -39,12 +39,23 @@ impl Programs {
 
     /// Returns the task that opens `url`, or `None` if no program is set.
     pub fn open(&self, session: &Session, url: String) -> Option<Task> {
-        Some(open_with(self.opener.clone()?, "opener", session, vec![url]))
+        let opener = self.opener.clone()?;
+        let message = opened_with(&opener);
+        Some(run(opener, vec![target_for(url, session)], "opener", Some(message)))
     }
 
-    pub fn play(&self, session: &Session, mut urls: Vec<String>) -> Option<Task> {
-        urls.truncate(if self.has_own_player { LONGEST_PLAYLIST } else { 1 });
-        Some(open_with(self.player.clone()?, "player", session, urls))
+    pub fn play(&self, session: &Session, urls: Vec<String>) -> Option<Task> {
+        let player = self.player.clone()?;
+        let mut message = opened_with(&player);
+        if !self.has_own_player && urls.len() > 1 {
+            message += label(
+                " Set `player` in the config to get a playlist.",
+                " Чтобы получить плейлист, задайте `player` в настройках.",
+            );
+        }
+        let most = if self.has_own_player { LONGEST_PLAYLIST } else { 1 };
+        let targets = urls.into_iter().take(most).map(|url| target_for(url, session)).collect();
+        Some(run(player, targets, "player", Some(message)))
     }
 
     pub fn notify(&self, message: &str) -> Option<Task> {
@@ -52,18 +63,13 @@ impl Programs {
     }
 }
 
-/// If the library has a file, the program gets its path instead of its URL.
-fn open_with(
-    program: Program,
-    setting: &'static str,
-    session: &Session,
-    urls: Vec<String>,
-) -> Task {
-    let target = |url: String| {
-        session.saved_media.playable_path(&url).map_or(url.into(), PathBuf::into_os_string)
-    };
-    let message = tr!("Opened with {}.", "Открыто в {}.", program.name);
-    run(program, urls.into_iter().map(target).collect(), setting, Some(message))
+/// Returns the path of the library's copy of a file if there is one, or else its URL.
+fn target_for(url: String, session: &Session) -> OsString {
+    session.saved_media.playable_path(&url).map_or(url.into(), PathBuf::into_os_string)
+}
+
+fn opened_with(program: &Program) -> String {
+    tr!("Opened with {}.", "Открыто в {}.", program.name)
 }
 
 /// Returns the task that runs `program`. `message` is shown once it has started, and `setting` is

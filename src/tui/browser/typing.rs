@@ -1,7 +1,7 @@
 //! What typing at the prompt does: searching, and going to an address.
 
 use super::Browser;
-use crate::content::{one_line, sanitize};
+use crate::content::{one_line, sanitize, web_url};
 use crate::lang::tr;
 use crate::library::{Change, Hiding};
 use crate::tui::go_to;
@@ -51,7 +51,7 @@ impl Browser {
     /// Puts pasted text in the prompt. With no prompt open, a URL opens the one that goes to it.
     pub(super) fn paste(&mut self, text: &str) {
         let text = one_line(&sanitize(&text.replace('\r', " ")));
-        if self.prompt.is_none() && self.overlay.is_none() && text.starts_with("http") {
+        if self.prompt.is_none() && self.overlay.is_none() && web_url(&text, "").is_some() {
             self.start_going();
         }
         match self.prompt.take() {

@@ -20,6 +20,7 @@ pub struct Undo {
 impl Browser {
     /// Hides or unhides something, and keeps the undo stack in step.
     pub(super) fn change_hiding(&mut self, notes: Notes, change: Change) {
+        self.undos.retain(|undo| undo.notes.key != notes.key || undo.change != change);
         if let Some(opposite) = change.unhiding() {
             let page = self.page();
             let undo = Undo {

@@ -134,7 +134,8 @@ impl Screen for Gallery {
                 if !self.selected.remove(&index) {
                     self.selected.insert(index);
                 }
-                Some(Command::Nothing)
+                let count = self.selected.len();
+                Some(Command::Say(tr!("Selected files: {count}.", "Выбрано файлов: {count}.")))
             }
             _ => None,
         }

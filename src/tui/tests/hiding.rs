@@ -50,6 +50,27 @@ fn rules_are_listed_and_removed_and_hides_are_undone_in_order() {
 }
 
 #[test]
+fn what_was_unhidden_by_hand_is_not_undone_again() {
+    let mut rig = world().start(cats());
+    assert_eq!(rig.press("G x g j ctrl-x enter Z x esc").listed(), [100, 101, 102, 103, 104]);
+    assert_eq!(rig.press("z").listed().len(), 6);
+    rig.press("X x x z").shows("no hide to undo");
+}
+
+#[test]
+fn the_hide_key_leads_to_the_rule_that_hides_a_post() {
+    let mut rig = world().start(cats());
+    rig.press("j ctrl-x enter X g j x").shows("One of these rules").shows("№101 and its whole");
+}
+
+#[test]
+fn a_hidden_word_takes_ye_for_yo() {
+    let mut rig = Rig::new(cats());
+    rig.press("ctrl-x G k enter").type_text("елка").press("enter");
+    assert!(!rig.listed().contains(&101));
+}
+
+#[test]
 fn a_hidden_or_filtered_reply_is_never_unread_and_never_rings() {
     let world = World::new();
     let selection = Selection { num: Some(101), ..Selection::default() };

@@ -33,6 +33,8 @@ fn a_catalogs_side_pane_is_fetched_once_when_the_cursor_rests() {
     assert!(rig.press("j").shows("Loading…").browser.rest_due().is_some());
     rig.send(Message::Rested).shows("text 139.").hides("text 101.");
     assert!(rig.browser.rest_due().is_none());
+    world.serve_up_to(140);
+    rig.press("enter esc").send(Message::Rested).shows("text 140.");
     world.serve("/b/res/150.json", json!("nonsense"));
     rig.press("k").send(Message::Rested).shows("/b/res/150.json");
 }
@@ -112,7 +114,7 @@ fn a_small_popup_has_its_text_before_its_pictures() {
 #[test]
 fn pasted_text_goes_only_to_a_prompt() {
     let mut rig = Rig::new(cats());
-    rig.send(Message::Paste("wxq".into())).shows("ignored");
+    rig.send(Message::Paste("httpd wxq".into())).shows("ignored");
     assert!(rig.world.is_untouched() && rig.outside.is_empty());
     assert_eq!(rig.press(":").send(Message::Paste("105\r".into())).press("enter").selected(), 105);
 }

@@ -216,7 +216,11 @@ impl CatalogScreen {
     ) -> Option<Command> {
         let key = self.key(entry);
         Some(match action {
-            Action::Enter => Command::Open(Start::Thread(key.id, None).route()),
+            Action::Enter => {
+                // The user may see newer posts there, and the side pane must not go back in time.
+                self.latest.forget(&key.id);
+                Command::Open(Start::Thread(key.id, None).route())
+            }
             Action::Watch if self.watchlist.thread(&key).is_some() => {
                 post_keys::unwatch(Watched::Thread(key), &self.watchlist)
             }
@@ -229,6 +233,9 @@ impl CatalogScreen {
             ),
             Action::Hide => {
                 let hides = !self.is_hidden_by_number(entry);
+                if hides && self.hidden[context.selected?] {
+                    return Some(hiding::show_rules_instead());
+                }
                 Command::Hide(self.notes_on(entry), Change::HideThread(key.id.num, hides))
             }
             Action::HideMore => {

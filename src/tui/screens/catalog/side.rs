@@ -34,6 +34,10 @@ enum Latest {
 }
 
 impl LatestPosts {
+    pub fn forget(&self, id: &ThreadId) {
+        self.threads().remove(id);
+    }
+
     fn threads(&self) -> MutexGuard<'_, HashMap<ThreadId, Latest>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

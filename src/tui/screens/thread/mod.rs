@@ -157,7 +157,7 @@ impl ThreadScreen {
             Action::Spoilers => toggle(&mut self.revealed, num),
             Action::Replies => links::show_replies(self, post),
             Action::Poster => links::show_poster(self, post, context),
-            Action::Hide => self.toggle_hidden(num),
+            Action::Hide => self.toggle_hidden(post),
             Action::HideMore => {
                 hiding::offer(post, Some(self.thread()), &self.notes, &context.preferences.view)
             }

@@ -8,9 +8,9 @@ use crate::library::{Change, Coverage, Watch};
 use crate::model::Post;
 use crate::site::Site;
 use crate::tui::command::Command;
-use crate::tui::post_keys;
 use crate::tui::screens::KeyContext;
 use crate::tui::task::{Task, TaskKind};
+use crate::tui::{hiding, post_keys};
 
 impl ThreadScreen {
     fn watch(&self) -> Option<Watch> {
@@ -94,9 +94,12 @@ impl ThreadScreen {
         self.shared.watchlist.put_thread(&self.key, watch, self.thread(), self.is_over());
     }
 
-    pub(super) fn toggle_hidden(&self, num: u64) -> Command {
-        let is_hidden = self.notes.read(|board| board.hidden_posts.contains(&num));
-        Command::Hide(self.notes.clone(), Change::HidePost(num, !is_hidden))
+    pub(super) fn toggle_hidden(&self, post: &Post) -> Command {
+        let is_hidden_by_number = self.notes.read(|board| board.hidden_posts.contains(&post.num));
+        if self.posts.hidden_by_user[post.index] && !is_hidden_by_number {
+            return hiding::show_rules_instead();
+        }
+        Command::Hide(self.notes.clone(), Change::HidePost(post.num, !is_hidden_by_number))
     }
 
     /// Marks a post as the user's own, which also watches its thread, or takes that mark away.
