@@ -12,7 +12,7 @@ pub enum Error {
     /// A request failed. `class` is the name of the server's exception and `message` is its text;
     /// either may be empty.
     Net {
-        error: net::Error,
+        error: Box<net::Error>,
         class: String,
         message: String,
     },
@@ -43,7 +43,7 @@ impl From<net::Error> for Error {
         let details = Object::read(&body);
         let [class, message] =
             ["error", "message"].map(|key| trim_text(&details.get(key).text(), 300));
-        Self::Net { class, message, error }
+        Self::Net { class, message, error: Box::new(error) }
     }
 }
 
