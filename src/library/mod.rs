@@ -2,13 +2,14 @@
 //!
 //! [`Library`] is a set of parts, each of which owns one folder: [`Threads`], [`Media`],
 //! [`Watches`], [`Boards`], [`Memories`] and the search index. They share a `Folder`, which knows
-//! the paths and locks and replaces each file atomically. [`combine`] and [`verify`] cross them all.
+//! the paths and locks and replaces each file atomically. [`combine`] and [`verify`] cross them
+//! all.
 //!
 //! A saved thread is a [`Record`]. A response from the site may be stale, so `evidence` decides how
 //! far to trust it before `merge` applies it, and nothing saved is ever dropped. `fill` does the
 //! same for an outside archive's copy, `fold` for another saved copy, and `import` for a file from
-//! elsewhere. `files` follows a post's
-//! files when their URLs change. `stored` keeps a record as a file and a journal of later changes.
+//! elsewhere. `files` follows a post's files when their URLs change. `stored` keeps a record as a
+//! file and a journal of later changes.
 //!
 //! Content leaves in two ways: `removal` frees space, and `takedown` clears what `blocklist` names.
 //! `docs/storage.md` describes the folder and its formats.

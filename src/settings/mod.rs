@@ -3,7 +3,8 @@
 //! [`Flags`], [`Environment`] and [`ConfigFile`] hold what each source says. [`Settings::resolve`]
 //! merges them, so that later code never asks where a value came from. `site` and `archives` build
 //! the table of sites, `browse`, `danbooru` and `filter` resolve the config tables of those names,
-//! `cookies` and `firefox` load a browser's cookies, and `values` parses the kinds of value that they share.
+//! `cookies` and `firefox` load a browser's cookies, and `values` parses the kinds of value that
+//! they share.
 
 mod archives;
 mod browse;

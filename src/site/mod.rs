@@ -5,8 +5,8 @@
 //! builds an HTTP client (`clients`) with the cookies that `credentials` allows. The result is a
 //! [`Site`], whose [`Source`] is [`Makaba`] for 2ch's software and a [`recipe`] for any other.
 //! Callers use the trait and need not know which. `directory` resolves short names and `address`
-//! pasted URLs; `saved` reads a thread from a file; `archives`, [`demo`] and [`oembed`] cover outside archives, the built-in site and
-//! link previews.
+//! pasted URLs; `saved` reads a thread from a file; `archives`, [`demo`] and [`oembed`] cover
+//! outside archives, the built-in site and link previews.
 
 mod address;
 mod archives;

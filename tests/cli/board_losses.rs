@@ -30,6 +30,19 @@ fn a_thread_that_the_catalog_shows_growing_is_requested_whatever_404s_came_befor
 }
 
 #[test]
+fn a_listed_thread_that_answers_404_fails_the_check_until_it_leaves_the_catalog() {
+    let (server, user) = board(&[(100, "tea", 1), (200, "cups", 1)]);
+    pass(&user, "b --all");
+    lose(&server, 100);
+    set_catalog(&server, &[(100, "tea", 3), (200, "cups", 1)]);
+    pass(&user, "");
+    assert!(user.run("library status --check").stdout.starts_with("failing: 1 of"));
+    set_catalog(&server, &[(200, "cups", 1)]);
+    pass(&user, "");
+    user.run("library status --check").ok();
+}
+
+#[test]
 fn a_thread_that_left_the_list_comes_back_with_its_entry_and_repeats_nothing() {
     let (server, user) = board(&[(100, "tea", 2)]);
     pass(&user, "b --all");

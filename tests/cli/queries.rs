@@ -90,6 +90,15 @@ fn foolfuukas_search_is_paged_paced_and_capped() {
     assert_eq!(second.target, format!("{FUUKA_SEARCH}?boards=g&text=a%26b%20c&page=2"));
     assert!((second.at - first.at).as_millis() >= 2900);
 
+    // Only the second page has a post that the selection accepts.
+    let signed = json!({"num": "17", "thread_num": "7", "trip": "!x", "board": {"shortname": "g"}});
+    let page = json!({"0": {"posts": [signed]}, "meta": {"total_found": 3}});
+    server.set_sequence(
+        FUUKA_SEARCH,
+        vec![fuuka_hits(&[19, 18], "g", 3), Reply::ok(page.to_string())],
+    );
+    assert_eq!(user.run("find tea --board g --online --json -n 1 --poster !x").nums(), [17]);
+
     server.set(FUUKA_SEARCH, Reply::ok(r#"{"error":"No results found."}"#));
     assert_eq!(user.run("find tea --board g --online --json").out(), "[]\n");
     server.set(FUUKA_SEARCH, Reply::ok(r#"{"error":"The search backend is unavailable."}"#));

@@ -155,7 +155,11 @@ impl Run<'_> {
         let mut others = Vec::new();
         let mut outcome = Ok(());
         for item in items {
-            let post = match if whole_threads { Ok(None) } else { input_item::post_in(item) } {
+            if whole_threads {
+                others.push(item);
+                continue;
+            }
+            let post = match input_item::post_in(item) {
                 Ok(Some(post)) => post,
                 Ok(None) => {
                     others.push(item);

@@ -115,7 +115,11 @@ fn on_site(
     let site = session.live_site(locator.destination())?;
     let limit = printer.limit.limit();
     // Pages are read only as far as needed. One more hit shows whether they go on.
-    let wanted = limit.saturating_add(usize::from(printer.announces_limit()));
+    let mut wanted = limit.saturating_add(usize::from(printer.announces_limit()));
+    if selection.has_condition() {
+        // The site knows nothing of the selection, so any page may have the posts that it accepts.
+        wanted = usize::MAX;
+    }
     let found = find::on_site(session, &site, &locator.board, query.trim(), wanted)?;
     let mut posts = found.posts;
     posts.retain(|post| selection.accepts_alone(post));

@@ -128,11 +128,21 @@ impl Status {
         if self.last_error.is_none() {
             self.last_error.clone_from(&self.files.error);
         }
-        self.is_failing = self.last_error.is_some() && !self.is_dead;
+        let lacks_posts = self.posts_missing > 0 || !library.threads.has(key);
+        // A thread that its catalog still lists has not died: the site fails to serve it.
+        let is_unserved = self.is_dead && lacks_posts && is_listed(library, key)?;
+        self.is_failing = self.last_error.is_some() && (!self.is_dead || is_unserved);
         if let Some(message) = log.step_error {
             self.fail(message);
         }
         library.watches.seen(key)?;
         Ok(())
     }
+}
+
+/// Returns true if the thread's board is being polled, and its latest catalog has the thread.
+fn is_listed(library: &Library, key: &ThreadKey) -> Result<bool> {
+    let board = BoardKey::of(key);
+    let is_polled = library.boards.get(&board)?.is_some_and(|watch| !watch.rules.is_empty());
+    Ok(is_polled && library.boards.log(&board).listed.contains_key(&key.id.num))
 }

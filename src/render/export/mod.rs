@@ -2,8 +2,8 @@
 //!
 //! The caller gathers the threads, thumbnails and saved files into an [`Export`], and [`document`]
 //! passes that to `html`, `markdown` or the JSON writer. When a whole library is exported, each
-//! thread also gets a `gallery`, and a `card` in the pages that `index` writes. Every format is written from the content tree, never from the site's
-//! markup.
+//! thread also gets a `gallery`, and a `card` in the pages that `index` writes. Every format is
+//! written from the content tree, never from the site's markup.
 
 mod card;
 mod gallery;

@@ -2,10 +2,10 @@
 //!
 //! This file holds the state, the layout and the keys. `route` loads the thread, and `reloading`
 //! carries the state over to a newer copy. `posts` decides which posts are listed and in what
-//! order. `links` opens popups of related posts, and `side` shows them in the side pane.
-//! `reading` tracks what has been read, and
-//! `remembering` connects the screen to the memory and the watch list. `shown` keeps threads for
-//! the whole run, and `sequel` offers somewhere to go when the thread is over.
+//! order. `links` opens popups of related posts, and `side` shows them in the side pane. `reading`
+//! tracks what has been read, and `remembering` connects the screen to the memory and the watch
+//! list. `shown` keeps threads for the whole run, and `sequel` offers somewhere to go when the
+//! thread is over.
 
 mod links;
 mod posts;
