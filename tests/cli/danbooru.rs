@@ -210,7 +210,7 @@ fn errors_show_the_servers_message_and_a_hint() {
     for (status, class, hint) in [
         (422, "PostQuery::TagLimitError", "--filter"),
         (410, "PaginationExtension::PaginationError", "order:"),
-        (429, "RateLimiter::RateLimitError", "later"),
+        (429, "RateLimiter::RateLimitError", "in a few minutes"),
         (500, "ActiveRecord::QueryCanceled", "timed out"),
         (401, "SessionLoader::AuthenticationFailure", "DANBOORU_API_KEY"),
     ] {
