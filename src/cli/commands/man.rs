@@ -34,6 +34,7 @@ const VARIABLES: &[(&str, &str)] = &[
         "DANBOORU_BASE, DANBOORU_LOGIN, DANBOORU_API_KEY",
         "The Danbooru to read, and your account on it.",
     ),
+    ("DANBOORU_COOKIE", "Your own cookie for Danbooru, as --cookie."),
     (
         "HTTPS_PROXY, HTTP_PROXY, ALL_PROXY, NO_PROXY",
         "The proxy, when none is named. After them comes the system's, on Windows and macOS. None applies to loopback.",
