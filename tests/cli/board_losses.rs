@@ -175,7 +175,7 @@ fn one_404_does_not_drop_a_rule_that_came_from_another_library() {
     let (server, old) = board(&[(100, "tea", 1)]);
     pass(&old, "b --all");
     let user = User::of(&server.url);
-    user.run(&format!("library merge '{}'", old.path(".local/share/dvach").display())).ok();
+    user.run(&old.merge_command()).ok();
     server.set(CATALOG, Reply::new(404, ""));
     assert_eq!(pass(&user, "b --all"), ["error"]);
     assert_eq!(watched(&user), [Value::Null, json!(100)]);

@@ -211,8 +211,7 @@ fn each_rule_keeps_its_own_options_and_program() {
     assert_eq!(told(), [r#""found" 100"#, r#""found" 300"#, r#""post" 101"#]);
 
     let other = User::of(&server.url);
-    let library = user.path(".local/share/dvach");
-    other.run(&format!("library merge {}", library.display())).ok().says("without its --exec");
+    other.run(&user.merge_command()).ok().says("without its --exec");
     set_board(&server, &[(100, "tea", 3), (400, "tea", 1)]);
     assert_eq!(pass(&other, ""), ["found 400", "post 102"]);
     assert_eq!(told().len(), 3);

@@ -109,7 +109,7 @@ fn saving_watching_and_merging_never_bring_a_post_back() {
     assert_eq!(pass(&user, ""), ["post 103"]);
     assert_eq!(user.run("library list --json").each("posts_missing"), [0]);
     assert_post_is_gone(&user);
-    user.run(&format!("library merge {}", other.path(LIBRARY).display())).ok();
+    user.run(&other.merge_command()).ok();
     assert_post_is_gone(&user);
     user.run("export b 100 --format json").ok().hides(SECRET);
 
@@ -118,7 +118,7 @@ fn saving_watching_and_merging_never_bring_a_post_back() {
     assert!(fetched.contains("102.jpg") && !fetched.contains("101"), "{fetched}");
     assert_post_is_gone(&user);
     // The other library's owner has blocked nothing.
-    other.run(&format!("library merge {}", user.path(LIBRARY).display())).ok();
+    other.run(&user.merge_command()).ok();
     other.run("read b 100 --offline").ok().shows(SECRET).hides("edited");
 }
 

@@ -59,6 +59,12 @@ impl User {
         self.home.path().join(name)
     }
 
+    /// Returns the command line that merges this user's library into another. The path is quoted,
+    /// since splitting the line would drop the backslashes of a Windows path.
+    pub fn merge_command(&self) -> String {
+        format!("library merge '{}'", self.path(".local/share/dvach").display())
+    }
+
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();
