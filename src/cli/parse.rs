@@ -33,7 +33,7 @@ pub fn built(mut command: clap::Command) -> clap::Command {
 pub fn process_arguments() -> (Cli, Words) {
     let mut arguments = std::env::args_os();
     let program = arguments.next().map(PathBuf::from);
-    let typed = Words(arguments.collect());
+    let typed = Words(arguments.collect()).with_limit_split();
     // Windows finds a program whatever case its name is typed in.
     let name = program.as_deref().and_then(Path::file_stem);
     if name.is_some_and(|name| name.eq_ignore_ascii_case("danbooru")) {

@@ -52,6 +52,22 @@ impl Words {
         Some(Self([words, vec!["--".into()], negations].concat()))
     }
 
+    /// Splits `-n5` into `-n 5`. The query of `find` may start with a dash, so clap would take the
+    /// joined form for a word to exclude.
+    pub fn with_limit_split(self) -> Self {
+        let mut words: Vec<OsString> = Vec::new();
+        for word in self.0 {
+            let number = word.to_str().and_then(|word| word.strip_prefix("-n"));
+            match number.map(|number| number.trim_start_matches('=')) {
+                Some(number) if number.parse::<u64>().is_ok() && !words.contains(&"--".into()) => {
+                    words.extend(["-n".into(), number.into()]);
+                }
+                _ => words.push(word),
+            }
+        }
+        Self(words)
+    }
+
     pub fn without_last_positional(mut self, root: &clap::Command) -> Self {
         if let Some(last) = self.roles(root).iter().rposition(|role| *role == Role::Positional) {
             self.0.remove(last);

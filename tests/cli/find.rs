@@ -125,6 +125,9 @@ fn without_words_it_lists_every_post_newest_first() {
     user.run("save b 200").ok();
     assert_eq!(user.run("find --json").nums(), [101, 200, 100, 201]);
     assert_eq!(user.run("find '' -n 1 --json").nums(), [101]);
+    for limit in ["-n1", "-n=1", "-n1 tea1"] {
+        assert_eq!(user.run(&format!("find {limit} --json")).nums(), [101], "{limit}");
+    }
     assert_eq!(user.run("find -tea1 --json").nums(), [200, 100]);
     assert!(user.run("find '***' --json").nums().is_empty());
     for mistyped in ["--delted", "-all", "-j"] {
