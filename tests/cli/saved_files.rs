@@ -125,12 +125,13 @@ fn a_slow_file_holds_up_no_poll() {
 }
 
 #[test]
-fn posts_on_stdin_get_their_files_from_the_library_when_offline() {
+fn posts_on_stdin_get_their_files_from_the_library() {
     let (server, user, _) = gallery(1);
     user.run("save b 100 --media").ok();
     let hits = user.run("find look --json").out().replace(&server.url, &closed_port());
     server.take_requests();
     assert_eq!(Run::of(user.command("download - --offline"), &hits).paths(), "b-100/100.jpg\n");
+    assert_eq!(Run::of(user.command("download - -o online"), &hits).paths(), "online/100.jpg\n");
     let unsaved = json!({"files": [{"url": format!("{}/b/src/100/100.jpg", server.url)}]});
     Run::of(user.command("download - --offline"), &unsaved.to_string())
         .fails(1, "not in the library");

@@ -220,8 +220,10 @@ impl Run<'_> {
             return Ok(());
         }
         let session = &self.app.session;
+        // The site may have lost a file that the library holds. Online, a library is not required.
+        let offered = download::offer_saved_files(session, posts);
         if session.settings.offline {
-            download::offer_saved_files(session, posts)?;
+            offered?;
         }
         let client = match &self.client {
             Some(client) => client.clone(),
