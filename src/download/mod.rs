@@ -173,10 +173,11 @@ pub fn address_path(url: &str) -> String {
 }
 
 impl Download {
-    /// Returns true if the site's checksums say that an earlier download has the same name and
-    /// the same bytes.
-    pub fn is_duplicate(&self) -> bool {
-        self.namesake.is_some() && self.checksum().is_some()
+    /// Returns the earlier download that has the same name and, by the site's checksums, the same
+    /// bytes.
+    pub fn twin(&self) -> Option<&Self> {
+        self.checksum()?;
+        self.namesake.as_deref()
     }
 
     fn identity(&self) -> String {
@@ -289,8 +290,10 @@ impl Downloader<'_> {
                 if let Some(time) = download.modified {
                     partial.set_modified(time);
                 }
-                let names = download.possible_paths().map(|path| folder.path().join(path));
-                partial.finish(names).map_err(disk)?
+                // If the earlier download of the same bytes has failed, its name is still free.
+                let twin_path = download.twin().map(|twin| twin.path.clone());
+                let paths = twin_path.into_iter().chain(download.possible_paths());
+                partial.finish(paths.map(|path| folder.path().join(path))).map_err(disk)?
             }
         };
         Ok(Saved { path, md5, fetched_bytes })

@@ -297,7 +297,7 @@ pub fn planned_paths(plan: &Plan, archive: Option<&DownloadArchive>) -> Vec<Path
     let mut paths = Vec::new();
     for (folder, downloads) in plan {
         for download in downloads {
-            if !download.is_duplicate() && !is_archived(download, folder, archive) {
+            if download.twin().is_none() && !is_archived(download, folder, archive) {
                 paths.push(folder.join(&download.path));
             }
         }

@@ -91,6 +91,16 @@ fn the_same_bytes_under_the_same_name_are_one_file() {
 }
 
 #[test]
+fn a_repost_takes_the_name_of_a_first_copy_that_failed() {
+    let (server, user) = site_with(&[1, 1], true);
+    server.set("/100.jpg", Reply::new(404, ""));
+    let line = "download b 100 -o d --name a.jpg";
+    assert_eq!(user.run(line).code, Some(1));
+    assert_eq!(user.run(line).paths(), "d/a.jpg\n");
+    assert_eq!(pictures(&user, "d"), ["a.jpg"]);
+}
+
+#[test]
 fn different_bytes_are_two_files_even_if_the_site_gives_one_checksum_for_both() {
     let server = Server::start();
     let mut all = [with_picture(&server, 100, 1), with_picture(&server, 101, 2)];
