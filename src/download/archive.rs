@@ -36,8 +36,12 @@ impl DownloadArchive {
         })
     }
 
-    /// Creates the file if it is missing. Call this first, to fail before anything is fetched.
+    /// Creates the file and its folder if they are missing. Call this first, to fail before anything
+    /// is fetched.
     pub fn check_writable(&self) -> io::Result<()> {
+        if let Some(folder) = self.path.parent() {
+            fs::create_dir_all(folder).map_err(|error| failure(&self.path, &error))?;
+        }
         self.append("")
     }
 

@@ -146,8 +146,11 @@ fn the_archive_skips_a_repost_and_does_not_record_a_failure() {
 #[test]
 fn an_archive_that_cannot_be_written_stops_the_command_before_any_request() {
     let (server, user) = site_with(&[1], true);
-    user.run("download b 100 --download-archive no/such/folder").fails(1, "download archive");
+    user.write("file", "");
+    user.run("download b 100 --download-archive file/seen").fails(1, "download archive");
     assert!(server.take_requests().is_empty());
+    user.run("download b 100 -o new --download-archive new/seen").ok();
+    assert_eq!(user.files("new"), ["100.jpg", "seen"]);
 }
 
 #[test]
