@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
-use serde_json::Value;
 use serde_json::value::RawValue;
+use serde_json::{Map, Value};
 
 use super::app::App;
 use super::input::Item;
@@ -16,7 +16,7 @@ use crate::jobs::download::PostFiles;
 use crate::jobs::locator::Locator;
 use crate::lang::tr;
 use crate::library::ThreadKey;
-use crate::model::{Attachment, Fields, Place, Post, Selection, ThreadId, parse_board};
+use crate::model::{Attachment, Fields, Has, Place, Post, Selection, ThreadId, parse_board};
 use crate::site::Destination;
 
 /// The keys that name a thread in a post, a catalog entry or a row of `library list` or `status`.
@@ -49,6 +49,9 @@ pub struct PrintedPost {
     deleted: bool,
     #[serde(flatten)]
     fields: Fields,
+    /// The keys that the object had, since `--fields` or `jq` may have dropped some.
+    #[serde(skip)]
+    keys: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -79,7 +82,8 @@ pub fn post_in(item: &Item) -> Result<Option<PrintedPost>> {
     let Item::Object(json) = item else { return Ok(None) };
     let is_post = |object: &Value| object.get("files").is_some() || object.get("num").is_some();
     let Some(object) = unwrapped(json)?.filter(is_post) else { return Ok(None) };
-    let post = PrintedPost::deserialize(object).with_context(not_the_json_form)?;
+    let mut post = PrintedPost::deserialize(&object).with_context(not_the_json_form)?;
+    post.keys = object.as_object().into_iter().flat_map(Map::keys).cloned().collect();
     ensure!(
         post.files.iter().all(|file| !file.url.is_empty()),
         tr!("{}: a file has no `url`", "{}: у файла нет `url`", not_the_json_form())
@@ -143,8 +147,26 @@ fn saved_url(key: &ThreadKey, session: &Session) -> Option<String> {
 }
 
 impl PrintedPost {
-    pub fn has_date(&self) -> bool {
-        self.fields.timestamp.is_some()
+    /// Returns the keys that `selection` asks about and the post does not have.
+    pub fn missing_keys(&self, selection: &Selection) -> Vec<&'static str> {
+        let lacks = |key: &str| !self.keys.iter().any(|own| own == key);
+        let mut missing = Vec::new();
+        if selection.needs_dates() && self.fields.timestamp.is_none() {
+            missing.push("timestamp");
+        }
+        if selection.poster.is_some() && ["name", "trip", "poster_id"].into_iter().all(lacks) {
+            missing.push("name");
+        }
+        if selection.has.contains(&Has::Link) && lacks("links") {
+            missing.push("links");
+        }
+        if selection.deleted.is_some() && lacks("deleted") {
+            missing.push("deleted");
+        }
+        if selection.min_replies.is_some() && lacks("replies") && lacks("posts_count") {
+            missing.push("replies");
+        }
+        missing
     }
 
     /// Returns the post's files, or `None` if `selection` does not accept the post.

@@ -171,8 +171,18 @@ fn a_malformed_post_on_stdin_spares_those_before_it() {
 }
 
 #[test]
-fn posts_on_stdin_that_lack_the_date_to_choose_by_are_told_of() {
+fn posts_on_stdin_that_lack_the_key_to_choose_by_are_told_of() {
     let (_server, user) = site_with(&[1], true);
     let posts = user.run("read b 100 --fields num,files").out();
-    Run::of(user.command("download - --since 2020-01-01"), &posts).ok().says("have no date: 1");
+    for (flag, key) in [
+        ("--since 2020-01-01", "timestamp"),
+        ("--poster a", "name"),
+        ("--has link", "links"),
+        ("--no-deleted", "deleted"),
+        ("--min-replies 1", "replies"),
+    ] {
+        let download = |posts: &str| Run::of(user.command(&format!("download - {flag}")), posts);
+        download(&posts).ok().says(&format!("no `{key}` to choose by: 1"));
+        download(&user.run("read b 100 --json").out()).ok().hides("to choose by");
+    }
 }

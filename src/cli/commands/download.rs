@@ -1,6 +1,6 @@
 //! `dvach download`: saves the files of a thread, or of the posts and threads on stdin.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -85,7 +85,8 @@ struct Run<'a> {
     titles: HashMap<ThreadKey, Option<String>>,
     tally: Tally,
     failed_threads: usize,
-    undated_posts: usize,
+    /// How many posts on stdin lacked each key that the selection asks about.
+    missing_keys: BTreeMap<&'static str, usize>,
 }
 
 pub fn run(args: Args, app: &App) -> Result<()> {
@@ -107,18 +108,17 @@ pub fn run(args: Args, app: &App) -> Result<()> {
         titles: HashMap::new(),
         tally: Tally::default(),
         failed_threads: 0,
-        undated_posts: 0,
+        missing_keys: BTreeMap::new(),
     };
     if args.thread.is_stdin() {
         run.take_stdin(args.threads)?;
     } else {
         run.take_thread(&args.thread.resolve(app)?)?;
     }
-    if run.undated_posts > 0 {
+    for (key, count) in &run.missing_keys {
         app.session.warn(&tr!(
-            "posts that --since or --until left out because they have no date: {}",
-            "постов без даты, отброшенных из-за --since или --until: {}",
-            run.undated_posts
+            "posts on stdin that have no `{key}` to choose by: {count}",
+            "постов на входе, у которых нет `{key}` для отбора: {count}"
         ));
     }
     if !run.is_dry {
@@ -170,8 +170,8 @@ impl Run<'_> {
                     break;
                 }
             };
-            if self.selection.needs_dates() && !post.has_date() {
-                self.undated_posts += 1;
+            for key in post.missing_keys(&self.selection) {
+                *self.missing_keys.entry(key).or_default() += 1;
             }
             if let Some(mut post) = post.into_files(&self.selection) {
                 if self.needs_titles && post.title.is_none() && !post.files.is_empty() {
