@@ -42,11 +42,18 @@ impl Download {
     }
 
     fn is_as_promised(&self, partial: &Partial) -> bool {
-        match (self.checksum(), self.size) {
-            (Some(md5), _) => md5.eq_ignore_ascii_case(&partial.md5()),
-            (None, Some(size @ 1..)) if self.size_is_exact => size == partial.length(),
-            _ => true,
+        match self.checksum() {
+            Some(md5) => md5.eq_ignore_ascii_case(&partial.md5()),
+            None => !self.has_wrong_size(partial),
         }
+    }
+
+    fn has_wrong_size(&self, partial: &Partial) -> bool {
+        self.size_is_exact && self.size.is_some_and(|size| size > 0 && size != partial.length())
+    }
+
+    pub(super) fn has_only_size_wrong(&self, partial: &Partial) -> bool {
+        self.is_as_promised(partial) && self.has_wrong_size(partial)
     }
 }
 

@@ -317,6 +317,14 @@ impl Downloader<'_> {
                 ));
                 Ok(())
             }
+            Ok(()) if download.has_only_size_wrong(&partial) => {
+                let path = download.path.display();
+                self.client.warn(&tr!(
+                    "{path} has the right checksum, but not the size that the site gives",
+                    "у {path} верная контрольная сумма, но размер не тот, что указан на сайте"
+                ));
+                Ok(())
+            }
             fetched => fetched,
         };
         self.progress.ended(download);

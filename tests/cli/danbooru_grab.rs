@@ -107,3 +107,11 @@ fn download_writes_a_stand_in_with_a_warning_and_grab_rejects_it() {
     assert!(std::fs::read(user.path("a.png")).unwrap().ends_with(b"FAKE"));
     Run::of(user.command("danbooru grab -"), "1").fails(1, "does not match");
 }
+
+#[test]
+fn download_warns_of_a_wrong_size_even_if_the_checksum_is_right() {
+    let post = json!({"id": 1, "file_url": "/1.jpg", "file_size": 9999, "md5": md5(&jpeg(1))});
+    let (server, user) = site("/posts/1.json", post);
+    server.set("/1.jpg", Reply::ok(jpeg(1)));
+    user.run("danbooru download 1 -o a.jpg").ok().says("not the size");
+}
