@@ -36,7 +36,6 @@ mod hiding;
 mod history;
 pub mod input;
 mod item;
-mod jumps;
 mod keys;
 mod memory;
 mod menu;

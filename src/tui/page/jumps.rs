@@ -1,6 +1,6 @@
 //! The places on one page that the user has jumped from, to go back and forward through.
 
-use super::page::Bookmark;
+use super::Bookmark;
 
 const MOST_JUMPS: usize = 100;
 
