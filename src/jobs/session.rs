@@ -175,10 +175,11 @@ impl Session {
     /// Returns one line for a watcher to report. It has the hints only if the user must act.
     pub fn explain_to_watcher(&self, error: &anyhow::Error) -> String {
         let Explanation { message, hints } = self.explain(error);
-        if !hint::is_block(error) {
-            return message;
+        let mut parts = vec![message];
+        if hint::is_block(error) {
+            parts.extend(hints);
         }
-        [vec![message], hints].concat().join("; ")
+        parts.join("; ")
     }
 
     pub fn explain(&self, error: &anyhow::Error) -> Explanation {
