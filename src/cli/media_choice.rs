@@ -1,12 +1,13 @@
 //! The flags of `save` and `watch` that say which files to keep.
 
 use anyhow::Result;
-use clap::{Args, ValueEnum};
+use clap::Args;
 
 use crate::content::MediaKind;
 use crate::lang::{label, tr};
 use crate::library::{MediaChoice, Wanted};
 use crate::mistake::mistake;
+use crate::settings::to_word;
 
 const UNITS: [(char, u64); 4] = [('T', 1 << 40), ('G', 1 << 30), ('M', 1 << 20), ('K', 1 << 10)];
 
@@ -55,9 +56,9 @@ impl MediaArgs {
 pub fn as_flags(choice: &MediaChoice) -> Vec<String> {
     let mut flags = vec![match choice.wanted {
         Wanted::All => "--media".to_owned(),
-        wanted => format!("--media={}", word(&wanted)),
+        wanted => format!("--media={}", to_word(&wanted)),
     }];
-    flags.extend(choice.kinds.iter().map(|kind| format!("--type {}", word(kind))));
+    flags.extend(choice.kinds.iter().map(|kind| format!("--type {}", to_word(kind))));
     if let Some(bytes) = choice.max_bytes {
         flags.push(match UNITS.iter().find(|(_, unit)| bytes >= *unit && bytes % unit == 0) {
             Some((letter, unit)) => format!("--max-file-size {}{letter}", bytes / unit),
@@ -65,10 +66,6 @@ pub fn as_flags(choice: &MediaChoice) -> Vec<String> {
         });
     }
     flags
-}
-
-fn word(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
 
 /// Parses a number of bytes such as `500`, `20M` or `1.5GiB`. Each unit is 1024 of the one before.

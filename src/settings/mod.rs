@@ -25,7 +25,7 @@ pub use danbooru::DanbooruSettings;
 pub use edit::turn_history_on;
 pub use environment::Environment;
 pub use file::ConfigFile;
-pub use values::{Seconds, When};
+pub use values::{Seconds, When, to_word};
 
 use std::collections::HashMap;
 use std::path::PathBuf;

@@ -59,14 +59,18 @@ pub(super) fn lenient<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     text.parse().map(Some).map_err(D::Error::custom)
 }
 
+/// Returns the word that stands for `choice` on the command line and in the config.
+pub fn to_word(choice: &impl ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
 /// Deserializes an enum from one of its command-line words, ignoring case.
 pub(super) fn word<'de, D: Deserializer<'de>, T: ValueEnum>(
     deserializer: D,
 ) -> Result<Option<T>, D::Error> {
     let text = String::deserialize(deserializer)?;
     T::from_str(text.trim(), true).map(Some).map_err(|_| {
-        let words = T::value_variants().iter().filter_map(T::to_possible_value);
-        let words = words.map(|word| word.get_name().to_owned()).collect::<Vec<_>>().join(", ");
+        let words = T::value_variants().iter().map(to_word).collect::<Vec<_>>().join(", ");
         D::Error::custom(tr!("`{text}` is none of {words}", "`{text}` — не одно из слов: {words}"))
     })
 }

@@ -1,12 +1,11 @@
 //! `dvach config`: prints the config file's path and the resolved settings, with secrets hidden.
 
 use anyhow::Result;
-use clap::ValueEnum;
 
 use crate::cli::app::App;
 use crate::lang::{Lang, label};
 use crate::render::{Line, style};
-use crate::settings::Settings;
+use crate::settings::{Settings, to_word};
 
 const HIDDEN: &str = "***";
 
@@ -56,12 +55,12 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
             "download_dir",
             Some(settings.download_dir.display().to_string()).filter(|path| !path.is_empty()),
         ),
-        ("color", word(display.color)),
-        ("theme", word(display.theme)),
+        ("color", Some(to_word(&display.color))),
+        ("theme", Some(to_word(&display.theme))),
         ("colors", Some(display.colors.len().to_string())),
-        ("hyperlinks", word(display.hyperlinks)),
+        ("hyperlinks", Some(to_word(&display.hyperlinks))),
         ("pager", Some(display.pager.to_string())),
-        ("lang", word(Lang::current())),
+        ("lang", Some(to_word(&Lang::current()))),
         ("spoilers", Some(display.spoilers.to_string())),
         ("quotes", Some(display.quotes.to_string())),
         ("censor", Some(display.censor.len().to_string())),
@@ -73,17 +72,13 @@ fn values(settings: &Settings) -> Vec<(&'static str, Option<String>)> {
         ("danbooru.user_agent", danbooru.user_agent.clone()),
         ("danbooru.safe", Some(danbooru.is_safe().to_string())),
         ("browse.pictures", Some(browse.pictures.unwrap_or(true).to_string())),
-        ("browse.graphics", word(browse.graphics)),
+        ("browse.graphics", Some(to_word(&browse.graphics))),
         ("browse.refresh", Some(browse.refresh.as_secs().to_string())),
         ("browse.history", Some(browse.history.to_string())),
-        ("browse.layout", word(browse.layout)),
-        ("browse.notify", word(browse.notify)),
+        ("browse.layout", Some(to_word(&browse.layout))),
+        ("browse.notify", Some(to_word(&browse.notify))),
         ("browse.notifier", Some(browse.notifier.clone()).filter(|line| !line.is_empty())),
         ("browse.opener", Some(browse.opener.clone())),
         ("browse.player", Some(browse.player.clone())),
     ]
-}
-
-fn word(choice: impl ValueEnum) -> Option<String> {
-    Some(choice.to_possible_value()?.get_name().to_owned())
 }

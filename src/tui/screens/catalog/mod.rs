@@ -21,7 +21,7 @@ use crate::jobs::{Session, catalog};
 use crate::lang::{label, tr};
 use crate::library::{CatalogView, Change, ThreadKey, now_ms};
 use crate::model::{Entry, Filter, Order, Post, Query};
-use crate::settings::Layout;
+use crate::settings::{Layout, to_word};
 use crate::tui::command::Command;
 use crate::tui::item::Item;
 use crate::tui::keys::{Action, Hint, Topic};
@@ -149,10 +149,6 @@ pub fn toggle_favourite(notes: &Notes) -> Command {
     })
 }
 
-fn to_word(choice: impl ValueEnum) -> String {
-    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
-
 fn from_word<T: ValueEnum>(word: &str) -> Option<T> {
     T::from_str(word, true).ok()
 }
@@ -167,7 +163,7 @@ impl CatalogScreen {
     }
 
     fn remember_view(&self) {
-        let view = CatalogView { layout: to_word(self.layout), order: to_word(self.order) };
+        let view = CatalogView { layout: to_word(&self.layout), order: to_word(&self.order) };
         self.notes.add_to_history(Change::View(view));
     }
 
