@@ -162,7 +162,7 @@ impl<'a> Judge<'a> {
         };
         Self {
             old,
-            talk: Talk::of(old),
+            talk: Talk::of(old, &title),
             tag: old.summary.tags.as_ref().map(|tag| tag.to_lowercase()).filter(is_telling),
             title_words: Rarity::among(
                 listed.iter().map(|other| &other.title.name).chain([&title.name]),

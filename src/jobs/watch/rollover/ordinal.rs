@@ -79,7 +79,7 @@ impl Patterns {
                 new(format!(r"\b(?<number>[0-9]{{1,9}}){ORDINAL_THREAD}"))?,
             ],
             numbered_thread: new(format!(
-                r"[0-9]{ORDINAL_THREAD}|(?:треде?|нить|thread)\s*(?:[#№]|no\.|номер)?\s*[0-9]{{1,4}}\b"
+                r"([0-9]{{1,4}}){ORDINAL_THREAD}|(?:треде?|нить|thread)\s*(?:[#№]|no\.|номер)?\s*([0-9]{{1,4}})\b"
             ))?,
             unmarked: new(format!(r"\sv?{NUMERAL}\W*$"))?,
             date_in_digits: new(r"\b(?:[0-9]{4}-([0-9]{2})-([0-9]{2})|([0-9]{1,2})([./])([0-9]{2})(?:[./][0-9]{2,4})?)\b".to_owned())?,
@@ -125,9 +125,11 @@ pub fn find(title: &str) -> Found {
     }
 }
 
-/// Returns true if a text calls a thread by its number in a series, as in `thread 28`.
-pub fn names_a_thread(text: &str) -> bool {
-    PATTERNS.as_ref().is_some_and(|patterns| patterns.numbered_thread.is_match(text))
+/// Returns the numbers in a series by which a text calls threads, as in `thread 28`.
+pub fn named_threads(text: &str) -> Vec<Ordinal> {
+    let found = PATTERNS.iter().flat_map(|patterns| patterns.numbered_thread.captures_iter(text));
+    let numbers = found.filter_map(|found| value_of(found.get(1).or(found.get(2))?.as_str()));
+    numbers.map(Ordinal::Marked).collect()
 }
 
 pub fn step(old: Option<&Ordinal>, new: Option<&Ordinal>) -> Step {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::ordinal;
+use super::title::Title;
 use crate::content::LinkScope;
 use crate::library::search::words::words;
 use crate::model::{Post, Thread};
@@ -17,7 +18,7 @@ const ANNOUNCEMENTS: &str = "перекат|перекот|перекач|кат
     новый тред|новом треде|новая нить|new thread|next thread|new bread|fresh bread|migrate|\
     次 ス レ";
 /// Phrases that invite people somewhere. They announce a successor if the post calls it the new one,
-/// or gives its number in the series.
+/// or gives the next number in the series.
 const INVITATIONS: &str = "переходи|перейдите|переезжа|переехали|перебира|заходи |заходите|залетай|\
     приглаша|прошу всех|добро пожаловать|продолжаем|го в |айда |идем |все в |\
     move |moving |moved |welcome |come |head |join |hop |go to |continu|see you";
@@ -27,8 +28,9 @@ const NEW_ONE: &str = "в новый $|в новом $|в следующий $|�
 /// Words that announce a successor only when the post says little else.
 const HINTS: &str = "новый |сюда |new |next |fresh |move ";
 const QUESTIONS: &str = "когда |где |будет |будем |пора |зачем |when |where |why ";
-const DENIALS: &str = "не перекат|не перекач|не катимся|не ведитесь|не ходите|фейк|ложный|нелегитим|\
-    тролл|fake|troll|not the|not a |don t |do not |ignore";
+const DENIALS: &str = "не ведитесь|не ходите|фейк|ложный|нелегитим|тролл|\
+    fake|troll|not the|not a |don t |do not |ignore";
+const NEGATIONS: [&str; 4] = ["не", "not", "never", "won t"];
 const PREVIOUS: &str = "прошл|предыдущ|старый|утонувш|тонет|prev|old |last |前 ス レ";
 
 /// What an ending thread's last posts say about each other thread.
@@ -47,15 +49,18 @@ pub enum LinkBack {
 }
 
 impl Talk {
-    pub fn of(thread: &Thread) -> Self {
+    pub fn of(thread: &Thread, title: &Title) -> Self {
         let mut talk = Self::default();
         // A deleted announcement was most likely a false one.
         for post in thread.posts()[1..].iter().rev().filter(|post| !post.deleted).take(LAST_POSTS) {
             let wording = Wording::of(&own_words(post));
-            if wording.has(DENIALS) {
+            if wording.has(DENIALS)
+                || wording.negates(ANNOUNCEMENTS)
+                || wording.negates(INVITATIONS)
+            {
                 continue;
             }
-            let announces = announces(post, &wording);
+            let announces = announces(post, &wording, title);
             for num in linked_threads(post) {
                 talk.mentioned.insert(num);
                 if announces {
@@ -109,6 +114,13 @@ impl Wording {
         phrases.split('|').any(|phrase| text.contains(&format!(" {phrase}")))
     }
 
+    fn negates(&self, phrases: &str) -> bool {
+        let is_negated = |phrase: &str| {
+            NEGATIONS.iter().any(|negation| self.0.contains(&format!(" {negation} {phrase}")))
+        };
+        phrases.split('|').any(is_negated)
+    }
+
     fn different_words(&self) -> usize {
         self.0.split_whitespace().collect::<HashSet<_>>().len()
     }
@@ -120,7 +132,7 @@ impl Wording {
     }
 }
 
-fn announces(post: &Post, wording: &Wording) -> bool {
+fn announces(post: &Post, wording: &Wording, title: &Title) -> bool {
     const INSISTENT_LINKS: usize = 3;
     if own_words(post).contains('?') || wording.has(QUESTIONS) {
         return false;
@@ -128,7 +140,8 @@ fn announces(post: &Post, wording: &Wording) -> bool {
     if wording.closed_up().is_some_and(|closed_up| closed_up.has(ANNOUNCEMENTS)) {
         return true;
     }
-    let is_numbered = ordinal::names_a_thread(&own_words(post));
+    let numbers = ordinal::named_threads(&own_words(post));
+    let is_numbered = numbers.iter().any(|number| title.may_be_followed_by(number));
     let invites = wording.has(INVITATIONS) && (is_numbered || wording.has(NEW_ONE));
     match wording.different_words() {
         0 => {

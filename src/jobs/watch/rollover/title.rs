@@ -88,6 +88,12 @@ impl Title {
     pub fn step_to(&self, later: &Self) -> Step {
         ordinal::step(self.ordinal.as_ref(), later.ordinal.as_ref())
     }
+
+    /// Returns false if the title's own number rules out a successor with this one.
+    pub fn may_be_followed_by(&self, number: &Ordinal) -> bool {
+        let step = ordinal::step(self.ordinal.as_ref(), Some(number));
+        matches!(step, Step::Next | Step::Skip | Step::Unknown)
+    }
 }
 
 /// Splits a title at its separators, and returns the distinctive words of each part. A part that
