@@ -30,6 +30,25 @@ fn an_overboards_threads_and_files_are_on_their_own_boards() {
 }
 
 #[test]
+fn an_overboards_page_tells_the_boards_by_its_links() {
+    let card =
+        r#"<div class="mix"><a href="/hobby/res/7.html"><img src="/hobby/thumb/1.png"></a></div>"#;
+    let index = r#"<div id="thread_7"><div class="post op"><p class="intro" id="7">
+        <a class="post_no" href="/hobby/res/7.html#7">No.</a></p></div></div>"#;
+    for page in [("/all/catalog.html", card), ("/all/index.html", index)] {
+        let (_server, user) = site_of("vichan", &[page]);
+        assert_eq!(user.run("catalog all --json").each("board"), ["hobby"]);
+    }
+}
+
+#[test]
+fn a_makaba_catalog_with_nothing_in_it_warns() {
+    let (server, user) = serving(Reply::ok(""));
+    server.set("/b/catalog.json", Reply::ok(r#"{"threads":[{"num":1},{"num":2,"com":"tea"}]}"#));
+    user.run("catalog b").ok().says("subject, text or post count");
+}
+
+#[test]
 fn catalogs_merge_by_bump_and_a_failing_board_spoils_only_the_exit_code() {
     let (_server, user) = two_boards();
     assert_eq!(user.run("catalog b,a,b --json").each("board"), ["a", "a", "b", "b"]);

@@ -248,6 +248,13 @@ impl Source for Makaba {
                 ),
             ));
         }
+        let is_blank = |entry: &Entry| entry.posts_count.is_none() && entry.is_wordless();
+        if entries.len() > 1 && entries.iter().all(is_blank) {
+            self.client.warn(&tr!(
+                "no thread of /{board}/ has a subject, text or post count; the site may not run makaba",
+                "ни у одного треда /{board}/ нет ни темы, ни текста, ни числа постов; возможно, сайт не на makaba"
+            ));
+        }
         Ok(Some((entries, document.validators())))
     }
 
