@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 
-use super::hint::{net_hint, time_to_return, with_hint};
+use super::hint::{file_hint, time_to_return, with_hint};
 use super::{Session, offline};
 use crate::content::{MediaKind, trim_text};
 use crate::download::{
@@ -101,11 +101,11 @@ impl Failures {
             net::Failure::Challenge if self.challenged > 1 => {}
             net::Failure::Challenge => {
                 self.lines.push(error.to_string());
-                self.hint = net_hint(request);
+                self.hint = file_hint(request);
             }
             _ => {
                 self.lines.push(format!("{name}: {error}"));
-                self.hint = self.hint.take().or_else(|| net_hint(request));
+                self.hint = self.hint.take().or_else(|| file_hint(request));
             }
         }
     }

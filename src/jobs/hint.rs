@@ -108,7 +108,7 @@ fn usual_hint(error: &anyhow::Error) -> Option<String> {
     } else if let Some(error) = error.downcast_ref() {
         danbooru_hint(error)
     } else if let Some(download::Error::Net(error)) = error.downcast_ref() {
-        net_hint(error)
+        file_hint(error)
     } else {
         net_hint(error.downcast_ref()?)
     }
@@ -223,7 +223,20 @@ pub(super) fn is_block(error: &anyhow::Error) -> bool {
     })
 }
 
-pub(super) fn net_hint(error: &net::Error) -> Option<String> {
+/// Like [`net_hint`], for a file, which may be on a host of its own.
+pub(super) fn file_hint(error: &net::Error) -> Option<String> {
+    let Some(site) = error.remedies.cookieless_site.as_ref().filter(|_| wants_cookie(error)) else {
+        return net_hint(error);
+    };
+    let host = site.name();
+    let flag = domain_flag(site);
+    Some(tr!(
+        "your cookie is not sent to {host}, which has the files; if the site has moved there, use {flag}, or else try --proxy",
+        "ваша кука не отправляется на {host}, где лежат файлы; если сайт переехал туда, укажите {flag}, а иначе попробуйте --proxy"
+    ))
+}
+
+fn net_hint(error: &net::Error) -> Option<String> {
     if let Some(wait) = error.asked_wait() {
         return time_to_return(wait);
     }

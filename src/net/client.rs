@@ -293,14 +293,14 @@ impl Client {
         self.options.local.iter().any(|local| local(url).is_some())
     }
 
-    /// Returns the site at `url`, if a redirect from `asked` to there has left a cookie behind.
+    /// Returns the site at `url`, if the user's cookie is not sent there: a redirect from `asked` has
+    /// left it behind, or a file is on another host than its page.
     fn cookieless_site(&self, asked: &Url, url: &Url, request: &Request) -> Option<Base> {
         let has_cookie = |url: &Url| self.headers_for(url, request).contains_key(COOKIE);
-        // A site that has changed its domain keeps its paths. A file that is redirected to another
-        // path has gone to a file host instead, which needs no cookie.
-        let is_other_site =
-            asked.origin() != url.origin() && (!request.is_for_file || asked.path() == url.path());
-        if is_other_site && has_cookie(asked) && !has_cookie(url) {
+        let is_left_behind = asked.origin() != url.origin() && has_cookie(asked);
+        let is_for_pages_only = request.is_for_file
+            && self.options.credentials.iter().any(|credential| credential.name == COOKIE);
+        if (is_left_behind || is_for_pages_only) && !has_cookie(url) {
             return Some(Base::of(url));
         }
         None

@@ -22,7 +22,7 @@ pub struct Error {
 pub struct Remedies {
     /// The site's other addresses that were not tried.
     pub mirrors: Vec<Base>,
-    /// The site that a redirect led to, if the user's cookie was not sent there.
+    /// The site that a redirect or a file's address led to, if the user's cookie was not sent there.
     pub cookieless_site: Option<Base>,
 }
 

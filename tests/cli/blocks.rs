@@ -78,6 +78,19 @@ fn a_redirect_that_leaves_the_cookie_behind_is_named() {
 }
 
 #[test]
+fn a_file_host_that_does_not_get_the_cookie_is_named() {
+    let other = Server::start();
+    other.set("/x.jpg", check());
+    let address = format!("{}/x.jpg", other.url);
+    let redirected = with_files(9, |_| vec![Reply::new(302, "").with("Location", &address)]);
+    let linked = serving(thread(&[json!({"num": 100, "files": [{"path": address}]})]));
+    for (_server, user) in [redirected, linked] {
+        let advice = format!("--domain {}", other.url);
+        user.run("download b 100 --cookie auth=s3cret").fails(1, &advice).hides("--cookie");
+    }
+}
+
+#[test]
 fn danbooru_gets_its_own_cookie_and_no_browsers_name() {
     let server = Server::start();
     server.set("/tags.json", Reply::ok("[]"));
