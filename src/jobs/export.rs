@@ -65,7 +65,7 @@ pub fn export(
         files: HashMap::new(),
     };
     if options.format == Format::Html {
-        export.thumbnails = thumbnails(&files, &downloader)?;
+        export.thumbnails = thumbnails(session, &files, &downloader)?;
     }
     let mut tally = Tally::default();
     if let Some(document) = options.media_beside {
@@ -159,9 +159,10 @@ fn gather(
     Ok((threads, dead))
 }
 
-/// Downloads the thumbnails to embed. One that fails is left out, and the page still names its
-/// file.
+/// Downloads the thumbnails to embed. Those that fail are left out with one warning, and the page
+/// still names their files.
 fn thumbnails(
+    session: &Session,
     files: &[&Attachment],
     downloader: &Downloader,
 ) -> io::Result<HashMap<String, String>> {
@@ -178,16 +179,31 @@ fn thumbnails(
     let downloads = download::with_distinct_names(downloads.collect());
     let folder = tempfile::tempdir()?;
     let mut pictures = HashMap::new();
+    let mut errors = Vec::new();
     downloader.save_all(folder.path(), &downloads, |download, outcome| {
-        if let Ok(saved) = outcome
-            && saved.fetched_bytes <= Some(MAX_THUMBNAIL_BYTES)
-            && let Ok(bytes) = std::fs::read(saved.path)
-            && let Some(address) = export::data_address(&bytes)
-        {
-            pictures.insert(download.url.clone(), address);
+        match outcome {
+            Ok(saved) => {
+                if saved.fetched_bytes <= Some(MAX_THUMBNAIL_BYTES)
+                    && let Ok(bytes) = std::fs::read(saved.path)
+                    && let Some(address) = export::data_address(&bytes)
+                {
+                    pictures.insert(download.url.clone(), address);
+                }
+            }
+            Err(error) => errors.push(error),
         }
         Ok(())
     })?;
+    // Offline, a thread that was saved without its media has no thumbnails, and that is no fault.
+    if !session.settings.offline
+        && let Some(first) = errors.first()
+    {
+        let count = errors.len();
+        session.warn(&tr!(
+            "thumbnails left out: {count}; {first}",
+            "пропущено миниатюр: {count}; {first}"
+        ));
+    }
     Ok(pictures)
 }
 

@@ -183,6 +183,14 @@ fn a_check_on_files_stops_them_all_with_one_message() {
 }
 
 #[test]
+fn an_export_says_why_it_has_no_thumbnails() {
+    let file = json!({"path": "/1.jpg", "thumbnail": "/1s.jpg"});
+    let (server, user) = serving(thread(&[json!({"num": 100, "files": [file]})]));
+    server.set("/1s.jpg", check());
+    user.run("export b 100 -o a.html").ok().says("thumbnails left out: 1").says("anti-bot");
+}
+
+#[test]
 fn the_newest_hits_of_2ch_are_shown_and_the_rest_counted() {
     let (server, user) = serving(good());
     let hits: Vec<_> = (101..=130).map(|num| json!({"num": num, "parent": 100})).collect();
