@@ -32,9 +32,12 @@ impl Secret {
     }
 
     /// Takes the secret for the password of `login`, and returns the forms in which a server may
-    /// echo it: as it is, and in the base64 of Basic authentication, with or without padding.
-    pub fn forms_of_password(&self, login: &str) -> [Self; 2] {
-        [Self(basic_pair(login, self).trim_end_matches('=').to_owned()), self.clone()]
+    /// echo it: in the base64 of Basic authentication, with or without padding, in that base64 as
+    /// part of a URL, and as it is.
+    pub fn forms_of_password(&self, login: &str) -> [Self; 3] {
+        let base64 = basic_pair(login, self).trim_end_matches('=').to_owned();
+        let in_url = base64.replace('+', "%2B").replace('/', "%2F");
+        [Self(base64), Self(in_url), self.clone()]
     }
 
     pub fn is_empty(&self) -> bool {
@@ -133,6 +136,12 @@ mod tests {
             hide_logins(text),
             "`http://***@a.example/x@y` and socks5://***@b.example, c@d.example"
         );
+    }
+
+    #[test]
+    fn a_passwords_base64_is_starred_out_of_a_url() {
+        let secrets = Secret::from("???>>>".to_owned()).forms_of_password("me");
+        assert_eq!(scrub("/in?as=bWU6Pz8%2FPj4%2B", &secrets), "/in?as=***");
     }
 
     #[test]
