@@ -107,7 +107,8 @@ pub(super) fn read_database(path: &Path, bytes: &[u8]) -> anyhow::Result<CookieJ
 }
 
 fn log_of(database: &Path) -> PathBuf {
-    let mut name = database.as_os_str().to_owned();
+    // If the path is a link, the log is beside its target.
+    let mut name = database.canonicalize().unwrap_or_else(|_| database.to_owned()).into_os_string();
     name.push("-wal");
     name.into()
 }

@@ -53,6 +53,17 @@ fn a_running_firefox_gives_only_the_sites_own_cookies_and_is_not_touched() {
     assert!(profile() == before);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_link_to_the_database_gives_the_latest_cookies_too() {
+    let (server, user) = serving(thread(&posts(&["tea"])));
+    let _running = firefox(&user);
+    let database = user.path(PROFILE).join("cookies.sqlite");
+    std::os::unix::fs::symlink(database, user.path("link")).unwrap();
+    user.configure("cookies = '~/link'").run("read b 100").ok();
+    assert_eq!(server.take_requests()[0].header("cookie"), Some("partitioned=2; plain=1"));
+}
+
 #[test]
 fn a_missing_profile_another_browser_and_another_database_are_mistakes() {
     let user = reader_of(&["tea"]);
