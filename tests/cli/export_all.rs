@@ -216,6 +216,7 @@ fn prune_deletes_only_what_an_export_wrote() {
     foreign.sort();
 
     user.run("export --all -o out --board typo --prune").fails(1, "would delete every page");
+    user.run("export --all -o out --library typo --prune").fails(1, "would delete every page");
     // A run that does not prune must not lose track of the copies that it stops linking to.
     export(&user, "--no-deleted");
     export(&user, "--since 2099-01-01 --prune");

@@ -78,11 +78,10 @@ pub fn export(session: &Session, options: &Options) -> Result<Outcome> {
     let library = session.library()?;
     let mut keys = library.threads.keys()?;
     keys.retain(|key| options.includes(key));
-    let is_narrowed = options.site.is_some() || options.selection.board.is_some();
-    if options.prune && is_narrowed && keys.is_empty() {
+    if options.prune && keys.is_empty() {
         bail!(tr!(
-            "no saved thread is of that site or board, so --prune would delete every page",
-            "с этого сайта или доски нет сохранённых тредов: --prune удалил бы все страницы"
+            "there is no saved thread to export, so --prune would delete every page; check --library, --site and --board",
+            "нет сохранённых тредов для экспорта: --prune удалил бы все страницы; проверьте --library, --site и --board"
         ));
     }
     let folder = Folder::open(options.folder)?;
