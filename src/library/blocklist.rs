@@ -19,6 +19,7 @@ use super::folder::{Folder, read_if_there};
 use super::{Result, ThreadKey};
 use crate::lang::tr;
 use crate::model::{Attachment, ThreadId};
+use crate::text_file;
 
 pub const MD5_DIGITS: usize = 32;
 const SHA256_DIGITS: usize = 64;
@@ -94,6 +95,11 @@ impl Line {
     }
 }
 
+/// Decodes the list, in whichever encoding an editor has saved it. A stray byte spoils only its line.
+fn text_of(bytes: &[u8]) -> String {
+    text_file::decode(bytes).unwrap_or_else(|_| encoding_rs::UTF_8.decode(bytes).0.into_owned())
+}
+
 /// Returns `text` in lower case, if it is an MD5 or a SHA-256.
 pub fn checksum(text: &str) -> Option<String> {
     let is_hexadecimal = text.bytes().all(|digit| digit.is_ascii_hexdigit());
@@ -118,9 +124,9 @@ impl Folder {
         static WARN_ONCE: Once = Once::new();
         let path = self.blocklist_path();
         let bytes = read_if_there(&path)?.unwrap_or_default();
-        let text = String::from_utf8_lossy(&bytes);
+        let text = text_of(&bytes);
         let mut list = Blocklist::default();
-        for (number, line) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
+        for (number, line) in (1..).zip(text.lines()) {
             match Line::parse(line) {
                 Some(Line::Blank) => {}
                 Some(Line::Post(key, num)) => list.posts.entry(key).or_default().extend([num]),
@@ -162,9 +168,15 @@ impl Folder {
     fn append_block(&self, line: &str) -> Result<()> {
         let path = self.blocklist_path();
         self.make_room_for(&path)?;
-        let lead = match read_if_there(&path)?.unwrap_or_default().last() {
+        let bytes = read_if_there(&path)?.unwrap_or_default();
+        let text = text_of(&bytes);
+        if text_file::utf16_of(&bytes).is_some() {
+            // The line that is appended is in UTF-8.
+            self.write(&path, text.as_bytes())?;
+        }
+        let lead = match text.chars().next_back() {
             None => INTRODUCTION,
-            Some(b'\n') => "",
+            Some('\n') => "",
             Some(_) => "\n",
         };
         let mut file = File::options().append(true).create(true).open(&path).at(&path)?;

@@ -282,6 +282,29 @@ fn the_user_can_edit_the_list() {
 }
 
 #[test]
+fn a_list_that_an_editor_saved_as_utf16_still_blocks_and_takes_more_lines() {
+    let (_server, user, _) = archivist(three_posts);
+    user.run("library remove b 100 --post 101").ok();
+    let list = format!("{LIBRARY}/blocked.txt");
+    let text = format!("\u{feff}{}", std::fs::read_to_string(user.path(&list)).unwrap());
+    user.write(&list, text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+    for line in ["save b 100", "library remove b 100 --post 102", "save b 100"] {
+        user.run(line).ok().hides("ignored");
+        assert_eq!(traces(&user, SECRET), [""; 0]);
+    }
+    assert_eq!(user.run("read b 100 --offline --json").nums(), [100]);
+}
+
+#[test]
+fn a_post_that_only_a_damaged_copy_could_have_is_not_said_to_be_removed() {
+    let (_server, user, _) = archivist(three_posts);
+    user.write(&thread_file(&user), "{");
+    user.run("library repair --offline");
+    user.run("save b 100").ok();
+    user.run("library remove b 100 --post 999").ok().says("has no post 999").shows("Blocked");
+}
+
+#[test]
 fn a_mistake_blocks_nothing() {
     let (_server, user, _) = archivist(three_posts);
     user.run("library remove b 100 --post 999").fails(1, "has no post 999");
