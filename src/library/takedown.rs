@@ -10,7 +10,7 @@ use memchr::memmem;
 
 use super::blocklist::{Blocklist, MD5_DIGITS};
 use super::checksums::Checksums;
-use super::files::{Part, SavedFile};
+use super::files::Part;
 use super::folder::{ASIDE, MEDIA, THREADS, listing, read_if_there, remove_if_there};
 use super::store::sha256_in;
 use super::{BoardKey, Library, Record, Result, ThreadKey, fold_conflict_copies, salvage, store};
@@ -21,6 +21,8 @@ use crate::lang::tr;
 pub struct Takedown {
     /// How many saved threads lost something.
     pub threads: usize,
+    /// True if the saved thread lacked the post, so that only another copy of it may have had it.
+    pub is_post_unknown: bool,
     /// The SHA-256 of each of the post's files that stays because another post has it too.
     pub shared_files: Vec<String>,
     /// A message for each place where blocked content may remain.
@@ -31,14 +33,14 @@ impl Library {
     /// Takes a post down. Returns `None`, and blocks nothing, if no copy of its thread can have it.
     pub fn take_down_post(&self, key: &ThreadKey, num: u64) -> Result<Option<Takedown>> {
         let posts = self.threads.load_mended(key)?.map(|record| record.posts).unwrap_or_default();
-        let files: Vec<SavedFile> = match posts.into_iter().find(|post| post.fields.num == num) {
-            Some(post) => post.files,
-            None if self.has_other_copies(key)? => Vec::new(),
-            None => return Ok(None),
-        };
+        let post = posts.into_iter().find(|post| post.fields.num == num);
+        if post.is_none() && !self.has_other_copies(key)? {
+            return Ok(None);
+        }
         self.folder.block_post(key, num)?;
-        let mut takedown = self.enforce_blocks()?;
-        for name in files.iter().filter_map(|file| file.holding(Part::Original).name()) {
+        let mut takedown = Takedown { is_post_unknown: post.is_none(), ..self.enforce_blocks()? };
+        let files = post.iter().flat_map(|post| &post.files);
+        for name in files.filter_map(|file| file.holding(Part::Original).name()) {
             if self.store.stamp_of(name).is_some() {
                 takedown.shared_files.push(sha256_in(name).to_owned());
             }

@@ -66,6 +66,14 @@ fn take_down_post(key: &ThreadKey, num: u64, app: &App) -> Result<()> {
         tr!("the saved copy of {id} has no post {num}", "в копии {id} нет поста {num}")
     })?;
     check(&takedown)?;
+    if takedown.is_post_unknown {
+        app.session.warn(&tr!(
+            "the saved copy of {id} has no post {num}; its damaged and conflict copies were cleared, in case they had it",
+            "в копии {id} нет поста {num}; её повреждённые и конфликтные копии очищены на случай, если он был там"
+        ));
+        return app
+            .print_text(&tr!("Blocked post {num} of {id}.", "Пост {num} из {id} заблокирован."));
+    }
     for checksum in &takedown.shared_files {
         app.session.warn(&tr!(
             "one of its files stays, since another post has it too; `dvach library remove --file {checksum}` removes it everywhere",
