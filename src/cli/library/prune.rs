@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use clap::ArgGroup;
 
 use crate::cli::app::App;
 use crate::cli::help::examples;
@@ -24,12 +25,13 @@ use crate::render::{Line, Table, lists, local_time, style, units};
     "dvach library prune --older-than 90d --dry-run",
     "dvach library prune --max-size 50G --media-only --yes",
 ]))]
+#[command(group(ArgGroup::new("limit").args(["older_than", "max_size"]).required(true).multiple(true)))]
 pub struct Args {
     #[arg(help = label(
         "Remove the dead threads whose last post is older than this, such as 90d",
         "Удалить утонувшие треды, чей последний пост старше этого срока, например 90d"
     ))]
-    #[arg(long, value_name = "AGE", value_parser = parse_age, required_unless_present = "max_size")]
+    #[arg(long, value_name = "AGE", value_parser = parse_age)]
     older_than: Option<Duration>,
     #[arg(help = label(
         "Remove the oldest dead threads until the rest fit in this size, such as 50G",
