@@ -19,13 +19,17 @@ pub fn gallery(export: &Export, thread: &Thread, neighbours: &dyn Neighbours) ->
     );
     for post in thread.posts() {
         let to_post = format!("{own_page}#p{}", post.anchor());
+        let mut caption = format!("№{}", post.label());
+        if post.deleted {
+            caption += label(" [deleted]", " [удалён]");
+        }
         for file in &post.files {
             let name = export.view.censored(file.display_name());
             let picture = thumbnail(file, export.thumbnail_of(file), &name);
             body += &format!(
                 "<figure>{}<figcaption>{}<br>{}</figcaption></figure>\n",
                 anchor(export.file_link(file), &picture),
-                anchor(Some(to_post.clone()), &format!("№{}", post.label())),
+                anchor(Some(to_post.clone()), &caption),
                 file_details(file)
             );
         }
