@@ -21,7 +21,7 @@ pub fn run(app: &App) -> Result<()> {
     let mut lines = vec![heading];
     for (key, value) in values(settings) {
         let value = value.as_deref().unwrap_or("—");
-        lines.push(Line::new(&format!("{key:18}"), style::DIM).and(value, style::PLAIN));
+        lines.push(Line::new(&format!("{key:17} "), style::DIM).and(value, style::PLAIN));
     }
     app.print(lines)
 }
