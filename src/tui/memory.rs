@@ -83,6 +83,10 @@ impl Memory {
         hidden
     }
 
+    pub fn own_posts(&self, board: &BoardKey) -> Vec<u64> {
+        self.state().boards.get(board).iter().flat_map(|memory| &memory.mine).copied().collect()
+    }
+
     fn filter_of(&self, board: &BoardKey) -> Filter {
         let hidings = self.state().boards.get(board).map(|memory| memory.hidings.clone());
         let rules = hidings.iter().flatten().filter_map(Hiding::to_rule).collect();

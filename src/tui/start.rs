@@ -68,6 +68,10 @@ pub(super) fn browser(
 }
 
 fn summariser(memory: &Memory, preferences: &Preferences) -> Summariser {
+    let own_posts = {
+        let memory = memory.clone();
+        move |board: &BoardKey| memory.own_posts(board)
+    };
     let memory = memory.clone();
     let filter = preferences.filter.clone();
     let hidden_posts = move |key: &ThreadKey, thread: &Thread| {
@@ -79,7 +83,11 @@ fn summariser(memory: &Memory, preferences: &Preferences) -> Summariser {
             .map(|(by_user, by_filter)| by_user || by_filter)
             .collect()
     };
-    Summariser { view: preferences.view.clone(), hidden_posts: Arc::new(hidden_posts) }
+    Summariser {
+        view: preferences.view.clone(),
+        hidden_posts: Arc::new(hidden_posts),
+        own_posts: Arc::new(own_posts),
+    }
 }
 
 /// Returns the board that was visited last, and the thread if that visit was to a thread.

@@ -10,11 +10,15 @@ use crate::site::Origin;
 /// Returns, for each post of a thread, whether it is hidden from the user.
 pub type HiddenPosts = dyn Fn(&ThreadKey, &Thread) -> Vec<bool> + Send + Sync;
 
+/// Returns the user's own posts on a board. A reply to one may be in any of its threads.
+pub type OwnPosts = dyn Fn(&BoardKey) -> Vec<u64> + Send + Sync;
+
 /// Reduces a thread to a [`WatchedThread`], as the user would see it.
 #[derive(Clone)]
 pub struct Summariser {
     pub view: View,
     pub hidden_posts: Arc<HiddenPosts>,
+    pub own_posts: Arc<OwnPosts>,
 }
 
 #[derive(Clone)]
@@ -57,11 +61,13 @@ impl Summariser {
     ) -> WatchedThread {
         let posts = thread.map(Thread::posts).unwrap_or_default();
         let hidden = thread.map(|thread| (self.hidden_posts)(key, thread)).unwrap_or_default();
+        let mut mine = (self.own_posts)(&BoardKey::of(key));
+        mine.extend(&watch.mine);
         let mut shown = Vec::new();
         let mut replies = Vec::new();
         for post in posts.iter().filter(|post| hidden.get(post.index) != Some(&true)) {
             shown.push(post.num);
-            if post.answers_any(&watch.mine) && !watch.mine.contains(&post.num) {
+            if post.answers_any(&mine) && !mine.contains(&post.num) {
                 let gist = gist(post, &self.view);
                 replies.push(Reply { num: post.num, timestamp: post.timestamp, gist });
             }
