@@ -186,13 +186,8 @@ impl Navigator {
         match (opening, self.bookmarks.get(&name_of(page))) {
             _ if !is_first => {}
             (Opening::At(index), _) => page.jump_to(index, window),
-            (Opening::ReadingFrom(index), _) | (Opening::Usually(index), None) => {
-                page.read_from(index, window)
-            }
-            (Opening::Usually(index), Some(bookmark)) => {
-                page.read_from(index, window);
-                page.resume_at(bookmark);
-            }
+            (Opening::ReadingFrom(index), _) => page.resume(index, None, window),
+            (Opening::Usually(index), bookmark) => page.resume(index, bookmark, window),
             (Opening::Top, Some(bookmark)) => page.return_to(bookmark),
             (Opening::Top, None) => {}
         }

@@ -42,6 +42,9 @@ pub struct Page {
     /// Whether the user has jumped here and not scrolled since. While this is set, the only posts in
     /// view that count as read are replies to the user.
     pub is_peeking: bool,
+    /// Whether the page has opened where the user left off, and they have not moved yet. That counts
+    /// as peeking, or else each look at a thread would move their place on by a screen.
+    is_just_resumed: bool,
     /// The number of the post at which the user last read, which peeking does not change.
     pub reading_place: Option<u64>,
     pub jumps: Jumps,
@@ -81,6 +84,7 @@ impl Page {
             failure: None,
             loaded_at: Instant::now(),
             is_peeking: false,
+            is_just_resumed: false,
             reading_place: None,
             jumps: Jumps::default(),
             held_place: None,

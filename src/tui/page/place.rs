@@ -85,6 +85,10 @@ impl Page {
     /// Moves the cursor of the top popup, or of the page if there is no popup.
     pub fn go(&mut self, motion: Motion, window: &Window) {
         if self.popups.is_empty() {
+            if self.is_just_resumed {
+                self.is_just_resumed = false;
+                self.note_progress(window);
+            }
             match motion {
                 Motion::Down | Motion::Up | Motion::Scroll(_) if self.is_peeking => {
                     // The user reads on, and so has read what the jump brought into view.
@@ -131,18 +135,24 @@ impl Page {
         self.is_peeking = false;
     }
 
-    /// Returns to where the user left the page. If they were only peeking there, going back leads
-    /// to the present place.
-    pub fn resume_at(&mut self, bookmark: &Bookmark) {
-        if bookmark.is_peeking {
-            self.note_jump();
+    /// Opens the page at the item to read on from, or else at `left_at`. If the user was only peeking
+    /// there, going back leads to that item.
+    pub fn resume(&mut self, index: usize, left_at: Option<&Bookmark>, window: &Window) {
+        self.read_from(index, window);
+        if let Some(bookmark) = left_at {
+            if bookmark.is_peeking {
+                self.note_jump();
+            }
+            self.return_to(bookmark);
         }
-        self.return_to(bookmark);
+        self.is_just_resumed = true;
     }
 
     /// Tells a thread which of its posts are in view.
     pub fn note_progress(&mut self, window: &Window) {
-        let Some(screen) = self.thread_screen() else { return };
+        let Some(screen) = self.screen.as_ref().and_then(|screen| screen.as_thread()) else {
+            return;
+        };
         let lists_every_post = screen.lists_every_post();
         let in_view = self.viewport(self.popups.last(), window).items_seen();
         // A jump that skips nothing unread is the same as reading on.
@@ -152,7 +162,11 @@ impl Page {
         {
             self.is_peeking = false;
         }
-        let is_peeking = self.is_peeking || !self.popups.is_empty();
+        // With every unread post in view, the user has no need to move.
+        if self.is_just_resumed && screen.unread().all(|index| in_view.contains(&index)) {
+            self.is_just_resumed = false;
+        }
+        let is_peeking = self.is_peeking || self.is_just_resumed || !self.popups.is_empty();
         if !is_peeking && lists_every_post {
             self.reading_place = self.selected_post().map(|post| post.num);
         }

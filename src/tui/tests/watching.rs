@@ -26,6 +26,31 @@ fn only_reading_moves_the_unread_mark() {
 }
 
 #[test]
+fn a_look_at_a_thread_without_moving_keeps_the_place() {
+    let world = World::new();
+    world.serve_up_to(139).start(cats()).press("w Q");
+    for _ in 0..2 {
+        let mut rig = world.start(cats());
+        assert_eq!(rig.shows("34 unread").selected(), 106);
+        rig.press("Q");
+    }
+    world.start(cats()).press("pagedown").shows("23 unread");
+}
+
+#[test]
+fn a_reply_from_another_watched_thread_is_told_and_listed() {
+    let world = World::new();
+    let serve =
+        |posts: Value| world.serve("/b/res/500.json", json!({"threads": [{"posts": posts}]}));
+    serve(json!([{"num": 500}]));
+    let mut rig = world.serve_up_to(100).start(cats());
+    rig.press("M :").type_text("b/500").press("enter w c");
+    serve(json!([{"num": 500}, reply(501, 100)]));
+    rig.poll().shows("1 to you").press("@").shows("new №501");
+    assert_eq!(rig.outside, ["1 reply to you in /b/500"]);
+}
+
+#[test]
 fn replies_to_you_are_listed_unread_first_and_reading_one_anywhere_clears_it() {
     let world = World::new();
     let mut posts: Vec<_> = (100..130).map(|num| json!({"num": num})).collect();

@@ -32,8 +32,13 @@ impl ThreadScreen {
         self.shared.watchlist.mark_read(&self.key, &self.read);
     }
 
+    /// Returns the indices of the unread posts.
+    pub fn unread(&self) -> impl Iterator<Item = usize> {
+        self.posts.shown().filter(|post| !self.read.has(post.num)).map(|post| post.index)
+    }
+
     pub fn next_unread(&self) -> Option<usize> {
-        self.posts.shown().find(|post| !self.read.has(post.num)).map(|post| post.index)
+        self.unread().next()
     }
 
     /// Jumps to the first unread post, or to the "new posts" line if everything has been read.
