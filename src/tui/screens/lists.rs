@@ -235,7 +235,7 @@ impl Screen for ListScreen {
 
     fn item(&self, row: Row, context: &RowContext) -> Item {
         let Some(shortcut) = self.shortcuts.get(row.index) else { return Item::default() };
-        let (name, remarks) = shortcut.describe(&context.view);
+        let (name, remarks) = shortcut.describe(&context.view, &self.shared.threads);
         let room = context.width.saturating_sub(remarks.width() + 1).max(context.width / 2);
         let mut line = name.truncated(room).and(" ", style::PLAIN);
         line.append(&remarks);
@@ -273,6 +273,9 @@ impl Screen for ListScreen {
     }
 
     fn hints(&self, _: &Page) -> Vec<Hint> {
+        if self.shortcuts.is_empty() {
+            return vec![Hint::back()];
+        }
         let filter = Hint(Action::Search, label("filter", "фильтр"));
         let check = Hint(Action::Refresh, label("check now", "проверить"));
         match self.route {
@@ -312,8 +315,10 @@ impl Screen for ListScreen {
     }
 
     fn matches(&self, index: usize, query: &Query) -> bool {
-        let Some((name, remarks)) =
-            self.shortcuts.get(index).map(|shortcut| shortcut.describe(&self.view))
+        let Some((name, remarks)) = self
+            .shortcuts
+            .get(index)
+            .map(|shortcut| shortcut.describe(&self.view, &self.shared.threads))
         else {
             return false;
         };

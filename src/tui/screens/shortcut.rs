@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use anyhow::Context;
 
-use super::NamedSite;
 use super::lists::ListRoute;
 use super::routes::Start;
 use super::thread::{Entrance, ThreadRoute};
+use super::{NamedSite, ShownThreads};
 use crate::content::trim_text;
 use crate::jobs::list::SavedThread;
 use crate::jobs::watch::{Reply, Watched, WatchedBoard, WatchedThread};
@@ -65,7 +65,7 @@ impl Shortcut {
     }
 
     /// Returns the shortcut's name and its details. In a narrow row the name is truncated first.
-    pub fn describe(&self, view: &View) -> (Line, Line) {
+    pub fn describe(&self, view: &View, shown: &ShownThreads) -> (Line, Line) {
         let board = |board: &str| start("", &format!("/{board}/"));
         let aside = |text: &str| Line::new(text, style::DIM);
         match self {
@@ -106,12 +106,15 @@ impl Shortcut {
                 let mut line = start("", &id_of(visited).to_string());
                 line.push_word(&view.censored(&visited.visit.title), style::PLAIN);
                 let time = local_time(visited.visit.at_ms / 1000).unwrap_or_default();
-                (line, aside(&format!("· {time} · {}", visited.notes.key.site)))
+                let mut remarks = dead_mark(shown.is_lost(&visited.notes.key.thread(visited.num)));
+                remarks.push_word(&format!("· {time} · {}", visited.notes.key.site), style::DIM);
+                (line, remarks)
             }
             Self::Saved(saved) => {
                 let mut line = start("", &saved.head.place.thread.to_string());
                 line.push_word(&lists::title(&saved.opening, view), style::PLAIN);
-                (line, standing(saved.head.dead, saved.head.shown_posts(), &saved.head.site))
+                let is_dead = saved.head.dead || shown.is_lost(&saved.head.key());
+                (line, standing(is_dead, saved.head.shown_posts(), &saved.head.site))
             }
         }
     }
@@ -239,11 +242,12 @@ fn describe_watched(thread: &WatchedThread) -> (Line, Line) {
     (line, remarks)
 }
 
+fn dead_mark(is_dead: bool) -> Line {
+    if is_dead { Line::new(label("[dead]", "[утонул]"), style::RED) } else { Line::default() }
+}
+
 fn standing(is_dead: bool, posts: usize, site: &str) -> Line {
-    let mut line = Line::default();
-    if is_dead {
-        line.push(label("[dead]", "[утонул]"), style::RED);
-    }
+    let mut line = dead_mark(is_dead);
     line.push_word(&format!("· {} · {site}", lang::POSTS.count(posts)), style::DIM);
     line
 }

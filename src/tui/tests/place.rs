@@ -88,6 +88,19 @@ fn a_deleted_post_and_a_dead_thread_stay_for_the_whole_run() {
 }
 
 #[test]
+fn a_thread_that_dies_stays_marked_in_its_catalog_and_the_history() {
+    let world = World::new();
+    let tea = json!({"num": 500, "subject": "Tea"});
+    world.serve("/b/catalog.json", json!({"threads": [tea]}));
+    world.serve("/b/res/500.json", json!({"threads": [{"posts": [tea]}]}));
+    let mut rig = world.start(catalog());
+    rig.press("enter");
+    world.served.lock().unwrap().clear();
+    rig.press("R esc").shows("№500 [dead]").press("R R G").shows("№500 [dead]");
+    rig.press("H").shows("Tea [dead]");
+}
+
+#[test]
 fn saving_or_watching_keeps_a_post_that_was_deleted_on_screen() {
     for key in ["S", "w"] {
         let world = World::new();

@@ -18,6 +18,7 @@ pub struct Marks {
     pub is_visited: bool,
     pub is_watched: bool,
     pub is_hidden: bool,
+    pub is_dead: bool,
     pub new_replies: i64,
 }
 
@@ -27,6 +28,9 @@ impl Marks {
         let mut line = Line::default();
         if self.is_hidden {
             line.push_word(label("[hidden]", "[скрыт]"), style::RED);
+        }
+        if self.is_dead {
+            line.push_word(label("[dead]", "[утонул]"), style::RED);
         }
         if self.is_new {
             line.push_word(label("new", "новый"), fresh);
@@ -117,7 +121,9 @@ fn caption(entry: &Entry, marks: Line, view: &View, width: usize) -> Vec<Line> {
     );
     view.mark_if_highlighted(&entry.post, &mut figures);
     figures.append_word(&marks);
-    figures.push_word(&quiet_time(entry).unwrap_or_default(), style::DIM);
+    if let Some(age) = quiet_time(entry) {
+        figures.push_word(&format!("· {age}"), style::DIM);
+    }
     if let Some(file) = entry.post.best_thumbnail() {
         figures.append_word(&badge(file));
     }

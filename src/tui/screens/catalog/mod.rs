@@ -15,7 +15,10 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use super::routes::Start;
-use super::{Heading, KeyContext, Loaded, Opening, Request, Route, RowContext, Screen, SidePane};
+use super::{
+    Heading, KeyContext, Loaded, Opening, Request, Route, RowContext, Screen, ShownThreads,
+    SidePane,
+};
 use crate::jobs::watch::Watched;
 use crate::jobs::{Session, catalog};
 use crate::lang::{label, tr};
@@ -61,6 +64,7 @@ struct CatalogScreen {
     latest: LatestPosts,
     notes: Notes,
     watchlist: Watchlist,
+    shown_threads: ShownThreads,
 }
 
 impl CatalogRoute {
@@ -124,6 +128,7 @@ impl Route for CatalogRoute {
             latest: LatestPosts::default(),
             notes,
             watchlist: shared.watchlist,
+            shown_threads: shared.threads,
         };
         screen.sync();
         let opening =
@@ -186,6 +191,7 @@ impl CatalogScreen {
         let entry = &self.entries[index];
         let mut marks = Marks {
             is_hidden: self.hidden[index],
+            is_dead: self.is_live && self.shown_threads.is_lost(&self.key(entry)),
             is_watched: self.watchlist.thread(&self.key(entry)).is_some(),
             ..Marks::default()
         };
@@ -364,10 +370,18 @@ impl Screen for CatalogScreen {
     }
 
     fn take_over(&mut self, old: &mut dyn Any) {
-        if let Some(old) = old.downcast_ref::<Self>() {
-            self.order = old.order;
-            self.layout = old.layout;
-            self.shows_hidden = old.shows_hidden;
+        let Some(old) = old.downcast_ref::<Self>() else { return };
+        self.order = old.order;
+        self.layout = old.layout;
+        self.shows_hidden = old.shows_hidden;
+        // A thread that died after the user opened it stays listed, since it can still be read.
+        for (index, entry) in old.entries.iter().enumerate() {
+            let is_same = |own: &Entry| own.post.place.thread == entry.post.place.thread;
+            if old.marks(index).is_dead && !self.entries.iter().any(is_same) {
+                self.entries.push(entry.clone());
+                self.hidden.push(old.hidden[index]);
+                self.highlighted.push(old.highlighted[index]);
+            }
         }
     }
 

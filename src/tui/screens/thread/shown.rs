@@ -39,6 +39,10 @@ impl ShownThreads {
         Some(Fullest { thread, answer: response, is_lost, library_failure: None })
     }
 
+    pub fn is_lost(&self, key: &ThreadKey) -> bool {
+        self.threads().iter().any(|shown| shown.is_lost && shown.key == *key)
+    }
+
     fn get(&self, key: &ThreadKey) -> Option<Shown> {
         self.threads().iter().find(|shown| shown.key == *key).cloned()
     }
