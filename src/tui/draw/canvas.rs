@@ -9,7 +9,7 @@ use ratatui::widgets::{Clear, Widget};
 
 use super::Extras;
 use crate::render::Line;
-use crate::render::palette::{self, Ink};
+use crate::render::palette::{self, Ink, Theme};
 use crate::render::style::Style;
 use crate::tui::graphics::{Picture, Placement};
 use crate::tui::pictures::{Decoded, Pictures, Wanted};
@@ -100,9 +100,11 @@ impl<'a> Canvas<'a> {
     /// Converts a style to ratatui's. When colour is off, reverse video replaces a background.
     pub fn style(&self, style: Style) -> ratatui::style::Style {
         let has_color = self.preferences.view.color;
+        // A colour that suits both backgrounds has no contrast to spare on either.
+        let is_mid_tone = style.foreground.is_some() && Theme::current() == Theme::Either;
         let modifiers = [
             (style.bold, Modifier::BOLD),
-            (style.dim, Modifier::DIM),
+            (style.dim && !is_mid_tone, Modifier::DIM),
             (style.italic, Modifier::ITALIC),
             (style.underline, Modifier::UNDERLINED),
             (style.strike, Modifier::CROSSED_OUT),
