@@ -20,7 +20,8 @@ pub fn turn_history_on(path: &Path) -> Result<()> {
         bytes => bytes?,
     };
     let text = text_file::decode(&bytes).map_err(|stray| anyhow!(stray.cause()))?;
-    let setting = Regex::new(r#"(?m)^([ \t]*(?:browse\.)?history[ \t]*=[ \t]*)["']?\w+["']?"#)?;
+    let setting =
+        Regex::new(r#"(?m)^([ \t]*(?:browse\.)?["']?history["']?[ \t]*=[ \t]*)["']?\w+["']?"#)?;
     let changed = if setting.is_match(&text) {
         setting.replace_all(&text, "${1}true").into_owned()
     } else {

@@ -279,6 +279,7 @@ fn history_is_turned_on_in_the_config_and_the_rest_of_it_stays() {
     for (before, after) in [
         ("[browse]\nrefresh = 5\n", "history = true\n[browse]\nrefresh = 5\n"),
         ("[browse]\nhistory = false # off\n", "[browse]\nhistory = true # off\n"),
+        ("\"history\"=false\n", "\"history\"=true\n"),
     ] {
         let user = reader_of(&["tea"]);
         user.write("mine.toml", before);
