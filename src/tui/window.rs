@@ -72,7 +72,7 @@ impl Window {
     pub fn popup_area(&self) -> Rect {
         let content = self.content_area();
         let width =
-            content.width.saturating_sub(if self.size.width > 60 { 10 } else { 2 }).min(104);
+            content.width.saturating_sub(if self.size.width > 60 { 8 } else { 2 }).min(104);
         let height = content.height.saturating_sub(if self.size.height > 20 { 6 } else { 2 });
         Rect::new(
             (content.width - width) / 2,

@@ -160,5 +160,6 @@ fn a_key_of_the_config_beats_a_default() {
 fn help_is_for_the_screen_at_hand() {
     Rig::new(cats()).press("?").shows("In a thread").hides("sort the catalog");
     Rig::new(catalog()).press("?").shows("In a catalog").hides("tree or flat");
+    Rig::new(cats()).send(Message::Resize(Size::new(80, 99))).press("?").shows("reverse_search");
     assert!(TABLE.iter().flat_map(|action| action.what).all(|what| what.width() <= 32));
 }
