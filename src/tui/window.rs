@@ -71,8 +71,7 @@ impl Window {
     /// Returns the largest area that a popup can fill, inside its border.
     pub fn popup_area(&self) -> Rect {
         let content = self.content_area();
-        let width =
-            content.width.saturating_sub(if self.size.width > 60 { 8 } else { 2 }).min(104);
+        let width = content.width.saturating_sub(if self.size.width > 60 { 8 } else { 2 }).min(104);
         let height = content.height.saturating_sub(if self.size.height > 20 { 6 } else { 2 });
         Rect::new(
             (content.width - width) / 2,

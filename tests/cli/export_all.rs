@@ -159,6 +159,7 @@ fn no_deleted_leaves_out_all_that_moderators_removed() {
     let user = publisher();
     export(&user, "--media");
     assert_eq!(user.files("out/files").len(), 4);
+    assert!(page(&user, "100-gallery.html").contains("№102 [deleted]"));
     export(&user, "--media --no-deleted --prune");
     follow_all_links(&user);
     assert_eq!((user.files("out/files").len(), user.files("out/thumbs").len()), (2, 2));

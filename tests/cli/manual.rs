@@ -82,6 +82,7 @@ fn config_shows_the_settings_in_force_and_no_secret() {
     user.run("config --domain 2ch.org --timeout 3")
         .ok()
         .shows("timeout           3\n")
+        .shows("danbooru.user_agent —\n")
         .shows("***@")
         .hides("s3cret")
         .hides("2ch.life");

@@ -109,7 +109,7 @@ fn nothing_goes_without_consent() {
         .shows("/pr/300")
         .shows("To go: 2 threads");
     assert_eq!(user.run("library prune --older-than 90d").says("add --yes").code, Some(2));
-    user.run("library prune").fails(2, "--older-than");
+    user.run("library prune").fails(2, "--older-than").says("--max-size");
     assert_eq!(threads(&user).len(), 4);
 }
 
