@@ -33,7 +33,7 @@ pub fn built(mut command: clap::Command) -> clap::Command {
 pub fn process_arguments() -> (Cli, Words) {
     let mut arguments = std::env::args_os();
     let program = arguments.next().map(PathBuf::from);
-    let typed = Words(arguments.collect()).with_limit_split();
+    let typed = Words(arguments.collect());
     // Windows finds a program whatever case its name is typed in.
     let name = program.as_deref().and_then(Path::file_stem);
     if name.is_some_and(|name| name.eq_ignore_ascii_case("danbooru")) {
@@ -44,6 +44,7 @@ pub fn process_arguments() -> (Cli, Words) {
 }
 
 fn parse_or_exit<T: FromArgMatches>(tree: fn() -> clap::Command, typed: Words) -> (T, Words) {
+    let typed = typed.with_limit_split(|| built(tree()));
     let parse = |words: &Words| {
         T::from_arg_matches_mut(&mut tree().no_binary_name(true).try_get_matches_from(&words.0)?)
     };

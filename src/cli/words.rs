@@ -1,7 +1,7 @@
 //! The command line as typed, for two things that clap cannot do: correcting a line that does not
 //! parse, and printing a modified line as a suggestion.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 
 use crate::net::hide_logins;
 
@@ -54,15 +54,16 @@ impl Words {
 
     /// Splits `-n5` into `-n 5`. The query of `find` may start with a dash, so clap would take the
     /// joined form for a word to exclude.
-    pub fn with_limit_split(self) -> Self {
+    pub fn with_limit_split(self, root: impl FnOnce() -> clap::Command) -> Self {
+        // Building every subcommand takes time, and few lines need it.
+        if self.0.iter().all(|word| joined_limit(word).is_none()) {
+            return self;
+        }
         let mut words: Vec<OsString> = Vec::new();
-        for word in self.0 {
-            let number = word.to_str().and_then(|word| word.strip_prefix("-n"));
-            match number.map(|number| number.trim_start_matches('=')) {
-                Some(number) if number.parse::<u64>().is_ok() && !words.contains(&"--".into()) => {
-                    words.extend(["-n".into(), number.into()]);
-                }
-                _ => words.push(word),
+        for (word, role) in self.0.iter().zip(self.roles(&root())) {
+            match (role, joined_limit(word)) {
+                (Role::Option, Some(number)) => words.extend(["-n".into(), number.into()]),
+                _ => words.push(word.clone()),
             }
         }
         Self(words)
@@ -179,6 +180,12 @@ fn is_named_by(option: &clap::Arg, word: &str) -> bool {
         .zip(option.get_short())
         .and_then(|(word, short)| word.strip_prefix(short));
     rest.is_some_and(|rest| rest.chars().all(|c| c.is_ascii_digit() || c == '='))
+}
+
+/// Returns the number in `-n5` or `-n=5`.
+fn joined_limit(word: &OsStr) -> Option<&str> {
+    let number = word.to_str()?.strip_prefix("-n")?.trim_start_matches('=');
+    if number.parse::<u64>().is_ok() { Some(number) } else { None }
 }
 
 fn quoted(word: &str) -> String {

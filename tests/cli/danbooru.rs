@@ -257,6 +257,7 @@ fn filter_applies_tags_locally_within_a_stated_bound() {
         user.run("danbooru posts cat --filter 'n7* -n7? ~n7 ~n8' -n 3 --raw").each("id"),
         [907, 807, 707]
     );
+    assert_eq!(user.run("danbooru posts cat --filter -n7 -n2 --raw").each("id").len(), 2);
     user.run("danbooru posts cat --filter -cat --max-pages 2").ok().says("2 pages");
     server.take_requests();
     assert_eq!(user.run("danbooru posts cat --safe -n 4 --raw").each("id"), [1000, 998]);
