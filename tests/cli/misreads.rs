@@ -46,6 +46,8 @@ fn a_makaba_catalog_with_nothing_in_it_warns() {
     let (server, user) = serving(Reply::ok(""));
     server.set("/b/catalog.json", Reply::ok(r#"{"threads":[{"num":1},{"num":2,"com":"tea"}]}"#));
     user.run("catalog b").ok().says("subject, text or post count");
+    server.set("/a/catalog.json", Reply::ok(r#"{"threads":[{"num":1},{"num":2}]}"#));
+    assert_eq!(user.run("catalog a,b").ok().stderr.matches("warning").count(), 1);
 }
 
 #[test]

@@ -12,8 +12,8 @@ mod queries;
 mod tail;
 
 use std::cell::Cell;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Once};
 
 use super::{
     Error, Extent, Hits, OnArchivePage, Polled, Profile, Result, Source, TailAnswer, least_poll_gap,
@@ -32,6 +32,8 @@ pub struct Makaba {
     mirrors: Mirrors,
     /// Set once the site turns out to have no endpoint that counts a thread's posts.
     lacks_counts: AtomicBool,
+    /// A watcher reads the catalog on every pass, and must not repeat this warning.
+    blank_catalog_warning: Once,
 }
 
 /// Every domain that 2ch has had is `2ch.` and a top-level domain.
@@ -57,7 +59,12 @@ pub fn is_makaba_page(body: &[u8]) -> bool {
 
 impl Makaba {
     pub fn new(client: Arc<Client>, mirrors: Mirrors) -> Self {
-        Self { client, mirrors, lacks_counts: AtomicBool::new(false) }
+        Self {
+            client,
+            mirrors,
+            lacks_counts: AtomicBool::new(false),
+            blank_catalog_warning: Once::new(),
+        }
     }
 
     fn get(&self, path: &str, known: &Validators) -> std::result::Result<Document, net::Error> {
@@ -250,10 +257,11 @@ impl Source for Makaba {
         }
         let is_blank = |entry: &Entry| entry.posts_count.is_none() && entry.is_wordless();
         if entries.len() > 1 && entries.iter().all(is_blank) {
-            self.client.warn(&tr!(
+            let warning = tr!(
                 "no thread of /{board}/ has a subject, text or post count; the site may not run makaba",
                 "ни у одного треда /{board}/ нет ни темы, ни текста, ни числа постов; возможно, сайт не на makaba"
-            ));
+            );
+            self.blank_catalog_warning.call_once(|| self.client.warn(&warning));
         }
         Ok(Some((entries, document.validators())))
     }
