@@ -33,6 +33,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, StrayByte> {
     Ok(encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// Like [`decode`], for a file in which a stray byte should spoil only its own line.
+pub fn decode_lossy(bytes: &[u8]) -> String {
+    decode(bytes).unwrap_or_else(|_| UTF_8.decode(bytes).0.into_owned())
+}
+
 /// Detects UTF-16 from its byte-order mark, or else from a first character that is ASCII.
 pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
     match start {

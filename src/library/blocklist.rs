@@ -95,11 +95,6 @@ impl Line {
     }
 }
 
-/// Decodes the list, in whichever encoding an editor has saved it. A stray byte spoils only its line.
-fn text_of(bytes: &[u8]) -> String {
-    text_file::decode(bytes).unwrap_or_else(|_| encoding_rs::UTF_8.decode(bytes).0.into_owned())
-}
-
 /// Returns `text` in lower case, if it is an MD5 or a SHA-256.
 pub fn checksum(text: &str) -> Option<String> {
     let is_hexadecimal = text.bytes().all(|digit| digit.is_ascii_hexdigit());
@@ -124,7 +119,7 @@ impl Folder {
         static WARN_ONCE: Once = Once::new();
         let path = self.blocklist_path();
         let bytes = read_if_there(&path)?.unwrap_or_default();
-        let text = text_of(&bytes);
+        let text = text_file::decode_lossy(&bytes);
         let mut list = Blocklist::default();
         for (number, line) in (1..).zip(text.lines()) {
             match Line::parse(line) {
@@ -169,7 +164,7 @@ impl Folder {
         let path = self.blocklist_path();
         self.make_room_for(&path)?;
         let bytes = read_if_there(&path)?.unwrap_or_default();
-        let text = text_of(&bytes);
+        let text = text_file::decode_lossy(&bytes);
         if text_file::utf16_of(&bytes).is_some() {
             // The line that is appended is in UTF-8.
             self.write(&path, text.as_bytes())?;

@@ -7,7 +7,7 @@ use reqwest::header::{AUTHORIZATION, COOKIE, HeaderName, HeaderValue};
 use serde::Deserialize;
 use url::Url;
 
-use super::Base;
+use super::{Base, encode_segment};
 
 /// Text that has no `Display` and hides from `Debug`.
 #[derive(Clone, Deserialize)]
@@ -36,7 +36,7 @@ impl Secret {
     /// part of a URL, and as it is.
     pub fn forms_of_password(&self, login: &str) -> [Self; 3] {
         let base64 = basic_pair(login, self).trim_end_matches('=').to_owned();
-        let in_url = base64.replace('+', "%2B").replace('/', "%2F");
+        let in_url = encode_segment(&base64).to_string();
         [Self(base64), Self(in_url), self.clone()]
     }
 

@@ -60,9 +60,7 @@ fn read(path: &Path, warnings: &mut Vec<String>) -> Result<CookieJar> {
     if bytes.starts_with(SQLITE_MAGIC) {
         return firefox::read_database(path, &bytes).map_err(|error| unreadable(&error));
     }
-    let text =
-        text_file::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned());
-    let (jar, bad_lines) = CookieJar::parse(&text);
+    let (jar, bad_lines) = CookieJar::parse(&text_file::decode_lossy(&bytes));
     let Some(line) = bad_lines.first() else { return Ok(jar) };
     let fault = tr!(
         "{name}, line {line}: this is no cookie in the cookies.txt (Netscape) format",
