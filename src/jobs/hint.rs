@@ -225,15 +225,21 @@ pub(super) fn is_block(error: &anyhow::Error) -> bool {
 
 /// Like [`net_hint`], for a file, which may be on a host of its own.
 pub(super) fn file_hint(error: &net::Error) -> Option<String> {
-    let Some(site) = error.remedies.cookieless_site.as_ref().filter(|_| wants_cookie(error)) else {
-        return net_hint(error);
-    };
+    if wants_cookie(error)
+        && let Some(site) = &error.remedies.cookieless_site
+    {
+        return Some(file_host_hint(site));
+    }
+    net_hint(error)
+}
+
+fn file_host_hint(site: &Base) -> String {
     let host = site.name();
     let flag = domain_flag(site);
-    Some(tr!(
+    tr!(
         "your cookie is not sent to {host}, which has the files; if the site has moved there, use {flag}, or else try --proxy",
         "ваша кука не отправляется на {host}, где лежат файлы; если сайт переехал туда, укажите {flag}, а иначе попробуйте --proxy"
-    ))
+    )
 }
 
 fn net_hint(error: &net::Error) -> Option<String> {
