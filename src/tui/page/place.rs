@@ -150,21 +150,19 @@ impl Page {
 
     /// Tells a thread which of its posts are in view.
     pub fn note_progress(&mut self, window: &Window) {
-        let Some(screen) = self.screen.as_ref().and_then(|screen| screen.as_thread()) else {
-            return;
-        };
+        let Some(screen) = self.thread_screen() else { return };
         let lists_every_post = screen.lists_every_post();
         let in_view = self.viewport(self.popups.last(), window).items_seen();
         // A jump that skips nothing unread is the same as reading on.
-        if self.is_peeking
+        let ends_peek = self.is_peeking
             && self.popups.is_empty()
-            && screen.next_unread().is_some_and(|index| in_view.contains(&index))
-        {
-            self.is_peeking = false;
-        }
+            && screen.next_unread().is_some_and(|index| in_view.contains(&index));
         // With every unread post in view, the user has no need to move.
         if self.is_just_resumed && screen.unread().all(|index| in_view.contains(&index)) {
             self.is_just_resumed = false;
+        }
+        if ends_peek {
+            self.is_peeking = false;
         }
         let is_peeking = self.is_peeking || self.is_just_resumed || !self.popups.is_empty();
         if !is_peeking && lists_every_post {

@@ -187,11 +187,15 @@ impl CatalogScreen {
         ThreadKey::new(&self.notes.key.site, &entry.post.place.thread)
     }
 
+    fn has_died(&self, entry: &Entry) -> bool {
+        self.is_live && self.shown_threads.is_lost(&self.key(entry))
+    }
+
     fn marks(&self, index: usize) -> Marks {
         let entry = &self.entries[index];
         let mut marks = Marks {
             is_hidden: self.hidden[index],
-            is_dead: self.is_live && self.shown_threads.is_lost(&self.key(entry)),
+            is_dead: self.has_died(entry),
             is_watched: self.watchlist.thread(&self.key(entry)).is_some(),
             ..Marks::default()
         };
@@ -377,7 +381,7 @@ impl Screen for CatalogScreen {
         // A thread that died after the user opened it stays listed, since it can still be read.
         for (index, entry) in old.entries.iter().enumerate() {
             let is_same = |own: &Entry| own.post.place.thread == entry.post.place.thread;
-            if old.marks(index).is_dead && !self.entries.iter().any(is_same) {
+            if old.has_died(entry) && !self.entries.iter().any(is_same) {
                 self.entries.push(entry.clone());
                 self.hidden.push(old.hidden[index]);
                 self.highlighted.push(old.highlighted[index]);
